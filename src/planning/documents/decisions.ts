@@ -1,0 +1,94 @@
+import { type Block, outline, plainText } from '../text/markdown';
+import type { Located } from '../text/spans';
+
+export interface Decision extends Located {
+  /** Such as `D-01`. */
+  id?: string;
+  /** The heading that it stands under. */
+  topic?: string;
+}
+
+export interface Decisions {
+  locked: Decision[];
+  deferred: Decision[];
+  discretion: Decision[];
+}
+
+type Kind = keyof Decisions;
+
+/** Reads a CONTEXT.md, whether it uses `<decisions>` blocks, tables, checklists or a heading for each decision. */
+export function parseDecisions(text: string): Decisions {
+  const decisions: Decisions = { locked: [], deferred: [], discretion: [] };
+  const headings: { level: number; kind?: Kind; title: string }[] = [];
+  let tagged: Kind | undefined;
+  let last: Decision | undefined;
+  for (const block of outline(text)) {
+    const tag = block.kind === 'text' ? /^<(\/?)([a-z_]+)>$/.exec(block.text) : null;
+    if (tag) {
+      tagged = tag[1] ? undefined : kindOf(tag[2] ?? '');
+      headings.length = 0;
+      last = undefined;
+    } else if (block.kind === 'heading') {
+      while ((headings.at(-1)?.level ?? 0) >= block.level) headings.pop();
+      const inherited = headings.at(-1)?.kind ?? tagged;
+      const id = idOf(block.text);
+      const kind = block.level === 1 ? undefined : (!id && kindOf(block.text)) || inherited;
+      const isDigest = /decision summary|digest/i.test(block.text);
+      headings.push({
+        level: block.level,
+        kind: isDigest ? undefined : kind,
+        title: inherited ? plainText(block.text) : '',
+      });
+      last = id && kind ? { id, text: plainText(block.text), start: block.start, end: block.end } : undefined;
+      if (last && kind) decisions[kind].push(last);
+    } else {
+      const heading = headings.at(-1);
+      const kind = heading ? heading.kind : tagged;
+      const statement = statementOf(block);
+      if (!kind || !statement) continue;
+      if (last && continues(block, last, idOf(heading?.title ?? '') !== undefined)) {
+        last.text += `${block.kind === 'item' ? '; ' : ' '}${statement}`;
+        last.end = block.end;
+      } else {
+        last = {
+          id: idOf(statement),
+          topic: heading?.title || undefined,
+          text: statement,
+          start: block.start,
+          end: block.end,
+        };
+        decisions[kind].push(last);
+      }
+    }
+  }
+  return decisions;
+}
+
+function kindOf(title: string): Kind | undefined {
+  if (/discretion/i.test(title)) return 'discretion';
+  if (/^\W*(?:deferred|out of scope)/i.test(title)) return 'deferred';
+  return /\blocked\b|\bdecisions$|^decisions\b|^(?:user )?constraints/i.test(title) ? 'locked' : undefined;
+}
+
+function idOf(text: string): string | undefined {
+  return /^\W{0,4}(D-?[A-Z]{0,6}-?\d{1,4}[a-z]?)\b/.exec(text)?.[1];
+}
+
+function statementOf(block: Block): string {
+  if (block.kind === 'row' && block.header) return '';
+  const text = plainText(
+    block.kind === 'row'
+      ? block.cells
+          .map((cell) => cell.text)
+          .filter(Boolean)
+          .join(' — ')
+      : block.text,
+  );
+  return /^(?:-{3,}$|\W{0,3}(?:none|n\/a)(?:\W{0,3}$| yet| [—–-]))/i.test(text) ? '' : text;
+}
+
+function continues(block: Block, last: Decision, underOwnHeading: boolean): boolean {
+  if (underOwnHeading) return true;
+  if (block.kind === 'row' || idOf(block.text)) return false;
+  return block.kind === 'item' ? block.indent > 0 : block.line.start - last.end <= 2;
+}

@@ -1,0 +1,31 @@
+import { outline, plainText } from '../text/markdown';
+import { type Located, matchesIn } from '../text/spans';
+
+export interface Requirement {
+  id: Located;
+  description: string;
+  done: boolean;
+}
+
+// `AUTH-01`, `DOCS-EXT-01`, `LIVE-F01`, `CFGV2-01`, `AUTH-v2-01`
+const ID = String.raw`[A-Z][A-Z0-9]{0,15}(?:-(?:[A-Z][A-Z0-9]{0,15}|v\d{1,2})){0,3}-[A-Z]?\d{1,4}[a-z]?(?![\w-])`;
+const ANY_ID = new RegExp(String.raw`(?<![\w-])${ID}`, 'g');
+const LEADING_ID = new RegExp(String.raw`^[|*\`\s[]{0,6}${ID}`);
+
+export function requirementIdsIn(text: Located): Located[] {
+  return matchesIn(text, ANY_ID);
+}
+
+/** A requirement is defined by the first list item, row, heading or line that starts with its id. */
+export function parseRequirements(text: string): Map<string, Requirement> {
+  const requirements = new Map<string, Requirement>();
+  for (const block of outline(text)) {
+    const lead = LEADING_ID.exec(block.text)?.[0];
+    const id = lead && requirementIdsIn({ ...block, text: lead })[0];
+    if (!lead || !id || requirements.has(id.text)) continue;
+    const rest = block.kind === 'row' ? (block.cells[1]?.text ?? '') : block.text.slice(lead.length);
+    const description = plainText(rest).replace(/^[\s:\]—–-]+/, '');
+    requirements.set(id.text, { id, description, done: block.kind === 'item' && block.box?.checked === true });
+  }
+  return requirements;
+}

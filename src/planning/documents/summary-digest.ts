@@ -1,0 +1,22 @@
+import { fieldOf, itemsOf, parseFrontmatter } from '../text/frontmatter';
+import { outline, plainText } from '../text/markdown';
+import { oneLine } from '../text/words';
+
+const PARTS = [
+  ['Provides', 'provides'],
+  ['Files', 'key_files'],
+  ['Decisions', 'key_decisions'],
+  ['Patterns', 'patterns_established'],
+  ['Patterns', 'patterns'],
+] as const;
+
+/** What a later task needs to know of a finished plan, in a few lines. */
+export function summaryDigest(text: string): string {
+  const fields = parseFrontmatter(text)?.fields;
+  const lead = outline(text.slice(0, 20_000)).find((block) => block.kind === 'text' || block.kind === 'item');
+  const lines = PARTS.flatMap(([label, key]) => {
+    const items = itemsOf(fieldOf(fields, key)?.value).map((item) => item.text);
+    return items.length > 0 ? [`${label}: ${oneLine(items.join('; '), 700)}`] : [];
+  });
+  return [oneLine(plainText(lead?.text.slice(0, 1000) ?? ''), 400), ...lines].filter(Boolean).join('\n');
+}

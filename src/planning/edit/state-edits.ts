@@ -1,0 +1,97 @@
+import { parseState } from '../documents/state';
+import { percentDone } from '../project/next-action';
+import { hasUnbuiltPlans, isLive, type Phase, plansDone, STATUS_LABELS } from '../project/project';
+import { baseName } from '../source';
+import { type Located, replace, type TextEdit } from '../text/spans';
+import { oneLine } from '../text/words';
+
+export interface Activity {
+  time: Date;
+  text: string;
+}
+
+/** Brings the position up to date in whichever of the known lines and keys this STATE.md has. */
+export function positionEdits(text: string, phase: Phase, activity?: Activity): TextEdit[] {
+  const { fields, lines } = parseState(text);
+  const live = phase.scope.phases.filter(isLive);
+  const open = live.filter((candidate) => !candidate.milestone?.shipped || candidate.milestone === phase.milestone);
+  const percent = percentDone(phase.scope.phases);
+  const number = phase.number.replace(/^0+(?=\d)/, '');
+  const status = STATUS_LABELS[phase.status];
+  const edits: TextEdit[] = [];
+
+  const setLine = (label: string, value: (old: string) => string): void => {
+    const old = lines.get(label);
+    if (old) edits.push(replace(old, spaced(text, old, value(old.text))));
+  };
+  const setField = (key: string, value: string | number): void => {
+    const old = fields.get(key);
+    if (old && isWholeScalar(text, old)) edits.push(replace(old, yamlValue(text, old, String(value))));
+  };
+
+  const last = live.at(-1)?.number.replace(/^0+(?=\d)|\..*/g, '');
+  setLine('phase', (old) => `${number}${/^\S+ of \d/.test(old) ? ` of ${last}` : ''} (${oneLine(phase.name)})`);
+  setLine('plan', () => `${plansDone(phase)} of ${phase.plans.length} in current phase`);
+  setLine('status', () => status);
+  setLine('progress', (old) => progressLine(old, percent));
+  setField('current_phase', number);
+  setField('current_phase_name', phase.name);
+  setField('phase_name', phase.name);
+  if (phase.dir) setField('phase_slug', baseName(phase.dir).slice(phase.number.length + 1));
+  setField('status', phase.status);
+  setField('plans_total', phase.plans.length);
+  setField('plans_complete', plansDone(phase));
+  setField('progress_percent', percent);
+  setField('progress.total_phases', open.length);
+  setField('progress.completed_phases', open.filter(isFinished).length);
+  setField('progress.total_plans', open.flatMap((candidate) => candidate.plans).length);
+  setField(
+    'progress.completed_plans',
+    open.reduce((sum, candidate) => sum + plansDone(candidate), 0),
+  );
+  setField('progress.percent', percent);
+  if (activity) {
+    const date = activity.time.toISOString().slice(0, 10);
+    setLine('last activity', () => `${date} - ${oneLine(activity.text)}`);
+    setField('last_updated', activity.time.toISOString());
+    setField('last_activity', fields.has('last_activity_desc') ? date : `${date} ${activity.text}`);
+    setField('last_activity_desc', activity.text);
+    setField('stopped_at', activity.text);
+  }
+  return edits.filter((edit) => edit.text !== text.slice(edit.start, edit.end));
+}
+
+function isFinished(phase: Phase): boolean {
+  return phase.status === 'complete' || (phase.summaries.length > 0 && !hasUnbuiltPlans(phase));
+}
+
+function spaced(text: string, old: Located, value: string): string {
+  return /[:*]/.test(text.charAt(old.start - 1)) ? ` ${value}` : value;
+}
+
+/** False for a value that goes on over more lines, which replacing its first line would break. */
+function isWholeScalar(text: string, value: Located): boolean {
+  const after = text.slice(value.end, value.end + 400);
+  const indent = /(?:^|\n)( *)[^\n]*$/.exec(text.slice(Math.max(0, value.start - 200), value.start))?.[1]?.length ?? 0;
+  return !/^[|>[{]/.test(value.text) && (/^[^\n]*\n\s*?( *)\S/.exec(after)?.[1]?.length ?? 0) <= indent;
+}
+
+function yamlValue(text: string, old: Located, raw: string): string {
+  const value = oneLine(raw);
+  const quote = text.charAt(old.start - 1);
+  if (quote === '"') return JSON.stringify(value).slice(1, -1);
+  if (quote === "'") return value.replaceAll("'", "''");
+  // `3.10` must be quoted, or YAML reads it as 3.1.
+  return spaced(text, old, /^\w[\w ./()-]*$/.test(value) && !/^\d+\.\d*0$/.test(value) ? value : JSON.stringify(value));
+}
+
+function progressLine(old: string, percent: number): string {
+  if (!/\d%/.test(old)) return old;
+  return old.replace(/\d{1,3}%/, `${percent}%`).replace(/[█▓░▒]{5,}|(?<=\[)[#=.-]{5,100}(?=\])/, (bar) => {
+    const [full, empty] = /[#=.-]/.test(bar)
+      ? [bar.includes('=') ? '=' : '#', bar.includes('-') ? '-' : '.']
+      : ['█', '░'];
+    const filled = Math.floor((bar.length * percent) / 100);
+    return full.repeat(filled) + empty.repeat(bar.length - filled);
+  });
+}

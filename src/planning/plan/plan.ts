@@ -1,0 +1,126 @@
+import type { Documents } from '../source';
+import { type Field, type Frontmatter, fieldOf, itemsOf, parseFrontmatter, textOf } from '../text/frontmatter';
+import { firstHeading, outline, sectionBlocks } from '../text/markdown';
+import { type Located, normalizeLineEnds } from '../text/spans';
+import { oneLine } from '../text/words';
+import { type Element, elementsOf, scanTags, type Tag } from './tags';
+import { innerText, parseTask, type Task } from './task';
+
+export interface Plan {
+  text: string;
+  frontmatter?: Frontmatter;
+  /** Where the text after the frontmatter starts. */
+  bodyStart: number;
+  wave?: number;
+  dependsOn: Located[];
+  filesModified: Located[];
+  requirements: Located[];
+  tags: Tag[];
+  tasks: Task[];
+  /** The tagged parts outside the tasks, such as `<objective>`. */
+  sections: Element[];
+}
+
+const SECTION_TAGS = [
+  'objective',
+  'execution_context',
+  'context',
+  'feature',
+  'verification',
+  'success_criteria',
+  'output',
+];
+const PLANS_KEPT_IN_MEMORY = 200;
+
+export function readPlan(documents: Documents, path: string): Plan {
+  return documents.parse(parsePlan, path, PLANS_KEPT_IN_MEMORY);
+}
+
+export function parsePlan(text: string): Plan {
+  const frontmatter = parseFrontmatter(text);
+  const list = (key: string): Located[] => itemsOf(fieldOf(frontmatter?.fields, key)?.value);
+  const bodyStart = frontmatter?.block.end ?? 0;
+  const tags = scanTags(text, bodyStart).filter(
+    (tag) => tag.name !== 'task' || tag.closing || tag.leading || tag.attributes.text,
+  );
+  const taskElements = elementsOf(tags, ['task'], text.length);
+  const insideTasks = new Set(taskElements.flatMap((element) => element.tags));
+  const outerTags = tags.filter((tag) => !insideTasks.has(tag));
+  const wave = list('wave')[0]?.text ?? '';
+  return {
+    text,
+    frontmatter,
+    bodyStart,
+    wave: /^\d+$/.test(wave) ? Number(wave) : undefined,
+    dependsOn: list('depends_on').filter((item) => !/^(?:none|nothing|n\/a|-)$/i.test(item.text)),
+    filesModified: list('files_modified'),
+    requirements: ['requirements', 'requirement_ids', 'requirements_addressed', 'implements'].flatMap(list),
+    tags,
+    tasks: taskElements.map((element, index) => parseTask(text, element, index + 1)),
+    sections: elementsOf(outerTags, SECTION_TAGS, text.length).filter((element) => element.closed),
+  };
+}
+
+export function planField(plan: Plan, key: string): Field | undefined {
+  return fieldOf(plan.frontmatter?.fields, key);
+}
+
+export function sectionOf(plan: Plan, name: string): Element | undefined {
+  return plan.sections.find((element) => element.name === name);
+}
+
+export function planObjective(plan: Plan): string {
+  const tagged = innerText(plan.text, sectionOf(plan, 'objective'));
+  if (tagged) return tagged;
+  const before = plan.text.slice(0, plan.tasks[0]?.start);
+  const blocks = sectionBlocks(outline(before), /^(?:objective|goal|overview|summary)\b/i);
+  const prose = blocks.filter((block) => !/^<tasks>/i.test(block.text));
+  const headed = normalizeLineEnds(before.slice(prose[0]?.line.start ?? 0, prose.at(-1)?.end ?? 0));
+  const discovery = planField(plan, 'discovery')?.value;
+  return headed || (discovery?.kind === 'map' ? textOf(fieldOf(discovery.fields, 'approach')?.value) : '');
+}
+
+export function planTitle(plan: Plan): string {
+  const intro = plan.text.slice(0, plan.sections[0]?.start ?? plan.tasks[0]?.start);
+  const heading = firstHeading(intro)?.replace(/^(?:phase [\w.]+\W{1,3})?plan(?: [\w.-]{1,20})? ?(?:[:—–-]+ |$)/i, '');
+  const named =
+    textOf(planField(plan, 'title')?.value) ||
+    (/^(?:objective|goal|overview|tasks)$/i.test(heading ?? '') ? '' : heading);
+  return oneLine(named || (planObjective(plan).split(/\n\n|(?<=\.)\s/, 1)[0] ?? ''), 100);
+}
+
+export interface MustHaves {
+  truths: string[];
+  artifacts: string[];
+  keyLinks: string[];
+}
+
+export function planMustHaves(plan: Plan): MustHaves {
+  const value = planField(plan, 'must_haves')?.value;
+  const part = (key: string): string[] =>
+    value?.kind === 'map' ? itemsOf(fieldOf(value.fields, key)?.value).map((item) => item.text) : [];
+  const truths = value?.kind === 'list' ? itemsOf(value).map((item) => item.text) : part('truths');
+  return { truths, artifacts: part('artifacts'), keyLinks: part('key_links') };
+}
+
+export function normalizePath(path: string): string {
+  return path
+    .replaceAll('\\', '/')
+    .replace(/ (?:\(|#).*/, '')
+    .replace(/^\.\//, '');
+}
+
+/** Whether a plan's entry (a file, a folder or a glob) takes in the path. */
+export function coversPath(entry: string, path: string): boolean {
+  const pattern = normalizePath(entry).replace(/\/$/, '');
+  const target = normalizePath(path).replace(/\/$/, '');
+  if (target === pattern || target.startsWith(`${pattern}/`)) return true;
+  const pieces = pattern.split(/\*+\/?|\{[^{}]*\}/);
+  if (pieces.length === 1 || !target.startsWith(pieces[0] ?? '') || !target.endsWith(pieces.at(-1) ?? '')) return false;
+  let offset = 0;
+  return pieces.every((piece) => {
+    const found = target.indexOf(piece, offset);
+    offset = found + piece.length;
+    return found >= 0;
+  });
+}

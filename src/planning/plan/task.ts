@@ -1,0 +1,99 @@
+import { type Located, matchesIn, normalizeLineEnds, type Span, splitLines, trimmed } from '../text/spans';
+import { oneLine } from '../text/words';
+import { attributeOf, decodeEntities, type Element, elementsOf, TASK_CHILD_TAGS } from './tags';
+
+export type CheckpointKind = 'human-verify' | 'decision' | 'human-action';
+
+export interface Task extends Span {
+  /** Position in the plan, from 1. */
+  number: number;
+  id?: Located;
+  name: string;
+  checkpoint?: CheckpointKind;
+  files: Located[];
+  element: Element;
+  children: Element[];
+}
+
+export function parseTask(text: string, element: Element, number: number): Task {
+  const children = elementsOf(element.tags, TASK_CHILD_TAGS, element.inner.end);
+  const child = (name: string): string => innerText(text, childOf({ children }, name));
+  const attribute = (name: string): string => attributeOf(element.open, name)?.text ?? '';
+  const name = child('name') || child('title') || attribute('name') || attribute('title') || child('decision');
+  const checkpoint = checkpointKind(attribute('type'));
+  const files = childOf({ children }, 'files');
+  return {
+    number,
+    id: attributeOf(element.open, 'id'),
+    name: taskName(name || child('what-built') || child('action')) || `Task ${number}`,
+    checkpoint,
+    files: files ? filePaths(text, files.inner) : [],
+    element,
+    children,
+    start: element.start,
+    end: element.end,
+  };
+}
+
+export function childOf(task: Pick<Task, 'children'>, name: string): Element | undefined {
+  return task.children.find((child) => child.name === name);
+}
+
+/** An element's text, less the indentation that its lines share. */
+export function innerText(text: string, element: Element | undefined): string {
+  if (!element) return '';
+  const [first = '', ...rest] = normalizeLineEnds(text.slice(element.inner.start, element.inner.end)).split('\n');
+  const indent = rest.reduce((least, line) => (line.trim() ? Math.min(least, line.search(/\S/)) : least), 80);
+  return [first, ...rest.map((line) => line.slice(indent))].join('\n').trim();
+}
+
+function taskName(raw: string): string {
+  return oneLine(decodeEntities(raw.slice(0, 400)), 120).replace(/^task [\w.-]+ ?[:—–-] ?/i, '');
+}
+
+function checkpointKind(type: string): CheckpointKind | undefined {
+  if (!/^checkpoint/i.test(type)) return undefined;
+  if (/decision/i.test(type)) return 'decision';
+  return /action/i.test(type) ? 'human-action' : 'human-verify';
+}
+
+/** Paths split by commas or lines. Remarks, and files that the task only reads, are left out. */
+function filePaths(text: string, span: Span): Located[] {
+  return splitLines(text, span.start, span.end).flatMap((line) => {
+    // Brackets belong to a path in `app/(tabs)/index.tsx`; after a space they start a remark.
+    const masked = line.text
+      .replace(/[^\s,]{1,200} \((?:read|no change|unchanged|reference)[^()]{0,200}\)/gi, blank)
+      .replace(/(?<=^|\s)\([^()]{0,400}\)(?!\/)|\s(?:—|–|--|#|<!--)\s.*/g, blank);
+    return matchesIn({ ...line, text: masked }, /(?:\{[^{}]{0,200}\}|[^,;]){1,500}/g).flatMap((part) => {
+      const match = /^([\s`"'-]{0,80}(?:\* )?)([^\s`"']+)[\s`"']*$/.exec(part.text);
+      if (!match?.[2] || /^(?:none|n\/a|tbd)\.?$/i.test(match[2]) || !/[./]|file$|^[A-Z]+$/.test(match[2])) return [];
+      const start = part.start + (match[1]?.length ?? 0);
+      return [trimmed(text, start, start + match[2].length)];
+    });
+  });
+}
+
+function blank(text: string): string {
+  return ' '.repeat(text.length);
+}
+
+export interface DecisionOption {
+  id: string;
+  name: string;
+  pros: string;
+  cons: string;
+}
+
+export function decisionOptions(text: string, task: Task): DecisionOption[] {
+  return elementsOf(task.element.tags, ['option'], task.element.inner.end).map((option, index) => {
+    const children = elementsOf(option.tags, ['name', 'pros', 'cons'], option.inner.end);
+    const part = (name: string): string => decodeEntities(innerText(text, childOf({ children }, name)));
+    const id = attributeOf(option.open, 'id')?.text ?? String(index + 1);
+    return {
+      id,
+      name: part('name') || (children.length ? id : innerText(text, option)),
+      pros: part('pros'),
+      cons: part('cons'),
+    };
+  });
+}

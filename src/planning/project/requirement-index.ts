@@ -1,0 +1,34 @@
+import { parseRequirements, type Requirement, requirementIdsIn } from '../documents/requirements';
+import { phaseDetail } from '../documents/roadmap';
+import { findEntry } from '../source';
+import type { Located } from '../text/spans';
+import type { Phase, Project, Scope } from './project';
+
+export type PlacedRequirement = Requirement & { path: string };
+
+/** The files that define requirements: the current one first, then those of earlier milestones. */
+export function requirementFiles({ documents }: Project, scope: Scope): string[] {
+  const milestones = findEntry(scope.dir, scope.entries, 'milestones');
+  const archived = (milestones ? documents.source.list(milestones) : []).flatMap(({ name, isDirectory }) => {
+    if (!isDirectory) return /requirements\.md$/i.test(name) ? [`${milestones}/${name}`] : [];
+    const dir = `${milestones}/${name}`;
+    return findEntry(dir, documents.source.list(dir), 'REQUIREMENTS.md') ?? [];
+  });
+  return scope.requirementsPath ? [scope.requirementsPath, ...archived] : archived;
+}
+
+export function findRequirement(project: Project, scope: Scope, id: string): PlacedRequirement | undefined {
+  const inFile = (path: string | undefined): PlacedRequirement | undefined => {
+    const requirement = project.documents.parse(parseRequirements, path).get(id);
+    return path && requirement ? { ...requirement, path } : undefined;
+  };
+  return (
+    inFile(scope.requirementsPath) ?? [...requirementFiles(project, scope), scope.roadmapPath].map(inFile).find(Boolean)
+  );
+}
+
+/** The ids on the phase's Requirements line in the roadmap. */
+export function phaseRequirements(phase: Phase): Located[] {
+  const line = phaseDetail(phase.entry, 'requirements');
+  return line ? requirementIdsIn(line) : [];
+}

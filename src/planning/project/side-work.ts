@@ -1,0 +1,108 @@
+// What a project keeps beside its phases: quick tasks, debug files, todos, seeds and notes.
+import { sortedBy } from '../names';
+import { baseName, type Documents, findEntry } from '../source';
+import { frontmatterValue } from '../text/frontmatter-block';
+import { firstHeading, outline, plainText } from '../text/markdown';
+import { oneLine, titleFromSlug } from '../text/words';
+import type { Project, Scope, WorkFolder } from './project';
+import { subfolders } from './read-project';
+import { readWorkFolder } from './work-folder';
+
+export interface SideItem {
+  path: string;
+  title: string;
+  open: boolean;
+  status?: string;
+  /** Where in the file it starts, for a note among others. */
+  offset?: number;
+}
+
+export interface QuickTask extends WorkFolder {
+  id: string;
+  title: string;
+  dir: string;
+}
+
+const CLOSED =
+  /^(?:done|complete|resolved|closed|fixed|archive|cancel|wont|promoted|sprouted|shipped|implemented|harvested|dropped)/i;
+
+export function quickTasks({ documents }: Project, scope: Scope): QuickTask[] {
+  const folders = subfolders(documents, findEntry(scope.dir, scope.entries, 'quick'));
+  return sortedBy(folders, ({ name }) => name).map(({ dir, name }) => {
+    const id = /^\d{6}-[a-z0-9]{3}(?=-)|^\d+/.exec(name)?.[0] ?? name;
+    return { ...readWorkFolder(documents, dir, id), id, dir, title: titleFromSlug(name.slice(id.length)) || name };
+  });
+}
+
+export function debugFiles({ documents }: Project, scope: Scope): SideItem[] {
+  return itemsUnder(documents, scope, 'debug').filter(({ path }) => !/knowledge-base\.md$/i.test(path));
+}
+
+export function todos({ documents }: Project, scope: Scope): SideItem[] {
+  return itemsUnder(documents, scope, 'todos');
+}
+
+export function seeds({ documents }: Project, scope: Scope): SideItem[] {
+  return itemsUnder(documents, scope, 'seeds');
+}
+
+export function notes({ documents }: Project, scope: Scope): SideItem[] {
+  const path = findEntry(scope.dir, scope.entries, 'NOTES.md');
+  const inOneFile = path ? documents.parse(parseNotes, path).map((note) => ({ ...note, path })) : [];
+  return [...inOneFile, ...itemsUnder(documents, scope, 'notes')];
+}
+
+function parseNotes(text: string): Omit<SideItem, 'path'>[] {
+  const blocks = outline(text);
+  const dated = blocks.filter((block) => block.kind === 'item' && block.indent === 0 && /^\[/.test(block.text));
+  const headed = blocks.filter((block) => block.kind === 'heading' && block.level === 2);
+  const plain = blocks.filter((block) => block.kind === 'item' && block.indent === 0);
+  return ([dated, headed, plain].find((found) => found.length > 0) ?? []).map((block) => ({
+    title: oneLine(plainText(block.text.slice(0, 500)).replace(/^\[\d[^\]]*\]/, ''), 120),
+    open: !/\[promoted\]/i.test(block.text),
+    offset: block.start,
+  }));
+}
+
+function describe(text: string): { title?: string; status?: string } {
+  const promoted = frontmatterValue(text, 'promoted') === 'true' ? 'promoted' : undefined;
+  const title = frontmatterValue(text, 'title') || firstHeading(text);
+  const isSectionName = /^(?:problem|current focus|symptoms|context|summary|goal)$/i.test(title ?? '');
+  return {
+    title: isSectionName ? undefined : title && oneLine(title, 120),
+    status: promoted ?? frontmatterValue(text, 'status'),
+  };
+}
+
+/** The folder's files and those one level down, where a folder such as `done/` closes them. */
+function itemsUnder(documents: Documents, scope: Scope, name: string): SideItem[] {
+  const root = findEntry(scope.dir, scope.entries, name);
+  if (!root) return [];
+  return [root, ...subfolders(documents, root).map(({ dir }) => dir)].flatMap((dir) =>
+    documents.source
+      .list(dir)
+      .filter((entry) => !entry.isDirectory && /\.md$/i.test(entry.name) && !/^readme/i.test(entry.name))
+      .map((entry) => new FileItem(documents, `${dir}/${entry.name}`, baseName(dir))),
+  );
+}
+
+/** Opens its file only when asked for something that the folder's name does not tell. */
+class FileItem implements SideItem {
+  constructor(
+    private readonly documents: Documents,
+    readonly path: string,
+    private readonly folder: string,
+  ) {}
+
+  get title(): string {
+    return this.documents.parse(describe, this.path).title ?? titleFromSlug(baseName(this.path).slice(0, -3));
+  }
+
+  get status(): string | undefined {
+    return this.documents.parse(describe, this.path).status;
+  }
+
+  get open(): boolean {
+    return !CLOSED.test(this.folder) && !/^research$/i.test(this.folder) && !CLOSED.test(this.status ?? '');
+  }
+}

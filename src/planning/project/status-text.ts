@@ -1,0 +1,59 @@
+import { count, oneLine } from '../text/words';
+import { STATUS_LABELS } from './project';
+import type { StatusReport } from './status-report';
+
+export interface StatusSection {
+  title: string;
+  items: { text: string; path?: string }[];
+}
+
+/** All that needs attention, for the command line and the editor to lay out in their own way. */
+export function attentionSections(report: StatusReport): StatusSection[] {
+  const titled = (items: StatusReport['todos']): StatusSection['items'] =>
+    items.map(({ title, path }) => ({ text: title, path }));
+  const sections: StatusSection[] = [
+    { title: 'Blockers', items: report.blockers.map((text) => ({ text })) },
+    {
+      title: 'Paused',
+      items: report.paused.map(({ phase, path }) => ({ text: phase ? `Phase ${phase}` : 'Project', path })),
+    },
+    {
+      title: 'Gaps',
+      items: report.gaps.map((gap) => ({
+        text: `Phase ${gap.phase}: ${gap.count ? count(gap.count, 'gap') : 'gaps'} found`,
+        path: gap.path,
+      })),
+    },
+    {
+      title: 'Stale plans',
+      items: report.stale.map(({ plan, changed, path }) => ({
+        text: `${plan} was planned before ${changed.join(', ')} changed`,
+        path,
+      })),
+    },
+    { title: 'Drift', items: report.drift.map(({ message, path }) => ({ text: message, path })) },
+    { title: 'Debugging', items: titled(report.debug) },
+    { title: 'Unfinished quick tasks', items: titled(report.quick) },
+    { title: 'Todos', items: titled(report.todos) },
+    { title: 'Notes', items: titled(report.notes) },
+    { title: 'Seeds', items: titled(report.seeds) },
+    { title: 'Warnings', items: report.warnings.map((text) => ({ text })) },
+  ];
+  return sections.filter((section) => section.items.length > 0);
+}
+
+export function phaseRows(
+  report: StatusReport,
+): { title: string; status: string; plans: string; dir: string | null }[] {
+  return report.phases
+    .filter((phase) => !phase.archived)
+    .map(({ workstream, number, name, status, plans, dir }) => {
+      const unverified = plans.filter((plan) => plan.unverified).length;
+      return {
+        title: `${workstream ? `${workstream}/` : ''}${number} ${oneLine(name, 50)}`,
+        status: STATUS_LABELS[status] + (unverified ? ` (${unverified} unverified)` : ''),
+        plans: plans.length > 0 ? `${plans.filter((plan) => plan.done).length}/${plans.length}` : '',
+        dir,
+      };
+    });
+}

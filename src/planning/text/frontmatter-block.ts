@@ -1,0 +1,96 @@
+// Finds frontmatter and reads single-line values without a YAML parser, which `status` has no time to load.
+import { type Located, type Span, splitLines, trimLocated } from './spans';
+
+export interface FrontmatterBlock extends Span {
+  /** What lies between the delimiter lines. */
+  yaml: Span;
+  closed: boolean;
+}
+
+export function findFrontmatter(text: string): FrontmatterBlock | undefined {
+  const start = skipPreamble(text);
+  const opening = /^---[a-z]{0,12}[ \t]*(?:\r\n?|\n)/.exec(text.slice(start, start + 80));
+  if (!opening) return undefined;
+  const yamlStart = start + opening[0].length;
+  const closing = /[\r\n]---[^\r\n]*/g;
+  closing.lastIndex = yamlStart - 1;
+  const close = closing.exec(text);
+  // A rule further down the page must not pass for the closing line of a block that lacks one.
+  const body = /\n\r?\n(?:<(?:objective|tasks?|context)[\s>]|#{1,6} [^\n]*\n\r?\n(?![\w-]+:|[\s#]))/.exec(
+    text.slice(yamlStart, close?.index),
+  );
+  if (close && !body) {
+    return {
+      start,
+      end: close.index + close[0].length,
+      yaml: { start: yamlStart, end: close.index + 1 },
+      closed: true,
+    };
+  }
+  if (!/^\s*[\w-]{1,80}:/.test(text.slice(yamlStart, yamlStart + 200))) return undefined;
+  const end = body ? yamlStart + body.index + 1 : text.length;
+  return { start, end, yaml: { start: yamlStart, end }, closed: false };
+}
+
+function skipPreamble(text: string): number {
+  const blank = /\s*/y;
+  for (let offset = 0; ; ) {
+    blank.lastIndex = offset;
+    offset += blank.exec(text)?.[0].length ?? 0;
+    const commentEnd = text.startsWith('<!--', offset) ? text.indexOf('-->', offset) : -1;
+    if (commentEnd < 0) return offset;
+    offset = commentEnd + 3;
+  }
+}
+
+export interface RawEntry extends Span {
+  key: Located;
+  /** The rest of the key's line, without quotes or a comment. */
+  value: Located;
+}
+
+/** The keys at the outermost indentation of `span`, each with all the lines that belong to it. */
+export function rawEntries(text: string, span: Span): RawEntry[] {
+  const entries: RawEntry[] = [];
+  let outerIndent: number | undefined;
+  for (const line of splitLines(text, span.start, span.end)) {
+    const match = /^( *)(["']?)(\w[\w./-]*)\2:(?=\s|$)/.exec(line.text);
+    const indent = match?.[1]?.length;
+    outerIndent ??= indent;
+    const last = entries.at(-1);
+    if (match && indent === outerIndent) {
+      const name = match[3] ?? '';
+      const keyStart = line.start + match[0].indexOf(name);
+      const rest = { text: line.text.slice(match[0].length), start: line.start + match[0].length, end: line.end };
+      const key = { text: name, start: keyStart, end: keyStart + name.length };
+      entries.push({ key, value: unquoted(rest), start: line.start, end: line.end });
+    } else if (last && line.text.trim()) last.end = line.end;
+  }
+  return entries;
+}
+
+export function nestedEntries(text: string, entry: RawEntry): RawEntry[] {
+  const secondLine = splitLines(text, entry.start, entry.end)[1];
+  return secondLine ? rawEntries(text, { start: secondLine.start, end: entry.end }) : [];
+}
+
+export function frontmatterEntries(text: string): RawEntry[] {
+  const block = findFrontmatter(text);
+  return block ? rawEntries(text, block.yaml) : [];
+}
+
+export function frontmatterValue(text: string, key: string): string | undefined {
+  const block = findFrontmatter(text);
+  if (!block) return undefined;
+  const line = new RegExp(`^${key}:(.*)`, 'im').exec(text.slice(block.yaml.start, block.yaml.end))?.[1];
+  return line === undefined ? undefined : unquoted({ text: line, start: 0, end: line.length }).text;
+}
+
+export function unquoted(raw: Located): Located {
+  const value = trimLocated(raw);
+  const quote = value.text.charAt(0);
+  const close = quote === '"' || quote === "'" ? value.text.lastIndexOf(quote) : -1;
+  if (close > 0) return { text: value.text.slice(1, close), start: value.start + 1, end: value.start + close };
+  const comment = value.text.search(/(?:^|\s)#/);
+  return comment < 0 ? value : trimLocated({ ...value, text: value.text.slice(0, comment) });
+}

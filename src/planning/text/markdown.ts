@@ -1,0 +1,117 @@
+// Markdown structure by line, with offsets for edits. Planning files mix Markdown with tags that a full
+// tokenizer takes for HTML blocks, and loading one would use all the time that `status` has.
+import { findFrontmatter } from './frontmatter-block';
+import { type Located, type Span, splitLines, trimLocated } from './spans';
+
+/** One line that is neither blank, code nor a comment. `text` is without the heading or list marker. */
+export type Block = Located & { line: Span } & (
+    | { kind: 'heading'; level: number }
+    | { kind: 'item'; indent: number; box?: Checkbox }
+    | { kind: 'row'; cells: Located[]; header: boolean }
+    | { kind: 'text' }
+  );
+
+export interface Checkbox {
+  /** Of the character between the brackets. */
+  offset: number;
+  checked: boolean;
+}
+
+export interface Fence {
+  marker: string;
+  info: string;
+}
+
+export function fenceOf(line: string): Fence | undefined {
+  const match = /^\s*(`{3,}|~{3,})/.exec(line);
+  const info = match ? line.slice(match[0].length).trim() : '';
+  return match?.[1] && !info.includes('`') ? { marker: match[1], info } : undefined;
+}
+
+/** The line that closes the fence opened at `from`, or -1 if another opens first or none closes it. */
+export function closingFence(lines: readonly Located[], from: number, opening: Fence): number {
+  for (let index = from + 1; index < lines.length; index++) {
+    const text = lines[index]?.text ?? '';
+    const fence = text.includes(opening.marker) ? fenceOf(text) : undefined;
+    if (fence?.marker.startsWith(opening.marker)) return fence.info ? -1 : index;
+  }
+  return -1;
+}
+
+export function outline(text: string): Block[] {
+  const lines = splitLines(text, findFrontmatter(text)?.end ?? 0);
+  const lastCommentEnd = text.lastIndexOf('-->');
+  const blocks: Block[] = [];
+  let skipTo = 0;
+  for (let index = 0; index < lines.length; index++) {
+    const line = lines[index];
+    if (!line || line.start < skipTo) continue;
+    const body = trimLocated(line);
+    if (!body.text) continue;
+    const fence = body.text[0] === '`' || body.text[0] === '~' ? fenceOf(body.text) : undefined;
+    const previous = blocks.at(-1);
+    if (fence) index = Math.max(index, closingFence(lines, index, fence));
+    else if (body.text.startsWith('<!--') && body.start < lastCommentEnd) skipTo = text.indexOf('-->', body.start);
+    else if (previous && /^[|:-][|:\s-]*$/.test(body.text) && body.text.includes('|') && body.text.includes('-')) {
+      blocks[blocks.length - 1] = toRow(previous, previous.line, true);
+    } else blocks.push(toBlock(body, line, previous));
+  }
+  return blocks;
+}
+
+function toBlock(body: Located, line: Span, previous: Block | undefined): Block {
+  const { start, end } = body;
+  const continuesTable = previous?.kind === 'row' && line.start - previous.line.end <= 2 && body.text.includes('|');
+  if (body.text[0] === '|' || continuesTable) return toRow(body, line, false);
+  const marker = /^(?:(#{1,6})|[-*+]|\d{1,9}[.)])[ \t]+(\[[ xX~-]\][ \t]*)?/.exec(body.text);
+  if (!marker) return { kind: 'text', text: body.text, start, end, line };
+  const [prefix, hashes, box] = marker;
+  const text = body.text.slice(prefix.length);
+  const textStart = start + prefix.length;
+  if (hashes) return { kind: 'heading', level: hashes.length, text, start: textStart, end, line };
+  const checkbox = box ? { offset: textStart - box.length + 1, checked: box[1] === 'x' || box[1] === 'X' } : undefined;
+  return { kind: 'item', indent: start - line.start, box: checkbox, text, start: textStart, end, line };
+}
+
+function toRow(body: Located, line: Span, header: boolean): Block {
+  const cells: Located[] = [];
+  let start = body.start;
+  for (const text of body.text.split(/(?<!\\)\|/)) {
+    cells.push(trimLocated({ text, start, end: start + text.length }));
+    start += text.length + 1;
+  }
+  if (body.text.startsWith('|')) cells.shift();
+  if (body.text.endsWith('|')) cells.pop();
+  return { kind: 'row', cells, header, text: body.text, start: body.start, end: body.end, line };
+}
+
+export function plainText(markdown: string): string {
+  return markdown
+    .replace(/\[([^[\]]{1,200})\]\([^()]{1,500}\)/g, '$1')
+    .replace(/\*\*|__|`|~~/g, '')
+    .trim();
+}
+
+/** Reads `Goal: x`, `**Goal**: x` and `**Goal:** x`. The label comes back in lower case. */
+export function labelled(block: Located): { label: string; value: Located } | undefined {
+  const match = /^(?:> ?)?\*{0,2}([A-Za-z][A-Za-z /-]{0,40})\*{0,2}(?: \([^()]{0,60}\))?:(?:\*\*)?/.exec(block.text);
+  if (!match?.[1]) return undefined;
+  const value = { text: block.text.slice(match[0].length), start: block.start + match[0].length, end: block.end };
+  return { label: match[1].trim().toLowerCase(), value: trimLocated(value) };
+}
+
+/** The blocks under each heading that matches, down to the next heading of its level. */
+export function sectionBlocks(blocks: readonly Block[], title: RegExp): Block[] {
+  let openLevel = 0;
+  return blocks.filter((block) => {
+    if (block.kind !== 'heading') return openLevel > 0;
+    if (openLevel > 0 && block.level > openLevel) return true;
+    openLevel = title.test(block.text) ? block.level : 0;
+    return false;
+  });
+}
+
+export function firstHeading(text: string): string | undefined {
+  const heading = outline(text.slice(0, 20_000)).find((block) => block.kind === 'heading');
+  return heading && plainText(heading.text);
+}

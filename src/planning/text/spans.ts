@@ -1,0 +1,102 @@
+/** Offsets into a file's decoded text, with its line ends as they are on disk. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export interface Located extends Span {
+  text: string;
+}
+
+/** Replaces the span with the text. */
+export type TextEdit = Located;
+
+export function replace(span: Span, text: string): TextEdit {
+  return { start: span.start, end: span.end, text };
+}
+
+export function insert(offset: number, text: string): TextEdit {
+  return { start: offset, end: offset, text };
+}
+
+export function contains(span: Span, offset: number): boolean {
+  return span.start <= offset && offset <= span.end;
+}
+
+/** Applies edits that do not overlap. Insertions at one offset keep their order. */
+export function applyEdits(text: string, edits: readonly TextEdit[]): string {
+  let result = '';
+  let copied = 0;
+  for (const edit of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
+    if (edit.start < copied) throw new Error(`Two edits overlap at offset ${edit.start}.`);
+    result += text.slice(copied, edit.start) + edit.text;
+    copied = edit.end;
+  }
+  return result + text.slice(copied);
+}
+
+/** Gives new text the line ends of the file that it goes into. */
+export function withLineEndsOf(file: string, text: string): string {
+  return text.replace(/\r\n?|\n/g, /\r\n?|\n/.exec(file)?.[0] ?? '\n');
+}
+
+export function normalizeLineEnds(text: string): string {
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+}
+
+export function splitLines(text: string, from = 0, to = text.length): Located[] {
+  const lines: Located[] = [];
+  const part = text.slice(from, to);
+  let start = from;
+  for (const line of part.split(part.includes('\r') ? /\r\n?|\n/ : '\n')) {
+    const end = start + line.length;
+    lines.push({ text: line, start, end });
+    start = end + (text.charCodeAt(end) === 13 && text.charCodeAt(end + 1) === 10 ? 2 : 1);
+  }
+  return lines;
+}
+
+export function trimmed(text: string, start: number, end: number): Located {
+  return trimLocated({ text: text.slice(start, end), start, end });
+}
+
+export function trimLocated(value: Located): Located {
+  const text = value.text.trim();
+  const start = text ? value.start + value.text.length - value.text.trimStart().length : value.start;
+  return { text, start, end: start + text.length };
+}
+
+/** Every match of a global pattern, placed in the file. */
+export function matchesIn(value: Located, pattern: RegExp): Located[] {
+  return [...value.text.matchAll(pattern)].map((match) => {
+    const start = value.start + match.index;
+    return { text: match[0], start, end: start + match[0].length };
+  });
+}
+
+export function lineStart(text: string, offset: number): number {
+  let start = offset;
+  while (start > 0 && text[start - 1] !== '\n' && text[start - 1] !== '\r') start--;
+  return start;
+}
+
+/** Lines and columns start at 1. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+export function positionsIn(text: string): (offset: number) => Position {
+  const starts = [0];
+  for (const match of text.matchAll(/\r\n?|\n/g)) starts.push(match.index + match[0].length);
+  return (offset) => {
+    let low = 0;
+    let high = starts.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  };
+}

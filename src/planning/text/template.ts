@@ -1,0 +1,25 @@
+/** Fills `{{name}}` in one pass, so a value is never read as a template. A missing or unused value is an error. */
+export function render(template: string, values: Readonly<Record<string, string>>): string {
+  const unused = new Set(Object.keys(values));
+  // An empty value takes the blank line after it along, so optional sections leave no gap.
+  const text = template.replaceAll('\r\n', '\n').replace(/\{\{(\w+)\}\}(\n\n)?/g, (_, name: string, gap = '') => {
+    const value = values[name];
+    if (value === undefined) throw new Error(`The template needs a value for {{${name}}}.`);
+    unused.delete(name);
+    return value && value + gap;
+  });
+  if (unused.size > 0) throw new Error(`The template does not use: ${[...unused].join(', ')}.`);
+  return `${text.trimEnd()}\n`;
+}
+
+/** A titled section, or nothing when it would be empty. */
+export function section(title: string, body: string): string {
+  return body.trim() ? `## ${title}\n\n${body.trim()}` : '';
+}
+
+/** A code block that no text inside it can close. */
+export function fenced(text: string, language = ''): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const marker = '`'.repeat(longest + 1);
+  return `${marker}${language}\n${text.trimEnd()}\n${marker}`;
+}
