@@ -1,0 +1,64 @@
+import type { Finding, Fix, Severity } from '../planning/finding';
+import type { Span } from '../planning/text/spans';
+
+/** Every code, with its usual severity. A code is public: it is never renamed or reused. */
+export const CODES = {
+  'unreadable-file': 'error',
+  'frontmatter-syntax': 'error',
+  'frontmatter-limit': 'error',
+  'missing-field': 'warning',
+  'wrong-type': 'warning',
+  'id-mismatch': 'warning',
+  'misspelt-key': 'warning',
+  'unclosed-tag': 'error',
+  'task-missing-element': 'error',
+  'duplicate-task-id': 'warning',
+  'file-not-listed': 'warning',
+  'autonomous-checkpoint': 'warning',
+  'too-many-tasks': 'info',
+  'too-many-files': 'info',
+  'unknown-dependency': 'error',
+  'dependency-cycle': 'error',
+  'wave-order': 'warning',
+  'file-overlap': 'warning',
+  'stale-dependency': 'warning',
+  'unknown-requirement': 'warning',
+  'uncovered-requirement': 'warning',
+  'uncovered-decision': 'warning',
+  'verify-cannot-fail': 'warning',
+  'verify-absolute-path': 'warning',
+  'verify-not-runnable': 'info',
+  'state-drift': 'info',
+  'config-syntax': 'error',
+} as const satisfies Record<string, Severity>;
+
+export type Code = keyof typeof CODES;
+
+/** A finding before it has a path. */
+export interface Problem {
+  code: Code;
+  span: Span;
+  message: string;
+  fix?: Fix;
+  /** Set where this case is milder than the code usually is. */
+  severity?: Severity;
+}
+
+export type SeveritySettings = Readonly<Record<string, Severity | 'off' | undefined>>;
+
+const SEVERITIES: readonly unknown[] = ['error', 'warning', 'info', 'hint', 'off'];
+
+/** Keeps the entries of a user's setting that name a severity. */
+export function severitySettings(value: unknown): SeveritySettings {
+  const entries = typeof value === 'object' && value !== null ? Object.entries(value) : [];
+  return Object.fromEntries(entries.filter(([, severity]) => SEVERITIES.includes(severity)));
+}
+
+export function toFindings(path: string, problems: readonly Problem[], settings: SeveritySettings): Finding[] {
+  return problems.flatMap(({ code, span, message, fix, severity: milder }) => {
+    const severity = settings[code] ?? milder ?? CODES[code];
+    return severity === 'off'
+      ? []
+      : [{ path, code, span: { start: span.start, end: span.end }, message, fix, severity }];
+  });
+}

@@ -1,0 +1,102 @@
+import { coversPath, planField, readPlan } from '../planning/plan/plan';
+import { staleFingerprints } from '../planning/project/fingerprints';
+import type { PlanInPhase } from '../planning/project/lookup';
+import { type Edge, edgesOf, plansOf, reachable } from '../planning/project/plan-graph';
+import type { PlanFile } from '../planning/project/project';
+import { replace } from '../planning/text/spans';
+import { listed } from '../planning/text/words';
+import type { Problem } from './codes';
+import type { PlanContext } from './context';
+
+type Context = PlanContext & { home: PlanInPhase };
+
+export function dependencyProblems(context: PlanContext): Problem[] {
+  const { home } = context;
+  if (!home) return [];
+  const inPhase = { ...context, home };
+  const edges = edgesOf(context.project, home);
+  const cycles = edges.flatMap((edge) => cycleThrough(inPhase, edge));
+  return [
+    ...edges.flatMap((edge) => unknown(inPhase, edge)),
+    ...(cycles.length > 0 ? cycles : waveOrder(inPhase, edges)),
+    ...overlaps(inPhase),
+    ...stale(inPhase),
+  ];
+}
+
+function unknown({ home }: Context, { written, target }: Edge): Problem[] {
+  if (target) return [];
+  const others = home.phase.plans.filter((plan) => plan !== home.plan).map((plan) => plan.id);
+  const hint = others.length > 0 ? ` This phase also has ${listed(others)}.` : '';
+  return [
+    { code: 'unknown-dependency', span: written, message: `No plan or phase is called "${written.text}".${hint}` },
+  ];
+}
+
+/** A cycle across phases has an edge that points to a later phase, and is reported there; other edges need no long walk. */
+function cycleThrough({ project, home }: Context, { written, target }: Edge): Problem[] {
+  if (!target) return [];
+  const { phases } = home.phase.scope;
+  const position = phases.indexOf(home.phase);
+  const sameOrLater = (next: PlanInPhase): boolean =>
+    next.phase === home.phase || phases.indexOf(next.phase) > position;
+  const via = reachable(project, plansOf(target).filter(sameOrLater), sameOrLater);
+  if (!via.has(home.plan)) return [];
+  const path: string[] = [];
+  for (let plan: PlanFile | undefined = home.plan; plan; plan = via.get(plan)) path.unshift(plan.id);
+  return [
+    {
+      code: 'dependency-cycle',
+      span: written,
+      message: `These plans wait for each other: ${[home.plan.id, ...path].join(' → ')}.`,
+    },
+  ];
+}
+
+function waveOrder({ project, home, plan }: Context, edges: readonly Edge[]): Problem[] {
+  const value = planField(plan, 'wave')?.value;
+  const [latest] = edges
+    .flatMap(({ target }) => (target?.phase === home.phase && target.plan ? [target.plan] : []))
+    .map((dependency) => ({ id: dependency.id, wave: readPlan(project.documents, dependency.path).wave ?? -1 }))
+    .sort((a, b) => b.wave - a.wave);
+  if (!value || !latest || plan.wave === undefined || plan.wave > latest.wave) return [];
+  const fix = { title: `Recompute the wave: ${latest.wave + 1}`, edits: [replace(value, String(latest.wave + 1))] };
+  return [
+    {
+      code: 'wave-order',
+      span: value,
+      message: `This plan is in wave ${plan.wave}, but it depends on ${latest.id} in wave ${latest.wave}.`,
+      fix,
+    },
+  ];
+}
+
+function overlaps({ project, home, plan }: Context): Problem[] {
+  const { phase } = home;
+  const waitsFor = (from: PlanFile, to: PlanFile): boolean =>
+    reachable(project, [{ plan: from, phase }], (next) => next.phase === phase).has(to);
+  const files = plan.filesModified.filter((file) => !file.text.startsWith('.planning/'));
+  return phase.plans
+    .filter((sibling) => files.length > 0 && sibling !== home.plan && sibling.done === home.plan.done)
+    .flatMap((sibling) => {
+      const other = readPlan(project.documents, sibling.path);
+      if (other.wave !== undefined && plan.wave !== undefined && other.wave !== plan.wave) return [];
+      const shared = files.filter((file) =>
+        other.filesModified.some(({ text }) => coversPath(text, file.text) || coversPath(file.text, text)),
+      );
+      if (shared.length === 0 || waitsFor(home.plan, sibling) || waitsFor(sibling, home.plan)) return [];
+      const message = (path: string): string =>
+        `${sibling.id} changes ${path} too, and the two may run together. Make one depend on the other.`;
+      return shared.map((file): Problem => ({ code: 'file-overlap', span: file, message: message(file.text) }));
+    });
+}
+
+function stale({ project, home }: Context): Problem[] {
+  if (home.plan.done) return [];
+  return staleFingerprints(project, home.phase, home.plan.path).map(({ plan, value, current }) => ({
+    code: 'stale-dependency',
+    span: value,
+    message: `The summary of ${plan} has changed since this plan was written. Check that the plan still fits.`,
+    fix: { title: 'The plan still fits: update the fingerprint', edits: [replace(value, current)] },
+  }));
+}

@@ -1,0 +1,139 @@
+import { distance } from 'fastest-levenshtein';
+import type { Fix } from '../planning/finding';
+import { numberKey, parsePhaseFolder } from '../planning/names';
+import { PLAN_KEYS, type PlanKey } from '../planning/plan/keys';
+import { planField } from '../planning/plan/plan';
+import { baseName } from '../planning/source';
+import { type Field, normalizeKey, textOf, type Value } from '../planning/text/frontmatter';
+import { insert, replace, withLineEndsOf } from '../planning/text/spans';
+import type { Problem } from './codes';
+import type { PlanContext } from './context';
+
+export function fieldProblems(context: PlanContext): Problem[] {
+  const { frontmatter } = context.plan;
+  if (!frontmatter || frontmatter.fields.length === 0) return [];
+  const misspelt = frontmatter.fields.flatMap((field) => misspelling(context, field));
+  const meant = new Set(misspelt.map((problem) => problem.fix?.edits[0]?.text));
+  return [
+    ...misspelt,
+    ...frontmatter.fields.flatMap(wrongType),
+    ...missingFields(context, meant),
+    ...idMismatches(context),
+  ];
+}
+
+function misspelling({ plan }: PlanContext, { key }: Field): Problem[] {
+  const written = normalizeKey(key.text);
+  if (PLAN_KEYS.has(written) || written.length > 40) return [];
+  const meant = [...PLAN_KEYS.keys()].find(
+    (known) =>
+      distance(written, known) <= (known.length > 7 ? 2 : 1) + (isSwap(written, known) ? 1 : 0) &&
+      !planField(plan, known),
+  );
+  if (!meant || OTHER_DIALECTS.has(written)) return [];
+  const fix = { title: `Rename to ${meant}`, edits: [replace(key, meant)] };
+  return [{ code: 'misspelt-key', span: key, message: `"${key.text}" is not read. Did you mean "${meant}"?`, fix }];
+}
+
+// Near a known key, but real keys of other dialects.
+const OTHER_DIALECTS = new Set(['plans', 'phases', 'waves', 'types', 'tag']);
+
+function isSwap(a: string, b: string): boolean {
+  return a.length === b.length && [...a].sort().join() === [...b].sort().join();
+}
+
+const TYPES: Record<NonNullable<PlanKey['type']>, { expected: string; accepts(value: Value): boolean }> = {
+  text: { expected: 'a single value', accepts: (value) => value.kind === 'scalar' },
+  number: { expected: 'a whole number', accepts: (value) => value.kind === 'scalar' && /^\d+$/.test(value.text) },
+  boolean: {
+    expected: 'true or false',
+    accepts: (value) => value.kind === 'scalar' && /^(?:true|false)$/i.test(value.text),
+  },
+  list: { expected: 'a list', accepts: (value) => value.kind === 'list' || /^(?:none|n\/a)$/i.test(textOf(value)) },
+  map: { expected: 'a map of truths, artifacts and key_links', accepts: (value) => value.kind !== 'scalar' },
+};
+
+function wrongType({ key, value }: Field): Problem[] {
+  const type = PLAN_KEYS.get(normalizeKey(key.text))?.type;
+  if (!type || textOf(value) === '' || TYPES[type].accepts(value)) return [];
+  const items =
+    value.kind === 'scalar' && type === 'list'
+      ? value.text.split(',').map((item) => JSON.stringify(item.trim()))
+      : undefined;
+  const fix = items && { title: 'Make it a list', edits: [replace(value, `[${items.join(', ')}]`)] };
+  return [{ code: 'wrong-type', span: value, message: `"${key.text}" should be ${TYPES[type].expected}.`, fix }];
+}
+
+function missingFields({ plan, home }: PlanContext, misspelt: ReadonlySet<string | undefined>): Problem[] {
+  const block = plan.frontmatter?.block;
+  if (!home || !block || plan.frontmatter?.problems.some((problem) => problem.kind !== 'duplicate-key')) return [];
+  const needed: Record<string, string> = {
+    phase: JSON.stringify(baseName(home.phase.dir ?? '')),
+    plan: JSON.stringify(ownNumber(home)),
+  };
+  // The oldest dialect has only phase, plan and type. A plan that uses one scheduling key needs them all.
+  const scheduling = { wave: '1', depends_on: '[]', files_modified: '[]' };
+  if (Object.keys(scheduling).some((key) => planField(plan, key))) Object.assign(needed, scheduling);
+  return Object.entries(needed)
+    .filter(
+      ([key]) =>
+        !planField(plan, key) &&
+        !misspelt.has(key) &&
+        !(key === 'plan' && ['id', 'plan_id'].some((other) => planField(plan, other))),
+    )
+    .map(([key, value]) => {
+      const fix: Fix = {
+        title: `Add ${key}`,
+        edits: [insert(block.yaml.end, withLineEndsOf(plan.text, `${key}: ${value}\n`))],
+      };
+      return {
+        code: 'missing-field',
+        span: { start: block.start, end: block.start + 3 },
+        message: `The frontmatter has no "${key}".`,
+        fix,
+      };
+    });
+}
+
+function ownNumber({ plan, phase }: NonNullable<PlanContext['home']>): string {
+  return plan.id.slice(phase.number.length + 1);
+}
+
+function idMismatches({ plan, home }: PlanContext): Problem[] {
+  if (!home) return [];
+  const problems: Problem[] = [];
+  const mismatch = (value: Value, message: string, right: string): void => {
+    problems.push({
+      code: 'id-mismatch',
+      span: value,
+      message,
+      fix: { title: `Change to ${right}`, edits: [replace(value, JSON.stringify(right))] },
+    });
+  };
+  const phase = planField(plan, 'phase')?.value;
+  const phaseNumber = parsePhaseFolder(textOf(phase)).number;
+  if (phase && /^\d/.test(phaseNumber) && numberKey(phaseNumber) !== numberKey(home.phase.number)) {
+    mismatch(
+      phase,
+      `This says phase ${phaseNumber}, but the file is in phase ${home.phase.number}.`,
+      baseName(home.phase.dir ?? ''),
+    );
+  }
+  const id = planField(plan, 'plan')?.value;
+  const written = textOf(id);
+  const own = ownNumber(home);
+  const spellings = [own, home.plan.id, `${home.phase.number}.${own}`, own.replace(/-FIX.*/, '')].map(numberKey);
+  if (
+    id &&
+    /^\d[\d.-]*$/.test(written) &&
+    !spellings.includes(numberKey(written)) &&
+    /\d/.test(baseName(home.plan.path))
+  ) {
+    mismatch(
+      id,
+      `This says plan ${written}, but the file's name makes it ${home.plan.id}.`,
+      written.includes('-') ? home.plan.id : own,
+    );
+  }
+  return problems;
+}

@@ -1,0 +1,62 @@
+import type { Fix } from '../planning/finding';
+import type { Frontmatter, SyntaxProblem } from '../planning/text/frontmatter';
+import { insert, type Located, lineStart, splitLines, trimLocated, withLineEndsOf } from '../planning/text/spans';
+import type { Problem } from './codes';
+
+export function frontmatterSyntax(text: string, frontmatter: Frontmatter | undefined): Problem[] {
+  if (!frontmatter) return [];
+  const reported = new Set<number>();
+  return frontmatter.problems.slice(0, 20).flatMap((problem): Problem[] => {
+    if (problem.kind === 'limit') return [{ code: 'frontmatter-limit', span: problem, message: problem.message }];
+    if (problem.kind === 'unclosed') {
+      const edit = insert(
+        frontmatter.block.end,
+        withLineEndsOf(text, /[\r\n]$/.test(text.slice(0, frontmatter.block.end)) ? '---\n' : '\n---\n'),
+      );
+      return [
+        {
+          code: 'frontmatter-syntax',
+          span: problem,
+          message: `${problem.message}.`,
+          fix: { title: 'Close the frontmatter', edits: [edit] },
+        },
+      ];
+    }
+    const line = lineAt(text, Math.min(problem.start, frontmatter.block.yaml.end - 1));
+    if (reported.has(line.start)) return [];
+    reported.add(line.start);
+    return [describe(problem, line)];
+  });
+}
+
+function lineAt(text: string, offset: number): Located {
+  const start = lineStart(text, offset);
+  return splitLines(text, start, Math.min(text.length, start + 20_000))[0] ?? { text: '', start, end: start };
+}
+
+function describe(problem: SyntaxProblem, line: Located): Problem {
+  const code = 'frontmatter-syntax';
+  if (problem.kind === 'duplicate-key') {
+    const key = /^[^:]*/.exec(line.text.slice(problem.start - line.start))?.[0] ?? '';
+    const span = { start: problem.start, end: problem.start + key.length };
+    return {
+      code,
+      span,
+      severity: 'warning',
+      message: `The key "${key}" is repeated. Strict YAML readers reject the whole frontmatter.`,
+    };
+  }
+  const prefix = /^\s*(?:- +)?(?:[\w-]+: +)?/.exec(line.text)?.[0].length ?? 0;
+  const value = trimLocated({ text: line.text.slice(prefix), start: line.start + prefix, end: line.end });
+  const quotable = /[-:] +$/.test(line.text.slice(0, prefix)) && value.text && !/^[[{]/.test(value.text);
+  const span = quotable ? value : trimLocated(line);
+  return { code, span, message: `Invalid YAML: ${problem.message}.`, fix: quotable ? quoteValue(value) : undefined };
+}
+
+/** Single quotes keep backslashes, colons and double quotes as they stand. */
+function quoteValue(value: Located): Fix {
+  const inner = /^"(?:[^"\\]|\\.)*"$/.test(value.text)
+    ? value.text.slice(1, -1).replace(/\\(["\\])/g, '$1')
+    : value.text;
+  return { title: 'Quote the value', edits: [{ ...value, text: `'${inner.replaceAll("'", "''")}'` }] };
+}

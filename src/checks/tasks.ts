@@ -1,0 +1,220 @@
+import type { Fix } from '../planning/finding';
+import { coversPath, normalizePath, type Plan, planField } from '../planning/plan/plan';
+import { type Element, elementsOf } from '../planning/plan/tags';
+import { childOf, innerText, type Task } from '../planning/plan/task';
+import { scopeHolding } from '../planning/project/lookup';
+import { textOf } from '../planning/text/frontmatter';
+import { insert, type Located, lineStart, replace, type Span, trimmed, withLineEndsOf } from '../planning/text/spans';
+import type { Problem } from './codes';
+import type { PlanContext } from './context';
+
+export const MAX_FILES_PER_PLAN = 8;
+
+export function taskProblems(context: PlanContext): Problem[] {
+  const { plan } = context;
+  return [
+    ...unclosedTags(plan),
+    ...plan.tasks.flatMap((task) => missingElements(plan.text, task)),
+    ...duplicateIds(plan),
+    ...unlistedFiles(plan),
+    ...autonomousCheckpoint(plan),
+    ...oversize(context),
+  ];
+}
+
+function unclosedTags({ text, tasks, tags }: Plan): Problem[] {
+  const checks = tasks.flatMap((task) => task.children.filter((child) => child.name === 'verify'));
+  const elements = [
+    ...checks.flatMap((verify) => elementsOf(verify.tags, ['automated'], verify.inner.end)),
+    ...tasks.flatMap((task) => [...task.children, task.element]),
+    ...elementsOf(
+      tags.filter((tag) => tag.name === 'tasks'),
+      ['tasks'],
+      tasks.at(-1)?.end ?? text.length,
+    ),
+  ];
+  return elements
+    .filter((element) => !element.closed)
+    .map((element) => ({
+      code: 'unclosed-tag',
+      span: element.open,
+      message: `<${element.name}> is never closed.`,
+      // The wrapper carries no meaning, so the tasks inside it can still be built.
+      severity: element.name === 'tasks' ? 'warning' : undefined,
+      fix: { title: `Close <${element.name}>`, edits: [closingTag(text, element, tasks)] },
+    }));
+}
+
+function closingTag(text: string, element: Element, tasks: readonly Task[]): Located {
+  const lastChild =
+    element.name === 'task' ? tasks.find((task) => task.element === element)?.children.at(-1) : undefined;
+  const content = trimmed(text, element.inner.start, lastChild?.closed ? lastChild.end : element.inner.end);
+  const ownLine = /[\r\n]/.test(text.slice(element.inner.start, content.end));
+  return insert(
+    content.end,
+    withLineEndsOf(text, `${ownLine ? `\n${indentAt(text, element.start)}` : ''}</${element.name}>`),
+  );
+}
+
+function indentAt(text: string, offset: number): string {
+  return /[ \t]*$/.exec(text.slice(Math.max(0, offset - 80), offset))?.[0] ?? '';
+}
+
+interface Need {
+  /** Any of these will do; the fix adds the first. */
+  tags: [string, ...string[]];
+  why: string;
+  severity?: Problem['severity'];
+}
+
+const NEEDS: Record<NonNullable<Task['checkpoint']> | 'auto', Need[]> = {
+  auto: [
+    { tags: ['name', 'title'], why: 'its commit has no subject of its own', severity: 'warning' },
+    { tags: ['files'], why: 'its changes cannot be told from strays', severity: 'warning' },
+    { tags: ['action', 'behavior', 'instructions'], why: 'there is nothing to build' },
+    { tags: ['verify', 'verification'], why: 'it will be unverified', severity: 'warning' },
+    { tags: ['done', 'acceptance_criteria'], why: 'nothing says when it is finished', severity: 'warning' },
+  ],
+  'human-verify': [
+    {
+      tags: ['how-to-verify', 'verify', 'action', 'what-built'],
+      why: 'nobody is told what to check',
+      severity: 'warning',
+    },
+  ],
+  decision: [{ tags: ['decision', 'options', 'action'], why: 'nobody is told what to decide', severity: 'warning' }],
+  'human-action': [
+    { tags: ['action', 'instructions', 'how-to-verify'], why: 'nobody is told what to do', severity: 'warning' },
+  ],
+};
+
+function missingElements(text: string, task: Task): Problem[] {
+  const { element, children } = task;
+  const outside = children.reduce(
+    (rest, child) => rest - (child.end - child.start),
+    element.inner.end - element.inner.start,
+  );
+  return NEEDS[task.checkpoint ?? 'auto'].flatMap(({ tags, why, severity }): Problem[] => {
+    const [tag] = tags;
+    const present = tags.flatMap((name) => childOf(task, name) ?? []);
+    const namedByAttribute = tag === 'name' && /\b(?:name|title)=/.test(element.open.attributes.text);
+    if (namedByAttribute || present.some((child) => tag === 'files' || innerText(text, child))) return [];
+    // Some dialects write the instructions as plain text or under tags of their own.
+    const hasLooseText = tag === 'action' && outside > 40 + 12 * children.length;
+    const empty = present[0];
+    return [
+      {
+        code: 'task-missing-element',
+        span: empty ?? element.open,
+        message: `Task ${task.number} has ${empty ? 'an empty' : 'no'} <${empty?.name ?? tag}>${hasLooseText ? '' : `, so ${why}`}.`,
+        severity: hasLooseText ? 'warning' : severity,
+        fix: empty ? undefined : addElement(text, task, tag),
+      },
+    ];
+  });
+}
+
+function addElement(text: string, task: Task, tag: string): Fix {
+  const order = NEEDS.auto.map((need) => need.tags[0]);
+  const later = order.slice(order.includes(tag) ? order.indexOf(tag) + 1 : order.length);
+  const next = task.children.findIndex((child) => later.includes(child.name));
+  const previous = task.children[(next < 0 ? task.children.length : next) - 1];
+  const first = task.children[0];
+  const indent = first ? indentAt(text, first.start) : `${indentAt(text, task.start)}  `;
+  const offset = previous ? trimmed(text, previous.start, previous.end).end : task.element.open.end;
+  return { title: `Add <${tag}>`, edits: [insert(offset, withLineEndsOf(text, `\n${indent}<${tag}></${tag}>`))] };
+}
+
+function duplicateIds({ tasks }: Plan): Problem[] {
+  const first = new Map<string, Task>();
+  return tasks.flatMap((task): Problem[] => {
+    const twin = task.id && first.get(task.id.text);
+    if (task.id && !twin) first.set(task.id.text, task);
+    return task.id && twin
+      ? [
+          {
+            code: 'duplicate-task-id',
+            span: task.id,
+            message: `Task ${twin.number} already has the id "${task.id.text}".`,
+          },
+        ]
+      : [];
+  });
+}
+
+function unlistedFiles(plan: Plan): Problem[] {
+  const field = planField(plan, 'files_modified');
+  if (!field) return [];
+  const listed = [
+    ...plan.filesModified,
+    ...['files_created', 'files_deleted'].map((key) => ({ text: textOf(planField(plan, key)?.value) })),
+  ];
+  const entries = listed.flatMap((entry) => entry.text.split(', ')).filter(Boolean);
+  const unlisted = plan.tasks
+    .flatMap((task) => (task.checkpoint ? [] : task.files))
+    .slice(0, 500)
+    .filter(
+      ({ text }) =>
+        !text.startsWith('.planning/') && !entries.some((entry) => coversPath(entry, text) || coversPath(text, entry)),
+    );
+  const paths = [...new Set(unlisted.map((file) => normalizePath(file.text)))];
+  const edit = paths.length > 0 ? appendItems(plan, field.key, paths) : undefined;
+  const fix = edit && { title: "Add the tasks' files to files_modified", edits: [edit] };
+  return unlisted.map((file) => ({
+    code: 'file-not-listed',
+    span: file,
+    message: `${file.text} is not in files_modified.`,
+    fix,
+  }));
+}
+
+function appendItems(plan: Plan, key: Span, paths: readonly string[]): Located | undefined {
+  const { text } = plan;
+  const value = planField(plan, 'files_modified')?.value;
+  const last = plan.filesModified.at(-1);
+  const quoted = paths.map((path) =>
+    /^\w[\w./-]*$/.test(path) && text[last?.start ?? -1] !== '"' ? path : JSON.stringify(path),
+  );
+  if (value && text[value.start] === '[')
+    return last ? insert(last.end, `, ${quoted.join(', ')}`) : replace(value, `[${quoted.join(', ')}]`);
+  if (last && value?.kind !== 'list') return undefined;
+  const dash = last ? text.slice(lineStart(text, last.start), last.start) : '  - ';
+  const from = (last ?? key).end;
+  const lineEnd = from + text.slice(from).search(/[\r\n]|$/);
+  return insert(lineEnd, withLineEndsOf(text, quoted.map((path) => `\n${dash}${path}`).join('')));
+}
+
+function autonomousCheckpoint(plan: Plan): Problem[] {
+  const value = planField(plan, 'autonomous')?.value;
+  const checkpoint = plan.tasks.find((task) => task.checkpoint);
+  if (!value || !checkpoint || textOf(value).toLowerCase() !== 'true') return [];
+  const fix = { title: 'Set autonomous to false', edits: [replace(value, 'false')] };
+  return [
+    {
+      code: 'autonomous-checkpoint',
+      span: value,
+      message: `Task ${checkpoint.number} is a checkpoint, so this plan needs a person.`,
+      fix,
+    },
+  ];
+}
+
+function oversize({ plan, project, path }: PlanContext): Problem[] {
+  const problems: Problem[] = [];
+  const { maxTasksPerPlan } = scopeHolding(project, path).config;
+  const work = plan.tasks.filter((task) => !task.checkpoint);
+  const surplus = work[maxTasksPerPlan];
+  if (surplus) {
+    problems.push({
+      code: 'too-many-tasks',
+      span: surplus.element.open,
+      message: `This plan has ${work.length} tasks. Past ${maxTasksPerPlan}, consider splitting it.`,
+    });
+  }
+  const key = planField(plan, 'files_modified')?.key;
+  if (key && plan.filesModified.length > MAX_FILES_PER_PLAN) {
+    const message = `This plan changes ${plan.filesModified.length} files. Past ${MAX_FILES_PER_PLAN}, consider splitting it.`;
+    problems.push({ code: 'too-many-files', span: key, message });
+  }
+  return problems;
+}

@@ -1,0 +1,81 @@
+import { childOf, innerText } from '../planning/plan/task';
+import { replace, type Span } from '../planning/text/spans';
+import { absolutePaths, relativeForm } from '../planning/verify/absolute-paths';
+import { type Check, readVerification } from '../planning/verify/checks';
+import { type Weakness, weaknessesOf } from '../planning/verify/weakness';
+import type { Problem } from './codes';
+import type { PlanContext } from './context';
+
+export function verifyProblems(context: PlanContext): Problem[] {
+  const { text, tasks } = context.plan;
+  return tasks.flatMap((task): Problem[] => {
+    const element = childOf(task, 'verify');
+    if (task.checkpoint || !element?.closed || !innerText(text, element)) return [];
+    const { checks } = readVerification(text, element);
+    if (checks.length === 0) {
+      const message = `Task ${task.number} has no command to run. Unless the model proposes one, it will be unverified.`;
+      return [{ code: 'verify-not-runnable', span: element.open, message }];
+    }
+    // An `echo` that only labels the output of real checks is harmless.
+    const weaknesses = checks.map((check) =>
+      check.expect.findsNothing || check.expect.contains ? [] : weaknessesOf(check.command),
+    );
+    const hasRealCheck = weaknesses.some((found) => found[0]?.kind !== 'no-test');
+    return checks.flatMap((check, index) => [
+      ...(weaknesses[index] ?? [])
+        .filter(({ kind }) => kind !== 'no-test' || !hasRealCheck)
+        .map((weakness) => cannotFail(text, check, weakness)),
+      ...foreignPaths(context, check),
+    ]);
+  });
+}
+
+const WEAKNESSES: Record<Weakness['kind'], string> = {
+  fallback: 'This succeeds even when the command before it fails, so the check shows nothing.',
+  'no-test': 'This command always succeeds, so the check shows nothing.',
+  pipe: 'In a shell, this pipe hides the exit code of the command before it. Towpath sees the failure; other tools do not.',
+};
+
+function cannotFail(text: string, check: Check, weakness: Weakness): Problem {
+  const whole = check.span ?? weakness;
+  const part = check.command.slice(weakness.start, weakness.end);
+  const span = locate(text, whole, part, check.command.slice(0, weakness.start));
+  const removable =
+    span && weakness.kind !== 'no-test' && !/&& *(?:echo|printf)/.test(check.command.slice(0, weakness.start));
+  return {
+    code: 'verify-cannot-fail',
+    span: span ? { start: span.start + part.length - part.trimStart().length, end: span.end } : whole,
+    message: WEAKNESSES[weakness.kind],
+    fix: removable ? { title: `Remove ${part.trim().slice(0, 40)}`, edits: [replace(span, '')] } : undefined,
+  };
+}
+
+/** Entities and line ends make the command differ from its source, so a part is found again by its text. */
+function locate(text: string, within: Span, part: string, before: string): Span | undefined {
+  const source = text.slice(within.start, within.end);
+  let at = source.indexOf(part);
+  for (let skip = before.split(part).length - 1; skip > 0 && at >= 0; skip--)
+    at = source.indexOf(part, at + part.length);
+  return at < 0 ? undefined : { start: within.start + at, end: within.start + at + part.length };
+}
+
+function foreignPaths({ plan, exists }: PlanContext, { span }: Check): Problem[] {
+  if (!span) return [];
+  const source = plan.text.slice(span.start, span.end);
+  return absolutePaths(source).map((path) => {
+    const place = { start: span.start + path.start, end: span.start + path.end };
+    const relative = relativeForm(path, exists);
+    const before = /cd +["']?$/.exec(source.slice(Math.max(0, path.start - 12), path.start))?.[0];
+    const after = /^["']? *(?:&&|&amp;&amp;) */.exec(source.slice(path.end, path.end + 40))?.[0];
+    const edit =
+      relative === '.' && before && after
+        ? replace({ start: place.start - before.length, end: place.end + after.length }, '')
+        : relative && replace(place, relative);
+    return {
+      code: 'verify-absolute-path',
+      span: place,
+      message: 'This path exists on one machine only. Checks run from the project root.',
+      fix: edit ? { title: 'Make the path relative', edits: [edit] } : undefined,
+    };
+  });
+}
