@@ -72,3 +72,8 @@ export function summaryNameFor(planName: string): string {
   const at = /^plan/i.test(planName) ? /^plan/i : /plan(?=\.md$)/i;
   return planName.replace(at, (word) => (word === 'plan' ? 'summary' : 'SUMMARY'));
 }
+
+/** Folders pad their numbers and roadmaps do not; a list of both reads better without. */
+export function unpadded(number: string): string {
+  return number.replace(/^0+(?=\d)/, '');
+}

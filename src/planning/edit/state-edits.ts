@@ -1,4 +1,5 @@
 import { parseState } from '../documents/state';
+import { unpadded } from '../names';
 import { percentDone } from '../project/next-action';
 import { hasUnbuiltPlans, isLive, type Phase, plansDone, STATUS_LABELS } from '../project/project';
 import { baseName } from '../source';
@@ -16,7 +17,7 @@ export function positionEdits(text: string, phase: Phase, activity?: Activity): 
   const live = phase.scope.phases.filter(isLive);
   const open = live.filter((candidate) => !candidate.milestone?.shipped || candidate.milestone === phase.milestone);
   const percent = percentDone(phase.scope.phases);
-  const number = phase.number.replace(/^0+(?=\d)/, '');
+  const number = unpadded(phase.number);
   const status = STATUS_LABELS[phase.status];
   const edits: TextEdit[] = [];
 

@@ -86,7 +86,7 @@ export function planTitle(plan: Plan): string {
   const named =
     textOf(planField(plan, 'title')?.value) ||
     (/^(?:objective|goal|overview|tasks)$/i.test(heading ?? '') ? '' : heading);
-  return oneLine(named || (planObjective(plan).split(/\n\n|(?<=\.)\s/, 1)[0] ?? ''), 100);
+  return oneLine(named || (planObjective(plan).split(/\n\n|(?<=\.)\s/, 1)[0] ?? ''), 100).replace(/\.$/, '');
 }
 
 export interface MustHaves {

@@ -35,10 +35,15 @@ export function scopeHolding(project: Project, path: string): Scope {
   return project.scopes.findLast((scope) => path.startsWith(`${scope.dir}/`)) ?? project.scopes[0];
 }
 
-/** The phases that a person may mean by a number, a folder's name or its path. */
+/** A name that tells a phase from its twins: its folder, or its place in a roadmap. */
+export function phaseHandle({ dir, scope, number }: Phase): string {
+  return dir ?? `${scope.dir}#${number}`;
+}
+
+/** The phases that a person may mean by a number, a folder's name or a handle. */
 export function phasesCalled(project: Project, name: string): Phase[] {
   const wanted = name.replaceAll('\\', '/').replace(/^\.\/|\/$|^phase /gi, '');
-  const byFolder = project.phases.filter(({ dir }) => dir && `/${dir}`.endsWith(`/${wanted}`));
+  const byFolder = project.phases.filter((phase) => `/${phaseHandle(phase)}`.endsWith(`/${wanted}`));
   const found = byFolder.length > 0 ? byFolder : project.scopes.flatMap((scope) => phasesNumbered(scope, wanted));
   const current = found.filter((phase) => !phase.archive && (phase.dir || !phase.entry?.ticked));
   return current.length > 0 ? current : found;

@@ -1,3 +1,4 @@
+import { unpadded } from '../names';
 import { count, oneLine } from '../text/words';
 import { STATUS_LABELS } from './project';
 import type { StatusReport } from './status-report';
@@ -50,7 +51,7 @@ export function phaseRows(
     .map(({ workstream, number, name, status, plans, dir }) => {
       const unverified = plans.filter((plan) => plan.unverified).length;
       return {
-        title: `${workstream ? `${workstream}/` : ''}${number} ${oneLine(name, 50)}`,
+        title: `${workstream ? `${workstream}/` : ''}${unpadded(number)} ${oneLine(name, 50)}`,
         status: STATUS_LABELS[status] + (unverified ? ` (${unverified} unverified)` : ''),
         plans: plans.length > 0 ? `${plans.filter((plan) => plan.done).length}/${plans.length}` : '',
         dir,

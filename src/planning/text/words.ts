@@ -32,3 +32,17 @@ export function groupBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K
   }
   return groups;
 }
+
+/** Cuts the middle out of a long text: a failure's cause is at its start or its end. */
+export function clip(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  const half = Math.floor(limit / 2);
+  // Half of a surrogate pair is not valid in a request.
+  const head = text.slice(0, half).replace(/[\uD800-\uDBFF]$/, '');
+  const tail = text.slice(-half).replace(/^[\uDC00-\uDFFF]/, '');
+  return `${head}\n[… ${text.length - 2 * half} characters cut …]\n${tail}`;
+}
+
+export function escapeMarkdown(text: string): string {
+  return text.replace(/[\\`*_[\]<>#!|~&]/g, '\\$&');
+}

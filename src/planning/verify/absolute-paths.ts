@@ -1,4 +1,4 @@
-import type { Located } from '../text/spans';
+import { applyEdits, type Located, replace } from '../text/spans';
 
 export interface ForeignPath extends Located {
   /** The argument of a `cd`. */
@@ -30,7 +30,28 @@ export function relativeForm(path: ForeignPath, exists: (relative: string) => bo
   const segments = path.text.split(/[\\/]+/).filter(Boolean);
   for (let from = Math.max(1, segments.length - 20); from < segments.length; from++) {
     const ending = segments.slice(from).join('/');
-    if (exists(ending)) return ending;
+    // A file that is missing from its folder must not be taken for a namesake nearer the root.
+    const folder = segments.slice(from, -1).join('/');
+    if (exists(ending) || (!path.entered && folder && exists(folder))) return ending;
   }
   return path.entered ? '.' : undefined;
+}
+
+/** Points a command that was written for another checkout at the one in `root`. */
+export function rebased(command: string, root: string, exists: (relative: string) => boolean): string {
+  let moved = false;
+  const edits = absolutePaths(command).flatMap((path) => {
+    const relative = relativeForm(path, exists);
+    if (relative === undefined) return [];
+    moved ||= /\bcd +["']?[\w.]/.test(command.slice(0, path.start).replace(/\bcd +["']?[A-Za-z]:/g, ''));
+    const quoted = /["']/.test(command.charAt(path.start - 1));
+    const place = moved
+      ? `${root.replaceAll('\\', '/')}/${relative}`
+      : relative.includes('/') || path.entered
+        ? relative
+        : `./${relative}`;
+    moved ||= path.entered && relative !== '.';
+    return [replace(path, quoted ? place : place.replace(/[^\w./:@*-]/gu, '\\$&'))];
+  });
+  return applyEdits(command, edits);
 }

@@ -1,0 +1,135 @@
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readBytes } from '../host/files';
+import { RunError } from '../host/run-error';
+import { literal, splitNul } from './git';
+import type { Repository } from './repository';
+
+export interface FileToCommit {
+  path: string;
+  /** What to commit in place of the working file, when that also holds the user's work. */
+  blob?: string;
+}
+
+export type CommitResult = { commit: string } | { rejected: string };
+
+const INDEX_ATTEMPTS = 20;
+
+/** Commits these files alone, through an index of our own: hooks run, and what the user staged stays staged. */
+export function commitFiles(
+  repository: Repository,
+  files: readonly FileToCommit[],
+  message: string,
+): Promise<CommitResult> {
+  return inScratchDir(repository, async (dir) => {
+    const index = join(dir, 'index');
+    const parent = await repository.resolve();
+    const usersIndex = join(repository.gitDir, 'index');
+    // Starting from a copy keeps git's stat cache, so it need not read every file again.
+    if (existsSync(usersIndex)) {
+      const { atime, mtime } = statSync(usersIndex);
+      copyFileSync(usersIndex, index);
+      utimesSync(index, atime, mtime);
+    }
+    await repository.run(['read-tree', ...(parent ? ['--reset', parent] : ['--empty'])], { index });
+    const input = files.map(({ path }) => `${repository.toGit(path)}\0`).join('');
+    await repository.run(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { index, input });
+    for (const { path, blob } of files) {
+      if (!blob) continue;
+      const [mode = '100644'] = (
+        await repository.run(['ls-files', '--stage', '--', literal(repository.toGit(path))], { index })
+      ).split(' ');
+      await repository.run(['update-index', '--cacheinfo', mode, blob, repository.toGit(path)], { index });
+    }
+    const result = await repository.attempt(['commit', '--quiet', '--cleanup=whitespace', '--file=-'], {
+      index,
+      input: message,
+    });
+    const commit = await repository.resolve();
+    if (!commit || commit === parent)
+      return { rejected: (result.stdout + result.stderr).trim() || `git commit exited with ${result.exitCode}.` };
+    await carryIntoIndex(repository, commit);
+    return { commit };
+  });
+}
+
+/** Applies a commit's changes to the user's index, around whatever they have staged in the same files. */
+async function carryIntoIndex(repository: Repository, commit: string): Promise<void> {
+  const staged = new Map(
+    splitNul(await repository.run(['ls-files', '--stage', '-z'])).map((row) => [
+      row.slice(row.indexOf('\t') + 1),
+      row.split(' ')[1],
+    ]),
+  );
+  const diff = await repository.run(['diff-tree', '-r', '-z', '--root', '--no-renames', '--no-commit-id', commit]);
+  let input = '';
+  for (const [, mode, old = '', current = '', path = ''] of diff.matchAll(/:\d+ (\d+) (\w+) (\w+) \w+\0([^\0]+)\0/g)) {
+    const theirs = staged.get(path);
+    const blob = theirs === undefined || theirs === old ? current : await mergeBlobs(repository, theirs, old, current);
+    if (blob) input += `${mode} ${blob}\t${path}\0`;
+  }
+  // The editor's own git may hold the index for a moment.
+  for (let attempt = 1; input; attempt++) {
+    const { exitCode, stderr } = await repository.attempt(['update-index', '-z', '--index-info'], { input });
+    if (exitCode === 0) return;
+    if (attempt === INDEX_ATTEMPTS)
+      throw new RunError(
+        'failed',
+        `Committed ${commit.slice(0, 7)}, but git's index could not be updated: ${stderr.trim()}`,
+      );
+    await sleep(100);
+  }
+}
+
+/** The committed file plus only what changed since `usersBlob`. Undefined when the two cannot be told apart. */
+export async function withoutUsersWork(
+  repository: Repository,
+  path: string,
+  usersBlob: string,
+): Promise<string | undefined> {
+  const committed = await repository.resolve(`HEAD:${repository.toGit(path)}`);
+  const bytes = readBytes(join(repository.root, path));
+  return committed && bytes && mergeBlobs(repository, committed, usersBlob, await repository.storeBlob(path, bytes));
+}
+
+/** Applies the change from `base` to `changed` onto `target`. Undefined on a conflict. */
+function mergeBlobs(
+  repository: Repository,
+  target: string,
+  base: string,
+  changed: string,
+): Promise<string | undefined> {
+  return inScratchDir(repository, async (dir) => {
+    const files: string[] = [];
+    for (const blob of [target, base, changed]) {
+      const { exitCode, bytes } = await repository.attempt(['cat-file', 'blob', blob]);
+      if (exitCode !== 0) return undefined;
+      const file = join(dir, String(files.length));
+      writeFileSync(file, bytes);
+      files.push(file);
+    }
+    if ((await repository.attempt(['merge-file', '--quiet', ...files])).exitCode !== 0) return undefined;
+    return repository.run(['hash-object', '-w', '--stdin', '--no-filters'], { input: readFileSync(join(dir, '0')) });
+  });
+}
+
+async function inScratchDir<T>(repository: Repository, work: (dir: string) => Promise<T>): Promise<T> {
+  mkdirSync(repository.ownDir, { recursive: true });
+  const dir = mkdtempSync(join(repository.ownDir, 'scratch-'));
+  try {
+    return await work(dir);
+  } finally {
+    rmSync(dir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,75 @@
+import { simpleGit } from 'simple-git';
+import { messageOf, RunError } from '../host/run-error';
+
+export interface GitSetup {
+  binary: string;
+  dir: string;
+  env: Record<string, string>;
+}
+
+export interface GitResult {
+  exitCode: number;
+  bytes: Buffer;
+  stdout: string;
+  stderr: string;
+}
+
+export interface GitCall {
+  input?: Buffer | string;
+  /** Another index file than the user's. */
+  index?: string;
+}
+
+// The user's identity, configuration and signing apply. Variables that point git at another repository do not.
+const PASSED_ON = /^GIT_(?:AUTHOR_|COMMITTER_|CONFIG_(?:GLOBAL|SYSTEM|NOSYSTEM)$|CEILING_DIRECTORIES$|EXEC_PATH$)/;
+const WITHHELD = /^(?:GIT_|(?:EDITOR|VISUAL|PAGER|SSH_ASKPASS|PREFIX)$)/i;
+
+/** Runs git and reports its exit code, which several of its commands use as their answer. */
+export async function tryGit(
+  { binary, dir, env }: GitSetup,
+  args: string[],
+  { input, index }: GitCall = {},
+): Promise<GitResult> {
+  const own = { GIT_OPTIONAL_LOCKS: '0', ...(index && { GIT_INDEX_FILE: index }) };
+  const inherited = Object.entries(env).filter(([name]) => PASSED_ON.test(name) || !WITHHELD.test(name));
+  const variables = { ...Object.fromEntries(inherited), ...own };
+  let result: GitResult | undefined;
+  try {
+    await simpleGit({
+      baseDir: dir,
+      binary,
+      // The binary comes from the editor's git extension, and its path may hold spaces.
+      unsafe: { recommended: true, allowUnsafeCustomBinary: true, allowUnsafeConfigPaths: true },
+      allowEnvironment: Object.keys(variables).filter((name) => name.startsWith('GIT_')),
+      completion: { onClose: true, onExit: 1000 },
+      input: () => input,
+      errors: (_, { exitCode, stdOut, stdErr }) => {
+        const bytes = Buffer.concat(stdOut);
+        result = { exitCode, bytes, stdout: bytes.toString(), stderr: Buffer.concat(stdErr).toString() };
+        return undefined;
+      },
+    })
+      .env(variables)
+      .raw(args);
+  } catch (error) {
+    throw new RunError('failed', `Git could not be run: ${messageOf(error)}`);
+  }
+  if (!result || result.exitCode < 0)
+    throw new RunError('failed', `Git was not found at "${binary}". Install git, and try again.`);
+  return result;
+}
+
+export async function git(setup: GitSetup, args: string[], call?: GitCall): Promise<string> {
+  const { exitCode, stdout, stderr } = await tryGit(setup, args, call);
+  if (exitCode !== 0) throw new RunError('failed', `git ${args[0]} failed: ${(stderr || stdout).trim()}`);
+  return stdout.replace(/\n$/, '');
+}
+
+export function splitNul(output: string): string[] {
+  return output.split('\0').filter(Boolean);
+}
+
+/** Keeps `[id]` and `*` in a file's name from being read as a pattern. */
+export function literal(path: string): string {
+  return `:(literal)${path}`;
+}

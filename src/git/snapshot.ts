@@ -1,0 +1,52 @@
+import { createHash } from 'node:crypto';
+import { type BigIntStats, lstatSync, readFileSync, readlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Change, Repository } from './repository';
+
+export interface FileState {
+  change: Change;
+  stamp: string;
+  /** Of the content; for a file too large to read, of its stamp. */
+  hash: string;
+  bytes?: Buffer;
+}
+
+/** The uncommitted files at one moment. A file that is absent from it is as HEAD has it. */
+export type Snapshot = Map<string, FileState>;
+
+const MAX_FILE_BYTES = 20 * 2 ** 20;
+const MAX_TOTAL_BYTES = 200 * 2 ** 20;
+
+/** Reads again only the files whose stat differs from `previous`. */
+export async function takeSnapshot(repository: Repository, previous?: Snapshot): Promise<Snapshot> {
+  const snapshot: Snapshot = new Map();
+  let room = MAX_TOTAL_BYTES;
+  for (const [path, change] of await repository.uncommitted()) {
+    const file = join(repository.root, path);
+    const stats = statOf(file);
+    const stamp = stats ? `${stats.mode}:${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}` : 'absent';
+    let state = previous?.get(path);
+    if (state?.stamp !== stamp) {
+      const bytes = stats?.isFile() && stats.size <= Math.min(MAX_FILE_BYTES, room) ? readFileSync(file) : undefined;
+      const content = bytes ?? (stats?.isSymbolicLink() ? readlinkSync(file) : stamp);
+      state = { change, stamp, bytes, hash: createHash('sha1').update(`${stats?.mode}`).update(content).digest('hex') };
+    }
+    room -= state.bytes?.length ?? 0;
+    snapshot.set(path, { ...state, change });
+  }
+  return snapshot;
+}
+
+function statOf(file: string): BigIntStats | undefined {
+  try {
+    return lstatSync(file, { bigint: true });
+  } catch {
+    return undefined;
+  }
+}
+
+export function changedBetween(before: Snapshot, after: Snapshot): string[] {
+  return [...new Set([...before.keys(), ...after.keys()])].filter(
+    (path) => before.get(path)?.hash !== after.get(path)?.hash,
+  );
+}

@@ -1,0 +1,68 @@
+import { randomBytes } from 'node:crypto';
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { decode, encode, UTF8 } from '../planning/text/encoding';
+import { codeOf, RunError } from './run-error';
+
+export function readBytes(file: string): Buffer | undefined {
+  try {
+    if (!statSync(file).isFile()) throw new RunError('failed', `${file} is not a regular file.`);
+    return readFileSync(file);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+/** A reader sees the old file or the new one, never a part. The file's mode is kept. */
+export function writeAtomically(file: string, content: Buffer | string): void {
+  mkdirSync(dirname(file), { recursive: true });
+  const temporary = join(dirname(file), `.towpath-${randomBytes(6).toString('hex')}.tmp`);
+  try {
+    writeFileSync(temporary, content, { flush: true });
+    const mode = statSync(file, { throwIfNoEntry: false })?.mode;
+    if (mode !== undefined) chmodSync(temporary, mode);
+    renameSync(temporary, file);
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
+/** Reads, changes and writes in one synchronous step, in the file's own encoding. */
+export function changeText(file: string, change: (text: string | undefined) => string): void {
+  const bytes = readBytes(file);
+  const old = bytes && decode(bytes);
+  const text = change(old?.text);
+  if (text !== old?.text) writeAtomically(file, encode(text, old?.encoding ?? UTF8));
+}
+
+/** Where a path leads once every link is followed, even if nothing is there yet. */
+export function realLocation(file: string): string {
+  try {
+    return realpathSync.native(file);
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT' || file === dirname(file)) throw error;
+    const parent = realLocation(dirname(file));
+    const place = join(parent, basename(file));
+    return lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink()
+      ? realLocation(resolve(parent, readlinkSync(place)))
+      : place;
+  }
+}
+
+/** The path from the root, with `/`; undefined for a place outside it. */
+export function pathWithin(root: string, file: string): string | undefined {
+  const path = relative(root, file);
+  return path === '..' || path.startsWith(`..${sep}`) || isAbsolute(path) ? undefined : path.split(sep).join('/');
+}

@@ -1,0 +1,79 @@
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Project } from '../planning/project/project';
+import { readProject } from '../planning/project/read-project';
+import { type DirEntry, Documents, MAX_FILE_BYTES, type SourceText } from '../planning/source';
+import { DiskSource, TOO_LARGE } from './disk-source';
+
+/** Remembers what it read, so that a change can be found by stat: file watchers miss events. */
+class StampedSource extends DiskSource {
+  readonly buffers = new Map<string, string>();
+  readonly stamps = new Map<string, string>();
+  readonly listings = new Map<string, DirEntry[]>();
+
+  override list(dir: string): DirEntry[] {
+    const entries = this.listings.get(dir) ?? super.list(dir);
+    this.listings.set(dir, entries);
+    return entries;
+  }
+
+  override read(path: string): SourceText | undefined {
+    const text = this.buffers.get(path);
+    if (text !== undefined) return text.length > MAX_FILE_BYTES ? TOO_LARGE : { text };
+    if (!this.stamps.has(path)) this.stamps.set(path, this.stampOf(path));
+    return super.read(path);
+  }
+
+  /** Forgets, and returns, the files and folders that are no longer as they were read. */
+  takeChanged(): string[] {
+    const names = (entries: DirEntry[]): string =>
+      entries.map(({ name, isDirectory }) => name + Number(isDirectory)).join('/');
+    const files = [...this.stamps.keys()].filter((path) => this.stampOf(path) !== this.stamps.get(path));
+    const dirs = [...this.listings].filter(([dir, old]) => names(super.list(dir)) !== names(old)).map(([dir]) => dir);
+    for (const path of files) this.stamps.delete(path);
+    for (const dir of dirs) this.listings.delete(dir);
+    return [...files, ...dirs];
+  }
+
+  private stampOf(path: string): string {
+    try {
+      const { size, mtimeMs, ctimeMs } = statSync(`${this.root}/${path}`);
+      return `${size}:${mtimeMs}:${ctimeMs}`;
+    } catch {
+      return '';
+    }
+  }
+}
+
+/** A project that stays open, and parses again only what changed. */
+export class LiveProject {
+  private readonly source: StampedSource;
+  private readonly documents: Documents;
+  private index?: Project;
+
+  constructor(readonly root: string) {
+    this.source = new StampedSource(root);
+    this.documents = new Documents(this.source);
+  }
+
+  get project(): Project {
+    this.index ??= readProject(this.documents, basename(this.root));
+    return this.index;
+  }
+
+  /** Returns the paths that changed on disk. */
+  rescan(): string[] {
+    const changed = this.source.takeChanged();
+    for (const path of changed) this.documents.forget(path);
+    if (changed.length > 0) this.index = undefined;
+    return changed;
+  }
+
+  /** Lays an editor's text over the file, or lifts it. A plan's text is no part of the index. */
+  setBuffer(path: string, text: string | undefined, isPlan: boolean): void {
+    if (text === undefined) this.source.buffers.delete(path);
+    else this.source.buffers.set(path, text);
+    this.documents.forget(path);
+    if (!isPlan) this.index = undefined;
+  }
+}

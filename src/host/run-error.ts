@@ -1,0 +1,31 @@
+/** Why a run ended early. `no-key` is bad input whose remedy is Set API Key. */
+export type Interruption = 'failed' | 'bad-input' | 'no-key' | 'waiting' | 'stopped';
+
+/** An ending that we expect, with a message for the user. */
+export class RunError extends Error {
+  override readonly name = 'RunError';
+
+  constructor(
+    readonly kind: Interruption,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** By name, because each lazily loaded bundle has its own copy of the class. */
+export function isRunError(error: unknown): error is RunError {
+  return error instanceof Error && error.name === 'RunError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+export function stopped(): RunError {
+  return new RunError('stopped', 'Stopped.');
+}

@@ -1,0 +1,62 @@
+import { outline, sectionBlocks } from '../text/markdown';
+import { normalizeLineEnds } from '../text/spans';
+import { readVerification, readVerificationText, type Verification } from '../verify/checks';
+import { type Plan, planTitle, sectionOf } from './plan';
+import { childOf, type Task } from './task';
+
+/** What is built and committed as one: a task, or the whole of a plan that has no task tags. */
+export interface WorkItem {
+  number: number;
+  name: string;
+  /** As its author wrote it. */
+  text: string;
+  files: string[];
+  verification: Verification;
+  task?: Task;
+}
+
+export function workItems(plan: Plan): WorkItem[] {
+  if (plan.tasks.length === 0) {
+    const text = normalizeLineEnds(plan.text.slice(plan.bodyStart)).trim();
+    return [
+      {
+        number: 1,
+        name: planTitle(plan) || 'Carry out the plan',
+        text,
+        files: plan.filesModified.map((file) => file.text),
+        verification: wholePlanVerification(plan),
+      },
+    ];
+  }
+  return plan.tasks.map((task) => ({
+    number: task.number,
+    name: task.name,
+    text: normalizeLineEnds(plan.text.slice(task.start, task.end)),
+    files: task.files.map((file) => file.text),
+    verification: readVerification(plan.text, childOf(task, 'verify') ?? childOf(task, 'verification')),
+    task,
+  }));
+}
+
+function wholePlanVerification(plan: Plan): Verification {
+  const tagged = sectionOf(plan, 'verification');
+  if (tagged) return readVerification(plan.text, tagged);
+  // Code blocks are not in the outline, so a section runs from its heading to the next block outside it.
+  const blocks = outline(plan.text);
+  const title = /^(?:verif\w+|checks|validation)\b/i;
+  const inside = new Set(sectionBlocks(blocks, title));
+  const parts = blocks.flatMap((block, index) => {
+    const label = block.kind === 'heading' ? null : /^\*\*verif\w+:?\*\*:?/i.exec(block.text);
+    const headed = block.kind === 'heading' && title.test(block.text);
+    if (inside.has(block) || (!label && !headed)) return [];
+    const next = blocks.find(
+      (later, at) =>
+        at > index && (headed ? !inside.has(later) : later.kind === 'heading' || later.text.startsWith('**')),
+    );
+    return readVerificationText(plan.text, {
+      start: label ? block.start + label[0].length : block.end,
+      end: next?.line.start ?? plan.text.length,
+    });
+  });
+  return { checks: parts.flatMap((part) => part.checks), prose: parts.flatMap((part) => part.prose), manual: [] };
+}

@@ -1,0 +1,48 @@
+import type { Check } from './checks';
+import { canFail } from './weakness';
+
+export interface Judgement {
+  outcome: 'passed' | 'failed' | 'unverified';
+  reason: string;
+}
+
+const NO_TESTS =
+  /\bno tests? (?:files? )?(?:to run|found|ran|were (?:found|run)|collected|matched)|\[no test files\]|^(?:#|ℹ) tests 0$|\b(?:ran|running) 0 tests|^\s*0 passing|collected 0 items/im;
+const SOME_TESTS =
+  /\b[1-9]\d* (?:passed|passing)|^(?:#|ℹ) pass [1-9]|\b(?:ran|running) [1-9]\d* tests?|^ok\s(?!.*no tests)/im;
+const REPORTS_FAILURE = /^\W*(?:FAIL(?:ED)?|MISSING|NOT FOUND|ERROR)\b/m;
+const CANNOT_START = [126, 127];
+
+/** What a finished command shows. A pass that could not have been a failure shows nothing. */
+export function judge({ command, expect }: Check, exitCode: number, output: string): Judgement {
+  const failed = (reason: string): Judgement => ({ outcome: 'failed', reason });
+  const passed: Judgement = { outcome: 'passed', reason: '' };
+  if (expect.findsNothing) {
+    if (exitCode > 1) return failed(`The search itself failed, with exit code ${exitCode}.`);
+    return /^\s*(?:(?:.*:)?0\s*)?$/.test(output) ||
+      output
+        .trim()
+        .split('\n')
+        .every((line) => /:0$/.test(line))
+      ? passed
+      : failed('It was expected to find nothing.');
+  }
+  const wanted = expect.exit ?? 0;
+  if (wanted === 'nonzero' ? exitCode === 0 || CANNOT_START.includes(exitCode) : exitCode !== wanted) {
+    return failed(
+      wanted === 0
+        ? `Exit code ${exitCode}.`
+        : `Exit code ${exitCode}, where ${wanted === 'nonzero' ? 'its own failure' : wanted} was expected.`,
+    );
+  }
+  if (expect.contains && !output.includes(expect.contains)) return failed(`The output lacks "${expect.contains}".`);
+  const printsAnyway = !/[|&$`]/.test(command);
+  if (!canFail(command) && (!expect.contains || printsAnyway)) {
+    return REPORTS_FAILURE.test(output)
+      ? failed('It printed a failure.')
+      : { outcome: 'unverified', reason: 'This command cannot fail.' };
+  }
+  return NO_TESTS.test(output) && !SOME_TESTS.test(output)
+    ? { outcome: 'unverified', reason: 'It ran no tests.' }
+    : passed;
+}

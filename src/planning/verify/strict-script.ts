@@ -1,0 +1,66 @@
+// Rewrites a check so that bash fails when any of its commands does. `set -e -o pipefail` is not enough:
+// it misses the middle of an and-list, and it fails a good command that `head` or `grep -q` cuts off.
+import { applyEdits, insert, type TextEdit } from '../text/spans';
+import { type Command, isAssignment, parseShell, programOf, type Statement } from './shell-syntax';
+
+// A reader that leaves early drains its input, so the writer runs to its true end. An endless writer is
+// cut off after 64 MB, and its exit code of 141 is forgiven.
+const PRELUDE = `set -o pipefail
+__drain() { head -c 64000000 >/dev/null; return "$1"; }
+__forgive_cut() { [ "$1" = 141 ] || return "$1"; }
+__must_pass() { [ "$1" = 0 ] || exit "$1"; }
+`;
+const LEAVES_EARLY = /^(?:head|[ef]?grep|rg|sed|awk)$/;
+const PASSES_THROUGH = /^(?:head|tail|tee|cat)$/;
+
+export function strictScript(command: string): string {
+  const { statements, complete } = parseShell(command);
+  if (!complete) return PRELUDE + command;
+  const edits = statements.flatMap((statement, index) => {
+    const [before, after] = guards(command, statement, statements[index + 1]);
+    return [insert(statement.start, before), ...pipelineEdits(command, statement), insert(statement.end, after)];
+  });
+  return PRELUDE + applyEdits(command, edits);
+}
+
+function guards(text: string, statement: Statement, next: Statement | undefined): [before: string, after: string] {
+  const { commands } = statement;
+  const source = text.slice(statement.start, statement.end);
+  const inspected = next && text.slice(next.start, next.end).includes('$?') && !next.commands.every(onlyPrints);
+  const counts =
+    commands.every((command) => command.words.every((word) => isAssignment(word.text))) &&
+    /\b(?:grep|rg)\b/.test(source);
+  if (source.endsWith('&') || inspected || counts) return ['', ''];
+  if (statement.compound) return ['set -e; ', '\n__must_pass $?; set +e'];
+  // `grep -q TODO file && exit 1` passes when its first command fails.
+  const last = commands.at(-1);
+  const isTrap =
+    commands.length > 1 && programOf(last) === 'exit' && last?.words[1]?.text !== '0' && !source.includes('||');
+  return ['', isTrap ? '\n:' : '\n__must_pass $?'];
+}
+
+function onlyPrints(command: Command): boolean {
+  return /^(?:echo|printf)$/.test(programOf(command));
+}
+
+function pipelineEdits(text: string, { commands }: Statement): TextEdit[] {
+  return commands.flatMap((command, index) => {
+    const drains =
+      command.piped && LEAVES_EARLY.test(programOf(command)) && /\|&?\s*$/.test(text.slice(0, command.start));
+    const writes = command.next === '|';
+    if (!drains && !writes) return [];
+    const drain = drains ? '; __drain $?' : '';
+    const forgive = !writes ? '' : isCondition(commands, index) ? '; :' : '; __forgive_cut $?';
+    // `&& :` keeps `set -e` from leaving before the status is looked at.
+    return [insert(command.start, '{ { '), insert(command.end, `; } && :${drain}${forgive}; }`)];
+  });
+}
+
+/** In `! tsc | grep -q error`, the last stage alone decides: the failure of the first would be inverted into a pass. */
+function isCondition(commands: readonly Command[], index: number): boolean {
+  const first = commands.findLastIndex((command, at) => at <= index && !command.piped);
+  const last = commands.findIndex((command, at) => at >= index && command.next !== '|');
+  const branches =
+    commands[last]?.next === '&&' && commands.slice(last + 1).some((command) => programOf(command) === 'exit');
+  return commands[first]?.tested === true || (branches && !PASSES_THROUGH.test(programOf(commands[last])));
+}
