@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import type { ToolSpec } from './model';
+
+export interface Tool extends ToolSpec {
+  /** An ordinary error goes back to the model; a `RunError` ends the run. */
+  run(input: unknown): Promise<string>;
+}
+
+export function defineTool<T>(
+  name: string,
+  description: string,
+  schema: z.ZodType<T>,
+  run: (input: T) => Promise<string>,
+): Tool {
+  return { ...specOf(name, description, schema), run: async (input) => run(parseInput(schema, input)) };
+}
+
+export function specOf(name: string, description: string, schema: z.ZodType): ToolSpec {
+  const { $schema: _, ...json } = z.toJSONSchema(schema, {
+    io: 'input',
+    // Zod spells out the range of a safe integer, which tells the model nothing.
+    override: ({ jsonSchema }) => {
+      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+    },
+  });
+  return { name, description, schema: json };
+}
+
+export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
+  const parsed = schema.safeParse(input);
+  if (!parsed.success) throw new Error(`The input does not fit the schema:\n${z.prettifyError(parsed.error)}`);
+  return parsed.data;
+}

@@ -1,0 +1,30 @@
+import { resolve } from 'node:path';
+import { pathWithin, realLocation } from '../../host/files';
+import { PLANNING_DIR } from '../../planning/source';
+
+export interface Place {
+  file: string;
+  /** From the project root, after following links. */
+  path: string;
+}
+
+// Windows and macOS take other cases, trailing dots, streams and short names for the same folder.
+const GIT_DIR = /(?:^|\/)(?:\.git|git~\d)[. ]*(?:[/:]|$)/i;
+const PLANNING = /(?:^|\/)(?:\.planning|planni~\d)[. ]*(?:[/:]|$)/i;
+
+export function placeToRead(root: string, given: string): Place {
+  const file = realLocation(resolve(root, given));
+  const path = pathWithin(realLocation(root), file);
+  if (path === undefined) throw new Error(`${given} is outside the project.`);
+  if (GIT_DIR.test(path)) throw new Error(`${given} belongs to git, and is closed to you.`);
+  return { file, path };
+}
+
+export function placeToWrite(root: string, given: string): Place {
+  const place = placeToRead(root, given);
+  // The planning folder may itself be a link to another folder in the project.
+  const inPlanning = pathWithin(realLocation(resolve(root, PLANNING_DIR)), place.file) !== undefined;
+  if (inPlanning || PLANNING.test(place.path))
+    throw new Error(`Only Towpath writes in ${PLANNING_DIR}. Put what belongs there in your summary.`);
+  return place;
+}

@@ -1,0 +1,47 @@
+// Parts of a brief that several jobs share.
+import { placeToRead } from '../agent/tools/paths';
+import { readText } from '../agent/tools/reading';
+import { type Decision, type Decisions, parseDecisions } from '../planning/documents/decisions';
+import type { Phase, Project } from '../planning/project/project';
+import { section } from '../planning/text/template';
+import { bullets, clip } from '../planning/text/words';
+
+const MAX_RULES_LENGTH = 16_000;
+
+/** AGENTS.md, or else CLAUDE.md. It is read as the model would read it, so a link cannot lead out of the project. */
+export function repositoryRules(root: string): string {
+  for (const name of ['AGENTS.md', 'CLAUDE.md']) {
+    try {
+      const text = clip(readText(placeToRead(root, name)), MAX_RULES_LENGTH).trim();
+      if (text) return section(`The repository's rules (${name})`, `<rules>\n${text}\n</rules>`);
+    } catch {
+      // Most repositories have neither.
+    }
+  }
+  return '';
+}
+
+export type PlacedDecision = Decision & { path: string };
+
+/** The project's decisions, then the phase's. */
+export function decisionsFor(project: Project, phase: Phase, kind: keyof Decisions): PlacedDecision[] {
+  return [phase.scope.contextPath, phase.contextPath].flatMap((path) =>
+    path ? project.documents.parse(parseDecisions, path)[kind].map((decision) => ({ ...decision, path })) : [],
+  );
+}
+
+export function decisionSections(project: Project, phase: Phase): string {
+  const list = (kind: keyof Decisions): string =>
+    bullets(
+      decisionsFor(project, phase, kind).map(({ topic, text }) =>
+        topic && !text.includes(topic) ? `${topic}: ${text}` : text,
+      ),
+    );
+  return [
+    section('Locked decisions, which you must follow', list('locked')),
+    section('Deferred, and not to be built now', list('deferred')),
+    section('Left to your judgement', list('discretion')),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}

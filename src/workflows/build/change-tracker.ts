@@ -1,0 +1,181 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { type FileToCommit, withoutUsersWork } from '../../git/commit';
+import type { Change, Repository } from '../../git/repository';
+import { changedBetween, type Snapshot, takeSnapshot } from '../../git/snapshot';
+import { RunError } from '../../host/run-error';
+import { PLANNING_DIR } from '../../planning/source';
+import { listed } from '../../planning/text/words';
+import type { Run } from '../run';
+import type { Journal, OwnedFile } from './journal';
+import { confirmAdoption, confirmMixedCommit, confirmOverwrite, mayChange, settleCommandChange } from './users-work';
+
+/**
+ * Tells one task's changes from the user's. What changes while a tool of the task runs is the task's;
+ * what was uncommitted before, or changes in between, is the user's.
+ */
+export class ChangeTracker {
+  private readonly owned = new Map<string, OwnedFile>();
+  /** Made by checks and hooks: not committed, and not the user's either. */
+  private readonly byProducts = new Map<string, string | undefined>();
+  private readonly ignoredWrites = new Set<string>();
+  private snapshot: Snapshot = new Map();
+
+  constructor(
+    private readonly run: Run,
+    private readonly repository: Repository,
+    private readonly journal: Journal,
+    private readonly key: string,
+  ) {}
+
+  /** The task's uncommitted files. */
+  get changes(): Map<string, Change> {
+    return new Map(
+      [...this.snapshot].filter(([path]) => this.owned.has(path)).map(([path, { change }]) => [path, change]),
+    );
+  }
+
+  /** Takes over what an earlier run of this task left behind. */
+  async adoptLeftovers(): Promise<void> {
+    const now = await this.look();
+    const left = Object.entries(this.journal.read().edits[this.key] ?? {}).filter(([path]) => now.has(path));
+    const edited = left.filter(([path, { hash }]) => now.get(path)?.hash !== hash).map(([path]) => path);
+    const adoptsEdited = edited.length > 0 && (await confirmAdoption(this.run, edited));
+    for (const [path, file] of left) {
+      if (adoptsEdited || !edited.includes(path)) this.owned.set(path, { ...file, hash: now.get(path)?.hash ?? '' });
+    }
+  }
+
+  async write(path: string, change: () => void): Promise<void> {
+    await this.run.untilSaved(path);
+    const inTheWay = this.isUsers(path, await this.look());
+    if (inTheWay && !(await mayChange(this.run, path)))
+      throw new Error(`The user has uncommitted work in ${path}, and does not want it changed.`);
+    if (!this.snapshot.has(path) && !this.ignoredWrites.has(path) && (await this.repository.isIgnored(path))) {
+      const exists = existsSync(join(this.run.root, path));
+      if (exists && !(await confirmOverwrite(this.run, path)))
+        throw new Error(`The user does not want ${path} changed.`);
+      this.ignoredWrites.add(path);
+    }
+    // The user may have gone on working while the question was open.
+    await this.run.untilSaved(path);
+    const before = inTheWay ? await this.look() : this.snapshot;
+    await this.claim(path, before);
+    // Noted before the write, so that after a crash the file is not taken for the user's.
+    this.save();
+    change();
+    await this.settle([path]);
+  }
+
+  /** Runs one of the model's commands. Returns its result, and the user's files that had to be put back. */
+  async command<T>(work: () => Promise<T>): Promise<{ result: T; restored: string[] }> {
+    const restored: string[] = [];
+    const result = await this.observe(work, async (changed, before) => {
+      const users = changed.filter((path) => this.isUsers(path, before));
+      const own = changed.filter((path) => !users.includes(path));
+      for (const path of own) await this.claim(path, before);
+      await this.settle(own);
+      if (users.length === 0) return;
+      if (!(await settleCommandChange(this.run, this.repository, users, before))) return void restored.push(...users);
+      for (const path of users) await this.claim(path, before);
+      await this.settle(users);
+    });
+    return { result, restored };
+  }
+
+  /** Runs checks or hooks. What they do to the task's files stays the task's; their other output is nobody's. */
+  aside<T>(work: () => Promise<T>): Promise<T> {
+    return this.observe(work, async (changed, before) => {
+      for (const path of changed) {
+        if (!this.owned.has(path) && !this.isUsers(path, before))
+          this.byProducts.set(path, this.snapshot.get(path)?.hash);
+      }
+      await this.settle(changed);
+    });
+  }
+
+  /** The task's files, each without the user's work. Asks where that cannot be done. */
+  async filesToCommit(): Promise<FileToCommit[]> {
+    await this.look();
+    const files: FileToCommit[] = [];
+    const mixed: string[] = [];
+    for (const [path, file] of this.owned) {
+      if (!this.snapshot.has(path)) continue;
+      const blob =
+        file.usersBlob && !file.mixed ? await withoutUsersWork(this.repository, path, file.usersBlob) : undefined;
+      if (file.mixed || (file.usersBlob && !blob)) mixed.push(path);
+      if (!blob || blob !== (await this.repository.resolve(`HEAD:${this.repository.toGit(path)}`)))
+        files.push({ path, blob });
+    }
+    if (mixed.length > 0) await confirmMixedCommit(this.run, mixed);
+    return files;
+  }
+
+  private async observe<T>(
+    work: () => Promise<T>,
+    account: (changed: string[], before: Snapshot) => Promise<void>,
+  ): Promise<T> {
+    const before = await this.look();
+    const started = Date.now();
+    const [outcome] = await Promise.allSettled([work()]);
+    this.snapshot = await takeSnapshot(this.repository, before);
+    const changed = changedBetween(before, this.snapshot).filter(
+      (path) => !this.run.host.buffers?.savedSince(path, started),
+    );
+    await account(
+      changed.filter((path) => !isPlanning(path)),
+      before,
+    );
+    if (outcome.status === 'rejected') throw outcome.reason;
+    const planning = changed.filter(isPlanning);
+    if (planning.length > 0) {
+      throw new RunError(
+        'failed',
+        `${listed(planning)} changed while a command ran. Only Towpath writes planning files: look at the change, then build again.`,
+      );
+    }
+    return outcome.value;
+  }
+
+  /** Takes a snapshot, and notes the task's files that someone else has edited since. */
+  private async look(): Promise<Snapshot> {
+    this.snapshot = await takeSnapshot(this.repository, this.snapshot);
+    for (const [path, file] of this.owned) {
+      const hash = this.snapshot.get(path)?.hash;
+      if (hash === undefined && !file.usersBlob) this.owned.delete(path);
+      else if (hash !== undefined && hash !== file.hash) this.owned.set(path, { ...file, hash, mixed: true });
+    }
+    return this.snapshot;
+  }
+
+  private isUsers(path: string, snapshot: Snapshot): boolean {
+    return snapshot.has(path) && !this.owned.has(path) && this.byProducts.get(path) !== snapshot.get(path)?.hash;
+  }
+
+  private async claim(path: string, before: Snapshot): Promise<void> {
+    if (this.owned.has(path)) return;
+    const users = this.isUsers(path, before) ? before.get(path) : undefined;
+    const usersBlob = users?.bytes && (await this.repository.storeBlob(path, users.bytes));
+    this.owned.set(path, { hash: users?.hash ?? '', usersBlob, mixed: users && !usersBlob });
+  }
+
+  private async settle(paths: readonly string[]): Promise<void> {
+    if (paths.length === 0) return;
+    this.snapshot = await takeSnapshot(this.repository, this.snapshot);
+    for (const path of paths) {
+      const file = this.owned.get(path);
+      if (file) file.hash = this.snapshot.get(path)?.hash ?? '';
+    }
+    this.save();
+  }
+
+  private save(): void {
+    this.journal.update(({ edits }) => {
+      edits[this.key] = Object.fromEntries(this.owned);
+    });
+  }
+}
+
+function isPlanning(path: string): boolean {
+  return path.startsWith(`${PLANNING_DIR}/`);
+}

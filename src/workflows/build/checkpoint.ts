@@ -1,0 +1,87 @@
+import type { Part } from '../../host/questions';
+import { RunError } from '../../host/run-error';
+import { decodeEntities } from '../../planning/plan/tags';
+import { childOf, decisionOptions, innerText, type Task } from '../../planning/plan/task';
+import { oneLine } from '../../planning/text/words';
+import type { Run } from '../run';
+
+export type CheckpointAnswer = { confirmed: string; decision?: string } | { problem: string };
+
+const OWN_ANSWER = 'own-answer';
+
+/** Asks a checkpoint's question. Only a person answers it. */
+export async function askCheckpoint(run: Run, planText: string, task: Task): Promise<CheckpointAnswer> {
+  const textOf = (...tags: string[]): Part[] =>
+    tags.flatMap((tag) => {
+      const text = decodeEntities(innerText(planText, childOf(task, tag)));
+      return text && text !== task.name ? [{ type: 'text', text }] : [];
+    });
+  const parts = textOf(
+    'decision',
+    'context',
+    'what-built',
+    'action',
+    'instructions',
+    'how-to-verify',
+    'verify',
+    'verification',
+  );
+  if (task.children.length === 0) parts.push({ type: 'text', text: innerText(planText, task.element) });
+  const later = { id: 'later', label: 'Not now', leaves: true };
+  const ask = async (
+    title: string,
+    fields: Part[],
+    ...actions: [{ id: string; label: string }, ...{ id: string; label: string; needs?: string }[]]
+  ) => {
+    const answer = await run.host.ask({
+      kind: 'decision',
+      title: `${title}: ${task.name}`,
+      parts: [...parts, ...fields],
+      actions: [...actions, later],
+    });
+    if (answer.action === 'later')
+      throw new RunError('waiting', `The build waits at a checkpoint: ${task.name}. Build again when you are ready.`);
+    return answer;
+  };
+
+  if (task.checkpoint === 'human-action') {
+    await ask('Your turn', [], { id: 'done', label: 'I have done it' });
+    return { confirmed: 'The user did this step.' };
+  }
+  if (task.checkpoint === 'human-verify') {
+    const field: Part = { type: 'input', id: 'problem', label: 'If something is wrong, what did you see?', lines: 3 };
+    const { action, values } = await ask(
+      'Check by hand',
+      [field],
+      { id: 'approve', label: 'It works' },
+      { id: 'fix', label: 'Fix the problem', needs: 'problem' },
+    );
+    const remark = values.problem?.trim() ?? '';
+    return action === 'fix'
+      ? { problem: remark }
+      : { confirmed: `The user checked this and approved it.${remark && ` They noted: ${remark}`}` };
+  }
+  const options = decisionOptions(planText, task).map(({ name, pros, cons }, index) => ({
+    value: String(index),
+    label: name,
+    pros,
+    cons,
+  }));
+  const own: Part = { type: 'input', id: 'own', label: 'Your answer', lines: 3, required: true };
+  const fields: Part[] =
+    options.length === 0
+      ? [own]
+      : [
+          {
+            type: 'choice',
+            id: 'choice',
+            label: 'Options',
+            required: true,
+            options: [...options, { value: OWN_ANSWER, label: 'Something else' }],
+          },
+          { ...own, when: { id: 'choice', is: [OWN_ANSWER] } },
+        ];
+  const { values } = await ask('Decide', fields, { id: 'decide', label: 'Decide' });
+  const chosen = oneLine(options.find(({ value }) => value === values.choice)?.label ?? values.own ?? '', 1000);
+  return { confirmed: `The user decided: ${chosen}`, decision: `${task.name}: ${chosen}` };
+}

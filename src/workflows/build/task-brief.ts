@@ -1,0 +1,103 @@
+import briefTemplate from '../../../prompts/task-brief.md';
+import { summaryDigest } from '../../planning/documents/summary-digest';
+import { type Plan, planMustHaves, planObjective, sectionOf } from '../../planning/plan/plan';
+import { innerText } from '../../planning/plan/task';
+import type { WorkItem } from '../../planning/plan/work-items';
+import type { PlanInPhase } from '../../planning/project/lookup';
+import { reachable } from '../../planning/project/plan-graph';
+import type { Project } from '../../planning/project/project';
+import { fenced, render, section } from '../../planning/text/template';
+import { bullets, clip, oneLine } from '../../planning/text/words';
+import type { Check } from '../../planning/verify/checks';
+import { canFail } from '../../planning/verify/weakness';
+import { decisionSections, repositoryRules } from '../briefing';
+import { forThisCheckout } from '../checking';
+import type { TaskRecord } from './journal';
+
+export interface TaskSetting extends PlanInPhase {
+  root: string;
+  project: Project;
+  content: Plan;
+  /** The finished tasks of this plan. */
+  earlier: readonly TaskRecord[];
+}
+
+const MAX_DIGESTS = 8;
+const MAX_PLAN_CONTEXT = 12_000;
+
+export function taskBrief(setting: TaskSetting, item: WorkItem, leftovers: readonly string[]): string {
+  const { root, project, phase, plan, content, earlier } = setting;
+  const { truths, artifacts, keyLinks } = planMustHaves(content);
+  const later = content.tasks.filter((task) => task.number > item.number && !task.checkpoint);
+  const done = earlier.map(
+    ({ name, summary, created, modified }) =>
+      `${name}: ${oneLine(summary, 600)} ${[...created, ...modified].slice(0, 20).join(', ')}`,
+  );
+  return render(briefTemplate, {
+    project: project.name,
+    phase: `${phase.number} (${phase.name})`,
+    plan: plan.id,
+    planPath: plan.path,
+    rules: repositoryRules(root),
+    decisions: decisionSections(project, phase),
+    digests: section('What earlier plans built', digests(setting)),
+    objective: section("The plan's objective", item.task ? planObjective(content) : ''),
+    mustHaves: section('What must hold once the whole plan is built', bullets([...truths, ...artifacts, ...keyLinks])),
+    context: section("The plan's own context", item.task ? planContext(content) : ''),
+    done: section('Tasks of this plan that are done', bullets(done)),
+    later: section('Tasks that come after yours', bullets(later.map((task) => task.name))),
+    task: item.text,
+    leftovers: section(
+      'Edits from an earlier try',
+      leftovers.length > 0
+        ? `These files hold unfinished work on this task. Read them first.\n\n${bullets(leftovers)}`
+        : '',
+    ),
+    checks: checksNote(root, item),
+  });
+}
+
+/** Lines such as `@~/.claude/…` load other tools' own prompts. */
+function planContext(plan: Plan): string {
+  const text = innerText(plan.text, sectionOf(plan, 'context')).replace(
+    /^@[~/$].*\n?|^@\.planning\/(?:STATE|ROADMAP)\.md\n?/gm,
+    '',
+  );
+  return clip(text, MAX_PLAN_CONTEXT);
+}
+
+/** Dependencies first, nearest first; then whatever was built most recently. */
+function digests({ project, phase, plan }: TaskSetting): string {
+  const { phases } = phase.scope;
+  const dependencies = [
+    ...reachable(project, [{ plan, phase }], (next) => phases.indexOf(phase) - phases.indexOf(next.phase) < 4).keys(),
+  ];
+  const recent = phases
+    .slice(0, phases.indexOf(phase) + 1)
+    .flatMap((earlier) => (earlier.archive ? [] : earlier.plans))
+    .reverse();
+  return [...new Set([...dependencies, ...recent])]
+    .filter((other) => other.done && other !== plan)
+    .slice(0, MAX_DIGESTS)
+    .map(({ id, summaryPath }) => `${id} (${summaryPath}): ${project.documents.parse(summaryDigest, summaryPath)}`)
+    .join('\n\n');
+}
+
+function checksNote(root: string, { verification: { checks, prose } }: WorkItem): string {
+  const commands = checks.map((check) => fenced(forThisCheckout(root, check.command), 'sh') + expectationNote(check));
+  const planned = checks.length > 0 ? `When you submit, Towpath runs:\n\n${commands.join('\n\n')}` : '';
+  const showsSomething = checks.some(({ command, expect }) => expect.findsNothing || canFail(command));
+  if (showsSomething && prose.length === 0) return planned;
+  const request = showsSomething
+    ? 'If the task asks for more than these show, add commands for it in `checks`.'
+    : 'The task names no command that can show it is done. Give commands in `checks` that fail without your work and pass with it; otherwise it is recorded as unverified.';
+  return `${planned}\n\n${request}`.trim();
+}
+
+function expectationNote({ expect }: Check): string {
+  if (expect.findsNothing) return '\nIt must find nothing.';
+  return (
+    (expect.exit ? `\nIts exit code must be ${expect.exit}.` : '') +
+    (expect.contains ? `\nIt must print: ${expect.contains}` : '')
+  );
+}

@@ -1,0 +1,103 @@
+// The questions that stand between a task and the user's own work. `--yes` answers none of them.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Repository } from '../../git/repository';
+import type { Snapshot } from '../../git/snapshot';
+import { readBytes, writeAtomically } from '../../host/files';
+import type { Part } from '../../host/questions';
+import { isRunError, RunError } from '../../host/run-error';
+import type { Run } from '../run';
+
+async function confirm(
+  run: Run,
+  title: string,
+  text: string,
+  paths: readonly string[],
+  [yes, no]: [string, string],
+): Promise<boolean> {
+  const parts: Part[] = [{ type: 'text', text }];
+  if (paths.length > 0) parts.push({ type: 'list', items: [...paths] });
+  const { action } = await run.host.ask({
+    kind: 'decision',
+    title,
+    parts,
+    actions: [
+      { id: 'yes', label: yes },
+      { id: 'no', label: no },
+    ],
+  });
+  return action === 'yes';
+}
+
+export function mayChange(run: Run, path: string): Promise<boolean> {
+  const text =
+    "The task wants to change this file. Your changes stay out of the task's commit, and you are asked again if they cannot.";
+  return confirm(run, `You have uncommitted work in ${path}`, text, [], ['Let the task change it', 'Leave it alone']);
+}
+
+export function confirmOverwrite(run: Run, path: string): Promise<boolean> {
+  const text = 'The task wants to change this file. Git ignores it, so its present content cannot be got back.';
+  return confirm(run, `Change ${path}?`, text, [], ['Let the task change it', 'Leave it alone']);
+}
+
+export function confirmAdoption(run: Run, paths: readonly string[]): Promise<boolean> {
+  const text = 'An earlier run of this task left these files uncommitted, and they have been edited since.';
+  return confirm(run, 'Are these edits part of the task?', text, paths, [
+    'Yes, commit them with it',
+    'No, they are mine',
+  ]);
+}
+
+export async function confirmMixedCommit(run: Run, paths: readonly string[]): Promise<void> {
+  const text = "Your changes and the task's cannot be told apart in these files.";
+  if (
+    await confirm(run, 'Commit your changes along with the task?', text, paths, [
+      'Commit both',
+      'Stop without a commit',
+    ])
+  )
+    return;
+  throw new RunError('stopped', 'Stopped. The edits are in the working tree, uncommitted.');
+}
+
+export function confirmDeletions(run: Run, paths: readonly string[]): Promise<boolean> {
+  return confirm(run, 'Delete files that the plan does not name?', 'The task has deleted these.', paths, [
+    'Commit the deletions',
+    'Put them back',
+  ]);
+}
+
+/**
+ * A command cannot be asked about beforehand, so its change to the user's files is undone unless they keep it.
+ * Either way both versions are saved.
+ */
+export async function settleCommandChange(
+  run: Run,
+  repository: Repository,
+  paths: readonly string[],
+  before: Snapshot,
+): Promise<boolean> {
+  const saved = join(repository.ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
+  for (const path of paths) {
+    const versions = { yours: before.get(path)?.bytes, changed: readBytes(join(run.root, path)) };
+    for (const [name, bytes] of Object.entries(versions))
+      if (bytes) writeAtomically(join(saved, name, repository.toGit(path)), bytes);
+  }
+  const restore = (): void => {
+    for (const path of paths) {
+      const state = before.get(path);
+      if (state?.bytes) writeAtomically(join(run.root, path), state.bytes);
+      else if (state?.stamp === 'absent') rmSync(join(run.root, path), { force: true });
+    }
+  };
+  const text = `Both versions are saved in ${saved}.`;
+  const kept = await confirm(run, 'A command changed files that hold your uncommitted work', text, paths, [
+    'Keep the change',
+    'Put mine back',
+  ]).catch((error: unknown) => {
+    if (isRunError(error)) restore();
+    throw error;
+  });
+  if (!kept) restore();
+  return kept;
+}

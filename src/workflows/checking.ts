@@ -1,0 +1,64 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { gitWriteIn } from '../agent/command-policy';
+import type { CheckResult } from '../host/events';
+import { describeEnding, runInShell } from '../host/shell';
+import { fenced } from '../planning/text/template';
+import { clip } from '../planning/text/words';
+import { rebased } from '../planning/verify/absolute-paths';
+import type { Check } from '../planning/verify/checks';
+import { judge } from '../planning/verify/judge';
+import { strictScript } from '../planning/verify/strict-script';
+import type { Run } from './run';
+
+const KEPT_OUTPUT = 8000;
+
+export function forThisCheckout(root: string, command: string): string {
+  return rebased(command, root, (path) => existsSync(join(root, path)));
+}
+
+/** Runs every check, a failed one's successors too, so that one attempt shows all that is wrong. */
+export async function runChecks(run: Run, step: string, checks: readonly Check[]): Promise<CheckResult[]> {
+  const results: CheckResult[] = [];
+  for (const check of checks) {
+    const result = await runCheck(run, check);
+    run.show(step, { type: 'check', result });
+    results.push(result);
+  }
+  return results;
+}
+
+async function runCheck(run: Run, check: Check): Promise<CheckResult> {
+  const command = forThisCheckout(run.root, check.command);
+  const known = { command, source: check.span ? 'plan' : 'proposed' } as const;
+  const notRun = (note: string): CheckResult => ({ ...known, outcome: 'unverified', exitCode: null, note, output: '' });
+  const gitWrite = gitWriteIn(command);
+  if (gitWrite) return notRun(`Not run: ${gitWrite} could change the repository.`);
+  if (!(await run.approvals.allows(command, 'check'))) return notRun('Not run: the user denied it.');
+
+  const result = await runInShell(run.host, run.secrets, command, strictScript(command));
+  const { exitCode, output } = result;
+  const { outcome, reason } =
+    result.ending === 'exited' && exitCode !== null
+      ? judge({ ...check, command }, exitCode, output)
+      : ({ outcome: 'failed', reason: describeEnding(result, run.host.settings.commandTimeoutSeconds) } as const);
+  const adapted = command === check.command ? '' : 'Its absolute paths were pointed at this checkout.';
+  return { ...known, outcome, exitCode, note: `${reason} ${adapted}`.trim(), output: clip(output, KEPT_OUTPUT) };
+}
+
+/** Verified means that something was shown, and that no check was left undone. */
+export function isVerified(results: readonly CheckResult[]): boolean {
+  const skipped = results.some(({ outcome, exitCode }) => outcome === 'unverified' && exitCode === null);
+  return (
+    !skipped &&
+    results.some(({ outcome }) => outcome === 'passed') &&
+    !results.some(({ outcome }) => outcome === 'failed')
+  );
+}
+
+export function describeFailures(results: readonly CheckResult[]): string {
+  return results
+    .filter(({ outcome }) => outcome === 'failed')
+    .map(({ command, note, output }) => `${fenced(`$ ${command}\n${output}`)}\n${note}`)
+    .join('\n\n');
+}
