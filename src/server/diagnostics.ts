@@ -1,0 +1,97 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { type Diagnostic, DiagnosticSeverity, type PublishDiagnosticsParams } from 'vscode-languageserver';
+import { activeFiles, activeFilesOf, checkFile, isPlanPath } from '../checks/check';
+import type { SeveritySettings } from '../checks/codes';
+import type { LiveProject } from '../host/live-project';
+import type { Finding } from '../planning/finding';
+import { phaseHolding } from '../planning/project/lookup';
+import { existsIn, rangesIn, uriOf } from './workspace';
+
+const SEVERITIES = {
+  error: DiagnosticSeverity.Error,
+  warning: DiagnosticSeverity.Warning,
+  info: DiagnosticSeverity.Information,
+  hint: DiagnosticSeverity.Hint,
+};
+const PAUSE_IN_TYPING_MS = 150;
+
+export function toDiagnostic({ severity, code, message }: Finding, range: Diagnostic['range']): Diagnostic {
+  return { range, severity: SEVERITIES[severity], code, source: 'towpath', message };
+}
+
+/** Keeps one project's diagnostics current: the edited file at once, and the files around it in the pauses. */
+export class Publisher {
+  /** Open files by path, with the editor's own spelling of the URI and its version. */
+  readonly open = new Map<string, { uri: string; version: number }>();
+  private readonly shown = new Map<string, { uri: string; json: string }>();
+  private readonly queue = new Set<string>();
+  private active = new Set<string>();
+  private timer?: NodeJS.Timeout;
+  private wholeProjectDue = false;
+  private draining = false;
+
+  constructor(
+    private readonly live: LiveProject,
+    private readonly settings: () => { severities: SeveritySettings; inWorkspace: boolean },
+    private readonly send: (params: PublishDiagnosticsParams) => void,
+  ) {}
+
+  edited(path: string): void {
+    this.publish(path, true);
+    const phase = isPlanPath(path) ? phaseHolding(this.live.project, path) : undefined;
+    if (phase)
+      for (const other of [...activeFilesOf(phase), phase.scope.roadmapPath ?? path, ...this.open.keys()])
+        this.queue.add(other);
+    this.queue.delete(path);
+    this.schedule(!isPlanPath(path), PAUSE_IN_TYPING_MS);
+  }
+
+  refreshAll(): void {
+    this.schedule(true, 0);
+  }
+
+  private schedule(wholeProject: boolean, delay: number): void {
+    this.wholeProjectDue ||= wholeProject;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => {
+      this.timer = undefined;
+      void this.drain();
+    }, delay);
+  }
+
+  private async drain(): Promise<void> {
+    if (this.wholeProjectDue) {
+      this.wholeProjectDue = false;
+      this.active = new Set(this.settings().inWorkspace ? activeFiles(this.live.project) : []);
+      for (const path of [...this.open.keys(), ...this.shown.keys(), ...this.active]) this.queue.add(path);
+    }
+    if (this.draining) return;
+    this.draining = true;
+    // A keystroke sets the timer, which suspends this work until the next pause.
+    for (const path of this.queue) {
+      if (this.timer) break;
+      this.queue.delete(path);
+      this.publish(path, false);
+      await yieldToEvents();
+    }
+    this.draining = false;
+  }
+
+  private publish(path: string, always: boolean): void {
+    const { root, project } = this.live;
+    const open = this.open.get(path);
+    const findings =
+      open || this.active.has(path)
+        ? checkFile(project, path, { exists: existsIn(root), severities: this.settings().severities })
+        : [];
+    const range = rangesIn(findings.length > 0 ? project.documents.text(path) : '');
+    const diagnostics = findings.map((finding) => toDiagnostic(finding, range(finding.span)));
+    const json = JSON.stringify(diagnostics);
+    const before = this.shown.get(path);
+    if (!always && json === (before?.json ?? '[]')) return;
+    const uri = open?.uri ?? before?.uri ?? uriOf(root, path);
+    if (diagnostics.length > 0) this.shown.set(path, { uri, json });
+    else this.shown.delete(path);
+    this.send({ uri, version: open?.version, diagnostics });
+  }
+}

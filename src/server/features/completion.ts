@@ -1,0 +1,143 @@
+import { type CompletionItem, InsertTextFormat, CompletionItemKind as Kind } from 'vscode-languageserver';
+import { parseRequirements } from '../../planning/documents/requirements';
+import { MUST_HAVE_KEYS, PLAN_KEYS, type PlanKey } from '../../planning/plan/keys';
+import { type Plan, planField, planTitle, readPlan } from '../../planning/plan/plan';
+import { PLAN_TAGS } from '../../planning/plan/tags';
+import { childOf, type Task } from '../../planning/plan/task';
+import { phaseHolding, scopeHolding } from '../../planning/project/lookup';
+import { phaseRequirements } from '../../planning/project/requirement-index';
+import { normalizeKey } from '../../planning/text/frontmatter';
+import { rawEntries } from '../../planning/text/frontmatter-block';
+import { contains, lineStart } from '../../planning/text/spans';
+import { type OpenFile, rangeIn } from '../workspace';
+import { planIn } from './open-plan';
+
+/** Items, and how many characters before the cursor they replace. */
+type Offer = [items: CompletionItem[], typed: number];
+
+const NOTHING: Offer = [[], 0];
+const MAX_EARLIER_PLANS = 60;
+const TASK_TYPES = ['auto', 'checkpoint:human-verify', 'checkpoint:decision', 'checkpoint:human-action'];
+const TAGS_BY_TASK: Record<NonNullable<Task['checkpoint']> | 'auto', string[]> = {
+  auto: ['name', 'files', 'read_first', 'action', 'verify', 'done'],
+  'human-verify': ['what-built', 'how-to-verify', 'resume-signal'],
+  decision: ['decision', 'context', 'options', 'resume-signal'],
+  'human-action': ['action', 'instructions', 'resume-signal'],
+};
+const TASK_SNIPPET =
+  '<task type="auto">\n  <name>$1</name>\n  <files>$2</files>\n  <action>$3</action>\n  <verify><automated>$4</automated></verify>\n  <done>$5</done>\n</task>';
+
+export function completions(file: OpenFile, offset: number): CompletionItem[] {
+  const plan = planIn(file);
+  if (!plan) return [];
+  const line = plan.text.slice(Math.max(lineStart(plan.text, offset), offset - 500), offset);
+  const yaml = plan.frontmatter?.block.yaml;
+  const [items, typed] =
+    yaml && yaml.start <= offset && offset < yaml.end
+      ? inFrontmatter(file, plan, offset, line)
+      : inBody(file, plan, offset, line);
+  const range = rangeIn(file, { start: offset - typed, end: offset });
+  return items.map(({ insertText, ...item }, index) => ({
+    ...item,
+    sortText: String(index).padStart(5, '0'),
+    textEdit: { range, newText: insertText ?? item.label },
+  }));
+}
+
+function inFrontmatter(file: OpenFile, plan: Plan, offset: number, line: string): Offer {
+  const word = lastWord(line);
+  const keyItems = (keys: ReadonlyMap<string, PlanKey>): CompletionItem[] =>
+    [...keys]
+      .filter(([key]) => !planField(plan, key))
+      .map(([label, { about }]) => ({ label, kind: Kind.Property, documentation: about, insertText: `${label}: ` }));
+  if (/^\w*$/.test(line)) return [keyItems(PLAN_KEYS), line.length];
+  const entries = rawEntries(plan.text, { start: plan.frontmatter?.block.yaml.start ?? 0, end: offset });
+  const key = normalizeKey(entries.at(-1)?.key.text ?? '');
+  if (key === 'must_haves' && /^ {1,2}\w*$/.test(line)) return [keyItems(MUST_HAVE_KEYS), word.length];
+  if (key === 'files_modified' || /\b(?:path|from|to): /.test(line)) return paths(file, word);
+  if (key === 'depends_on') return [planIds(file), word.length];
+  if (key === 'requirements') return [requirementIds(file), word.length];
+  return key === 'autonomous' ? [values(['true', 'false']), word.length] : NOTHING;
+}
+
+function inBody(file: OpenFile, plan: Plan, offset: number, line: string): Offer {
+  const task = plan.tasks.find(({ element }) => contains(element.inner, offset));
+  const inside = (name: string): boolean => {
+    const child = task && childOf(task, name);
+    return child !== undefined && contains(child.inner, offset);
+  };
+  const type = /<task .*\btype="([\w:-]*)$/.exec(line)?.[1];
+  if (type !== undefined) return [values(TASK_TYPES), type.length];
+  const typed = /(?:(?<=^|[\s>])<[\w-]*|(?<=^\s*)t\w{0,3})$/.exec(line)?.[0];
+  if (typed?.startsWith('<') || (typed && !task)) {
+    const names = inside('verify')
+      ? ['automated', 'human-check']
+      : task
+        ? TAGS_BY_TASK[task.checkpoint ?? 'auto'].filter((name) => !childOf(task, name))
+        : PLAN_TAGS;
+    const items = names.map(
+      (name): CompletionItem => ({
+        label: name,
+        kind: name === 'task' ? Kind.Snippet : Kind.Keyword,
+        filterText: typed.startsWith('<') ? `<${name}` : name,
+        insertText: name === 'task' ? TASK_SNIPPET : `<${name}>$0</${name}>`,
+        insertTextFormat: InsertTextFormat.Snippet,
+      }),
+    );
+    return [items, typed.length];
+  }
+  const word = lastWord(line);
+  if (word.startsWith('@')) return paths(file, word.slice(1));
+  return inside('files') || inside('read_first') ? paths(file, word) : NOTHING;
+}
+
+function lastWord(line: string): string {
+  return line.split(/[\s,"'>]|(?<!\/)\[/).at(-1) ?? '';
+}
+
+function values(labels: readonly string[]): CompletionItem[] {
+  return labels.map((label) => ({ label, kind: Kind.Value }));
+}
+
+function paths({ project }: OpenFile, typed: string): Offer {
+  const dir = typed.slice(0, typed.lastIndexOf('/') + 1);
+  const entries = project.documents.source
+    .list(dir || '.')
+    .filter(({ name }) => name !== '.git' && name !== 'node_modules');
+  return [
+    entries.map(({ name, isDirectory }) => ({
+      label: name + (isDirectory ? '/' : ''),
+      kind: isDirectory ? Kind.Folder : Kind.File,
+    })),
+    typed.length - dir.length,
+  ];
+}
+
+/** The phase's other plans, then those of earlier phases, nearest first. */
+function planIds({ project, path }: OpenFile): CompletionItem[] {
+  const phase = phaseHolding(project, path);
+  const earlier =
+    phase?.scope.phases.slice(0, phase.scope.phases.indexOf(phase)).filter(({ archive }) => !archive) ?? [];
+  const plans = [
+    ...(phase?.plans ?? []),
+    ...earlier
+      .flatMap((other) => other.plans)
+      .reverse()
+      .slice(0, MAX_EARLIER_PLANS),
+  ];
+  return plans
+    .filter((plan) => plan.path !== path)
+    .map((plan) => ({
+      label: plan.id,
+      kind: Kind.Reference,
+      detail: planTitle(readPlan(project.documents, plan.path)),
+    }));
+}
+
+/** The phase's own requirements come first. */
+function requirementIds({ project, path }: OpenFile): CompletionItem[] {
+  const phase = phaseHolding(project, path);
+  const defined = project.documents.parse(parseRequirements, scopeHolding(project, path).requirementsPath);
+  const ids = new Set([...(phase ? phaseRequirements(phase) : []).map(({ text }) => text), ...defined.keys()]);
+  return [...ids].map((label) => ({ label, kind: Kind.Constant, detail: defined.get(label)?.description }));
+}

@@ -1,0 +1,131 @@
+// Hover, go to definition and references, for the ids of plans, phases, requirements and decisions.
+import type { Hover, Location } from 'vscode-languageserver';
+import { parseDecisions } from '../../planning/documents/decisions';
+import { requirementIdsIn } from '../../planning/documents/requirements';
+import { phaseDetail } from '../../planning/documents/roadmap';
+import { PLAN_KEYS } from '../../planning/plan/keys';
+import { planTitle, readPlan } from '../../planning/plan/plan';
+import { type Dependency, phaseHolding, resolveDependency, scopeHolding } from '../../planning/project/lookup';
+import { edgesOf } from '../../planning/project/plan-graph';
+import { type Phase, STATUS_LABELS } from '../../planning/project/project';
+import { findRequirement } from '../../planning/project/requirement-index';
+import { normalizeKey } from '../../planning/text/frontmatter';
+import { contains, type Located, matchesIn, type Span } from '../../planning/text/spans';
+import { escapeMarkdown } from '../../planning/text/words';
+import { locationOf, type OpenFile, rangeIn } from '../workspace';
+import { planIn } from './open-plan';
+
+interface Target {
+  written: Span;
+  title: string;
+  about: string;
+  path?: string;
+  span?: Span;
+  uses(): Location[];
+}
+
+const REACH = 100;
+
+export function hover(file: OpenFile, offset: number): Hover | null {
+  const key = planIn(file)?.frontmatter?.fields.find((field) => contains(field.key, offset))?.key;
+  const explained = key && PLAN_KEYS.get(normalizeKey(key.text));
+  if (key && explained) return { range: rangeIn(file, key), contents: { kind: 'markdown', value: explained.about } };
+  const target = targetAt(file, offset);
+  if (!target) return null;
+  return {
+    range: rangeIn(file, target.written),
+    contents: { kind: 'markdown', value: `**${escapeMarkdown(target.title)}**\n\n${escapeMarkdown(target.about)}` },
+  };
+}
+
+export function definition(file: OpenFile, offset: number): Location | null {
+  const target = targetAt(file, offset);
+  return target?.path ? locationOf(file, target.path, target.span) : null;
+}
+
+export function references(file: OpenFile, offset: number, withDefinition: boolean): Location[] {
+  const own = withDefinition ? definition(file, offset) : null;
+  return [...(own ? [own] : []), ...(targetAt(file, offset)?.uses() ?? [])];
+}
+
+function targetAt(file: OpenFile, offset: number): Target | undefined {
+  const start = Math.max(0, offset - REACH);
+  const near = { text: file.text.slice(start, offset + REACH), start, end: offset + REACH };
+  const here = (spans: readonly Located[] | undefined): Located | undefined =>
+    spans?.find((span) => contains(span, offset));
+  const scope = scopeHolding(file.project, file.path);
+  const phase = phaseHolding(file.project, file.path);
+  const planId =
+    here(planIn(file)?.dependsOn) ?? here(matchesIn(near, /(?<![\w.-])\d[\d.]*[a-z]?-\d{1,4}[a-z]?(?![\w.]\w|-\d)/g));
+  const from = phase ?? scope.phases.at(-1);
+  const dependency = planId && from && resolveDependency(from, planId.text);
+  if (planId && dependency) return dependencyTarget(file, planId, dependency);
+  const id = here(requirementIdsIn(near));
+  return id && (decisionTarget(file, id, phase) ?? requirementTarget(file, id));
+}
+
+function dependencyTarget(file: OpenFile, written: Span, { phase, plan }: Dependency): Target {
+  const { project } = file;
+  const uses = (): Location[] =>
+    phase.scope.phases.flatMap((other) =>
+      other.plans.flatMap((user) =>
+        edgesOf(project, { plan: user, phase: other })
+          .filter(({ target }) => target?.phase === phase && target.plan === plan)
+          .map((edge) => locationOf(file, user.path, edge.written)),
+      ),
+    );
+  if (plan)
+    return {
+      written,
+      uses,
+      path: plan.path,
+      title: `Plan ${plan.id}, ${plan.done ? 'built' : 'not built'}`,
+      about: planTitle(readPlan(project.documents, plan.path)),
+    };
+  const title = `Phase ${phase.number}: ${phase.name}, ${STATUS_LABELS[phase.status].toLowerCase()}`;
+  const span = phase.entry?.heading ?? phase.entry?.item ?? phase.entry?.row?.line;
+  return {
+    written,
+    uses,
+    title,
+    about: phaseDetail(phase.entry, 'goal')?.text ?? '',
+    path: span ? phase.scope.roadmapPath : phase.plans[0]?.path,
+    span,
+  };
+}
+
+function decisionTarget(file: OpenFile, id: Located, phase: Phase | undefined): Target | undefined {
+  const scope = scopeHolding(file.project, file.path);
+  for (const path of [phase?.contextPath, scope.contextPath]) {
+    const decision = file.project.documents.parse(parseDecisions, path).locked.find((locked) => locked.id === id.text);
+    const uses = (): Location[] =>
+      mentions(file, phase && path === phase.contextPath ? [phase] : scope.phases, id.text);
+    if (decision) return { written: id, title: 'Locked decision', about: decision.text, path, span: decision, uses };
+  }
+  return undefined;
+}
+
+function requirementTarget(file: OpenFile, id: Located): Target | undefined {
+  const scope = scopeHolding(file.project, file.path);
+  const requirement = findRequirement(file.project, scope, id.text);
+  if (!requirement) return undefined;
+  const title = `${id.text}${requirement.done ? ', done' : ''}`;
+  return {
+    written: id,
+    title,
+    about: requirement.description,
+    path: requirement.path,
+    span: requirement.id,
+    uses: () => mentions(file, scope.phases, id.text),
+  };
+}
+
+function mentions(file: OpenFile, phases: readonly Phase[], id: string): Location[] {
+  return phases.flatMap(({ plans }) =>
+    plans.flatMap(({ path }) => {
+      const text = file.project.documents.text(path);
+      const ids = text.includes(id) ? requirementIdsIn({ text, start: 0, end: text.length }) : [];
+      return ids.filter((found) => found.text === id).map((found) => locationOf(file, path, found));
+    }),
+  );
+}

@@ -1,0 +1,25 @@
+import { type CodeAction, CodeActionKind, type Range } from 'vscode-languageserver';
+import { checkFile } from '../../checks/check';
+import type { SeveritySettings } from '../../checks/codes';
+import { toDiagnostic } from '../diagnostics';
+import { type OpenFile, rangeIn } from '../workspace';
+
+/** Works the findings out afresh, so a fix never carries offsets from an older text. */
+export function quickFixes(file: OpenFile, range: Range, severities: SeveritySettings): CodeAction[] {
+  const actions = new Map<string, CodeAction>();
+  for (const finding of checkFile(file.project, file.path, { exists: file.exists, severities })) {
+    const place = rangeIn(file, finding.span);
+    if (!finding.fix || place.end.line < range.start.line || place.start.line > range.end.line) continue;
+    const edits = finding.fix.edits.map((edit) => ({ range: rangeIn(file, edit), newText: edit.text }));
+    const key = JSON.stringify(edits);
+    const action = actions.get(key) ?? {
+      title: finding.fix.title,
+      kind: CodeActionKind.QuickFix,
+      diagnostics: [],
+      edit: { changes: { [file.document.uri]: edits } },
+    };
+    action.diagnostics?.push(toDiagnostic(finding, place));
+    if (edits.length > 0) actions.set(key, action);
+  }
+  return [...actions.values()];
+}

@@ -1,0 +1,60 @@
+import { type DocumentSymbol, type FoldingRange, SymbolKind } from 'vscode-languageserver';
+import { elementsOf } from '../../planning/plan/tags';
+import type { Span } from '../../planning/text/spans';
+import { type OpenFile, rangeIn } from '../workspace';
+import { planIn } from './open-plan';
+
+/** Headings are left to the editor's own Markdown support. */
+export function documentSymbols(file: OpenFile): DocumentSymbol[] {
+  const plan = planIn(file);
+  if (!plan) return [];
+  const symbol = (
+    name: string,
+    kind: SymbolKind,
+    whole: Span,
+    label: Span,
+    children: DocumentSymbol[] = [],
+  ): DocumentSymbol => ({
+    name,
+    kind,
+    range: rangeIn(file, whole),
+    selectionRange: rangeIn(file, label),
+    children,
+  });
+  const { block, fields = [] } = plan.frontmatter ?? {};
+  const keys = fields
+    .filter(({ key }) => key.text.trim())
+    .map(({ key }) => symbol(key.text, SymbolKind.Property, key, key));
+  const symbols = [
+    ...(block ? [symbol('frontmatter', SymbolKind.Object, block, block, keys)] : []),
+    ...plan.sections.map((section) => symbol(section.name, SymbolKind.Namespace, section, section.open)),
+    ...plan.tasks.map((task) => {
+      const parts = task.children.map((child) => symbol(child.name, SymbolKind.Field, child, child.open));
+      return symbol(
+        `${task.number}. ${task.name}`,
+        task.checkpoint ? SymbolKind.Event : SymbolKind.Function,
+        task,
+        task.element.open,
+        parts,
+      );
+    }),
+  ];
+  return symbols.sort((a, b) => a.range.start.line - b.range.start.line);
+}
+
+export function foldingRanges(file: OpenFile): FoldingRange[] {
+  const plan = planIn(file);
+  if (!plan) return [];
+  const wrappers = elementsOf(plan.tags, ['tasks'], plan.text.length);
+  const spans = [
+    plan.frontmatter?.block ?? [],
+    plan.sections,
+    wrappers,
+    plan.tasks,
+    plan.tasks.flatMap((task) => task.children),
+  ].flat();
+  return spans
+    .map((span) => rangeIn(file, span))
+    .map(({ start, end }) => ({ startLine: start.line, endLine: end.line - 1 }))
+    .filter(({ startLine, endLine }) => endLine > startLine);
+}

@@ -1,0 +1,124 @@
+import {
+  CodeActionKind,
+  createConnection,
+  type ServerCapabilities,
+  TextDocumentSyncKind,
+  TextDocuments,
+} from 'vscode-languageserver/node';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { isPlanPath } from '../checks/check';
+import { type SeveritySettings, severitySettings } from '../checks/codes';
+import type { LiveProject } from '../host/live-project';
+import { Publisher } from './diagnostics';
+import { codeLenses } from './features/code-lenses';
+import { completions } from './features/completion';
+import { documentLinks } from './features/links';
+import { definition, hover, references } from './features/navigation';
+import { quickFixes } from './features/quick-fixes';
+import { documentSymbols, foldingRanges } from './features/structure';
+import { type OpenFile, pathOf, Workspace } from './workspace';
+
+const POLL_MS = 5000;
+
+const CAPABILITIES: ServerCapabilities = {
+  textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+  codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+  completionProvider: { triggerCharacters: ['<', '/', '[', '"'] },
+  hoverProvider: true,
+  definitionProvider: true,
+  referencesProvider: true,
+  documentSymbolProvider: { label: 'Plan' },
+  foldingRangeProvider: true,
+  documentLinkProvider: {},
+  workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+};
+
+export function serve(): void {
+  const connection = createConnection(process.stdin, process.stdout);
+  const documents = new TextDocuments(TextDocument);
+  const workspace = new Workspace();
+  const publishers = new Map<LiveProject, Publisher>();
+  const folders = new Set<LiveProject>();
+  let severities: SeveritySettings = {};
+
+  const publisherOf = (live: LiveProject): Publisher => {
+    const settings = (): { severities: SeveritySettings; inWorkspace: boolean } => ({
+      severities,
+      inWorkspace: folders.has(live),
+    });
+    const publisher =
+      publishers.get(live) ?? new Publisher(live, settings, (params) => void connection.sendDiagnostics(params));
+    publishers.set(live, publisher);
+    return publisher;
+  };
+  const setFolder = (uri: string, present: boolean): void => {
+    const root = pathOf(uri);
+    if (!root) return;
+    const live = workspace.projectAt(root);
+    if (present) folders.add(live);
+    else folders.delete(live);
+    publisherOf(live).refreshAll();
+  };
+  const rescan = (): void => {
+    for (const live of workspace.all()) if (live.rescan().length > 0) publisherOf(live).refreshAll();
+  };
+
+  connection.onInitialize(({ workspaceFolders, rootUri, capabilities, initializationOptions: options }) => {
+    severities = severitySettings(options?.severity);
+    connection.onInitialized(() => {
+      for (const uri of workspaceFolders?.map((folder) => folder.uri) ?? [rootUri ?? '']) setFolder(uri, true);
+      setInterval(rescan, POLL_MS).unref();
+      if (!capabilities.workspace?.workspaceFolders) return;
+      connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
+        for (const { uri } of removed) setFolder(uri, false);
+        for (const { uri } of added) setFolder(uri, true);
+      });
+    });
+    // The lenses call commands that only the extension has.
+    return {
+      serverInfo: { name: 'towpath' },
+      capabilities: { ...CAPABILITIES, ...(options?.codeLenses === true && { codeLensProvider: {} }) },
+    };
+  });
+  connection.onDidChangeConfiguration(({ settings }) => {
+    severities = severitySettings(settings?.towpath?.severity);
+    for (const publisher of publishers.values()) publisher.refreshAll();
+  });
+  connection.onDidChangeWatchedFiles(rescan);
+  documents.onDidSave(rescan);
+  documents.onDidOpen(rescan);
+
+  const track = (document: TextDocument, isOpen: boolean): void => {
+    const place = workspace.locate(document.uri);
+    if (!place) return;
+    const publisher = publisherOf(place.live);
+    place.live.setBuffer(place.path, isOpen ? document.getText() : undefined, isPlanPath(place.path));
+    if (isOpen) publisher.open.set(place.path, { uri: document.uri, version: document.version });
+    else publisher.open.delete(place.path);
+    publisher.edited(place.path);
+  };
+  documents.onDidChangeContent(({ document }) => track(document, true));
+  documents.onDidClose(({ document }) => track(document, false));
+
+  const inFile =
+    <P extends { textDocument: { uri: string } }, R>(feature: (file: OpenFile, params: P) => R) =>
+    (params: P): R | null => {
+      const file = workspace.open(documents.get(params.textDocument.uri));
+      return file ? feature(file, params) : null;
+    };
+  connection.onCodeAction(inFile((file, { range }) => quickFixes(file, range, severities)));
+  connection.onCompletion(inFile((file, { position }) => completions(file, file.document.offsetAt(position))));
+  connection.onHover(inFile((file, { position }) => hover(file, file.document.offsetAt(position))));
+  connection.onDefinition(inFile((file, { position }) => definition(file, file.document.offsetAt(position))));
+  connection.onReferences(
+    inFile((file, { position, context }) =>
+      references(file, file.document.offsetAt(position), context.includeDeclaration),
+    ),
+  );
+  connection.onDocumentSymbol(inFile(documentSymbols));
+  connection.onFoldingRanges(inFile(foldingRanges));
+  connection.onDocumentLinks(inFile(documentLinks));
+  connection.onCodeLens(inFile(codeLenses));
+  documents.listen(connection);
+  connection.listen();
+}
