@@ -1,0 +1,100 @@
+import { resolve } from 'node:path';
+import { isDirectory } from '../host/disk-source';
+import { RunError } from '../host/run-error';
+import { WORKFLOWS } from '../workflows/catalog';
+
+export interface Flag {
+  /** The name of its value in the help; a switch has none. */
+  value?: string;
+  about: string;
+}
+
+export const FLAGS = {
+  cwd: { value: 'DIR', about: 'Work in this folder' },
+  json: { about: 'Print the result as JSON' },
+  yes: { about: 'Approve commands and gates. It answers no decision or checkpoint' },
+  budget: { value: 'USD', about: 'Stop once the run has cost this much (20)' },
+  model: { value: 'ID', about: 'The model to use' },
+  'command-timeout': { value: 'SECONDS', about: 'The time limit of one command (600)' },
+  plan: { value: 'ID', about: 'Only this plan' },
+  stdio: { about: 'Talk over standard input and output' },
+} satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;
+
+export interface Command {
+  about: string;
+  /** A name that ends in `?` may be left out; one that ends in `…` may also repeat. */
+  positional: readonly string[];
+  flags: readonly string[];
+}
+
+export const COMMON_FLAGS = ['cwd', 'json'];
+const RUN_FLAGS = ['yes', 'budget', 'model', 'command-timeout'];
+
+export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>([
+  ['status', { about: 'Show where the project stands, and the next action', positional: [], flags: [] }],
+  ['check', { about: 'Check the open work, or the named files and folders', positional: ['path…'], flags: [] }],
+  ...Object.entries(WORKFLOWS).map(([name, entry]): [string, Command] => [
+    name,
+    { ...entry, flags: [...entry.flags, ...RUN_FLAGS] },
+  ]),
+  ['lsp', { about: 'Run the language server', positional: [], flags: ['stdio', 'clientProcessId'] }],
+]);
+
+export interface Call {
+  command: string;
+  positionals: string[];
+  flags: Partial<Record<FlagName, string>>;
+  cwd: string;
+  json: boolean;
+}
+
+// `util.parseArgs` would cost `status` a twentieth of its time to load.
+export function parseCall(argv: readonly string[]): Call {
+  const words: string[] = [];
+  const flags: Record<string, string> = {};
+  const rest = [...argv];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const [, name, inline] = /^--?([A-Za-z][\w-]*)(?:=(.*))?$/s.exec(word) ?? [];
+    if (word === '--') words.push(...rest.splice(0));
+    else if (name === undefined) words.push(word);
+    else flags[name] = flagValue(name, inline, rest);
+  }
+  const [command = 'help', ...positionals] = words;
+  const base = { flags, cwd: resolve(flags.cwd ?? '.'), json: 'json' in flags };
+  if ('version' in flags) return { ...base, command: 'version', positionals };
+  if (command === 'help') return { ...base, command, positionals };
+  const spec = COMMANDS.get(command);
+  if (!spec) throw badCall(`There is no command "${command}".`);
+  if ('help' in flags || 'h' in flags) return { ...base, command: 'help', positionals: [command] };
+  assertFits(command, spec, Object.keys(flags), positionals);
+  if (!isDirectory(base.cwd)) throw new RunError('bad-input', `${base.cwd} is not a folder.`);
+  return { ...base, command, positionals };
+}
+
+export function flagNamed(name: string): Flag | undefined {
+  return Object.entries<Flag>(FLAGS).find(([known]) => known === name)?.[1];
+}
+
+function flagValue(name: string, inline: string | undefined, rest: string[]): string {
+  const flag = flagNamed(name);
+  if (flag && !flag.value && inline !== undefined) throw badCall(`--${name} takes no value.`);
+  const value = flag?.value ? (inline ?? rest.shift()) : '';
+  if (value === undefined || (flag?.value && (!value || value.startsWith('--'))))
+    throw badCall(`--${name} needs a value.`);
+  return value;
+}
+
+function assertFits(command: string, spec: Command, flags: readonly string[], positionals: readonly string[]): void {
+  const unknown = flags.find((name) => !COMMON_FLAGS.includes(name) && !spec.flags.includes(name));
+  if (unknown) throw badCall(`${command} has no option --${unknown}.`);
+  const missing = spec.positional.slice(positionals.length).find((name) => !/[?…]$/.test(name));
+  if (missing) throw badCall(`${command} needs ${missing.toUpperCase()}.`);
+  const surplus = spec.positional.at(-1)?.endsWith('…') ? undefined : positionals[spec.positional.length];
+  if (surplus !== undefined) throw badCall(`${command} does not take "${surplus}".`);
+}
+
+function badCall(message: string): RunError {
+  return new RunError('bad-input', `${message} See towpath --help.`);
+}

@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { activeFiles, checkFile } from '../checks/check';
+import { findRoot, isDirectory, openProject } from '../host/disk-source';
+import { pathWithin } from '../host/files';
+import { RunError } from '../host/run-error';
+import type { Project } from '../planning/project/project';
+import { PLANNING_DIR } from '../planning/source';
+import { positionsIn } from '../planning/text/spans';
+import { count } from '../planning/text/words';
+import type { Call } from './call';
+import { print, printJson } from './output';
+
+const MAX_DEPTH = 10;
+
+export function check({ cwd, positionals, json }: Call): number {
+  const root = findRoot(cwd) ?? (positionals[0] && findRoot(resolve(cwd, positionals[0]))) ?? cwd;
+  const project = openProject(root);
+  const paths =
+    positionals.length > 0
+      ? positionals.flatMap((name) => namedFiles(project, root, resolve(cwd, name)))
+      : activeFiles(project);
+  const exists = (path: string): boolean => existsSync(join(root, path));
+  const findings = [...new Set(paths)].flatMap((path) => {
+    const found = checkFile(project, path, { exists });
+    const position = positionsIn(found.length > 0 ? project.documents.text(path) : '');
+    return found.map(({ span, severity, code, message }) => {
+      const end = position(span.end);
+      return { path, ...position(span.start), endLine: end.line, endColumn: end.column, severity, code, message };
+    });
+  });
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  if (json) printJson({ findings });
+  else {
+    const lines = findings.map(
+      ({ path, line, column, severity, code, message }) =>
+        `${path}:${line}:${column}: ${severity}: ${message} (${code})`,
+    );
+    print(
+      [
+        ...lines,
+        `${count(paths.length, 'file')} checked: ${count(errors, 'error')}, ${count(findings.length - errors, 'other finding')}.`,
+      ].join('\n'),
+    );
+  }
+  return errors > 0 ? 1 : 0;
+}
+
+function namedFiles(project: Project, root: string, file: string): string[] {
+  const path = pathWithin(root, file);
+  if (!existsSync(file)) throw new RunError('bad-input', `${file} does not exist.`);
+  if (path === undefined) throw new RunError('bad-input', `${file} is outside the project in ${root}.`);
+  if (isDirectory(file)) return filesUnder(project, path || PLANNING_DIR, MAX_DEPTH);
+  if (!isCheckable(path))
+    throw new RunError('bad-input', `${path} is not a planning file: only Markdown and config.json are checked.`);
+  return [path];
+}
+
+function filesUnder(project: Project, dir: string, depth: number): string[] {
+  return project.documents.source.list(dir).flatMap(({ name, isDirectory: nested }) => {
+    const path = `${dir}/${name}`;
+    if (nested) return depth > 0 ? filesUnder(project, path, depth - 1) : [];
+    return isCheckable(path) ? [path] : [];
+  });
+}
+
+function isCheckable(path: string): boolean {
+  return /\.md$|\/config\.json$/i.test(path);
+}

@@ -1,0 +1,36 @@
+// `status` is on the fast path, so everything else is loaded only when it is called.
+import { isRunError, messageOf } from '../host/run-error';
+import { isWorkflow } from '../workflows/catalog';
+import { type Call, parseCall } from './call';
+import { helpText } from './help';
+import { EXIT_CODES, print, printJson } from './output';
+import { status } from './status';
+
+declare const TOWPATH_VERSION: string;
+
+async function dispatch(call: Call): Promise<number> {
+  if (call.command === 'status') return status(call);
+  if (call.command === 'check') return (await import('./check')).check(call);
+  if (call.command === 'lsp') {
+    (await import('../server/server')).serve();
+    return 0;
+  }
+  if (isWorkflow(call.command)) return (await import('./workflow')).runWorkflow(call.command, call);
+  print(call.command === 'version' ? TOWPATH_VERSION : helpText(call.positionals[0]));
+  return 0;
+}
+
+async function main(argv: string[]): Promise<number> {
+  try {
+    return await dispatch(parseCall(argv));
+  } catch (error) {
+    const outcome = isRunError(error) ? error.kind : 'failed';
+    process.stderr.write(`${messageOf(error)}\n`);
+    if (argv.includes('--json')) printJson({ outcome, message: messageOf(error) });
+    return EXIT_CODES[outcome];
+  }
+}
+
+void main(process.argv.slice(2)).then((code) => {
+  process.exitCode = code;
+});

@@ -1,0 +1,98 @@
+import { findRoot } from '../host/disk-source';
+import { formatCost, type RunEvent, type StepEntry, totalTokens } from '../host/events';
+import { DEFAULT_SETTINGS, type Host, type Settings } from '../host/host';
+import { RunError } from '../host/run-error';
+import { NO_RUN, type RunState, reduce } from '../host/run-state';
+import { listed } from '../planning/text/words';
+import { WORKFLOWS, type WorkflowArgs, type WorkflowEntry, type WorkflowName } from '../workflows/catalog';
+import type { Call } from './call';
+import { EXIT_CODES, print, printable, printJson } from './output';
+import { askOnTerminal } from './prompts';
+
+export async function runWorkflow(name: WorkflowName, call: Call): Promise<number> {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => controller.abort());
+  // A run goes on when nobody reads its progress any more.
+  process.stderr.on('error', () => {});
+  const progress = (text: string): void => void process.stderr.write(printable(text));
+  let state = NO_RUN;
+  const host: Host = {
+    root: findRoot(call.cwd) ?? call.cwd,
+    gitBinary: 'git',
+    settings: settingsOf(call),
+    keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key.',
+    signal: controller.signal,
+    terminal: { write: progress },
+    ask: (question) => askOnTerminal(question, 'yes' in call.flags, controller.signal),
+    emit(event) {
+      state = reduce(state, event);
+      progress(progressText(state, event));
+    },
+  };
+  await (await import('../workflows/execute')).execute(host, name, argsOf(WORKFLOWS[name], call));
+  const { outcome = 'failed', message = '' } = state.end ?? {};
+  if (state.spending) progress(`\n${totalTokens(state.spending)} tokens, ${formatCost(state.spending.usd)}\n`);
+  if (outcome !== 'done') progress(`\n${message}\n`);
+  if (call.json) printJson({ outcome, message, steps: state.steps.map(stepJson), spending: state.spending ?? null });
+  else if (outcome === 'done') print(message);
+  return EXIT_CODES[outcome];
+}
+
+function argsOf({ positional, flags }: WorkflowEntry, call: Call): WorkflowArgs {
+  const given: Record<string, string | undefined> = call.flags;
+  return Object.fromEntries([
+    ...flags.map((name) => [name, given[name]]),
+    ...positional.map((name, index) => [name.replace('?', ''), call.positionals[index]]),
+  ]);
+}
+
+function settingsOf({ flags }: Call): Settings {
+  const amount = (name: 'budget' | 'command-timeout'): number | undefined => {
+    const text = flags[name];
+    if (text !== undefined && !/^\d*\.?\d+$/.test(text))
+      throw new RunError('bad-input', `--${name} needs a number, not "${text}".`);
+    return text === undefined ? undefined : Number(text);
+  };
+  return {
+    ...DEFAULT_SETTINGS,
+    model: flags.model ?? DEFAULT_SETTINGS.model,
+    apiKey: process.env.ANTHROPIC_API_KEY?.trim(),
+    baseUrl: process.env.ANTHROPIC_BASE_URL,
+    budgetUsd: amount('budget') ?? DEFAULT_SETTINGS.budgetUsd,
+    commandTimeoutSeconds: amount('command-timeout') ?? DEFAULT_SETTINGS.commandTimeoutSeconds,
+  };
+}
+
+function stepJson({ id, title, state, entries }: RunState['steps'][number]): object {
+  const commits = entries.flatMap((entry) => (entry.type === 'changes' && entry.commit) || []);
+  return {
+    id,
+    title,
+    state,
+    commits,
+    checks: entries.flatMap((entry) => (entry.type === 'check' ? [entry.result] : [])),
+  };
+}
+
+function progressText(state: RunState, event: RunEvent): string {
+  if (event.type === 'model') return `Model: ${event.name}\n`;
+  if (event.type === 'entry') return entryText(event.entry);
+  if (event.type !== 'step') return '';
+  if (event.state === 'running') return `\n${event.id}: ${state.steps.find(({ id }) => id === event.id)?.title}\n`;
+  return event.state === 'unverified' ? '  unverified\n' : '';
+}
+
+function entryText(entry: StepEntry): string {
+  switch (entry.type) {
+    case 'narration':
+      return entry.text;
+    case 'notice':
+      return `  ${entry.text}\n`;
+    case 'tool':
+      return entry.state === 'done' ? '' : `  ${entry.name} ${entry.state === 'failed' ? 'failed' : entry.subject}\n`;
+    case 'check':
+      return `  check ${entry.result.outcome}. ${entry.result.note}\n`;
+    case 'changes':
+      return entry.commit ? `  committed ${entry.commit.slice(0, 7)}: ${listed(entry.paths)}\n` : '';
+  }
+}
