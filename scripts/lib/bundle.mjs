@@ -1,0 +1,70 @@
+import { chmodSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, relative, resolve } from 'node:path';
+import { repoRoot, run } from './process.mjs';
+
+const require = createRequire(import.meta.url);
+const dist = join(repoRoot, 'dist');
+export const vsixPath = join(repoRoot, 'towpath.vsix');
+
+/** Each module that the source loads with `import()` is a file of its own, so nothing is parsed before it is needed. */
+const ENTRIES = {
+  cli: './src/cli/main.ts',
+  extension: './src/editor/extension.ts',
+  check: './src/cli/check.ts',
+  'cli-workflow': './src/cli/workflow.ts',
+  server: './src/server/server.ts',
+  workflows: './src/workflows/execute.ts',
+  anthropic: './src/agent/anthropic.ts',
+};
+
+const lazyEntries = {
+  name: 'lazy-entries',
+  setup(build) {
+    build.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      const source = relative(repoRoot, resolve(resolveDir, path)).replaceAll('\\', '/');
+      const name =
+        kind === 'dynamic-import' && Object.keys(ENTRIES).find((entry) => ENTRIES[entry] === `./${source}.ts`);
+      return name ? { path: `./${name}.js`, external: true } : undefined;
+    });
+  },
+};
+
+export async function bundle() {
+  const { build } = require('esbuild');
+  rmSync(dist, { recursive: true, force: true });
+  const common = { absWorkingDir: repoRoot, bundle: true, sourcemap: true, minify: true, logLevel: 'warning' };
+  const node = {
+    ...common,
+    outdir: dist,
+    platform: 'node',
+    target: 'node20',
+    external: ['vscode'],
+    loader: { '.md': 'text' },
+    define: { TOWPATH_VERSION: JSON.stringify(require('../../package.json').version) },
+    // `require` does not start Node's module loader, which is slow.
+    supported: { 'dynamic-import': false },
+    plugins: [lazyEntries],
+  };
+  const { cli, ...others } = ENTRIES;
+  await Promise.all([
+    build({ ...node, entryPoints: { cli }, banner: { js: '#!/usr/bin/env node' } }),
+    build({ ...node, entryPoints: others }),
+    build({
+      ...common,
+      entryPoints: ['webview-ui/main.tsx', 'webview-ui/main.css'],
+      outdir: join(dist, 'webview'),
+      target: 'es2022',
+      loader: { '.ttf': 'file' },
+    }),
+  ]);
+  chmodSync(join(dist, 'cli.js'), 0o755);
+}
+
+export async function pack() {
+  await bundle();
+  const flags = ['--no-dependencies', '--skip-license', '--allow-missing-repository', '--no-rewrite-relative-links'];
+  run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags, '--out', vsixPath], {
+    stdio: ['ignore', 'ignore', 2],
+  });
+}

@@ -1,0 +1,98 @@
+import * as vscode from 'vscode';
+import { openProject } from '../host/disk-source';
+import { hasUnbuiltPlans, type Project } from '../planning/project/project';
+import { isWorkflow, WORKFLOWS, type WorkflowArgs, type WorkflowName } from '../workflows/catalog';
+import { commandOf } from './command-ids';
+import { nextOffer } from './next-offer';
+import { plainLabel } from './notices';
+import { pickPhase, pickPlan, pickRoot } from './pickers';
+import type { Projects } from './projects';
+import type { RunPanel } from './run-panel';
+import type { Runs } from './runs';
+import { setApiKey } from './settings';
+import type { StatusPanel } from './status-panel';
+
+/** What a tree item, a code lens or another extension passes to a command. What it leaves out is asked. */
+export type Target = WorkflowArgs & { root?: string };
+
+interface Parts {
+  context: vscode.ExtensionContext;
+  projects: Projects;
+  runs: Runs;
+  runPanel: RunPanel;
+  statusPanel: StatusPanel;
+}
+
+const NO_PROJECT = 'No open folder has a .planning folder.';
+
+/** Asks for the arguments that a workflow lacks. Undefined when the user backs out. */
+const COMPLETE_ARGS: Record<
+  WorkflowName,
+  (project: () => Project, args: WorkflowArgs) => Promise<WorkflowArgs | undefined>
+> = {
+  async build(project, args) {
+    if (args.phase || args.plan) return args;
+    const phase = await pickPhase(
+      project(),
+      'Build which phase?',
+      'No phase has plans that wait to be built.',
+      hasUnbuiltPlans,
+    );
+    return phase ? { phase } : undefined;
+  },
+  async 'run-checks'(project, args) {
+    const plan = args.plan ?? (await pickPlan(project(), 'Run the checks of which plan?'));
+    return plan ? { ...args, plan } : undefined;
+  },
+};
+
+export function registerCommands({ context, projects, runs, runPanel, statusPanel }: Parts): vscode.Disposable[] {
+  const rootOf = async (target: Target | undefined): Promise<string | undefined> =>
+    target?.root ??
+    pickRoot(
+      projects.all.map(({ root }) => root),
+      NO_PROJECT,
+    );
+  const commands: Record<string, (target?: Target) => unknown> = {
+    'towpath.next': () => offerNext(projects),
+    'towpath.showStatus': async (target) => {
+      const root = await rootOf(target);
+      if (root) statusPanel.show(root);
+    },
+    'towpath.showRun': () => runPanel.show(),
+    'towpath.stop': () => runs.stop(),
+    'towpath.refresh': () => projects.rescanSoon(),
+    'towpath.setApiKey': () => setApiKey(context.secrets),
+    'towpath.forgetApprovals': async (target) => {
+      const root = await rootOf(target);
+      if (!root) return;
+      (await import('../workflows/execute')).forgetApprovals(root);
+      vscode.window.setStatusBarMessage('Every command will be asked about again', 5000);
+    },
+  };
+  for (const name of Object.keys(WORKFLOWS).filter(isWorkflow)) {
+    commands[commandOf(name)] = async (target) => {
+      const root = await rootOf(target);
+      const { phase, plan, task } = target ?? {};
+      const args = root && (await COMPLETE_ARGS[name](() => openProject(root), { phase, plan, task }));
+      return root && args ? runs.start({ root, name, args }) : undefined;
+    };
+  }
+  return Object.entries(commands).map(([id, handler]) => vscode.commands.registerCommand(id, handler));
+}
+
+async function offerNext(projects: Projects): Promise<void> {
+  const live = projects.nearest;
+  if (!live) return void vscode.window.showInformationMessage(NO_PROJECT);
+  const offer = nextOffer(live);
+  const items = [
+    ...(offer
+      ? [{ label: `$(arrow-right) ${plainLabel(offer.label)}`, detail: plainLabel(offer.reason), take: offer.take }]
+      : []),
+    {
+      label: '$(checklist) Show Status',
+      take: () => void vscode.commands.executeCommand('towpath.showStatus', { root: live.root }),
+    },
+  ];
+  (await vscode.window.showQuickPick(items, { title: live.project.name, placeHolder: 'What next?' }))?.take();
+}

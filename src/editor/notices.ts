@@ -1,0 +1,11 @@
+import { oneLine } from '../planning/text/words';
+
+/** A notification runs `[text](command:…)` as a link, so a project's or a model's text must not form one. */
+export function plainNotice(text: string): string {
+  return oneLine(text.split('\n', 1)[0] ?? '', 300).replaceAll('](', '] (');
+}
+
+/** Labels draw `$(name)` as an icon. */
+export function plainLabel(text: string, limit?: number): string {
+  return oneLine(text, limit).replaceAll('$(', '\\$(');
+}

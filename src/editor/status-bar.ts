@@ -1,0 +1,57 @@
+import * as vscode from 'vscode';
+import { formatCost } from '../host/events';
+import { unpadded } from '../planning/names';
+import { currentPhase, nextAction, percentDone } from '../planning/project/next-action';
+import { STATUS_LABELS } from '../planning/project/project';
+import { plainLabel } from './notices';
+import type { Projects } from './projects';
+import type { Runs } from './runs';
+
+export class StatusBar implements vscode.Disposable {
+  private readonly item = vscode.window.createStatusBarItem('towpath.progress', vscode.StatusBarAlignment.Left, 10);
+  private readonly subscriptions: vscode.Disposable[];
+
+  constructor(
+    private readonly projects: Projects,
+    private readonly runs: Runs,
+  ) {
+    this.item.name = 'Towpath';
+    const events = [projects.onDidChange, runs.onDidChangeQuestion, vscode.window.onDidChangeActiveTextEditor];
+    this.subscriptions = [
+      this.item,
+      runs.onEvent(({ type }) => type !== 'entry' && this.update()),
+      ...events.map((event) => event(() => this.update())),
+    ];
+    this.update();
+  }
+
+  dispose(): void {
+    for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  private update(): void {
+    const { item, runs } = this;
+    const project = this.projects.nearest?.project;
+    item.backgroundColor = runs.question && new vscode.ThemeColor('statusBarItem.warningBackground');
+    if (runs.isRunning) {
+      const { title, steps, spending, model } = runs.state;
+      const task = steps.find(({ state }) => state === 'running')?.title ?? title;
+      const done = steps.filter(({ state }) => state === 'done' || state === 'unverified').length;
+      const cost = model?.scripted ? 'scripted' : spending && formatCost(spending.usd);
+      const doing = runs.question ? '$(bell) Waiting for you' : `$(sync~spin) ${plainLabel(task, 40)}`;
+      item.text = [doing, steps.length > 1 && `${done}/${steps.length}`, cost].filter(Boolean).join(' · ');
+      item.tooltip = title;
+      item.command = 'towpath.showRun';
+    } else if (project) {
+      const phase = project.scopes.map(currentPhase).find(Boolean);
+      const position = phase
+        ? `Phase ${plainLabel(unpadded(phase.number), 20)}: ${STATUS_LABELS[phase.status]}`
+        : plainLabel(project.name, 30);
+      item.text = `$(milestone) ${position} · ${percentDone(project.phases)}%`;
+      item.tooltip = `${project.name}: ${nextAction(project).reason}`;
+      item.command = 'towpath.next';
+    }
+    if (runs.isRunning || project) item.show();
+    else item.hide();
+  }
+}

@@ -1,0 +1,92 @@
+import { currentPhase, isSettled } from '../../planning/project/next-action';
+import type { Phase, Scope } from '../../planning/project/project';
+import { debugFiles, notes, quickTasks, type SideItem, seeds, todos } from '../../planning/project/side-work';
+import { count, groupBy } from '../../planning/text/words';
+import { folder, type Node, opens, PASSED, type TreeContext } from './node';
+import { documentNode, phaseNode, workNodes } from './phase-nodes';
+
+export function projectNodes(context: TreeContext): Node[] {
+  const [root, ...workstreams] = context.live.project.scopes;
+  const streams = workstreams.map(
+    (scope): Node => ({
+      key: scope.dir,
+      label: scope.workstream ?? '',
+      description: 'workstream',
+      icon: ['git-branch'],
+      expanded: currentPhase(scope) !== undefined,
+      children: () => [...phaseNodes(context, scope), ...sideNodes(context, scope)],
+    }),
+  );
+  return [...phaseNodes(context, root), ...streams, ...sideNodes(context, root)];
+}
+
+/** Open work by milestone, then the backlog and the archive, which start folded. */
+function phaseNodes(context: TreeContext, scope: Scope): Node[] {
+  const current = currentPhase(scope);
+  const nodeOf = (phase: Phase): Node => phaseNode(context, phase, phase === current);
+  const shelfOf = (phase: Phase): string =>
+    phase.archive || (phase.milestone?.shipped && isSettled(phase)) ? 'archive' : phase.backlog ? 'backlog' : 'open';
+  const shelves = groupBy(scope.phases, shelfOf);
+  const byMilestone = (phases: Phase[] = [], expanded: boolean): Node[] =>
+    [...groupBy(phases, (phase) => phase.milestone?.title ?? phase.archive)].flatMap(([title, members]): Node[] => {
+      if (title === undefined) return members.map(nodeOf);
+      const description = `${members.filter(isSettled).length}/${count(members.length, 'phase')}`;
+      const command = opens(context, members[0]?.milestone && scope.roadmapPath, members[0]?.milestone?.offset);
+      return [
+        {
+          key: title,
+          label: title,
+          description,
+          icon: ['milestone'],
+          expanded,
+          command,
+          children: () => members.map(nodeOf),
+        },
+      ];
+    });
+  const archived = shelves.get('archive') ?? [];
+  return [
+    ...byMilestone(shelves.get('open'), true),
+    ...folder('backlog', 'Backlog', 'inbox', (shelves.get('backlog') ?? []).map(nodeOf)),
+    ...folder('archive', 'Archive', 'archive', byMilestone(archived, false), count(archived.length, 'phase')),
+  ];
+}
+
+function sideNodes(context: TreeContext, scope: Scope): Node[] {
+  const { project } = context.live;
+  const group = (label: string, icon: string, items: SideItem[]): Node[] => {
+    const open = items.filter((item) => item.open);
+    const nodeOf = (item: SideItem): Node => ({
+      key: `${item.path}#${item.offset}`,
+      label: item.title,
+      description: item.status,
+      icon: item.open ? ['circle-outline'] : ['check', PASSED],
+      command: opens(context, item.path, item.offset),
+    });
+    const children = (): Node[] => [...open, ...items.filter((item) => !item.open)].map(nodeOf);
+    return items.length > 0 ? [{ key: label, label, description: `${open.length} open`, icon: [icon], children }] : [];
+  };
+  const quick = quickTasks(project, scope).map(
+    (task): Node => ({
+      key: task.dir,
+      label: task.title,
+      description: task.id,
+      icon: task.summaries.length > 0 && task.plans.every((plan) => plan.done) ? ['check', PASSED] : ['circle-outline'],
+      children: () => workNodes(context, task),
+    }),
+  );
+  const documents = scope.entries.filter(({ name, isDirectory }) => !isDirectory && /\.md$|^config\.json$/i.test(name));
+  return [
+    ...folder('quick', 'Quick tasks', 'zap', quick),
+    ...group('Debugging', 'bug', debugFiles(project, scope)),
+    ...group('Todos', 'tasklist', todos(project, scope)),
+    ...group('Seeds', 'lightbulb', seeds(project, scope)),
+    ...group('Notes', 'note', notes(project, scope)),
+    ...folder(
+      'documents',
+      'Project documents',
+      'book',
+      documents.map(({ name }) => documentNode(context, `${scope.dir}/${name}`)),
+    ),
+  ];
+}

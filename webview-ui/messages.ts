@@ -1,0 +1,59 @@
+// The messages between a panel and the extension: one union for each direction, checked on arrival.
+import * as z from 'zod/mini';
+import type { RunEvent } from '../src/host/events';
+import type { Question } from '../src/host/questions';
+import type { RunState } from '../src/host/run-state';
+
+const values = z.record(z.string(), z.string());
+
+export const fromPanel = z.union([
+  z.object({ type: z.literal(['ready', 'stop', 'again', 'set-key', 'copy', 'next']) }),
+  z.object({ type: z.literal('draft'), id: z.number(), values }),
+  z.object({ type: z.literal('answer'), id: z.number(), action: z.string(), values }),
+  z.object({
+    type: z.literal('diff'),
+    path: z.string(),
+    commit: z.optional(z.string().check(z.regex(/^[0-9a-f]{7,64}$/))),
+  }),
+  z.object({ type: z.literal('open'), path: z.string(), line: z.optional(z.int().check(z.positive())) }),
+]);
+
+export type FromPanel = z.infer<typeof fromPanel>;
+
+/** The extension builds these values from typed code, so their outer shape is enough to tell them from strays. */
+function shaped<T>(shape: z.core.$ZodShape): z.ZodMiniCustom<T> {
+  return z.custom<T>((value) => z.object(shape).safeParse(value).success);
+}
+
+const list = z.array(z.object({}));
+const optionalText = z.optional(z.string());
+
+const status = z.object({
+  project: z.string(),
+  percent: z.number(),
+  next: z.object({ reason: z.string(), label: optionalText }),
+  phases: z.array(z.object({ title: z.string(), status: z.string(), plans: z.string() })),
+  sections: z.array(
+    z.object({ title: z.string(), items: z.array(z.object({ text: z.string(), path: optionalText })) }),
+  ),
+});
+
+const openQuestion = z.object({
+  id: z.number(),
+  question: shaped<Question>({ title: z.string(), parts: list, actions: list }),
+  draft: z.optional(values),
+});
+
+export const toPanel = z.union([
+  z.object({ type: z.literal('run'), state: shaped<RunState>({ title: z.string(), steps: list }) }),
+  z.object({
+    type: z.literal('event'),
+    event: shaped<RunEvent>({ type: z.literal(['start', 'model', 'steps', 'step', 'entry', 'spending', 'end']) }),
+  }),
+  z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),
+  z.object({ type: z.literal('status'), status }),
+]);
+
+export type ToPanel = z.infer<typeof toPanel>;
+export type Status = z.infer<typeof status>;
+export type OpenQuestion = z.infer<typeof openQuestion>;

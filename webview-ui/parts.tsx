@@ -1,0 +1,155 @@
+import type { VNode } from 'preact';
+import { type Field, isShown, type Option, type Part, type Quote, type Values } from '../src/host/questions';
+import { lineDiff } from '../src/planning/text/line-diff';
+import { send } from './bridge';
+import { Badge, Icon, Link, TextArea } from './controls';
+
+export interface Form {
+  values: Values;
+  /** The ids of required fields that were left empty. */
+  missing: string[];
+  set(id: string, value: string): void;
+}
+
+export function Parts({ parts, form }: { parts: readonly Part[]; form: Form }): VNode {
+  return <>{parts.map((part) => partView(part, form))}</>;
+}
+
+function partView(part: Part, form: Form): VNode | null {
+  switch (part.type) {
+    case 'text':
+      return <p class={part.muted ? 'prose muted' : 'prose'}>{part.text}</p>;
+    case 'code':
+      return <pre>{part.text}</pre>;
+    case 'list':
+      return (
+        <ul>
+          {part.items.map((item) => (
+            <li key={item}>{item}</li>
+          ))}
+        </ul>
+      );
+    case 'diff':
+      return (
+        <figure>
+          <figcaption>{part.path}</figcaption>
+          <pre>
+            {lineDiff(part.before, part.after).map((line, index) => (
+              <div key={index} class={{ '+': 'added', '-': 'removed' }[line.charAt(0)]}>
+                {line}
+              </div>
+            ))}
+          </pre>
+        </figure>
+      );
+    case 'compare':
+      return (
+        <div class="compare">
+          <Quotation title="Found" {...part.found} />
+          <Quotation title="Expected" {...part.expected} />
+        </div>
+      );
+    case 'section':
+      return (
+        <section>
+          <h3>
+            {part.tone && <Icon name={`${part.tone} tone-${part.tone}`} />} {part.title}{' '}
+            {part.count !== undefined && <Badge>{part.count}</Badge>}
+          </h3>
+          <Parts parts={part.parts} form={form} />
+        </section>
+      );
+    case 'card': {
+      const title = (
+        <>
+          {part.title} {part.tag && <span class="tag">{part.tag}</span>}
+        </>
+      );
+      const body = <Parts parts={part.parts} form={form} />;
+      return part.folded ? (
+        <details class="fold">
+          <summary>{title}</summary>
+          {body}
+        </details>
+      ) : (
+        <article class={`card ${part.tone ?? ''}`}>
+          <h4>{title}</h4>
+          {body}
+        </article>
+      );
+    }
+    default:
+      return isShown(part, form.values) ? <FieldView key={part.id} field={part} form={form} /> : null;
+  }
+}
+
+function Quotation({ title, text, path, line }: Quote & { title: string }): VNode {
+  return (
+    <div>
+      <h5>{title}</h5>
+      <p class="prose">{text}</p>
+      {path && <Link onClick={() => send({ type: 'open', path, line })}>{line ? `${path}:${line}` : path}</Link>}
+    </div>
+  );
+}
+
+function FieldView({ field, form }: { field: Field; form: Form }): VNode {
+  const value = form.values[field.id] ?? '';
+  const isMissing = form.missing.includes(field.id);
+  const help = field.help && <p class="prose muted">{field.help}</p>;
+  return (
+    <div class={isMissing ? 'field missing' : 'field'} data-field={field.id}>
+      {field.type === 'input' ? (
+        <>
+          <TextArea
+            label={field.label}
+            value={value}
+            rows={field.lines ?? 1}
+            onInput={(text) => form.set(field.id, text)}
+          />
+          {help}
+        </>
+      ) : (
+        <fieldset class={field.compact ? 'compact' : 'options'}>
+          <legend>{field.label}</legend>
+          {help}
+          <div>
+            {field.options.map((option) => (
+              <label key={option.value} class="option">
+                <input
+                  type="radio"
+                  name={field.id}
+                  checked={value === option.value}
+                  onChange={() => form.set(field.id, option.value)}
+                />
+                <OptionText {...option} />
+              </label>
+            ))}
+          </div>
+        </fieldset>
+      )}
+      {isMissing && <p class="problem">This needs an answer.</p>}
+    </div>
+  );
+}
+
+function OptionText({ label, description, pros, cons, recommended }: Option): VNode {
+  return (
+    <span class="option-text">
+      <span class="label">
+        {label} {recommended && <span class="tag accent">Recommended</span>}
+      </span>
+      {description && <span class="muted">{description}</span>}
+      {pros && (
+        <span class="muted">
+          <Icon name="add passed" label="For" /> {pros}
+        </span>
+      )}
+      {cons && (
+        <span class="muted">
+          <Icon name="dash unverified" label="Against" /> {cons}
+        </span>
+      )}
+    </span>
+  );
+}

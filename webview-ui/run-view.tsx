@@ -1,0 +1,75 @@
+import { Fragment, type VNode } from 'preact';
+import { formatCost, totalTokens } from '../src/host/events';
+import type { RunState } from '../src/host/run-state';
+import { send } from './bridge';
+import { Button, Icon } from './controls';
+import type { OpenQuestion } from './messages';
+import { QuestionForm } from './question-form';
+import { StepItem } from './step-item';
+
+export function RunView({ run, open }: { run: RunState; open?: OpenQuestion }): VNode {
+  const { title, model, spending, steps, end } = run;
+  if (!title) return <p class="muted">Nothing has run in this window yet. Start from the Towpath view.</p>;
+  const facts = [
+    model && !model.scripted && model.name,
+    spending && `${totalTokens(spending).toLocaleString('en')} tokens`,
+    spending && formatCost(spending.usd),
+  ];
+  return (
+    <main>
+      <header class="top">
+        <div>
+          <h1>{title}</h1>
+          <p class="muted">{facts.filter(Boolean).join(' · ')}</p>
+        </div>
+        {!end && <Button onClick={() => send({ type: 'stop' })}>Stop</Button>}
+      </header>
+      {model?.scripted && (
+        <p class="banner info">
+          <Icon name="info" /> There is no API key, so a scripted model plays the replies. The files, checks and commits
+          are real.
+        </p>
+      )}
+      {steps.map((step, index) => (
+        <Fragment key={step.id}>
+          {step.group && step.group !== steps[index - 1]?.group && <h2 class="group">{step.group}</h2>}
+          <StepItem step={step} />
+        </Fragment>
+      ))}
+      {open && <QuestionForm key={open.id} {...open} />}
+      {end && <Ending {...end} />}
+    </main>
+  );
+}
+
+function Ending({ outcome, message }: NonNullable<RunState['end']>): VNode {
+  const [tone, icon] =
+    outcome === 'done'
+      ? ['success', 'pass']
+      : outcome === 'stopped' || outcome === 'waiting'
+        ? ['info', 'debug-pause']
+        : ['error', 'error'];
+  // Odd pieces are the output that the message quotes.
+  const pieces = message.split(/^`{3,}\n?/m);
+  return (
+    <section class={`banner ending ${tone}`} role="status">
+      <Icon name={icon} />
+      <div>
+        {pieces.map(
+          (piece, index) =>
+            piece.trim() && (index % 2 ? <pre>{piece.trim()}</pre> : <p class="prose">{piece.trim()}</p>),
+        )}
+        {outcome !== 'done' && (
+          <div class="actions">
+            {outcome === 'no-key' && (
+              <Button primary onClick={() => send({ type: 'set-key' })}>
+                Set API Key
+              </Button>
+            )}
+            <Button onClick={() => send({ type: 'again' })}>{tone === 'info' ? 'Continue' : 'Try again'}</Button>
+          </div>
+        )}
+      </div>
+    </section>
+  );
+}
