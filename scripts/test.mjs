@@ -9,7 +9,7 @@ import { repoRoot } from './lib/process.mjs';
 const args = process.argv.slice(2);
 const projects = args.filter((arg) => ['unit', 'editor', 'corpus', 'live'].includes(arg));
 installPackages();
-if (projects.includes('editor')) {
+if (projects.includes('editor') || projects.includes('corpus')) {
   installBrowser();
   installCodeServer();
   await pack();

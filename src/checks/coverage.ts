@@ -2,6 +2,7 @@ import { parseDecisions } from '../planning/documents/decisions';
 import { requirementIdsIn } from '../planning/documents/requirements';
 import { readPlan } from '../planning/plan/plan';
 import { scopeHolding } from '../planning/project/lookup';
+import { isShelved } from '../planning/project/next-action';
 import { hasUnbuiltPlans, isLive, type Phase, type Project } from '../planning/project/project';
 import { findRequirement, phaseRequirements } from '../planning/project/requirement-index';
 import { oneLine } from '../planning/text/words';
@@ -11,7 +12,7 @@ import type { PlanContext } from './context';
 export function unknownRequirements({ project, plan, path, home }: PlanContext): Problem[] {
   const scope = scopeHolding(project, path);
   // An archived plan's requirements may have left with its milestone; a quick task's are often its own.
-  if (!scope.requirementsPath || !home || home.phase.archive) return [];
+  if (!scope.requirementsPath || !home || isShelved(home.phase)) return [];
   return plan.requirements.flatMap((item): Problem[] => {
     const id = requirementIdsIn(item)[0]?.text;
     if (!id || !item.text.startsWith(id) || /^D-\d/.test(id) || findRequirement(project, scope, id)) return [];

@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import type { Fix } from '../planning/finding';
 import { numberKey, parsePhaseFolder } from '../planning/names';
 import { PLAN_KEYS, type PlanKey } from '../planning/plan/keys';
-import { planField } from '../planning/plan/plan';
+import { planField, readPlan } from '../planning/plan/plan';
 import { baseName } from '../planning/source';
 import { type Field, normalizeKey, textOf, type Value } from '../planning/text/frontmatter';
 import { insert, replace, withLineEndsOf } from '../planning/text/spans';
@@ -64,7 +64,7 @@ function wrongType({ key, value }: Field): Problem[] {
   return [{ code: 'wrong-type', span: value, message: `"${key.text}" should be ${TYPES[type].expected}.`, fix }];
 }
 
-function missingFields({ plan, home }: PlanContext, misspelt: ReadonlySet<string | undefined>): Problem[] {
+function missingFields({ project, plan, home }: PlanContext, misspelt: ReadonlySet<string | undefined>): Problem[] {
   const block = plan.frontmatter?.block;
   if (!home || !block || plan.frontmatter?.problems.some((problem) => problem.kind !== 'duplicate-key')) return [];
   const needed: Record<string, string> = {
@@ -74,11 +74,22 @@ function missingFields({ plan, home }: PlanContext, misspelt: ReadonlySet<string
   // The oldest dialect has only phase, plan and type. A plan that uses one scheduling key needs them all.
   const scheduling = { wave: '1', depends_on: '[]', files_modified: '[]' };
   if (Object.keys(scheduling).some((key) => planField(plan, key))) Object.assign(needed, scheduling);
+  // What the project's own finished plans do without is its dialect.
+  const finished = home.plan.done
+    ? home.plan
+    : home.phase.scope.phases
+        .findLast(({ plans }) => plans.some(({ done }) => done))
+        ?.plans.findLast(({ done }) => done);
+  const isDialect = (key: string): boolean => {
+    const example = finished && readPlan(project.documents, finished.path);
+    return example?.frontmatter !== undefined && !planField(example, key);
+  };
   return Object.entries(needed)
     .filter(
       ([key]) =>
         !planField(plan, key) &&
         !misspelt.has(key) &&
+        !isDialect(key) &&
         !(key === 'plan' && ['id', 'plan_id'].some((other) => planField(plan, other))),
     )
     .map(([key, value]) => {

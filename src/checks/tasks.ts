@@ -1,7 +1,7 @@
 import type { Fix } from '../planning/finding';
 import { coversPath, normalizePath, type Plan, planField } from '../planning/plan/plan';
 import { type Element, elementsOf } from '../planning/plan/tags';
-import { childOf, innerText, type Task } from '../planning/plan/task';
+import { childOf, innerText, labelledPart, type Task } from '../planning/plan/task';
 import { scopeHolding } from '../planning/project/lookup';
 import { textOf } from '../planning/text/frontmatter';
 import { insert, type Located, lineStart, replace, type Span, trimmed, withLineEndsOf } from '../planning/text/spans';
@@ -90,6 +90,7 @@ const NEEDS: Record<NonNullable<Task['checkpoint']> | 'auto', Need[]> = {
 
 function missingElements(text: string, task: Task): Problem[] {
   const { element, children } = task;
+  if (children.length === 0 && labelledPart(text, task, 'action')) return [];
   const outside = children.reduce(
     (rest, child) => rest - (child.end - child.start),
     element.inner.end - element.inner.start,

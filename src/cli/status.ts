@@ -1,7 +1,7 @@
 import { findRoot, openProject } from '../host/disk-source';
 import { type StatusReport, statusReport } from '../planning/project/status-report';
 import { attentionSections, phaseRows } from '../planning/project/status-text';
-import { oneLine } from '../planning/text/words';
+import { count, oneLine } from '../planning/text/words';
 import type { Call } from './call';
 import { table } from './help';
 import { print, printJson } from './output';
@@ -16,14 +16,14 @@ export function status({ cwd, json }: Call): number {
 }
 
 function statusText(report: StatusReport): string {
-  const archived = report.phases.filter((phase) => phase.archived).length;
+  const archived = report.phases.filter((phase) => phase.shelved).length;
   const sections = attentionSections(report).map(({ title, items }) => {
     const more = items.length > MAX_ITEMS ? [`  … and ${items.length - MAX_ITEMS} more`] : [];
     return [title, ...items.slice(0, MAX_ITEMS).map(({ text }) => `  - ${oneLine(text, 160)}`), ...more].join('\n');
   });
   const { command, phase, reason } = report.next;
   return [
-    `${report.project}: ${report.percent}%${archived > 0 ? ` (and ${archived} archived)` : ''}`,
+    `${report.project}: ${report.percent}%${archived > 0 ? ` (${count(archived, 'earlier phase')} not shown)` : ''}`,
     table(phaseRows(report).map((row) => [row.title, row.status, row.plans])),
     ...sections,
     `Next: ${command}${phase ? ` ${phase}` : ''}. ${reason}`,

@@ -1,4 +1,4 @@
-import { currentPhase, isSettled } from '../../planning/project/next-action';
+import { currentPhase, isSettled, isShelved } from '../../planning/project/next-action';
 import type { Phase, Scope } from '../../planning/project/project';
 import { debugFiles, notes, quickTasks, type SideItem, seeds, todos } from '../../planning/project/side-work';
 import { count, groupBy } from '../../planning/text/words';
@@ -24,8 +24,7 @@ export function projectNodes(context: TreeContext): Node[] {
 function phaseNodes(context: TreeContext, scope: Scope): Node[] {
   const current = currentPhase(scope);
   const nodeOf = (phase: Phase): Node => phaseNode(context, phase, phase === current);
-  const shelfOf = (phase: Phase): string =>
-    phase.archive || (phase.milestone?.shipped && isSettled(phase)) ? 'archive' : phase.backlog ? 'backlog' : 'open';
+  const shelfOf = (phase: Phase): string => (isShelved(phase) ? 'archive' : phase.backlog ? 'backlog' : 'open');
   const shelves = groupBy(scope.phases, shelfOf);
   const byMilestone = (phases: Phase[] = [], expanded: boolean): Node[] =>
     [...groupBy(phases, (phase) => phase.milestone?.title ?? phase.archive)].flatMap(([title, members]): Node[] => {

@@ -135,6 +135,7 @@ function phaseName(rest: string, inList: boolean): string {
   return plainText(name)
     .replace(/\((?:\d+\/\d+|inserted|completed?\b|shipped)[^()]*\)?|[✅✓✔]/gi, '')
     .replace(/\s[—–-]+\s(?:SHIPPED|COMPLETED?|DONE)\b.*/, '')
+    .replace(/ (?:VERIFIED )?(?:FIXED|COMPLETE)\s*$/, '')
     .trim();
 }
 

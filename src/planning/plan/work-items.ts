@@ -2,7 +2,7 @@ import { outline, sectionBlocks } from '../text/markdown';
 import { normalizeLineEnds } from '../text/spans';
 import { readVerification, readVerificationText, type Verification } from '../verify/checks';
 import { type Plan, planTitle, sectionOf } from './plan';
-import { childOf, type Task } from './task';
+import { childOf, labelledPart, type Task } from './task';
 
 /** What is built and committed as one: a task, or the whole of a plan that has no task tags. */
 export interface WorkItem {
@@ -33,9 +33,15 @@ export function workItems(plan: Plan): WorkItem[] {
     name: task.name,
     text: normalizeLineEnds(plan.text.slice(task.start, task.end)),
     files: task.files.map((file) => file.text),
-    verification: readVerification(plan.text, childOf(task, 'verify') ?? childOf(task, 'verification')),
+    verification: taskVerification(plan.text, task),
     task,
   }));
+}
+
+function taskVerification(text: string, task: Task): Verification {
+  const element = childOf(task, 'verify') ?? childOf(task, 'verification');
+  const labelled = element ? undefined : labelledPart(text, task, 'verify');
+  return labelled ? readVerificationText(text, labelled) : readVerification(text, element);
 }
 
 function wholePlanVerification(plan: Plan): Verification {

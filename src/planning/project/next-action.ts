@@ -45,9 +45,14 @@ export function isSettled(phase: Phase): boolean {
   return phase.status === 'verified' || phase.status === 'complete' || phase.entry?.ticked === true;
 }
 
+/** Archived, or finished in a milestone that has shipped. */
+export function isShelved(phase: Phase): boolean {
+  return phase.archive !== undefined || (phase.milestone?.shipped === true && isSettled(phase));
+}
+
 /** The phase at the front of the work. Earlier phases that the roadmap has ticked are left in peace. */
 export function currentPhase(scope: Scope): Phase | undefined {
-  const phases = scope.phases.filter((phase) => isLive(phase) && !(phase.milestone?.shipped && isSettled(phase)));
+  const phases = scope.phases.filter((phase) => isLive(phase) && !isShelved(phase));
   const front = phases.findLastIndex((phase) => phase.summaries.length > 0);
   const behind = phases.slice(0, Math.max(0, front)).filter((phase) => !isSettled(phase));
   const reached = phases[front];

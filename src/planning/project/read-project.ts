@@ -37,7 +37,7 @@ function projectName(documents: Documents, root: Scope): string | undefined {
   const titles = [
     documents.parse(firstHeading, findEntry(root.dir, root.entries, 'PROJECT.md')),
     root.config.projectName,
-    root.roadmap.title,
+    /roadmap/i.test(root.roadmap.title ?? '') ? root.roadmap.title : undefined,
   ];
   return titles
     .map((title) =>

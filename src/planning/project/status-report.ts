@@ -3,7 +3,15 @@ import { frontmatterEntries } from '../text/frontmatter-block';
 import { splitLines } from '../text/spans';
 import { roadmapDrift, stateDrift } from './drift';
 import { staleFingerprints } from './fingerprints';
-import { currentPhase, isSettled, type NextAction, nextAction, pausedWork, percentDone } from './next-action';
+import {
+  currentPhase,
+  isSettled,
+  isShelved,
+  type NextAction,
+  nextAction,
+  pausedWork,
+  percentDone,
+} from './next-action';
 import { isLive, type PhaseStatus, type Project } from './project';
 import { debugFiles, notes, quickTasks, type SideItem, seeds, todos } from './side-work';
 
@@ -22,6 +30,8 @@ export interface StatusReport {
     name: string;
     dir: string | null;
     archived: boolean;
+    /** Archived, or finished in a milestone that has shipped. */
+    shelved: boolean;
     backlog: boolean;
     workstream: string | null;
     milestone: string | null;
@@ -68,6 +78,7 @@ export function statusReport(project: Project): StatusReport {
       name: phase.name,
       dir: phase.dir,
       archived: phase.archive !== undefined,
+      shelved: isShelved(phase),
       backlog: phase.backlog,
       workstream: phase.scope.workstream,
       milestone: phase.milestone?.id ?? phase.archive ?? null,

@@ -47,7 +47,7 @@ export function phaseRows(
   report: StatusReport,
 ): { title: string; status: string; plans: string; dir: string | null }[] {
   return report.phases
-    .filter((phase) => !phase.archived)
+    .filter((phase) => !phase.shelved)
     .map(({ workstream, number, name, status, plans, dir }) => {
       const unverified = plans.filter((plan) => plan.unverified).length;
       return {

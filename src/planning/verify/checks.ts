@@ -2,7 +2,8 @@ import { decodeEntities, type Element, elementsOf } from '../plan/tags';
 import { innerText } from '../plan/task';
 import { closingFence, fenceOf } from '../text/markdown';
 import { type Located, normalizeLineEnds, type Span, splitLines, trimLocated } from '../text/spans';
-import { type Expectation, expectationIn, leadingCommand, looksLikeCommand } from './prose';
+import { type Expectation, expectationIn } from './expectation';
+import { leadingCommand, looksLikeCommand } from './prose';
 import { isAssignment, parseShell, programOf } from './shell-syntax';
 
 export interface Check {

@@ -1,13 +1,5 @@
-// Tells a command from a sentence, and reads the result that a sentence expects.
-import { isAssignment, parseShell } from './shell-syntax';
-
-export interface Expectation {
-  /** The exit code that passes: 0 unless given. */
-  exit?: number | 'nonzero';
-  contains?: string;
-  /** A search that must find nothing: no output, or a count of 0. */
-  findsNothing?: boolean;
-}
+// Tells a command from a sentence.
+import { type Command, isAssignment, parseShell } from './shell-syntax';
 
 const PROGRAMS = new Set(
   `npm npx pnpm pnpx yarn bun bunx deno node tsc tsx vitest jest eslint biome prettier playwright turbo vite
@@ -23,7 +15,11 @@ const EVERYDAY = new Set(
   'test make go find file sort task just head set source command export exit diff black mix'.split(' '),
 );
 const SENTENCE_WORD =
-  /^(?:pass(?:es|ed|ing)?|succeeds?|succeeded|shows?|returns?|outputs|prints|reports|exits|fails|completes|compiles|builds|runs|works|finds|matches|lists|displays|produces|contains|confirms|gives|yields|exists|should|must|still|is|are|has|and|with|without|then|to|the|that|—|–|→|=>|->)[,.:;]?$/;
+  /^(?:pass(?:es|ed|ing)?|succeeds?|succeeded|shows?|returns?|outputs|prints|reports|exits|fails|completes|compiles|builds|runs|works|finds|matches|lists|displays|produces|contains|confirms|gives|yields|exists|should|must|still|starts|is|are|has|and|with|without|then|to|the|that|—|–|→|=>|->)[,.:;]?$/;
+const OPENS_SENTENCE = /^(?:and|then|or|verify|check|ensure|confirm|run|see|no|all)$/;
+const NEEDS_OPERAND = /^(?:[ef]?grep|rg|test|cat|cd|mkdir|touch|git|docker|pip)$/;
+const STANDS_ALONE = /^(?:pytest|tsc|jest|mypy|rspec|ctest|tox|true|false)$/;
+const DATA_FILE = /^[^=]*\.(?:md|json|tsx?|txt|m|html|css|ya?ml|toml|rs|swift)$/;
 const NEVER_ENDS =
   /^(?:(?:npm|pnpm|yarn|bun)(?: run)?(?: tauri)? (?:dev|start|serve|watch|preview)\b|cargo run$|npx (?:expo start|vite$)|docker[ -]compose up$)/;
 
@@ -35,82 +31,60 @@ export interface CommandInProse {
 
 /** Splits `pytest -v shows all tests passing`. Undefined when the line does not start with a command. */
 export function leadingCommand(line: string, trusted: boolean): CommandInProse | undefined {
-  const script = parseShell(line);
-  const first = script.commands.find((command) => !command.substituted);
-  const cut = Math.min(
-    line.length,
-    ...script.commands
-      .filter((command) => !command.substituted)
-      .map((command) => {
-        if (/^(?:echo|printf)$/.test(command.words[0]?.text ?? '')) return line.length;
-        for (const [index, word] of command.words.entries()) {
-          const raw = line.slice(word.start, word.end);
-          const following = command.words[index + 1]?.text ?? '';
-          const takesAnyWord = /^(?:grep|rg|-\w*[ekgtm])$/.test(command.words[index - 1]?.text ?? '');
-          const isOperand =
-            takesAnyWord && following !== '' && !SENTENCE_WORD.test(following) && /[./]/.test(following);
-          if (index > 0 && SENTENCE_WORD.test(raw) && !isOperand && !isSubcommand(command.words[index - 1]?.text))
-            return word.start;
-          if (/[^,\\],$/.test(raw) && /^[a-z]+$/i.test(following)) return word.end - 1;
-          if (/^-{1,2}$/.test(raw) && /^(?:should|must|all|no|expect\w*|verif\w+|confirms?)$/i.test(following))
-            return word.start;
-        }
-        const aside = command.next === '(' && line[command.end] === ' ';
-        return aside ? command.end : line.length;
-      }),
-  );
+  const commands = parseShell(line).commands.filter((command) => !command.substituted);
+  // Where only commands belong, a remark can only come after the last of them.
+  const candidates = trusted ? commands.slice(-1) : commands;
+  const cut = candidates.map((command) => remarkStart(line, command)).find((start) => start !== undefined);
   const command = line.slice(0, cut).trimEnd();
-  if (!first || !looksLikeCommand(command, trusted)) return undefined;
-  return { command, remark: line.slice(cut) };
+  return looksLikeCommand(command, trusted) ? { command, remark: line.slice(command.length) } : undefined;
 }
 
-function isSubcommand(previous: string | undefined): boolean {
-  return previous === 'git' || previous === 'run' || previous === 'docker' || previous === 'pip';
+function remarkStart(line: string, command: Command): number | undefined {
+  const words = command.words.map(({ start, end }) => line.slice(start, end));
+  if (/^(?:echo|printf|\[\[?)$/.test(words[0] ?? '')) return undefined;
+  for (const [index, { start, end }] of command.words.entries()) {
+    const [word = '', following = ''] = words.slice(index, index + 2);
+    if (index > 0 && SENTENCE_WORD.test(word) && !isOperand(words, index)) return start;
+    if (/[^,\\],$/.test(word) && /^[a-z]+$/i.test(following)) return end - 1;
+    if (/^-{1,2}$/.test(word) && /^(?:should|must|all|no|expect\w*|verif\w+|confirms?)$/i.test(following)) return start;
+  }
+  return command.next === '(' && line[command.end] === ' ' ? command.end : undefined;
+}
+
+/** `grep -q passed`, `git show` and `test -d outputs` hold words that would otherwise start a remark. */
+function isOperand(words: readonly string[], index: number): boolean {
+  const previous = words[index - 1] ?? '';
+  if (/^(?:with|without|and|then|to|the|that|\W+)$/.test(words[index] ?? '') && !NEEDS_OPERAND.test(words[0] ?? ''))
+    return false;
+  const isFirst = index < 6 && words.slice(1, index).every((word) => word.startsWith('-'));
+  return (
+    (isFirst && NEEDS_OPERAND.test(words[0] ?? '')) ||
+    /^(?:[=!]?=|-[ekm]|--grep|--filter)$/.test(previous) ||
+    (previous === 'run' && words[0] !== 'cargo')
+  );
 }
 
 /** `trusted` text stands where only commands belong, so an unknown program is taken for one. */
 export function looksLikeCommand(text: string, trusted: boolean): boolean {
-  const script = parseShell(text);
-  const command = script.commands.find((candidate) => !candidate.substituted);
-  const [program = '', ...rest] = command?.words.map((word) => word.text) ?? [];
-  if (!command || !script.complete || /^(?:and|then|or|verify|check|ensure|confirm|run|see|no|all)$/.test(program))
+  const { commands, complete } = parseShell(text);
+  const [program, ...rest] = commands.find((command) => !command.substituted)?.words.map((word) => word.text) ?? [];
+  if (!program || !complete || /^\s*</.test(text) || OPENS_SENTENCE.test(program) || DATA_FILE.test(program))
     return false;
-  if (isAssignment(program)) return trusted || rest.length > 0 || /\$\(/.test(program);
+  if (isAssignment(program)) return trusted || rest.length > 0 || program.includes('$(');
   if (trusted) return !/^(?:[A-Z][a-z]+:?|[A-Z/]+:?)$/.test(program) && /^[\w./$~[:-]/.test(program);
-  if (!trusted && NEVER_ENDS.test(text)) return false;
-  const hasSyntax = script.commands.length > 1 || rest.some((word) => /^-{1,2}[a-z]/i.test(word));
+  if (NEVER_ENDS.test(text)) return false;
+  const hasSyntax = commands.length > 1 || rest.some(isOption);
   if (EVERYDAY.has(program))
     return hasSyntax || rest.some((word) => /[./=]/.test(word.slice(0, -1))) || isShortCall(program, rest);
-  if (PROGRAMS.has(program))
-    return rest.length > 0 || /^(?:pytest|tsc|jest|mypy|rspec|ctest|tox|true|false)$/.test(program);
-  return /^\.\/[\w./-]+$|^[\w./-]*bin\/[\w.-]+$/.test(program)
-    ? !/\.(?:md|json|ts|tsx|txt)$/.test(program)
-    : /^[a-z][\w-]*$/.test(program) &&
-        hasSyntax &&
-        /^[a-z-]/.test(rest[0] ?? '') &&
-        rest.slice(0, 3).some((word) => /^--?[a-z]/.test(word));
+  if (PROGRAMS.has(program)) return rest.length > 0 || STANDS_ALONE.test(program);
+  if (/^\.\/[\w./-]+$|^[\w./-]*bin\/[\w.-]+$/.test(program)) return true;
+  return /^[a-z][\w-]*$/.test(program) && /^[a-z-]/.test(rest[0] ?? '') && rest.slice(0, 3).some(isOption);
+}
+
+function isOption(word: string): boolean {
+  return /^--?[a-z]/i.test(word);
 }
 
 function isShortCall(program: string, rest: readonly string[]): boolean {
   return /^(?:make|go|just|task|mix|exit)$/.test(program) && rest.length <= 2 && !/^(?:sure|to)$/.test(rest[0] ?? '');
-}
-
-/** What the words after a command expect of it, where code can tell. */
-export function expectationIn(remark: string, command: string): Expectation {
-  const words = remark.slice(0, 300);
-  const searches = /\b(?:grep|rg|find|git (?:diff|status))\b/.test(command);
-  const verb = String.raw`^\W{0,6}(?:(?:should|must) )?`;
-  const nothing = new RegExp(
-    `${verb}(?:(?:returns?|shows?|finds?|prints?|outputs?|produces?|gives?|yields?|has|is|be|expect(?:ed)?:?) )?(?:nothing|empty|no (?:match|result|output|hit|occurrence|line|reference|remaining)|(?:zero|0)\\b)`,
-    'i',
-  );
-  if (searches && nothing.test(words) && !(/^\W*returns? 0/i.test(words) && / -\w*q/.test(command)))
-    return { findsNothing: true };
-  const exit = new RegExp(`${verb}exits? (?:with )?(?:(?:exit )?(?:code|status) )?(\\d+|non-?zero)`, 'i').exec(
-    words,
-  )?.[1];
-  if (exit) return exit === '0' ? {} : { exit: /^\d/.test(exit) ? Number(exit) : 'nonzero' };
-  if (new RegExp(`${verb}fails?\\b`, 'i').test(words)) return { exit: 'nonzero' };
-  const printed = new RegExp(`${verb}(?:prints?|outputs?) (?:"([^"]+)"|\`([^\`]+)\`)`, 'i').exec(words);
-  return printed ? { contains: printed[1] ?? printed[2] } : {};
 }

@@ -1,0 +1,83 @@
+import { readFileSync, statSync, symlinkSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { readingTools } from '../../src/agent/tools/reading';
+import { replaceOnce, writingTools } from '../../src/agent/tools/writing';
+import { listFiles, searchFiles } from '../../src/git/search';
+import { folder, repository } from '../support/folder';
+
+function toolsIn({ root }) {
+  const git = { binary: 'git', dir: root, env: process.env };
+  const finder = { list: (path) => listFiles(git, path), search: (pattern, path) => searchFiles(git, pattern, path) };
+  const tools = [...readingTools(root, finder), ...writingTools(root, { write: async (_, change) => change() })];
+  return (name, input) => tools.find((tool) => tool.name === name).run(input);
+}
+
+test('file tools stay inside the project, through links too', async () => {
+  const outside = folder({ 'secret.txt': 'needle' });
+  const project = repository({ '.planning/STATE.md': 's' });
+  const links = {
+    out: outside.root,
+    'file-link': outside.path('secret.txt'),
+    dangling: outside.path('new.txt'),
+    hooks: '.git/hooks',
+    plans: '.planning',
+  };
+  for (const [name, target] of Object.entries(links)) symlinkSync(target, project.path(name));
+  const use = toolsIn(project);
+  for (const path of [
+    '../x',
+    outside.path('secret.txt'),
+    'out/secret.txt',
+    'file-link',
+    'dangling',
+    'out/a/b.txt',
+    '.git/config',
+    'hooks/pre-commit',
+    'a/../.GIT/x',
+  ]) {
+    await expect(use('read_file', { path }), path).rejects.toThrow(/outside the project|belongs to git/);
+    await expect(use('write_file', { path, content: 'x' }), path).rejects.toThrow(/outside the project|belongs to git/);
+  }
+  for (const path of ['.planning/STATE.md', 'plans/new.md', '.Planning/x.md', project.path('.planning/x.md')]) {
+    await expect(use('write_file', { path, content: 'x' }), path).rejects.toThrow(/Only Towpath/);
+  }
+  expect(await use('search', { pattern: 'needle' })).toBe('No match.');
+  expect(await use('read_file', { path: '.planning/STATE.md' })).toBe('s');
+});
+
+test.for([repository, folder])(
+  'listing and searching skip ignored files, with or without a repository: %#',
+  async (make) => {
+    const use = toolsIn(make({ '.gitignore': 'deps\n', 'deps/x.js': 'total 1', 'src/[id].js': 'a\nTotal 42\n' }));
+    expect(await use('list_files', {})).toBe('.gitignore\nsrc/[id].js');
+    expect(await use('search', { pattern: '(?i)total \\d+' })).toBe('src/[id].js:2:Total 42\n');
+    await expect(use('search', { pattern: '(' })).rejects.toThrow(/parenthes/);
+  },
+);
+
+test("an edit keeps the file's encoding, line ends and mode", async () => {
+  const project = folder();
+  project.write('run.sh', Buffer.from('caf\xE9\r\none\r\ntwo\r\n', 'latin1'), 0o755);
+  await toolsIn(project)('edit_file', { path: 'run.sh', old: 'one\ntwo', new: '$& 1\n2' });
+  expect(readFileSync(project.path('run.sh'), 'latin1')).toBe('caf\xE9\r\n$& 1\r\n2\r\n');
+  expect(statSync(project.path('run.sh')).mode & 0o111).toBe(0o111);
+});
+
+test('a long file is cut in the middle, and can be read by lines', async () => {
+  const use = toolsIn(
+    folder({ 'long.txt': Array.from({ length: 20_000 }, (_, index) => `line ${index + 1}`).join('\n') }),
+  );
+  expect(await use('read_file', { path: 'long.txt' })).toMatch(/^line 1\n[\s\S]*cut[\s\S]*line 20000\n.*from_line/);
+  expect(await use('read_file', { path: 'long.txt', from_line: 9000, to_line: 9001 })).toBe('line 9000\nline 9001');
+});
+
+test('an edit changes only its span, and refuses an unclear one', () => {
+  fc.assert(
+    fc.property(fc.string(), fc.string(), fc.string(), fc.string(), (before, old, after, text) => {
+      expect(replaceOnce(`${before}«${old}»${after}`, `«${old}»`, text)).toBe(before + text + after);
+    }),
+  );
+  expect(() => replaceOnce('a a', 'a', 'b')).toThrow(/more than once/);
+  expect(() => replaceOnce('a', 'z', 'b')).toThrow(/not in the file/);
+});

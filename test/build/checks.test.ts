@@ -1,0 +1,71 @@
+import { describe, expect, test } from 'vitest';
+import { plan, shop, task } from '../support/fixtures';
+import { folder } from '../support/folder';
+import { runWorkflow } from '../support/workflow';
+
+const auto = (command) => `<automated>${command}</automated>`;
+
+const CASES = {
+  done: [
+    auto('test -f src/a.txt &amp;&amp; grep -q hello src/a.txt'),
+    auto('seq 500000 | head -1'),
+    auto('yes | head -1'),
+    auto('seq 500000 | grep -q 1'),
+    auto(`node -e "for (let i = 0; i < 99999; i++) console.log('ok')" | head -1`),
+    auto('echo passed | grep -q passed'),
+    auto('cd /home/someone/checkout && test -f src/a.txt'),
+    auto('cd /Users/someone/checkout/src && test -f a.txt && test -f /Users/someone/checkout/src/a.txt'),
+    auto('grep -q hello "D:/Repos/shop/src/a.txt"'),
+    auto('! grep -q TODO src/a.txt'),
+    auto('grep -q TODO src/a.txt && exit 1; test -d src'),
+    auto('n=$(grep -c TODO src/a.txt); test "$n" = 0'),
+    auto('false; test $? -eq 1'),
+    auto('cat src/a.txt | while read word; do test "$word" = hello; done'),
+    auto("cat <<'END' | grep -q two\none\ntwo\nEND"),
+    auto('test -f src/a.txt # the file is there'),
+    'Run `test -f src/a.txt` and see that `hello` is there',
+    '`grep -r TODO src` returns nothing',
+    'grep -c TODO src/a.txt returns 0',
+    '`cat src/a.txt` prints "hello"',
+    '`ls nothing` should fail',
+    'ls -l src shows all the files',
+    '\n```bash\ncd src\ntest -f a.txt\n```\n',
+    '\n- `test -d src`\n- `test -f src/a.txt` exits 0\n',
+  ],
+  failed: [
+    auto('false | tail -5'),
+    auto('ls nothing 2>&amp;1 | head -5'),
+    auto('{ seq 500000; exit 3; } | head -1'),
+    auto(`sh -c 'seq 500000; exit 3' | head -1`),
+    auto('false; true'),
+    auto('false; echo "exit: $?"'),
+    auto('test -f nothing && echo found; test -d src'),
+    auto('test -f nothing\ntest -d src'),
+    auto('for f in nothing src; do test -e $f; done'),
+    auto('! ls nothing 2>&1 | grep -q nothing'),
+    auto('test -f nothing && echo OK || echo FAIL'),
+    auto('test -f /home/someone/checkout/src/.planning'),
+    auto('no-such-program --all'),
+    '`test -d src` and `test -d nothing` both pass',
+    '`grep -r hello src` returns nothing',
+    '`grep -r TODO nothing` returns nothing',
+    '`cat src/a.txt` prints "goodbye"',
+    '\n```\ntest -f nothing\ntest -d src\n```\n',
+  ],
+  unverified: [
+    auto('test -f nothing || true'),
+    auto('echo done'),
+    auto(`node -e "console.log('No tests to run')"`),
+    auto('git commit -m x'),
+    'Make sure that the page looks right',
+    'Run `npm run dev` and open the page',
+  ],
+};
+
+describe.concurrent.for(Object.entries(CASES))('a task is %s', ([state, verifies]) => {
+  test.for(verifies)('under %j', async (verify) => {
+    const project = folder({ ...shop(plan('01', [task('A', 'a', verify)])), 'src/a.txt': 'hello\n' });
+    const run = await runWorkflow(project, 'run-checks', { args: { plan: '01-01' } });
+    expect(run.state.steps[0].state, JSON.stringify(run.checks)).toBe(state);
+  });
+});

@@ -1,0 +1,67 @@
+import * as vitest from 'vitest';
+import { sharedEditor } from '../support/editor';
+import { plan, shop, task } from '../support/fixtures';
+import { folder, repository } from '../support/folder';
+import { SAMPLE } from '../support/samples';
+
+const { expect, test } = vitest;
+const editor = sharedEditor(vitest);
+const SECOND = '.planning/phases/01-count-words/01-02-PLAN.md';
+const sample = repository({ ...SAMPLE, [SECOND]: SAMPLE[SECOND].replace('wave: 2', 'wave: 1') });
+
+test('a squiggle appears, and goes when its fix is applied', async () => {
+  const { page } = editor;
+  await editor.open(sample.root);
+  await editor.item(/01-02 Put the counter/).click();
+  const squiggle = page.locator('.squiggly-warning');
+  await squiggle.waitFor();
+  await page.getByText('Build plan 01-02').waitFor();
+  await page.locator('.view-line', { hasText: 'wave:' }).click();
+  await page.keyboard.press('Control+.');
+  await page.locator('.action-widget').getByText('Recompute the wave: 2').waitFor();
+  await editor.screenshot('quick-fix');
+  await page.keyboard.press('Enter');
+  await squiggle.waitFor({ state: 'detached' });
+  await page.keyboard.press('Control+S');
+  await expect.poll(() => sample.read(SECOND)).toBe(SAMPLE[SECOND]);
+});
+
+test("a task's commands are highlighted, and a click on it in the tree goes to its line", async () => {
+  await editor.item(/Print the ranking/).click();
+  await editor.page.getByText('Ln 21, Col 1').waitFor();
+  const classOf = (text) => editor.page.locator('.view-line span span', { hasText: text }).last().getAttribute('class');
+  expect(await classOf(/^grep$/)).not.toBe(await classOf(/most.frequent/));
+});
+
+test('the sample builds on the scripted model, and says so', async () => {
+  await editor.inline(/1\. Count words/, 'Build');
+  await editor.button('Allow all in this run').click();
+  await editor.panel.getByText('Built phase 01: 3 tasks verified.').waitFor();
+  expect(await editor.panel.locator('.banner').first().innerText()).toContain('scripted model');
+  await editor.command('View: Toggle Panel Visibility');
+  await editor.panel.getByText('Rank the words').click();
+  await editor.screenshot('sample');
+});
+
+test('the tree and the status page follow the disk', async () => {
+  await editor.command('Towpath: Show Status');
+  await editor.panel.getByText('is built and not yet reviewed').waitFor();
+  sample.write('.planning/todos/pending/ignore-numbers.md', '# Ignore numbers');
+  await editor.item(/Todos/).waitFor();
+  expect(await editor.panel.getByRole('button', { name: 'Ignore numbers' }).innerText()).toBe('Ignore numbers');
+  await editor.screenshot('status');
+});
+
+test('a folder with no project has a welcome view, and a second root joins the tree', async () => {
+  const [empty, other] = [folder(), folder()];
+  const workspace = folder({
+    'two.code-workspace': JSON.stringify({ folders: [{ path: empty.root }, { path: other.root }] }),
+  });
+  await editor.open(workspace.path('two.code-workspace'), 'workspace');
+  await editor.page.locator('.welcome-view-content').getByText('No open folder has a project').waitFor();
+  await editor.screenshot('welcome');
+  folder(SAMPLE, empty.root);
+  folder(shop(plan('01', [task('A', 'a')])), other.root);
+  for (const name of [/Tally/, /Shop/, /1\. Core/]) await editor.item(name).waitFor();
+  expect(await editor.page.locator('.welcome-view-content:visible').count()).toBe(0);
+});

@@ -1,0 +1,207 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import MarkdownIt from 'markdown-it';
+import { expect, test } from 'vitest';
+import { checkFile } from '../../src/checks/check';
+import { openProject } from '../../src/host/disk-source';
+import { changeText } from '../../src/host/files';
+import { roadmapEdits } from '../../src/planning/edit/roadmap-edits';
+import { positionEdits } from '../../src/planning/edit/state-edits';
+import { parsePlan } from '../../src/planning/plan/plan';
+import { workItems } from '../../src/planning/plan/work-items';
+import { statusReport } from '../../src/planning/project/status-report';
+import { decode, encode } from '../../src/planning/text/encoding';
+import { outline } from '../../src/planning/text/markdown';
+import { applyEdits } from '../../src/planning/text/spans';
+import { strictScript } from '../../src/planning/verify/strict-script';
+import { inMemory } from '../support/fixtures';
+import { folder } from '../support/folder';
+import { SAMPLE } from '../support/samples';
+
+const PLAN = '.planning/phases/01-count-words/01-01-PLAN.md';
+const PLANNING = Object.keys(SAMPLE).filter((path) => path.startsWith('.planning/'));
+const findings = (project, path) => checkFile(project, path, { exists: () => false });
+
+const PIECES = [
+  '---\n',
+  '\n',
+  '\r\n',
+  '\r',
+  '```',
+  '`',
+  '<task>',
+  '</task>',
+  '<verify>',
+  '</verify>',
+  '<automated>',
+  '<files>',
+  '<!--',
+  '-->',
+  '| ',
+  '"',
+  "'",
+  '$(',
+  ')',
+  ' && ',
+  ': ',
+  '- [x] ',
+  '### Phase 1: ',
+  '[',
+  '{',
+  '*a',
+  '&a ',
+  '\0',
+  '\uD83D',
+  '  ',
+  '<<E\n',
+  ' || ',
+  '\\',
+];
+const noise = fc
+  .array(fc.oneof(fc.constantFrom(...PIECES), fc.string({ maxLength: 5 })), { maxLength: 12 })
+  .map((parts) => parts.join(''));
+const splices = fc.array(fc.tuple(fc.nat(2000), fc.nat(30), noise), { minLength: 1, maxLength: 5 });
+const damage = (text, cuts) =>
+  cuts.reduce(
+    (rest, [at, length, put]) =>
+      rest.slice(0, at % (rest.length + 1)) + put + rest.slice((at % (rest.length + 1)) + length),
+    text,
+  );
+
+test('no damage to any file throws, and every finding and fix lies within the file', () => {
+  fc.assert(
+    fc.property(fc.constantFrom(PLAN, PLAN, PLAN, ...PLANNING), splices, (path, cuts) => {
+      const text = damage(SAMPLE[path], cuts);
+      const project = inMemory({ ...SAMPLE, [path]: text });
+      expect(statusReport(project).phases.flatMap(({ plans }) => plans)).toHaveLength(2);
+      for (const { span, fix } of findings(project, path)) {
+        for (const { start, end } of [span, ...(fix?.edits ?? [])])
+          expect(start >= 0 && start <= end && end <= text.length).toBe(true);
+        applyEdits(text, fix?.edits ?? []);
+      }
+      for (const { command } of workItems(parsePlan(text)).flatMap(({ verification }) => verification.checks))
+        strictScript(command);
+    }),
+    { numRuns: 1500 },
+  );
+});
+
+test('any shell text can be rewritten', () => {
+  fc.assert(
+    fc.property(noise, noise, (a, b) => strictScript(`${a} | head ${b}`).startsWith('set -o pipefail')),
+    { numRuns: 2000 },
+  );
+});
+
+test('any bytes decode and encode to the same bytes', () => {
+  const marks = fc.constantFrom([], [0xef, 0xbb, 0xbf], [0xff, 0xfe], [0xfe, 0xff]);
+  fc.assert(
+    fc.property(marks, fc.uint8Array(), (mark, rest) => {
+      const bytes = Buffer.from([...mark, ...rest]);
+      const { text, encoding } = decode(bytes);
+      expect(encode(text, encoding)).toEqual(bytes);
+    }),
+  );
+});
+
+test('the headings that we find are those of a CommonMark parser', () => {
+  const blocks = [
+    '# One',
+    '### Phase 2: Two',
+    'Prose with `## code`',
+    '- item',
+    '```\n## fenced\n```',
+    '~~~md\n# tilde\n```\n~~~',
+    '````\n```\n# inner\n```\n````',
+    '<!--\n# hidden\n-->',
+    '#no-space',
+  ];
+  fc.assert(
+    fc.property(fc.array(fc.constantFrom(...blocks)), (parts) => {
+      const text = parts.join('\n\n');
+      const tokens = new MarkdownIt({ html: true }).parse(text, {});
+      const expected = tokens.flatMap((token, index) =>
+        token.type === 'heading_open' ? tokens[index + 1].content : [],
+      );
+      expect(
+        outline(text)
+          .filter(({ kind }) => kind === 'heading')
+          .map((block) => block.text),
+      ).toEqual(expected);
+    }),
+  );
+});
+
+const SAVED_AS = {
+  'a BOM': (text) => Buffer.from(`\uFEFF${text}`),
+  CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
+  'UTF-16 LE with CRLF': (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
+  'UTF-16 BE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
+  'Windows-1252': (text) => Buffer.from(text, 'latin1'),
+  'blank lines and a comment on top': (text) => Buffer.from(text.startsWith('{') ? text : `\n\n<!-- note -->\n${text}`),
+};
+
+test.for(Object.entries(SAVED_AS))(
+  'a project saved with %s reads the same, and our edits keep every other byte',
+  ([, save]) => {
+    const files = { ...SAMPLE, [PLAN.replace('PLAN', 'SUMMARY')]: '---\nstatus: complete\n---\nDone' };
+    const plain = Object.entries(files).map(([path, text]) => [
+      path.replace('count-words', 'zählen-数'),
+      text.replace('Count words', 'Count cafés').replaceAll('░', '.'),
+    ]);
+    const [clean, odd] = [
+      folder(Object.fromEntries(plain)),
+      folder(Object.fromEntries(plain.map(([path, text]) => [path, save(text)]))),
+    ];
+    const [expected, actual] = [clean, odd].map(({ root, path }) => {
+      const project = openProject(root);
+      const reading = [
+        statusReport(project),
+        plain
+          .flatMap(([file]) => (file.startsWith('.planning') ? findings(project, file) : []))
+          .map(({ code, message }) => [code, message]),
+      ];
+      changeText(path('.planning/ROADMAP.md'), (text) =>
+        applyEdits(text, roadmapEdits(project.phases[0], new Date(0))),
+      );
+      changeText(path('.planning/STATE.md'), (text) => applyEdits(text, positionEdits(text, project.phases[0])));
+      return reading;
+    });
+    expect(actual).toEqual(expected);
+    expect(clean.read('.planning/ROADMAP.md')).toContain('| 1/2 | In progress |');
+    for (const name of ['.planning/ROADMAP.md', '.planning/STATE.md'])
+      expect(readFileSync(odd.path(name))).toEqual(save(clean.read(name)));
+  },
+);
+
+test('an edit of STATE.md touches no line but its own, and is stable', () => {
+  const phase = inMemory(SAMPLE).phases[0];
+  const prose = fc
+    .array(fc.stringMatching(/^[a-z ,.é-]{0,30}$/))
+    .map((lines) => lines.map((line) => `x${line}\n`).join(''));
+  fc.assert(
+    fc.property(prose, prose, fc.constantFrom('\n', '\r\n'), (above, below, eol) => {
+      const state = (status) =>
+        `---\nstatus: "${status.toLowerCase()}"\n---\n${above}## Current Position\n\n**Status:** ${status}\n${below}`.replaceAll(
+          '\n',
+          eol,
+        );
+      expect(applyEdits(state('Old'), positionEdits(state('Old'), phase))).toBe(state('Planned'));
+      expect(positionEdits(state('Planned'), phase)).toEqual([]);
+    }),
+  );
+});
+
+test.for([
+  ['a file over 5 MB', 'x'.repeat(6e6), 'unreadable-file'],
+  ['deep nesting', `---\na: ${'['.repeat(5000)}\n---\n`, 'frontmatter-limit'],
+  [
+    'an alias bomb',
+    `---\n${Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`).join('\n')}\n---\n`,
+    'frontmatter-limit',
+  ],
+])('%s gets a finding, and the rest carries on', ([, text, code]) => {
+  const project = openProject(folder({ ...SAMPLE, [PLAN]: text }).root);
+  expect(findings(project, PLAN).map((finding) => finding.code)).toEqual([code]);
+  expect(statusReport(project).next.command).toBe('build');
+});

@@ -1,0 +1,90 @@
+// The packaged extension in a real VS Code, driven through a browser as a person would.
+import { mkdirSync, mkdtempSync } from 'node:fs';
+import { join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { vsixPath } from '../../scripts/lib/bundle.mjs';
+import { startCodeServer } from '../../scripts/lib/code-server.mjs';
+import { findBrowser } from '../../scripts/lib/dependencies.mjs';
+import { repoRoot } from '../../scripts/lib/process.mjs';
+
+export async function launchEditor({
+  env = {},
+  settings = {},
+  args = ['--disable-workspace-trust'],
+  vsix = vsixPath,
+} = {}) {
+  const home = mkdtempSync(join(process.env.TEST_SCRATCH, 'editor-'));
+  const quiet = {
+    'workbench.colorTheme': 'Dark Modern',
+    'files.autoSave': 'off',
+    'git.openRepositoryInParentFolders': 'never',
+    'workbench.tips.enabled': false,
+  };
+  const server = await startCodeServer({
+    home,
+    vsix,
+    args,
+    env: { HOME: home, ...env },
+    settings: { ...quiet, ...settings },
+  });
+  const browser = await chromium.launch({ executablePath: findBrowser(), args: ['--no-sandbox'] });
+  const page = await browser.newPage({
+    viewport: { width: 1280, height: 860 },
+    permissions: ['clipboard-read', 'clipboard-write'],
+  });
+  page.setDefaultTimeout(60_000);
+  const panel = page.frameLocator('iframe.webview.ready:visible').frameLocator('#active-frame');
+  const quickInput = page.locator('.quick-input-widget input');
+  const editor = {
+    url: server.url,
+    page,
+    panel,
+    item: (name) => page.locator('.sidebar').getByRole('treeitem', { name }).first(),
+    statusBar: () => page.locator('[id$="towpath.progress"]'),
+    button: (name) => panel.locator('vscode-button', { hasText: name }).first(),
+    async open(path, kind = 'folder') {
+      await page.goto(`${server.url}/?${kind}=${encodeURIComponent(path)}`);
+      await editor.showTree();
+    },
+    async showTree() {
+      const tab = page.locator('.activitybar').getByRole('tab', { name: 'Towpath' });
+      if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
+    },
+    async command(title) {
+      await page.locator('.part.titlebar .command-center-center').click();
+      await quickInput.fill(`>${title}`);
+      await editor.pick(title);
+    },
+    pick: (label) => page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click(),
+    async type(text) {
+      await quickInput.fill(text);
+      await quickInput.press('Enter');
+    },
+    async inline(name, action) {
+      await editor.item(name).hover();
+      await editor.item(name).getByRole('button', { name: action }).click();
+    },
+    async screenshot(name) {
+      mkdirSync(join(repoRoot, 'test-results'), { recursive: true });
+      await page.waitForTimeout(400);
+      await page.screenshot({ path: join(repoRoot, 'test-results', `${name}.png`) });
+    },
+    async close() {
+      await browser.close();
+      server.stop();
+    },
+  };
+  return editor;
+}
+
+/** One editor for a file's tests, since a window takes long to load. A failed test leaves a screenshot. */
+export function sharedEditor({ beforeAll, afterAll, afterEach }, options = async () => ({})) {
+  const editor = {};
+  beforeAll(async () => void Object.assign(editor, await launchEditor(await options())));
+  afterEach(
+    ({ task }) =>
+      task.result.state === 'fail' && editor.screenshot(`failed-${task.name.replace(/\W+/g, '-').slice(0, 40)}`),
+  );
+  afterAll(() => editor.close());
+  return editor;
+}

@@ -1,0 +1,36 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export function folder(files = {}, root = mkdtempSync(join(process.env.TEST_SCRATCH, 'project-'))) {
+  const self = {
+    root,
+    path: (path) => join(root, path),
+    has: (path) => existsSync(join(root, path)),
+    read: (path) => readFileSync(join(root, path), 'utf8'),
+    write(path, content, mode?) {
+      mkdirSync(dirname(join(root, path)), { recursive: true });
+      writeFileSync(join(root, path), content, { mode });
+    },
+    git: (...args) => execFileSync('git', args, { cwd: root, encoding: 'utf8', stdio: 'pipe' }).trimEnd(),
+    /** Oldest first, without the first commit. */
+    subjects: () => self.git('log', '--reverse', '--format=%s').split('\n').slice(1),
+    filesOf: (revision) =>
+      self.git('-c', 'core.quotePath=false', 'show', '--format=', '--name-only', revision).split('\n'),
+    status: () => self.git('status', '--porcelain', '--untracked-files=all'),
+    commitAll(message = 'Start') {
+      self.git('add', '--all');
+      self.git('commit', '--allow-empty', '--message', message);
+    },
+  };
+  mkdirSync(root, { recursive: true });
+  for (const [path, content] of Object.entries(files)) self.write(path, content);
+  return self;
+}
+
+export function repository(files, root?) {
+  const made = folder(files, root);
+  made.git('init');
+  made.commitAll();
+  return made;
+}

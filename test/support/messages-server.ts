@@ -1,0 +1,160 @@
+// A local Messages API. It streams, signs thinking blocks and refuses what the real one refuses; only its replies are scripted.
+import { createHash } from 'node:crypto';
+import { createServer } from 'node:http';
+
+export const API_KEY = 'sk-ant-test-0123456789';
+
+export const call = (name, input) => ({ name, input });
+export const write = (path, content) => call('write_file', { path, content });
+export const command = (text) => call('run_command', { command: text });
+export const submit = (input = {}) => call('submit', { summary: 'Did the task.', ...input });
+export const result = (input) => [call('submit', input)];
+
+const blocksOf = (message) =>
+  typeof message.content === 'string' ? [{ type: 'text', text: message.content }] : message.content;
+export const briefOf = (request) =>
+  blocksOf(request.messages[0])
+    .map((block) => block.text)
+    .join('');
+export const lastResults = (request) =>
+  blocksOf(request.messages.at(-1))
+    .map((block) => block.content ?? block.text)
+    .join('\n');
+
+function signature({ model, system, tools, messages }, index, thinking) {
+  const bound = JSON.stringify([model, system, tools, messages.slice(0, index), thinking], (key, value) =>
+    key === 'cache_control' ? undefined : value,
+  );
+  return createHash('sha256').update(bound).digest('base64');
+}
+
+export function faultIn(request) {
+  const { messages, tool_choice, thinking, temperature, top_p, top_k } = request;
+  if (['any', 'tool'].includes(tool_choice?.type)) return 'tool_choice may not force a tool';
+  if (thinking && thinking.type !== 'adaptive') return 'thinking must be adaptive';
+  if ((temperature ?? 1) !== 1 || top_p !== undefined || top_k !== undefined) return 'sampling may not be changed';
+  if (!(request.max_tokens <= 128_000)) return 'max_tokens is too large';
+  const last = messages.at(-1);
+  if (last.role !== 'user' && !blocksOf(last).some(({ type }) => type === 'server_tool_use'))
+    return 'prefill is not supported';
+  for (const [index, message] of messages.entries()) {
+    const blocks = blocksOf(message);
+    if (blocks.length === 0 || blocks.some((block) => block.type === 'text' && !block.text.trim()))
+      return 'content may not be empty';
+    if (
+      blocks.some((block) => block.type === 'thinking' && block.signature !== signature(request, index, block.thinking))
+    ) {
+      return 'a thinking block does not match the conversation before it';
+    }
+    if (message.role === 'assistant' && blocks[0].type !== 'thinking') return 'a thinking block was removed';
+    const asked =
+      index > 0 ? blocksOf(messages[index - 1]).flatMap((block) => (block.type === 'tool_use' ? block.id : [])) : [];
+    const answered = blocks.flatMap((block) => (block.type === 'tool_result' ? block.tool_use_id : []));
+    const resultsFirst = blocks.slice(0, answered.length).every(({ type }) => type === 'tool_result');
+    if (!resultsFirst || String(asked.toSorted()) !== String(answered.toSorted()))
+      return 'each tool_use needs its tool_result first in the next message';
+  }
+  return undefined;
+}
+
+/**
+ * `script` maps text of a job's system prompt or brief to its replies, which are used up in order; or it is a function
+ * of the request. A reply is a list of calls, or `{ say, calls, stop, status, cut, hang, delay }`, or a function that gives one.
+ */
+export async function startMessagesServer(script) {
+  const requests = [];
+  const refusals = [];
+  let ids = 0;
+  const replyTo = async (request) => {
+    const text = JSON.stringify(request.system) + briefOf(request);
+    const next =
+      typeof script === 'function'
+        ? script
+        : Object.entries(script)
+            .find(([key, left]) => text.includes(key) && left.length > 0)?.[1]
+            .shift();
+    const reply = typeof next === 'function' ? await next(request) : next;
+    return Array.isArray(reply)
+      ? { calls: reply }
+      : (reply ?? { status: 400, message: `No scripted reply is left for: ${lastResults(request).slice(-600)}` });
+  };
+  const server = createServer(async (incoming, response) => {
+    const fail = (status, message) => {
+      response.writeHead(status, { 'content-type': 'application/json', 'retry-after-ms': '1' });
+      response.end(JSON.stringify({ type: 'error', error: { type: 'api_error', message } }));
+    };
+    const body = await incoming.toArray().catch(() => undefined);
+    if (!body) return;
+    const request = JSON.parse(Buffer.concat(body).toString());
+    if (incoming.headers.authorization !== `Bearer ${API_KEY}`) return fail(401, 'invalid API key');
+    const fault = faultIn(request);
+    if (fault) return refusals.push(fault) && fail(400, fault);
+    requests.push(request);
+    const reply = await replyTo(request);
+    if (reply.status) return fail(reply.status, reply.message ?? 'scripted failure');
+    if (reply.delay) await new Promise((resolve) => setTimeout(resolve, reply.delay));
+    stream(response, request, reply, () => `toolu_${++ids}`);
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    requests,
+    refusals,
+    play(next) {
+      script = next;
+    },
+    close: () => server.close().closeAllConnections(),
+  };
+}
+
+function stream(response, request, { say = 'Working on it.', calls = [], stop, cut, hang }, nextId) {
+  const send = (type, data) => response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...data })}\n\n`);
+  let index = 0;
+  const block = (content_block, ...deltas) => {
+    send('content_block_start', { index, content_block });
+    for (const delta of deltas) send('content_block_delta', { index, delta });
+    send('content_block_stop', { index: index++ });
+  };
+  response.writeHead(200, { 'content-type': 'text/event-stream' });
+  const usage = {
+    input_tokens: 1000,
+    output_tokens: 1,
+    cache_read_input_tokens: 2000,
+    cache_creation_input_tokens: 400,
+  };
+  send('message_start', {
+    message: {
+      id: 'msg_1',
+      type: 'message',
+      role: 'assistant',
+      model: request.model,
+      content: [],
+      stop_reason: null,
+      usage,
+    },
+  });
+  const thinking = request.thinking?.display === 'summarized' ? say : '';
+  block(
+    { type: 'thinking', thinking: '', signature: '' },
+    ...thinking.split(/(?<= )/).map((word) => ({ type: 'thinking_delta', thinking: word })),
+    { type: 'signature_delta', signature: signature(request, request.messages.length, thinking) },
+  );
+  if (hang) return;
+  if (stop === 'pause_turn') block({ type: 'server_tool_use', id: nextId(), name: 'web_search', input: {} });
+  for (const { name, input } of calls) {
+    const pieces = JSON.stringify(input).match(/.{1,40}/gsu);
+    block(
+      { type: 'tool_use', id: nextId(), name, input: {} },
+      ...pieces.map((partial_json) => ({ type: 'input_json_delta', partial_json })),
+    );
+  }
+  if (cut === 'socket') return response.write('', () => response.destroy());
+  if (cut === 'error') send('error', { error: { type: 'overloaded_error', message: 'Overloaded' } });
+  if (cut) return response.end();
+  send('message_delta', {
+    delta: { stop_reason: stop ?? (calls.length > 0 ? 'tool_use' : 'end_turn') },
+    usage: { output_tokens: 200 },
+  });
+  send('message_stop', {});
+  response.end();
+}

@@ -1,0 +1,25 @@
+import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { afterAll } from 'vitest';
+
+// No test sees the developer's git configuration, approvals or key.
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'towpath-test-')));
+writeFileSync(
+  join(scratch, 'gitconfig'),
+  '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n',
+);
+Object.assign(process.env, {
+  TEST_SCRATCH: scratch,
+  TEST_LIVE_KEY: process.env.ANTHROPIC_API_KEY ?? '',
+  GIT_CONFIG_GLOBAL: join(scratch, 'gitconfig'),
+  GIT_CONFIG_NOSYSTEM: '1',
+  GIT_CEILING_DIRECTORIES: scratch,
+  XDG_STATE_HOME: join(scratch, 'state'),
+});
+for (const name of Object.keys(process.env))
+  if (/^(?:ANTHROPIC_|GIT_(?:AUTHOR|COMMITTER)_)/.test(name)) delete process.env[name];
+
+fc.configureGlobal({ seed: 20261221, numRuns: 200 });
+afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));

@@ -1,0 +1,61 @@
+import { DEFAULT_SETTINGS } from '../../src/host/host';
+import { defaultValues, isComplete } from '../../src/host/questions';
+import { RunError } from '../../src/host/run-error';
+import { NO_RUN, reduce } from '../../src/host/run-state';
+import { execute } from '../../src/workflows/execute';
+import { API_KEY, startMessagesServer } from './messages-server';
+
+/**
+ * Runs a workflow in this process, on real git, real commands and the real SDK. Commands are allowed unless
+ * `askCommands` is set. Each other question takes the next of `answers`: an action, `[action, values]` or a function.
+ */
+export async function runWorkflow(
+  project,
+  name,
+  { args = {}, script = {}, answers = [], askCommands = false, settings = {}, host = {}, onEvent = undefined } = {},
+) {
+  const server = await startMessagesServer(script);
+  const controller = new AbortController();
+  const questions = [];
+  let state = NO_RUN;
+  let terminal = '';
+  await execute(
+    {
+      root: project.root,
+      gitBinary: 'git',
+      keyAdvice: 'Set the key.',
+      settings: { ...DEFAULT_SETTINGS, apiKey: API_KEY, baseUrl: server.url, ...settings },
+      signal: controller.signal,
+      terminal: {
+        write(text) {
+          terminal += text;
+          onEvent?.({ type: 'terminal', text }, controller);
+        },
+      },
+      emit(event) {
+        state = reduce(state, event);
+        onEvent?.(event, controller);
+      },
+      async ask(question) {
+        if (question.kind === 'command' && !askCommands) return { action: 'once', values: {} };
+        questions.push(question);
+        const next = answers.shift();
+        if (next === undefined) throw new RunError('waiting', `Waiting: ${question.title}`);
+        const [action, values] = [typeof next === 'function' ? await next(question) : next].flat();
+        const answer = { action, values: { ...defaultValues(question), ...values } };
+        if (!isComplete(question, answer)) throw new Error(`"${action}" does not answer "${question.title}"`);
+        return answer;
+      },
+      ...host,
+    },
+    name,
+    args,
+  );
+  server.close();
+  if (server.refusals.length > 0) throw new Error(`The API refused a request: ${server.refusals}`);
+  const entries = state.steps.flatMap((step) => step.entries);
+  const checks = entries.flatMap((entry) => entry.result ?? []);
+  return { ...state.end, state, entries, checks, questions, terminal, requests: server.requests };
+}
+
+export const build = (project, script, options?) => runWorkflow(project, 'build', { script, ...options });
