@@ -1,6 +1,7 @@
 // Runs inside the extension host, on a copy of the sample: under @vscode/test-electron on a desktop, and in code-server.
 const assert = require('node:assert/strict');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { join } = require('node:path');
 const vscode = require('vscode');
 
 const { executeCommand } = vscode.commands;
@@ -30,9 +31,8 @@ const tests = {
     const registered = await vscode.commands.getCommands();
     for (const { command } of extension().packageJSON.contributes.commands)
       assert.ok(registered.includes(command), command);
-    const loaded = Object.keys(require.cache).flatMap(
-      (file) => /dist[\\/](extension|workflows|anthropic)\.js$/.exec(file)?.[1] ?? [],
-    );
+    const own = Object.keys(require.cache).filter((file) => file.startsWith(join(extension().extensionPath, 'dist')));
+    const loaded = own.flatMap((file) => /dist[\\/](extension|workflows|anthropic)\.js$/.exec(file)?.[1] ?? []);
     assert.deepEqual(loaded, ['extension']);
   },
 

@@ -17,7 +17,7 @@ test('a squiggle appears, and goes when its fix is applied', async () => {
   await squiggle.waitFor();
   await page.getByText('Build plan 01-02').waitFor();
   await page.locator('.view-line', { hasText: 'wave:' }).click();
-  await page.keyboard.press('Control+.');
+  await page.locator('.monaco-editor [class*="codicon-gutter-lightbulb"]').first().click();
   await page.locator('.action-widget').getByText('Recompute the wave: 2').waitFor();
   await editor.screenshot('quick-fix');
   await page.keyboard.press('Enter');
@@ -27,6 +27,7 @@ test('a squiggle appears, and goes when its fix is applied', async () => {
 });
 
 test("a task's commands are highlighted, and a click on it in the tree goes to its line", async () => {
+  await editor.item(/01-02/).locator('.monaco-tl-twistie').click();
   await editor.item(/Print the ranking/).click();
   await editor.page.getByText('Ln 21, Col 1').waitFor();
   const classOf = (text) => editor.page.locator('.view-line span span', { hasText: text }).last().getAttribute('class');

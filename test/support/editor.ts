@@ -32,7 +32,7 @@ export async function launchEditor({
     viewport: { width: 1280, height: 860 },
     permissions: ['clipboard-read', 'clipboard-write'],
   });
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(Number(process.env.EDITOR_TIMEOUT_MS ?? 60_000));
   const panel = page.frameLocator('iframe.webview.ready:visible').frameLocator('#active-frame');
   const quickInput = page.locator('.quick-input-widget input');
   const editor = {

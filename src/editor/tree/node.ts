@@ -56,6 +56,7 @@ export function toTreeItem(node: Node, id: string): vscode.TreeItem {
     label: node.label,
     description: node.description,
     tooltip: node.tooltip,
+    accessibilityInformation: { label: [node.label, node.description].filter(Boolean).join(', ') },
     command: node.command,
     contextValue: node.traits?.join(' '),
     iconPath: new vscode.ThemeIcon(codicon, colour ? new vscode.ThemeColor(colour) : undefined),
