@@ -44,7 +44,14 @@ export type RunEvent =
   | { type: 'step'; id: string; state: StepState }
   | { type: 'entry'; step: string; entry: StepEntry }
   | { type: 'spending'; spending: Spending }
-  | { type: 'end'; outcome: 'done' | Interruption; message: string };
+  | ({ type: 'end' } & RunEnd);
+
+export interface RunEnd {
+  outcome: 'done' | Interruption;
+  message: string;
+  /** Where the point of the run was a report. */
+  report?: { text: string; json: object };
+}
 
 export function formatCost(usd: number | null): string {
   if (usd === null) return 'cost unknown';

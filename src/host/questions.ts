@@ -9,14 +9,19 @@ export interface Option {
   recommended?: boolean;
 }
 
+/** Shows a part only while a field has one of these values. */
+export interface Condition {
+  id: string;
+  is: string[];
+}
+
 interface FieldBase {
   id: string;
   label: string;
   help?: string;
   value?: string;
   required?: boolean;
-  /** Shown only while another field has one of these values. */
-  when?: { id: string; is: string[] };
+  when?: Condition;
 }
 
 export type Field =
@@ -35,9 +40,10 @@ export type Part =
   | { type: 'code'; text: string }
   | { type: 'list'; items: string[] }
   | { type: 'diff'; path: string; before: string; after: string }
-  | { type: 'compare'; found: Quote; expected: Quote }
+  | { type: 'compare'; found: Quote; expected: Quote; expectedTitle?: string }
+  | ({ type: 'quote' } & Quote)
   | { type: 'section'; title: string; count?: number; tone?: Tone; parts: Part[] }
-  | { type: 'card'; title: string; tag?: string; tone?: Tone; folded?: boolean; parts: Part[] };
+  | { type: 'card'; title: string; tag?: string; tone?: Tone; folded?: boolean; when?: Condition; parts: Part[] };
 
 export type Tone = 'error' | 'warning' | 'info';
 
@@ -83,8 +89,8 @@ export function defaultValues(question: Question): Values {
   return Object.fromEntries(fieldsOf(question).map((field) => [field.id, field.value ?? '']));
 }
 
-export function isShown(field: Field, values: Values): boolean {
-  return !field.when || field.when.is.includes(values[field.when.id] ?? '');
+export function isShown(part: Part, values: Values): boolean {
+  return !('when' in part && part.when) || part.when.is.includes(values[part.when.id] ?? '');
 }
 
 /** The fields that keep this answer from being taken. */

@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { z } from 'zod';
 import { readBytes, realLocation, writeAtomically } from './files';
 import { RunError } from './run-error';
 
@@ -10,7 +9,7 @@ import { RunError } from './run-error';
 export class StoredJson<T extends { version: number }> {
   constructor(
     readonly file: string,
-    private readonly schema: z.ZodType<T>,
+    private readonly schema: { parse(data: unknown): T },
     private readonly empty: T,
   ) {}
 

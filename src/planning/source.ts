@@ -60,3 +60,11 @@ export function findEntry(dir: string, entries: readonly DirEntry[], name: strin
   const entry = entries.find((candidate) => candidate.name.toLowerCase() === wanted);
   return entry && `${dir}/${entry.name}`;
 }
+
+/** The depth ends a walk through a link that leads back up. */
+export function filesUnder(source: PlanningSource, dir: string, depth = 10): string[] {
+  return source.list(dir).flatMap(({ name, isDirectory }) => {
+    if (!isDirectory) return [`${dir}/${name}`];
+    return depth > 0 ? filesUnder(source, `${dir}/${name}`, depth - 1) : [];
+  });
+}

@@ -3,6 +3,11 @@ export interface Config {
   projectName?: string;
   commitDocs: boolean;
   maxTasksPerPlan: number;
+  /** Whether new plans wait for approval. */
+  confirmsPlans: boolean;
+  /** Whether a second model reads new plans. */
+  checksPlans: boolean;
+  research: 'never' | 'optional' | 'always';
   /** Diagnostic codes with the severity that this project gives them. */
   severities: unknown;
   /** Marks the sample project, which builds on scripted replies when there is no API key. */
@@ -26,9 +31,16 @@ export function parseConfig(text: string): Config {
       .find((value) => value != null);
   const name = setting('project_name', 'project.name', 'name');
   const maxTasks = setting('planning.max_tasks_per_plan');
+  const isOn = (...paths: string[]): boolean => String(setting(...paths)) !== 'false';
+  const autonomous = /^(?:autonomous|yolo)$/.test(String(setting('mode')));
+  const depth = setting('depth');
+  const researches = depth !== 'quick' && isOn('features.research_phase', 'workflow.research');
   return {
     projectName: typeof name === 'string' ? name : undefined,
-    commitDocs: String(setting('commit_docs', 'planning.commit_docs')) !== 'false',
+    commitDocs: isOn('commit_docs', 'planning.commit_docs'),
+    confirmsPlans: (setting('gates.confirm_plan') ?? !autonomous) !== false,
+    checksPlans: isOn('features.plan_checking', 'workflow.plan_check'),
+    research: !researches ? 'never' : depth === 'comprehensive' ? 'always' : 'optional',
     maxTasksPerPlan: typeof maxTasks === 'number' && maxTasks >= 1 ? maxTasks : 3,
     severities: setting('towpath.severity'),
     sample: setting('towpath.sample') === true,

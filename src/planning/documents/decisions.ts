@@ -1,3 +1,4 @@
+import type { Phase, Project } from '../project/project';
 import { type Block, outline, plainText } from '../text/markdown';
 import type { Located } from '../text/spans';
 
@@ -40,7 +41,7 @@ export function parseDecisions(text: string): Decisions {
         title: inherited ? plainText(block.text) : '',
       });
       last = id && kind ? { id, text: plainText(block.text), start: block.start, end: block.end } : undefined;
-      if (last && kind) decisions[kind].push(last);
+      if (last && kind && !isStruck(block)) decisions[kind].push(last);
     } else {
       const heading = headings.at(-1);
       const kind = heading ? heading.kind : tagged;
@@ -57,17 +58,21 @@ export function parseDecisions(text: string): Decisions {
           start: block.start,
           end: block.end,
         };
-        decisions[kind].push(last);
+        if (!isStruck(block)) decisions[kind].push(last);
       }
     }
   }
   return decisions;
 }
 
-function kindOf(title: string): Kind | undefined {
+export function kindOf(title: string): Kind | undefined {
   if (/discretion/i.test(title)) return 'discretion';
   if (/^\W*(?:deferred|out of scope)/i.test(title)) return 'deferred';
   return /\blocked\b|\bdecisions$|^decisions\b|^(?:user )?constraints/i.test(title) ? 'locked' : undefined;
+}
+
+function isStruck(block: Block): boolean {
+  return /^[| ]*~~/.test(block.text);
 }
 
 function idOf(text: string): string | undefined {
@@ -91,4 +96,13 @@ function continues(block: Block, last: Decision, underOwnHeading: boolean): bool
   if (underOwnHeading) return true;
   if (block.kind === 'row' || idOf(block.text)) return false;
   return block.kind === 'item' ? block.indent > 0 : block.line.start - last.end <= 2;
+}
+
+export type PlacedDecision = Decision & { path: string };
+
+/** The project's decisions, then the phase's. */
+export function decisionsFor({ documents }: Project, phase: Phase, kind: Kind): PlacedDecision[] {
+  return [phase.scope.contextPath, phase.contextPath].flatMap((path) =>
+    path ? documents.parse(parseDecisions, path)[kind].map((decision) => ({ ...decision, path })) : [],
+  );
 }

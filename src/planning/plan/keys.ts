@@ -26,6 +26,7 @@ export const PLAN_KEYS: ReadonlyMap<string, PlanKey> = new Map<string, PlanKey>(
   ['provides', { about: 'What later plans can rely on.' }],
   ['gap_closure', { type: 'boolean', about: '`true` for a plan that closes gaps found in review.' }],
   ['dependency_fingerprints', { about: "Each dependency's summary as it was when this plan was written." }],
+  ['decisions_fingerprint', { about: 'The locked and deferred decisions as they were when this plan was written.' }],
 ]);
 
 export const MUST_HAVE_KEYS: ReadonlyMap<string, PlanKey> = new Map<string, PlanKey>([

@@ -171,3 +171,8 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 export function decodeEntities(text: string): string {
   return text.replace(/&(amp|lt|gt|quot|apos|#39);/g, (whole, name: string) => ENTITIES[name] ?? whole);
 }
+
+/** Keeps a text from opening or closing one of a plan's own tags, or a comment that would hide them. */
+export function escapeTags(text: string): string {
+  return text.replace(new RegExp(`<(?=/?(?:${NAMES})[\\s/>]|!--)`, 'gi'), '&lt;');
+}

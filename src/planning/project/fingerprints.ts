@@ -1,18 +1,38 @@
-import { frontmatterEntries, nestedEntries } from '../text/frontmatter-block';
-import { type Located, normalizeLineEnds } from '../text/spans';
+import { decisionsFor } from '../documents/decisions';
+import { findFrontmatter, frontmatterEntries, nestedEntries } from '../text/frontmatter-block';
+import { applyEdits, insert, type Located, normalizeLineEnds, withLineEndsOf } from '../text/spans';
 import { resolveDependency } from './lookup';
 import type { Phase, Project } from './project';
 
 export interface Fingerprint {
-  /** The id of the plan whose summary was fingerprinted. */
+  /** The id of the plan whose summary was fingerprinted, or `DECISIONS`. */
   plan: string;
   value: Located;
 }
 
+export const DECISIONS = 'the decisions';
+const DECISIONS_KEY = 'decisions_fingerprint';
+
 export function parseFingerprints(text: string): Fingerprint[] {
-  if (!text.includes('dependency_fingerprints')) return [];
-  const entry = frontmatterEntries(text).find(({ key }) => key.text === 'dependency_fingerprints');
-  return entry ? nestedEntries(text, entry).map(({ key, value }) => ({ plan: key.text, value })) : [];
+  return (text.includes('_fingerprint') ? frontmatterEntries(text) : []).flatMap((entry) => {
+    if (entry.key.text === DECISIONS_KEY) return [{ plan: DECISIONS, value: entry.value }];
+    const nested = entry.key.text === 'dependency_fingerprints' ? nestedEntries(text, entry) : [];
+    return nested.map(({ key, value }) => ({ plan: key.text, value }));
+  });
+}
+
+export function decisionsFingerprint(project: Project, phase: Phase): string {
+  const decisions = [...decisionsFor(project, phase, 'locked'), ...decisionsFor(project, phase, 'deferred')];
+  return fingerprintOf(decisions.map(({ text }) => text).join('\n'));
+}
+
+/** Notes in a plan the decisions that hold now, unless it already says which it followed. */
+export function withDecisionsFingerprint(text: string, project: Project, phase: Phase): string {
+  const block = findFrontmatter(text);
+  if (parseFingerprints(text).some(({ plan }) => plan === DECISIONS)) return text;
+  const line = `${DECISIONS_KEY}: ${decisionsFingerprint(project, phase)}\n`;
+  if (block) return applyEdits(text, [insert(block.yaml.end, withLineEndsOf(text, line))]);
+  return withLineEndsOf(text, `---\n${line}---\n`) + text;
 }
 
 /** FNV-1a of the text, the same for every line end and encoding. It spots change; it is not a seal. */
@@ -34,9 +54,14 @@ export interface StaleFingerprint extends Fingerprint {
   current: string;
 }
 
-/** The dependencies whose summary has changed since the plan was written. */
-export function staleFingerprints({ documents }: Project, phase: Phase, planPath: string): StaleFingerprint[] {
+/** The summaries and decisions that have changed since the plan was written. */
+export function staleFingerprints(project: Project, phase: Phase, planPath: string): StaleFingerprint[] {
+  const { documents } = project;
   return documents.parse(parseFingerprints, planPath).flatMap((fingerprint) => {
+    if (fingerprint.plan === DECISIONS) {
+      const current = decisionsFingerprint(project, phase);
+      return current === fingerprint.value.text ? [] : [{ ...fingerprint, current }];
+    }
     const summary = resolveDependency(phase, fingerprint.plan)?.plan?.summaryPath;
     if (!summary) return [];
     const written = fingerprint.value.text;

@@ -97,7 +97,7 @@ function actionFor(project: Project, phase: Phase): NextAction {
             command: 'plan',
             phase,
             path: stale[0]?.path,
-            reason: `Earlier work has changed since ${listed(stale.map((plan) => plan.id))} was planned.`,
+            reason: `Earlier work or a decision has changed since ${listed(stale.map((plan) => plan.id))} was planned.`,
           }
         : {
             command: 'build',

@@ -46,3 +46,12 @@ export function clip(text: string, limit: number): string {
 export function escapeMarkdown(text: string): string {
   return text.replace(/[\\`*_[\]<>#!|~&]/g, '\\$&');
 }
+
+export function slugOf(name: string): string {
+  const words =
+    name
+      .toLowerCase()
+      .normalize('NFC')
+      .match(/[\p{L}\p{N}]+/gu) ?? [];
+  return [...words.join('-')].slice(0, 40).join('').replace(/-$/, '');
+}

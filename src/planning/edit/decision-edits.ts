@@ -1,0 +1,51 @@
+import { type Decisions, kindOf, parseDecisions } from '../documents/decisions';
+import { outline } from '../text/markdown';
+import { applyEdits, contains, replace } from '../text/spans';
+import { bullets, oneLine } from '../text/words';
+import { appendToSection } from './sections';
+
+const HEADINGS: Record<keyof Decisions, string> = {
+  locked: '## Locked Decisions',
+  deferred: '## Deferred Ideas',
+  discretion: "## Claude's Discretion",
+};
+const MAX_LENGTH = 10_000;
+
+/** A project's decisions are `D-P01` and on, so they cannot be confused with a phase's `D-01`. */
+export type IdPrefix = 'D-' | 'D-P';
+
+/** Adds entries to a CONTEXT.md. Each is one line, whatever was typed, and a locked one gets the next id. */
+export function addDecisions(
+  text: string,
+  kind: keyof Decisions,
+  entries: readonly string[],
+  prefix: IdPrefix = 'D-',
+): string {
+  const known = new Set(parseDecisions(text)[kind].map((decision) => decision.text.replace(/^D-\w+: /, '')));
+  const last = Math.max(
+    0,
+    ...[...text.matchAll(new RegExp(String.raw`\b${prefix}(\d{1,4})\b`, 'g'))].map((match) => Number(match[1])),
+  );
+  const lines = entries
+    .map((entry) => oneLine(entry, MAX_LENGTH))
+    .filter((entry) => entry && !known.has(entry))
+    .map((entry, index) =>
+      kind === 'locked' ? `**${prefix}${String(last + index + 1).padStart(2, '0')}**: ${entry}` : entry,
+    );
+  return appendToSection(
+    text,
+    (title) => kindOf(title) === kind && !/constraints/i.test(title),
+    HEADINGS[kind],
+    bullets(lines),
+  );
+}
+
+/** Strikes out the decisions at these offsets. They stay readable, and no longer count. */
+export function strikeDecisions(text: string, offsets: readonly number[]): string {
+  const struck = outline(text).filter((block) => offsets.some((offset) => contains(block.line, offset)));
+  const parts = struck.map((block) => (block.kind === 'row' ? (block.cells[0] ?? block) : block));
+  return applyEdits(
+    text,
+    parts.map((part) => replace(part, `~~${part.text}~~`)),
+  );
+}

@@ -1,0 +1,113 @@
+// Adds a phase to a roadmap, or takes one out, in each of the forms that the roadmap uses.
+import type { Roadmap, RoadmapPhase } from '../documents/roadmap';
+import { outline } from '../text/markdown';
+import { insert, lineStart, type Span, type TextEdit, withLineEndsOf } from '../text/spans';
+import { oneLine } from '../text/words';
+import { insertAfterLine, removeLines } from './sections';
+
+export interface NewPhase {
+  number: string;
+  name: string;
+  goal: string;
+  dependsOn: string[];
+  requirements?: string[];
+  criteria?: string[];
+}
+
+export function phaseSection(
+  { number, name, goal, dependsOn, requirements = [], criteria = [] }: NewPhase,
+  hashes = '###',
+): string {
+  return [
+    `${hashes} Phase ${number}: ${oneLine(name)}\n`,
+    `**Goal**: ${oneLine(goal, 2000)}`,
+    `**Depends on**: ${dependsOn.map((other) => `Phase ${other}`).join(', ') || 'Nothing'}`,
+    ...(requirements.length > 0 ? [`**Requirements**: ${requirements.join(', ')}`] : []),
+    ...(criteria.length > 0
+      ? ['**Success Criteria**:', ...criteria.map((criterion, index) => `  ${index + 1}. ${oneLine(criterion, 1000)}`)]
+      : []),
+    '**Plans**: TBD',
+  ].join('\n');
+}
+
+export function phaseItem({ number, name }: NewPhase): string {
+  return `- [ ] **Phase ${number}: ${oneLine(name).replaceAll('*', '')}**`;
+}
+
+export function phaseRow({ number, name }: NewPhase, columns: readonly string[]): string {
+  const title = oneLine(name).replaceAll('|', '\\|');
+  const cell = (column: string, index: number): string => {
+    if (index === 0) return column === '#' ? number : `${number}. ${title}`;
+    if (/^(?:phase|name)/i.test(column)) return title;
+    return /^plans/i.test(column) ? '0/0' : /^status/i.test(column) ? 'Not started' : '-';
+  };
+  return `| ${columns.map(cell).join(' | ')} |`;
+}
+
+/** Up to the last of its own lines: a rule or a table of phases after them belongs to the page. */
+export function sectionSpan(text: string, { heading, details }: RoadmapPhase): Span | undefined {
+  if (!heading) return undefined;
+  const table = details.findIndex((block) => block.kind === 'row' && block.header && /^\W*phase\b/i.test(block.text));
+  const last =
+    details.slice(0, table < 0 ? undefined : table).findLast((block) => !/^-{3,}$/.test(block.text))?.end ??
+    heading.end;
+  // A code block after the last line is not in the outline, but is the section's too.
+  const next = outline(text).find((block) => block.line.start > last)?.line.start ?? text.length;
+  return { start: heading.start, end: last + text.slice(last, next).trimEnd().length };
+}
+
+/** `earlier` are the entries that come before the new phase, nearest last. */
+export function addPhaseEdits(
+  text: string,
+  roadmap: Roadmap,
+  earlier: readonly RoadmapPhase[],
+  phase: NewPhase,
+): TextEdit[] {
+  const edits: TextEdit[] = [];
+  const open = earlier.filter((entry) => !entry.milestone?.shipped);
+  const item = open.findLast((entry) => entry.item)?.item;
+  if (item) edits.push(insertAfterLine(text, item.end, phaseItem(phase)));
+  const row = earlier.findLast((entry) => entry.row?.status)?.row;
+  const header =
+    row && outline(text).findLast((block) => block.kind === 'row' && block.header && block.start < row.line.start);
+  if (row && header?.kind === 'row')
+    edits.push(
+      insertAfterLine(
+        text,
+        row.line.end,
+        phaseRow(
+          phase,
+          header.cells.map((cell) => cell.text),
+        ),
+      ),
+    );
+
+  const neighbour = open.findLast((entry) => entry.heading);
+  const section = neighbour && sectionSpan(text, neighbour);
+  if (section) {
+    const hashes = /#+/.exec(text.slice(lineStart(text, section.start), section.start))?.[0];
+    return [...edits, insertAfterLine(text, section.end, `\n${phaseSection(phase, hashes)}`)];
+  }
+  // Under a heading of its own, the phase is not taken for part of a milestone that has shipped.
+  const heading = roadmap.milestones.length > 0 ? '## Next phases\n\n' : '';
+  return [
+    ...edits,
+    insert(
+      text.length,
+      withLineEndsOf(text, `${/[\r\n]$/.test(text) ? '' : '\n'}\n${heading}${phaseSection(phase)}\n`),
+    ),
+  ];
+}
+
+export function removePhaseEdits(text: string, entry: RoadmapPhase): TextEdit[] {
+  const section = sectionSpan(text, entry);
+  const withGap = section && {
+    start: text.slice(0, lineStart(text, section.start)).trimEnd().length,
+    end: section.end,
+    text: '',
+  };
+  const lines = [entry.item, entry.row?.line]
+    .filter((span) => span !== undefined)
+    .filter((span) => !section || span.end < section.start || span.start > section.end);
+  return [...lines.map((span) => removeLines(text, span)), ...(withGap ? [withGap] : [])];
+}

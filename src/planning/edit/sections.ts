@@ -1,0 +1,40 @@
+import { type Block, outline } from '../text/markdown';
+import { applyEdits, insert, replace, type Span, type TextEdit, withLineEndsOf } from '../text/spans';
+
+const PLACEHOLDER = /^\W*(?:none|n\/a)(?: yet)?\W*$/i;
+
+/** Adds lines after the last of a section's own, before its subsections. A missing section is added at the end. */
+export function appendToSection(
+  text: string,
+  isTitle: (title: string) => boolean,
+  heading: string,
+  lines: string,
+): string {
+  if (!lines) return text;
+  const blocks = outline(text);
+  const at = blocks.findIndex((block) => block.kind === 'heading' && block.level > 1 && isTitle(block.text));
+  if (at < 0) return text + withLineEndsOf(text, `${/[\r\n]$/.test(text) ? '' : '\n'}\n${heading}\n\n${lines}\n`);
+  const ends = (block: Block, index: number): boolean =>
+    index > at && (block.kind === 'heading' || /^(?:<\/\w+>|-{3,})$/.test(block.text));
+  const next = blocks.findIndex(ends);
+  const last = blocks.at(next < 0 ? -1 : next - 1) as Block;
+  const edit =
+    last.kind !== 'heading' && PLACEHOLDER.test(last.text)
+      ? replace(last.line, lines)
+      : insert(last.line.end, `${last.kind === 'item' ? '\n' : '\n\n'}${lines}`);
+  return applyEdits(text, [{ ...edit, text: withLineEndsOf(text, edit.text) }]);
+}
+
+export function insertAfterLine(text: string, offset: number, lines: string): TextEdit {
+  return insert(offset + text.slice(offset).search(/[\r\n]|$/), withLineEndsOf(text, `\n${lines}`));
+}
+
+/** Removes whole lines, with the line end before them. */
+export function removeLines(text: string, { start, end }: Span): TextEdit {
+  const before = Math.max(text.lastIndexOf('\n', start), 0);
+  return {
+    start: text[before - 1] === '\r' ? before - 1 : before,
+    end: end + text.slice(end).search(/[\r\n]|$/),
+    text: '',
+  };
+}

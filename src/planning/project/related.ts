@@ -1,0 +1,68 @@
+// What else in the project bears on a phase.
+import { phaseDetail } from '../documents/roadmap';
+import { numberKey, PHASE_NUMBER } from '../names';
+import { baseName } from '../source';
+import { frontmatterValue } from '../text/frontmatter-block';
+import { keywordsOf } from '../text/keywords';
+import { type Located, matchesIn } from '../text/spans';
+import { dirOf } from './layout';
+import { phasesNumbered } from './lookup';
+import { isLive, type Phase, type Project } from './project';
+import { type SideItem, seeds } from './side-work';
+
+const AFTER_PHASE = new RegExp(
+  String.raw`(?<=\bphases?[ -](?:${PHASE_NUMBER}(?:, | and |, and | & |\s?[-–+]\s?)){0,8})${PHASE_NUMBER}(?![\w.]*\w)`,
+  'gi',
+);
+
+/** The numbers in `Phase 3` and `phases 2, 4 and 5`. */
+export function phaseNumbersIn(text: Located): Located[] {
+  return matchesIn(text, AFTER_PHASE);
+}
+
+/** The numbers on the roadmap's `Depends on` line. Remarks in brackets name no dependency. */
+export function declaredDependencies(phase: Phase): Located[] | undefined {
+  const line = phaseDetail(phase.entry, 'depends on');
+  if (!line) return undefined;
+  const bare = { ...line, text: line.text.replace(/\([^()]*\)/g, (remark) => ' '.repeat(remark.length)) };
+  if (/^\W*(?:none|nothing)/i.test(bare.text)) return [];
+  return /^[\d., ]+$/.test(bare.text) ? matchesIn(bare, /\d+(?:\.\d+)*/g) : phaseNumbersIn(bare);
+}
+
+/** Where the roadmap does not say, a phase builds on the one before it. */
+export function phaseDependencies(phase: Phase): Phase[] {
+  const { phases } = phase.scope;
+  const declared = declaredDependencies(phase)?.flatMap(({ text }) => phasesNumbered(phase.scope, text)[0] ?? []);
+  return (declared ?? phases.slice(0, phases.indexOf(phase)).filter(isLive).slice(-1)).filter(
+    (other) => other !== phase,
+  );
+}
+
+export function phaseTopic(phase: Phase): string {
+  return `${phase.name} ${phaseDetail(phase.entry, 'goal')?.text ?? ''}`;
+}
+
+/** The open items whose title is mostly made of words that the text uses. */
+export function relatedItems(items: readonly SideItem[], text: string): SideItem[] {
+  const words = keywordsOf(text);
+  return items.filter((item) => {
+    const own = item.open ? [...keywordsOf(item.title)] : [];
+    const shared = own.filter((word) => words.has(word)).length;
+    return shared > 0 && shared >= Math.min(2, own.length) && (shared >= own.length / 2 || shared >= 4);
+  });
+}
+
+export function matchingSeeds(project: Project, phase: Phase): SideItem[] {
+  return seeds(project, phase.scope).filter((seed) => {
+    const text = project.documents.text(seed.path);
+    const trigger = (frontmatterValue(text, 'trigger') ?? frontmatterValue(text, 'trigger_when') ?? '').toLowerCase();
+    if (!seed.open || !trigger) return false;
+    if (/^(?:phase )?[\d.]+$/.test(trigger))
+      return numberKey(trigger.replace('phase ', '')) === numberKey(phase.number);
+    return (
+      trigger === '*' ||
+      baseName(dirOf(phase)).includes(trigger) ||
+      relatedItems([{ path: seed.path, open: true, title: trigger }], phaseTopic(phase)).length > 0
+    );
+  });
+}
