@@ -9,7 +9,7 @@ import { baseName } from '../planning/source';
 import { parseFrontmatter } from '../planning/text/frontmatter';
 import { type Problem, type SeveritySettings, severitySettings, toFindings } from './codes';
 import type { PlanContext } from './context';
-import { uncoveredDecisions, uncoveredRequirements, unknownRequirements } from './coverage';
+import { decisionsNotCovered, isOpen, requirementsNotCovered, unknownRequirements } from './coverage';
 import { dependencyProblems } from './dependencies';
 import { roadmapProblems, stateProblems } from './drift';
 import { fieldProblems } from './fields';
@@ -57,9 +57,12 @@ function problemsIn(project: Project, path: string, { exists }: CheckOptions): P
     ...frontmatterSyntax(text, parseFrontmatter(text)).map((problem): Problem => ({ ...problem, severity: 'warning' })),
     ...(path === scope.statePath ? stateProblems(project, scope) : []),
     ...(path === scope.roadmapPath
-      ? [...roadmapProblems(scope), ...scope.phases.flatMap((each) => uncoveredRequirements(project, each))]
+      ? [
+          ...roadmapProblems(scope),
+          ...scope.phases.filter(isOpen).flatMap((each) => requirementsNotCovered(project, each)),
+        ]
       : []),
-    ...(phase && path === phase.contextPath ? uncoveredDecisions(project, phase) : []),
+    ...(phase && isOpen(phase) && path === phase.contextPath ? decisionsNotCovered(project, phase) : []),
   ];
 }
 

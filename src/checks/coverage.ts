@@ -21,7 +21,7 @@ export function unknownRequirements({ project, plan, path, home }: PlanContext):
 }
 
 /** Coverage matters while there is still something to build, and only once the phase has plans. */
-function isOpen(phase: Phase): boolean {
+export function isOpen(phase: Phase): boolean {
   return isLive(phase) && hasUnbuiltPlans(phase) && !phase.entry?.ticked;
 }
 
@@ -40,8 +40,7 @@ function mentions({ documents }: Project, phase: Phase, id: string): boolean {
 }
 
 /** Placed in the roadmap. */
-export function uncoveredRequirements(project: Project, phase: Phase): Problem[] {
-  if (!isOpen(phase)) return [];
+export function requirementsNotCovered(project: Project, phase: Phase): Problem[] {
   const uncovered = phaseRequirements(phase).filter((id) => !mentions(project, phase, id.text));
   // Some dialects never name requirements in plans; that is no finding.
   const namesThem = (): boolean =>
@@ -58,8 +57,7 @@ export function uncoveredRequirements(project: Project, phase: Phase): Problem[]
 }
 
 /** Placed in the phase's CONTEXT.md. Only a decision with an id can be traced. */
-export function uncoveredDecisions(project: Project, phase: Phase): Problem[] {
-  if (!isOpen(phase)) return [];
+export function decisionsNotCovered(project: Project, phase: Phase): Problem[] {
   return project.documents.parse(parseDecisions, phase.contextPath).locked.flatMap((decision): Problem[] => {
     if (!decision.id || mentions(project, phase, decision.id)) return [];
     return [

@@ -1,5 +1,5 @@
 import { coversPath, planField, readPlan } from '../planning/plan/plan';
-import { staleFingerprints } from '../planning/project/fingerprints';
+import { DECISIONS, staleFingerprints } from '../planning/project/fingerprints';
 import type { PlanInPhase } from '../planning/project/lookup';
 import { type Edge, edgesOf, plansOf, reachable } from '../planning/project/plan-graph';
 import type { PlanFile } from '../planning/project/project';
@@ -96,7 +96,7 @@ function stale({ project, home }: Context): Problem[] {
   return staleFingerprints(project, home.phase, home.plan.path).map(({ plan, value, current }) => ({
     code: 'stale-dependency',
     span: value,
-    message: `The summary of ${plan} has changed since this plan was written. Check that the plan still fits.`,
+    message: `${plan === DECISIONS ? 'The decisions have' : `The summary of ${plan} has`} changed since this plan was written. Check that the plan still fits.`,
     fix: { title: 'The plan still fits: update the fingerprint', edits: [replace(value, current)] },
   }));
 }

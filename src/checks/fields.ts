@@ -11,7 +11,8 @@ import type { PlanContext } from './context';
 
 export function fieldProblems(context: PlanContext): Problem[] {
   const { frontmatter } = context.plan;
-  if (!frontmatter || frontmatter.fields.length === 0) return [];
+  // A plan with no frontmatter of its own may have been given our fingerprint.
+  if (!frontmatter || frontmatter.fields.every(({ key }) => key.text === 'decisions_fingerprint')) return [];
   const misspelt = frontmatter.fields.flatMap((field) => misspelling(context, field));
   const meant = new Set(misspelt.map((problem) => problem.fix?.edits[0]?.text));
   return [

@@ -1,0 +1,159 @@
+import { decisionsFor } from '../../planning/documents/decisions';
+import { isMet, phasesNumbered, resolveDependency } from '../../planning/project/lookup';
+import { STATUS_LABELS } from '../../planning/project/project';
+import { declaredDependencies, phaseNumbersIn } from '../../planning/project/related';
+import { keywordsOf } from '../../planning/text/keywords';
+import { sectionBlocks } from '../../planning/text/markdown';
+import type { Conflict, ImportContext } from './conflict';
+import { isTurnedDown } from './outside-document';
+
+export function blockers(context: ImportContext): Conflict[] {
+  return [...rivalTechnologies(context), ...deferredIdeas(context), ...dependencies(context)];
+}
+
+/** A project has one of each of these. Names that are also everyday words count only with their capital. */
+const RIVALS = [
+  'Express Fastify Koa Hapi NestJS Hono',
+  'React Vue Svelte Angular HTMX',
+  'Vitest Jest Mocha Jasmine',
+  'PostgreSQL|Postgres MySQL MariaDB MongoDB SQLite DynamoDB',
+  'Prisma Drizzle TypeORM Sequelize',
+  'EJS Pug Handlebars Nunjucks',
+  'Tailwind Bootstrap Bulma Pico',
+  'Django Flask FastAPI',
+  'SSE WebSockets? Socket\\.IO',
+  'Vite [Ww]ebpack Parcel',
+].map((group) =>
+  group
+    .split(' ')
+    .map(
+      (name) =>
+        new RegExp(
+          String.raw`\b(?:${name})\b`,
+          /^(?:Express|React|Angular|Bootstrap|Parcel|Drizzle|Flask|Pug)$/.test(name) ? '' : 'i',
+        ),
+    ),
+);
+
+function rivalTechnologies(context: ImportContext): Conflict[] {
+  // A decision's reason often names what it turned down: "Vitest — faster than Jest".
+  const locked = decisionsFor(context.project, context.phase, 'locked').map((decision) => ({
+    ...decision,
+    choice: decision.text.split(/ — |\b(?:not|than|instead of|over|because|no)\b/i, 1)[0] ?? '',
+  }));
+  return RIVALS.flatMap((group) => {
+    const decision = locked.find(({ choice }) => group.some((name) => name.test(choice)));
+    const others = group.filter((name) => !locked.some(({ choice }) => name.test(choice)));
+    for (const line of decision ? context.document.statements : []) {
+      const match = others
+        .map((name) => name.exec(line.text))
+        .find((found) => found && !isTurnedDown(line.text, found.index));
+      if (!decision || !match) continue;
+      const source = { path: decision.path, offset: decision.start };
+      return [
+        {
+          severity: 'error',
+          code: 'import-stack',
+          message: `Uses ${match[0]}, against a locked decision`,
+          span: line,
+          found: line.text,
+          expected: decision.text,
+          source,
+          advice: `Use what the project has chosen in place of ${match[0]}.`,
+        },
+      ];
+    }
+    return [];
+  });
+}
+
+/** Only where one line has every telling word of the idea. The model looks for the same idea in other words. */
+function deferredIdeas(context: ImportContext): Conflict[] {
+  const lines = context.document.statements.map((line) => ({ line, words: keywordsOf(line.text) }));
+  return decisionsFor(context.project, context.phase, 'deferred').flatMap((idea): Conflict[] => {
+    const title = idea.text.split(/ — | - |: | \(/, 1)[0] ?? '';
+    // In "responsive/mobile layout", either word of the pair will do.
+    const wanted = title
+      .split(/[ -]/)
+      .map((word) => [...keywordsOf(word)])
+      .filter((choices) => choices.length > 0);
+    const names = ({ line, words }: (typeof lines)[number]): boolean =>
+      wanted.every((choices) => choices.some((word) => words.has(word))) &&
+      !isTurnedDown(line.text, firstMention(line.text, wanted.flat()));
+    const hit = wanted.length > 1 ? lines.find(names) : undefined;
+    if (!hit) return [];
+    const source = { path: idea.path, offset: idea.start };
+    return [
+      {
+        severity: 'error',
+        code: 'import-deferred',
+        message: `Builds a deferred idea: ${title}`,
+        span: hit.line,
+        found: hit.line.text,
+        expected: `Deferred: ${idea.text}`,
+        source,
+        advice: 'Leave it out of this phase.',
+      },
+    ];
+  });
+}
+
+function firstMention(line: string, words: readonly string[]): number {
+  return Math.min(...words.map((word) => line.toLowerCase().indexOf(word)).filter((at) => at >= 0));
+}
+
+const NEEDS =
+  /\b(?:depend(?:s|ent|ing|ency|encies)?|requires?|needs?|after|builds? on|relies on|blocked by|prerequisites?|assumes?)\b/i;
+
+function dependencies({ phase, document }: ImportContext): Conflict[] {
+  const { scope } = phase;
+  const listed = new Set(sectionBlocks(document.statements, /dependenc|prerequisite/i));
+  const inProse = document.statements.flatMap((line) => {
+    const at = listed.has(line) ? 0 : line.text.search(NEEDS);
+    const numbers =
+      at < 0 || isTurnedDown(line.text, at) ? [] : phaseNumbersIn(line).filter(({ start }) => start >= line.start + at);
+    return numbers.map(({ text }) => ({ number: text, span: line, found: line.text }));
+  });
+  const inFrontmatter = document.plan.dependsOn.map((item) => ({
+    number:
+      resolveDependency(phase, item.text)?.phase.number ??
+      /\d[\d.]*(?=-)|(?<=phase )\S+/i.exec(item.text)?.[0] ??
+      phase.number,
+    span: item,
+    found: `depends_on: ${item.text}`,
+  }));
+  const inRoadmap = (declaredDependencies(phase) ?? []).map(({ text }) => ({
+    number: text,
+    span: undefined,
+    found: `The roadmap makes phase ${phase.number} depend on phase ${text}.`,
+  }));
+  const seen = new Set<unknown>([phase]);
+  return [...inFrontmatter, ...inProse, ...inRoadmap].flatMap(({ number, span, found }): Conflict[] => {
+    const [other] = phasesNumbered(scope, number);
+    if (seen.has(other ?? number) || (other && isMet({ phase: other }))) return [];
+    seen.add(other ?? number);
+    const source = scope.roadmapPath
+      ? { path: scope.roadmapPath, offset: (other?.entry?.heading ?? other?.entry?.item)?.start ?? 0 }
+      : undefined;
+    const common = { severity: 'error', span, found, source } as const;
+    return other
+      ? [
+          {
+            ...common,
+            code: 'import-unfinished-phase',
+            message: `Depends on phase ${number}, which is unfinished`,
+            expected: `Phase ${number} (${other.name}) is built first. Its status is: ${STATUS_LABELS[other.status].toLowerCase()}.`,
+            advice: `Build phase ${number} first, or plan without it.`,
+          },
+        ]
+      : [
+          {
+            ...common,
+            code: 'import-missing-phase',
+            message: `Depends on phase ${number}, which does not exist`,
+            expected: `The roadmap has no phase ${number}.`,
+            advice: 'Add that phase, or plan without it.',
+          },
+        ];
+  });
+}
