@@ -11,5 +11,7 @@ export function listen(receive: (message: ToPanel) => void): void {
     const message = toPanel.safeParse(data);
     if (origin === window.origin && message.success) receive(message.data);
   });
+  // The editor restores only a panel that has state. The extension keeps the real one.
+  editor.setState({});
   send({ type: 'ready' });
 }

@@ -51,6 +51,7 @@ export const toPanel = z.union([
     event: shaped<RunEvent>({ type: z.literal(['start', 'model', 'steps', 'step', 'entry', 'spending', 'end']) }),
   }),
   z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),
+  z.object({ type: z.literal('offer'), label: optionalText }),
   z.object({ type: z.literal('status'), status }),
 ]);
 

@@ -12,10 +12,10 @@ export interface Form {
 }
 
 export function Parts({ parts, form }: { parts: readonly Part[]; form: Form }): VNode {
-  return <>{parts.map((part) => partView(part, form))}</>;
+  return <>{parts.map((part) => (isShown(part, form.values) ? partView(part, form) : null))}</>;
 }
 
-function partView(part: Part, form: Form): VNode | null {
+function partView(part: Part, form: Form): VNode {
   switch (part.type) {
     case 'text':
       return <p class={part.muted ? 'prose muted' : 'prose'}>{part.text}</p>;
@@ -46,9 +46,11 @@ function partView(part: Part, form: Form): VNode | null {
       return (
         <div class="compare">
           <Quotation title="Found" {...part.found} />
-          <Quotation title="Expected" {...part.expected} />
+          <Quotation title={part.expectedTitle ?? 'Expected'} {...part.expected} />
         </div>
       );
+    case 'quote':
+      return <Quotation {...part} />;
     case 'section':
       return (
         <section>
@@ -79,14 +81,14 @@ function partView(part: Part, form: Form): VNode | null {
       );
     }
     default:
-      return isShown(part, form.values) ? <FieldView key={part.id} field={part} form={form} /> : null;
+      return <FieldView key={part.id} field={part} form={form} />;
   }
 }
 
-function Quotation({ title, text, path, line }: Quote & { title: string }): VNode {
+function Quotation({ title, text, path, line }: Quote & { title?: string }): VNode {
   return (
     <div>
-      <h5>{title}</h5>
+      {title && <h5>{title}</h5>}
       <p class="prose">{text}</p>
       {path && <Link onClick={() => send({ type: 'open', path, line })}>{line ? `${path}:${line}` : path}</Link>}
     </div>

@@ -38,7 +38,9 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
       }),
   };
   const onKeyDown = (event: KeyboardEvent): void => {
-    if (event.key === 'Enter' && (event.ctrlKey || event.metaKey)) submit(question.actions[0].id);
+    if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey)) return;
+    // With a complaint typed, the shortcut must not approve.
+    submit((question.actions.find(({ needs }) => needs && values[needs]?.trim()) ?? question.actions[0]).id);
   };
   return (
     <form

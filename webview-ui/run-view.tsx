@@ -1,5 +1,5 @@
 import { Fragment, type VNode } from 'preact';
-import { formatCost, totalTokens } from '../src/host/events';
+import { formatCost, type RunEnd, totalTokens } from '../src/host/events';
 import type { RunState } from '../src/host/run-state';
 import { send } from './bridge';
 import { Button, Icon } from './controls';
@@ -7,7 +7,7 @@ import type { OpenQuestion } from './messages';
 import { QuestionForm } from './question-form';
 import { StepItem } from './step-item';
 
-export function RunView({ run, open }: { run: RunState; open?: OpenQuestion }): VNode {
+export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestion; next?: string }): VNode {
   const { title, model, spending, steps, end } = run;
   if (!title) return <p class="muted">Nothing has run in this window yet. Start from the Towpath view.</p>;
   const facts = [
@@ -37,12 +37,12 @@ export function RunView({ run, open }: { run: RunState; open?: OpenQuestion }): 
         </Fragment>
       ))}
       {open && <QuestionForm key={open.id} {...open} />}
-      {end && <Ending {...end} />}
+      {end && <Ending {...end} next={next} />}
     </main>
   );
 }
 
-function Ending({ outcome, message }: NonNullable<RunState['end']>): VNode {
+function Ending({ outcome, message, report, next }: RunEnd & { next?: string }): VNode {
   const [tone, icon] =
     outcome === 'done'
       ? ['success', 'pass']
@@ -58,6 +58,14 @@ function Ending({ outcome, message }: NonNullable<RunState['end']>): VNode {
         {pieces.map(
           (piece, index) =>
             piece.trim() && (index % 2 ? <pre>{piece.trim()}</pre> : <p class="prose">{piece.trim()}</p>),
+        )}
+        {report && <pre>{report.text}</pre>}
+        {outcome === 'done' && next && (
+          <div class="actions">
+            <Button primary onClick={() => send({ type: 'next' })}>
+              {next}
+            </Button>
+          </div>
         )}
         {outcome !== 'done' && (
           <div class="actions">

@@ -32,7 +32,7 @@ export function StepItem({ step: { title, state, entries } }: { step: StepView }
   );
   const details = entries.filter(({ type }) => type !== 'changes');
   return (
-    <div class="step">
+    <div class={`step is-${state}`}>
       {details.length === 0 ? (
         <div class="heading">{heading}</div>
       ) : (
@@ -71,11 +71,13 @@ function entryView(entry: StepEntry): VNode {
           <span class="muted">
             <Icon name={entry.commit ? 'git-commit' : 'diff'} /> {entry.commit?.slice(0, 7) ?? 'Not committed'}
           </span>
-          {entry.paths.map((path) => (
-            <Link key={path} onClick={() => send({ type: 'diff', path, commit: entry.commit })}>
-              {path}
-            </Link>
-          ))}
+          {entry.paths
+            .filter((path) => !path.endsWith('.gitkeep'))
+            .map((path) => (
+              <Link key={path} onClick={() => send({ type: 'diff', path, commit: entry.commit })}>
+                {path.replace(/^\.planning\/(?:.*\/)?/, '')}
+              </Link>
+            ))}
         </p>
       );
   }

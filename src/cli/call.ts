@@ -17,6 +17,10 @@ export const FLAGS = {
   model: { value: 'ID', about: 'The model to use' },
   'command-timeout': { value: 'SECONDS', about: 'The time limit of one command (600)' },
   plan: { value: 'ID', about: 'Only this plan' },
+  from: { value: 'FILE', about: 'The document to import' },
+  'report-only': { about: 'Print the conflict report and write nothing. Exit 1 with blockers' },
+  research: { about: 'Research the phase first' },
+  goal: { value: 'TEXT', about: 'What is true once the phase is built' },
   stdio: { about: 'Talk over standard input and output' },
 } satisfies Record<string, Flag>;
 
@@ -37,7 +41,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>([
   ['check', { about: 'Check the open work, or the named files and folders', positional: ['path…'], flags: [] }],
   ...Object.entries(WORKFLOWS).map(([name, entry]): [string, Command] => [
     name,
-    { ...entry, flags: [...entry.flags, ...RUN_FLAGS] },
+    { ...entry, flags: [...entry.flags.map(flagNameOf), ...RUN_FLAGS] },
   ]),
   ['lsp', { about: 'Run the language server', positional: [], flags: ['stdio', 'clientProcessId'] }],
 ]);
@@ -71,6 +75,11 @@ export function parseCall(argv: readonly string[]): Call {
   assertFits(command, spec, Object.keys(flags), positionals);
   if (!isDirectory(base.cwd)) throw new RunError('bad-input', `${base.cwd} is not a folder.`);
   return { ...base, command, positionals };
+}
+
+/** `reportOnly` is `--report-only`. */
+export function flagNameOf(argument: string): string {
+  return argument.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
 export function flagNamed(name: string): Flag | undefined {

@@ -5,13 +5,11 @@ import { findRoot, isDirectory, openProject } from '../host/disk-source';
 import { pathWithin } from '../host/files';
 import { RunError } from '../host/run-error';
 import type { Project } from '../planning/project/project';
-import { PLANNING_DIR } from '../planning/source';
+import { filesUnder, PLANNING_DIR } from '../planning/source';
 import { positionsIn } from '../planning/text/spans';
 import { count } from '../planning/text/words';
 import type { Call } from './call';
 import { print, printJson } from './output';
-
-const MAX_DEPTH = 10;
 
 export function check({ cwd, positionals, json }: Call): number {
   const root = findRoot(cwd) ?? (positionals[0] && findRoot(resolve(cwd, positionals[0]))) ?? cwd;
@@ -50,18 +48,10 @@ function namedFiles(project: Project, root: string, file: string): string[] {
   const path = pathWithin(root, file);
   if (!existsSync(file)) throw new RunError('bad-input', `${file} does not exist.`);
   if (path === undefined) throw new RunError('bad-input', `${file} is outside the project in ${root}.`);
-  if (isDirectory(file)) return filesUnder(project, path || PLANNING_DIR, MAX_DEPTH);
+  if (isDirectory(file)) return filesUnder(project.documents.source, path || PLANNING_DIR).filter(isCheckable);
   if (!isCheckable(path))
     throw new RunError('bad-input', `${path} is not a planning file: only Markdown and config.json are checked.`);
   return [path];
-}
-
-function filesUnder(project: Project, dir: string, depth: number): string[] {
-  return project.documents.source.list(dir).flatMap(({ name, isDirectory: nested }) => {
-    const path = `${dir}/${name}`;
-    if (nested) return depth > 0 ? filesUnder(project, path, depth - 1) : [];
-    return isCheckable(path) ? [path] : [];
-  });
 }
 
 function isCheckable(path: string): boolean {

@@ -28,7 +28,8 @@ export async function askOnTerminal(question: Question, yes: boolean, signal: Ab
   if (yes && question.kind !== 'decision' && unanswered(question, approval).length === 0) return approval;
   say(`\n${question.title}`);
   if (!process.stdin.isTTY) {
-    await walk(question.parts, values, undefined);
+    if (question.plainText) say(question.plainText);
+    else await walk(question.parts, values, undefined);
     const advice =
       question.kind === 'decision'
         ? 'Run this again in a terminal or in the editor.'
@@ -64,7 +65,7 @@ export async function askOnTerminal(question: Question, yes: boolean, signal: Ab
 
 async function walk(parts: readonly Part[], values: Values, read: Read | undefined): Promise<void> {
   for (const part of parts) {
-    if (isField(part) && !isShown(part, values)) continue;
+    if (!isShown(part, values)) continue;
     say(describe(part));
     if (isField(part) && read) values[part.id] = await fill(part, read);
     if ('parts' in part) await walk(part.parts, values, read);
@@ -82,7 +83,9 @@ function describe(part: Part): string {
     case 'diff':
       return [part.path, ...lineDiff(part.before, part.after)].join('\n');
     case 'compare':
-      return `  Found: ${part.found.text}\n  Expected: ${part.expected.text}`;
+      return `  Found: ${part.found.text}\n  ${part.expectedTitle ?? 'Expected'}: ${part.expected.text}`;
+    case 'quote':
+      return `  ${part.text}`;
     case 'section':
       return `\n${part.title}${part.count === undefined ? '' : ` (${part.count})`}`;
     case 'card':

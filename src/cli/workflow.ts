@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { findRoot } from '../host/disk-source';
 import { formatCost, type RunEvent, type StepEntry, totalTokens } from '../host/events';
 import { DEFAULT_SETTINGS, type Host, type Settings } from '../host/host';
@@ -5,7 +7,7 @@ import { RunError } from '../host/run-error';
 import { NO_RUN, type RunState, reduce } from '../host/run-state';
 import { listed } from '../planning/text/words';
 import { WORKFLOWS, type WorkflowArgs, type WorkflowEntry, type WorkflowName } from '../workflows/catalog';
-import type { Call } from './call';
+import { type Call, flagNameOf } from './call';
 import { EXIT_CODES, print, printable, printJson } from './output';
 import { askOnTerminal } from './prompts';
 
@@ -17,7 +19,7 @@ export async function runWorkflow(name: WorkflowName, call: Call): Promise<numbe
   const progress = (text: string): void => void process.stderr.write(printable(text));
   let state = NO_RUN;
   const host: Host = {
-    root: findRoot(call.cwd) ?? call.cwd,
+    root: (name === 'begin' ? undefined : findRoot(call.cwd)) ?? call.cwd,
     gitBinary: 'git',
     settings: settingsOf(call),
     keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key.',
@@ -30,20 +32,30 @@ export async function runWorkflow(name: WorkflowName, call: Call): Promise<numbe
     },
   };
   await (await import('../workflows/execute')).execute(host, name, argsOf(WORKFLOWS[name], call));
-  const { outcome = 'failed', message = '' } = state.end ?? {};
+  const { outcome = 'failed', message = '', report } = state.end ?? {};
   if (state.spending) progress(`\n${totalTokens(state.spending)} tokens, ${formatCost(state.spending.usd)}\n`);
   if (outcome !== 'done') progress(`\n${message}\n`);
-  if (call.json) printJson({ outcome, message, steps: state.steps.map(stepJson), spending: state.spending ?? null });
-  else if (outcome === 'done') print(message);
+  if (call.json)
+    printJson({
+      outcome,
+      message,
+      steps: state.steps.map(stepJson),
+      spending: state.spending ?? null,
+      ...report?.json,
+    });
+  else if (report || outcome === 'done') print(report?.text ?? message);
   return EXIT_CODES[outcome];
 }
 
 function argsOf({ positional, flags }: WorkflowEntry, call: Call): WorkflowArgs {
   const given: Record<string, string | undefined> = call.flags;
-  return Object.fromEntries([
-    ...flags.map((name) => [name, given[name]]),
+  const args: WorkflowArgs = Object.fromEntries([
+    // A switch is given with no value.
+    ...flags.map((name) => [name, given[flagNameOf(name)] === '' || given[flagNameOf(name)]]),
     ...positional.map((name, index) => [name.replace('?', ''), call.positionals[index]]),
   ]);
+  const places = args.from ? [resolve(call.cwd, args.from), resolve(args.from)] : [];
+  return { ...args, from: places.find(existsSync) ?? places[0] };
 }
 
 function settingsOf({ flags }: Call): Settings {

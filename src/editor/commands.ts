@@ -1,12 +1,11 @@
 import * as vscode from 'vscode';
-import { openProject } from '../host/disk-source';
-import { hasUnbuiltPlans, type Project } from '../planning/project/project';
-import { isWorkflow, WORKFLOWS, type WorkflowArgs, type WorkflowName } from '../workflows/catalog';
+import { entryOf, isWorkflow, WORKFLOWS, type WorkflowArgs } from '../workflows/catalog';
+import { completeArgs } from './arguments';
 import { commandOf } from './command-ids';
 import { nextOffer } from './next-offer';
 import { plainLabel } from './notices';
-import { pickPhase, pickPlan, pickRoot } from './pickers';
-import type { Projects } from './projects';
+import { pickRoot } from './pickers';
+import { type Projects, workspaceRoots } from './projects';
 import type { RunPanel } from './run-panel';
 import type { Runs } from './runs';
 import { setApiKey } from './settings';
@@ -24,27 +23,6 @@ interface Parts {
 }
 
 const NO_PROJECT = 'No open folder has a .planning folder.';
-
-/** Asks for the arguments that a workflow lacks. Undefined when the user backs out. */
-const COMPLETE_ARGS: Record<
-  WorkflowName,
-  (project: () => Project, args: WorkflowArgs) => Promise<WorkflowArgs | undefined>
-> = {
-  async build(project, args) {
-    if (args.phase || args.plan) return args;
-    const phase = await pickPhase(
-      project(),
-      'Build which phase?',
-      'No phase has plans that wait to be built.',
-      hasUnbuiltPlans,
-    );
-    return phase ? { phase } : undefined;
-  },
-  async 'run-checks'(project, args) {
-    const plan = args.plan ?? (await pickPlan(project(), 'Run the checks of which plan?'));
-    return plan ? { ...args, plan } : undefined;
-  },
-};
 
 export function registerCommands({ context, projects, runs, runPanel, statusPanel }: Parts): vscode.Disposable[] {
   const rootOf = async (target: Target | undefined): Promise<string | undefined> =>
@@ -71,10 +49,16 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
     },
   };
   for (const name of Object.keys(WORKFLOWS).filter(isWorkflow)) {
-    commands[commandOf(name)] = async (target) => {
-      const root = await rootOf(target);
-      const { phase, plan, task } = target ?? {};
-      const args = root && (await COMPLETE_ARGS[name](() => openProject(root), { phase, plan, task }));
+    commands[commandOf(name)] = async (given) => {
+      // The explorer's and the editor's menus pass the file.
+      const target =
+        given instanceof vscode.Uri
+          ? { from: given.fsPath, root: projects.holding(given.fsPath)?.root }
+          : (given ?? {});
+      const root = entryOf(name).anywhere
+        ? (target.root ?? (await pickRoot(workspaceRoots(), 'Open a folder first.')))
+        : await rootOf(target);
+      const args = root && (await completeArgs(name, root, target));
       return root && args ? runs.start({ root, name, args }) : undefined;
     };
   }

@@ -15,7 +15,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const projects = new Projects();
   const diffs = new Diffs();
   runs = new Runs(context, projects);
-  const runPanel = new RunPanel(context, runs, diffs);
+  const runPanel = new RunPanel(context, projects, runs, diffs);
   const statusPanel = new StatusPanel(context, projects);
   context.subscriptions.push(
     projects,
@@ -32,5 +32,5 @@ export function activate(context: vscode.ExtensionContext): void {
 
 /** The editor waits for this, so a running command is killed and the lock is let go. */
 export async function deactivate(): Promise<void> {
-  await runs?.stop();
+  await runs?.close();
 }

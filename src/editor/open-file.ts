@@ -1,6 +1,5 @@
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import * as vscode from 'vscode';
-import { pathWithin } from '../host/files';
 
 /** Lines start at 1. */
 export function openCommand(
@@ -13,7 +12,7 @@ export function openCommand(
   return {
     title: 'Open',
     command: 'vscode.open',
-    arguments: [vscode.Uri.file(join(root, path)), { ...options, selection }],
+    arguments: [vscode.Uri.file(resolve(root, path)), { ...options, selection }],
   };
 }
 
@@ -23,7 +22,6 @@ export async function openFile(
   line?: number,
   options?: vscode.TextDocumentShowOptions,
 ): Promise<void> {
-  if (pathWithin(root, join(root, path)) === undefined) return;
   const { command, arguments: args = [] } = openCommand(root, path, line, options);
   await vscode.commands.executeCommand(command, ...args);
 }

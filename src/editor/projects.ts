@@ -50,8 +50,11 @@ export class Projects implements vscode.Disposable {
 
   /** The project of the file being edited, or else the first. */
   get nearest(): LiveProject | undefined {
-    const file = vscode.window.activeTextEditor?.document.uri.fsPath;
-    return this.all.findLast(({ root }) => file && pathWithin(root, file) !== undefined) ?? this.all[0];
+    return this.holding(vscode.window.activeTextEditor?.document.uri.fsPath) ?? this.all[0];
+  }
+
+  holding(file: string | undefined): LiveProject | undefined {
+    return this.all.findLast(({ root }) => file && pathWithin(root, file) !== undefined);
   }
 
   rescanSoon(): void {

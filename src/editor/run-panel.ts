@@ -1,30 +1,38 @@
 import * as vscode from 'vscode';
 import type { FromPanel } from '../../webview-ui/messages';
 import type { RunEvent } from '../host/events';
+import { entryOf } from '../workflows/catalog';
 import type { Diffs } from './diffs';
-import { Drafts } from './drafts';
+import { nextOffer, type Offer } from './next-offer';
 import { plainNotice } from './notices';
 import { openFile } from './open-file';
-import type { Runs } from './runs';
+import { PanelMemory } from './panel-memory';
+import type { Projects } from './projects';
+import type { Request, Runs } from './runs';
 import { Webview } from './webview';
 
 /** Shows the run and its questions. Closing it answers nothing: the run goes on, or waits. */
 export class RunPanel implements vscode.Disposable {
   private readonly view: Webview;
-  private readonly drafts: Drafts;
+  private readonly memory: PanelMemory;
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(
     context: vscode.ExtensionContext,
+    private readonly projects: Projects,
     private readonly runs: Runs,
     private readonly diffs: Diffs,
   ) {
     this.view = new Webview(context.extensionUri, 'towpath.run', (message) => this.receive(message));
-    this.drafts = new Drafts(context.workspaceState);
+    this.memory = new PanelMemory(context);
     this.subscriptions = [
       this.view,
       runs.onEvent((event) => this.forward(event)),
       runs.onDidChangeQuestion(() => this.announceQuestion()),
+      projects.onDidChange(() => this.postOffer()),
+      vscode.window.registerWebviewPanelSerializer('towpath.run', {
+        deserializeWebviewPanel: async (panel) => this.restore(panel),
+      }),
     ];
   }
 
@@ -36,14 +44,47 @@ export class RunPanel implements vscode.Disposable {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
+  /** After a reload, a workflow that was waiting replays to its question. Anything else waits for Continue. */
+  private restore(panel: vscode.WebviewPanel): void {
+    const interrupted = this.memory.interrupted();
+    if (!interrupted || this.runs.request) return void panel.dispose();
+    this.view.adopt(panel);
+    const { request, title, waiting } = interrupted;
+    if (waiting && entryOf(request.name).replays) void this.runs.start(resumed(request));
+    else this.runs.showInterrupted(request, title);
+  }
+
+  private rememberRun(): void {
+    const { request, isRunning, isClosing, question, state } = this.runs;
+    if (!isClosing)
+      this.memory.keepRun(
+        request && isRunning ? { request, title: state.title, waiting: question !== undefined } : undefined,
+      );
+  }
+
+  private offer(): Offer | undefined {
+    const live = this.projects.at(this.runs.request?.root ?? '');
+    return live && nextOffer(live);
+  }
+
+  private postOffer(): void {
+    this.view.post({ type: 'offer', label: this.offer()?.label });
+  }
+
   private forward(event: RunEvent): void {
     if (event.type === 'start') this.show();
+    if (event.type === 'start' || event.type === 'end') {
+      this.rememberRun();
+      this.projects.rescan();
+      this.postOffer();
+    }
     this.view.post({ type: 'event', event });
     if (event.type === 'end' && event.outcome !== 'stopped')
       void this.notifyIfHidden(event.message, event.outcome !== 'done');
   }
 
   private announceQuestion(): void {
+    this.rememberRun();
     this.postQuestion();
     const open = this.runs.question;
     if (open) void this.notifyIfHidden(`Waiting for you: ${open.question.title}`, false);
@@ -51,7 +92,7 @@ export class RunPanel implements vscode.Disposable {
 
   private postQuestion(): void {
     const open = this.runs.question;
-    this.view.post({ type: 'question', open: open && { ...open, draft: this.drafts.get(open.question) } });
+    this.view.post({ type: 'question', open: open && { ...open, draft: this.memory.draftOf(open.question) } });
   }
 
   private async notifyIfHidden(message: string, isProblem: boolean): Promise<void> {
@@ -66,23 +107,24 @@ export class RunPanel implements vscode.Disposable {
     switch (message.type) {
       case 'ready':
         this.view.post({ type: 'run', state: runs.state });
+        this.postOffer();
         return this.postQuestion();
       case 'draft':
-        return open?.id === message.id && this.drafts.set(open.question, message.values);
+        return open?.id === message.id && this.memory.keepDraft(open.question, message.values);
       case 'answer':
         runs.answer(message.id, message);
         return (
           open &&
           runs.question?.id !== open.id &&
           !open.question.actions.find(({ id }) => id === message.action)?.leaves &&
-          this.drafts.set(open.question, undefined)
+          this.memory.keepDraft(open.question, undefined)
         );
       case 'copy':
         return vscode.env.clipboard.writeText(open?.question.plainText ?? '');
       case 'stop':
         return runs.stop();
       case 'again':
-        return request && runs.start(request);
+        return request && runs.start(resumed(request));
       case 'set-key':
         return vscode.commands.executeCommand('towpath.setApiKey');
       case 'diff':
@@ -90,7 +132,11 @@ export class RunPanel implements vscode.Disposable {
       case 'open':
         return request && openFile(request.root, message.path, message.line, { viewColumn: vscode.ViewColumn.Beside });
       case 'next':
-        return undefined;
+        return this.offer()?.take();
     }
   }
+}
+
+function resumed(request: Request): Request {
+  return { ...request, args: { ...request.args, resume: true } };
 }

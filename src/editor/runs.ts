@@ -25,6 +25,8 @@ export interface OpenQuestion {
 export class Runs implements vscode.Disposable {
   state: RunState = NO_RUN;
   request?: Request;
+  /** The window is going away, so a run that ends now was interrupted, not finished. */
+  isClosing = false;
   private readonly events = new vscode.EventEmitter<RunEvent>();
   private readonly questions = new vscode.EventEmitter<void>();
   readonly onEvent = this.events.event;
@@ -81,6 +83,21 @@ export class Runs implements vscode.Disposable {
   async stop(): Promise<void> {
     this.active?.controller.abort();
     await this.active?.ended;
+  }
+
+  close(): Promise<void> {
+    this.isClosing = true;
+    return this.stop();
+  }
+
+  showInterrupted(request: Request, title: string): void {
+    this.request = request;
+    this.emit({ type: 'start', title });
+    this.emit({
+      type: 'end',
+      outcome: 'waiting',
+      message: 'The window closed during this run. Its finished work is kept.',
+    });
   }
 
   /** An answer to an earlier question, or one that leaves a required field empty, changes nothing. */

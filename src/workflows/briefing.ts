@@ -1,7 +1,7 @@
 // Parts of a brief that several jobs share.
 import { placeToRead } from '../agent/tools/paths';
 import { readText } from '../agent/tools/reading';
-import { type Decision, type Decisions, parseDecisions } from '../planning/documents/decisions';
+import { type Decisions, decisionsFor } from '../planning/documents/decisions';
 import type { Phase, Project } from '../planning/project/project';
 import { section } from '../planning/text/template';
 import { bullets, clip } from '../planning/text/words';
@@ -19,15 +19,6 @@ export function repositoryRules(root: string): string {
     }
   }
   return '';
-}
-
-export type PlacedDecision = Decision & { path: string };
-
-/** The project's decisions, then the phase's. */
-export function decisionsFor(project: Project, phase: Phase, kind: keyof Decisions): PlacedDecision[] {
-  return [phase.scope.contextPath, phase.contextPath].flatMap((path) =>
-    path ? project.documents.parse(parseDecisions, path)[kind].map((decision) => ({ ...decision, path })) : [],
-  );
 }
 
 export function decisionSections(project: Project, phase: Phase): string {

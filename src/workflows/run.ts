@@ -14,6 +14,7 @@ import type { Step, StepEntry, StepState } from '../host/events';
 import type { Host } from '../host/host';
 import { RunError, stopped } from '../host/run-error';
 import { Secrets } from '../host/secrets';
+import { userDirFor } from '../host/stored-json';
 import type { Project } from '../planning/project/project';
 import { Approvals } from './approvals';
 import { acquireLock } from './lock';
@@ -43,12 +44,18 @@ export class Run {
     return openProject(this.root);
   }
 
-  /** Takes the project's lock, and makes sure that a commit can be made. */
-  async openRepository(): Promise<Repository> {
+  /** Takes the project's lock until the run ends. Returns its repository, if it is in one. */
+  async lock(): Promise<Repository | undefined> {
     const repository = await Repository.find(this.git);
+    this.unlock ??= acquireLock(join(repository?.ownDir ?? userDirFor(this.root), 'lock'));
+    return repository;
+  }
+
+  /** Takes the lock, and makes sure that a commit can be made. */
+  async openRepository(): Promise<Repository> {
+    const repository = await this.lock();
     if (!repository)
       throw new RunError('failed', 'This folder is not in a git repository. Run `git init`, and try again.');
-    this.unlock ??= acquireLock(join(repository.ownDir, 'lock'));
     await repository.assertCanCommit();
     return repository;
   }
@@ -82,6 +89,14 @@ export class Run {
       list: (path) => listFiles(this.git, path),
       search: (pattern, path) => searchFiles(this.git, pattern, path),
     });
+  }
+
+  async step<T>(id: string, title: string, work: () => Promise<T>): Promise<T> {
+    this.announce([{ id, title }]);
+    this.mark(id, 'running');
+    const result = await work();
+    this.mark(id, 'done');
+    return result;
   }
 
   announce(steps: Step[]): void {

@@ -1,8 +1,11 @@
 // Turns what a person typed into the phase or plan that they mean.
+
 import { RunError } from '../host/run-error';
 import { numberKey } from '../planning/names';
-import { type PlanInPhase, phaseHandle, phasesCalled } from '../planning/project/lookup';
-import { isLive, type Phase, type Project } from '../planning/project/project';
+import { dirOf } from '../planning/project/layout';
+import { type PlanInPhase, phaseHandle, phasesCalled, phasesNumbered, scopeHolding } from '../planning/project/lookup';
+import { currentPhase, isSettled } from '../planning/project/next-action';
+import { hasUnbuiltPlans, isLive, type Phase, type Project } from '../planning/project/project';
 import { listed } from '../planning/text/words';
 
 export function selectPhase(project: Project, name: string): Phase {
@@ -44,9 +47,22 @@ export function selectPlan(phases: readonly Phase[], name: string): PlanInPhase 
 
 /** The same phase in a fresh reading of the project. */
 export function refreshed(project: Project, phase: Phase): Phase {
-  const found = project.phases.find(({ dir, number, scope }) =>
-    phase.dir ? dir === phase.dir : scope.dir === phase.scope.dir && number === phase.number,
-  );
+  // Its folder may have been made, or emptied, since.
+  const found =
+    project.phases.find((other) => dirOf(other) === dirOf(phase)) ??
+    phasesNumbered(scopeHolding(project, dirOf(phase)), phase.number).find((other) => !other.dir);
   if (!found) throw new RunError('failed', `Phase ${phase.number} was removed while Towpath worked on it.`);
   return found;
+}
+
+/** The named phase, or else the first that is not built. */
+export function selectOpenPhase(project: Project, name: string | undefined): Phase {
+  const isOpen = (phase: Phase): boolean =>
+    isLive(phase) && !isSettled(phase) && (phase.summaries.length === 0 || hasUnbuiltPlans(phase));
+  const phase = name
+    ? selectPhase(project, name)
+    : [...project.scopes.flatMap((scope) => currentPhase(scope) ?? []), ...project.phases].find(isOpen);
+  if (!phase) throw new RunError('bad-input', 'No phase is open. Add one first.');
+  if (phase.archive) throw new RunError('bad-input', `Phase ${phase.number} is archived, in ${phase.dir}.`);
+  return phase;
 }

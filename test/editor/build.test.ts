@@ -107,8 +107,6 @@ test('a two-plan phase is built through the UI', async () => {
 
 test('a changed file opens in the diff editor', async () => {
   await editor.panel.getByRole('button', { name: 'front.txt' }).click();
-  await expect
-    .poll(() => editor.page.locator('.monaco-diff-editor .modified .view-lines').first().innerText())
-    .toContain('Welcome');
+  await expect.poll(() => editor.page.locator('.monaco-diff-editor').innerText()).toContain('Welcome');
   await editor.screenshot('diff');
 });

@@ -69,6 +69,25 @@ export async function launchEditor({
       await page.waitForTimeout(400);
       await page.screenshot({ path: join(repoRoot, 'test-results', `${name}.png`) });
     },
+    /** The top of the form in each theme, and in a narrow window. */
+    async screenshotEveryLook(name) {
+      const shoot = async (look) => {
+        await panel.locator('form').evaluate((form) => form.scrollIntoView());
+        await editor.screenshot(`${name}-${look}`);
+      };
+      for (const theme of ['Light Modern', 'Dark High Contrast', 'Dark Modern']) {
+        await editor.command('Preferences: Color Theme');
+        await page.getByPlaceholder(/Color Theme/).fill(theme);
+        await editor.pick(theme);
+        await page.waitForTimeout(1000);
+        await shoot(theme.toLowerCase().replaceAll(' ', '-'));
+      }
+      await page.setViewportSize({ width: 720, height: 860 });
+      await shoot('narrow');
+      const overflow = await panel.locator('html').evaluate((html) => html.scrollWidth - html.clientWidth);
+      await page.setViewportSize({ width: 1280, height: 860 });
+      if (overflow > 0) throw new Error(`The narrow panel scrolls sideways by ${overflow} px.`);
+    },
     async close() {
       await browser.close();
       server.stop();

@@ -49,7 +49,7 @@ export function phaseNode(context: TreeContext, phase: Phase, current: boolean):
       .filter(Boolean)
       .join('\n'),
     icon: PHASE_ICONS[phase.status],
-    traits: phase.archive ? [] : ['phase', phase.status, ...(hasUnbuiltPlans(phase) ? ['buildable'] : [])],
+    traits: phase.archive ? [] : ['phase', `is-${phase.status}`, ...(hasUnbuiltPlans(phase) ? ['buildable'] : [])],
     command: place
       ? opens(context, scope.roadmapPath, place.start)
       : opens(context, phase.contextPath ?? plans[0]?.path ?? documents[0]),

@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import system from '../../../prompts/synthesis.md';
+import { PLANNING_DIR } from '../../planning/source';
+import { research } from '../research';
+import type { Session } from '../session';
+
+const TOPICS = [
+  [
+    'Stack',
+    'Which languages, frameworks and libraries suit this project today? Give current versions, and name what to avoid.',
+  ],
+  ['Features', 'What do users expect of such a product, what sets the good ones apart, and what is better left out?'],
+  [
+    'Architecture',
+    'How are such systems usually divided, how does data flow through them, and in what order are the parts best built?',
+  ],
+  ['Pitfalls', 'What commonly goes wrong in such projects, how does it show early, and how is it prevented?'],
+] as const;
+
+export const RESEARCH_SUMMARY = `${PLANNING_DIR}/research/SUMMARY.md`;
+
+/** Researchers work side by side. Returns their pages and a synthesis, by path. */
+export async function researchField(session: Session, depth: string, background: string): Promise<Map<string, string>> {
+  const topics = TOPICS.slice(0, depth === 'comprehensive' ? 4 : 2);
+  // All of them end before a failure is raised, so none runs on after the workflow.
+  const results = await Promise.allSettled(
+    topics.map(([title, question]) => research(session, title, question, background)),
+  );
+  const pages = new Map<string, string>();
+  for (const [index, result] of results.entries()) {
+    if (result.status === 'rejected') throw result.reason;
+    if (result.value) pages.set(`${PLANNING_DIR}/research/${topics[index]?.[0].toUpperCase()}.md`, result.value);
+  }
+  if (pages.size === 0) return pages;
+  const brief = [background, ...[...pages.values()].map((page) => `<research>\n${page}</research>`)].join('\n\n');
+  const { synthesis } = await session.job('synthesis', 'Bring the research together', {
+    system,
+    brief,
+    tools: [],
+    result: z.object({ synthesis: z.string().min(1) }),
+  });
+  return pages.set(RESEARCH_SUMMARY, `# Research summary\n\n${synthesis.trim()}\n`);
+}

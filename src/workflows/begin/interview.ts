@@ -1,0 +1,138 @@
+import { z } from 'zod';
+import system from '../../../prompts/interview.md';
+import type { Part } from '../../host/questions';
+import { RunError } from '../../host/run-error';
+import { section } from '../../planning/text/template';
+import { bullets } from '../../planning/text/words';
+import { CANCEL, type Session } from '../session';
+
+const understanding = z.object({
+  name: z.string().min(1).max(80),
+  description: z.string().min(1).describe('What it is and for whom, in two or three sentences'),
+  core_value: z.string().min(1).describe('The one thing that must work'),
+  features: z.array(z.string()).describe('All that the user asked for'),
+  decisions: z.array(z.string()).describe('Choices that the user made, each with its reason'),
+  constraints: z.array(z.string()),
+  exclusions: z.array(z.string()).describe('What the user does not want, or not yet'),
+});
+
+export type Understanding = z.infer<typeof understanding>;
+
+const turn = z.object({
+  questions: z
+    .array(
+      z.object({
+        question: z.string().min(1),
+        hint: z.string().optional().describe('Two or three possible answers, in a line'),
+      }),
+    )
+    .max(3)
+    .optional(),
+  understanding: understanding.optional().describe('In place of questions, once you know enough'),
+});
+
+const MAX_ROUNDS = 6;
+const MAX_TURNS = 20;
+
+function lists({ features, decisions, constraints, exclusions }: Understanding): [string, string[]][] {
+  const all: [string, string[]][] = [
+    ['Features', features],
+    ['Decided', decisions],
+    ['Constraints', constraints],
+    ['Left out', exclusions],
+  ];
+  return all.filter(([, items]) => items.length > 0);
+}
+
+export function describeProject(project: Understanding): string {
+  const lead = section(
+    `The project: ${project.name}`,
+    `${project.description}\n\nWhat must work: ${project.core_value}`,
+  );
+  return [lead, ...lists(project).map(([title, items]) => section(title, bullets(items)))].join('\n\n');
+}
+
+/** Talks until the user says yes to the understanding that is played back. */
+export async function interview(session: Session, idea: string | undefined, codebase: string): Promise<Understanding> {
+  const transcript = [`User: ${idea?.trim() || (await askForIdea(session))}`];
+  let enough = false;
+  for (let round = 1; round <= MAX_TURNS; round++) {
+    const mustEnd = enough || round > MAX_ROUNDS;
+    const brief = [
+      codebase,
+      section('The conversation so far', transcript.join('\n\n')),
+      mustEnd && 'Ask nothing more: submit your understanding now.',
+    ];
+    const reply = await session.job('interview', 'Understand the idea', {
+      system,
+      brief: brief.filter(Boolean).join('\n\n'),
+      tools: [],
+      result: turn,
+      review: ({ questions, understanding: found }) =>
+        found || (questions?.length && !mustEnd)
+          ? undefined
+          : `Submit ${mustEnd ? '' : 'questions or '}your understanding.`,
+    });
+    if (reply.understanding) {
+      const correction = await playBack(session, reply.understanding);
+      if (correction === undefined) return reply.understanding;
+      transcript.push(`You played back: ${JSON.stringify(reply.understanding)}`, `User: ${correction}`);
+      continue;
+    }
+    const questions = reply.questions ?? [];
+    const { action, values } = await session.ask({
+      kind: 'decision',
+      title: 'Tell me more',
+      parts: questions.map(({ question, hint }, index) => ({
+        type: 'input',
+        id: String(index),
+        label: question,
+        help: hint,
+        lines: 2,
+        required: true,
+      })),
+      actions: [{ id: 'answer', label: 'Continue' }, { id: 'enough', label: 'Enough questions', leaves: true }, CANCEL],
+    });
+    enough = action === 'enough';
+    transcript.push(
+      ...questions.map(({ question }, index) => `You: ${question}\nUser: ${values[index]?.trim() || '(no answer)'}`),
+    );
+  }
+  throw new RunError(
+    'failed',
+    `There is no agreed understanding after ${MAX_TURNS} rounds. Begin again, and start over.`,
+  );
+}
+
+async function askForIdea(session: Session): Promise<string> {
+  const { values } = await session.ask({
+    kind: 'decision',
+    title: 'What do you want to build?',
+    parts: [{ type: 'input', id: 'idea', label: 'Describe it as you would to a colleague.', lines: 6, required: true }],
+    actions: [{ id: 'answer', label: 'Continue' }, CANCEL],
+  });
+  return values.idea ?? '';
+}
+
+async function playBack(session: Session, project: Understanding): Promise<string | undefined> {
+  const summary: Part[] = [
+    { type: 'text', text: project.description },
+    { type: 'text', text: `What must work: ${project.core_value}` },
+    ...lists(project).map(([title, items]): Part => ({ type: 'section', title, parts: [{ type: 'list', items }] })),
+  ];
+  const { action, values } = await session.ask({
+    kind: 'decision',
+    title: 'Is this right?',
+    parts: [
+      { type: 'card', title: project.name, parts: summary },
+      { type: 'input', id: 'correction', label: 'If not, what should change?', lines: 2 },
+    ],
+    actions: [
+      { id: 'yes', label: 'Yes, that is it' },
+      { id: 'correct', label: 'Correct it', needs: 'correction' },
+      CANCEL,
+    ],
+  });
+  // A correction that was typed is never dropped, whichever button was pressed.
+  return action === 'correct' || values.correction?.trim() ? values.correction : undefined;
+}

@@ -1,0 +1,84 @@
+import type { Field } from '../../host/questions';
+import { CANCEL, type Session } from '../session';
+
+export interface Preferences {
+  mode: string;
+  depth: string;
+  research: boolean;
+  parallel: boolean;
+  branching: string;
+  commitDocs: boolean;
+  createRepository: boolean;
+}
+
+/** The first option is the default. */
+function choice(id: string, label: string, options: [value: string, label: string, description?: string][]): Field {
+  const described = options.map(([value, text, description]) => ({ value, label: text, description }));
+  return {
+    type: 'choice',
+    id,
+    label,
+    required: true,
+    value: options[0]?.[0],
+    options: described,
+    compact: !described[0]?.description,
+  };
+}
+
+function yesOrNo(id: string, label: string): Field {
+  return choice(id, label, [
+    ['yes', 'Yes'],
+    ['no', 'No'],
+  ]);
+}
+
+export async function askPreferences(session: Session, hasRepository: boolean): Promise<Preferences> {
+  const { values } = await session.ask({
+    kind: 'gate',
+    title: 'How do you want to work?',
+    parts: [
+      choice('mode', 'Mode', [
+        ['interactive', 'Interactive', 'You approve each set of plans.'],
+        ['autonomous', 'Autonomous', 'It stops only for commands, decisions and checkpoints.'],
+      ]),
+      choice('depth', 'Depth', [
+        ['standard', 'Standard', 'Up to 8 phases, and 2 researchers.'],
+        ['quick', 'Quick', 'Up to 5 phases, and no research.'],
+        ['comprehensive', 'Comprehensive', 'Up to 12 phases, and 4 researchers.'],
+      ]),
+      { ...yesOrNo('research', 'Research the field first'), when: { id: 'depth', is: ['standard', 'comprehensive'] } },
+      yesOrNo('parallel', 'Build independent plans side by side'),
+      choice('branching', 'Branches', [
+        ['none', 'Stay on the current one'],
+        ['phase', 'One for each phase'],
+        ['milestone', 'One for each milestone'],
+      ]),
+      yesOrNo('commitDocs', 'Commit the planning files'),
+      ...(hasRepository ? [] : [yesOrNo('createRepository', 'Create a git repository, which building needs')]),
+    ],
+    actions: [{ id: 'continue', label: 'Continue' }, CANCEL],
+  });
+  const { mode = '', depth = '', branching = '' } = values;
+  const isOn = (id: string): boolean => values[id] === 'yes';
+  return {
+    mode,
+    depth,
+    branching,
+    research: depth !== 'quick' && isOn('research'),
+    parallel: isOn('parallel'),
+    commitDocs: isOn('commitDocs'),
+    createRepository: isOn('createRepository'),
+  };
+}
+
+export function configText({ mode, depth, parallel, branching, commitDocs }: Preferences): string {
+  const config = {
+    version: 2,
+    mode,
+    depth,
+    parallelization: { enabled: parallel },
+    planning: { commit_docs: commitDocs },
+    git: { branching },
+  };
+  return `${JSON.stringify(config, null, 2)}\n`;
+}

@@ -1,0 +1,89 @@
+import projectTemplate from '../../../templates/project.md';
+import roadmapTemplate from '../../../templates/roadmap.md';
+import stateTemplate from '../../../templates/state.md';
+import { addDecisions } from '../../planning/edit/decision-edits';
+import { type NewPhase, phaseItem, phaseRow, phaseSection } from '../../planning/edit/phase-edits';
+import { newPhaseDir } from '../../planning/project/layout';
+import { PLANNING_DIR } from '../../planning/source';
+import { render, section } from '../../planning/text/template';
+import { bullets, groupBy, oneLine } from '../../planning/text/words';
+import type { Understanding } from './interview';
+import { configText, type Preferences } from './preferences';
+import type { ScopedRequirement } from './scoping';
+
+export interface NewProject {
+  understanding: Understanding;
+  preferences: Preferences;
+  requirements: ScopedRequirement[];
+  phases: NewPhase[];
+}
+
+const COLUMNS = ['Phase', 'Plans Complete', 'Status', 'Completed'];
+const line = (text: string): string => oneLine(text, 2000).replace(/^[#<`~|>-]/, '\\$&');
+
+export function projectFiles({ understanding, preferences, requirements, phases }: NewProject): Map<string, string> {
+  const name = oneLine(understanding.name);
+  const coreValue = line(understanding.core_value);
+  const constraints = bullets(understanding.constraints.map(line));
+  const deferred = requirements
+    .filter(({ scope }) => scope !== 'v1')
+    .map(({ id, text, scope }) => `${text} (${id}, ${scope === 'out' ? 'out of scope' : 'later'})`);
+  const decided = addDecisions('# Project Context\n', 'locked', understanding.decisions, 'D-P');
+  const files = {
+    'PROJECT.md': render(projectTemplate, {
+      name,
+      description: line(understanding.description),
+      coreValue,
+      constraints: section('Constraints', constraints),
+    }),
+    'REQUIREMENTS.md': requirementsText(name, requirements, phases),
+    'ROADMAP.md': render(roadmapTemplate, {
+      name,
+      list: phases.map(phaseItem).join('\n'),
+      details: phases.map((phase) => phaseSection(phase)).join('\n\n'),
+      rows: phases.map((phase) => phaseRow(phase, COLUMNS)).join('\n'),
+    }),
+    'STATE.md': render(stateTemplate, {
+      coreValue,
+      total: String(phases.length),
+      first: oneLine(phases[0]?.name ?? ''),
+      date: new Date().toISOString().slice(0, 10),
+    }),
+    'CONTEXT.md': addDecisions(
+      constraints ? `${decided}\n${section('User Constraints', constraints)}\n` : decided,
+      'deferred',
+      deferred,
+    ),
+    'config.json': configText(preferences),
+  };
+  return new Map([
+    ...Object.entries(files).map(([file, text]) => [`${PLANNING_DIR}/${file}`, text] as const),
+    // Git keeps no empty folder.
+    ...phases.map((phase) => [`${newPhaseDir(PLANNING_DIR, phase.number, phase.name)}/.gitkeep`, ''] as const),
+  ]);
+}
+
+function requirementsText(
+  name: string,
+  requirements: readonly ScopedRequirement[],
+  phases: readonly NewPhase[],
+): string {
+  const byScope = groupBy(requirements, ({ scope }) => scope);
+  const list = (items: readonly ScopedRequirement[] = [], box = ''): string =>
+    bullets(items.map(({ id, text }) => `${box}**${id}**: ${text}`));
+  const v1 = byScope.get('v1') ?? [];
+  const categories = [...groupBy(v1, ({ category }) => category)].map(
+    ([category, items]) => `### ${category}\n\n${list(items, '[ ] ')}`,
+  );
+  const rows = v1.map(
+    ({ id }) =>
+      `| ${id} | ${phases.flatMap((phase) => (phase.requirements?.includes(id) ? `Phase ${phase.number}` : [])).join(', ')} |`,
+  );
+  const sections = [
+    section('v1 Requirements', categories.join('\n\n')),
+    section('v2 Requirements', list(byScope.get('later'))),
+    section('Out of Scope', list(byScope.get('out'))),
+    section('Traceability', ['| Requirement | Phase |', '|---|---|', ...rows].join('\n')),
+  ];
+  return `# Requirements: ${name}\n\n${sections.filter(Boolean).join('\n\n')}\n`;
+}

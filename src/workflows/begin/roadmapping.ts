@@ -1,0 +1,113 @@
+import { z } from 'zod';
+import system from '../../../prompts/roadmap.md';
+import type { Part } from '../../host/questions';
+import type { NewPhase } from '../../planning/edit/phase-edits';
+import { fenced, section } from '../../planning/text/template';
+import { bullets } from '../../planning/text/words';
+import { approveOrRevise } from '../approval';
+import type { Session } from '../session';
+import type { ScopedRequirement } from './scoping';
+
+const roadmap = z.object({
+  phases: z
+    .array(
+      z.object({
+        name: z.string().min(1).max(60),
+        goal: z.string().min(1).describe('What is true once it is built, in a sentence'),
+        depends_on: z.array(z.int()).describe('Earlier phases, counted from 1'),
+        requirements: z.array(z.string()),
+        success_criteria: z.array(z.string()).min(1).max(6),
+      }),
+    )
+    .min(1)
+    .max(20),
+});
+
+type Draft = z.infer<typeof roadmap>;
+
+const MOST_PHASES: Record<string, number> = { quick: 5, standard: 8, comprehensive: 12 };
+
+function faultsIn({ phases }: Draft, wanted: readonly string[]): string | undefined {
+  const placed = phases.flatMap(({ requirements }) => requirements);
+  const faults = [
+    ...wanted.filter((id) => !placed.includes(id)).map((id) => `${id} has no phase.`),
+    ...placed.filter((id) => !wanted.includes(id)).map((id) => `${id} is not a v1 requirement.`),
+    ...phases.flatMap(({ depends_on }, index) =>
+      depends_on
+        .filter((other) => other < 1 || other > index)
+        .map((other) => `Phase ${index + 1} cannot depend on ${other}, which is not an earlier phase.`),
+    ),
+  ];
+  return bullets(faults) || undefined;
+}
+
+export async function agreeRoadmap(
+  session: Session,
+  background: string,
+  requirements: readonly ScopedRequirement[],
+  depth: string,
+): Promise<NewPhase[]> {
+  const v1 = requirements.filter(({ scope }) => scope === 'v1');
+  const left = requirements.filter(({ scope }) => scope !== 'v1');
+  const brief = [
+    background,
+    section('The v1 requirements', bullets(v1.map(({ id, text }) => `${id}: ${text}`))),
+    section('Not in v1, whatever is said above', bullets(left.map(({ text }) => text))),
+    `Use at most ${MOST_PHASES[depth]} phases.`,
+  ];
+  const draft = await approveOrRevise<Draft>(session, {
+    draft: (revision) =>
+      session.job('roadmap', 'Draft the roadmap', {
+        system,
+        brief: [
+          ...brief,
+          revision &&
+            section(
+              'Revise your last draft',
+              `${fenced(JSON.stringify(revision.previous))}\n\nThe user asks: ${revision.request}`,
+            ),
+        ]
+          .filter(Boolean)
+          .join('\n\n'),
+        tools: [],
+        result: roadmap,
+        review: (result) =>
+          faultsIn(
+            result,
+            v1.map(({ id }) => id),
+          ),
+      }),
+    preview: (result) => ({
+      kind: 'gate',
+      title: 'Approve the roadmap?',
+      parts: [
+        { type: 'text', text: `Each of the ${v1.length} v1 requirements has a phase.`, muted: true },
+        ...result.phases.map(phaseCard),
+      ],
+    }),
+  });
+  return draft.phases.map(({ name, goal, depends_on, requirements: ids, success_criteria }, index) => ({
+    number: String(index + 1),
+    name,
+    goal,
+    dependsOn: depends_on.map(String),
+    requirements: ids,
+    criteria: success_criteria,
+  }));
+}
+
+function phaseCard(
+  { name, goal, depends_on, requirements, success_criteria }: Draft['phases'][number],
+  index: number,
+): Part {
+  return {
+    type: 'card',
+    title: `${index + 1}. ${name}`,
+    tag: depends_on.length > 0 ? `after ${depends_on.join(', ')}` : undefined,
+    parts: [
+      { type: 'text', text: goal },
+      { type: 'list', items: success_criteria },
+      { type: 'text', text: requirements.join(', '), muted: true },
+    ],
+  };
+}

@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import system from '../../../prompts/requirements.md';
+import type { Part } from '../../host/questions';
+import { groupBy, oneLine } from '../../planning/text/words';
+import { CANCEL, type Session } from '../session';
+
+const scope = z.enum(['v1', 'later', 'out']);
+const proposal = z.object({
+  categories: z
+    .array(
+      z.object({
+        name: z.string().min(1),
+        code: z
+          .string()
+          .regex(/^[A-Z]{2,8}$/)
+          .describe('Starts each id, as AUTH does in AUTH-01'),
+        requirements: z
+          .array(z.object({ text: z.string().min(1), scope }))
+          .min(1)
+          .max(20),
+      }),
+    )
+    .min(1)
+    .max(15),
+});
+
+export interface ScopedRequirement {
+  id: string;
+  category: string;
+  text: string;
+  scope: z.infer<typeof scope>;
+}
+
+const OPTIONS = [
+  { value: 'v1', label: 'v1' },
+  { value: 'later', label: 'Later' },
+  { value: 'out', label: 'Out' },
+];
+
+/** The model proposes requirements; the user puts each in v1, later or out. */
+export async function scopeRequirements(session: Session, background: string): Promise<ScopedRequirement[]> {
+  const { categories } = await session.job('requirements', 'Draft the requirements', {
+    system,
+    brief: background,
+    tools: [],
+    result: proposal,
+  });
+  const counts = new Map<string, number>();
+  const nextId = (code: string): string => {
+    counts.set(code, (counts.get(code) ?? 0) + 1);
+    return `${code}-${String(counts.get(code)).padStart(2, '0')}`;
+  };
+  const proposed = categories.flatMap(({ name, code, requirements }) =>
+    requirements.map(
+      (item): ScopedRequirement => ({
+        id: nextId(code),
+        category: oneLine(name),
+        text: oneLine(item.text, 1000),
+        scope: item.scope,
+      }),
+    ),
+  );
+  const board = [...groupBy(proposed, ({ category }) => category)].map(
+    ([title, items]): Part => ({
+      type: 'section',
+      title,
+      parts: items.map((item) => ({
+        type: 'choice',
+        id: item.id,
+        label: `${item.id}: ${item.text}`,
+        options: OPTIONS,
+        value: item.scope,
+        compact: true,
+        required: true,
+      })),
+    }),
+  );
+  for (
+    let note = 'Every v1 requirement gets a phase. The others are recorded as deferred.';
+    ;
+    note = 'Put at least one requirement in v1.'
+  ) {
+    const { values } = await session.ask({
+      kind: 'decision',
+      title: 'What goes into the first version?',
+      parts: [
+        { type: 'text', text: note, muted: true },
+        ...board,
+        { type: 'input', id: 'own', label: 'More for v1, one on each line', lines: 2 },
+      ],
+      actions: [{ id: 'continue', label: 'Continue' }, CANCEL],
+    });
+    const own = (values.own ?? '')
+      .split('\n')
+      .map((line) => oneLine(line, 1000))
+      .filter(Boolean);
+    const scoped = [
+      ...proposed.map((item) => ({ ...item, scope: scope.parse(values[item.id]) })),
+      ...own.map((text): ScopedRequirement => ({ id: nextId('MORE'), category: 'More', text, scope: 'v1' })),
+    ];
+    if (scoped.some((item) => item.scope === 'v1')) return scoped;
+  }
+}

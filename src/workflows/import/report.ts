@@ -1,0 +1,158 @@
+import type { Conflict } from '../../checks/conflicts/conflict';
+import type { Part, Question, Quote } from '../../host/questions';
+import type { Project } from '../../planning/project/project';
+import { positionsIn } from '../../planning/text/spans';
+import { oneLine } from '../../planning/text/words';
+import { CANCEL } from '../session';
+import type { Source } from './source';
+
+export interface Report {
+  project: Project;
+  source: Source;
+  conflicts: Conflict[];
+  /** The checks that did not run, as a sentence. */
+  skipped: string;
+}
+
+const SECTIONS = [
+  { severity: 'error', label: 'BLOCKER', heading: 'BLOCKERS', title: 'Blockers' },
+  { severity: 'warning', label: 'WARNING', heading: 'WARNINGS', title: 'Warnings' },
+  { severity: 'info', label: 'INFO', heading: 'INFO', title: 'Info' },
+] as const;
+
+export function blockersOf({ conflicts }: Report): Conflict[] {
+  return conflicts.filter(({ severity }) => severity === 'error');
+}
+
+export function quotesOf(
+  { project, source }: Report,
+  { span, found, expected = '', source: place }: Conflict,
+): { found: Quote; expected: Quote } {
+  return {
+    found: {
+      text: oneLine(found, 500),
+      path: span && source.path,
+      line: span && positionsIn(source.document.text)(span.start).line,
+    },
+    expected: {
+      text: oneLine(expected, 500),
+      path: place?.path,
+      line: place && project.documents.parse(positionsIn, place.path)(place.offset).line,
+    },
+  };
+}
+
+export function reportText(report: Report): string {
+  const placed = ({ text, path, line }: Quote): string => (path ? `${text} (${path}:${line})` : text);
+  const sections = SECTIONS.flatMap(({ severity, label, heading }) => {
+    const entries = report.conflicts
+      .filter((conflict) => conflict.severity === severity)
+      .map((conflict) => {
+        const { found, expected } = quotesOf(report, conflict);
+        const title = `[${label}] ${oneLine(conflict.message)}${conflict.unconfirmed ? ' (unconfirmed)' : ''}`;
+        if (severity === 'info') return `${title}\n  Note: ${placed({ ...expected, text: found.text })}`;
+        return `${title}\n  Found: ${placed(found)}\n  ${severity === 'error' ? 'Expected' : 'Impact'}: ${placed(expected)}\n  → ${oneLine(conflict.advice ?? '', 500)}`;
+      });
+    return [`### ${heading} (${entries.length})`, ...entries];
+  });
+  return ['## Conflict Detection Report', ...sections, report.skipped].filter(Boolean).join('\n\n');
+}
+
+export function reportJson(report: Report): object {
+  const findings = report.conflicts.map((conflict) => {
+    const { severity, code, message, advice, unconfirmed = false } = conflict;
+    return { severity, code, message, ...quotesOf(report, conflict), advice, unconfirmed };
+  });
+  return { findings, skipped: report.skipped || null };
+}
+
+export function reportForm(report: Report): Question {
+  const blockers = blockersOf(report);
+  const sections = SECTIONS.map(({ severity, title }): Part => {
+    const cards = report.conflicts
+      .filter((conflict) => conflict.severity === severity)
+      .map((conflict) => conflictCard(report, conflict, blockers.indexOf(conflict)));
+    return { type: 'section', title, tone: severity, count: cards.length, parts: cards };
+  });
+  return {
+    kind: blockers.length > 0 ? 'decision' : 'gate',
+    title: 'Conflict report',
+    parts: [
+      {
+        type: 'text',
+        muted: true,
+        text: `${blockers.length > 0 ? 'Nothing is written until each blocker is settled.' : 'Nothing stands in the way.'} ${report.skipped}`.trim(),
+      },
+      ...sections,
+    ],
+    actions: [{ id: 'convert', label: 'Convert to plans' }, CANCEL],
+    plainText: reportText(report),
+  };
+}
+
+function conflictCard(report: Report, conflict: Conflict, blocker: number): Part {
+  const { severity, message, advice = '', unconfirmed } = conflict;
+  const { found, expected } = quotesOf(report, conflict);
+  const card = {
+    type: 'card',
+    title: oneLine(message),
+    tone: severity,
+    tag: unconfirmed ? 'unconfirmed' : undefined,
+  } as const;
+  if (severity === 'info') return { ...card, parts: [{ type: 'quote', ...expected, text: found.text }] };
+  if (severity === 'warning')
+    return {
+      ...card,
+      parts: [
+        { type: 'compare', found, expected, expectedTitle: 'Impact' },
+        { type: 'text', muted: true, text: advice },
+      ],
+    };
+  const id = `blocker${blocker}`;
+  // The state of another phase is a fact, and no decision can change it.
+  const change = conflict.code.endsWith('-phase') ? [] : [{ value: 'change', label: 'Change the decision' }];
+  const doubt: Part[] = unconfirmed
+    ? [
+        {
+          type: 'text',
+          muted: true,
+          text: "The model's quotations were not found in the files, so it may be mistaken.",
+        },
+      ]
+    : [];
+  return {
+    ...card,
+    parts: [
+      { type: 'compare', found, expected },
+      ...doubt,
+      {
+        type: 'choice',
+        id,
+        label: oneLine(advice, 500),
+        compact: true,
+        required: true,
+        options: [
+          { value: 'follow', label: 'Follow the project' },
+          ...change,
+          { value: 'override', label: 'Override' },
+        ],
+      },
+      {
+        type: 'input',
+        id: `${id}.change`,
+        label: 'The new decision',
+        help: 'It replaces the old one, for later phases too.',
+        required: true,
+        when: { id, is: ['change'] },
+      },
+      {
+        type: 'input',
+        id: `${id}.override`,
+        label: 'The reason for this exception',
+        help: 'It is recorded with the phase. The decision itself stays.',
+        required: true,
+        when: { id, is: ['override'] },
+      },
+    ],
+  };
+}

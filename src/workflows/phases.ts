@@ -1,0 +1,151 @@
+import { rmdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { RunError } from '../host/run-error';
+import { addPhaseEdits, removePhaseEdits } from '../planning/edit/phase-edits';
+import { numberKey, sortKey, unpadded } from '../planning/names';
+import { newPhaseDir, padded } from '../planning/project/layout';
+import { scopeHolding } from '../planning/project/lookup';
+import { currentPhase } from '../planning/project/next-action';
+import { edgesOf } from '../planning/project/plan-graph';
+import { isLive, type Phase, type Project, type Scope } from '../planning/project/project';
+import { declaredDependencies } from '../planning/project/related';
+import { phaseRequirements } from '../planning/project/requirement-index';
+import { filesUnder } from '../planning/source';
+import { applyEdits } from '../planning/text/spans';
+import { listed, oneLine } from '../planning/text/words';
+import type { WorkflowArgs } from './catalog';
+import { PlanningWriter } from './planning-writer';
+import type { Run } from './run';
+import { selectPhase } from './select';
+import { CANCEL } from './session';
+
+/** Adds a phase at the end; or, after a given one, under a decimal number, so that no other is renumbered. */
+export async function addPhase(run: Run, args: WorkflowArgs): Promise<string> {
+  const project = run.project();
+  const after = args.phase === undefined ? undefined : selectPhase(project, args.phase);
+  const scope =
+    after?.scope ?? project.scopes.find(currentPhase) ?? project.scopes.find(({ roadmapPath }) => roadmapPath);
+  const roadmapPath = scope?.roadmapPath;
+  if (!scope || !roadmapPath)
+    throw new RunError('bad-input', 'There is no roadmap to add a phase to. Begin a project first.');
+  const previous = after ?? scope.phases.findLast(({ backlog, number }) => !backlog && /^\d/.test(number));
+  const number = after ? insertedNumber(scope, after) : String(Number.parseInt(previous?.number ?? '0', 10) + 1);
+  const { name, goal } = await describePhase(run, number, args);
+
+  await PlanningWriter.save(
+    run,
+    `docs: add phase ${number} (${oneLine(name, 50)})`,
+    scope.config.commitDocs,
+    async (writer) => {
+      await writer.edit(roadmapPath, (text) => {
+        const { roadmap, phases } = scopeHolding(run.project(), roadmapPath);
+        const earlier = phases
+          .filter((phase) => !phase.backlog && sortKey(phase.number) < sortKey(number))
+          .flatMap(({ entry }) => entry ?? []);
+        const spelled = (other: string): string =>
+          roadmap.phases.some((entry) => /^0\d/.test(entry.number)) ? padded(other) : unpadded(other);
+        return applyEdits(
+          text,
+          addPhaseEdits(text, roadmap, earlier, {
+            number: spelled(number),
+            name,
+            goal,
+            dependsOn: previous ? [spelled(previous.number)] : [],
+          }),
+        );
+      });
+      await writer.write(`${newPhaseDir(scope.dir, number, name)}/.gitkeep`, '');
+    },
+  );
+  return `Added phase ${number}: ${name}.`;
+}
+
+function insertedNumber(scope: Scope, after: Phase): string {
+  const [whole = '', ...decimals] = unpadded(after.number).split('.');
+  const isTaken = (number: string): boolean =>
+    scope.phases.some((phase) => numberKey(phase.number) === numberKey(number));
+  const following = [whole, ...decimals.slice(0, -1), Number.parseInt(decimals.at(-1) ?? '0', 10) + 1].join('.');
+  if (decimals.length > 0 && !isTaken(following)) return following;
+  for (let next = 1; ; next++) if (!isTaken(`${after.number}.${next}`)) return `${unpadded(after.number)}.${next}`;
+}
+
+async function describePhase(
+  run: Run,
+  number: string,
+  { name, goal }: WorkflowArgs,
+): Promise<{ name: string; goal: string }> {
+  if (name?.trim()) return { name: oneLine(name), goal: goal?.trim() || name };
+  const { action, values } = await run.host.ask({
+    kind: 'decision',
+    title: `Phase ${number}`,
+    parts: [
+      { type: 'input', id: 'name', label: 'Name', required: true },
+      {
+        type: 'input',
+        id: 'goal',
+        label: 'Goal: what is true once it is built?',
+        lines: 3,
+        required: true,
+        value: goal,
+      },
+    ],
+    actions: [{ id: 'add', label: 'Add the phase' }, CANCEL],
+  });
+  if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
+  return { name: oneLine(values.name ?? ''), goal: values.goal ?? '' };
+}
+
+export async function removePhase(run: Run, args: WorkflowArgs): Promise<string> {
+  const project = run.project();
+  const phase = selectPhase(project, args.phase ?? '');
+  const { number, name, dir, scope } = phase;
+  assertRemovable(project, phase);
+  const files = dir ? filesUnder(project.documents.source, dir) : [];
+  const orphans = phaseRequirements(phase).map(({ text }) => text);
+  const notes = [
+    'It leaves the roadmap. Other phases keep their numbers.',
+    ...(files.length > 0 ? [`${dir} is deleted, and a copy is kept.`] : []),
+    ...(orphans.length > 0 ? [`These requirements will have no phase: ${orphans.join(', ')}.`] : []),
+  ];
+  const { action } = await run.host.ask({
+    kind: 'gate',
+    title: `Remove phase ${number}: ${name}?`,
+    parts: [{ type: 'list', items: notes }],
+    actions: [{ id: 'remove', label: 'Remove' }, CANCEL],
+  });
+  if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
+
+  await PlanningWriter.save(
+    run,
+    `docs: remove phase ${number} (${oneLine(name, 50)})`,
+    scope.config.commitDocs,
+    async (writer) => {
+      if (scope.roadmapPath) {
+        await writer.edit(scope.roadmapPath, (text) => {
+          const { entry } = selectPhase(run.project(), args.phase ?? '');
+          return entry ? applyEdits(text, removePhaseEdits(text, entry)) : text;
+        });
+      }
+      await writer.apply(new Map(files.map((path) => [path, null])));
+      if (dir && files.length === 0) rmdirSync(join(run.root, dir));
+      await writer.reconcileState(scope);
+    },
+  );
+  return `Removed phase ${number}: ${name}.`;
+}
+
+function assertRemovable(project: Project, phase: Phase): void {
+  if (phase.archive || phase.summaries.length > 0 || phase.status === 'complete') {
+    throw new RunError('bad-input', `Phase ${phase.number} has finished work, so it cannot be removed.`);
+  }
+  const needsIt = (other: Phase): boolean =>
+    declaredDependencies(other)?.some(({ text }) => numberKey(text) === numberKey(phase.number)) ||
+    other.plans.some((plan) => edgesOf(project, { plan, phase: other }).some(({ target }) => target?.phase === phase));
+  const dependents = phase.scope.phases.filter((other) => other !== phase && isLive(other) && needsIt(other));
+  if (dependents.length > 0) {
+    throw new RunError(
+      'bad-input',
+      `Phase ${listed(dependents.map(({ number }) => number))} depends on phase ${phase.number}. Change that first.`,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import system from '../../../prompts/plan-check.md';
+import { gitWriteIn } from '../../agent/command-policy';
+import { checkFile } from '../../checks/check';
+import { decisionsNotCovered, requirementsNotCovered } from '../../checks/coverage';
+import { parsePlan } from '../../planning/plan/plan';
+import { workItems } from '../../planning/plan/work-items';
+import { type FileChanges, withChanges } from '../../planning/project/overlay';
+import { positionsIn } from '../../planning/text/spans';
+import { fenced, section } from '../../planning/text/template';
+import { decisionSections } from '../briefing';
+import { phaseDescription, quotedFile } from '../phase-brief';
+import type { Run } from '../run';
+import { refreshed } from '../select';
+import type { Destination, RenderedPlan } from './render-plans';
+
+export const planIssue = z.object({ text: z.string(), blocksBuild: z.boolean() });
+export type PlanIssue = z.infer<typeof planIssue>;
+
+const judgement = z.object({
+  issues: z.array(
+    z.object({ plan: z.string().describe('Its id, or "all"'), problem: z.string().min(1), fix: z.string().min(1) }),
+  ),
+});
+
+export function planChanges({ replaced }: Destination, plans: readonly RenderedPlan[]): FileChanges {
+  return new Map<string, string | null>([
+    ...replaced.map(({ path }) => [path, null] as const),
+    ...plans.map(({ path, text }) => [path, text] as const),
+  ]);
+}
+
+/** The language server's rules, on the project as it would be. They cost nothing, so they come first. */
+export function ruleIssues(root: string, destination: Destination, plans: readonly RenderedPlan[]): PlanIssue[] {
+  const project = withChanges(destination.project, planChanges(destination, plans));
+  const phase = refreshed(project, destination.phase);
+  const exists = (path: string): boolean => existsSync(join(root, path));
+  const own = plans.flatMap(({ id, path, text }) =>
+    checkFile(project, path, { exists }).map(({ span, severity, message }) => {
+      const line = text.split('\n')[positionsIn(text)(span.start).line - 1]?.trim().slice(0, 200);
+      return { text: `${id}: ${message} At: ${line}`, blocksBuild: severity === 'error' };
+    }),
+  );
+  // Gap plans mend a part of the phase, and need not cover it.
+  const uncovered = destination.closesGaps
+    ? []
+    : [...requirementsNotCovered(project, phase), ...decisionsNotCovered(project, phase)];
+  return [
+    ...plans.flatMap(roundTripIssues),
+    ...own,
+    ...uncovered.map(({ message }) => ({ text: message, blocksBuild: false })),
+  ];
+}
+
+/** The builder must find in the file exactly the tasks and commands that were submitted. */
+function roundTripIssues({ id, text, data }: RenderedPlan): PlanIssue[] {
+  const items = workItems(parsePlan(text));
+  return data.tasks.flatMap(({ checks }, index) => {
+    const read = items[index]?.verification.checks.map(({ command }) => command) ?? [];
+    return checks.flatMap((command) => {
+      const gitWrite = gitWriteIn(command);
+      const fault = gitWrite
+        ? `runs ${gitWrite}, which is not allowed`
+        : !read.includes(command.trim()) &&
+          'is not one plain command, or the text before it has an unclosed code fence';
+      return fault ? [{ text: `${id}, task ${index + 1}: the check \`${command}\` ${fault}.`, blocksBuild: true }] : [];
+    });
+  });
+}
+
+/** What needs judgement, from a model that did not write the plans. */
+export async function judgedIssues(
+  run: Run,
+  destination: Destination,
+  plans: readonly RenderedPlan[],
+  purpose: string,
+): Promise<PlanIssue[]> {
+  const { project, phase, replaced } = destination;
+  const kept = phase.plans
+    .filter((plan) => !replaced.includes(plan))
+    .map(({ path, summaryPath }) => quotedFile(project, summaryPath ?? path, 3000));
+  const brief = [
+    phaseDescription(project, phase),
+    decisionSections(project, phase),
+    section('Work of this phase that stays', kept.join('\n\n')),
+    section('What the plans are for', purpose),
+    section('The plans', plans.map(({ text }) => fenced(text)).join('\n\n')),
+  ];
+  const job = { system, brief: brief.filter(Boolean).join('\n\n'), tools: run.readingTools(), result: judgement };
+  const { issues } = await run.step('check', 'Check the plans', () => run.job('check', job));
+  return issues.map(({ plan, problem, fix }) => ({ text: `${plan}: ${problem} Fix: ${fix}`, blocksBuild: false }));
+}

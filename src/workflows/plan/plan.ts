@@ -1,0 +1,67 @@
+import { RunError } from '../../host/run-error';
+import { documentPathFor, fileNumberOf } from '../../planning/project/layout';
+import { phaseHandle } from '../../planning/project/lookup';
+import type { Phase } from '../../planning/project/project';
+import { section } from '../../planning/text/template';
+import { clip } from '../../planning/text/words';
+import type { WorkflowArgs } from '../catalog';
+import { phaseBrief } from '../phase-brief';
+import { PlanningWriter } from '../planning-writer';
+import { research } from '../research';
+import type { Run } from '../run';
+import { selectOpenPhase } from '../select';
+import { CANCEL, Session } from '../session';
+import { agreePlans, describePlans, writePlans } from './drafting';
+
+const MAX_RESEARCH = 20_000;
+const RESEARCH_QUESTION =
+  'What must a planner know to plan this phase well? Cover the libraries and their current APIs, the code here that it will touch, the pitfalls, and how the result can be tested.';
+
+export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
+  const project = run.project();
+  const phase = selectOpenPhase(project, args.phase);
+  if (phase.plans.length > 0 && phase.plans.every(({ done }) => done))
+    throw new RunError('bad-input', `Every plan of phase ${phase.number} is built. Add a phase for more work.`);
+  run.host.emit({ type: 'start', title: `Plan phase ${phase.number}: ${phase.name}` });
+  await run.loadModel();
+  return Session.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (session) => {
+    const researchPath = documentPathFor(phase, 'RESEARCH');
+    const earlier = project.documents.text(researchPath);
+    const wanted = args.research ?? (!earlier && (await offerResearch(session, phase)));
+    const fresh = wanted
+      ? await research(session, `Phase ${phase.number}`, RESEARCH_QUESTION, phaseBrief(run.root, project, phase))
+      : undefined;
+    const findings = clip(fresh ?? earlier, MAX_RESEARCH).trim();
+    const destination = { project, phase, replaced: phase.plans.filter(({ done }) => !done) };
+    const plans = await agreePlans(session, destination, {
+      material: section('Research', findings && `<research>\n${findings}\n</research>`),
+    });
+
+    await PlanningWriter.save(
+      run,
+      `docs(${fileNumberOf(phase)}): plan the phase (${describePlans(plans)})`,
+      phase.scope.config.commitDocs,
+      async (writer) => {
+        await writePlans(run, writer, destination, plans, `Planned phase ${phase.number}`);
+        if (fresh) await writer.apply(new Map([[researchPath, fresh]]));
+      },
+    );
+    return `Planned phase ${phase.number}: ${describePlans(plans)}.`;
+  });
+}
+
+async function offerResearch(session: Session, { scope: { config } }: Phase): Promise<boolean> {
+  if (config.research === 'never' || !config.confirmsPlans) return config.research === 'always';
+  const { action } = await session.ask({
+    kind: 'gate',
+    title: 'Research before planning?',
+    parts: [
+      {
+        type: 'text',
+        text: 'A researcher reads the code and the web first. It costs more, and helps most with unfamiliar libraries.',
+      },
+    ],
+    actions: [{ id: 'plan', label: 'Plan now' }, { id: 'research', label: 'Research first' }, CANCEL],
+  });
+  return action === 'research';
+}

@@ -1,0 +1,147 @@
+import template from '../../../templates/plan.md';
+import { numberKey } from '../../planning/names';
+import { coversPath, planField, readPlan } from '../../planning/plan/plan';
+import { escapeTags } from '../../planning/plan/tags';
+import { decisionsFingerprint, fingerprintOf } from '../../planning/project/fingerprints';
+import { dirOf, fileNumberOf, latestPlan, planPathFor } from '../../planning/project/layout';
+import { computeWaves } from '../../planning/project/plan-graph';
+import type { Phase, PlanFile, Project } from '../../planning/project/project';
+import { phaseDependencies } from '../../planning/project/related';
+import { baseName } from '../../planning/source';
+import { textOf, withFrontmatter } from '../../planning/text/frontmatter';
+import { withLineEndsOf } from '../../planning/text/spans';
+import { render } from '../../planning/text/template';
+import { oneLine } from '../../planning/text/words';
+import { filesOf, type PlanData } from './plan-data';
+
+/** Where new plans go: the phase, in the project as it will be, and the plans that they replace. */
+export interface Destination {
+  project: Project;
+  phase: Phase;
+  replaced: readonly PlanFile[];
+  closesGaps?: boolean;
+}
+
+export interface RenderedPlan {
+  id: string;
+  path: string;
+  text: string;
+  wave: number;
+  dependsOn: string[];
+  data: PlanData;
+}
+
+/** New plans are numbered after those that stay. */
+export function slotOf({ phase, replaced }: Destination, index: number): { number: string; id: string } {
+  const kept = phase.plans
+    .filter((plan) => !replaced.includes(plan))
+    .map(({ id }) => Number.parseInt(id.slice(phase.number.length + 1), 10) || 0);
+  const number = String(Math.max(0, ...kept) + index + 1).padStart(2, '0');
+  return { number, id: `${fileNumberOf(phase)}-${number}` };
+}
+
+export function renderPlans(destination: Destination, plans: readonly PlanData[]): RenderedPlan[] {
+  const { project, phase, replaced } = destination;
+  const ids = plans.map((_, index) => slotOf(destination, index).id);
+  const dependencies = dependenciesOf(ids, plans);
+  const waves = computeWaves(
+    new Map([...dependencies].map(([id, all]) => [id, all.filter((other) => ids.includes(other))])),
+  );
+  const lastWave = Math.max(
+    0,
+    ...phase.plans
+      .filter((plan) => !replaced.includes(plan))
+      .map(({ path }) => readPlan(project.documents, path).wave ?? 0),
+  );
+  const examplePath = latestPlan(phase.scope)?.path;
+  const example = examplePath ? readPlan(project.documents, examplePath) : undefined;
+  // GSD writes `plan: "02"` and `type: execute`; Towline, the whole id and `type: feature`.
+  const isGsd = example !== undefined && /^\d+$/.test(textOf(planField(example, 'plan')?.value));
+  const fingerprints = phaseDependencies(phase).flatMap((other) =>
+    other.plans.map(({ id, summaryPath }) => [id, project.documents.parse(fingerprintOf, summaryPath)]),
+  );
+
+  return plans.map((data, index) => {
+    const { id, number } = slotOf(destination, index);
+    const wave = lastWave + (waves.get(id) ?? 1);
+    const dependsOn = dependencies.get(id) ?? [];
+    const frontmatter = {
+      phase: baseName(dirOf(phase)),
+      plan: isGsd ? number : id,
+      type: isGsd ? 'execute' : (data.type ?? 'feature'),
+      wave,
+      depends_on: dependsOn,
+      files_modified: filesOf(data),
+      autonomous: !data.human_check,
+      requirements: data.requirements,
+      must_haves: {
+        truths: data.truths.map((truth) => oneLine(truth, 1000)),
+        artifacts: data.artifacts,
+        key_links: data.key_links,
+      },
+      provides: data.artifacts.map(({ provides }) => provides),
+      gap_closure: destination.closesGaps === true,
+      ...(fingerprints.length > 0 && { dependency_fingerprints: Object.fromEntries(fingerprints) }),
+      decisions_fingerprint: decisionsFingerprint(project, phase),
+    };
+    const text = withLineEndsOf(example?.text ?? '', withFrontmatter(frontmatter, `\n${bodyOf(id, data)}`));
+    return { id, path: planPathFor(phase, number), text, wave, dependsOn, data };
+  });
+}
+
+/** What each plan declares; and of two that share a file and would run together, the later waits for the earlier. */
+function dependenciesOf(ids: readonly string[], plans: readonly PlanData[]): Map<string, string[]> {
+  const canonical = (written: string): string =>
+    ids.find((id) => [id, id.slice(id.lastIndexOf('-') + 1)].some((form) => numberKey(form) === numberKey(written))) ??
+    written;
+  const graph = new Map(plans.map((plan, index) => [ids[index] ?? '', [...new Set(plan.depends_on.map(canonical))]]));
+  const waitsFor = (from: string, to: string): boolean => {
+    const reached = new Set([from]);
+    for (const id of reached) for (const next of graph.get(id) ?? []) reached.add(next);
+    return reached.has(to);
+  };
+  const entries = plans.map((plan, index) => ({ id: ids[index] ?? '', files: filesOf(plan) }));
+  for (const [index, later] of entries.entries()) {
+    for (const earlier of entries.slice(0, index).reverse()) {
+      const share = later.files.some((file) =>
+        earlier.files.some((other) => coversPath(file, other) || coversPath(other, file)),
+      );
+      if (share && !waitsFor(later.id, earlier.id) && !waitsFor(earlier.id, later.id))
+        graph.get(later.id)?.push(earlier.id);
+    }
+  }
+  return graph;
+}
+
+function bodyOf(id: string, { title, objective, tasks, human_check }: PlanData): string {
+  const block = (text: string): string => `\n${escapeTags(text.trim())}\n`;
+  const rendered = tasks.map(({ name, files, action, checks, done }, index) =>
+    [
+      `<task id="${id}-T${index + 1}" type="auto">`,
+      `<name>${escapeTags(oneLine(name))}</name>`,
+      `<files>${files.join(', ')}</files>`,
+      `<action>${block(action)}</action>`,
+      `<verify>\n${checks.map((command) => `<automated>${commandText(command.trim())}</automated>`).join('\n')}\n</verify>`,
+      `<done>${escapeTags(oneLine(done, 1000))}</done>`,
+      '</task>',
+    ].join('\n'),
+  );
+  if (human_check) {
+    const named = `<name>Try it: ${escapeTags(oneLine(title))}</name>\n<action>Ask the user to check it.</action>`;
+    rendered.push(
+      `<task id="${id}-T${tasks.length + 1}" type="checkpoint:human-verify">\n${named}\n<how-to-verify>${block(human_check)}</how-to-verify>\n</task>`,
+    );
+  }
+  return render(template, {
+    id,
+    title: escapeTags(oneLine(title)),
+    objective: escapeTags(objective.trim()),
+    tasks: rendered.join('\n\n'),
+  });
+}
+
+/** A command is written as it is, unless it would be read back as another. */
+function commandText(command: string): string {
+  const isPlain = escapeTags(command) === command && !/&#?\w+;/.test(command);
+  return isPlain ? command : command.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+}

@@ -1,0 +1,108 @@
+// Scripted replies for the planning jobs, keyed by words of each job's system prompt.
+import { result } from './messages-server';
+
+export const JOBS = {
+  interview: 'turn an idea into',
+  research: 'researching one question',
+  synthesis: 'Several researchers',
+  requirements: 'writing the requirements',
+  roadmap: 'dividing the first version',
+  scan: 'mapping an existing codebase',
+  discuss: 'gray areas',
+  plan: 'You are planning one phase',
+  planCheck: 'checking plans that another',
+  conflicts: 'outside document as a phase',
+};
+
+export const UNDERSTANDING = {
+  name: 'Lockkeeper',
+  description: 'A log of the boats that pass a canal lock, for the keeper on duty.',
+  core_value: 'Logging a boat takes one command.',
+  features: ['Log a passage', 'List the day'],
+  decisions: ['Node with no dependencies, as the hut is offline'],
+  constraints: ['Runs on an old laptop'],
+  exclusions: ['Tolls'],
+};
+
+export const CATEGORIES = [
+  {
+    name: 'Logging',
+    code: 'LOG',
+    requirements: [
+      { text: 'The keeper can log a boat by name', scope: 'v1' },
+      { text: "The keeper can list the day's boats", scope: 'v1' },
+      { text: 'The keeper can charge tolls', scope: 'later' },
+    ],
+  },
+];
+
+export const PHASES = [
+  {
+    name: 'Log a boat',
+    goal: 'A boat can be logged.',
+    depends_on: [],
+    requirements: ['LOG-01'],
+    success_criteria: ['A logged boat is in the file'],
+  },
+  {
+    name: 'Daily list',
+    goal: 'The day can be listed.',
+    depends_on: [1],
+    requirements: ['LOG-02'],
+    success_criteria: ['The list is in order of time'],
+  },
+];
+
+export const area = (title, labels = ['One file', 'A file for each day']) => ({
+  title,
+  why: 'It decides how the log is backed up, and how far back a list can look.',
+  options: labels.map((label) => ({
+    label,
+    pros: 'Easy to copy to a stick',
+    cons: 'Harder to change once there is data',
+  })),
+  recommended: 1,
+  follow_ups: {
+    scope: 'Should it cover a boat that turns back?',
+    quality: 'How polished must it be?',
+    integration: 'How does it meet the daily list?',
+    future: 'Allow for a second lock?',
+  },
+});
+
+export const planData = (title, file, more = {}, task = {}) => ({
+  title,
+  objective: `${title}, so that the keeper can use it.`,
+  depends_on: [],
+  requirements: [],
+  truths: [`${title} works`],
+  artifacts: [{ path: file, provides: title }],
+  key_links: [],
+  tasks: [
+    {
+      name: title,
+      files: [file],
+      action: `Write ${file}.`,
+      checks: [`test -f ${file}`],
+      done: 'The file is there.',
+      ...task,
+    },
+  ],
+  ...more,
+});
+
+export const planning = (...plans) => ({
+  [JOBS.plan]: [result({ plans })],
+  [JOBS.planCheck]: [result({ issues: [] })],
+});
+
+export const beginning = () => ({
+  [JOBS.interview]: [
+    result({ questions: [{ question: 'Who will use it?', hint: 'The keeper, boaters, or both' }] }),
+    result({ understanding: UNDERSTANDING }),
+  ],
+  [JOBS.synthesis]: [result({ synthesis: 'Use JSON lines.' })],
+  [JOBS.research]: Array(4).fill(result({ findings: '## Advice\n\nKeep it small.', sources: [] })),
+  [JOBS.requirements]: [result({ categories: CATEGORIES })],
+  [JOBS.roadmap]: [result({ phases: PHASES })],
+});

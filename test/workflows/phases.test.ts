@@ -1,0 +1,57 @@
+import { describe, expect, test } from 'vitest';
+import { openProject } from '../../src/host/disk-source';
+import { findingsIn } from '../support/findings';
+import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
+import { repository } from '../support/folder';
+import { runWorkflow } from '../support/workflow';
+
+const start = (extra = {}) => repository({ ...shop(plan('01', [task('A', 'a')])), ...extra });
+const listOf = ({ root }) => openProject(root).phases.map(({ number, name, status }) => `${number} ${name} ${status}`);
+
+describe.concurrent('phases', () => {
+  test('are added and inserted in every form that the roadmap uses', async () => {
+    const project = start();
+    await runWorkflow(project, 'add-phase', { args: { name: 'Pay | ship', goal: 'A buyer pays.\n### Phase 9: No' } });
+    await runWorkflow(project, 'insert-phase', {
+      args: { phase: '1' },
+      answers: [['add', { name: 'Hotfix', goal: 'No crash.' }]],
+    });
+    await runWorkflow(project, 'insert-phase', { args: { phase: '1', name: 'Second fix' } });
+    expect(listOf(project)).toEqual([
+      '01 Core planned',
+      '01.1 Hotfix not-started',
+      '01.2 Second fix not-started',
+      '2 Cart not-started',
+      '03 Pay | ship not-started',
+    ]);
+    expect(project.read('.planning/ROADMAP.md')).toMatch(
+      /Core\*\*\n- \[ \] \*\*Phase 1\.1: Hotfix\*\*[\s\S]*### Phase 1\.1: Hotfix[\s\S]*### Phase 2[\s\S]*\| 1\.1\. Hotfix \| 0\/0 \| Not started \| - \|/,
+    );
+    expect([findingsIn(project), project.status()]).toEqual([[], '']);
+  });
+
+  test('removing one that was inserted gives back the same bytes', async () => {
+    const roadmap = ROADMAP.replaceAll('\n', '\r\n');
+    const project = start({ '.planning/ROADMAP.md': roadmap });
+    await runWorkflow(project, 'insert-phase', { args: { phase: '1', name: 'Hotfix' } });
+    await runWorkflow(project, 'remove-phase', { args: { phase: '1.1' }, answers: ['remove'] });
+    expect([
+      project.read('.planning/ROADMAP.md'),
+      project.has('.planning/phases/01.1-hotfix'),
+      project.status(),
+    ]).toEqual([roadmap, false, '']);
+  });
+
+  test('removing the last one leaves the progress table alone', async () => {
+    const project = start();
+    await runWorkflow(project, 'remove-phase', { args: { phase: '2' }, answers: ['remove'] });
+    expect(project.read('.planning/ROADMAP.md')).toMatch(/opens\.\n\n\| Phase \|.*\n.*\n\| 1\. Core/);
+    expect(listOf(project)).toEqual(['01 Core planned']);
+  });
+
+  test('one with finished work, or that another needs, is not removed', async () => {
+    const remove = async (project) => (await runWorkflow(project, 'remove-phase', { args: { phase: '1' } })).message;
+    expect(await remove(start())).toContain('Phase 2 depends on phase 01');
+    expect(await remove(start({ [`${PHASE}/01-01-SUMMARY.md`]: 'Done' }))).toContain('finished work');
+  });
+});
