@@ -6,6 +6,8 @@ import { installPackages } from './lib/dependencies.mjs';
 
 installPackages();
 await bundle();
+// Loading extra certificates slows the start of every process alike, which would flatter our ratios.
+delete process.env.NODE_EXTRA_CA_CERTS;
 const scratch = mkdtempSync(join(tmpdir(), 'towpath-bench-'));
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 try {

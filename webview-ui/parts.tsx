@@ -117,7 +117,7 @@ function FieldView({ field, form }: { field: Field; form: Form }): VNode {
           {help}
           <div>
             {field.options.map((option) => (
-              <label key={option.value} class="option">
+              <label key={option.value} class={option.description || option.pros ? 'option' : 'option plain'}>
                 <input
                   type="radio"
                   name={field.id}
@@ -143,13 +143,13 @@ function OptionText({ label, description, pros, cons, recommended }: Option): VN
       </span>
       {description && <span class="muted">{description}</span>}
       {pros && (
-        <span class="muted">
+        <span class="muted point">
           <Icon name="add passed" label="For" /> {pros}
         </span>
       )}
       {cons && (
-        <span class="muted">
-          <Icon name="dash unverified" label="Against" /> {cons}
+        <span class="muted point">
+          <Icon name="remove unverified" label="Against" /> {cons}
         </span>
       )}
     </span>

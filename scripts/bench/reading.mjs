@@ -97,6 +97,7 @@ const PIECES = [
   '"',
   '$(',
   'a | ',
+  'if [ a\n',
   'cd /a/b\n',
   'A-',
   '**Verify:** `ls a`\n',

@@ -9,7 +9,7 @@ export const vsixPath = join(repoRoot, 'towpath.vsix');
 
 /** Each module that the source loads with `import()` is a file of its own, so nothing is parsed before it is needed. */
 const ENTRIES = {
-  cli: './src/cli/main.ts',
+  main: './src/cli/main.ts',
   extension: './src/editor/extension.ts',
   check: './src/cli/check.ts',
   'cli-workflow': './src/cli/workflow.ts',
@@ -46,10 +46,14 @@ export async function bundle() {
     supported: { 'dynamic-import': false },
     plugins: [lazyEntries],
   };
-  const { cli, ...others } = ENTRIES;
   await Promise.all([
-    build({ ...node, entryPoints: { cli }, banner: { js: '#!/usr/bin/env node' } }),
-    build({ ...node, entryPoints: others }),
+    build({
+      ...node,
+      entryPoints: { cli: './src/cli/launch.ts' },
+      sourcemap: false,
+      banner: { js: '#!/usr/bin/env node' },
+    }),
+    build({ ...node, entryPoints: ENTRIES }),
     build({
       ...common,
       entryPoints: ['webview-ui/main.tsx', 'webview-ui/main.css'],
@@ -59,6 +63,11 @@ export async function bundle() {
     }),
   ]);
   chmodSync(join(dist, 'cli.js'), 0o755);
+  const warmUp = [join(dist, 'cli.js'), 'status', '--json', '--cwd', join(repoRoot, 'templates', 'sample')];
+  run(process.execPath, warmUp, {
+    env: { ...process.env, TOWPATH_WRITE_CODE_CACHE: '1' },
+    stdio: ['ignore', 'ignore', 2],
+  });
 }
 
 export async function pack() {

@@ -33,6 +33,7 @@ function unclosedTags({ text, tasks, tags }: Plan): Problem[] {
       tasks.at(-1)?.end ?? text.length,
     ),
   ];
+  const lastChildren = new Map(tasks.map((task) => [task.element, task.children.at(-1)]));
   return elements
     .filter((element) => !element.closed)
     .map((element) => ({
@@ -41,13 +42,11 @@ function unclosedTags({ text, tasks, tags }: Plan): Problem[] {
       message: `<${element.name}> is never closed.`,
       // The wrapper carries no meaning, so the tasks inside it can still be built.
       severity: element.name === 'tasks' ? 'warning' : undefined,
-      fix: { title: `Close <${element.name}>`, edits: [closingTag(text, element, tasks)] },
+      fix: { title: `Close <${element.name}>`, edits: [closingTag(text, element, lastChildren.get(element))] },
     }));
 }
 
-function closingTag(text: string, element: Element, tasks: readonly Task[]): Located {
-  const lastChild =
-    element.name === 'task' ? tasks.find((task) => task.element === element)?.children.at(-1) : undefined;
+function closingTag(text: string, element: Element, lastChild: Element | undefined): Located {
   const content = trimmed(text, element.inner.start, lastChild?.closed ? lastChild.end : element.inner.end);
   const ownLine = /[\r\n]/.test(text.slice(element.inner.start, content.end));
   return insert(

@@ -10,23 +10,25 @@ import {
   type PlanningSource,
   type SourceText,
 } from '../planning/source';
-import { decode } from '../planning/text/encoding';
+import { decode, decodeStart } from '../planning/text/encoding';
 import { codeOf, messageOf, RunError } from './run-error';
 
 // Without O_NONBLOCK, opening a named pipe would wait for ever.
 const READ_FLAGS = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
+
+const SHARED = Buffer.allocUnsafeSlow(256 * 1024);
 
 export class DiskSource implements PlanningSource {
   constructor(readonly root: string) {}
 
   list(dir: string): DirEntry[] {
     try {
-      return readdirSync(`${this.root}/${dir}`, { withFileTypes: true })
-        .map((entry) => ({
-          name: entry.name,
-          isDirectory: entry.isSymbolicLink() ? isDirectory(`${this.root}/${dir}/${entry.name}`) : entry.isDirectory(),
-        }))
-        .sort((a, b) => (a.name < b.name ? -1 : 1));
+      const entries = readdirSync(`${this.root}/${dir}`, { withFileTypes: true }).map((entry) => ({
+        name: entry.name,
+        isDirectory: !entry.isFile() && (entry.isDirectory() || isDirectory(`${this.root}/${dir}/${entry.name}`)),
+      }));
+      // Elsewhere, Node has sorted them.
+      return process.platform === 'win32' ? entries.sort((a, b) => (a.name < b.name ? -1 : 1)) : entries;
     } catch {
       return [];
     }
@@ -36,6 +38,9 @@ export class DiskSource implements PlanningSource {
     let file: number | undefined;
     try {
       file = openSync(`${this.root}/${path}`, READ_FLAGS);
+      // Most files fit the shared buffer, and then need no stat.
+      const length = readSync(file, SHARED, 0, SHARED.length, 0);
+      if (length < SHARED.length) return { text: decodeStart(SHARED, length) };
       const stats = fstatSync(file);
       if (!stats.isFile()) return { text: '', problem: 'This is not a regular file.' };
       if (stats.size > MAX_FILE_BYTES) return TOO_LARGE;

@@ -7,9 +7,13 @@ export type Verdict = 'passed' | 'gaps' | 'human' | 'unknown';
 const UNFINISHED =
   /^\W{0,8}(?:fail|partial|incomplete|blocked|aborted|halted|paused|checkpoint|in[ _-]progress|not[ _-]|pending)/i;
 
+// One pass rules out nearly every summary, which matters when there are thousands.
+const MAY_BE_UNFINISHED =
+  /(?:status|result|verdict)\*{0,2}:\W{0,20}(?:fail|pa|in|blocked|aborted|halted|checkpoint|not|pending)/i;
+
 export function summaryOutcome(text: string): SummaryOutcome {
   // An empty file is what a crash leaves, not a result.
-  if (!/\S/.test(text) || UNFINISHED.test(statusWord(text, 600))) return 'unfinished';
+  if (!/\S/.test(text) || (MAY_BE_UNFINISHED.test(text) && UNFINISHED.test(statusWord(text, 600)))) return 'unfinished';
   return text.includes('verification: unverified') && frontmatterValue(text, 'verification') === 'unverified'
     ? 'unverified'
     : 'done';

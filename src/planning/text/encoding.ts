@@ -18,6 +18,13 @@ export function decode(bytes: Buffer): { text: string; encoding: Encoding } {
   return { text: bom ? text.slice(1) : text, encoding: { charset, bom } };
 }
 
+/** The text of a buffer's first bytes, with a short cut for plain UTF-8. */
+export function decodeStart(bytes: Buffer, length: number): string {
+  const text = bytes.toString('utf8', 0, length);
+  const isPlain = bytes[0] !== 0 && bytes[1] !== 0 && bytes[0] !== 0xef && !text.includes('\uFFFD');
+  return isPlain ? text : decode(bytes.subarray(0, length)).text;
+}
+
 export function encode(text: string, { charset, bom }: Encoding): Buffer {
   const whole = bom ? `\uFEFF${text}` : text;
   if (charset === 'utf16be') return Buffer.from(whole, 'utf16le').swap16();

@@ -23,6 +23,8 @@ export interface Verification {
 
 const MAX_COMMAND_LENGTH = 20_000;
 const MAX_CONTINUED_LINES = 200;
+// Looking for the end of a command that has none is costly, so one block may do it only so often.
+const MAX_DEAD_ENDS = 3;
 
 /** Reads a `<verify>` or `<verification>` element. */
 export function readVerification(text: string, element: Element | undefined): Verification {
@@ -48,7 +50,8 @@ export function readVerificationText(text: string, span: Span): Verification {
 
 function readLines(text: string, span: Span, trusted: boolean, result: Verification): void {
   const lines = splitLines(text, span.start, span.end);
-  const found: Check[] = [];
+  const commands: Check[] = [];
+  let deadEnds = 0;
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] && withoutListMarker(lines[index] as Located);
     if (!line?.text || line.text.startsWith('#') || line.text.startsWith('<!--')) continue;
@@ -62,15 +65,17 @@ function readLines(text: string, span: Span, trusted: boolean, result: Verificat
       continue;
     }
     if (fence) continue;
-    const last = lastLineOfCommand(text, lines, index, line, trusted);
+    const found = deadEnds < MAX_DEAD_ENDS ? lastLineOfCommand(text, lines, index, line, trusted) : index;
+    if (found === undefined) deadEnds++;
+    const last = found ?? index;
     const end = last === index ? line.end : trimLocated(lines[last] as Located).end;
     const source = { text: sourceText(text, line.start, end), start: line.start, end };
     const checks = last > index ? [{ command: source.text, expect: {}, span: source }] : checksInLine(source, trusted);
     if (checks.length === 0) result.prose.push(source.text);
-    for (const check of checks) found.push(check);
+    for (const check of checks) commands.push(check);
     index = last;
   }
-  for (const check of joinDependent(found)) result.checks.push(check);
+  for (const check of joinDependent(commands)) result.checks.push(check);
 }
 
 function withoutListMarker(raw: Located): Located {
@@ -86,14 +91,14 @@ function sourceText(text: string, start: number, end: number): string {
   return (raw.includes('&&') ? raw : decodeEntities(raw)).replace(/^<!\[CDATA\[|\]\]>$/g, '');
 }
 
-/** A command goes on over lines while a quote or block is open, or after a backslash or a here-document mark. */
+/** A command goes on over lines while a quote or block is open, or after a backslash or a here-document mark. Undefined if it never ends. */
 function lastLineOfCommand(
   text: string,
   lines: readonly Located[],
   index: number,
   line: Located,
   trusted: boolean,
-): number {
+): number | undefined {
   const opensBlock =
     /^(?:if|for|while|until|case) .*(?:; *(?:then|do)| in)\b|^(?:if [[!]|for \w+ in )|^\w+\(\) *\{/.test(
       line.text.slice(0, 500),
@@ -106,11 +111,11 @@ function lastLineOfCommand(
     const current = lines[last] as Located;
     if (current.end - line.start > MAX_COMMAND_LENGTH) break;
     const source = sourceText(text, line.start, current.end).trimEnd();
-    if (last === index && !opensBlock && leadingCommand(source, trusted)?.remark) break;
+    if (last === index && !opensBlock && leadingCommand(source, trusted)?.remark) return index;
     const awaitsDelimiter = delimiter !== undefined && !source.split('\n').some((part) => part.trim() === delimiter);
     if (!awaitsDelimiter && !source.endsWith('\\') && parseShell(source).complete) return last;
   }
-  return index;
+  return undefined;
 }
 
 function checksInLine(line: Located, trusted: boolean): Check[] {
