@@ -14,6 +14,7 @@ export function taskProblems(context: PlanContext): Problem[] {
   const { plan } = context;
   return [
     ...unclosedTags(plan),
+    ...unopenedTasks(plan),
     ...plan.tasks.flatMap((task) => missingElements(plan.text, task)),
     ...duplicateIds(plan),
     ...unlistedFiles(plan),
@@ -43,6 +44,21 @@ function unclosedTags({ text, tasks, tags }: Plan): Problem[] {
       // The wrapper carries no meaning, so the tasks inside it can still be built.
       severity: element.name === 'tasks' ? 'warning' : undefined,
       fix: { title: `Close <${element.name}>`, edits: [closingTag(text, element, lastChildren.get(element))] },
+    }));
+}
+
+/** Without this, a task whose opening tag is broken would be skipped in silence. */
+function unopenedTasks({ tasks, tags }: Plan): Problem[] {
+  const inTasks = new Set(tasks.flatMap((task) => task.element.tags));
+  const ends = new Set(tasks.map((task) => task.end));
+  const hasContent = (index: number): boolean =>
+    tags.slice(Math.max(0, index - 12), index).some((tag) => tag.name === 'action' && !inTasks.has(tag));
+  return tags
+    .filter((tag, index) => tag.name === 'task' && tag.closing && !ends.has(tag.end) && hasContent(index))
+    .map((tag) => ({
+      code: 'unclosed-tag',
+      span: tag,
+      message: 'This </task> has no opening tag that can be read, so its task would not be built.',
     }));
 }
 

@@ -36,6 +36,7 @@ const CASES = [
   ['misspelt-key', 'depend_on', only([A], { depends_on: undefined, depend_on: '[]' }), 'depends_on: []'],
   ['unclosed-tag', '<action>', only([A.replace('</action>', '')]), 'src/a.ts.</action>'],
   ['unclosed-tag', '<task type="auto">', only([A.replace('</task>', ''), B]), '</done>\n</task>\n'],
+  ['unclosed-tag', '</task>', only([A, B.replace('"auto">', '"auto"')])],
   ['task-missing-element', '<task type="auto">', only([A.replace(/ *<files>.*\n/, '')]), '</name>\n  <files></files>'],
   ['task-missing-element', '<task type="checkpoint:decision">', only([A, '<task type="checkpoint:decision"></task>'])],
   ['duplicate-task-id', 'T1', only([A, B].map((text) => text.replace('<task', '<task id="T1"')))],

@@ -88,6 +88,8 @@ describe('status', () => {
     ['planned', 'build 01', planned],
     ['building', 'build 01', { ...planned, [`${PHASE}/01-01-SUMMARY.md`]: '---\nstatus: partial\n---\n' }],
     ['building', 'build 01', { ...planned, [`${PHASE}/01-01-SUMMARY.md`]: '# Summary\n\n**Status:** FAILED' }],
+    ['building', 'build 01', { ...planned, [`${PHASE}/01-01-SUMMARY.md`]: '# Summary\n\n## Self-Check: FAILED' }],
+    ['needs-fixes', 'plan-gaps 01', { ...built, [`${PHASE}/VERIFICATION.md`]: '## Status: gaps_found' }],
     ['planned', 'resume 01', { ...planned, [`${PHASE}/.continue-here.md`]: 'x' }],
     ['built', 'review 01', built],
     ['needs-fixes', 'plan-gaps 01', reviewed('gaps_found')],

@@ -1,14 +1,39 @@
-import { decisionsFor } from '../../planning/documents/decisions';
+import { decisionsFor, type PlacedDecision, parseDecisions } from '../../planning/documents/decisions';
 import { isMet, phasesNumbered, resolveDependency } from '../../planning/project/lookup';
 import { STATUS_LABELS } from '../../planning/project/project';
 import { declaredDependencies, phaseNumbersIn } from '../../planning/project/related';
+import { PLANNING_DIR } from '../../planning/source';
 import { keywordsOf } from '../../planning/text/keywords';
-import { sectionBlocks } from '../../planning/text/markdown';
+import { outline, plainText, sectionBlocks } from '../../planning/text/markdown';
+import type { Located } from '../../planning/text/spans';
 import type { Conflict, ImportContext } from './conflict';
 import { isTurnedDown } from './outside-document';
 
 export function blockers(context: ImportContext): Conflict[] {
   return [...rivalTechnologies(context), ...deferredIdeas(context), ...dependencies(context)];
+}
+
+/** Many projects have no CONTEXT.md, and say what is fixed and what is left out in PROJECT.md. */
+function settled({ project, phase }: ImportContext, kind: 'locked' | 'deferred'): PlacedDecision[] {
+  const path = `${PLANNING_DIR}/PROJECT.md`;
+  const blocks = project.documents.parse(outline, path);
+  const stack =
+    kind === 'locked'
+      ? [
+          ...sectionBlocks(blocks, /stack/i),
+          ...blocks.filter(({ text }) => /^\W*(?:tech )?stack|built (?:with|on)/i.test(text)),
+        ]
+      : [];
+  const inProject = [...project.documents.parse(parseDecisions, path)[kind], ...stack].map(({ text, start, end }) => ({
+    text: plainText(text),
+    start,
+    end,
+    path,
+  }));
+  // CONTEXT.md has the last word, and may have struck out what PROJECT.md still says.
+  return phase.scope.contextPath
+    ? decisionsFor(project, phase, kind)
+    : [...decisionsFor(project, phase, kind), ...inProject];
 }
 
 /** A project has one of each of these. Names that are also everyday words count only with their capital. */
@@ -29,7 +54,7 @@ const RIVALS = [
     .map(
       (name) =>
         new RegExp(
-          String.raw`\b(?:${name})\b`,
+          String.raw`\b(?:${name})\b(?! (?:to|the|an?) )|(?<=\b(?:from|with|use|in|to) )(?:${name})\b`,
           /^(?:Express|React|Angular|Bootstrap|Parcel|Drizzle|Flask|Pug)$/.test(name) ? '' : 'i',
         ),
     ),
@@ -37,14 +62,19 @@ const RIVALS = [
 
 function rivalTechnologies(context: ImportContext): Conflict[] {
   // A decision's reason often names what it turned down: "Vitest — faster than Jest".
-  const locked = decisionsFor(context.project, context.phase, 'locked').map((decision) => ({
+  const locked = settled(context, 'locked').map((decision) => ({
     ...decision,
     choice: decision.text.split(/ — |\b(?:not|than|instead of|over|because|no)\b/i, 1)[0] ?? '',
   }));
   return RIVALS.flatMap((group) => {
     const decision = locked.find(({ choice }) => group.some((name) => name.test(choice)));
     const others = group.filter((name) => !locked.some(({ choice }) => name.test(choice)));
-    for (const line of decision ? context.document.statements : []) {
+    for (const line of decision
+      ? [
+          ...context.document.statements,
+          ...context.document.code.filter(({ text }) => /\b(?:install|add|import|require)\b/.test(text)),
+        ]
+      : []) {
       const match = others
         .map((name) => name.exec(line.text))
         .find((found) => found && !isTurnedDown(line.text, found.index));
@@ -70,7 +100,7 @@ function rivalTechnologies(context: ImportContext): Conflict[] {
 /** Only where one line has every telling word of the idea. The model looks for the same idea in other words. */
 function deferredIdeas(context: ImportContext): Conflict[] {
   const lines = context.document.statements.map((line) => ({ line, words: keywordsOf(line.text) }));
-  return decisionsFor(context.project, context.phase, 'deferred').flatMap((idea): Conflict[] => {
+  return settled(context, 'deferred').flatMap((idea): Conflict[] => {
     const title = idea.text.split(/ — | - |: | \(/, 1)[0] ?? '';
     // In "responsive/mobile layout", either word of the pair will do.
     const wanted = title
@@ -102,18 +132,31 @@ function firstMention(line: string, words: readonly string[]): number {
   return Math.min(...words.map((word) => line.toLowerCase().indexOf(word)).filter((at) => at >= 0));
 }
 
-const NEEDS =
-  /\b(?:depend(?:s|ent|ing|ency|encies)?|requires?|needs?|after|builds? on|relies on|blocked by|prerequisites?|assumes?)\b/i;
+const NEEDED =
+  /\b(?:(?:depends?|depending|dependent|dependency|builds?|relies) on|requires?|needs?|blocked by|prerequisites?:?|assumes?|(?:starts?|begins?|comes?|runs?|only) after)\b[^,.;]{0,40}?\b(?=phases?[ -][a-z]?\d)/gi;
+const MUST_COME_FIRST =
+  /\b(?=phases? [\w., ]{1,20}? (?:must|has to|have to|needs? to|should) be (?:finished|done|complete|built|merged)|phases? [\w., ]{1,20}? (?:is a|are) prerequisite)/gi;
+
+/** The phases that a line says must come first. */
+function neededPhases(line: Located, isListed: boolean): Located[] {
+  const starts = [
+    ...line.text.matchAll(isListed ? /\b(?=phases?[ -][a-z]?\d)/gi : NEEDED),
+    ...line.text.matchAll(MUST_COME_FIRST),
+  ];
+  return starts.flatMap((match) => {
+    const at = match.index + match[0].length;
+    const clause =
+      /^phases?[ -](?:[a-z]?[\d.]*\d|, ?| ?(?:and|&|[-–]) ?|phase )+/i.exec(line.text.slice(at))?.[0] ?? '';
+    return isTurnedDown(line.text, match.index) ? [] : phaseNumbersIn({ text: clause, start: 0, end: clause.length });
+  });
+}
 
 function dependencies({ phase, document }: ImportContext): Conflict[] {
   const { scope } = phase;
   const listed = new Set(sectionBlocks(document.statements, /dependenc|prerequisite/i));
-  const inProse = document.statements.flatMap((line) => {
-    const at = listed.has(line) ? 0 : line.text.search(NEEDS);
-    const numbers =
-      at < 0 || isTurnedDown(line.text, at) ? [] : phaseNumbersIn(line).filter(({ start }) => start >= line.start + at);
-    return numbers.map(({ text }) => ({ number: text, span: line, found: line.text }));
-  });
+  const inProse = document.statements.flatMap((line) =>
+    neededPhases(line, listed.has(line)).map(({ text }) => ({ number: text, span: line, found: line.text })),
+  );
   const inFrontmatter = document.plan.dependsOn.map((item) => ({
     number:
       resolveDependency(phase, item.text)?.phase.number ??

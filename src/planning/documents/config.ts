@@ -8,6 +8,15 @@ export interface Config {
   /** Whether a second model reads new plans. */
   checksPlans: boolean;
   research: 'never' | 'optional' | 'always';
+  /** Auto's gates, before a build and between phases. */
+  confirmsBuild: boolean;
+  confirmsTransition: boolean;
+  reassesses: boolean;
+  /** How many plans are built at once. */
+  workers: number;
+  /** Run after every task, and on every merged result. */
+  verificationCommands: string[];
+  git: GitConfig;
   /** Diagnostic codes with the severity that this project gives them. */
   severities: unknown;
   /** Marks the sample project, which builds on scripted replies when there is no API key. */
@@ -15,6 +24,18 @@ export interface Config {
   /** Set when the file is not a JSON object; the defaults then stand in. */
   problem?: string;
 }
+
+export interface GitConfig {
+  branching: 'none' | 'phase' | 'milestone';
+  phaseTemplate: string;
+  milestoneTemplate: string;
+  squash: boolean;
+  /** Branches go in by pull request, not by a local merge. */
+  team: boolean;
+  postCreate?: string;
+}
+
+const MAX_WORKERS = 8;
 
 export function parseConfig(text: string): Config {
   let data: unknown;
@@ -29,14 +50,37 @@ export function parseConfig(text: string): Config {
     paths
       .map((path) => path.split('.').reduce((at, key) => (isObject(at) ? at[key] : undefined), data))
       .find((value) => value != null);
-  const name = setting('project_name', 'project.name', 'name');
   const maxTasks = setting('planning.max_tasks_per_plan');
   const isOn = (...paths: string[]): boolean => String(setting(...paths)) !== 'false';
   const autonomous = /^(?:autonomous|yolo)$/.test(String(setting('mode')));
   const depth = setting('depth');
   const researches = depth !== 'quick' && isOn('features.research_phase', 'workflow.research');
+  const textAt = (...paths: string[]): string | undefined => {
+    const value = setting(...paths);
+    return typeof value === 'string' && value ? value : undefined;
+  };
+  const workers = Math.floor(Number(setting('parallelization.max_concurrent_agents'))) || 3;
+  const parallel =
+    isOn('parallelization.enabled', 'parallelization') &&
+    isOn('parallelization.plan_level') &&
+    isOn('workflow.use_worktrees');
+  const team = setting('git.preset') === 'team';
+  const branching = textAt('git.branching', 'git.branching_strategy') ?? (team ? 'phase' : 'none');
   return {
-    projectName: typeof name === 'string' ? name : undefined,
+    confirmsBuild: setting('gates.confirm_execute') === true,
+    confirmsTransition: (setting('gates.confirm_transition') ?? !autonomous) !== false,
+    reassesses: setting('features.reassess_roadmap') === true,
+    workers: parallel ? Math.max(1, Math.min(workers, MAX_WORKERS)) : 1,
+    verificationCommands: [setting('verification_commands')].flat().filter((command) => typeof command === 'string'),
+    git: {
+      branching: branching === 'phase' || branching === 'milestone' ? branching : 'none',
+      phaseTemplate: textAt('git.phase_branch_template') ?? 'towpath/phase-{phase}-{slug}',
+      milestoneTemplate: textAt('git.milestone_branch_template') ?? 'towpath/{milestone}-{slug}',
+      squash: setting('git.merge_strategy') !== 'merge',
+      team,
+      postCreate: textAt('git.worktree_post_create'),
+    },
+    projectName: textAt('project_name', 'project.name', 'name'),
     commitDocs: isOn('commit_docs', 'planning.commit_docs'),
     confirmsPlans: (setting('gates.confirm_plan') ?? !autonomous) !== false,
     checksPlans: isOn('features.plan_checking', 'workflow.plan_check'),

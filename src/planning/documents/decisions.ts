@@ -67,7 +67,7 @@ export function parseDecisions(text: string): Decisions {
 
 export function kindOf(title: string): Kind | undefined {
   if (/discretion/i.test(title)) return 'discretion';
-  if (/^\W*(?:deferred|out of scope)/i.test(title)) return 'deferred';
+  if (/^\W*(?:deferred|out of scope|not building)/i.test(title)) return 'deferred';
   return /\blocked\b|\bdecisions$|^decisions\b|^(?:user )?constraints/i.test(title) ? 'locked' : undefined;
 }
 

@@ -5,6 +5,8 @@ export interface Requirement {
   id: Located;
   description: string;
   done: boolean;
+  /** The offset of its checkbox's mark. */
+  box?: number;
 }
 
 // `AUTH-01`, `DOCS-EXT-01`, `LIVE-F01`, `CFGV2-01`, `AUTH-v2-01`
@@ -25,7 +27,8 @@ export function parseRequirements(text: string): Map<string, Requirement> {
     if (!lead || !id || requirements.has(id.text)) continue;
     const rest = block.kind === 'row' ? (block.cells[1]?.text ?? '') : block.text.slice(lead.length);
     const description = plainText(rest).replace(/^[\s:\]—–-]+/, '');
-    requirements.set(id.text, { id, description, done: block.kind === 'item' && block.box?.checked === true });
+    const box = block.kind === 'item' ? block.box : undefined;
+    requirements.set(id.text, { id, description, done: box?.checked === true, box: box?.offset });
   }
   return requirements;
 }

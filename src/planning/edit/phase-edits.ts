@@ -34,11 +34,13 @@ export function phaseItem({ number, name }: NewPhase): string {
   return `- [ ] **Phase ${number}: ${oneLine(name).replaceAll('*', '')}**`;
 }
 
-export function phaseRow({ number, name }: NewPhase, columns: readonly string[]): string {
+export function phaseRow({ number, name, goal }: NewPhase, columns: readonly string[]): string {
   const title = oneLine(name).replaceAll('|', '\\|');
   const cell = (column: string, index: number): string => {
-    if (index === 0) return column === '#' ? number : `${number}. ${title}`;
+    if (index === 0)
+      return column === '#' || columns.some((other) => /^name/i.test(other)) ? number : `${number}. ${title}`;
     if (/^(?:phase|name)/i.test(column)) return title;
+    if (/^goal/i.test(column)) return oneLine(goal).replaceAll('|', '\\|');
     return /^plans/i.test(column) ? '0/0' : /^status/i.test(column) ? 'Not started' : '-';
   };
   return `| ${columns.map(cell).join(' | ')} |`;
@@ -47,13 +49,21 @@ export function phaseRow({ number, name }: NewPhase, columns: readonly string[])
 /** Up to the last of its own lines: a rule or a table of phases after them belongs to the page. */
 export function sectionSpan(text: string, { heading, details }: RoadmapPhase): Span | undefined {
   if (!heading) return undefined;
-  const table = details.findIndex((block) => block.kind === 'row' && block.header && /^\W*phase\b/i.test(block.text));
-  const last =
-    details.slice(0, table < 0 ? undefined : table).findLast((block) => !/^-{3,}$/.test(block.text))?.end ??
-    heading.end;
+  const foreign = details.findIndex(
+    (block) => /^-{3,}$/.test(block.text) || (block.kind === 'row' && block.header && /^\W*phase\b/i.test(block.text)),
+  );
+  const last = details.slice(0, foreign < 0 ? undefined : foreign).at(-1)?.end ?? heading.end;
   // A code block after the last line is not in the outline, but is the section's too.
   const next = outline(text).find((block) => block.line.start > last)?.line.start ?? text.length;
   return { start: heading.start, end: last + text.slice(last, next).trimEnd().length };
+}
+
+/** A list item with the indented lines under it. */
+function withChildren(text: string, item: Span): Span {
+  const indent = /^ */.exec(text.slice(lineStart(text, item.start), item.start))?.[0] ?? '';
+  const children =
+    new RegExp(String.raw`^[^\r\n]*(?:\r?\n${indent}[ \t]+\S[^\r\n]*)*`).exec(text.slice(item.end))?.[0] ?? '';
+  return { start: item.start, end: item.end + children.length };
 }
 
 /** `earlier` are the entries that come before the new phase, nearest last. */
@@ -66,7 +76,7 @@ export function addPhaseEdits(
   const edits: TextEdit[] = [];
   const open = earlier.filter((entry) => !entry.milestone?.shipped);
   const item = open.findLast((entry) => entry.item)?.item;
-  if (item) edits.push(insertAfterLine(text, item.end, phaseItem(phase)));
+  if (item) edits.push(insertAfterLine(text, withChildren(text, item).end, phaseItem(phase)));
   const row = earlier.findLast((entry) => entry.row?.status)?.row;
   const header =
     row && outline(text).findLast((block) => block.kind === 'row' && block.header && block.start < row.line.start);
@@ -106,7 +116,7 @@ export function removePhaseEdits(text: string, entry: RoadmapPhase): TextEdit[] 
     end: section.end,
     text: '',
   };
-  const lines = [entry.item, entry.row?.line]
+  const lines = [entry.item && withChildren(text, entry.item), entry.row?.line]
     .filter((span) => span !== undefined)
     .filter((span) => !section || span.end < section.start || span.start > section.end);
   return [...lines.map((span) => removeLines(text, span)), ...(withGap ? [withGap] : [])];

@@ -1,8 +1,8 @@
-import { phaseDetail } from '../documents/roadmap';
+import { phaseDetail, saysFinished } from '../documents/roadmap';
 import { numberKey } from '../names';
-import { roadmapDrift } from '../project/drift';
-import { hasUnbuiltPlans, type Phase, STATUS_LABELS } from '../project/project';
+import { type Phase, plansDone, STATUS_LABELS } from '../project/project';
 import { baseName } from '../source';
+import type { Checkbox } from '../text/markdown';
 import { replace, type TextEdit } from '../text/spans';
 import { count, oneLine } from '../text/words';
 import { sectionSpan } from './phase-edits';
@@ -10,15 +10,30 @@ import { insertAfterLine, removeLines } from './sections';
 
 /** Brings one phase's boxes and table row up to date. Other phases' drift is not ours to settle unasked. */
 export function roadmapEdits(phase: Phase, time: Date): TextEdit[] {
-  const edits = roadmapDrift(phase.scope).flatMap((drift) => (drift.phase === phase ? (drift.edits?.() ?? []) : []));
-  const completed = phase.entry?.row?.completed;
-  const finished = phase.plans.length > 0 && !hasUnbuiltPlans(phase);
-  if (finished && completed && /^[—–-]?$/.test(completed.text))
-    edits.push(replace(completed, time.toISOString().slice(0, 10)));
+  const { entry, plans, scope, status } = phase;
+  const { item, row } = entry ?? {};
+  const finished = status === 'built' || status === 'verified';
+  const edits: TextEdit[] = [];
+  const tick = (box: Checkbox | undefined, checked: boolean): void => {
+    if (box && box.checked !== checked)
+      edits.push({ start: box.offset, end: box.offset + 1, text: checked ? 'x' : ' ' });
+  };
+  tick(item?.box, finished);
+  for (const found of scope.roadmap.planItems.filter((listed) => !listed.phase || listed.phase === entry)) {
+    const plan = plans.find(({ id }) => numberKey(id) === numberKey(found.text));
+    if (plan) tick(found.box, plan.done);
+  }
+  const counts = `${plansDone(phase)}/${plans.length}`;
+  if (row?.plans && row.plans.text.replaceAll(' ', '') !== counts) edits.push(replace(row.plans, counts));
+  // The project's own word for finished stays.
+  const isSaid = finished && saysFinished(row?.status?.text ?? '') && row?.status?.text !== STATUS_LABELS.built;
+  if (row?.status && !isSaid) edits.push(replace(row.status, STATUS_LABELS[status]));
+  if (row?.completed && finished !== /\d/.test(row.completed.text))
+    edits.push(replace(row.completed, finished ? time.toISOString().slice(0, 10) : '-'));
   return edits;
 }
 
-/** Marks the phase as open again, and lists its new plans where the roadmap lists plans. */
+/** Counts the phase's plans, and lists the new ones where the roadmap lists plans. */
 export function planListEdits(
   text: string,
   phase: Phase,
@@ -27,10 +42,6 @@ export function planListEdits(
   const { entry, scope } = phase;
   if (!entry) return [];
   const edits: TextEdit[] = [];
-  const { item, row } = entry;
-  if (item?.box?.checked) edits.push({ start: item.box.offset, end: item.box.offset + 1, text: ' ' });
-  if (row?.status) edits.push(replace(row.status, STATUS_LABELS[phase.status]));
-  if (row?.completed && /\d/.test(row.completed.text)) edits.push(replace(row.completed, '-'));
   const counted = phaseDetail(entry, 'plans');
   if (counted && /^(?:TBD|\d+(?:\/\d+)?(?: plans?(?: complete)?)?)$/i.test(counted.text))
     edits.push(replace(counted, count(phase.plans.length, 'plan')));

@@ -1,5 +1,5 @@
 import { type Block, outline } from '../text/markdown';
-import { applyEdits, insert, replace, type Span, type TextEdit, withLineEndsOf } from '../text/spans';
+import { applyEdits, insert, replace, type Span, type TextEdit, withLine, withLineEndsOf } from '../text/spans';
 
 const PLACEHOLDER = /^\W*(?:none|n\/a)(?: yet)?\W*$/i;
 
@@ -13,7 +13,7 @@ export function appendToSection(
   if (!lines) return text;
   const blocks = outline(text);
   const at = blocks.findIndex((block) => block.kind === 'heading' && block.level > 1 && isTitle(block.text));
-  if (at < 0) return text + withLineEndsOf(text, `${/[\r\n]$/.test(text) ? '' : '\n'}\n${heading}\n\n${lines}\n`);
+  if (at < 0) return withLine(text, `\n${heading}\n\n${lines}`);
   const ends = (block: Block, index: number): boolean =>
     index > at && (block.kind === 'heading' || /^(?:<\/\w+>|-{3,})$/.test(block.text));
   const next = blocks.findIndex(ends);

@@ -176,3 +176,7 @@ export function decodeEntities(text: string): string {
 export function escapeTags(text: string): string {
   return text.replace(new RegExp(`<(?=/?(?:${NAMES})[\\s/>]|!--)`, 'gi'), '&lt;');
 }
+
+export function unescapeTags(text: string): string {
+  return text.replace(new RegExp(`&lt;(?=/?(?:${NAMES})[\\s/>]|!--)`, 'gi'), '<');
+}

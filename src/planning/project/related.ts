@@ -15,9 +15,21 @@ const AFTER_PHASE = new RegExp(
   'gi',
 );
 
-/** The numbers in `Phase 3` and `phases 2, 4 and 5`. */
+/** The numbers in `Phase 3`, `phases 2, 4 and 5` and `phases 1-3`. */
 export function phaseNumbersIn(text: Located): Located[] {
-  return matchesIn(text, AFTER_PHASE);
+  const numbers = matchesIn(text, AFTER_PHASE);
+  return numbers.flatMap((number, index) => {
+    const before = numbers[index - 1];
+    const isRange = before && /^\s?[-–]\s?$/.test(text.text.slice(before.end - text.start, number.start - text.start));
+    const between = isRange ? Math.min(100, Number(number.text) - Number(before.text) - 1) : 0;
+    return [
+      ...Array.from({ length: between || 0 }, (_, step) => ({
+        ...number,
+        text: String(Number(before?.text) + step + 1),
+      })),
+      number,
+    ];
+  });
 }
 
 /** The numbers on the roadmap's `Depends on` line. Remarks in brackets name no dependency. */

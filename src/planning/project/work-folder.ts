@@ -1,4 +1,4 @@
-import { summaryOutcome, verdictOf } from '../documents/outcomes';
+import { plansReviewed, summaryOutcome, type Verdict, verdictOf } from '../documents/outcomes';
 import { numberKey, parseWorkFile, sortedBy, type WorkFile } from '../names';
 import type { Documents } from '../source';
 import type { PhaseStatus, PlanFile, WorkFolder } from './project';
@@ -37,8 +37,14 @@ export function readWorkFolder(documents: Documents, dir: string, number: string
   });
   // The phase's own report has the shortest name; the others are for single plans.
   folder.verificationPath = verifications.sort((a, b) => a.length - b.length)[0];
-  if (folder.verificationPath) folder.verdict = documents.parse(verdictOf, folder.verificationPath);
+  const report = folder.verificationPath ? documents.parse(readReport, folder.verificationPath) : undefined;
+  // A report from before the latest plans, such as fixes for its gaps, says nothing of the phase as it is.
+  if (report && (report.plans ?? plans.length) >= plans.length) folder.verdict = report.verdict;
   return folder;
+}
+
+function readReport(text: string): { verdict: Verdict; plans?: number } {
+  return { verdict: verdictOf(text), plans: plansReviewed(text) };
 }
 
 /** `PLAN.md`, or `05-PLAN.md` in phase 5. */

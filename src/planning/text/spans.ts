@@ -100,3 +100,8 @@ export function positionsIn(text: string): (offset: number) => Position {
     return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
   };
 }
+
+/** Adds a line at the end. */
+export function withLine(text: string, line: string): string {
+  return text + withLineEndsOf(text, `${/(?:^|[\r\n])$/.test(text) ? '' : '\n'}${line}\n`);
+}

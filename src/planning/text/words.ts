@@ -55,3 +55,7 @@ export function slugOf(name: string): string {
       .match(/[\p{L}\p{N}]+/gu) ?? [];
   return [...words.join('-')].slice(0, 40).join('').replace(/-$/, '');
 }
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}

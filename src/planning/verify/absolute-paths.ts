@@ -1,12 +1,14 @@
 import { applyEdits, type Located, replace } from '../text/spans';
+import { escapeRegExp } from '../text/words';
 
 export interface ForeignPath extends Located {
   /** The argument of a `cd`. */
   entered: boolean;
 }
 
-const PATH = /(\bcd +["']?)?(?<![\w.:/$~})\\*-])((?:[A-Za-z]:[\\/]|\/(?=\w))[^\s"'`;&|<>()]*)/g;
+const PATH = /(\bcd +["']?)?(?<![\w.:/$~})\\*-])((?:[A-Za-z]:[\\/]|~?\/(?=\w))[^\s"'`;&|<>()]*)/g;
 const PERSONAL = /^(?:[A-Za-z]:|\/(?:home|Users|root|workspaces?|Volumes|mnt\/[a-z]|[a-z])\/)/;
+const IN_CONTAINER = /^\s*(?:docker|podman|kubectl|ssh) /;
 const SYSTEM = /^\/(?:tmp|dev|usr|etc|bin|proc|var)(?:\/|$)/;
 
 /** Absolute paths that belong to one person's machine. */
@@ -17,17 +19,30 @@ export function absolutePaths(command: string): ForeignPath[] {
     const quote = /["']$/.exec(cd)?.[0];
     const close = quote ? command.indexOf(quote, start) : -1;
     const text = close > 0 && close - start < 500 ? command.slice(start, close) : bare;
-    const foreign = cd ? !SYSTEM.test(text) : PERSONAL.test(text) && text.split(/[\\/]/).length > 3;
+    const foreign =
+      !IN_CONTAINER.test(command) &&
+      (cd ? !SYSTEM.test(text) : PERSONAL.test(text) && text.split(/[\\/]/).length > 3 && !isPattern(command, start));
     return foreign ? [{ text, start, end: start + text.length, entered: cd !== '' }] : [];
   });
 }
 
+/** As in `grep -q "WORKDIR /home/node/app" Dockerfile`. */
+function isPattern(command: string, at: number): boolean {
+  return /\b(?:grep|rg)(?: -[\w-]+)* (?:"[^"]*|'[^']*)$/.test(command.slice(Math.max(0, at - 200), at));
+}
+
 /**
- * The same place in this project: the longest ending of the path that exists here.
+ * The same place in this project: what follows the project's folder name, or else the longest ending that exists here.
  * A folder entered with `cd` that has no such ending is the author's checkout itself.
  */
-export function relativeForm(path: ForeignPath, exists: (relative: string) => boolean): string | undefined {
+export function relativeForm(
+  path: ForeignPath,
+  exists: (relative: string) => boolean,
+  folderName?: string,
+): string | undefined {
   const segments = path.text.split(/[\\/]+/).filter(Boolean);
+  const own = segments.indexOf(folderName ?? '', 1);
+  if (own > 0) return segments.slice(own + 1).join('/') || '.';
   for (let from = Math.max(1, segments.length - 20); from < segments.length; from++) {
     const ending = segments.slice(from).join('/');
     // A file that is missing from its folder must not be taken for a namesake nearer the root.
@@ -37,11 +52,21 @@ export function relativeForm(path: ForeignPath, exists: (relative: string) => bo
   return path.entered ? '.' : undefined;
 }
 
-/** Points a command that was written for another checkout at the one in `root`. */
-export function rebased(command: string, root: string, exists: (relative: string) => boolean): string {
+/** Points a command that was written for another checkout at the one in `root`, which is `projectRoot` or a worktree of it. */
+export function rebased(
+  written: string,
+  root: string,
+  projectRoot: string,
+  exists: (relative: string) => boolean,
+): string {
+  const command =
+    root === projectRoot
+      ? written
+      : written.replace(new RegExp(`${escapeRegExp(projectRoot)}(?![\\w.-])`, 'g'), () => root);
   let moved = false;
   const edits = absolutePaths(command).flatMap((path) => {
-    const relative = relativeForm(path, exists);
+    const isHere = `${path.text}/`.startsWith(`${root}/`);
+    const relative = isHere ? undefined : relativeForm(path, exists, projectRoot.split(/[\\/]/).at(-1));
     if (relative === undefined) return [];
     moved ||= /\bcd +["']?[\w.]/.test(command.slice(0, path.start).replace(/\bcd +["']?[A-Za-z]:/g, ''));
     const quoted = /["']/.test(command.charAt(path.start - 1));

@@ -9,8 +9,10 @@ import { isAssignment, parseShell, programOf } from './shell-syntax';
 export interface Check {
   command: string;
   expect: Expectation;
-  /** Where the plan says it. A check that the model proposed has none. */
+  /** Where the plan says it. */
   span?: Span;
+  /** Where it is not the plan's own. */
+  source?: 'proposed' | 'project';
 }
 
 export interface Verification {
@@ -21,6 +23,7 @@ export interface Verification {
   manual: string[];
 }
 
+const PROMPT = /^\s*\$ /;
 const MAX_COMMAND_LENGTH = 20_000;
 const MAX_CONTINUED_LINES = 200;
 // Looking for the end of a command that has none is costly, so one block may do it only so often.
@@ -51,10 +54,21 @@ export function readVerificationText(text: string, span: Span): Verification {
 function readLines(text: string, span: Span, trusted: boolean, result: Verification): void {
   const lines = splitLines(text, span.start, span.end);
   const commands: Check[] = [];
+  const isTranscript = trusted && lines.some((line) => PROMPT.test(line.text));
   let deadEnds = 0;
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] && withoutListMarker(lines[index] as Located);
-    if (!line?.text || line.text.startsWith('#') || line.text.startsWith('<!--')) continue;
+    if (!line?.text || line.text.startsWith('<!--')) continue;
+    if (line.text.startsWith('#')) {
+      const above = commands.at(-1);
+      // A comment under a command may say what it should give; one above the next command does not.
+      const isRemark =
+        above?.span && line.start - above.span.end < 12 && /^#+ *(?:should|must|expect|=>|->)/i.test(line.text);
+      if (above && isRemark) above.expect = { ...expectationIn(line.text, above.command), ...above.expect };
+      continue;
+    }
+    // In a transcript, the lines without a prompt are output.
+    if (isTranscript && !PROMPT.test(lines[index]?.text ?? '')) continue;
     const fence = fenceOf(line.text);
     const close = fence ? closingFence(lines, index, fence) : -1;
     if (fence && close > 0) {
@@ -148,7 +162,7 @@ function quotedChecks(line: Located, trusted: boolean): Check[] {
     const remark = line.text.slice(match.index + match[0].length, match.index + match[0].length + 300);
     checks.push({
       command,
-      expect: expectationIn(remark, command),
+      expect: expectationIn(remark, command, line.text.slice(Math.max(0, match.index - 100), match.index)),
       span: { start, end: Math.min(line.end, start + match[0].length - 2) },
     });
   }
@@ -174,6 +188,8 @@ function joinDependent(checks: readonly Check[]): Check[] {
 
 function withInlineExpectation({ command, expect }: Check): string {
   if (expect.findsNothing) return `test -z "$({ ${command}\n} | grep -vx ' *0')"`;
+  if (expect.contains) return `{ ${command}\n} 2>&1 | grep -F -- '${expect.contains.replaceAll("'", "'\\''")}'`;
+  if (expect.count) return `test "$(${command}\n)" -${expect.count[1] === null ? 'ge' : 'eq'} ${expect.count[0]}`;
   return expect.exit ? `! { ${command}\n}` : command;
 }
 

@@ -5,7 +5,7 @@ const PROGRAMS = new Set(
   `npm npx pnpm pnpx yarn bun bunx deno node tsc tsx vitest jest eslint biome prettier playwright turbo vite
   python python3 py pytest pip uv uvx poetry ruff mypy pyright tox flake8 black cargo rustc go gofmt golangci-lint
   make just task cmake ctest ninja bazel gcc g++ clang mvn gradle java javac dotnet swift xcodebuild flutter dart
-  ruby bundle rake rspec rails php composer phpunit mix perl lua zig octave matlab Rscript psql sqlite3 docker
+  ruby bundle rake rspec rails php composer phpunit mix perl lua zig octave matlab R Rscript psql sqlite3 docker
   kubectl helm terraform git gh curl wget jq yq grep egrep rg ls cat head tail wc find diff cmp stat file sed awk
   sort test [ [[ cd pushd echo printf true false exit bash sh zsh pwsh env export source . timeout which command
   mkdir rm cp mv touch chmod sleep seq yes shellcheck set`.split(/\s+/),
@@ -71,7 +71,8 @@ export function looksLikeCommand(text: string, trusted: boolean): boolean {
   if (!program || !complete || /^\s*</.test(text) || OPENS_SENTENCE.test(program) || DATA_FILE.test(program))
     return false;
   if (isAssignment(program)) return trusted || rest.length > 0 || program.includes('$(');
-  if (trusted) return !/^(?:[A-Z][a-z]+:?|[A-Z/]+:?)$/.test(program) && /^[\w./$~[:-]/.test(program);
+  if (trusted)
+    return PROGRAMS.has(program) || (!/^(?:[A-Z][a-z]+:?|[A-Z/]+:?)$/.test(program) && /^[\w./$~[:-]/.test(program));
   if (NEVER_ENDS.test(text)) return false;
   const hasSyntax = commands.length > 1 || rest.some(isOption);
   if (EVERYDAY.has(program))

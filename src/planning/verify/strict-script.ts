@@ -8,9 +8,11 @@ import { type Command, isAssignment, parseShell, programOf, type Statement } fro
 const PRELUDE = `set -o pipefail
 __drain() { head -c 64000000 >/dev/null; return "$1"; }
 __forgive_cut() { [ "$1" = 141 ] || return "$1"; }
+__forgive_no_match() { [ "$1" = 1 ] || __forgive_cut "$1"; }
 __must_pass() { [ "$1" = 0 ] || exit "$1"; }
 `;
 const LEAVES_EARLY = /^(?:head|[ef]?grep|rg|sed|awk)$/;
+const SEARCHES = /^(?:[ef]?grep|rg)$/;
 const PASSES_THROUGH = /^(?:head|tail|tee|cat)$/;
 
 export function strictScript(command: string): string {
@@ -30,7 +32,12 @@ function guards(text: string, statement: Statement, next: Statement | undefined)
   const counts =
     commands.every((command) => command.words.every((word) => isAssignment(word.text))) &&
     /\b(?:grep|rg)\b/.test(source);
-  if (source.endsWith('&') || inspected || counts) return ['', ''];
+  const cleansUp =
+    next !== undefined &&
+    commands.length > 0 &&
+    commands.every((command) => /^(?:p?kill|wait)$/.test(programOf(command))) &&
+    /\bkill\b/.test(text);
+  if (source.endsWith('&') || inspected || counts || cleansUp) return ['', ''];
   if (statement.compound) return ['set -e; ', '\n__must_pass $?; set +e'];
   // `grep -q TODO file && exit 1` passes when its first command fails.
   const last = commands.at(-1);
@@ -50,7 +57,15 @@ function pipelineEdits(text: string, { commands }: Statement): TextEdit[] {
     const writes = command.next === '|';
     if (!drains && !writes) return [];
     const drain = drains ? '; __drain $?' : '';
-    const forgive = !writes ? '' : isCondition(commands, index) ? '; :' : '; __forgive_cut $?';
+    // In `grep -c TODO file | grep -qx 0`, finding nothing is what a later stage tests for.
+    const feedsTest =
+      SEARCHES.test(programOf(command)) &&
+      SEARCHES.test(programOf(commands.find((later, at) => at > index && later.next !== '|')));
+    const forgive = !writes
+      ? ''
+      : isCondition(commands, index)
+        ? '; :'
+        : `; __forgive_${feedsTest ? 'no_match' : 'cut'} $?`;
     // `&& :` keeps `set -e` from leaving before the status is looked at.
     return [insert(command.start, '{ { '), insert(command.end, `; } && :${drain}${forgive}; }`)];
   });

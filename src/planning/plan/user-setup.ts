@@ -1,0 +1,33 @@
+import { fieldOf, textOf, type Value } from '../text/frontmatter';
+import { type Plan, planField } from './plan';
+
+export interface NeededSecret {
+  name: string;
+  service: string;
+  /** Where to get it. */
+  source: string;
+}
+
+// A plan must not be able to set what the shell or Node runs at its start.
+const NOT_A_SECRET = /^(?:BASH_\w+|ENV|PATH|HOME|NODE_OPTIONS|(?:LD|DYLD|GIT)_\w+)$/;
+
+export function itemValues(value: Value | undefined): Value[] {
+  return value?.kind === 'list' ? value.items : [];
+}
+
+export function partOf(value: Value, key: string): Value | undefined {
+  return value.kind === 'map' ? fieldOf(value.fields, key)?.value : undefined;
+}
+
+/** The variables under `user_setup`, in GSD's form. */
+export function neededSecrets(plan: Plan): NeededSecret[] {
+  return itemValues(planField(plan, 'user_setup')?.value)
+    .flatMap((setup) =>
+      itemValues(partOf(setup, 'env_vars')).map((variable) => ({
+        name: textOf(partOf(variable, 'name') ?? variable),
+        service: textOf(partOf(setup, 'service')),
+        source: textOf(partOf(variable, 'source')),
+      })),
+    )
+    .filter(({ name }) => /^[A-Z][A-Z0-9_]*$/.test(name) && !NOT_A_SECRET.test(name));
+}
