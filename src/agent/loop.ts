@@ -25,9 +25,12 @@ export interface Agent {
   signal: AbortSignal;
   redact(text: string): string;
   show(entry: StepEntry): void;
+  /** May end the job. Returns what else the model must be told. */
+  beforeRequest(): Promise<string>;
 }
 
 const MAX_TURNS = 100;
+const MAX_REPEATS = 6;
 const MAX_REMINDERS = 3;
 const MAX_SUBMISSIONS = 4;
 const MAX_RESULT_LENGTH = 30_000;
@@ -48,9 +51,12 @@ export async function runJob<T>(agent: Agent, job: Job<T>): Promise<T> {
   let turn: Turn = { results: [], text: agent.redact(job.brief) };
   let reminders = 0;
   let submissions = 0;
+  let repeats = 0;
+  let lastExchange = '';
   for (let turns = 0; turns < MAX_TURNS; turns++) {
     if (signal.aborted) throw stopped();
-    meter.assertWithinBudget();
+    const added = agent.redact(await agent.beforeRequest());
+    if (added) turn.text = [turn.text, added].filter(Boolean).join('\n\n');
     const { calls, stop } = await conversation.send(turn, listener);
     if (stop === 'refused') throw new RunError('failed', 'The model declined this work. Reword it, and try again.');
     if (stop === 'context-full')
@@ -77,6 +83,17 @@ export async function runJob<T>(agent: Agent, job: Job<T>): Promise<T> {
         turn.results.push(answer(verdict.fault, true));
       }
     }
+    const exchange = JSON.stringify([
+      calls.map(({ name, input }) => [name, input]),
+      turn.results.map(({ text }) => text),
+    ]);
+    repeats = exchange === lastExchange && calls.length > 0 ? repeats + 1 : 1;
+    lastExchange = exchange;
+    if (repeats === MAX_REPEATS)
+      throw new RunError(
+        'failed',
+        `The model is stuck: it made the same call with the same result ${MAX_REPEATS} times.`,
+      );
     if (calls.length > 0 || stop === 'paused') continue;
     if (++reminders > MAX_REMINDERS)
       throw new RunError('failed', 'The model kept ending its turn without submitting a result.');

@@ -1,6 +1,5 @@
-import { formatCost, type Spending } from '../host/events';
+import type { Spending } from '../host/events';
 import type { Price, Settings } from '../host/host';
-import { RunError } from '../host/run-error';
 import type { Usage } from './model';
 
 /** `surcharge` multiplies every rate for a prompt over `above` tokens. */
@@ -25,18 +24,19 @@ export function costOf(model: string, usage: Usage, overrides: Settings['prices'
   return (factor * perMillion) / 1e6 + (usage.searches ?? 0) * USD_PER_SEARCH;
 }
 
-/** Adds up a run's spending, and holds it to the budget. */
+/** Adds up a run's spending. */
 export class Meter {
   spending: Spending = { input: 0, output: 0, cacheRead: 0, cacheWrite: 0, usd: 0 };
-  private charged = 0;
+  /** What counts against the budget. */
+  charged = 0;
 
   constructor(
-    private readonly settings: Pick<Settings, 'budgetUsd' | 'prices'>,
+    private readonly prices: Settings['prices'],
     private readonly onChange: (spending: Spending) => void,
   ) {}
 
   add(model: string, usage: Usage): void {
-    const cost = costOf(model, usage, this.settings.prices);
+    const cost = costOf(model, usage, this.prices);
     // The cap must hold for an unknown model too, so that is charged at the dearest known rate.
     this.charged += cost ?? costOf('claude-opus-5-5', usage, {}) ?? 0;
     const old = this.spending;
@@ -48,13 +48,5 @@ export class Meter {
       usd: old.usd === null || cost === null ? null : old.usd + cost,
     };
     this.onChange(this.spending);
-  }
-
-  assertWithinBudget(): void {
-    if (this.charged < this.settings.budgetUsd) return;
-    throw new RunError(
-      'waiting',
-      `The budget of $${this.settings.budgetUsd} for one run is used up (${formatCost(this.spending.usd)}). Run again to go on, or raise the budget.`,
-    );
   }
 }

@@ -13,7 +13,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readBytes } from '../host/files';
 import { RunError } from '../host/run-error';
+import { listed } from '../planning/text/words';
 import { literal, splitNul } from './git';
+import { intentOf } from './intent';
 import type { Repository } from './repository';
 
 export interface FileToCommit {
@@ -35,6 +37,7 @@ export function commitFiles(
   return inScratchDir(repository, async (dir) => {
     const index = join(dir, 'index');
     const parent = await repository.resolve();
+    const users = await repository.uncommitted();
     const usersIndex = join(repository.gitDir, 'index');
     // Starting from a copy keeps git's stat cache, so it need not read every file again.
     if (existsSync(usersIndex)) {
@@ -52,20 +55,47 @@ export function commitFiles(
       ).split(' ');
       await repository.run(['update-index', '--cacheinfo', mode, blob, repository.toGit(path)], { index });
     }
+    intentOf(repository).write({ version: 1, commit: { parent } });
     const result = await repository.attempt(['commit', '--quiet', '--cleanup=whitespace', '--file=-'], {
       index,
       input: message,
     });
     const commit = await repository.resolve();
-    if (!commit || commit === parent)
-      return { rejected: (result.stdout + result.stderr).trim() || `git commit exited with ${result.exitCode}.` };
-    await carryIntoIndex(repository, commit);
-    return { commit };
+    const isMade = commit !== undefined && commit !== parent;
+    const swept = isMade ? await sweptIn(repository, commit, files, users) : [];
+    if (commit && swept.length > 0)
+      await repository.run(['update-ref', ...(parent ? ['HEAD', parent, commit] : ['-d', 'HEAD'])]);
+    else if (isMade) await carryIntoIndex(repository, commit);
+    intentOf(repository).remove();
+    if (swept.length > 0)
+      throw new RunError(
+        'failed',
+        `A git hook added your uncommitted work in ${listed(swept)} to the commit, so the commit was taken back. Commit that work yourself, and try again.`,
+      );
+    return isMade
+      ? { commit }
+      : { rejected: (result.stdout + result.stderr).trim() || `git commit exited with ${result.exitCode}.` };
   });
 }
 
+/** A hook may run `git add`. These are the files in which that took in what was uncommitted before, and not ours. */
+async function sweptIn(
+  repository: Repository,
+  commit: string,
+  files: readonly FileToCommit[],
+  users: ReadonlyMap<string, unknown>,
+): Promise<string[]> {
+  const committed = splitNul(
+    await repository.run(['diff-tree', '-r', '-z', '--root', '--name-only', '--no-renames', '--no-commit-id', commit]),
+  ).map((path) => repository.fromGit(path));
+  const swept = committed.filter((path) => users.has(path) && !files.some((file) => file.path === path));
+  for (const { path, blob } of files)
+    if (blob && blob !== (await repository.resolve(`${commit}:${repository.toGit(path)}`))) swept.push(path);
+  return swept;
+}
+
 /** Applies a commit's changes to the user's index, around whatever they have staged in the same files. */
-async function carryIntoIndex(repository: Repository, commit: string): Promise<void> {
+export async function carryIntoIndex(repository: Repository, commit: string): Promise<void> {
   const staged = new Map(
     splitNul(await repository.run(['ls-files', '--stage', '-z'])).map((row) => [
       row.slice(row.indexOf('\t') + 1),
@@ -79,15 +109,20 @@ async function carryIntoIndex(repository: Repository, commit: string): Promise<v
     const blob = theirs === undefined || theirs === old ? current : await mergeBlobs(repository, theirs, old, current);
     if (blob) input += `${mode} ${blob}\t${path}\0`;
   }
-  // The editor's own git may hold the index for a moment.
-  for (let attempt = 1; input; attempt++) {
-    const { exitCode, stderr } = await repository.attempt(['update-index', '-z', '--index-info'], { input });
+  if (input) await withIndex(repository, ['update-index', '-z', '--index-info'], input);
+}
+
+/** Runs a command that writes the user's index, which the editor's own git may hold for a moment. */
+export async function withIndex(repository: Repository, args: string[], input: string): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    const { exitCode, stderr } = await repository.attempt(args, { input });
     if (exitCode === 0) return;
-    if (attempt === INDEX_ATTEMPTS)
+    if (attempt === INDEX_ATTEMPTS || !stderr.includes('index.lock')) {
       throw new RunError(
         'failed',
-        `Committed ${commit.slice(0, 7)}, but git's index could not be updated: ${stderr.trim()}`,
+        `The commit is made, but git could not follow it; the next run finishes that. ${stderr.trim()}`,
       );
+    }
     await sleep(100);
   }
 }

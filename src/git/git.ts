@@ -50,6 +50,8 @@ export async function tryGit(
       },
     })
       .env(variables)
+      // simple-git waits 50 ms after a command that printed nothing, though the end of the stream shows that nothing is to come.
+      .outputHandler((_, stdout) => stdout.once('end', () => stdout.emit('data', Buffer.alloc(0))))
       .raw(args);
   } catch (error) {
     throw new RunError('failed', `Git could not be run: ${messageOf(error)}`);

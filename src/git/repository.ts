@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { join, posix, resolve } from 'node:path';
+import { realLocation } from '../host/files';
 import { RunError } from '../host/run-error';
 import { type GitCall, type GitResult, type GitSetup, git, literal, splitNul, tryGit } from './git';
 
@@ -20,19 +21,44 @@ export class Repository {
     private readonly top: GitSetup,
     readonly root: string,
     readonly gitDir: string,
+    /** What all worktrees share. */
+    readonly commonDir: string,
     private readonly prefix: string,
   ) {}
 
   static async find(setup: GitSetup): Promise<Repository | undefined> {
-    const found = await tryGit(setup, ['rev-parse', '--show-toplevel', '--absolute-git-dir', '--show-prefix']);
+    const found = await tryGit(setup, [
+      'rev-parse',
+      '--show-toplevel',
+      '--absolute-git-dir',
+      '--git-common-dir',
+      '--show-prefix',
+    ]);
     if (/dubious ownership/.test(found.stderr)) throw new RunError('failed', found.stderr.trim());
-    const [dir = '', gitDir = '', prefix = ''] = found.stdout.split('\n');
-    return found.exitCode === 0 ? new Repository({ ...setup, dir }, setup.dir, gitDir, prefix) : undefined;
+    const [dir = '', gitDir = '', common = '', prefix = ''] = found.stdout.split('\n');
+    return found.exitCode === 0
+      ? new Repository({ ...setup, dir }, setup.dir, gitDir, resolve(realLocation(setup.dir), common), prefix)
+      : undefined;
   }
 
   /** Our own files go where git never shows them. */
   get ownDir(): string {
     return join(this.gitDir, 'towpath');
+  }
+
+  get topDir(): string {
+    return this.top.dir;
+  }
+
+  /** The same project in another worktree, where its folder may not exist yet. */
+  twinIn(worktree: string): Promise<Repository | undefined> {
+    const dir = resolve(worktree, this.prefix);
+    mkdirSync(dir, { recursive: true });
+    return Repository.find({ ...this.top, dir });
+  }
+
+  hasFile(path: string): boolean {
+    return existsSync(join(this.root, path)) && !statSync(join(this.root, path)).isDirectory();
   }
 
   run(args: string[], call?: GitCall): Promise<string> {
@@ -75,6 +101,20 @@ export class Repository {
   /** The branch and its commit: this changes when anything moves HEAD. */
   async position(): Promise<string> {
     return (await this.attempt(['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'])).stdout;
+  }
+
+  async branch(): Promise<string | undefined> {
+    return (await this.run(['branch', '--show-current'])) || undefined;
+  }
+
+  async isAncestor(commit: string, of: string): Promise<boolean> {
+    return (await this.attempt(['merge-base', '--is-ancestor', commit, of])).exitCode === 0;
+  }
+
+  /** Reverted, and that revert not reverted in turn. */
+  async isReverted(commit: string): Promise<boolean> {
+    const revert = await this.findCommit(`This reverts commit ${commit}`, commit);
+    return revert !== undefined && !(await this.isReverted(revert));
   }
 
   /** Every staged, unstaged and untracked path, or those of them in `only`. */

@@ -6,6 +6,7 @@ import type { Change, Repository } from './repository';
 export interface FileState {
   change: Change;
   stamp: string;
+  changedAt?: number;
   /** Of the content; for a file too large to read, of its stamp. */
   hash: string;
   bytes?: Buffer;
@@ -29,7 +30,13 @@ export async function takeSnapshot(repository: Repository, previous?: Snapshot):
     if (state?.stamp !== stamp) {
       const bytes = stats?.isFile() && stats.size <= Math.min(MAX_FILE_BYTES, room) ? readFileSync(file) : undefined;
       const content = bytes ?? (stats?.isSymbolicLink() ? readlinkSync(file) : stamp);
-      state = { change, stamp, bytes, hash: createHash('sha1').update(`${stats?.mode}`).update(content).digest('hex') };
+      state = {
+        change,
+        stamp,
+        changedAt: stats && Number(stats.ctimeMs),
+        bytes,
+        hash: createHash('sha1').update(`${stats?.mode}`).update(content).digest('hex'),
+      };
     }
     room -= state.bytes?.length ?? 0;
     snapshot.set(path, { ...state, change });

@@ -11,8 +11,8 @@ export interface Step {
 
 export interface CheckResult {
   command: string;
-  /** The plan's own, or proposed by the model. */
-  source: 'plan' | 'proposed';
+  /** The plan's own, one of the project's `verification_commands`, or proposed by the model. */
+  source: 'plan' | 'project' | 'proposed';
   outcome: 'passed' | 'failed' | 'unverified';
   exitCode: number | null;
   /** Why it failed or shows nothing, and how it was adapted to this checkout. */
@@ -35,6 +35,8 @@ export type StepEntry =
   | { type: 'check'; result: CheckResult }
   /** Without a commit, the changes are in the working tree. */
   | { type: 'changes'; commit?: string; paths: string[] }
+  /** Holds work that was not merged. */
+  | { type: 'worktree'; dir: string }
   | { type: 'notice'; text: string };
 
 export type RunEvent =

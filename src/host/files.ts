@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { decode, encode, UTF8 } from '../planning/text/encoding';
-import { codeOf, RunError } from './run-error';
+import { codeOf, messageOf, RunError } from './run-error';
 
 export function readBytes(file: string): Buffer | undefined {
   try {
@@ -30,13 +30,19 @@ export function writeAtomically(file: string, content: Buffer | string): void {
   mkdirSync(dirname(file), { recursive: true });
   const temporary = join(dirname(file), `.towpath-${randomBytes(6).toString('hex')}.tmp`);
   try {
-    writeFileSync(temporary, content, { flush: true });
     const mode = statSync(file, { throwIfNoEntry: false })?.mode;
+    writeFileSync(temporary, content, { flush: true, mode });
     if (mode !== undefined) chmodSync(temporary, mode);
     renameSync(temporary, file);
+  } catch (error) {
+    throw new Error(`${file} could not be written, and is as it was: ${messageOf(error)}`);
   } finally {
     rmSync(temporary, { force: true });
   }
+}
+
+export function isTemporaryFile(path: string): boolean {
+  return /^\.towpath-[0-9a-f]{12}\.tmp$/.test(basename(path));
 }
 
 /** Reads, changes and writes in one synchronous step, in the file's own encoding. */

@@ -14,6 +14,9 @@ export interface Settings {
   apiKey?: string;
   baseUrl?: string;
   budgetUsd: number;
+  budgetAction: 'warn' | 'pause' | 'halt';
+  /** Of one model job, less the time spent waiting for the user. */
+  jobTimeoutMinutes: number;
   commandTimeoutSeconds: number;
   prices: Record<string, Price>;
 }
@@ -21,6 +24,8 @@ export interface Settings {
 export const DEFAULT_SETTINGS: Settings = {
   model: 'claude-sonnet-5-5',
   budgetUsd: 20,
+  budgetAction: 'pause',
+  jobTimeoutMinutes: 60,
   commandTimeoutSeconds: 600,
   prices: {},
 };
@@ -33,8 +38,8 @@ export interface CommandInput {
 
 export interface Terminal {
   write(text: string): void;
-  /** Sends what the user types to the running command, until called with nothing. */
-  connect?(input: CommandInput | undefined): void;
+  /** Sends what the user types to a running command. Returns the function that ends this. */
+  connect?(input: CommandInput): () => void;
 }
 
 /** What only an editor knows of a file, by its path from the project root. */
@@ -54,6 +59,6 @@ export interface Host {
   terminal: Terminal;
   buffers?: Buffers;
   /** Resolves with a complete answer only. Rejects with `waiting` when nobody can answer, or `stopped`. */
-  ask(question: Question): Promise<Answer>;
+  ask(question: Question, signal?: AbortSignal): Promise<Answer>;
   emit(event: RunEvent): void;
 }

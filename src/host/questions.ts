@@ -25,7 +25,7 @@ interface FieldBase {
 }
 
 export type Field =
-  | (FieldBase & { type: 'input'; lines?: number })
+  | (FieldBase & { type: 'input'; lines?: number; secret?: boolean })
   | (FieldBase & { type: 'choice'; options: Option[]; compact?: boolean });
 
 export interface Quote {

@@ -21,28 +21,42 @@ const INTERRUPT_GRACE_MS = 2000;
 const PIPE_GRACE_MS = 500;
 const isWindows = process.platform === 'win32';
 
-/** Runs `script` in the project root, shown in the terminal as `command`. Nothing that it starts outlives it. */
+export interface ShellOptions {
+  /** What is run, where that differs from what is shown. */
+  script?: string;
+  /** The script's `$1` and on. */
+  args?: readonly string[];
+  env?: Record<string, string>;
+}
+
+/** Runs a command in the project root, shown in the terminal. Nothing that it starts outlives it. */
 export async function runInShell(
   host: Host,
   secrets: Secrets,
   command: string,
-  script = command,
+  { script = command, args = [], env }: ShellOptions = {},
 ): Promise<CommandResult> {
   if (host.signal.aborted) throw stopped();
   const { terminal, signal } = host;
-  terminal.write(`\n$ ${stripVTControlCharacters(command)}\n`);
+  terminal.write(`\n$ ${secrets.redact(stripVTControlCharacters(command))}\n`);
   // Bash reads ~/.bashrc when its input is a socket, which Node's pipes are.
-  const child = spawn(findBash(host.gitBinary), ['--norc', '-c', script], {
+  const child = spawn(findBash(host.gitBinary), ['--norc', '-c', script, 'bash', ...args], {
     cwd: host.root,
-    env: { ...secrets.childEnvironment(), PAGER: 'cat', GIT_PAGER: 'cat' },
+    env: { ...secrets.commandEnvironment(), ...env, PAGER: 'cat', GIT_PAGER: 'cat' },
     detached: !isWindows,
     windowsHide: true,
   });
   let output = '';
   let ending: CommandResult['ending'] = 'exited';
   for (const stream of [child.stdout, child.stderr]) {
+    let held = '';
+    stream.on('end', () => terminal.write(held));
     stream.setEncoding('utf8').on('data', (text: string) => {
-      terminal.write(secrets.redact(text));
+      // A secret may come in two pieces.
+      const shown = secrets.redact(held + text);
+      const safe = shown.length - secrets.unsafeTail(shown);
+      held = shown.slice(safe);
+      terminal.write(shown.slice(0, safe));
       output += text;
       if (output.length > 2 * KEPT_CHARACTERS) output = clip(secrets.redact(output), KEPT_CHARACTERS);
     });
@@ -60,7 +74,7 @@ export async function runInShell(
   // A command may close its input before the user types.
   child.stdin.on('error', () => {});
   if (!terminal.connect || searchesItsInput(command)) child.stdin.end();
-  terminal.connect?.({
+  const disconnect = terminal.connect?.({
     type: (text) => child.stdin.write(text),
     end: () => child.stdin.end(),
     interrupt: () => {
@@ -86,7 +100,7 @@ export async function runInShell(
   } finally {
     for (const timer of timers) clearTimeout(timer);
     for (const stream of child.stdio) stream?.destroy();
-    terminal.connect?.(undefined);
+    disconnect?.();
     signal.removeEventListener('abort', kill);
     process.removeListener('exit', kill);
   }

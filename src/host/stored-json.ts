@@ -30,6 +30,10 @@ export class StoredJson<T extends { version: number }> {
   update(change: (data: T) => void): void {
     const data = this.read();
     change(data);
+    this.write(data);
+  }
+
+  write(data: T): void {
     writeAtomically(this.file, `${JSON.stringify(data, null, 2)}\n`);
   }
 

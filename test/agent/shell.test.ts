@@ -38,7 +38,7 @@ test('what the user types reaches the command, and Ctrl+C ends it', async () => 
   let input: { type(text: string): void; interrupt(): void };
   const connect = (given) => {
     input = given;
-    input?.type('barge\n');
+    input.type('barge\n');
   };
   const write = (text) => text === 'got barge\n' && input.interrupt();
   expect(await run('read word; echo "got $word"; sleep 500', { terminal: { connect, write } })).toMatchObject({

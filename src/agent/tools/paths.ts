@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathWithin, realLocation } from '../../host/files';
-import { PLANNING_DIR } from '../../planning/source';
+import { dirName, PLANNING_DIR } from '../../planning/source';
 
 export interface Place {
   file: string;
@@ -26,5 +27,9 @@ export function placeToWrite(root: string, given: string): Place {
   const inPlanning = pathWithin(realLocation(resolve(root, PLANNING_DIR)), place.file) !== undefined;
   if (inPlanning || PLANNING.test(place.path))
     throw new Error(`Only Towpath writes in ${PLANNING_DIR}. Put what belongs there in your summary.`);
+  for (let dir = dirName(place.path); dir; dir = dirName(dir)) {
+    if (existsSync(resolve(root, dir, '.git')))
+      throw new Error(`${dir} is a git repository of its own, in which Towpath cannot commit.`);
+  }
   return place;
 }

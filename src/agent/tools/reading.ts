@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { z } from 'zod';
-import { MAX_FILE_BYTES } from '../../planning/source';
+import { MAX_FILE_BYTES, PLANNING_DIR } from '../../planning/source';
 import { decode } from '../../planning/text/encoding';
 import { normalizeLineEnds } from '../../planning/text/spans';
 import { clip } from '../../planning/text/words';
@@ -8,6 +8,8 @@ import { defineTool, type Tool } from '../tool';
 import { type Place, placeToRead } from './paths';
 
 export interface Finder {
+  /** The user's checkout. A worktree's planning files are out of date, or missing. */
+  projectRoot?: string;
   list(path: string): Promise<string[]>;
   search(pattern: string, path: string): Promise<string>;
 }
@@ -23,7 +25,9 @@ export function readingTools(root: string, finder: Finder): Tool[] {
       'Read a text file. Paths are from the project root.',
       z.object({ path: z.string(), from_line: z.int().min(1).optional(), to_line: z.int().min(1).optional() }),
       async ({ path, from_line = 1, to_line }) => {
-        const lines = normalizeLineEnds(readText(placeToRead(root, path))).split('\n');
+        const lines = normalizeLineEnds(
+          readText(placeToRead(path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root, path)),
+        ).split('\n');
         const text = lines.slice(from_line - 1, to_line).join('\n');
         if (text.length <= MAX_READ_LENGTH) return text;
         return `${clip(text, MAX_READ_LENGTH)}\n[The file has ${lines.length} lines. Read what was cut with from_line and to_line.]`;

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { z } from 'zod';
 import { changeText } from '../../host/files';
 import { withLineEndsOf } from '../../planning/text/spans';
+import { escapeRegExp } from '../../planning/text/words';
 import { defineTool, type Tool } from '../tool';
 import { placeToWrite } from './paths';
 import { readText } from './reading';
@@ -53,7 +54,7 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
 
 /** The model reads every file with `\n`, so `old` is matched with any line end. */
 export function replaceOnce(text: string, old: string, replacement: string): string {
-  const lines = old.split(/\r?\n/).map((line) => line.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+  const lines = old.split(/\r?\n/).map(escapeRegExp);
   const [first, second] = text.matchAll(new RegExp(lines.join('\\r?\\n'), 'g'));
   if (!first) throw new Error('`old` is not in the file. Read the file again, and copy the text exactly.');
   if (second) throw new Error('`old` occurs more than once. Add some of the lines around it.');
