@@ -12,6 +12,7 @@ const scratch = mkdtempSync(join(tmpdir(), 'towpath-bench-'));
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 try {
   await (await import('./bench/reading.mjs')).benchReading(scratch);
+  await (await import('./bench/parallel.mjs')).benchParallel(scratch);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -1,8 +1,14 @@
 // The only module that knows the UI toolkit, which is archived: replacing it is a change to this file.
-import { provideVSCodeDesignSystem, vsCodeBadge, vsCodeButton, vsCodeTextArea } from '@vscode/webview-ui-toolkit';
+import {
+  provideVSCodeDesignSystem,
+  vsCodeBadge,
+  vsCodeButton,
+  vsCodeTextArea,
+  vsCodeTextField,
+} from '@vscode/webview-ui-toolkit';
 import { type ComponentChildren, h, type VNode } from 'preact';
 
-provideVSCodeDesignSystem().register(vsCodeBadge(), vsCodeButton(), vsCodeTextArea());
+provideVSCodeDesignSystem().register(vsCodeBadge(), vsCodeButton(), vsCodeTextArea(), vsCodeTextField());
 
 export function Button(props: { primary?: boolean; onClick(): void; children: ComponentChildren }): VNode {
   return h(
@@ -21,6 +27,20 @@ export function TextArea(props: { label: string; value: string; rows: number; on
   return h(
     'vscode-text-area',
     { value: props.value, rows: props.rows, resize: 'vertical', onInput },
+    props.label,
+  ) as VNode;
+}
+
+export function TextField(props: {
+  label: string;
+  value: string;
+  masked?: boolean;
+  onInput(value: string): void;
+}): VNode {
+  const onInput = (event: Event): void => props.onInput((event.currentTarget as HTMLInputElement).value);
+  return h(
+    'vscode-text-field',
+    { value: props.value, type: props.masked ? 'password' : 'text', onInput },
     props.label,
   ) as VNode;
 }

@@ -7,7 +7,9 @@ import type { RunState } from '../src/host/run-state';
 const values = z.record(z.string(), z.string());
 
 export const fromPanel = z.union([
-  z.object({ type: z.literal(['ready', 'stop', 'again', 'set-key', 'copy', 'next']) }),
+  z.object({ type: z.literal(['ready', 'stop', 'pause', 'again', 'set-key', 'copy', 'next']) }),
+  z.object({ type: z.literal('steer'), text: z.string() }),
+  z.object({ type: z.literal('worktree'), dir: z.string() }),
   z.object({ type: z.literal('draft'), id: z.number(), values }),
   z.object({ type: z.literal('answer'), id: z.number(), action: z.string(), values }),
   z.object({

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { type Field, isShown, type Option, type Part, type Quote, type Values } from '../src/host/questions';
 import { lineDiff } from '../src/planning/text/line-diff';
 import { send } from './bridge';
-import { Badge, Icon, Link, TextArea } from './controls';
+import { Badge, Icon, Link, TextArea, TextField } from './controls';
 
 export interface Form {
   values: Values;
@@ -103,12 +103,16 @@ function FieldView({ field, form }: { field: Field; form: Form }): VNode {
     <div class={isMissing ? 'field missing' : 'field'} data-field={field.id}>
       {field.type === 'input' ? (
         <>
-          <TextArea
-            label={field.label}
-            value={value}
-            rows={field.lines ?? 1}
-            onInput={(text) => form.set(field.id, text)}
-          />
+          {field.secret ? (
+            <TextField masked label={field.label} value={value} onInput={(text) => form.set(field.id, text)} />
+          ) : (
+            <TextArea
+              label={field.label}
+              value={value}
+              rows={field.lines ?? 1}
+              onInput={(text) => form.set(field.id, text)}
+            />
+          )}
           {help}
         </>
       ) : (

@@ -5,6 +5,7 @@ import { send } from './bridge';
 import { Button, Icon } from './controls';
 import type { OpenQuestion } from './messages';
 import { QuestionForm } from './question-form';
+import { RunControls } from './run-controls';
 import { StepItem } from './step-item';
 
 export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestion; next?: string }): VNode {
@@ -22,7 +23,7 @@ export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestio
           <h1>{title}</h1>
           <p class="muted">{facts.filter(Boolean).join(' · ')}</p>
         </div>
-        {!end && <Button onClick={() => send({ type: 'stop' })}>Stop</Button>}
+        {!end && <RunControls building={steps.some(({ group }) => group)} />}
       </header>
       {model?.scripted && (
         <p class="banner info">

@@ -63,6 +63,13 @@ function entryView(entry: StepEntry): VNode {
           {TOOL_NAMES[entry.name] ?? entry.name} <code>{entry.subject}</code>
         </p>
       );
+    case 'worktree':
+      return (
+        <p>
+          <Icon name="git-merge" />{' '}
+          <Link onClick={() => send({ type: 'worktree', dir: entry.dir })}>Open its worktree in a new window</Link>
+        </p>
+      );
     case 'check':
       return <CheckView {...entry.result} />;
     case 'changes':

@@ -13,7 +13,7 @@ export const FLAGS = {
   cwd: { value: 'DIR', about: 'Work in this folder' },
   json: { about: 'Print the result as JSON' },
   yes: { about: 'Approve commands and gates. It answers no decision or checkpoint' },
-  budget: { value: 'USD', about: 'Stop once the run has cost this much (20)' },
+  budget: { value: 'USD', about: 'What the run may cost (20)' },
   model: { value: 'ID', about: 'The model to use' },
   'command-timeout': { value: 'SECONDS', about: 'The time limit of one command (600)' },
   plan: { value: 'ID', about: 'Only this plan' },
@@ -21,6 +21,10 @@ export const FLAGS = {
   'report-only': { about: 'Print the conflict report and write nothing. Exit 1 with blockers' },
   research: { about: 'Research the phase first' },
   goal: { value: 'TEXT', about: 'What is true once the phase is built' },
+  task: { value: 'NUMBER', about: 'Only this task of the plan' },
+  reassess: { about: 'Reassess the roadmap after each phase' },
+  'budget-action': { value: 'ACTION', about: 'At the budget: warn, pause or halt (pause)' },
+  'job-timeout': { value: 'MINUTES', about: 'The time limit of one model job (60)' },
   stdio: { about: 'Talk over standard input and output' },
 } satisfies Record<string, Flag>;
 
@@ -34,7 +38,7 @@ export interface Command {
 }
 
 export const COMMON_FLAGS = ['cwd', 'json'];
-const RUN_FLAGS = ['yes', 'budget', 'model', 'command-timeout'];
+const RUN_FLAGS = ['yes', 'budget', 'budget-action', 'model', 'command-timeout', 'job-timeout'];
 
 export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>([
   ['status', { about: 'Show where the project stands, and the next action', positional: [], flags: [] }],

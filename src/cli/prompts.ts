@@ -1,4 +1,5 @@
 import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
 import {
   type Answer,
   defaultValues,
@@ -14,7 +15,7 @@ import { RunError, stopped } from '../host/run-error';
 import { lineDiff } from '../planning/text/line-diff';
 import { printable } from './output';
 
-type Read = (prompt: string) => Promise<string>;
+type Read = (prompt: string, masked?: boolean) => Promise<string>;
 
 function say(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
@@ -36,16 +37,25 @@ export async function askOnTerminal(question: Question, yes: boolean, signal: Ab
         : 'Run this again in a terminal, or with --yes.';
     throw new RunError('waiting', `Waiting for an answer: ${question.title}\n${advice}`);
   }
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  let muted = false;
+  const output = new Writable({
+    write: (chunk, _, done) => (muted ? done() : process.stderr.write(chunk, () => done())),
+  });
+  const terminal = createInterface({ input: process.stdin, output, terminal: true, historySize: 0 });
   const closed = new Promise<never>((_, reject) =>
     terminal.once('close', () => reject(new RunError('waiting', `Left unanswered: ${question.title}`))),
   );
   // The iterator keeps lines that are typed or pasted ahead of their prompt.
   const lines = terminal[Symbol.asyncIterator]();
-  const read: Read = async (prompt) => {
+  const read: Read = async (prompt, masked = false) => {
     terminal.setPrompt(prompt);
     terminal.prompt();
-    return String((await Promise.race([closed, lines.next()])).value ?? '').trim();
+    await new Promise((resolve) => output.write('', resolve));
+    muted = masked;
+    const line = await Promise.race([closed, lines.next()]);
+    muted = false;
+    if (masked) say('');
+    return String(line.value ?? '').trim();
   };
   const close = (): void => terminal.close();
   signal.addEventListener('abort', close);
@@ -117,7 +127,7 @@ async function fill(field: Field, read: Read): Promise<string> {
     );
   }
   for (;;) {
-    const text = (await read(field.value ? `[${printable(field.value)}] > ` : '> ')) || field.value || '';
+    const text = (await read(field.value ? `[${printable(field.value)}] > ` : '> ', field.secret)) || field.value || '';
     if (text || !field.required) return text;
   }
 }

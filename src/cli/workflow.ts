@@ -25,7 +25,7 @@ export async function runWorkflow(name: WorkflowName, call: Call): Promise<numbe
     keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key.',
     signal: controller.signal,
     terminal: { write: progress },
-    ask: (question) => askOnTerminal(question, 'yes' in call.flags, controller.signal),
+    ask: (question, signal = controller.signal) => askOnTerminal(question, 'yes' in call.flags, signal),
     emit(event) {
       state = reduce(state, event);
       progress(progressText(state, event));
@@ -59,14 +59,20 @@ function argsOf({ positional, flags }: WorkflowEntry, call: Call): WorkflowArgs 
 }
 
 function settingsOf({ flags }: Call): Settings {
-  const amount = (name: 'budget' | 'command-timeout'): number | undefined => {
+  const amount = (name: 'budget' | 'command-timeout' | 'job-timeout'): number | undefined => {
     const text = flags[name];
     if (text !== undefined && !/^\d*\.?\d+$/.test(text))
       throw new RunError('bad-input', `--${name} needs a number, not "${text}".`);
     return text === undefined ? undefined : Number(text);
   };
+  const budgetAction = (['warn', 'pause', 'halt'] as const).find(
+    (action) => action === (flags['budget-action'] ?? DEFAULT_SETTINGS.budgetAction),
+  );
+  if (!budgetAction) throw new RunError('bad-input', '--budget-action is warn, pause or halt.');
   return {
     ...DEFAULT_SETTINGS,
+    budgetAction,
+    jobTimeoutMinutes: amount('job-timeout') ?? DEFAULT_SETTINGS.jobTimeoutMinutes,
     model: flags.model ?? DEFAULT_SETTINGS.model,
     apiKey: process.env.ANTHROPIC_API_KEY?.trim(),
     baseUrl: process.env.ANTHROPIC_BASE_URL,
@@ -98,6 +104,8 @@ function entryText(entry: StepEntry): string {
   switch (entry.type) {
     case 'narration':
       return entry.text;
+    case 'worktree':
+      return '';
     case 'notice':
       return `  ${entry.text}\n`;
     case 'tool':

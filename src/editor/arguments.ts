@@ -17,6 +17,9 @@ const PHASE_CHOICES: Partial<Record<WorkflowName, [string, string, (phase: Phase
   plan: ['Plan which phase?', NONE_OPEN, isUnfinished],
   import: ['Import into which phase?', NONE_OPEN, () => true],
   build: ['Build which phase?', 'No phase has plans that wait to be built.', hasUnbuiltPlans],
+  review: ['Review which phase?', 'No phase is built.', (phase) => phase.plans.length > 0 && !hasUnbuiltPlans(phase)],
+  'plan-gaps': ['Plan the gaps of which phase?', 'No review has found gaps.', ({ status }) => status === 'needs-fixes'],
+  undo: ['Undo which phase?', 'No phase has plans.', ({ plans }) => plans.length > 0],
   'insert-phase': ['Insert after which phase?', 'This project has no phases.', () => true],
   'remove-phase': [
     'Remove which phase?',

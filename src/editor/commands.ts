@@ -38,6 +38,16 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
       if (root) statusPanel.show(root);
     },
     'towpath.showRun': () => runPanel.show(),
+    'towpath.steer': async (target) =>
+      runs.steer(
+        target?.text ??
+          (await vscode.window.showInputBox({
+            title: 'Steer',
+            prompt: 'What should be done differently?',
+            ignoreFocusOut: true,
+          })) ??
+          '',
+      ),
     'towpath.stop': () => runs.stop(),
     'towpath.refresh': () => projects.rescanSoon(),
     'towpath.setApiKey': () => setApiKey(context.secrets),
@@ -49,12 +59,17 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
     },
   };
   for (const name of Object.keys(WORKFLOWS).filter(isWorkflow)) {
+    if (name === 'steer') continue;
     commands[commandOf(name)] = async (given) => {
       // The explorer's and the editor's menus pass the file.
-      const target =
+      const target: Target =
         given instanceof vscode.Uri
           ? { from: given.fsPath, root: projects.holding(given.fsPath)?.root }
           : (given ?? {});
+      if (name === 'pause' && runs.isRunning) {
+        target.root = runs.request?.root;
+        await runs.stop();
+      }
       const root = entryOf(name).anywhere
         ? (target.root ?? (await pickRoot(workspaceRoots(), 'Open a folder first.')))
         : await rootOf(target);
@@ -73,6 +88,11 @@ async function offerNext(projects: Projects): Promise<void> {
     ...(offer
       ? [{ label: `$(arrow-right) ${plainLabel(offer.label)}`, detail: plainLabel(offer.reason), take: offer.take }]
       : []),
+    {
+      label: '$(run-all) Auto',
+      detail: 'Plan, build and review to the end of the milestone.',
+      take: () => void vscode.commands.executeCommand('towpath.auto', { root: live.root }),
+    },
     {
       label: '$(checklist) Show Status',
       take: () => void vscode.commands.executeCommand('towpath.showStatus', { root: live.root }),

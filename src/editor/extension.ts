@@ -3,6 +3,7 @@ import { registerCommands } from './commands';
 import { Diffs } from './diffs';
 import { startLanguageClient } from './language-client';
 import { Projects } from './projects';
+import { offerResume } from './resume-offer';
 import { RunPanel } from './run-panel';
 import { Runs } from './runs';
 import { StatusBar } from './status-bar';
@@ -17,6 +18,7 @@ export function activate(context: vscode.ExtensionContext): void {
   runs = new Runs(context, projects);
   const runPanel = new RunPanel(context, projects, runs, diffs);
   const statusPanel = new StatusPanel(context, projects);
+  for (const { root } of projects.all) void offerResume(root);
   context.subscriptions.push(
     projects,
     diffs,

@@ -17,7 +17,8 @@ export interface Offer {
 export function nextOffer({ root, project }: LiveProject): Offer | undefined {
   const { command, phase, reason, path } = nextAction(project);
   if (isWorkflow(command)) {
-    const label = WORKFLOWS[command].title + (phase ? ` phase ${phase.number}` : '');
+    const label =
+      WORKFLOWS[command].title + (phase ? `${command === 'plan-gaps' ? ' of' : ''} phase ${phase.number}` : '');
     return {
       label,
       reason,

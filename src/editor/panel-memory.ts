@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type * as vscode from 'vscode';
 import * as z from 'zod/mini';
-import type { Question, Values } from '../host/questions';
+import { fieldsOf, type Question, type Values } from '../host/questions';
 import { StoredJson } from '../host/stored-json';
 import type { Request } from './runs';
 
@@ -40,7 +40,9 @@ export class PanelMemory {
     const key = keyOf(question);
     this.store.update((data) => {
       data.drafts = data.drafts.filter(([other]) => other !== key).slice(-DRAFTS_KEPT);
-      if (values) data.drafts.push([key, values]);
+      const secret = fieldsOf(question).flatMap((field) => (field.type === 'input' && field.secret ? field.id : []));
+      if (values)
+        data.drafts.push([key, Object.fromEntries(Object.entries(values).filter(([id]) => !secret.includes(id)))]);
     });
   }
 

@@ -96,9 +96,19 @@ export class RunPanel implements vscode.Disposable {
   }
 
   private async notifyIfHidden(message: string, isProblem: boolean): Promise<void> {
-    if (this.view.visible) return;
+    if (this.view.visible && vscode.window.state.focused) return;
     const notify = isProblem ? vscode.window.showWarningMessage : vscode.window.showInformationMessage;
     if (await notify(plainNotice(message), 'Show')) this.show();
+  }
+
+  /** In a window of its own, where the editor's merge tools find the conflict. */
+  private openWorktree(dir: string): unknown {
+    const isOurs = this.runs.state.steps.some(({ entries }) =>
+      entries.some((entry) => entry.type === 'worktree' && entry.dir === dir),
+    );
+    return (
+      isOurs && vscode.commands.executeCommand('vscode.openFolder', vscode.Uri.file(dir), { forceNewWindow: true })
+    );
   }
 
   private receive(message: FromPanel): unknown {
@@ -123,6 +133,12 @@ export class RunPanel implements vscode.Disposable {
         return vscode.env.clipboard.writeText(open?.question.plainText ?? '');
       case 'stop':
         return runs.stop();
+      case 'pause':
+        return vscode.commands.executeCommand('towpath.pause');
+      case 'steer':
+        return runs.steer(message.text);
+      case 'worktree':
+        return this.openWorktree(message.dir);
       case 'again':
         return request && runs.start(resumed(request));
       case 'set-key':

@@ -4,6 +4,7 @@ import type { RunEvent } from '../host/events';
 import type { Buffers, Host } from '../host/host';
 import { type Answer, isComplete, type Question } from '../host/questions';
 import { messageOf, stopped } from '../host/run-error';
+import { tellRun } from '../host/run-files';
 import { NO_RUN, type RunState, reduce } from '../host/run-state';
 import type { WorkflowArgs, WorkflowName } from '../workflows/catalog';
 import type { Projects } from './projects';
@@ -36,8 +37,7 @@ export class Runs implements vscode.Disposable {
   private readonly watchingSaves = vscode.workspace.onDidSaveTextDocument(({ uri }) =>
     this.saves.set(uri.fsPath, Date.now()),
   );
-  /** Parallel work may ask several things at once; they are shown one at a time. */
-  private waiting: (OpenQuestion & { resolve(answer: Answer): void })[] = [];
+  private waiting?: OpenQuestion & { resolve(answer: Answer): void };
   private asked = 0;
   private active?: { controller: AbortController; ended: Thenable<void> };
 
@@ -51,8 +51,7 @@ export class Runs implements vscode.Disposable {
   }
 
   get question(): OpenQuestion | undefined {
-    const [first] = this.waiting;
-    return first && { id: first.id, question: first.question };
+    return this.waiting && { id: this.waiting.id, question: this.waiting.question };
   }
 
   async start(request: Request): Promise<RunState['end']> {
@@ -85,6 +84,10 @@ export class Runs implements vscode.Disposable {
     await this.active?.ended;
   }
 
+  steer(text: string): void {
+    if (this.request && this.isRunning && text.trim()) tellRun(this.request.root, 'steer', text);
+  }
+
   close(): Promise<void> {
     this.isClosing = true;
     return this.stop();
@@ -102,11 +105,11 @@ export class Runs implements vscode.Disposable {
 
   /** An answer to an earlier question, or one that leaves a required field empty, changes nothing. */
   answer(id: number, answer: Answer): void {
-    const [first] = this.waiting;
-    if (first?.id !== id || !isComplete(first.question, answer)) return;
-    this.waiting.shift();
+    const open = this.waiting;
+    if (open?.id !== id || !isComplete(open.question, answer)) return;
+    this.waiting = undefined;
     this.questions.fire();
-    first.resolve(answer);
+    open.resolve(answer);
   }
 
   dispose(): void {
@@ -128,7 +131,7 @@ export class Runs implements vscode.Disposable {
         keyAdvice: 'Run "Towpath: Set API Key", or start the editor with ANTHROPIC_API_KEY set.',
         terminal: this.terminal,
         buffers: this.buffersIn(root),
-        ask: (question) => this.ask(question, signal),
+        ask: (question, own = signal) => this.ask(question, own),
         emit: (event) => this.emit(event),
       };
       await execute(host, name, args);
@@ -142,7 +145,7 @@ export class Runs implements vscode.Disposable {
     this.state = reduce(this.state, event);
     if (event.type === 'end') {
       this.active = undefined;
-      this.waiting = [];
+      this.waiting = undefined;
       this.questions.fire();
       void vscode.commands.executeCommand('setContext', 'towpath.running', false);
     }
@@ -156,7 +159,8 @@ export class Runs implements vscode.Disposable {
     return new Promise<Answer>((resolve, reject) => {
       abandon = () => reject(stopped());
       signal.addEventListener('abort', abandon);
-      if (this.waiting.push({ id: ++this.asked, question, resolve }) === 1) this.questions.fire();
+      this.waiting = { id: ++this.asked, question, resolve };
+      this.questions.fire();
     }).finally(() => signal.removeEventListener('abort', abandon));
   }
 

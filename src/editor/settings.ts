@@ -19,6 +19,8 @@ export async function readSettings(secrets: vscode.SecretStorage): Promise<Setti
     apiKey: (await secrets.get(KEY_NAME)) ?? process.env.ANTHROPIC_API_KEY?.trim(),
     baseUrl: setting('baseUrl', z.string(), 'an address') || process.env.ANTHROPIC_BASE_URL,
     budgetUsd: setting('budgetUsd', amount, 'a number'),
+    budgetAction: setting('budgetAction', z.enum(['warn', 'pause', 'halt']), 'warn, pause or halt'),
+    jobTimeoutMinutes: setting('jobTimeoutMinutes', amount, 'a number'),
     commandTimeoutSeconds: setting('commandTimeoutSeconds', amount, 'a number'),
     prices: setting(
       'prices',

@@ -11,7 +11,8 @@ export class RunTerminal implements Terminal, vscode.Disposable {
   private terminal?: vscode.Terminal;
   /** Held until the editor has opened the terminal. */
   private early?: string;
-  private input?: CommandInput;
+  /** Of the commands that are running. The newest gets the keys. */
+  private inputs: CommandInput[] = [];
   private line: string[] = [];
   private revealed = false;
 
@@ -29,9 +30,12 @@ export class RunTerminal implements Terminal, vscode.Disposable {
     else this.early = (this.early + lines).slice(-200_000);
   }
 
-  connect(input: CommandInput | undefined): void {
-    this.input = input;
+  connect(input: CommandInput): () => void {
+    this.inputs.push(input);
     this.line = [];
+    return () => {
+      this.inputs = this.inputs.filter((other) => other !== input);
+    };
   }
 
   dispose(): void {
@@ -49,7 +53,7 @@ export class RunTerminal implements Terminal, vscode.Disposable {
       },
       close: () => {
         this.terminal = undefined;
-        this.input?.interrupt();
+        for (const input of this.inputs) input.interrupt();
       },
       // Arrow and function keys arrive as escape sequences.
       handleInput: (data) => {
@@ -65,14 +69,15 @@ export class RunTerminal implements Terminal, vscode.Disposable {
   }
 
   private press(key: string): void {
-    if (!this.input) return;
+    const input = this.inputs.at(-1);
+    if (!input) return;
     if (key === CTRL_C) {
       this.write('^C\n');
-      this.input.interrupt();
-    } else if (key === CTRL_D) this.input.end();
+      input.interrupt();
+    } else if (key === CTRL_D) input.end();
     else if (key === '\r') {
       this.write('\n');
-      this.input.type(`${this.line.splice(0).join('')}\n`);
+      input.type(`${this.line.splice(0).join('')}\n`);
     } else if (key === BACKSPACE) {
       if (this.line.pop()) this.write('\b \b');
     } else if (key >= ' ') {

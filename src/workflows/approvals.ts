@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { prefixesOf } from '../agent/command-policy';
 import type { Host } from '../host/host';
 import type { Action } from '../host/questions';
+import { Queue } from '../host/queue';
 import { StoredJson, userDirFor } from '../host/stored-json';
 
 const schema = z.object({ version: z.literal(1), prefixes: z.array(z.string()) });
@@ -16,13 +17,19 @@ export function forgetApprovals(root: string): void {
 }
 
 export class Approvals {
+  private readonly requests = new Queue();
   private wholeRun = false;
   /** A check runs again after each attempt, and is not asked about twice. */
   private readonly checks = new Set<string>();
 
   constructor(private readonly host: Host) {}
 
-  async allows(command: string, purpose: 'work' | 'check'): Promise<boolean> {
+  /** One at a time, so that an answer covers the requests that waited behind it. */
+  allows(command: string, purpose: 'work' | 'check'): Promise<boolean> {
+    return this.requests.add(() => this.decide(command, purpose));
+  }
+
+  private async decide(command: string, purpose: 'work' | 'check'): Promise<boolean> {
     const store = storeFor(this.host.root);
     const known = store.read().prefixes;
     const missing = prefixesOf(command)?.filter((prefix) => !known.includes(prefix));

@@ -1,8 +1,10 @@
 // Parts of a brief that several jobs share.
+
 import { placeToRead } from '../agent/tools/paths';
 import { readText } from '../agent/tools/reading';
 import { type Decisions, decisionsFor } from '../planning/documents/decisions';
 import type { Phase, Project } from '../planning/project/project';
+import { outline, sectionBlocks } from '../planning/text/markdown';
 import { section } from '../planning/text/template';
 import { bullets, clip } from '../planning/text/words';
 
@@ -28,7 +30,11 @@ export function decisionSections(project: Project, phase: Phase): string {
         topic && !text.includes(topic) ? `${topic}: ${text}` : text,
       ),
     );
+  const vision = sectionBlocks(project.documents.parse(outline, phase.contextPath), /^vision\b/i).map(({ text }) =>
+    text.replace(/^> ?/, ''),
+  );
   return [
+    section('How the user pictures this phase', vision.join('\n')),
     section('Locked decisions, which you must follow', list('locked')),
     section('Deferred, and not to be built now', list('deferred')),
     section('Left to your judgement', list('discretion')),

@@ -5,13 +5,14 @@ export interface WorkflowArgs {
   phase?: string;
   plan?: string;
   task?: string;
-  /** An idea to begin from, or a document to import. */
+  /** An idea, a document, a correction or a note. */
   text?: string;
   from?: string;
   reportOnly?: boolean;
   research?: boolean;
   name?: string;
   goal?: string;
+  reassess?: boolean;
   /** Carries on a saved session without asking. */
   resume?: boolean;
 }
@@ -70,6 +71,43 @@ export const WORKFLOWS = {
     about: "Build a phase's plans, with a checked commit for each task",
     positional: ['phase?'],
     flags: ['plan'],
+  },
+  review: {
+    title: 'Review',
+    about: 'Check a built phase against its goal',
+    positional: ['phase?'],
+    flags: [],
+    replays: true,
+  },
+  'plan-gaps': {
+    title: 'Plan gaps',
+    about: 'Plan fixes for the gaps that a review found',
+    positional: ['phase?'],
+    flags: [],
+    replays: true,
+  },
+  continue: { title: 'Continue', about: 'Run the next action', positional: [], flags: [] },
+  auto: {
+    title: 'Auto',
+    about: 'Plan, build, review and close gaps to the end of the milestone',
+    positional: [],
+    flags: ['reassess'],
+  },
+  steer: { title: 'Steer', about: 'Send a correction to the run that is under way', positional: ['text'], flags: [] },
+  pause: { title: 'Pause', about: 'Stop the run, and write a handoff note', positional: ['text?'], flags: [] },
+  resume: { title: 'Resume', about: 'Carry on after a pause, a stop or a crash', positional: [], flags: [] },
+  undo: { title: 'Undo', about: 'Revert a phase, a plan or a task', positional: ['phase?'], flags: ['plan', 'task'] },
+  merge: {
+    title: 'Merge',
+    about: 'Merge the phase or milestone branch into the one that it came from',
+    positional: [],
+    flags: [],
+  },
+  publish: {
+    title: 'Publish',
+    about: 'Push the branch, and open a pull request. It always asks',
+    positional: [],
+    flags: [],
   },
   'run-checks': {
     title: 'Run checks',

@@ -1,16 +1,23 @@
 import type { RunEnd } from '../host/events';
 import type { Host } from '../host/host';
 import { isRunError, messageOf } from '../host/run-error';
+import { auto, continueWork, resume } from './auto';
 import { begin } from './begin/begin';
+import { mergeBranch } from './branches/merge';
+import { publish } from './branches/publish';
 import { build } from './build/build';
 import { WORKFLOWS, type WorkflowArgs, type WorkflowName } from './catalog';
 import { discuss } from './discuss/discuss';
+import { pause, steer } from './handoff';
 import { importPlan } from './import/import';
 import { addPhase, removePhase } from './phases';
 import { plan } from './plan/plan';
+import { planGaps } from './review/plan-gaps';
+import { review } from './review/review';
 import { Run } from './run';
 import { runPlanChecks } from './run-plan-checks';
 import { scan } from './scan';
+import { undo } from './undo';
 
 // The editor loads this module on demand, and needs these too.
 export { Repository } from '../git/repository';
@@ -26,6 +33,16 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
   plan,
   import: importPlan,
   build,
+  review,
+  'plan-gaps': planGaps,
+  continue: continueWork,
+  auto,
+  steer,
+  pause,
+  resume,
+  undo,
+  merge: mergeBranch,
+  publish,
   'run-checks': runPlanChecks,
   'add-phase': (run, args) => addPhase(run, { ...args, phase: undefined }),
   'insert-phase': addPhase,
@@ -34,15 +51,19 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
 
 /** Runs a workflow to its `end` event. It never throws. */
 export async function execute(host: Host, name: WorkflowName, args: WorkflowArgs): Promise<void> {
-  const run = new Run(host);
+  let run: Run | undefined;
   host.emit({ type: 'start', title: WORKFLOWS[name].title });
   let end: RunEnd;
   try {
+    run = Run.start(host);
     const ending = await IMPLEMENTATIONS[name](run, args);
     end = typeof ending === 'string' ? { outcome: 'done', message: ending } : ending;
   } catch (error) {
-    end = { outcome: isRunError(error) ? error.kind : 'failed', message: run.secrets.redact(messageOf(error)) };
+    end = {
+      outcome: isRunError(error) ? error.kind : 'failed',
+      message: run?.secrets.redact(messageOf(error)) ?? messageOf(error),
+    };
   }
-  run.close();
+  run?.close(end.outcome === 'done' || end.outcome === 'bad-input');
   host.emit({ type: 'end', ...end });
 }

@@ -12,7 +12,7 @@ import { bullets, clip } from '../planning/text/words';
 import { decisionSections, repositoryRules } from './briefing';
 
 const LIMITS = {
-  project: 4000,
+  project: 20_000,
   summary: 12_000,
   wholeSummaries: 8,
   digests: 12,

@@ -12,7 +12,7 @@ import { declaredDependencies } from '../planning/project/related';
 import { phaseRequirements } from '../planning/project/requirement-index';
 import { filesUnder } from '../planning/source';
 import { applyEdits } from '../planning/text/spans';
-import { listed, oneLine } from '../planning/text/words';
+import { escapeRegExp, listed, oneLine } from '../planning/text/words';
 import type { WorkflowArgs } from './catalog';
 import { PlanningWriter } from './planning-writer';
 import type { Run } from './run';
@@ -32,31 +32,27 @@ export async function addPhase(run: Run, args: WorkflowArgs): Promise<string> {
   const number = after ? insertedNumber(scope, after) : String(Number.parseInt(previous?.number ?? '0', 10) + 1);
   const { name, goal } = await describePhase(run, number, args);
 
-  await PlanningWriter.save(
-    run,
-    `docs: add phase ${number} (${oneLine(name, 50)})`,
-    scope.config.commitDocs,
-    async (writer) => {
-      await writer.edit(roadmapPath, (text) => {
-        const { roadmap, phases } = scopeHolding(run.project(), roadmapPath);
-        const earlier = phases
-          .filter((phase) => !phase.backlog && sortKey(phase.number) < sortKey(number))
-          .flatMap(({ entry }) => entry ?? []);
-        const spelled = (other: string): string =>
-          roadmap.phases.some((entry) => /^0\d/.test(entry.number)) ? padded(other) : unpadded(other);
-        return applyEdits(
-          text,
-          addPhaseEdits(text, roadmap, earlier, {
-            number: spelled(number),
-            name,
-            goal,
-            dependsOn: previous ? [spelled(previous.number)] : [],
-          }),
-        );
-      });
-      await writer.write(`${newPhaseDir(scope.dir, number, name)}/.gitkeep`, '');
-    },
-  );
+  const saving = { subject: `docs: add phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
+  await PlanningWriter.save(run, saving, async (writer) => {
+    await writer.edit(roadmapPath, (text) => {
+      const { roadmap, phases } = scopeHolding(run.project(), roadmapPath);
+      const earlier = phases
+        .filter((phase) => !phase.backlog && sortKey(phase.number) < sortKey(number))
+        .flatMap(({ entry }) => entry ?? []);
+      const spelled = (other: string): string =>
+        roadmap.phases.some((entry) => /^0\d/.test(entry.number)) ? padded(other) : unpadded(other);
+      return applyEdits(
+        text,
+        addPhaseEdits(text, roadmap, earlier, {
+          number: spelled(number),
+          name,
+          goal,
+          dependsOn: previous ? [spelled(previous.number)] : [],
+        }),
+      );
+    });
+    await writer.write(`${newPhaseDir(scope.dir, number, name)}/.gitkeep`, '');
+  });
   return `Added phase ${number}: ${name}.`;
 }
 
@@ -115,22 +111,24 @@ export async function removePhase(run: Run, args: WorkflowArgs): Promise<string>
   });
   if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
 
-  await PlanningWriter.save(
-    run,
-    `docs: remove phase ${number} (${oneLine(name, 50)})`,
-    scope.config.commitDocs,
-    async (writer) => {
-      if (scope.roadmapPath) {
-        await writer.edit(scope.roadmapPath, (text) => {
-          const { entry } = selectPhase(run.project(), args.phase ?? '');
-          return entry ? applyEdits(text, removePhaseEdits(text, entry)) : text;
-        });
-      }
-      await writer.apply(new Map(files.map((path) => [path, null])));
-      if (dir && files.length === 0) rmdirSync(join(run.root, dir));
-      await writer.reconcileState(scope);
-    },
-  );
+  const saving = { subject: `docs: remove phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
+  await PlanningWriter.save(run, saving, async (writer) => {
+    if (scope.roadmapPath) {
+      await writer.edit(scope.roadmapPath, (text) => {
+        const { entry } = selectPhase(run.project(), args.phase ?? '');
+        return entry ? applyEdits(text, removePhaseEdits(text, entry)) : text;
+      });
+    }
+    await writer.apply(new Map(files.map((path) => [path, null])));
+    if (dir && files.length === 0) rmdirSync(join(run.root, dir));
+    const traced = new RegExp(
+      String.raw`^(\|\s*(?:${orphans.join('|')})\s*\|\s*)Phase 0*${escapeRegExp(unpadded(number))}(?=\s*\|)`,
+      'gm',
+    );
+    if (scope.requirementsPath && orphans.length > 0)
+      await writer.edit(scope.requirementsPath, (text) => text.replace(traced, '$1Unassigned'));
+    await writer.reconcileState(scope);
+  });
   return `Removed phase ${number}: ${name}.`;
 }
 

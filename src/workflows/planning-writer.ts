@@ -1,13 +1,16 @@
-import { readdirSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { z } from 'zod';
 import { commitFiles, type FileToCommit, withoutUsersWork } from '../git/commit';
 import type { Repository } from '../git/repository';
 import { changeText, pathWithin, readBytes, realLocation, writeAtomically } from '../host/files';
 import { messageOf, RunError } from '../host/run-error';
-import { userDirFor } from '../host/stored-json';
+import { StoredJson, userDirFor } from '../host/stored-json';
 import { roadmapEdits } from '../planning/edit/roadmap-edits';
 import { positionEdits } from '../planning/edit/state-edits';
 import { stateDrift } from '../planning/project/drift';
+import { fingerprintOf } from '../planning/project/fingerprints';
+import { dirOf } from '../planning/project/layout';
 import { scopeHolding } from '../planning/project/lookup';
 import type { FileChanges } from '../planning/project/overlay';
 import type { Phase, Scope } from '../planning/project/project';
@@ -15,20 +18,45 @@ import { dirName, PLANNING_DIR } from '../planning/source';
 import { applyEdits } from '../planning/text/spans';
 import { listed } from '../planning/text/words';
 import type { Run } from './run';
-import { refreshed } from './select';
 
-const SAVE = 'save';
+export interface Saving {
+  subject: string;
+  scope: Pick<Scope['config'], 'commitDocs'>;
+  /** Brings the roadmap and STATE.md up to date for this phase, with this as the last activity. */
+  progress?: { phase: Phase; activity: string };
+  /** A step that is already on show. */
+  step?: string;
+}
+
+const pending = z.object({
+  version: z.literal(1),
+  subject: z.string(),
+  commits: z.boolean(),
+  progress: z.object({ dir: z.string(), activity: z.string() }).optional(),
+  /** `users` is the user's uncommitted version as a git blob; `ours` are fingerprints of what we found and wrote. */
+  files: z.record(z.string(), z.object({ users: z.string().optional(), ours: z.array(z.string()) })),
+});
+
+type Pending = z.infer<typeof pending>;
+
+function pendingIn(repository: Repository): StoredJson<Pending> {
+  return new StoredJson(join(repository.ownDir, 'writing.json'), pending, {
+    version: 1,
+    subject: '',
+    commits: false,
+    files: {},
+  });
+}
 
 /** Writes planning files, then commits what it wrote and nothing of the user's. */
 export class PlanningWriter {
-  /** Each file that was written, with the user's uncommitted version of it, if there was one. */
-  private readonly written = new Map<string, string | undefined>();
   private readonly copies: string;
   private copied = false;
 
-  constructor(
+  private constructor(
     private readonly run: Run,
     private readonly repository: Repository | undefined,
+    private readonly state: Pending,
   ) {
     this.copies = join(
       repository?.ownDir ?? userDirFor(run.root),
@@ -37,29 +65,50 @@ export class PlanningWriter {
     );
   }
 
-  /** A workflow's last step. Where git cannot commit just now, the files are still written. */
-  static save(
+  /** Where git cannot commit just now, the files are still written. */
+  static async save(
     run: Run,
-    subject: string,
-    commitDocs: boolean,
+    { subject, scope, progress, step = 'save' }: Saving,
     write: (writer: PlanningWriter) => Promise<void>,
   ): Promise<void> {
-    return run.step(SAVE, 'Save', async () => {
-      const repository = await run.lock();
-      const writer = new PlanningWriter(run, repository);
+    const repository = await run.lock();
+    await run.step(step, 'Save', async () => {
+      const state: Pending = {
+        version: 1,
+        subject,
+        commits: scope.commitDocs,
+        files: {},
+        progress: progress && { dir: dirOf(progress.phase), activity: progress.activity },
+      };
+      const writer = new PlanningWriter(run, repository, state);
       await write(writer);
-      if (writer.copied) run.show(SAVE, { type: 'notice', text: `What was replaced is kept in ${writer.copies}.` });
-      const obstacle = repository
-        ? await repository.assertCanCommit().catch(messageOf)
-        : 'This folder is not in a git repository.';
-      if (obstacle && commitDocs) run.show(SAVE, { type: 'notice', text: `Written, but not committed. ${obstacle}` });
-      await writer.commit(SAVE, subject, commitDocs && !obstacle);
+      await writer.finish(step);
     });
+  }
+
+  /** Completes a save that a crash cut short. A file that has been edited since is the user's again. */
+  static async finishInterrupted(run: Run, repository: Repository): Promise<void> {
+    const state = pendingIn(repository).read();
+    if (Object.keys(state.files).length === 0) return;
+    const { documents } = run.project();
+    const untouched = Object.entries(state.files).filter(([path, { ours }]) =>
+      ours.includes(fingerprintOf(documents.text(path))),
+    );
+    const writer = new PlanningWriter(run, repository, { ...state, files: Object.fromEntries(untouched) });
+    await run.step('recover', 'Finish an interrupted save', () => writer.finish('recover'));
   }
 
   /** `change` gets the file as it is at the moment of writing. */
   async edit(path: string, change: (text: string) => string): Promise<void> {
-    changeText(await this.prepare(path), (text = '') => change(text));
+    changeText(await this.prepare(path), (text = '') => {
+      const changed = change(text);
+      this.note(path, text, changed);
+      return changed;
+    });
+  }
+
+  write(path: string, text: string): Promise<void> {
+    return this.edit(path, () => this.run.secrets.redact(text));
   }
 
   /** Replaces or removes whole files, and keeps a copy of each. */
@@ -89,71 +138,83 @@ export class PlanningWriter {
   }
 
   private remove(path: string): void {
-    rmSync(join(this.run.root, path), { force: true });
-    for (
-      let dir = dirName(path);
-      dir !== PLANNING_DIR && readdirSync(join(this.run.root, dir)).length === 0;
-      dir = dirName(dir)
-    )
-      rmdirSync(join(this.run.root, dir));
+    const { root } = this.run;
+    this.note(path, '');
+    rmSync(join(root, path), { force: true });
+    const isEmpty = (dir: string): boolean => existsSync(join(root, dir)) && readdirSync(join(root, dir)).length === 0;
+    for (let dir = dirName(path); dir !== PLANNING_DIR && isEmpty(dir); dir = dirName(dir)) rmdirSync(join(root, dir));
   }
 
   private async prepare(path: string): Promise<string> {
-    const { run, repository } = this;
+    const { run, repository, state } = this;
     const file = realLocation(join(run.root, path));
     if (pathWithin(realLocation(join(run.root, PLANNING_DIR)), file) === undefined) {
       throw new RunError('failed', `${path} links to a place outside ${PLANNING_DIR}, so it was not written.`);
     }
     await run.untilSaved(path);
-    if (repository && !this.written.has(path)) {
+    if (repository && !state.files[path]) {
       const bytes = readBytes(file);
       const isUsers = bytes && (await repository.uncommitted([path])).has(path);
-      this.written.set(path, isUsers ? await repository.storeBlob(path, bytes) : undefined);
+      state.files[path] = { users: isUsers ? await repository.storeBlob(path, bytes) : undefined, ours: [] };
     }
     return file;
   }
 
-  write(path: string, text: string): Promise<void> {
-    return this.edit(path, () => this.run.secrets.redact(text));
+  private note(path: string, ...texts: string[]): void {
+    this.state.files[path]?.ours.push(...texts.map(fingerprintOf));
+    if (this.repository) pendingIn(this.repository).write(this.state);
   }
 
-  /** Brings the roadmap and STATE.md up to date with the phase's files. */
-  async recordProgress(phase: Phase, activity: string): Promise<void> {
+  private async finish(step: string): Promise<void> {
+    const { run, repository, state } = this;
+    await this.recordProgress();
+    if (this.copied) run.notice(step, `What was replaced is kept in ${this.copies}.`);
+    const obstacle = repository
+      ? await repository.assertCanCommit().catch(messageOf)
+      : 'This folder is not in a git repository.';
+    if (obstacle && state.commits) run.notice(step, `Written, but not committed. ${obstacle}`);
+    if (!repository) return;
+    const refusal = state.commits && !obstacle ? await this.commit(repository, step) : undefined;
+    pendingIn(repository).remove();
+    if (refusal) throw new RunError('failed', refusal);
+  }
+
+  private async recordProgress(): Promise<void> {
+    const { progress } = this.state;
+    const current = (): Phase | undefined => this.run.project().phases.find((phase) => dirOf(phase) === progress?.dir);
+    const phase = progress && current();
+    if (!progress || !phase) return;
     const { roadmapPath, statePath } = phase.scope;
     const time = new Date();
-    const current = (): Phase => refreshed(this.run.project(), phase);
-    if (roadmapPath) await this.edit(roadmapPath, (text) => applyEdits(text, roadmapEdits(current(), time)));
+    if (roadmapPath) await this.edit(roadmapPath, (text) => applyEdits(text, roadmapEdits(current() ?? phase, time)));
     if (statePath)
-      await this.edit(statePath, (text) => applyEdits(text, positionEdits(text, current(), { time, text: activity })));
+      await this.edit(statePath, (text) =>
+        applyEdits(text, positionEdits(text, current() ?? phase, { time, text: progress.activity })),
+      );
   }
 
-  async commit(step: string, subject: string, enabled: boolean): Promise<void> {
-    const { run, repository } = this;
-    if (!repository || !enabled || this.written.size === 0) return;
+  /** Returns git's refusal, if there is one. */
+  private async commit(repository: Repository, step: string): Promise<string | undefined> {
+    const { run, state } = this;
+    const written = Object.keys(state.files);
     const files: FileToCommit[] = [];
     const mixed: string[] = [];
     // Ignored and unchanged files are not among the uncommitted ones.
-    for (const path of (await repository.uncommitted([...this.written.keys()])).keys()) {
-      const users = this.written.get(path);
+    for (const path of written.length > 0 ? (await repository.uncommitted(written)).keys() : []) {
+      const users = state.files[path]?.users;
       const blob = users && (await withoutUsersWork(repository, path, users));
       if (users && !blob) mixed.push(path);
       else if (!blob || blob !== (await repository.resolve(`HEAD:${repository.toGit(path)}`)))
         files.push({ path, blob });
     }
     if (mixed.length > 0)
-      run.show(step, {
-        type: 'notice',
-        text: `Updated but not committed, as your own changes are in there too: ${listed(mixed)}.`,
-      });
-    this.written.clear();
-    if (files.length === 0) return;
-    const result = await commitFiles(repository, files, `${subject}\n`);
+      run.notice(step, `Updated but not committed, as your own changes are in there too: ${listed(mixed)}.`);
+    if (files.length === 0) return undefined;
+    const result = await commitFiles(repository, files, `${state.subject}\n`);
     const paths = files.map(({ path }) => path);
     if ('rejected' in result)
-      throw new RunError(
-        'failed',
-        `Git refused to commit ${listed(paths)}. They are written; commit them yourself.\n\n${result.rejected}`,
-      );
+      return `Git refused to commit ${listed(paths)}. They are written; commit them yourself.\n\n${result.rejected}`;
     run.show(step, { type: 'changes', commit: result.commit, paths });
+    return undefined;
   }
 }

@@ -31,7 +31,7 @@ export async function research(
     session.remember([system, job.brief], findings.nullable(), () =>
       run.job(step, job).catch((error: unknown) => {
         if (!isRunError(error) || error.kind !== 'failed') throw error;
-        run.show(step, { type: 'notice', text: `Skipped: ${error.message}` });
+        run.notice(step, `Skipped: ${error.message}`);
         return null;
       }),
     ),

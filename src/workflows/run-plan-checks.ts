@@ -26,7 +26,7 @@ export async function runPlanChecks(run: Run, args: WorkflowArgs): Promise<strin
     run.mark(step, 'running');
     const results = await runChecks(run, step, verification.checks);
     for (const { outcome } of results) tally[outcome]++;
-    if (results.length === 0) run.show(step, { type: 'notice', text: 'This task has no command to run.' });
+    if (results.length === 0) run.notice(step, 'This task has no command to run.');
     run.mark(
       step,
       results.some(({ outcome }) => outcome === 'failed') ? 'failed' : isVerified(results) ? 'done' : 'unverified',

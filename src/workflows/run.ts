@@ -1,53 +1,100 @@
 import { join } from 'node:path';
-import sampleReplies from '../../templates/sample-replies.json';
-import { type Agent, type Job, runJob } from '../agent/loop';
-import { Meter } from '../agent/meter';
+import { type Job, runJob } from '../agent/loop';
 import type { Model } from '../agent/model';
-import { scriptedModel } from '../agent/scripted';
 import type { Tool } from '../agent/tool';
 import { readingTools } from '../agent/tools/reading';
 import type { GitSetup } from '../git/git';
+import { recoverRepository } from '../git/recovery';
 import { Repository } from '../git/repository';
 import { listFiles, searchFiles } from '../git/search';
-import { hasProject, openProject } from '../host/disk-source';
+import { openProject } from '../host/disk-source';
 import type { Step, StepEntry, StepState } from '../host/events';
 import type { Host } from '../host/host';
 import { RunError, stopped } from '../host/run-error';
-import { Secrets } from '../host/secrets';
+import { type UnfinishedRun, unfinishedRun } from '../host/run-files';
+import type { Secrets } from '../host/secrets';
 import { userDirFor } from '../host/stored-json';
 import type { Project } from '../planning/project/project';
-import { Approvals } from './approvals';
-import { acquireLock } from './lock';
+import type { Approvals } from './approvals';
+import { acquireLock, type Lock } from './lock';
+import { PlanningWriter } from './planning-writer';
+import { Supervisor } from './supervisor';
+
+interface Shared {
+  supervisor: Supervisor;
+  lock?: Lock;
+  isResumable: boolean;
+  stages: number;
+}
+
+/** One workflow within another, such as Plan within Auto. Its steps are shown under its title. */
+interface Stage {
+  prefix: string;
+  title: string;
+}
 
 /** What every workflow works with, from its start to its end. */
 export class Run {
-  readonly secrets: Secrets;
-  readonly approvals: Approvals;
   readonly git: GitSetup;
-  private readonly meter: Meter;
-  private model?: Model;
-  private unlock?: () => void;
 
-  constructor(readonly host: Host) {
-    this.secrets = new Secrets(host.settings.apiKey);
-    this.approvals = new Approvals(host);
+  private constructor(
+    private readonly shared: Shared,
+    readonly host: Host,
+    private readonly stage?: Stage,
+  ) {
     this.git = { binary: host.gitBinary, dir: host.root, env: this.secrets.childEnvironment() };
-    this.meter = new Meter(host.settings, (spending) => host.emit({ type: 'spending', spending }));
+  }
+
+  static start(door: Host): Run {
+    const supervisor = new Supervisor(door);
+    return new Run({ supervisor, isResumable: false, stages: 0 }, supervisor.host);
+  }
+
+  /** The same run, at work in a worktree. Planning files are still those of the user's checkout. */
+  inWorktree(root: string): Run {
+    return new Run(this.shared, { ...this.host, root, buffers: undefined }, this.stage);
+  }
+
+  nextStage(): Run {
+    return new Run(this.shared, this.host, { prefix: `${++this.shared.stages}/`, title: '' });
   }
 
   get root(): string {
     return this.host.root;
   }
 
-  /** The project as it is on disk now. */
-  project(): Project {
-    return openProject(this.root);
+  get projectRoot(): string {
+    return this.supervisor.host.root;
   }
 
-  /** Takes the project's lock until the run ends. Returns its repository, if it is in one. */
+  get supervisor(): Supervisor {
+    return this.shared.supervisor;
+  }
+
+  get secrets(): Secrets {
+    return this.supervisor.secrets;
+  }
+
+  get approvals(): Approvals {
+    return this.supervisor.approvals;
+  }
+
+  /** The project as it is on disk now. */
+  project(): Project {
+    return openProject(this.projectRoot);
+  }
+
+  async lockFile(): Promise<string> {
+    return join((await Repository.find(this.git))?.ownDir ?? userDirFor(this.root), 'lock');
+  }
+
+  /** Takes the project's lock until the run ends, and finishes what a run that died left half done. */
   async lock(): Promise<Repository | undefined> {
     const repository = await Repository.find(this.git);
-    this.unlock ??= acquireLock(join(repository?.ownDir ?? userDirFor(this.root), 'lock'));
+    if (this.shared.lock) return repository;
+    this.shared.lock = acquireLock(await this.lockFile());
+    if (repository) await recoverRepository(repository, this.shared.lock.ownerDiedAt);
+    if (repository) await PlanningWriter.finishInterrupted(this, repository);
     return repository;
   }
 
@@ -60,35 +107,47 @@ export class Run {
     return repository;
   }
 
-  async loadModel(): Promise<Model> {
-    if (this.model) return this.model;
-    const { settings, keyAdvice } = this.host;
-    if (settings.apiKey) {
-      const { anthropicModel } = await import('../agent/anthropic');
-      this.model = anthropicModel({ ...settings, apiKey: settings.apiKey, keyAdvice });
-    } else if (hasProject(this.root) && this.project().scopes[0].config.sample)
-      this.model = scriptedModel(sampleReplies);
-    else throw new RunError('no-key', `This needs an Anthropic API key. ${keyAdvice}`);
-    this.host.emit({ type: 'model', name: this.model.name, scripted: this.model.scripted });
-    return this.model;
+  /** Notes what Resume should run, should this run not finish. The outermost workflow's word stands. */
+  resumeWith(run: Omit<UnfinishedRun, 'pid'>): void {
+    if (this.shared.isResumable) return;
+    this.shared.isResumable = true;
+    unfinishedRun(this.projectRoot).update((data) => {
+      data.run = { ...run, pid: process.pid };
+    });
+  }
+
+  loadModel(): Promise<Model> {
+    return this.supervisor.loadModel();
   }
 
   async job<T>(step: string, job: Job<T>): Promise<T> {
-    const agent: Agent = {
-      model: await this.loadModel(),
-      meter: this.meter,
-      signal: this.host.signal,
-      redact: (text) => this.secrets.redact(text),
-      show: (entry) => this.show(step, entry),
-    };
-    return runJob(agent, job);
+    const show = (entry: StepEntry): void => this.show(step, entry);
+    const beforeRequest = this.supervisor.gateFor((text) => show({ type: 'notice', text }));
+    const { meter } = this.supervisor;
+    return runJob(
+      {
+        model: await this.loadModel(),
+        meter,
+        signal: this.host.signal,
+        redact: (text) => this.secrets.redact(text),
+        show,
+        beforeRequest,
+      },
+      job,
+    );
   }
 
   readingTools(): Tool[] {
     return readingTools(this.root, {
+      projectRoot: this.projectRoot,
       list: (path) => listFiles(this.git, path),
       search: (pattern, path) => searchFiles(this.git, pattern, path),
     });
+  }
+
+  setTitle(title: string): void {
+    if (this.stage) this.stage.title = title;
+    else this.host.emit({ type: 'start', title });
   }
 
   async step<T>(id: string, title: string, work: () => Promise<T>): Promise<T> {
@@ -100,16 +159,23 @@ export class Run {
   }
 
   announce(steps: Step[]): void {
-    this.host.emit({ type: 'steps', steps });
+    this.host.emit({
+      type: 'steps',
+      steps: steps.map((step) => ({ ...step, id: this.idOf(step.id), group: step.group ?? this.stage?.title })),
+    });
   }
 
   mark(id: string, state: StepState): void {
     if (state === 'running' && this.host.signal.aborted) throw stopped();
-    this.host.emit({ type: 'step', id, state });
+    this.host.emit({ type: 'step', id: this.idOf(id), state });
   }
 
   show(step: string, entry: StepEntry): void {
-    this.host.emit({ type: 'entry', step, entry });
+    this.host.emit({ type: 'entry', step: this.idOf(step), entry });
+  }
+
+  notice(step: string, text: string): void {
+    this.show(step, { type: 'notice', text });
   }
 
   /** Waits until the editor holds no unsaved text for the file. */
@@ -126,7 +192,21 @@ export class Run {
     }
   }
 
-  close(): void {
-    this.unlock?.();
+  close(finished: boolean): void {
+    this.supervisor.close();
+    try {
+      if (!this.shared.isResumable) return;
+      unfinishedRun(this.projectRoot).update((data) => {
+        data.run = finished || !data.run ? undefined : { ...data.run, pid: undefined };
+      });
+    } catch {
+      // With the note as it was, Resume is offered once too often, and no more.
+    } finally {
+      this.shared.lock?.release();
+    }
+  }
+
+  private idOf(step: string): string {
+    return (this.stage?.prefix ?? '') + step;
   }
 }

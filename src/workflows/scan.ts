@@ -54,7 +54,8 @@ export async function scan(run: Run, args: WorkflowArgs): Promise<string> {
   return Session.during(run, 'scan', args.resume, async (session) => {
     const pages = await mapCodebase(session);
     const commitDocs = !hasProject(run.root) || run.project().scopes[0].config.commitDocs;
-    await PlanningWriter.save(run, 'docs: map the codebase', commitDocs, (writer) => writer.apply(pages));
+    const saving = { subject: 'docs: map the codebase', scope: { commitDocs } };
+    await PlanningWriter.save(run, saving, (writer) => writer.apply(pages));
     return `Mapped the code into ${count(pages.size, 'page')} in ${CODEBASE_DIR}.`;
   });
 }

@@ -113,6 +113,28 @@ describe.concurrent('building a phase', () => {
     expect(project.read(SUMMARY)).toContain('Check proposed by the model: passed, exit code 1');
   });
 
+  test('a failing check that the model withdraws leaves the task unverified', async () => {
+    const proposing = (text) => submit({ checks: [{ command: text }] });
+    const run = await build(oneTask('It greets'), {
+      'Add a': [[write('a.txt', 'a'), proposing('grep -q hello a.txt')], [proposing('ls -l')]],
+    });
+    expect(run.message).toContain('1 unverified');
+  });
+
+  test("what one task's check wrote is not the user's work in the next, and an ignored file is noted", async () => {
+    const tasks = [
+      task('Add a', 'a.txt', '<automated>test -f a.txt && echo new > gen.txt</automated>'),
+      task('Add b', 'gen.txt'),
+    ];
+    const project = repository({ ...shop(plan('01', tasks)), 'gen.txt': 'old', '.gitignore': 'lib\n' });
+    const run = await build(project, {
+      '<name>Add a': [doesA()],
+      '<name>Add b': [[write('gen.txt', 'b'), write('lib/x.js', 'x'), submit()]],
+    });
+    expect([run.outcome, project.status()]).toEqual(['done', '']);
+    expect(project.read(SUMMARY)).toContain('git ignores it: lib/x.js');
+  });
+
   test('work with no runnable check is committed as unverified', async () => {
     const project = oneTask('It looks right');
     expect((await build(project, { 'Add a': [doesA()] })).message).toContain('1 unverified');
@@ -145,6 +167,7 @@ describe.concurrent('building a phase', () => {
         plan('02', [task('Add a', 'a.txt')]),
         plan('03', [task('Add b', 'b.txt')]),
       ),
+      '.planning/config.json': '{"parallelization":false}',
       [`${PHASE}/SUMMARY-01-01.md`]: '---\nkey_files: []\n---\nDone.',
       [`${PHASE}/SUMMARY-01-03.md`]: '---\nstatus: failed\n---\nThe disk was full.',
     });

@@ -92,7 +92,8 @@ describe.concurrent('trouble with the model', () => {
     [times(4, { calls: [] }), /without submitting/],
     [[{ stop: 'refusal' }], /declined/],
     [[{ stop: 'model_context_window_exceeded' }], /outgrew/],
-    [times(100, [call('teleport', {})]), /100 turns/],
+    [times(6, [call('teleport', {})]), /stuck/],
+    [Array.from({ length: 100 }, (_, to) => [call('teleport', { to })]), /100 turns/],
   ])('it stops with a reason and keeps its edits: %#', async ([replies, reason]) => {
     const project = repository(files());
     const run = await build(project, { Add: [[write('a.txt', 'a')], ...replies] });

@@ -64,6 +64,40 @@ describe.concurrent("the user's work", () => {
     expect(project.git('show', 'HEAD:other.txt')).toBe(LINES.trimEnd());
   });
 
+  test("a check's change to it is undone too", async () => {
+    const project = start();
+    project.write('other.txt', 'mine');
+    const checks = [{ command: 'echo regenerated > other.txt && test -f a.txt' }];
+    await build(project, { Edit: [[editSeven()[0], submit({ checks })]] }, { answers: ['no'] });
+    expect([project.read('other.txt'), project.filesOf('HEAD~1')]).toEqual(['mine', ['a.txt']]);
+  });
+
+  test('a file stays theirs when a command moves it, or stops git from ignoring it', async () => {
+    const project = start({ '.gitignore': '.env\n', '.env': 'A=1' });
+    project.write('draft.txt', 'mine');
+    await build(
+      project,
+      { Edit: [[command('echo dist > .gitignore; mv draft.txt moved.txt'), ...editSeven()]] },
+      { answers: ['no'] },
+    );
+    expect([project.filesOf('HEAD~1'), project.read('draft.txt')]).toEqual([['.gitignore', 'a.txt'], 'mine']);
+  });
+
+  test('a hook cannot sweep it into the commit', async () => {
+    const project = start();
+    project.write('other.txt', 'mine');
+    project.write('.git/hooks/pre-commit', '#!/bin/sh\ngit add -u\n', 0o755);
+    expect((await build(project, { Edit: [editSeven()] })).message).toContain('other.txt to the commit');
+    expect([project.subjects(), project.status()]).toEqual([[], ' M a.txt\n M other.txt']);
+  });
+
+  test('a repository inside theirs is not written to', async () => {
+    const project = start();
+    repository({ 'x.txt': 'theirs' }, project.path('sub'));
+    const run = await build(project, { Edit: [[write('sub/x.txt', 'mine')], editSeven()] });
+    expect(lastResults(run.requests[1])).toContain('repository of its own');
+  });
+
   test('what they edit while the model thinks is theirs', async () => {
     const project = start();
     const meanwhile = () => {

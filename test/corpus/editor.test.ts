@@ -12,18 +12,17 @@ test.for(corpusProjects())('%s opens in the editor and shows its phases', async 
   const copy = folder().path(name);
   cpSync(join(CORPUS, name), copy, { recursive: true });
   await editor.open(copy);
-  const phase = editor.item(/^\d[\d.]*\. |^Phase \d/);
-  await editor.item(/./).waitFor();
+  const phase = editor.item(/^\d[\d.]*\. /);
+  const archive = editor.item(/^Archive, /);
+  await phase.or(archive).first().waitFor();
   // Where all work has shipped, the phases are folded away.
-  for (const folded of [/^Archive/, /^v\d|phase/]) {
-    if (await phase.isVisible()) break;
-    await editor.page
-      .locator('.sidebar [role=treeitem][aria-expanded=false]')
-      .filter({ hasText: folded })
+  for (let depth = 0; depth < 2 && !(await phase.isVisible()); depth++) {
+    await (depth === 0 ? archive : editor.item(/\d+\/\d+ phases?/)).locator('.monaco-tl-twistie').click();
+    await phase
+      .or(editor.item(/\d+\/\d+ phases?/))
       .first()
-      .click();
-    await editor.page.waitForTimeout(1000);
+      .waitFor();
   }
-  expect(await phase.isVisible()).toBe(true);
+  await expect.poll(() => phase.isVisible(), { timeout: 30_000 }).toBe(true);
   await editor.screenshot(`corpus-${name}`);
 });

@@ -1,5 +1,5 @@
 // Scripted replies for the planning jobs, keyed by words of each job's system prompt.
-import { result } from './messages-server';
+import { briefOf, result, submit, write } from './messages-server';
 
 export const JOBS = {
   interview: 'turn an idea into',
@@ -12,6 +12,9 @@ export const JOBS = {
   plan: 'You are planning one phase',
   planCheck: 'checking plans that another',
   conflicts: 'outside document as a phase',
+  review: 'reviewing a finished phase',
+  reassess: 'were sketched before',
+  task: 'building one task',
 };
 
 export const UNDERSTANDING = {
@@ -106,3 +109,23 @@ export const beginning = () => ({
   [JOBS.requirements]: [result({ categories: CATEGORIES })],
   [JOBS.roadmap]: [result({ phases: PHASES })],
 });
+
+/** A verdict for every claim in a review's brief. */
+export const judging = (verdictFor) => (request) => {
+  const claims = [
+    ...briefOf(request)
+      .split('## The claims')[1]
+      .matchAll(/^(\d+)\. (.*)/gm),
+  ];
+  return result({
+    verdicts: claims.map(([, number, text]) => ({ claim: Number(number), reason: 'Read it.', ...verdictFor(text) })),
+  });
+};
+
+export const holds = (path, quote) => ({ result: 'holds', citations: [{ path, line: 1, quote }] });
+
+/** Builds whatever task it is given, by writing the task's file. It keeps no state, so it serves a resumed run too. */
+export function writesTheFile(request) {
+  const file = /## Your task[\s\S]*?<files>(.*)<\/files>/.exec(briefOf(request))[1];
+  return [write(file, `content of ${file}\n`), submit()];
+}

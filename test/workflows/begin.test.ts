@@ -5,6 +5,7 @@ import { installPeer } from '../../scripts/lib/peer.mjs';
 import { findingsIn } from '../support/findings';
 import { shop } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
+import { meeting } from '../support/meeting';
 import { briefOf, lastResults, result } from '../support/messages-server';
 import { beginning, JOBS, PHASES, planData, planning, UNDERSTANDING } from '../support/scripts';
 import { runWorkflow } from '../support/workflow';
@@ -90,11 +91,9 @@ describe.concurrent('begin', () => {
 
   test('four researchers work side by side; one that fails is reported and skipped', async () => {
     const project = folder();
-    const { promise, resolve } = withResolvers();
-    let waiting = 0;
+    const allFour = meeting(4);
     const together = async (request) => {
-      if (++waiting === 4) resolve();
-      await promise;
+      await allFour();
       return briefOf(request).includes('goes wrong')
         ? { stop: 'refusal' }
         : result({ findings: 'Found.', sources: [] });
@@ -152,9 +151,3 @@ describe.concurrent('begin', () => {
     expect([project.read('.gitignore'), project.subjects()]).toEqual(['dist\n.planning/\n', []]);
   });
 });
-
-function withResolvers() {
-  const parts = {};
-  parts.promise = new Promise((resolve) => Object.assign(parts, { resolve }));
-  return parts;
-}

@@ -3,7 +3,7 @@ import { parseDecisions } from '../../src/planning/documents/decisions';
 import { towpath } from '../support/cli';
 import { findingsIn } from '../support/findings';
 import { PHASE, plan, task } from '../support/fixtures';
-import { repository } from '../support/folder';
+import { folder, repository } from '../support/folder';
 import { briefOf, result } from '../support/messages-server';
 import { JOBS, planData, planning } from '../support/scripts';
 import { runWorkflow } from '../support/workflow';
@@ -94,6 +94,30 @@ describe.concurrent('import', () => {
   test('what a document turns down is no conflict', async () => {
     const { code, stdout } = await reportOnly(start(CLEAN));
     expect([code, stdout]).toEqual([0, expect.stringMatching(/BLOCKERS \(0\)\n\n### WARNINGS \(0\)/)]);
+  });
+
+  test.for([
+    ['We chose Express over Fastify.', 0],
+    ['Koa was considered and rejected. Jest is not used.', 0],
+    ['Do not add Koa, Hapi or any other framework.', 0],
+    ['Migrate the last two Jest tests to Vitest.', 0],
+    ['**Non-goals:**\n- Multi-currency support', 0],
+    ['Multi-currency support stays deferred.', 0],
+    ['After this ships, Phase 3 can use it. Ranking needs tuning, which is left to Phase 9.', 0],
+    ['## Dependencies\n- No dependency on Phase 9', 0],
+    ['Replace Express with Fastify, so Express is not needed.', 1],
+    ['### Task 4: Future-dated carts\nUse Fastify.', 1],
+    ['```sh\nnpm install fastify\n```', 1],
+    ['Phase 9 must be finished first.', 1],
+    ['It requires phases 3-4.', 2],
+  ])('%j has %i blockers', async ([text, expected]) => {
+    const args = {
+      phase: '2',
+      text: `# Cart\n\n1. Add src/cart.js with the totals of a basket\n\n${text}\n`,
+      reportOnly: true,
+    };
+    const { report } = await runWorkflow(folder(FILES), 'import', { args, settings: { apiKey: undefined } });
+    expect(report.json.findings.filter(({ severity }) => severity === 'error')).toHaveLength(expected);
   });
 
   test('--yes settles no blocker', async () => {

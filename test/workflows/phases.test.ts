@@ -49,6 +49,16 @@ describe.concurrent('phases', () => {
     expect(listOf(project)).toEqual(['01 Core planned']);
   });
 
+  test("a phase's own lines go with it, and the page's footer stays", async () => {
+    const roadmap = (middle, end) =>
+      `- [ ] Phase 1: Core\n${middle}\n### Phase 1: Core\n${end}\n---\n*Created in May*\n`;
+    const project = start({
+      '.planning/ROADMAP.md': roadmap('- [ ] Phase 2: B\n  - a detail\n', '\n### Phase 2: B\n**Goal**: B\n'),
+    });
+    await runWorkflow(project, 'remove-phase', { args: { phase: '2' }, answers: ['remove'] });
+    expect(project.read('.planning/ROADMAP.md')).toBe(roadmap('', ''));
+  });
+
   test('one with finished work, or that another needs, is not removed', async () => {
     const remove = async (project) => (await runWorkflow(project, 'remove-phase', { args: { phase: '1' } })).message;
     expect(await remove(start())).toContain('Phase 2 depends on phase 01');

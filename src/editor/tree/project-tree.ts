@@ -51,7 +51,10 @@ export class ProjectTree implements vscode.TreeDataProvider<Placed>, vscode.Disp
   private topNodes(): Node[] {
     const nodesOf = (live: LiveProject): Node[] => {
       const steps = this.runs.request?.root === live.root ? this.runs.state.steps : [];
-      return projectNodes({ live, stepState: (id) => steps.find((step) => step.id === id)?.state });
+      return projectNodes({
+        live,
+        stepState: (id) => steps.findLast((step) => `/${step.id}`.endsWith(`/${id}`))?.state,
+      });
     };
     const { all } = this.projects;
     if (all.length < 2) return all.flatMap(nodesOf);

@@ -5,7 +5,7 @@ import { Repository } from '../../git/repository';
 import { DiskSource } from '../../host/disk-source';
 import { changeText } from '../../host/files';
 import { filesUnder, PLANNING_DIR } from '../../planning/source';
-import { withLineEndsOf } from '../../planning/text/spans';
+import { withLine } from '../../planning/text/spans';
 import { section } from '../../planning/text/template';
 import { clip, count } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
@@ -112,7 +112,8 @@ async function writeProject(
   const old = oldProjectFiles(run);
   const backup =
     old.length > 0 ? `${PLANNING_DIR}-backup-${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}` : undefined;
-  await PlanningWriter.save(run, 'docs: begin the project', commitDocs, async (writer) => {
+  const saving = { subject: 'docs: begin the project', scope: { commitDocs } };
+  await PlanningWriter.save(run, saving, async (writer) => {
     if (backup)
       cpSync(join(run.root, PLANNING_DIR), join(run.root, backup), {
         recursive: true,
@@ -124,9 +125,7 @@ async function writeProject(
     if (commitDocs) return;
     await run.untilSaved('.gitignore');
     changeText(join(run.root, '.gitignore'), (text = '') =>
-      /^\/?\.planning\/?\s*$/m.test(text)
-        ? text
-        : text + withLineEndsOf(text, `${/(?:^|\n)$/.test(text) ? '' : '\n'}${PLANNING_DIR}/\n`),
+      /^\/?\.planning\/?\s*$/m.test(text) ? text : withLine(text, `${PLANNING_DIR}/`),
     );
   });
   return backup;

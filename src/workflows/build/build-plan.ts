@@ -1,3 +1,4 @@
+import { pathsBetween } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import type { Step } from '../../host/events';
 import { RunError } from '../../host/run-error';
@@ -6,36 +7,40 @@ import type { Task } from '../../planning/plan/task';
 import { type WorkItem, workItems } from '../../planning/plan/work-items';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { oneLine } from '../../planning/text/words';
-import { PlanningWriter } from '../planning-writer';
+import { isVerified, runChecks } from '../checking';
 import type { Run } from '../run';
 import { askCheckpoint } from './checkpoint';
-import { type FinishedTask, finishedTask, forgetPlan, type Journal, openJournal, taskKey } from './journal';
-import { renderSummary, summaryPathFor } from './summary';
-import type { TaskSetting } from './task-brief';
+import { type FinishedTask, finishedTask, type Journal, taskKey, trailerOf } from './journal';
+import type { PlanSetting, TaskSetting } from './task-brief';
 import { TaskJob } from './task-job';
-
-export type PlanSetting = Omit<TaskSetting, 'earlier'>;
 
 const MAX_CHECKPOINT_FIXES = 3;
 
-export function stepsOf({ plan, content }: PlanSetting): Step[] {
-  const group = `${plan.id} ${planTitle(content)}`.trim();
-  const tasks = workItems(content).map(({ number, name }) => ({ id: `${plan.id}#${number}`, title: name, group }));
-  return [...tasks, { id: `${plan.id}#summary`, title: 'Summary', group }];
+export function stepOf({ plan }: PlanSetting, task: number | 'summary'): string {
+  return `${plan.id}#${task}`;
 }
 
-/** Builds one plan's tasks in order, then records them. */
+export function stepsOf(setting: PlanSetting): Step[] {
+  const group = `${setting.plan.id} ${planTitle(setting.content)}`.trim();
+  const tasks = workItems(setting.content).map(({ number, name }) => ({
+    id: stepOf(setting, number),
+    title: name,
+    group,
+  }));
+  return [...tasks, { id: stepOf(setting, 'summary'), title: 'Summary', group }];
+}
+
+/** Builds one plan's tasks in order. */
 export class PlanBuild {
-  private readonly journal: Journal;
   private readonly finished: FinishedTask[] = [];
   private readonly setting: TaskSetting;
 
   constructor(
     private readonly run: Run,
     private readonly repository: Repository,
+    private readonly journal: Journal,
     setting: PlanSetting,
   ) {
-    this.journal = openJournal(repository);
     this.setting = { ...setting, earlier: this.finished };
   }
 
@@ -43,13 +48,12 @@ export class PlanBuild {
     const { run, setting } = this;
     run.announce(stepsOf(setting));
     for (const item of workItems(setting.content)) {
-      const step = `${setting.plan.id}#${item.number}`;
+      const step = stepOf(setting, item.number);
       run.mark(step, 'running');
       const task = item.task?.checkpoint ? await this.checkpoint(item, item.task, step) : await this.task(item, step);
       this.finished.push(task);
       run.mark(step, task.outcome === 'unverified' ? 'unverified' : 'done');
     }
-    await this.record();
     return this.finished;
   }
 
@@ -65,13 +69,39 @@ export class PlanBuild {
   ): Promise<FinishedTask> {
     const { run, repository, journal, setting } = this;
     const fingerprint = fingerprintOf(item.text);
-    const earlier = await finishedTask(journal, repository, key, fingerprint);
+    const earlier =
+      (await finishedTask(journal, repository, key, fingerprint)) ?? (await this.committedTask(item, step, key));
     if (!earlier)
       return new TaskJob({ run, repository, journal, setting, item, key, fingerprint, step, commitType }).build();
-    run.show(step, { type: 'notice', text: 'Built in an earlier run.' });
+    run.notice(step, 'Built in an earlier run.');
     if (earlier.commit)
       run.show(step, { type: 'changes', commit: earlier.commit, paths: [...earlier.created, ...earlier.modified] });
     return earlier;
+  }
+
+  /** A task that only its commit's trailer tells of, as in another clone. Its checks are run again for the evidence. */
+  private async committedTask(item: WorkItem, step: string, key: string): Promise<FinishedTask | undefined> {
+    const { run, repository } = this;
+    const fingerprint = fingerprintOf(item.text);
+    const commit = await repository.findCommit(trailerOf(key, fingerprint), undefined);
+    if (!commit || (await repository.isReverted(commit))) return undefined;
+    const checks = await runChecks(run, step, item.verification.checks);
+    if (checks.some(({ outcome }) => outcome === 'failed')) return undefined;
+    const summary = (await repository.run(['log', '-1', '--format=%b', commit])).split('\n\n', 1)[0] ?? '';
+    const modified = await pathsBetween(repository, `${commit}^`, commit).catch(() => []);
+    return {
+      name: item.name,
+      fingerprint,
+      outcome: isVerified(checks) ? 'verified' : 'unverified',
+      summary,
+      checks,
+      commit,
+      modified,
+      created: [],
+      deviations: [],
+      deferred: [],
+      decisions: [],
+    };
   }
 
   private async checkpoint(item: WorkItem, task: Task, step: string): Promise<FinishedTask> {
@@ -123,18 +153,5 @@ export class PlanBuild {
       text: `The user tried the work at this checkpoint:\n\n${checkpoint.text}\n\nFix the problem that they found:\n\n${problem}`,
       verification: { checks: before.flatMap(({ verification }) => verification.checks), prose: [problem], manual: [] },
     };
-  }
-
-  private async record(): Promise<void> {
-    const { run, repository, setting } = this;
-    const { plan, phase } = setting;
-    const step = `${plan.id}#summary`;
-    run.mark(step, 'running');
-    const writer = new PlanningWriter(run, repository);
-    await writer.write(summaryPathFor(setting), renderSummary(setting, this.finished, (await run.loadModel()).name));
-    await writer.recordProgress(phase, `Built plan ${plan.id}`);
-    await writer.commit(step, `docs(${plan.id}): complete plan`, phase.scope.config.commitDocs);
-    forgetPlan(this.journal, repository, plan.path);
-    run.mark(step, 'done');
   }
 }

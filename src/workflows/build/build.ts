@@ -3,38 +3,51 @@ import { join } from 'node:path';
 import { checkFile } from '../../checks/check';
 import { RunError } from '../../host/run-error';
 import { readPlan } from '../../planning/plan/plan';
-import { isMet, planAt } from '../../planning/project/lookup';
+import { isMet, phaseHandle } from '../../planning/project/lookup';
 import { currentPhase } from '../../planning/project/next-action';
 import { buildOrder, edgesOf } from '../../planning/project/plan-graph';
 import { hasUnbuiltPlans, isLive, type Phase, type PlanFile, type Project } from '../../planning/project/project';
 import { positionsIn } from '../../planning/text/spans';
 import { count } from '../../planning/text/words';
+import { switchToWorkBranch } from '../branches/work-branch';
 import type { WorkflowArgs } from '../catalog';
 import type { Run } from '../run';
 import { selectPhase, selectPlan } from '../select';
-import { PlanBuild, type PlanSetting, stepsOf } from './build-plan';
+import { collectSecrets } from './collect-secrets';
 import type { FinishedTask } from './journal';
+import { PhaseBuild } from './phase-build';
 
 export async function build(run: Run, args: WorkflowArgs): Promise<string> {
-  const chosen = choose(run.project(), args);
-  for (const plan of chosen.plans) await run.untilSaved(plan.path);
-  const project = run.project();
-  const { phase, plans } = choose(project, args);
+  for (const plan of choose(run.project(), args).plans) await run.untilSaved(plan.path);
+  const repository = await run.openRepository();
+  const builder = new PhaseBuild(run, repository);
+  await builder.retire();
+  let project = run.project();
+  let { phase, plans } = choose(project, args);
   const subject = args.plan ? `plan ${selectPlan([phase], args.plan).plan.id}` : `phase ${phase.number}`;
   if (plans.length === 0) return `Nothing to do: ${subject} is already built.`;
-  run.host.emit({ type: 'start', title: `Build ${subject}: ${phase.name}` });
+  const title = `Build ${subject}: ${phase.name}`;
+  run.setTitle(title);
   assertBuildable(run, project, phase, plans);
-  const repository = await run.openRepository();
   await run.loadModel();
-
-  const order = buildOrder(project, phase).filter((plan) => plans.includes(plan));
-  run.announce(order.flatMap((plan) => stepsOf(settingOf(run, plan.path))));
-  const tasks: FinishedTask[] = [];
-  for (const { path } of order) {
-    const setting = settingOf(run, path);
-    if (!setting.plan.done) tasks.push(...(await new PlanBuild(run, repository, setting).build()));
+  const exactly = { phase: phaseHandle(phase), plan: args.plan };
+  run.resumeWith({ name: 'build', args: exactly, title });
+  if (await switchToWorkBranch(repository, phase, project.name)) {
+    project = run.project();
+    ({ phase, plans } = choose(project, exactly));
   }
-  const tally = (outcome: FinishedTask['outcome']): number => tasks.filter((task) => task.outcome === outcome).length;
+  await collectSecrets(
+    run,
+    repository,
+    plans.map(({ path }) => readPlan(project.documents, path)),
+  );
+  await builder.build(
+    project,
+    phase,
+    buildOrder(project, phase).filter((plan) => plans.includes(plan)),
+  );
+  const tally = (outcome: FinishedTask['outcome']): number =>
+    builder.tasks.filter((task) => task.outcome === outcome).length;
   const unverified = tally('unverified') > 0 ? `, ${tally('unverified')} unverified` : '';
   return `Built ${subject}: ${count(tally('verified'), 'task')} verified${unverified}.`;
 }
@@ -75,12 +88,4 @@ function assertBuildable(run: Run, project: Project, phase: Phase, plans: readon
       );
     if (!ordered.includes(plan)) throw new RunError('bad-input', `Plan ${plan.id} waits on a cycle of dependencies.`);
   }
-}
-
-/** Each plan starts from a fresh reading, so it sees the summaries of those before it. */
-function settingOf(run: Run, path: string): PlanSetting {
-  const project = run.project();
-  const found = planAt(project, path);
-  if (!found) throw new RunError('failed', `${path} was removed during the build.`);
-  return { ...found, root: run.root, project, content: readPlan(project.documents, path) };
 }

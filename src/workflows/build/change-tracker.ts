@@ -4,11 +4,16 @@ import { type FileToCommit, withoutUsersWork } from '../../git/commit';
 import type { Change, Repository } from '../../git/repository';
 import { changedBetween, type Snapshot, takeSnapshot } from '../../git/snapshot';
 import { RunError } from '../../host/run-error';
-import { PLANNING_DIR } from '../../planning/source';
+import { baseName, PLANNING_DIR } from '../../planning/source';
 import { listed } from '../../planning/text/words';
 import type { Run } from '../run';
 import type { Journal, OwnedFile } from './journal';
 import { confirmAdoption, confirmMixedCommit, confirmOverwrite, mayChange, settleCommandChange } from './users-work';
+
+// A file system's clock is coarser than ours.
+const CLOCK_SLACK_MS = 20;
+const MAX_BY_PRODUCTS = 2000;
+const BEING_WRITTEN = 'being-written';
 
 /**
  * Tells one task's changes from the user's. What changes while a tool of the task runs is the task's;
@@ -17,8 +22,8 @@ import { confirmAdoption, confirmMixedCommit, confirmOverwrite, mayChange, settl
 export class ChangeTracker {
   private readonly owned = new Map<string, OwnedFile>();
   /** Made by checks and hooks: not committed, and not the user's either. */
-  private readonly byProducts = new Map<string, string | undefined>();
-  private readonly ignoredWrites = new Set<string>();
+  private readonly byProducts = new Map<string, string>();
+  readonly ignoredWrites = new Set<string>();
   private snapshot: Snapshot = new Map();
 
   constructor(
@@ -38,12 +43,23 @@ export class ChangeTracker {
   /** Takes over what an earlier run of this task left behind. */
   async adoptLeftovers(): Promise<void> {
     const now = await this.look();
-    const left = Object.entries(this.journal.read().edits[this.key] ?? {}).filter(([path]) => now.has(path));
-    const edited = left.filter(([path, { hash }]) => now.get(path)?.hash !== hash).map(([path]) => path);
-    const adoptsEdited = edited.length > 0 && (await confirmAdoption(this.run, edited));
+    const { edits, commands, byProducts } = this.journal.read();
+    for (const [path, hash] of Object.entries(byProducts))
+      if (now.get(path)?.hash === hash) this.byProducts.set(path, hash);
+    const left = new Map(Object.entries(edits[this.key] ?? {}).filter(([path]) => now.has(path)));
+    // A command that a crash cut off may have written any of the files that were clean before it.
+    const known = commands[this.key];
+    for (const path of now.keys())
+      if (known && !known.includes(path) && !isPlanning(path)) left.set(path, { hash: '' });
+    const edited = [...left]
+      .filter(([path, { hash }]) => hash !== BEING_WRITTEN && now.get(path)?.hash !== hash)
+      .map(([path]) => path);
+    const inWorktree = this.run.root !== this.run.projectRoot;
+    const adoptsEdited = edited.length > 0 && (inWorktree || (await confirmAdoption(this.run, edited)));
     for (const [path, file] of left) {
       if (adoptsEdited || !edited.includes(path)) this.owned.set(path, { ...file, hash: now.get(path)?.hash ?? '' });
     }
+    if (known) this.save();
   }
 
   async write(path: string, change: () => void): Promise<void> {
@@ -62,23 +78,39 @@ export class ChangeTracker {
     const before = inTheWay ? await this.look() : this.snapshot;
     await this.claim(path, before);
     // Noted before the write, so that after a crash the file is not taken for the user's.
+    this.owned.set(path, { ...this.owned.get(path), hash: BEING_WRITTEN });
     this.save();
-    change();
-    await this.settle([path]);
+    try {
+      change();
+    } finally {
+      await this.settle([path]);
+    }
   }
 
   /** Runs one of the model's commands. Returns its result, and the user's files that had to be put back. */
   async command<T>(work: () => Promise<T>): Promise<{ result: T; restored: string[] }> {
     const restored: string[] = [];
-    const result = await this.observe(work, async (changed, before) => {
+    const noted = (): Promise<T> => {
+      this.save([...this.snapshot.keys()]);
+      return work();
+    };
+    const result = await this.observe(noted, async (changed, before, started) => {
       const users = changed.filter((path) => this.isUsers(path, before));
-      const own = changed.filter((path) => !users.includes(path));
+      // A file of the user's stays theirs when it is moved, and when git merely stops ignoring it.
+      const moved = changed.filter(
+        (path) => !before.has(path) && users.some((old) => before.get(old)?.hash === this.snapshot.get(path)?.hash),
+      );
+      const rulesChanged = changed.some((path) => baseName(path) === '.gitignore');
+      const wasIgnored = (path: string): boolean =>
+        rulesChanged && !before.has(path) && (this.snapshot.get(path)?.changedAt ?? started) < started - CLOCK_SLACK_MS;
+      const own = changed.filter((path) => !users.includes(path) && !moved.includes(path) && !wasIgnored(path));
       for (const path of own) await this.claim(path, before);
       await this.settle(own);
       if (users.length === 0) return;
       if (!(await settleCommandChange(this.run, this.repository, users, before))) return void restored.push(...users);
       for (const path of users) await this.claim(path, before);
-      await this.settle(users);
+      for (const path of moved) this.owned.set(path, { hash: '', mixed: true });
+      await this.settle([...users, ...moved]);
     });
     return { result, restored };
   }
@@ -86,11 +118,13 @@ export class ChangeTracker {
   /** Runs checks or hooks. What they do to the task's files stays the task's; their other output is nobody's. */
   aside<T>(work: () => Promise<T>): Promise<T> {
     return this.observe(work, async (changed, before) => {
+      const users = changed.filter((path) => this.isUsers(path, before));
       for (const path of changed) {
-        if (!this.owned.has(path) && !this.isUsers(path, before))
-          this.byProducts.set(path, this.snapshot.get(path)?.hash);
+        const hash = this.snapshot.get(path)?.hash;
+        if (hash && !this.owned.has(path) && !users.includes(path)) this.byProducts.set(path, hash);
       }
-      await this.settle(changed);
+      if (changed.length > 0) await this.settle(changed);
+      if (users.length > 0) await settleCommandChange(this.run, this.repository, users, before);
     });
   }
 
@@ -113,7 +147,7 @@ export class ChangeTracker {
 
   private async observe<T>(
     work: () => Promise<T>,
-    account: (changed: string[], before: Snapshot) => Promise<void>,
+    account: (changed: string[], before: Snapshot, started: number) => Promise<void>,
   ): Promise<T> {
     const before = await this.look();
     const started = Date.now();
@@ -125,6 +159,7 @@ export class ChangeTracker {
     await account(
       changed.filter((path) => !isPlanning(path)),
       before,
+      started,
     );
     if (outcome.status === 'rejected') throw outcome.reason;
     const planning = changed.filter(isPlanning);
@@ -160,8 +195,7 @@ export class ChangeTracker {
   }
 
   private async settle(paths: readonly string[]): Promise<void> {
-    if (paths.length === 0) return;
-    this.snapshot = await takeSnapshot(this.repository, this.snapshot);
+    if (paths.length > 0) this.snapshot = await takeSnapshot(this.repository, this.snapshot);
     for (const path of paths) {
       const file = this.owned.get(path);
       if (file) file.hash = this.snapshot.get(path)?.hash ?? '';
@@ -169,9 +203,15 @@ export class ChangeTracker {
     this.save();
   }
 
-  private save(): void {
-    this.journal.update(({ edits }) => {
-      edits[this.key] = Object.fromEntries(this.owned);
+  /** `beforeCommand` is given while one of the model's commands runs. */
+  private save(beforeCommand?: string[]): void {
+    this.journal.update((data) => {
+      data.edits[this.key] = Object.fromEntries(this.owned);
+      if (beforeCommand) data.commands[this.key] = beforeCommand;
+      else delete data.commands[this.key];
+      data.byProducts = Object.fromEntries(
+        Object.entries({ ...data.byProducts, ...Object.fromEntries(this.byProducts) }).slice(-MAX_BY_PRODUCTS),
+      );
     });
   }
 }

@@ -5,7 +5,7 @@ import { StoredJson } from '../../host/stored-json';
 
 const checkResult = z.object({
   command: z.string(),
-  source: z.enum(['plan', 'proposed']),
+  source: z.enum(['plan', 'project', 'proposed']),
   outcome: z.enum(['passed', 'failed', 'unverified']),
   exitCode: z.number().nullable(),
   note: z.string(),
@@ -38,20 +38,45 @@ const ownedFile = z.object({
   mixed: z.boolean().optional(),
 });
 
+const worktreeRecord = z.object({
+  dir: z.string(),
+  branch: z.string(),
+  base: z.string(),
+  /** False while it is being made or removed, when it holds no work. */
+  inUse: z.boolean(),
+});
+
 const schema = z.object({
   version: z.literal(1),
-  /** By task key: finished tasks of plans that have no summary yet. */
+  /** By task key: the latest finished tasks. */
   tasks: z.record(z.string(), taskRecord),
   /** By task key and path: the uncommitted edits of unfinished tasks. */
   edits: z.record(z.string(), z.record(z.string(), ownedFile)),
+  /** By task key, while a command of the model's runs: the paths that were uncommitted before it. */
+  commands: z.record(z.string(), z.array(z.string())),
+  /** By task key and fingerprint: failed attempts, over all runs. */
+  failures: z.record(z.string(), z.number()),
+  /** By path: the hash of what a check or a hook wrote, which is not the user's work. */
+  byProducts: z.record(z.string(), z.string()),
+  /** By plan path. */
+  worktrees: z.record(z.string(), worktreeRecord),
 });
 
 export type TaskRecord = z.infer<typeof taskRecord>;
+export type WorktreeRecord = z.infer<typeof worktreeRecord>;
 export type OwnedFile = z.infer<typeof ownedFile>;
 export type Journal = StoredJson<z.infer<typeof schema>>;
 
 export function openJournal(repository: Repository): Journal {
-  return new StoredJson(join(repository.ownDir, 'journal.json'), schema, { version: 1, tasks: {}, edits: {} });
+  return new StoredJson(join(repository.ownDir, 'journal.json'), schema, {
+    version: 1,
+    tasks: {},
+    edits: {},
+    commands: {},
+    failures: {},
+    byProducts: {},
+    worktrees: {},
+  });
 }
 
 export function taskKey(repository: Repository, planPath: string, number: number | string): string {
@@ -64,7 +89,7 @@ export function trailerOf(key: string, fingerprint: string): string {
 
 export type FinishedTask = TaskRecord & { commit?: string };
 
-/** A task counts as finished only while its commit is in this branch's history. */
+/** A task counts as finished only while its commit is in this branch's history, and not reverted. */
 export async function finishedTask(
   journal: Journal,
   repository: Repository,
@@ -75,13 +100,34 @@ export async function finishedTask(
   if (!record || (fingerprint && record.fingerprint !== fingerprint)) return undefined;
   if (record.created.length + record.modified.length === 0) return record;
   const commit = await repository.findCommit(trailerOf(key, record.fingerprint), record.parent);
-  return commit ? { ...record, commit } : undefined;
+  return commit && !(await repository.isReverted(commit)) ? { ...record, commit } : undefined;
 }
 
-export function forgetPlan(journal: Journal, repository: Repository, planPath: string): void {
-  journal.update((data) => {
-    for (const table of [data.tasks, data.edits]) {
+export function hasEditsOf(journal: Journal, repository: Repository, planPath: string): boolean {
+  const { edits, commands } = journal.read();
+  return [...Object.keys(edits), ...Object.keys(commands)].some((key) =>
+    key.startsWith(taskKey(repository, planPath, '')),
+  );
+}
+
+const TASKS_KEPT = 100;
+
+/** Once a plan is recorded only its finished tasks are kept, so that after an undo the others need no building. */
+export function settlePlan(journal: Journal, repository: Repository, planPath: string): void {
+  journal.update(({ tasks, edits, commands, failures }) => {
+    for (const table of [edits, commands, failures]) {
       for (const key of Object.keys(table)) if (key.startsWith(taskKey(repository, planPath, ''))) delete table[key];
+    }
+    for (const key of Object.keys(tasks).slice(0, -TASKS_KEPT)) delete tasks[key];
+  });
+}
+
+/** Forgets one task or all of a plan's; and its checkpoints, whose answers were about the work that is undone. */
+export function forgetTasks(journal: Journal, planKey: string, number: string | undefined): void {
+  journal.update(({ tasks }) => {
+    for (const [key, { outcome }] of Object.entries(tasks)) {
+      if (key.startsWith(planKey) && (!number || key === planKey + number || outcome === 'confirmed'))
+        delete tasks[key];
     }
   });
 }

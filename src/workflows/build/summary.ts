@@ -7,18 +7,16 @@ import { baseName, dirName } from '../../planning/source';
 import { itemsOf, withFrontmatter } from '../../planning/text/frontmatter';
 import { withLineEndsOf } from '../../planning/text/spans';
 import { fenced, render, section } from '../../planning/text/template';
-import { bullets, clip, count, listed, oneLine } from '../../planning/text/words';
+import { bullets, count, listed, oneLine } from '../../planning/text/words';
 import type { FinishedTask } from './journal';
-import type { TaskSetting } from './task-brief';
+import type { PlanSetting } from './task-brief';
 
-const KEPT_OUTPUT = 1500;
-
-function latestFinished({ phase }: TaskSetting): PlanFile | undefined {
+function latestFinished({ phase }: PlanSetting): PlanFile | undefined {
   return phase.scope.phases.flatMap(({ plans }) => plans).findLast(({ done }) => done);
 }
 
 /** Follows the naming of the project's own summaries. */
-export function summaryPathFor(setting: TaskSetting): string {
+export function summaryPathFor(setting: PlanSetting): string {
   const { plan } = setting;
   if (plan.summaryPath) return plan.summaryPath;
   const example = latestFinished(setting);
@@ -27,7 +25,7 @@ export function summaryPathFor(setting: TaskSetting): string {
   return `${dirName(plan.path)}/${isOwnStyle ? name.replace(example.id, plan.id) : summaryNameFor(baseName(plan.path))}`;
 }
 
-export function renderSummary(setting: TaskSetting, tasks: readonly FinishedTask[], model: string): string {
+export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask[], model: string): string {
   const { project, phase, plan, content } = setting;
   const all = (part: 'created' | 'modified' | 'decisions' | 'deviations' | 'deferred'): string[] => [
     ...new Set(tasks.flatMap((task) => task[part])),
@@ -82,9 +80,7 @@ function describeTask({ name, outcome, commit, summary, checks, created, modifie
 }
 
 function describeCheck({ command, source, outcome, exitCode, note, output }: CheckResult): string {
-  const origin = source === 'plan' ? 'Check from the plan' : 'Check proposed by the model';
+  const origin = source === 'proposed' ? 'Check proposed by the model' : `Check from the ${source}`;
   const exit = exitCode === null ? '' : `, exit code ${exitCode}`;
-  return `${origin}: ${outcome}${exit}. ${note}`
-    .trimEnd()
-    .concat('\n\n', fenced(`$ ${command}\n${clip(output, KEPT_OUTPUT)}`, 'console'));
+  return `${origin}: ${outcome}${exit}. ${note}`.trimEnd().concat('\n\n', fenced(`$ ${command}\n${output}`, 'console'));
 }

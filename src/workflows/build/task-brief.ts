@@ -1,7 +1,9 @@
 import briefTemplate from '../../../prompts/task-brief.md';
 import { summaryDigest } from '../../planning/documents/summary-digest';
 import { type Plan, planMustHaves, planObjective, sectionOf } from '../../planning/plan/plan';
+import { unescapeTags } from '../../planning/plan/tags';
 import { innerText } from '../../planning/plan/task';
+import { neededSecrets } from '../../planning/plan/user-setup';
 import type { WorkItem } from '../../planning/plan/work-items';
 import type { PlanInPhase } from '../../planning/project/lookup';
 import { reachable } from '../../planning/project/plan-graph';
@@ -11,13 +13,18 @@ import { bullets, clip, oneLine } from '../../planning/text/words';
 import type { Check } from '../../planning/verify/checks';
 import { canFail } from '../../planning/verify/weakness';
 import { decisionSections, repositoryRules } from '../briefing';
-import { forThisCheckout } from '../checking';
+import { forThisCheckout, projectChecks } from '../checking';
+import type { Run } from '../run';
 import type { TaskRecord } from './journal';
 
-export interface TaskSetting extends PlanInPhase {
+export interface PlanSetting extends PlanInPhase {
+  /** Where the work is done: the user's checkout, or a worktree. */
   root: string;
   project: Project;
   content: Plan;
+}
+
+export interface TaskSetting extends PlanSetting {
   /** The finished tasks of this plan. */
   earlier: readonly TaskRecord[];
 }
@@ -25,7 +32,7 @@ export interface TaskSetting extends PlanInPhase {
 const MAX_DIGESTS = 8;
 const MAX_PLAN_CONTEXT = 12_000;
 
-export function taskBrief(setting: TaskSetting, item: WorkItem, leftovers: readonly string[]): string {
+export function taskBrief(run: Run, setting: TaskSetting, item: WorkItem, leftovers: readonly string[]): string {
   const { root, project, phase, plan, content, earlier } = setting;
   const { truths, artifacts, keyLinks } = planMustHaves(content);
   const later = content.tasks.filter((task) => task.number > item.number && !task.checkpoint);
@@ -33,6 +40,7 @@ export function taskBrief(setting: TaskSetting, item: WorkItem, leftovers: reado
     ({ name, summary, created, modified }) =>
       `${name}: ${oneLine(summary, 600)} ${[...created, ...modified].slice(0, 20).join(', ')}`,
   );
+  const secrets = neededSecrets(content).map(({ name }) => name);
   return render(briefTemplate, {
     project: project.name,
     phase: `${phase.number} (${phase.name})`,
@@ -46,14 +54,20 @@ export function taskBrief(setting: TaskSetting, item: WorkItem, leftovers: reado
     context: section("The plan's own context", item.task ? planContext(content) : ''),
     done: section('Tasks of this plan that are done', bullets(done)),
     later: section('Tasks that come after yours', bullets(later.map((task) => task.name))),
-    task: item.text,
+    secrets: section(
+      'Keys',
+      secrets.length > 0
+        ? `Commands get these as environment variables, if the user has given them: ${secrets.join(', ')}. Their values are hidden from you; read them from the environment.`
+        : '',
+    ),
+    task: unescapeTags(item.text),
     leftovers: section(
       'Edits from an earlier try',
       leftovers.length > 0
         ? `These files hold unfinished work on this task. Read them first.\n\n${bullets(leftovers)}`
         : '',
     ),
-    checks: checksNote(root, item),
+    checks: checksNote(run, item, projectChecks(phase.scope.config)),
   });
 }
 
@@ -83,9 +97,11 @@ function digests({ project, phase, plan }: TaskSetting): string {
     .join('\n\n');
 }
 
-function checksNote(root: string, { verification: { checks, prose } }: WorkItem): string {
-  const commands = checks.map((check) => fenced(forThisCheckout(root, check.command), 'sh') + expectationNote(check));
-  const planned = checks.length > 0 ? `When you submit, Towpath runs:\n\n${commands.join('\n\n')}` : '';
+function checksNote(run: Run, { verification: { checks, prose } }: WorkItem, everyTask: readonly Check[]): string {
+  const commands = [...checks, ...everyTask].map(
+    (check) => fenced(forThisCheckout(run, check.command), 'sh') + expectationNote(check),
+  );
+  const planned = commands.length > 0 ? `When you submit, Towpath runs:\n\n${commands.join('\n\n')}` : '';
   const showsSomething = checks.some(({ command, expect }) => expect.findsNothing || canFail(command));
   if (showsSomething && prose.length === 0) return planned;
   const request = showsSomething
@@ -96,6 +112,7 @@ function checksNote(root: string, { verification: { checks, prose } }: WorkItem)
 
 function expectationNote({ expect }: Check): string {
   if (expect.findsNothing) return '\nIt must find nothing.';
+  if (expect.count) return `\nIt must count ${expect.count[1] === null ? 'at least ' : ''}${expect.count[0]}.`;
   return (
     (expect.exit ? `\nIts exit code must be ${expect.exit}.` : '') +
     (expect.contains ? `\nIt must print: ${expect.contains}` : '')

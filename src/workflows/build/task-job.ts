@@ -3,37 +3,28 @@ import system from '../../../prompts/task.md';
 import { gitWriteIn } from '../../agent/command-policy';
 import { writingTools } from '../../agent/tools/writing';
 import { commitFiles } from '../../git/commit';
-import { literal } from '../../git/git';
 import type { Repository } from '../../git/repository';
 import type { CheckResult } from '../../host/events';
-import { isRunError, RunError } from '../../host/run-error';
+import { isRunError, RunError, stopped } from '../../host/run-error';
 import { describeEnding, runInShell } from '../../host/shell';
-import { coversPath, planField } from '../../planning/plan/plan';
+import { planField } from '../../planning/plan/plan';
 import type { WorkItem } from '../../planning/plan/work-items';
 import { textOf } from '../../planning/text/frontmatter';
 import { fenced } from '../../planning/text/template';
-import { count, listed, oneLine } from '../../planning/text/words';
-import type { Check } from '../../planning/verify/checks';
-import { describeFailures, isVerified, runChecks } from '../checking';
+import { clip, count, listed, oneLine } from '../../planning/text/words';
+import { describeFailures, isVerified, ownResults, projectChecks, runChecks } from '../checking';
 import type { Run } from '../run';
 import { ChangeTracker } from './change-tracker';
 import { type FinishedTask, type Journal, type TaskRecord, trailerOf } from './journal';
+import { Proposals, proposedChecks } from './proposals';
+import { strayChanges } from './stray-changes';
 import { type TaskSetting, taskBrief } from './task-brief';
-import { confirmDeletions } from './users-work';
 
 const submission = z.object({
   summary: z.string().min(1).describe('What you did, in a few sentences, for the commit and for later tasks'),
   deviations: z.array(z.string()).optional(),
   deferred: z.array(z.string()).optional(),
-  checks: z
-    .array(
-      z.object({
-        command: z.string().min(1),
-        exit_code: z.int().optional().describe('The one that passes; 0 by default'),
-        output_contains: z.string().optional(),
-      }),
-    )
-    .max(10)
+  checks: proposedChecks
     .optional()
     .describe('Commands that show the task is done, where it names none. They run in the project root'),
   question: z
@@ -59,8 +50,9 @@ export interface Assignment {
 }
 
 const MAX_ATTEMPTS = 3;
+const MAX_ATTEMPTS_IN_ALL_RUNS = 9;
+const KEPT_OUTPUT = 1500;
 const MAX_QUESTIONS = 5;
-const MAX_NEW_FILES = 200;
 const COMMIT_TYPES: Record<string, string> = {
   fix: 'fix',
   bugfix: 'fix',
@@ -74,7 +66,7 @@ const COMMIT_TYPES: Record<string, string> = {
 export class TaskJob {
   private readonly tracker: ChangeTracker;
   private readonly decisions: string[] = [];
-  private proposed: Check[] = [];
+  private readonly proposals: Proposals;
   private position = '';
   private attempts = 0;
   private finished?: FinishedTask;
@@ -82,18 +74,20 @@ export class TaskJob {
   constructor(private readonly assignment: Assignment) {
     const { run, repository, journal, key } = assignment;
     this.tracker = new ChangeTracker(run, repository, journal, key);
+    this.proposals = new Proposals(run, assignment.step);
   }
 
   async build(): Promise<FinishedTask> {
     const { run, repository, setting, item, step } = this.assignment;
     await repository.assertCanCommit();
     this.position = await repository.position();
+    await this.confirmAnotherTry();
     await this.tracker.adoptLeftovers();
     const workbench = { write: this.tracker.write.bind(this.tracker), execute: this.execute.bind(this) };
     try {
       await run.job(step, {
         system,
-        brief: taskBrief(setting, item, [...this.tracker.changes.keys()]),
+        brief: taskBrief(run, setting, item, [...this.tracker.changes.keys()]),
         tools: [...run.readingTools(), ...writingTools(run.root, workbench)],
         result: submission,
         review: (result) => this.review(result),
@@ -110,6 +104,27 @@ export class TaskJob {
     }
     if (!this.finished) throw new Error('A task was accepted without a record.');
     return this.finished;
+  }
+
+  /** Counted over all runs, so that a script which builds again and again cannot spend without end. */
+  private async confirmAnotherTry(): Promise<void> {
+    const { run, journal, item } = this.assignment;
+    const failures = journal.read().failures[this.failureKey] ?? 0;
+    if (failures < MAX_ATTEMPTS_IN_ALL_RUNS) return;
+    const { action } = await run.host.ask({
+      kind: 'decision',
+      title: `"${item.name}" has failed ${failures} times`,
+      parts: [{ type: 'text', text: 'The task or its check may be wrong. Editing the task starts the count again.' }],
+      actions: [
+        { id: 'again', label: 'Try again' },
+        { id: 'stop', label: 'Stop' },
+      ],
+    });
+    if (action === 'stop') throw stopped();
+  }
+
+  private get failureKey(): string {
+    return `${this.assignment.key} ${this.assignment.fingerprint}`;
   }
 
   private async execute(command: string): Promise<string> {
@@ -136,7 +151,10 @@ export class TaskJob {
     if (result.question?.trim()) return this.consult(result.question);
     const fault = await this.verifyAndCommit(result);
     if (fault === undefined) return undefined;
-    const { item, setting } = this.assignment;
+    const { item, setting, journal } = this.assignment;
+    journal.update(({ failures }) => {
+      failures[this.failureKey] = (failures[this.failureKey] ?? 0) + 1;
+    });
     if (++this.attempts < MAX_ATTEMPTS)
       return `${fault}\n\nYou have ${count(MAX_ATTEMPTS - this.attempts, 'attempt')} left.`;
     throw new RunError(
@@ -161,18 +179,14 @@ export class TaskJob {
 
   /** Returns why the task is not done, if it is not. */
   private async verifyAndCommit(result: Submission): Promise<string | undefined> {
-    const { run, item, step } = this.assignment;
-    // A proposed check that failed is not got rid of by leaving it out.
-    if (result.checks?.length)
-      this.proposed = result.checks.map(({ command, exit_code, output_contains }) => ({
-        command,
-        expect: { exit: exit_code, contains: output_contains },
-      }));
-    const planned = item.verification.checks;
-    const extra = this.proposed.filter(({ command }) => !planned.some((check) => check.command === command));
-    const stray = await this.strayChanges();
+    const { run, repository, item, step, setting } = this.assignment;
+    const stray = await strayChanges(run, repository, this.tracker, item, setting.content);
     if (stray) return stray;
-    const checks = await this.tracker.aside(() => runChecks(run, step, [...planned, ...extra]));
+    const planned = [...item.verification.checks, ...projectChecks(setting.phase.scope.config)];
+    const checks = await this.tracker.aside(async () => [
+      ...(await runChecks(run, step, planned)),
+      ...(await this.proposals.run(result.checks, planned)),
+    ]);
     if (checks.some(({ outcome }) => outcome === 'failed'))
       return `These checks failed:\n\n${describeFailures(checks)}`;
     // Checks of the model's own choosing cannot show that the work was done before it began.
@@ -183,42 +197,26 @@ export class TaskJob {
     return this.commit(result, checks);
   }
 
-  private async strayChanges(): Promise<string | undefined> {
-    const { run, repository, item, setting } = this.assignment;
-    const changes = [...this.tracker.changes];
-    const named = [...item.files, ...setting.content.filesModified.map(({ text }) => text)];
-    const unnamed = changes.filter(
-      ([path]) => !named.some((entry) => coversPath(entry, path)) && !item.text.includes(path),
-    );
-    const created = unnamed.filter(([, change]) => change === 'new').map(([path]) => path);
-    if (created.length > MAX_NEW_FILES) {
-      return `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`;
-    }
-    const deleted = unnamed.filter(([, change]) => change === 'deleted').map(([path]) => path);
-    if (deleted.length === 0 || (await confirmDeletions(run, deleted))) return undefined;
-    const input = deleted.map((path) => `${literal(repository.toGit(path))}\0`).join('');
-    await this.tracker.aside(() =>
-      repository.run(['restore', '--worktree', '--pathspec-from-file=-', '--pathspec-file-nul'], { input }),
-    );
-    return `The user had these files put back: ${listed(deleted, 20)}. Finish the task without deleting them.`;
-  }
-
   private async commit(result: Submission, checks: CheckResult[]): Promise<string | undefined> {
     const { run, repository, journal, key, fingerprint, item, step } = this.assignment;
     const files = await this.tracker.filesToCommit();
     await this.assertHeadUnmoved();
     await repository.assertCanCommit();
     const paths = files.map(({ path }) => path);
-    const { changes } = this.tracker;
+    const { changes, ignoredWrites } = this.tracker;
+    const notes =
+      ignoredWrites.size > 0 ? [`Written but not committed, as git ignores it: ${listed([...ignoredWrites])}.`] : [];
+    for (const note of notes) run.notice(step, note);
+    notes.push(...run.supervisor.corrections.map((text) => `Steered by the user: ${text}`));
     const record: TaskRecord = {
       name: item.name,
       fingerprint,
-      outcome: isVerified(checks) ? 'verified' : 'unverified',
+      outcome: isVerified(ownResults(checks)) ? 'verified' : 'unverified',
       summary: run.secrets.redact(result.summary),
-      checks,
+      checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
       created: paths.filter((path) => changes.get(path) === 'new'),
       modified: paths.filter((path) => changes.get(path) !== 'new'),
-      deviations: result.deviations ?? [],
+      deviations: [...(result.deviations ?? []), ...notes].map((text) => run.secrets.redact(text)),
       deferred: result.deferred ?? [],
       decisions: this.decisions,
       parent: await repository.resolve(),
@@ -231,7 +229,7 @@ export class TaskJob {
         ? await this.tracker.aside(() => commitFiles(repository, files, this.message(record)))
         : undefined;
     if (outcome && 'rejected' in outcome) {
-      run.show(step, { type: 'notice', text: `Git refused the commit: ${outcome.rejected}` });
+      run.notice(step, `Git refused the commit: ${outcome.rejected}`);
       return `The checks passed, but git or one of its hooks refused the commit:\n\n${fenced(outcome.rejected)}`;
     }
     journal.update(({ edits }) => delete edits[key]);

@@ -23,7 +23,7 @@ import { type Area, grayAreaForm, grayAreas, type Outcome, outcomeOf } from './g
 export async function discuss(run: Run, args: WorkflowArgs): Promise<string> {
   const onDisk = run.project();
   const phase = selectOpenPhase(onDisk, args.phase);
-  run.host.emit({ type: 'start', title: `Discuss phase ${phase.number}: ${phase.name}` });
+  run.setTitle(`Discuss phase ${phase.number}: ${phase.name}`);
   await run.loadModel();
   return Session.during(run, `discuss ${phaseHandle(phase)}`, args.resume, async (session) => {
     const { vision, redo } = await open(session, phase);
@@ -46,22 +46,18 @@ export async function discuss(run: Run, args: WorkflowArgs): Promise<string> {
     );
     const tally = `${outcome.locked.length} locked, ${outcome.deferred.length} deferred, ${outcome.discretion.length} left to the model`;
 
-    await PlanningWriter.save(
-      run,
-      `docs(${fileNumberOf(phase)}): record the discussion`,
-      phase.scope.config.commitDocs,
-      async (writer) => {
-        await markPlans(writer, onDisk, phase);
-        if (redo) writer.keepCopy(path);
-        await writer.edit(path, (text) =>
-          contextText((!redo && text) || `# Phase ${phase.number}: ${phase.name}\n`, vision, outcome),
+    const saving = { subject: `docs(${fileNumberOf(phase)}): record the discussion`, scope: phase.scope.config };
+    await PlanningWriter.save(run, saving, async (writer) => {
+      await markPlans(writer, onDisk, phase);
+      if (redo) writer.keepCopy(path);
+      await writer.edit(path, (text) =>
+        contextText((!redo && text) || `# Phase ${phase.number}: ${phase.name}\n`, vision, outcome),
+      );
+      if (phase.scope.statePath)
+        await writer.edit(phase.scope.statePath, (text) =>
+          withPointer(text, `Phase ${phase.number} discussion: ${path}`),
         );
-        if (phase.scope.statePath)
-          await writer.edit(phase.scope.statePath, (text) =>
-            withPointer(text, `Phase ${phase.number} discussion: ${path}`),
-          );
-      },
-    );
+    });
     const stale = unbuiltIds(phase);
     return `Phase ${phase.number} is discussed: ${tally}.${stale && ` Plan it again: ${stale} came before these decisions.`}`;
   });

@@ -5,7 +5,7 @@ import { phaseDependencies } from '../../planning/project/related';
 import { PLANNING_DIR } from '../../planning/source';
 import { lineStart, type Span } from '../../planning/text/spans';
 import { fenced, section } from '../../planning/text/template';
-import { oneLine } from '../../planning/text/words';
+import { escapeRegExp, oneLine } from '../../planning/text/words';
 import { phaseDescription, quotedFile } from '../phase-brief';
 import type { Session } from '../session';
 import { tooVague } from './source';
@@ -45,10 +45,7 @@ export function findQuote(text: string, quoted: string): Span | undefined {
     .split(/[\s*`|]+/)
     .filter(Boolean);
   if (words.join('').length < SHORTEST_QUOTE) return undefined;
-  const match = new RegExp(
-    words.map((word) => word.replace(/[\\^$.+?()[\]{}]/g, '\\$&')).join('[\\s*`|]{0,200}'),
-    'i',
-  ).exec(text);
+  const match = new RegExp(words.map(escapeRegExp).join('[\\s*`|]{0,200}'), 'i').exec(text);
   return match ? { start: match.index, end: match.index + match[0].length } : undefined;
 }
 

@@ -75,7 +75,7 @@ function draftPlans(
       if (issues.length === 0 && phase.scope.config.checksPlans)
         issues = await judgedIssues(run, destination, rendered, purpose);
       if (issues.length === 0 || revisions++ === MAX_REVISIONS) return undefined;
-      run.show('plan', { type: 'notice', text: `Sent back with ${count(issues.length, 'issue')}.` });
+      run.notice('plan', `Sent back with ${count(issues.length, 'issue')}.`);
       return `Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`;
     };
     const { plans } = await run.job('plan', {
@@ -151,7 +151,6 @@ export async function writePlans(
   writer: PlanningWriter,
   destination: Destination,
   plans: readonly RenderedPlan[],
-  activity: string,
 ): Promise<void> {
   const { project, phase } = destination;
   const changes = planChanges(destination, plans);
@@ -172,7 +171,6 @@ export async function writePlans(
         ),
       ),
     );
-  await writer.recordProgress(phase, activity);
 }
 
 export function describePlans(plans: readonly RenderedPlan[]): string {

@@ -35,6 +35,12 @@ const plan = z.object({
     }),
   ),
   tasks: z.array(task).min(1).max(3),
+  secrets: z
+    .array(z.object({ name: z.string().regex(/^[A-Z][A-Z0-9_]*$/), service: text, how_to_get: text }))
+    .optional()
+    .describe(
+      'Environment variables that only the user can supply, such as API keys. They are collected before the build',
+    ),
   human_check: z
     .string()
     .optional()

@@ -22,7 +22,7 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
   const phase = selectOpenPhase(project, args.phase);
   if (phase.plans.length > 0 && phase.plans.every(({ done }) => done))
     throw new RunError('bad-input', `Every plan of phase ${phase.number} is built. Add a phase for more work.`);
-  run.host.emit({ type: 'start', title: `Plan phase ${phase.number}: ${phase.name}` });
+  run.setTitle(`Plan phase ${phase.number}: ${phase.name}`);
   await run.loadModel();
   return Session.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (session) => {
     const researchPath = documentPathFor(phase, 'RESEARCH');
@@ -37,15 +37,15 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
       material: section('Research', findings && `<research>\n${findings}\n</research>`),
     });
 
-    await PlanningWriter.save(
-      run,
-      `docs(${fileNumberOf(phase)}): plan the phase (${describePlans(plans)})`,
-      phase.scope.config.commitDocs,
-      async (writer) => {
-        await writePlans(run, writer, destination, plans, `Planned phase ${phase.number}`);
-        if (fresh) await writer.apply(new Map([[researchPath, fresh]]));
-      },
-    );
+    const saving = {
+      subject: `docs(${fileNumberOf(phase)}): plan the phase (${describePlans(plans)})`,
+      scope: phase.scope.config,
+      progress: { phase, activity: `Planned phase ${phase.number}` },
+    };
+    await PlanningWriter.save(run, saving, async (writer) => {
+      await writePlans(run, writer, destination, plans);
+      if (fresh) await writer.apply(new Map([[researchPath, fresh]]));
+    });
     return `Planned phase ${phase.number}: ${describePlans(plans)}.`;
   });
 }

@@ -74,6 +74,12 @@ export function renderPlans(destination: Destination, plans: readonly PlanData[]
       files_modified: filesOf(data),
       autonomous: !data.human_check,
       requirements: data.requirements,
+      ...(data.secrets?.length && {
+        user_setup: data.secrets.map(({ name, service, how_to_get }) => ({
+          service,
+          env_vars: [{ name, source: how_to_get }],
+        })),
+      }),
       must_haves: {
         truths: data.truths.map((truth) => oneLine(truth, 1000)),
         artifacts: data.artifacts,

@@ -1,0 +1,83 @@
+import { chmodSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { literal } from '../../git/git';
+import type { Repository } from '../../git/repository';
+import { changeText } from '../../host/files';
+import { RunError } from '../../host/run-error';
+import type { Plan } from '../../planning/plan/plan';
+import { neededSecrets } from '../../planning/plan/user-setup';
+import { withLine } from '../../planning/text/spans';
+import { envFileEntries, forecastNames, loadProjectSecrets } from '../env-files';
+import type { Run } from '../run';
+
+/** Asks once, before the build, for the keys that the plans forecast and that are not set. */
+export async function collectSecrets(run: Run, repository: Repository, plans: readonly Plan[]): Promise<void> {
+  const needed = [...new Map(plans.flatMap(neededSecrets).map((secret) => [secret.name, secret])).values()];
+  if (needed.length === 0) return;
+  forecastNames(run.root).update((data) => {
+    data.names = [...new Set([...data.names, ...needed.map(({ name }) => name)])];
+  });
+  const known = new Map(envFileEntries(run.root));
+  const missing = needed.filter(({ name }) => !process.env[name] && !known.has(name));
+  if (missing.length > 0) {
+    const path = await untrackedEnvFile(repository);
+    const { action, values } = await run.host.ask({
+      kind: 'decision',
+      title: 'This phase needs keys',
+      parts: [
+        {
+          type: 'text',
+          muted: true,
+          text: `They go into ${path}, which git ignores, and are hidden from the model. Leave one empty to go without it.`,
+        },
+        ...missing.map(({ name, service, source }) => ({
+          type: 'input' as const,
+          id: name,
+          label: service ? `${name} (${service})` : name,
+          help: source,
+          secret: true,
+        })),
+      ],
+      actions: [
+        { id: 'save', label: 'Save and build' },
+        { id: 'skip', label: 'Build without them', leaves: true },
+      ],
+    });
+    const given = missing.flatMap(({ name }) =>
+      action === 'save' && values[name]?.trim() ? [`${name}=${quoted(values[name].trim())}`] : [],
+    );
+    if (given.length > 0) await writeEnvFile(run, repository, path, given);
+  }
+  loadProjectSecrets(run.root, run.secrets);
+}
+
+async function untrackedEnvFile(repository: Repository): Promise<string> {
+  for (const path of ['.env', '.env.local'])
+    if (!(await repository.run(['ls-files', '--', literal(repository.toGit(path))]))) return path;
+  throw new RunError(
+    'failed',
+    'Git tracks both .env and .env.local, so neither can hold a secret. Set the keys in your environment.',
+  );
+}
+
+function quoted(value: string): string {
+  const quote = ["'", '`', '"'].find((mark) => !value.includes(mark)) ?? '';
+  return /^[\w./:@+=-]+$/.test(value) ? value : quote + value + quote;
+}
+
+async function writeEnvFile(run: Run, repository: Repository, path: string, lines: readonly string[]): Promise<void> {
+  // The rule goes where it is no change to the project.
+  if (!(await repository.isIgnored(path)))
+    changeText(join(repository.commonDir, 'info', 'exclude'), (text = '') =>
+      withLine(text, `/${repository.toGit(path)}`),
+    );
+  if (!(await repository.isIgnored(path)))
+    throw new RunError('failed', `A .gitignore rule keeps ${path} from being ignored, so no key was written.`);
+  await run.untilSaved(path);
+  const file = join(run.root, path);
+  if (!existsSync(file)) {
+    changeText(file, () => '');
+    chmodSync(file, 0o600);
+  }
+  changeText(file, (text = '') => lines.reduce(withLine, text));
+}

@@ -1,0 +1,44 @@
+import { join } from 'node:path';
+import { literal } from '../../git/git';
+import type { Repository } from '../../git/repository';
+import { readBytes } from '../../host/files';
+import { coversPath, type Plan } from '../../planning/plan/plan';
+import type { WorkItem } from '../../planning/plan/work-items';
+import { listed } from '../../planning/text/words';
+import type { Run } from '../run';
+import type { ChangeTracker } from './change-tracker';
+import { confirmDeletions } from './users-work';
+
+const MAX_NEW_FILES = 200;
+
+/** What among a task's changes must not be committed, as something for the model to mend. */
+export async function strayChanges(
+  run: Run,
+  repository: Repository,
+  tracker: ChangeTracker,
+  item: WorkItem,
+  plan: Plan,
+): Promise<string | undefined> {
+  const changes = [...tracker.changes];
+  const named = [...item.files, ...plan.filesModified.map(({ text }) => text)];
+  const unnamed = changes.filter(
+    ([path]) => !named.some((entry) => coversPath(entry, path)) && !item.text.includes(path),
+  );
+  const created = unnamed.filter(([, change]) => change === 'new').map(([path]) => path);
+  if (created.length > MAX_NEW_FILES) {
+    return `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`;
+  }
+  for (const [path] of changes.filter(([name]) => repository.hasFile(name))) {
+    const text = readBytes(join(run.root, path))?.toString() ?? '';
+    if (run.secrets.isAdded('', text) && run.secrets.isAdded(await repository.textAt('HEAD', path), text)) {
+      return `${path} holds the value of a secret, which cannot be committed. Read it from the environment.`;
+    }
+  }
+  const deleted = unnamed.filter(([, change]) => change === 'deleted').map(([path]) => path);
+  if (deleted.length === 0 || (await confirmDeletions(run, deleted))) return undefined;
+  const input = deleted.map((path) => `${literal(repository.toGit(path))}\0`).join('');
+  await tracker.aside(() =>
+    repository.run(['restore', '--worktree', '--pathspec-from-file=-', '--pathspec-file-nul'], { input }),
+  );
+  return `The user had these files put back: ${listed(deleted, 20)}. Finish the task without deleting them.`;
+}

@@ -1,0 +1,119 @@
+// `.continue-here.md`: how Towpath, Towline and GSD leave paused work for each other.
+import { setTimeout as sleep } from 'node:timers/promises';
+import template from '../../templates/handoff.md';
+import { RunError } from '../host/run-error';
+import { tellRun } from '../host/run-files';
+import { readPlan } from '../planning/plan/plan';
+import { workItems } from '../planning/plan/work-items';
+import { dirOf } from '../planning/project/layout';
+import { currentPhase, pausedWork } from '../planning/project/next-action';
+import { baseName } from '../planning/source';
+import { withFrontmatter } from '../planning/text/frontmatter';
+import { render, section } from '../planning/text/template';
+import { bullets, oneLine } from '../planning/text/words';
+import { finishedTask, openJournal, taskKey } from './build/journal';
+import type { WorkflowArgs } from './catalog';
+import { lockOwner } from './lock';
+import { quotedFile } from './phase-brief';
+import { PlanningWriter } from './planning-writer';
+import type { Run } from './run';
+
+const MAX_HANDOFF = 12_000;
+const WAIT_FOR_STOP_MS = 30_000;
+
+/** Shows any handoff notes, tells every job of them, and removes them once `work` is done. */
+export async function withHandoffs(run: Run, work: () => Promise<string>): Promise<string> {
+  const project = run.project();
+  const paths = pausedWork(project).map(({ path }) => path);
+  if (paths.length === 0) return work();
+  const { action } = await run.host.ask({
+    kind: 'gate',
+    title: 'Resume the paused work?',
+    parts: paths.map((path) => ({
+      type: 'card',
+      title: path,
+      parts: [{ type: 'code', text: project.documents.text(path) }],
+    })),
+    actions: [
+      { id: 'resume', label: 'Resume' },
+      { id: 'cancel', label: 'Not now' },
+    ],
+  });
+  if (action === 'cancel') throw new RunError('stopped', 'The work stays paused.');
+  run.supervisor.notes.push(
+    `Work was paused with this note. It may be out of date: trust the code over it.\n\n${paths.map((path) => quotedFile(project, path, MAX_HANDOFF)).join('\n\n')}`,
+  );
+  const message = await work();
+  const saving = { subject: 'docs: resume the paused work', scope: project.scopes[0].config, step: 'handoff' };
+  await PlanningWriter.save(run, saving, (writer) => writer.apply(new Map(paths.map((path) => [path, null]))));
+  return message;
+}
+
+/** Stops the run that is under way, here or in another window, and writes where the work stands. */
+export async function pause(run: Run, { text }: WorkflowArgs): Promise<string> {
+  run.project();
+  await stopOtherRun(run);
+  const repository = await run.lock();
+  const project = run.project();
+  const phase = project.scopes.map(currentPhase).find(Boolean);
+  if (!phase) throw new RunError('bad-input', 'No phase is under way, so there is nothing to pause.');
+  const journal = repository && openJournal(repository);
+  const tasks: { plan: string; number: number; done: boolean; line: string }[] = [];
+  for (const plan of phase.plans) {
+    for (const { number, name } of workItems(readPlan(project.documents, plan.path))) {
+      const finished =
+        repository && journal && (await finishedTask(journal, repository, taskKey(repository, plan.path, number)));
+      tasks.push({
+        plan: plan.id,
+        number,
+        done: plan.done || finished !== undefined,
+        line: `${plan.id}, task ${number}: ${name}${finished?.commit ? ` (${finished.commit.slice(0, 10)})` : ''}`,
+      });
+    }
+  }
+  const next = tasks.find(({ done }) => !done);
+  const { edits = {}, worktrees = {} } = journal?.read() ?? {};
+  const unmerged = [
+    ...Object.values(edits).flatMap((files) => Object.keys(files).map((path) => `${path} has uncommitted edits`)),
+    ...Object.entries(worktrees).map(
+      ([path, { branch }]) => `${baseName(path)} is being built on the branch ${branch}`,
+    ),
+  ];
+  const body = render(template, {
+    state: `Phase ${phase.number} (${phase.name}) is paused. ${oneLine(text ?? '', 5000)}`.trim(),
+    completed: bullets(tasks.filter(({ done }) => done).map(({ line }) => line)) || 'Nothing yet.',
+    remaining: bullets(tasks.filter(({ done }) => !done).map(({ line }) => line)) || 'No planned task.',
+    unmerged: section('Work in progress', bullets(unmerged)),
+    next: next?.line ?? "Take the project's next action.",
+  });
+  const position = next
+    ? { plan: next.plan, task: next.number, total_tasks: tasks.filter(({ plan }) => plan === next.plan).length }
+    : {};
+  const path = `${dirOf(phase)}/.continue-here.md`;
+  const note = withFrontmatter(
+    { phase: baseName(dirOf(phase)), ...position, status: 'in_progress', last_updated: new Date().toISOString() },
+    `\n${body}`,
+  );
+  await PlanningWriter.save(
+    run,
+    { subject: `docs: pause phase ${phase.number}`, scope: phase.scope.config },
+    (writer) => writer.apply(new Map([[path, note]])),
+  );
+  return `Paused. The handoff is in ${path}.`;
+}
+
+async function stopOtherRun(run: Run): Promise<void> {
+  const lock = await run.lockFile();
+  if (!lockOwner(lock)) return;
+  // This run would otherwise take the message as meant for itself.
+  run.supervisor.close();
+  tellRun(run.root, 'pause');
+  for (const end = Date.now() + WAIT_FOR_STOP_MS; lockOwner(lock) && Date.now() < end; ) await sleep(100);
+}
+
+export async function steer(run: Run, { text = '' }: WorkflowArgs): Promise<string> {
+  if (!text.trim()) throw new RunError('bad-input', 'Say what should be done differently.');
+  if (!lockOwner(await run.lockFile())) throw new RunError('bad-input', 'No run is under way in this project.');
+  tellRun(run.root, 'steer', text);
+  return 'The run gets this with its next request.';
+}

@@ -1,0 +1,63 @@
+import type { Part } from '../../host/questions';
+import { withFrontmatter } from '../../planning/text/frontmatter';
+import { bullets, oneLine } from '../../planning/text/words';
+import type { Session } from '../session';
+import type { Item } from './evidence';
+
+const OPTIONS = [
+  { value: 'passed', label: 'It works' },
+  { value: 'failed', label: 'Something is wrong' },
+  { value: 'person', label: 'Not tried' },
+];
+
+/** Walks the user through what only a person can try. Returns the items as they answered them, and the UAT file's text. */
+export async function askAcceptance(
+  session: Session,
+  title: string,
+  open: readonly Item[],
+): Promise<{ answered: Item[]; text: string }> {
+  const cards = open.map(({ claim, evidence }, index): Part => {
+    const id = String(index);
+    const parts: Part[] = [
+      { type: 'choice', id, label: evidence, options: OPTIONS, compact: true, required: true },
+      {
+        type: 'input',
+        id: `${id}.seen`,
+        label: 'What did you see?',
+        lines: 2,
+        required: true,
+        when: { id, is: ['failed'] },
+      },
+    ];
+    return { type: 'card', title: `${index + 1}. ${claim}`, parts };
+  });
+  const { values } = await session.ask({
+    kind: 'decision',
+    title: 'Try these yourself',
+    parts: cards,
+    actions: [{ id: 'save', label: 'Save the results' }],
+  });
+  const answered = open.map((item, index): Item => {
+    if (values[index] === 'passed') return { ...item, result: 'passed', evidence: 'The user tried it, and it works.' };
+    return values[index] === 'failed'
+      ? { ...item, result: 'failed', evidence: `The user saw: ${values[`${index}.seen`]}` }
+      : item;
+  });
+  const tests = answered.map(({ claim, result, evidence }, index) => {
+    const outcome = { passed: 'pass', failed: 'issue', person: 'skipped' }[result];
+    const lines = [
+      `expected: ${oneLine(open[index]?.evidence ?? '', 2000)}`,
+      `result: ${outcome}`,
+      ...(result === 'failed' ? [`reported: ${oneLine(evidence, 2000)}`] : []),
+    ];
+    return `### ${index + 1}. ${oneLine(claim, 300)}\n\n${bullets(lines)}`;
+  });
+  const status = answered.some(({ result }) => result === 'person') ? 'partial' : 'complete';
+  return {
+    answered,
+    text: withFrontmatter(
+      { status, updated: new Date().toISOString() },
+      `\n# ${title}: acceptance\n\n## Tests\n\n${tests.join('\n\n')}\n`,
+    ),
+  };
+}

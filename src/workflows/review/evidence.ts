@@ -1,0 +1,22 @@
+import { z } from 'zod';
+
+/** One thing that the phase must get right, and what was seen of it. */
+export const item = z.object({
+  kind: z.enum(['truth', 'artifact', 'link', 'check']),
+  claim: z.string(),
+  /** The plan that promised it. The roadmap's criteria have none. */
+  plan: z.string().optional(),
+  result: z.enum(['passed', 'failed', 'person']),
+  /** What was seen; or, for a person, what to try. */
+  evidence: z.string(),
+});
+
+export type Item = z.infer<typeof item>;
+
+/** A claim that code cannot decide. */
+export type Claim = Pick<Item, 'kind' | 'claim' | 'plan'>;
+
+export function statusOf(items: readonly Item[]): 'passed' | 'gaps_found' | 'human_needed' {
+  if (items.some(({ result }) => result === 'failed')) return 'gaps_found';
+  return items.some(({ result }) => result === 'person') ? 'human_needed' : 'passed';
+}

@@ -1,0 +1,98 @@
+// The part of a review that code decides.
+import { readdirSync } from 'node:fs';
+import { runInNewContext } from 'node:vm';
+import { placeToRead } from '../../agent/tools/paths';
+import { readText } from '../../agent/tools/reading';
+import { isDirectory } from '../../host/disk-source';
+import { messageOf } from '../../host/run-error';
+import { type Plan, planField, planMustHaves } from '../../planning/plan/plan';
+import { itemValues, partOf } from '../../planning/plan/user-setup';
+import { itemsOf, textOf, type Value } from '../../planning/text/frontmatter';
+import type { Claim, Item } from './evidence';
+
+const PATH = /^[^\s:*{}<>]+(?:\.\w+|\/)(?=$|[\s:])|^[\w.-]+\/[^\s:*{}<>]+/;
+const PATTERN_TIME_LIMIT_MS = 1000;
+// Files that do their job by being there.
+const MAY_BE_EMPTY = /(?:^|\/)(?:__init__\.py|\.gitkeep|\.keep|py\.typed|\.nojekyll)$/;
+const PLACEHOLDER =
+  /^\s*(?:(?:\/\/|#|\/?\*|<!--|--)\s*)?(?:(?:todo|fixme|tbd|placeholder|stub)\b.*|pass|\.{3}|)$|^\s*(?:throw|raise)\b.*not.?implemented/i;
+
+export function fileText(root: string, path: string): string | undefined {
+  try {
+    return readText(placeToRead(root, path));
+  } catch {
+    return undefined;
+  }
+}
+
+export function checkMustHaves(root: string, id: string, plan: Plan): (Item | Claim)[] {
+  const mustHaves = planField(plan, 'must_haves')?.value;
+  const listOf = (key: string): Value[] => itemValues(mustHaves && partOf(mustHaves, key));
+  const truths = planMustHaves(plan).truths.map((claim): Claim => ({ kind: 'truth', claim }));
+  return [
+    ...truths,
+    ...listOf('artifacts').map((value) => artifact(root, value)),
+    ...listOf('key_links').map((value) => link(root, value)),
+  ].map((found) => ({ ...found, plan: id }));
+}
+
+function artifact(root: string, value: Value): Item | Claim {
+  const written = textOf(partOf(value, 'path') ?? value);
+  const path = partOf(value, 'path') && !/[*{]/.test(written) ? written : PATH.exec(written)?.[0];
+  // Prose, a pattern, or a file that must be gone: the model judges those.
+  if (!path || /\b(?:deleted|removed)\b/i.test(written)) return { kind: 'artifact', claim: textOf(value) };
+  const fault = artifactFault(root, path, value);
+  return {
+    kind: 'artifact',
+    claim: `${path} is in place`,
+    result: fault ? 'failed' : 'passed',
+    evidence: fault ?? 'It exists, has substance, and holds what the plan says.',
+  };
+}
+
+function artifactFault(root: string, path: string, value: Value): string | undefined {
+  let text: string;
+  try {
+    const place = placeToRead(root, path);
+    if (isDirectory(place.file)) return readdirSync(place.file).length > 0 ? undefined : 'The folder is empty.';
+    text = readText(place);
+  } catch (error) {
+    return /binary|too large/.test(messageOf(error)) ? undefined : messageOf(error);
+  }
+  const lines = text.trimEnd().split(/\r?\n/);
+  if (!MAY_BE_EMPTY.test(path) && lines.every((line) => PLACEHOLDER.test(line)))
+    return 'It is empty, or only a placeholder.';
+  const least = Number(textOf(partOf(value, 'min_lines')));
+  if (lines.length < least) return `It has ${lines.length} lines, and the plan expects ${least}.`;
+  const exported = itemsOf(partOf(value, 'exports')).flatMap(({ text: name }) => /^[\w$]+$/.exec(name)?.[0] ?? []);
+  const wanted = [...itemsOf(partOf(value, 'contains')).map((part) => part.text), ...exported];
+  const missing = wanted.find((part) => !matches(text, part));
+  return missing && `It does not hold "${missing}".`;
+}
+
+function link(root: string, value: Value): Item | Claim {
+  const [from = '', to = '', via, pattern] = ['from', 'to', 'via', 'pattern'].map((key) => textOf(partOf(value, key)));
+  const claim = from ? `${from} is wired to ${to}${via ? `: ${via}` : ''}` : textOf(value);
+  const source = fileText(root, from);
+  if (!pattern || source === undefined) return { kind: 'link', claim };
+  const found = matches(source, pattern);
+  return {
+    kind: 'link',
+    claim,
+    result: found ? 'passed' : 'failed',
+    evidence: `${from} ${found ? 'matches' : 'does not match'} ${pattern}`,
+  };
+}
+
+/** As text, or else as a regular expression. One from a plan may be invalid, or never end. */
+function matches(text: string, pattern: string): boolean {
+  try {
+    return (
+      text.includes(pattern) ||
+      runInNewContext('new RegExp(pattern, "ms").test(text)', { text, pattern }, { timeout: PATTERN_TIME_LIMIT_MS }) ===
+        true
+    );
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,151 @@
+import sampleReplies from '../../templates/sample-replies.json';
+import type { Agent } from '../agent/loop';
+import { Meter } from '../agent/meter';
+import type { Model } from '../agent/model';
+import { scriptedModel } from '../agent/scripted';
+import { hasProject, openProject } from '../host/disk-source';
+import { formatCost } from '../host/events';
+import type { Host } from '../host/host';
+import type { Answer, Question } from '../host/questions';
+import { Queue } from '../host/queue';
+import { RunError, stopped } from '../host/run-error';
+import { inboxOf, type Message } from '../host/run-files';
+import { Secrets } from '../host/secrets';
+import { Approvals } from './approvals';
+import { loadProjectSecrets } from './env-files';
+
+const INBOX_POLL_MS = 500;
+const WARN_AT = 0.8;
+
+/** What all parts of one run share, and what holds them to its limits: money, time, and the user's word. */
+export class Supervisor {
+  /** The door's host, with one question at a time and a signal that Pause can raise too. */
+  readonly host: Host;
+  readonly secrets: Secrets;
+  readonly approvals: Approvals;
+  readonly meter: Meter;
+  /** Told to every job, such as a handoff note. */
+  readonly notes: string[] = [];
+  private readonly started = Date.now();
+  private readonly controller = new AbortController();
+  private readonly questions = new Queue();
+  private readonly budgetChecks = new Queue();
+  private readonly poll = setInterval(
+    () => this.messages('pause').length > 0 && this.controller.abort(),
+    INBOX_POLL_MS,
+  ).unref();
+  private model?: Model;
+  private waited = 0;
+  private budget: number;
+  private warnedAt = 0;
+
+  constructor(private readonly door: Host) {
+    if (door.signal.aborted) this.controller.abort();
+    door.signal.addEventListener('abort', () => this.controller.abort());
+    this.host = {
+      ...door,
+      signal: this.controller.signal,
+      ask: (question) => this.questions.add(() => this.ask(question)),
+    };
+    this.secrets = new Secrets(door.settings.apiKey);
+    loadProjectSecrets(door.root, this.secrets);
+    this.approvals = new Approvals(this.host);
+    this.meter = new Meter(door.settings.prices, (spending) => door.emit({ type: 'spending', spending }));
+    this.budget = door.settings.budgetUsd;
+  }
+
+  async loadModel(): Promise<Model> {
+    if (this.model) return this.model;
+    const { settings, keyAdvice, root } = this.host;
+    if (settings.apiKey) {
+      const { anthropicModel } = await import('../agent/anthropic');
+      this.model = anthropicModel({ ...settings, apiKey: settings.apiKey, keyAdvice });
+    } else if (hasProject(root) && openProject(root).scopes[0].config.sample) this.model = scriptedModel(sampleReplies);
+    else throw new RunError('no-key', `This needs an Anthropic API key. ${keyAdvice}`);
+    this.host.emit({ type: 'model', name: this.model.name, scripted: this.model.scripted });
+    return this.model;
+  }
+
+  get corrections(): string[] {
+    return this.messages('steer').map(({ text }) => text);
+  }
+
+  /** The gate that one job passes before each request. It hands on what the user has said since the last. */
+  gateFor(notice: (text: string) => void): Agent['beforeRequest'] {
+    const [started, waited] = [Date.now(), this.waited];
+    const { jobTimeoutMinutes } = this.host.settings;
+    let notes = this.notes;
+    let told = 0;
+    return async () => {
+      await this.budgetChecks.add(() => this.holdToBudget(notice));
+      if (Date.now() - started - (this.waited - waited) > jobTimeoutMinutes * 60_000) {
+        throw new RunError(
+          'failed',
+          `One job took more than ${jobTimeoutMinutes} minutes. Split the work, or raise the limit.`,
+        );
+      }
+      const fresh = this.corrections.slice(told);
+      told += fresh.length;
+      for (const text of fresh) notice(`Told the model: ${text}`);
+      const said = [
+        ...notes,
+        ...fresh.map((text) => `A correction from the user, which goes over the plan where they differ: ${text}`),
+      ];
+      notes = [];
+      return said.join('\n\n');
+    };
+  }
+
+  close(): void {
+    clearInterval(this.poll);
+  }
+
+  private messages(kind: Message['kind']): Message[] {
+    try {
+      return inboxOf(this.door.root)
+        .read()
+        .messages.filter((message) => message.kind === kind && message.time > this.started);
+    } catch {
+      // Whoever next writes to a damaged inbox is told; the run need not end for it.
+      return [];
+    }
+  }
+
+  private async ask(question: Question): Promise<Answer> {
+    const { signal } = this.controller;
+    if (signal.aborted) throw stopped();
+    const asked = Date.now();
+    try {
+      return await this.door.ask(question, signal);
+    } finally {
+      this.waited += Date.now() - asked;
+    }
+  }
+
+  private async holdToBudget(notice: (text: string) => void): Promise<void> {
+    const { budgetUsd, budgetAction } = this.host.settings;
+    const { charged, spending } = this.meter;
+    const level = charged >= this.budget ? this.budget : this.budget * WARN_AT;
+    if (charged < level) return;
+    const state = `This run has cost ${formatCost(spending.usd)}, of a budget of $${this.budget}.`;
+    if (level < this.budget || budgetAction === 'warn') {
+      if (this.warnedAt < level) notice(state);
+      this.warnedAt = level;
+      return;
+    }
+    if (budgetAction === 'halt' || budgetUsd === 0)
+      throw new RunError(budgetAction === 'halt' ? 'failed' : 'waiting', `The budget is used up. ${state}`);
+    const { action } = await this.host.ask({
+      kind: 'decision',
+      title: 'The budget is used up',
+      parts: [{ type: 'text', text: state }],
+      actions: [
+        { id: 'more', label: `Spend up to $${budgetUsd} more` },
+        { id: 'stop', label: 'Stop here' },
+      ],
+    });
+    if (action === 'stop') this.controller.abort();
+    if (action === 'stop') throw new RunError('waiting', `Paused at the budget. ${state}`);
+    this.budget = charged + budgetUsd;
+  }
+}
