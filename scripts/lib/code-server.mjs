@@ -33,7 +33,9 @@ export function installCodeServer() {
   rmSync(installDir, { recursive: true, force: true });
   mkdirSync(installDir, { recursive: true });
   writeFileSync(join(installDir, 'package.json'), '{"private":true}');
-  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name));
+  // Under `npm test` these describe our own package and Node, and the installer would believe them.
+  const ours = /^(?:NODE$|npm_(?:package|lifecycle|node_execpath|config_(?:local|user_agent)))/;
+  const inherited = Object.entries(process.env).filter(([name]) => !ours.test(name));
   const base = Object.fromEntries(inherited);
   const packages = [`code-server@${VERSION}`, `${nodePackage}@${NODE_VERSION}`];
   run('npm', ['install', '-E', '--ignore-scripts', '--loglevel=error', ...packages], { cwd: installDir, env: base });
