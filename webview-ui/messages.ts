@@ -9,6 +9,7 @@ const values = z.record(z.string(), z.string());
 export const fromPanel = z.union([
   z.object({ type: z.literal(['ready', 'stop', 'pause', 'again', 'set-key', 'copy', 'next']) }),
   z.object({ type: z.literal('steer'), text: z.string() }),
+  z.object({ type: z.literal('debug'), command: z.string() }),
   z.object({ type: z.literal('worktree'), dir: z.string() }),
   z.object({ type: z.literal('draft'), id: z.number(), values }),
   z.object({ type: z.literal('answer'), id: z.number(), action: z.string(), values }),
@@ -50,7 +51,9 @@ export const toPanel = z.union([
   z.object({ type: z.literal('run'), state: shaped<RunState>({ title: z.string(), steps: list }) }),
   z.object({
     type: z.literal('event'),
-    event: shaped<RunEvent>({ type: z.literal(['start', 'model', 'steps', 'step', 'entry', 'spending', 'end']) }),
+    event: shaped<RunEvent>({
+      type: z.literal(['start', 'title', 'model', 'steps', 'step', 'entry', 'spending', 'end']),
+    }),
   }),
   z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),
   z.object({ type: z.literal('offer'), label: optionalText }),

@@ -11,6 +11,10 @@ import { StepItem } from './step-item';
 export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestion; next?: string }): VNode {
   const { title, model, spending, steps, end } = run;
   if (!title) return <p class="muted">Nothing has run in this window yet. Start from the Towpath view.</p>;
+  const failedCheck = steps
+    .flatMap(({ state, entries }) => (state === 'failed' ? entries : []))
+    .flatMap((entry) => (entry.type === 'check' ? entry.result : []))
+    .findLast(({ outcome }) => outcome === 'failed');
   const facts = [
     model && !model.scripted && model.name,
     spending && `${totalTokens(spending).toLocaleString('en')} tokens`,
@@ -38,12 +42,18 @@ export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestio
         </Fragment>
       ))}
       {open && <QuestionForm key={open.id} {...open} />}
-      {end && <Ending {...end} next={next} />}
+      {end && <Ending {...end} next={next} failedCheck={failedCheck?.command} />}
     </main>
   );
 }
 
-function Ending({ outcome, message, report, next }: RunEnd & { next?: string }): VNode {
+function Ending({
+  outcome,
+  message,
+  report,
+  next,
+  failedCheck,
+}: RunEnd & { next?: string; failedCheck?: string }): VNode {
   const [tone, icon] =
     outcome === 'done'
       ? ['success', 'pass']
@@ -60,7 +70,7 @@ function Ending({ outcome, message, report, next }: RunEnd & { next?: string }):
           (piece, index) =>
             piece.trim() && (index % 2 ? <pre>{piece.trim()}</pre> : <p class="prose">{piece.trim()}</p>),
         )}
-        {report && <pre>{report.text}</pre>}
+        {report?.text && <pre>{report.text}</pre>}
         {outcome === 'done' && next && (
           <div class="actions">
             <Button primary onClick={() => send({ type: 'next' })}>
@@ -76,6 +86,9 @@ function Ending({ outcome, message, report, next }: RunEnd & { next?: string }):
               </Button>
             )}
             <Button onClick={() => send({ type: 'again' })}>{tone === 'info' ? 'Continue' : 'Try again'}</Button>
+            {failedCheck && (
+              <Button onClick={() => send({ type: 'debug', command: failedCheck })}>Debug the failed check</Button>
+            )}
           </div>
         )}
       </div>

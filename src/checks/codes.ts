@@ -30,6 +30,18 @@ export const CODES = {
   'verify-not-runnable': 'info',
   'state-drift': 'info',
   'config-syntax': 'error',
+  'missing-document': 'warning',
+  'phase-not-in-roadmap': 'info',
+  'duplicate-phase': 'warning',
+  'state-oversized': 'info',
+  'git-not-ready': 'warning',
+  'stale-lock': 'warning',
+  'merged-branch': 'info',
+  'surplus-snapshots': 'info',
+  'worktree-merged': 'info',
+  'worktree-stale': 'info',
+  'worktree-dirty': 'warning',
+  'worktree-unpushed': 'warning',
 } as const satisfies Record<string, Severity>;
 
 export type Code = keyof typeof CODES;

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { activeFiles, checkFile } from '../checks/check';
+import { findingLine, reported } from '../checks/report';
 import { findRoot, isDirectory, openProject } from '../host/disk-source';
 import { pathWithin } from '../host/files';
 import { RunError } from '../host/run-error';
 import type { Project } from '../planning/project/project';
 import { filesUnder, PLANNING_DIR } from '../planning/source';
-import { positionsIn } from '../planning/text/spans';
 import { count } from '../planning/text/words';
 import type { Call } from './call';
 import { print, printJson } from './output';
@@ -19,21 +19,13 @@ export function check({ cwd, positionals, json }: Call): number {
       ? positionals.flatMap((name) => namedFiles(project, root, resolve(cwd, name)))
       : activeFiles(project);
   const exists = (path: string): boolean => existsSync(join(root, path));
-  const findings = [...new Set(paths)].flatMap((path) => {
-    const found = checkFile(project, path, { exists });
-    const position = positionsIn(found.length > 0 ? project.documents.text(path) : '');
-    return found.map(({ span, severity, code, message }) => {
-      const end = position(span.end);
-      return { path, ...position(span.start), endLine: end.line, endColumn: end.column, severity, code, message };
-    });
-  });
+  const findings = [...new Set(paths)]
+    .flatMap((path) => checkFile(project, path, { exists }))
+    .map((finding) => reported(project, finding));
   const errors = findings.filter(({ severity }) => severity === 'error').length;
   if (json) printJson({ findings });
   else {
-    const lines = findings.map(
-      ({ path, line, column, severity, code, message }) =>
-        `${path}:${line}:${column}: ${severity}: ${message} (${code})`,
-    );
+    const lines = findings.map(findingLine);
     print(
       [
         ...lines,

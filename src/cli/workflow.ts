@@ -34,7 +34,7 @@ export async function runWorkflow(name: WorkflowName, call: Call): Promise<numbe
   await (await import('../workflows/execute')).execute(host, name, argsOf(WORKFLOWS[name], call));
   const { outcome = 'failed', message = '', report } = state.end ?? {};
   if (state.spending) progress(`\n${totalTokens(state.spending)} tokens, ${formatCost(state.spending.usd)}\n`);
-  if (outcome !== 'done') progress(`\n${message}\n`);
+  if (outcome !== 'done' && !(report?.text.includes(message) && !call.json)) progress(`\n${message}\n`);
   if (call.json)
     printJson({
       outcome,

@@ -1,14 +1,17 @@
 // Asks for the arguments that a workflow's command was called without.
+
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { openProject } from '../host/disk-source';
 import { hasUnbuiltPlans, type Phase } from '../planning/project/project';
 import { entryOf, type WorkflowArgs, type WorkflowName } from '../workflows/catalog';
+import { captureArgs, selectedText } from './capture';
 import { plainLabel } from './notices';
 import { pickPhase, pickPlan } from './pickers';
 
 const isUnfinished = (phase: Phase): boolean =>
   phase.status !== 'complete' && (phase.summaries.length === 0 || hasUnbuiltPlans(phase));
+const isBuilt = (phase: Phase): boolean => phase.plans.length > 0 && !hasUnbuiltPlans(phase);
 const NONE_OPEN = 'No phase is open. Add one first.';
 
 /** The question, what to say when no phase fits, and which fit. */
@@ -17,9 +20,11 @@ const PHASE_CHOICES: Partial<Record<WorkflowName, [string, string, (phase: Phase
   plan: ['Plan which phase?', NONE_OPEN, isUnfinished],
   import: ['Import into which phase?', NONE_OPEN, () => true],
   build: ['Build which phase?', 'No phase has plans that wait to be built.', hasUnbuiltPlans],
-  review: ['Review which phase?', 'No phase is built.', (phase) => phase.plans.length > 0 && !hasUnbuiltPlans(phase)],
+  review: ['Review which phase?', 'No phase is built.', isBuilt],
   'plan-gaps': ['Plan the gaps of which phase?', 'No review has found gaps.', ({ status }) => status === 'needs-fixes'],
   undo: ['Undo which phase?', 'No phase has plans.', ({ plans }) => plans.length > 0],
+  'add-tests': ['Add tests to which phase?', 'No phase is built.', isBuilt],
+  'extract-learnings': ['Learn from which phase?', 'No phase is built.', isBuilt],
   'insert-phase': ['Insert after which phase?', 'This project has no phases.', () => true],
   'remove-phase': [
     'Remove which phase?',
@@ -36,9 +41,13 @@ export async function completeArgs(
 ): Promise<WorkflowArgs | undefined> {
   const { positional, flags } = entryOf(name);
   // A tree item carries more than arguments.
-  const known = [...positional.map((word) => word.replace('?', '')), ...flags, 'text'];
+  const known = [...positional.map((word) => word.replace('?', '')), ...flags, 'text', 'selection'];
   let args: WorkflowArgs | undefined = Object.fromEntries(Object.entries(given).filter(([key]) => known.includes(key)));
   if (name === 'import') args = await withDocument(args);
+  if (name === 'doctor') return { preview: !args?.fix, ...args };
+  if (name === 'quick' || name === 'debug')
+    return args && Object.keys(args).length === 0 ? { selection: selectedText(root) } : args;
+  if (args && entryOf(name).quiet) return captureArgs(name, root, args);
   const choice = PHASE_CHOICES[name];
   if (args && choice && !args.phase && !args.plan) {
     const phase = await pickPhase(openProject(root), ...choice);

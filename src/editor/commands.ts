@@ -1,10 +1,12 @@
 import * as vscode from 'vscode';
+import { todos } from '../planning/project/side-work';
 import { entryOf, isWorkflow, WORKFLOWS, type WorkflowArgs } from '../workflows/catalog';
 import { completeArgs } from './arguments';
 import { commandOf } from './command-ids';
 import { nextOffer } from './next-offer';
 import { plainLabel } from './notices';
-import { pickRoot } from './pickers';
+import { openFile } from './open-file';
+import { pickItem, pickRoot } from './pickers';
 import { type Projects, workspaceRoots } from './projects';
 import type { RunPanel } from './run-panel';
 import type { Runs } from './runs';
@@ -48,6 +50,16 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
           })) ??
           '',
       ),
+    'towpath.listTodos': async (target) => {
+      const live = projects.at((await rootOf(target)) ?? '');
+      const path =
+        live &&
+        (await pickItem(
+          live.project.scopes.flatMap((scope) => todos(live.project, scope)),
+          'todo',
+        ));
+      if (path) await openFile(live.root, path);
+    },
     'towpath.stop': () => runs.stop(),
     'towpath.refresh': () => projects.rescanSoon(),
     'towpath.setApiKey': () => setApiKey(context.secrets),
@@ -59,12 +71,12 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
     },
   };
   for (const name of Object.keys(WORKFLOWS).filter(isWorkflow)) {
-    if (name === 'steer') continue;
+    if (commandOf(name) in commands) continue;
     commands[commandOf(name)] = async (given) => {
       // The explorer's and the editor's menus pass the file.
       const target: Target =
         given instanceof vscode.Uri
-          ? { from: given.fsPath, root: projects.holding(given.fsPath)?.root }
+          ? { ...(name === 'import' && { from: given.fsPath }), root: projects.holding(given.fsPath)?.root }
           : (given ?? {});
       if (name === 'pause' && runs.isRunning) {
         target.root = runs.request?.root;

@@ -1,4 +1,5 @@
 import type * as vscode from 'vscode';
+import { offerDebugging } from './capture';
 import { registerCommands } from './commands';
 import { Diffs } from './diffs';
 import { startLanguageClient } from './language-client';
@@ -27,6 +28,7 @@ export function activate(context: vscode.ExtensionContext): void {
     statusPanel,
     new ProjectTree(projects, runs),
     new StatusBar(projects, runs),
+    offerDebugging(),
     startLanguageClient(context, projects),
     ...registerCommands({ context, projects, runs, runPanel, statusPanel }),
   );

@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
 import type { LiveProject } from '../host/live-project';
 import { phaseHandle } from '../planning/project/lookup';
-import { nextAction } from '../planning/project/next-action';
+import { openMilestone } from '../planning/project/milestone';
+import { activeScope, nextAction } from '../planning/project/next-action';
 import { baseName } from '../planning/source';
 import { isWorkflow, WORKFLOWS } from '../workflows/catalog';
 import { commandOf } from './command-ids';
@@ -18,11 +19,18 @@ export function nextOffer({ root, project }: LiveProject): Offer | undefined {
   const { command, phase, reason, path } = nextAction(project);
   if (isWorkflow(command)) {
     const label =
-      WORKFLOWS[command].title + (phase ? `${command === 'plan-gaps' ? ' of' : ''} phase ${phase.number}` : '');
+      (command === 'milestone' && !openMilestone(project, activeScope(project))
+        ? 'Start a milestone'
+        : WORKFLOWS[command].title) + (phase ? `${command === 'plan-gaps' ? ' of' : ''} phase ${phase.number}` : '');
     return {
       label,
       reason,
-      take: () => void vscode.commands.executeCommand(commandOf(command), { root, phase: phase && phaseHandle(phase) }),
+      take: () =>
+        void vscode.commands.executeCommand(commandOf(command), {
+          root,
+          phase: phase && phaseHandle(phase),
+          item: path,
+        }),
     };
   }
   return path ? { label: `Open ${baseName(path)}`, reason, take: () => void openFile(root, path) } : undefined;

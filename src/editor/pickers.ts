@@ -5,6 +5,8 @@ import { planTitle, readPlan } from '../planning/plan/plan';
 import { phaseHandle } from '../planning/project/lookup';
 import { currentPhase } from '../planning/project/next-action';
 import { isLive, type Phase, type Project, STATUS_LABELS } from '../planning/project/project';
+import { handleOf, type SideItem } from '../planning/project/side-work';
+import { baseName } from '../planning/source';
 import { plainLabel } from './notices';
 
 /** With one choice there is nothing to ask; with none, `whenNone` is said. */
@@ -54,4 +56,13 @@ export function pickPlan(project: Project, title: string): Promise<string | unde
     value: path,
   }));
   return pick(title, 'This project has no plans yet.', items);
+}
+
+/** Always asks, as choosing one acts on it. */
+export async function pickItem(items: readonly SideItem[], noun: string): Promise<string | undefined> {
+  const open = items
+    .filter((item) => item.open)
+    .map((item) => ({ label: plainLabel(item.title), description: baseName(item.path), value: handleOf(item) }));
+  if (open.length === 0) return void vscode.window.showInformationMessage(`There is no open ${noun}.`);
+  return (await vscode.window.showQuickPick(open, { title: `Which ${noun}?`, matchOnDescription: true }))?.value;
 }

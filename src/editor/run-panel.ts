@@ -4,7 +4,7 @@ import type { RunEvent } from '../host/events';
 import { entryOf } from '../workflows/catalog';
 import type { Diffs } from './diffs';
 import { nextOffer, type Offer } from './next-offer';
-import { plainNotice } from './notices';
+import { plainLabel, plainNotice } from './notices';
 import { openFile } from './open-file';
 import { PanelMemory } from './panel-memory';
 import type { Projects } from './projects';
@@ -72,14 +72,18 @@ export class RunPanel implements vscode.Disposable {
   }
 
   private forward(event: RunEvent): void {
-    if (event.type === 'start') this.show();
-    if (event.type === 'start' || event.type === 'end') {
+    const { request } = this.runs;
+    const isQuiet = request && entryOf(request.name).quiet;
+    if (event.type === 'start' && !isQuiet) this.show();
+    if (event.type === 'start' || event.type === 'title' || event.type === 'end') {
       this.rememberRun();
       this.projects.rescan();
       this.postOffer();
     }
     this.view.post({ type: 'event', event });
-    if (event.type === 'end' && event.outcome !== 'stopped')
+    if (event.type === 'end' && event.outcome === 'done' && isQuiet)
+      vscode.window.setStatusBarMessage(plainLabel(event.message), 5000);
+    else if (event.type === 'end' && event.outcome !== 'stopped')
       void this.notifyIfHidden(event.message, event.outcome !== 'done');
   }
 
@@ -111,6 +115,19 @@ export class RunPanel implements vscode.Disposable {
     );
   }
 
+  private debugCheck(command: string): unknown {
+    const { request, state } = this.runs;
+    const checks = state.steps.flatMap(({ entries }) =>
+      entries.flatMap((entry) => (entry.type === 'check' ? entry.result : [])),
+    );
+    const failed = checks.findLast((check) => check.command === command);
+    return (
+      request &&
+      failed &&
+      this.runs.start({ root: request.root, name: 'debug', args: { check: command, selection: failed.output } })
+    );
+  }
+
   private receive(message: FromPanel): unknown {
     const { runs } = this;
     const { request, question: open } = runs;
@@ -139,6 +156,8 @@ export class RunPanel implements vscode.Disposable {
         return runs.steer(message.text);
       case 'worktree':
         return this.openWorktree(message.dir);
+      case 'debug':
+        return this.debugCheck(message.command);
       case 'again':
         return request && runs.start(resumed(request));
       case 'set-key':

@@ -83,5 +83,10 @@ export function findRoot(start: string): string | undefined {
 
 export function openProject(root: string): Project {
   if (!hasProject(root)) throw new RunError('bad-input', `There is no ${PLANNING_DIR} folder in ${root}.`);
+  return readProjectAt(root);
+}
+
+/** A folder with no project reads as an empty one. */
+export function readProjectAt(root: string): Project {
   return readProject(new Documents(new DiskSource(root)), basename(root));
 }

@@ -41,6 +41,7 @@ export type StepEntry =
 
 export type RunEvent =
   | { type: 'start'; title: string }
+  | { type: 'title'; title: string }
   | { type: 'model'; name: string; scripted: boolean }
   | { type: 'steps'; steps: Step[] }
   | { type: 'step'; id: string; state: StepState }

@@ -24,6 +24,8 @@ export function reduce(state: RunState, event: RunEvent): RunState {
   switch (event.type) {
     case 'start':
       return { ...NO_RUN, title: event.title };
+    case 'title':
+      return { ...state, title: event.title };
     case 'model':
       return { ...state, model: event };
     case 'steps': {

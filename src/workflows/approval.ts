@@ -1,4 +1,5 @@
 import type { Action, Question } from '../host/questions';
+import { fenced, section } from '../planning/text/template';
 import { CANCEL, type Session } from './session';
 
 export interface Revision<T> {
@@ -36,4 +37,13 @@ export async function approveOrRevise<T>(session: Session, { draft, preview }: D
     if (action === 'approve') return current;
     revision = { previous: current, request: values.request ?? '' };
   }
+}
+
+export function revisionNote(revision: Revision<unknown> | undefined): string {
+  return revision
+    ? section(
+        'Revise your last draft',
+        `${fenced(JSON.stringify(revision.previous))}\n\nThe user asks: ${revision.request}`,
+      )
+    : '';
 }

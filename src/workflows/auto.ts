@@ -7,8 +7,10 @@ import type { Phase } from '../planning/project/project';
 import { count } from '../planning/text/words';
 import { build } from './build/build';
 import type { WorkflowArgs } from './catalog';
+import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
 import { withHandoffs } from './handoff';
+import { advanceMilestone } from './milestones/next-step';
 import { plan } from './plan/plan';
 import { reassess } from './reassess';
 import { planGaps } from './review/plan-gaps';
@@ -38,7 +40,9 @@ function nextWork(run: Run): NextAction {
 /** Runs the next action, once. */
 export function continueWork(run: Run, { resume }: WorkflowArgs): Promise<string> {
   return withHandoffs(run, async () => {
-    const { command, phase, reason } = nextWork(run);
+    const { command, phase, reason, path } = nextWork(run);
+    if (command === 'debug') return debug(run, { item: path });
+    if (command === 'milestone') return advanceMilestone(run, { resume });
     const workflow = ACTIONS[command];
     return workflow && phase ? workflow(run, { phase: phaseHandle(phase), resume }) : `Nothing to run. ${reason}`;
   });

@@ -4,6 +4,7 @@ import { placeToRead } from '../agent/tools/paths';
 import { readText } from '../agent/tools/reading';
 import { type Decisions, decisionsFor } from '../planning/documents/decisions';
 import type { Phase, Project } from '../planning/project/project';
+import { findEntry } from '../planning/source';
 import { outline, sectionBlocks } from '../planning/text/markdown';
 import { section } from '../planning/text/template';
 import { bullets, clip } from '../planning/text/words';
@@ -21,6 +22,15 @@ export function repositoryRules(root: string): string {
     }
   }
   return '';
+}
+
+export function knowledgePath({ scopes: [root] }: Project): string {
+  return findEntry(root.dir, root.entries, 'KNOWLEDGE.md') ?? `${root.dir}/KNOWLEDGE.md`;
+}
+
+export function knowledge(project: Project): string {
+  const text = clip(project.documents.text(knowledgePath(project)), MAX_RULES_LENGTH).trim();
+  return section("The project's known rules (KNOWLEDGE.md)", text && `<rules>\n${text}\n</rules>`);
 }
 
 export function decisionSections(project: Project, phase: Phase): string {

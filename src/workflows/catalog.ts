@@ -13,6 +13,21 @@ export interface WorkflowArgs {
   name?: string;
   goal?: string;
   reassess?: boolean;
+  discuss?: boolean;
+  full?: boolean;
+  branch?: boolean;
+  /** What the editor adds to the text: selected code, a diagnostic or a check's output. */
+  selection?: string;
+  /** A command that fails. */
+  check?: string;
+  diagnose?: boolean;
+  testFirst?: boolean;
+  /** A todo, a note or an investigation: its path, its number or words of its title. */
+  item?: string;
+  trigger?: string;
+  fix?: boolean;
+  /** Shows the doctor's fixes, and asks. */
+  preview?: boolean;
   /** Carries on a saved session without asking. */
   resume?: boolean;
 }
@@ -27,6 +42,8 @@ export interface WorkflowEntry {
   anywhere?: true;
   /** Running it again leads back to the same question, at no cost. */
   replays?: true;
+  /** It is over in a moment, so the editor opens no panel unless it fails or asks. */
+  quiet?: true;
 }
 
 export const WORKFLOWS = {
@@ -134,6 +151,120 @@ export const WORKFLOWS = {
     about: 'Remove a phase that has no finished work',
     positional: ['phase'],
     flags: [],
+  },
+  quick: {
+    title: 'Quick task',
+    about: 'Plan, build and commit one small change',
+    positional: ['text?'],
+    flags: ['discuss', 'research', 'full', 'branch', 'plan'],
+    anywhere: true,
+    replays: true,
+  },
+  debug: {
+    title: 'Debug',
+    about: 'Find the cause of a fault, and fix it',
+    positional: ['text?'],
+    flags: ['check', 'phase', 'item', 'diagnose', 'testFirst'],
+    anywhere: true,
+  },
+  'add-tests': {
+    title: 'Add tests',
+    about: 'Write and run tests for a built phase',
+    positional: ['phase?'],
+    flags: [],
+    replays: true,
+  },
+  'extract-learnings': {
+    title: 'Extract learnings',
+    about: "Gather a built phase's decisions, lessons, patterns and surprises",
+    positional: ['phase?'],
+    flags: [],
+  },
+  'add-todo': {
+    title: 'Add a todo',
+    about: 'Add a todo',
+    positional: ['text'],
+    flags: [],
+    anywhere: true,
+    quiet: true,
+  },
+  'list-todos': { title: 'Todos', about: 'List the open todos', positional: [], flags: [], quiet: true },
+  'complete-todo': {
+    title: 'Complete a todo',
+    about: 'Close a todo, by its number or words of its title',
+    positional: ['item'],
+    flags: [],
+    quiet: true,
+  },
+  'add-note': {
+    title: 'Add a note',
+    about: 'Add a note',
+    positional: ['text'],
+    flags: [],
+    anywhere: true,
+    quiet: true,
+  },
+  'promote-note': {
+    title: 'Promote a note',
+    about: 'Make a todo of a note',
+    positional: ['item'],
+    flags: [],
+    quiet: true,
+  },
+  'add-seed': {
+    title: 'Plant a seed',
+    about: 'Keep an idea until a phase matches its trigger',
+    positional: ['text'],
+    flags: ['trigger'],
+    anywhere: true,
+    quiet: true,
+  },
+  explore: {
+    title: 'Explore',
+    about: 'Talk an idea over, and keep it as a todo, a note, a seed or a phase',
+    positional: ['text?'],
+    flags: [],
+    anywhere: true,
+    replays: true,
+  },
+  milestone: {
+    title: 'Wrap up the milestone',
+    about: "Take the milestone's next step: audit, gaps, complete or start",
+    positional: [],
+    flags: [],
+  },
+  'audit-milestone': {
+    title: 'Audit the milestone',
+    about: 'Hold its requirements against the evidence, and check the wiring across phases',
+    positional: [],
+    flags: [],
+  },
+  'plan-milestone-gaps': {
+    title: "Plan the milestone's gaps",
+    about: "Add phases that close the audit's gaps",
+    positional: [],
+    flags: [],
+    replays: true,
+  },
+  'complete-milestone': {
+    title: 'Complete the milestone',
+    about: 'Archive, record and tag the milestone',
+    positional: [],
+    flags: [],
+    replays: true,
+  },
+  'start-milestone': {
+    title: 'Start a milestone',
+    about: 'Scope the next milestone, and add its phases',
+    positional: ['name?'],
+    flags: ['goal'],
+    replays: true,
+  },
+  doctor: {
+    title: 'Doctor',
+    about: "Check the project's files, git state and worktrees. Exit 1 with errors",
+    positional: [],
+    flags: ['fix'],
   },
 } as const satisfies Record<string, WorkflowEntry>;
 

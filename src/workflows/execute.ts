@@ -1,17 +1,31 @@
 import type { RunEnd } from '../host/events';
 import type { Host } from '../host/host';
 import { isRunError, messageOf } from '../host/run-error';
+import { addTests } from './add-tests/add-tests';
 import { auto, continueWork, resume } from './auto';
 import { begin } from './begin/begin';
 import { mergeBranch } from './branches/merge';
 import { publish } from './branches/publish';
 import { build } from './build/build';
+import { explore } from './capture/explore';
+import { addNote, promoteNote } from './capture/notes';
+import { addSeed } from './capture/seeds';
+import { addTodo, completeTodo, listTodos } from './capture/todos';
 import { WORKFLOWS, type WorkflowArgs, type WorkflowName } from './catalog';
+import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
+import { doctor } from './doctor/doctor';
 import { pause, steer } from './handoff';
 import { importPlan } from './import/import';
+import { extractLearnings } from './learnings';
+import { auditMilestone } from './milestones/audit';
+import { completeMilestone } from './milestones/complete';
+import { planMilestoneGaps } from './milestones/gaps';
+import { advanceMilestone } from './milestones/next-step';
+import { startMilestone } from './milestones/start';
 import { addPhase, removePhase } from './phases';
 import { plan } from './plan/plan';
+import { quick } from './quick/quick';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
 import { Run } from './run';
@@ -47,6 +61,23 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
   'add-phase': (run, args) => addPhase(run, { ...args, phase: undefined }),
   'insert-phase': addPhase,
   'remove-phase': removePhase,
+  quick,
+  debug,
+  'add-tests': addTests,
+  'extract-learnings': extractLearnings,
+  'add-todo': addTodo,
+  'list-todos': listTodos,
+  'complete-todo': completeTodo,
+  'add-note': addNote,
+  'promote-note': promoteNote,
+  'add-seed': addSeed,
+  explore,
+  milestone: advanceMilestone,
+  'audit-milestone': auditMilestone,
+  'plan-milestone-gaps': planMilestoneGaps,
+  'complete-milestone': completeMilestone,
+  'start-milestone': startMilestone,
+  doctor,
 };
 
 /** Runs a workflow to its `end` event. It never throws. */

@@ -1,59 +1,66 @@
 import { rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { RunError } from '../host/run-error';
-import { addPhaseEdits, removePhaseEdits } from '../planning/edit/phase-edits';
+import { addPhaseEdits, type NewPhase, removePhaseEdits } from '../planning/edit/phase-edits';
 import { numberKey, sortKey, unpadded } from '../planning/names';
 import { newPhaseDir, padded } from '../planning/project/layout';
 import { scopeHolding } from '../planning/project/lookup';
-import { currentPhase } from '../planning/project/next-action';
+import { activeScope } from '../planning/project/next-action';
 import { edgesOf } from '../planning/project/plan-graph';
 import { isLive, type Phase, type Project, type Scope } from '../planning/project/project';
 import { declaredDependencies } from '../planning/project/related';
 import { phaseRequirements } from '../planning/project/requirement-index';
-import { filesUnder } from '../planning/source';
+import { dirName, filesUnder } from '../planning/source';
 import { applyEdits } from '../planning/text/spans';
 import { escapeRegExp, listed, oneLine } from '../planning/text/words';
 import type { WorkflowArgs } from './catalog';
 import { PlanningWriter } from './planning-writer';
 import type { Run } from './run';
 import { selectPhase } from './select';
-import { CANCEL } from './session';
+import { askOrCancel, CANCEL } from './session';
 
 /** Adds a phase at the end; or, after a given one, under a decimal number, so that no other is renumbered. */
 export async function addPhase(run: Run, args: WorkflowArgs): Promise<string> {
   const project = run.project();
   const after = args.phase === undefined ? undefined : selectPhase(project, args.phase);
-  const scope =
-    after?.scope ?? project.scopes.find(currentPhase) ?? project.scopes.find(({ roadmapPath }) => roadmapPath);
-  const roadmapPath = scope?.roadmapPath;
-  if (!scope || !roadmapPath)
-    throw new RunError('bad-input', 'There is no roadmap to add a phase to. Begin a project first.');
-  const previous = after ?? scope.phases.findLast(({ backlog, number }) => !backlog && /^\d/.test(number));
-  const number = after ? insertedNumber(scope, after) : String(Number.parseInt(previous?.number ?? '0', 10) + 1);
+  const scope = after?.scope ?? activeScope(project);
+  const { roadmapPath } = scope;
+  if (!roadmapPath) throw new RunError('bad-input', 'There is no roadmap to add a phase to. Begin a project first.');
+  const previous = after ?? lastPhase(scope);
+  const number = after ? insertedNumber(scope, after) : String(nextPhaseNumber(scope));
   const { name, goal } = await describePhase(run, number, args);
 
   const saving = { subject: `docs: add phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
-  await PlanningWriter.save(run, saving, async (writer) => {
-    await writer.edit(roadmapPath, (text) => {
-      const { roadmap, phases } = scopeHolding(run.project(), roadmapPath);
-      const earlier = phases
-        .filter((phase) => !phase.backlog && sortKey(phase.number) < sortKey(number))
-        .flatMap(({ entry }) => entry ?? []);
-      const spelled = (other: string): string =>
-        roadmap.phases.some((entry) => /^0\d/.test(entry.number)) ? padded(other) : unpadded(other);
-      return applyEdits(
-        text,
-        addPhaseEdits(text, roadmap, earlier, {
-          number: spelled(number),
-          name,
-          goal,
-          dependsOn: previous ? [spelled(previous.number)] : [],
-        }),
-      );
-    });
-    await writer.write(`${newPhaseDir(scope.dir, number, name)}/.gitkeep`, '');
-  });
+  const added = { number, name, goal, dependsOn: previous ? [previous.number] : [] };
+  await PlanningWriter.save(run, saving, (writer) => writePhase(run, writer, roadmapPath, added));
   return `Added phase ${number}: ${name}.`;
+}
+
+function lastPhase(scope: Scope): Phase | undefined {
+  return scope.phases.findLast(({ backlog, number }) => !backlog && /^\d/.test(number));
+}
+
+export function nextPhaseNumber(scope: Scope): number {
+  return Number.parseInt(lastPhase(scope)?.number ?? '0', 10) + 1;
+}
+
+/** Puts the phase in the roadmap, with its numbers spelt as the others are, and makes its folder. */
+export async function writePhase(
+  run: Run,
+  writer: PlanningWriter,
+  roadmapPath: string,
+  phase: NewPhase,
+): Promise<void> {
+  await writer.edit(roadmapPath, (text) => {
+    const { roadmap, phases } = scopeHolding(run.project(), roadmapPath);
+    const earlier = phases
+      .filter(({ backlog, number }) => !backlog && sortKey(number) < sortKey(phase.number))
+      .flatMap(({ entry }) => entry ?? []);
+    const spelled = roadmap.phases.some((entry) => /^0\d/.test(entry.number)) ? padded : unpadded;
+    const added = { ...phase, number: spelled(phase.number), dependsOn: phase.dependsOn.map(spelled) };
+    return applyEdits(text, addPhaseEdits(text, roadmap, earlier, added));
+  });
+  await writer.write(`${newPhaseDir(dirName(roadmapPath), phase.number, phase.name)}/.gitkeep`, '');
 }
 
 function insertedNumber(scope: Scope, after: Phase): string {
@@ -71,7 +78,7 @@ async function describePhase(
   { name, goal }: WorkflowArgs,
 ): Promise<{ name: string; goal: string }> {
   if (name?.trim()) return { name: oneLine(name), goal: goal?.trim() || name };
-  const { action, values } = await run.host.ask({
+  const { values } = await askOrCancel(run, {
     kind: 'decision',
     title: `Phase ${number}`,
     parts: [
@@ -87,7 +94,6 @@ async function describePhase(
     ],
     actions: [{ id: 'add', label: 'Add the phase' }, CANCEL],
   });
-  if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
   return { name: oneLine(values.name ?? ''), goal: values.goal ?? '' };
 }
 
@@ -103,13 +109,12 @@ export async function removePhase(run: Run, args: WorkflowArgs): Promise<string>
     ...(files.length > 0 ? [`${dir} is deleted, and a copy is kept.`] : []),
     ...(orphans.length > 0 ? [`These requirements will have no phase: ${orphans.join(', ')}.`] : []),
   ];
-  const { action } = await run.host.ask({
+  await askOrCancel(run, {
     kind: 'gate',
     title: `Remove phase ${number}: ${name}?`,
     parts: [{ type: 'list', items: notes }],
     actions: [{ id: 'remove', label: 'Remove' }, CANCEL],
   });
-  if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
 
   const saving = { subject: `docs: remove phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
   await PlanningWriter.save(run, saving, async (writer) => {

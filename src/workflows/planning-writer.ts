@@ -15,6 +15,7 @@ import { scopeHolding } from '../planning/project/lookup';
 import type { FileChanges } from '../planning/project/overlay';
 import type { Phase, Scope } from '../planning/project/project';
 import { dirName, PLANNING_DIR } from '../planning/source';
+import { decode } from '../planning/text/encoding';
 import { applyEdits } from '../planning/text/spans';
 import { listed } from '../planning/text/words';
 import type { Run } from './run';
@@ -48,6 +49,15 @@ function pendingIn(repository: Repository): StoredJson<Pending> {
   });
 }
 
+/** Where a planning file may be written, once the editor holds no unsaved text for it. */
+export async function planningFile(run: Run, path: string): Promise<string> {
+  const file = realLocation(join(run.root, path));
+  if (pathWithin(realLocation(join(run.root, PLANNING_DIR)), file) === undefined)
+    throw new RunError('failed', `${path} links to a place outside ${PLANNING_DIR}, so it was not written.`);
+  await run.untilSaved(path);
+  return file;
+}
+
 /** Writes planning files, then commits what it wrote and nothing of the user's. */
 export class PlanningWriter {
   private readonly copies: string;
@@ -66,23 +76,24 @@ export class PlanningWriter {
   }
 
   /** Where git cannot commit just now, the files are still written. */
-  static async save(
+  static async save<T>(
     run: Run,
     { subject, scope, progress, step = 'save' }: Saving,
-    write: (writer: PlanningWriter) => Promise<void>,
-  ): Promise<void> {
+    write: (writer: PlanningWriter) => Promise<T>,
+  ): Promise<T> {
     const repository = await run.lock();
-    await run.step(step, 'Save', async () => {
+    return run.step(step, 'Save', async () => {
       const state: Pending = {
         version: 1,
-        subject,
+        subject: run.secrets.redact(subject),
         commits: scope.commitDocs,
         files: {},
         progress: progress && { dir: dirOf(progress.phase), activity: progress.activity },
       };
       const writer = new PlanningWriter(run, repository, state);
-      await write(writer);
+      const result = await write(writer);
       await writer.finish(step);
+      return result;
     });
   }
 
@@ -121,6 +132,29 @@ export class PlanningWriter {
     for (const [path, text] of changes) if (text === null) this.remove(path);
   }
 
+  /** Moves a file with its bytes as they are. */
+  async move(from: string, to: string): Promise<void> {
+    await this.copy(from, to);
+    this.remove(from);
+    if (this.state.files[from]?.users) delete this.state.files[from];
+  }
+
+  async copy(from: string, to: string): Promise<void> {
+    const [source, target] = [await this.prepare(from), await this.prepare(to)];
+    if (existsSync(target)) throw new RunError('failed', `${to} already exists.`);
+    const bytes = readBytes(source) ?? Buffer.alloc(0);
+    // A copy of the user's uncommitted work is theirs too.
+    if (this.state.files[from]?.users) delete this.state.files[to];
+    this.note(to, '', decode(bytes).text);
+    writeAtomically(target, bytes);
+  }
+
+  /** Takes in a file that this run has been writing as it went, so that it is committed as ours. */
+  adopt(path: string): void {
+    this.state.files[path] = { ours: [] };
+    this.note(path, this.run.project().documents.text(path));
+  }
+
   keepCopy(path: string): void {
     const bytes = readBytes(join(this.run.root, path));
     if (!bytes?.length) return;
@@ -147,11 +181,7 @@ export class PlanningWriter {
 
   private async prepare(path: string): Promise<string> {
     const { run, repository, state } = this;
-    const file = realLocation(join(run.root, path));
-    if (pathWithin(realLocation(join(run.root, PLANNING_DIR)), file) === undefined) {
-      throw new RunError('failed', `${path} links to a place outside ${PLANNING_DIR}, so it was not written.`);
-    }
-    await run.untilSaved(path);
+    const file = await planningFile(run, path);
     if (repository && !state.files[path]) {
       const bytes = readBytes(file);
       const isUsers = bytes && (await repository.uncommitted([path])).has(path);

@@ -7,7 +7,7 @@ import type { GitSetup } from '../git/git';
 import { recoverRepository } from '../git/recovery';
 import { Repository } from '../git/repository';
 import { listFiles, searchFiles } from '../git/search';
-import { openProject } from '../host/disk-source';
+import { openProject, readProjectAt } from '../host/disk-source';
 import type { Step, StepEntry, StepState } from '../host/events';
 import type { Host } from '../host/host';
 import { RunError, stopped } from '../host/run-error';
@@ -15,7 +15,9 @@ import { type UnfinishedRun, unfinishedRun } from '../host/run-files';
 import type { Secrets } from '../host/secrets';
 import { userDirFor } from '../host/stored-json';
 import type { Project } from '../planning/project/project';
+import { paragraphs } from '../planning/text/template';
 import type { Approvals } from './approvals';
+import { knowledge } from './briefing';
 import { acquireLock, type Lock } from './lock';
 import { PlanningWriter } from './planning-writer';
 import { Supervisor } from './supervisor';
@@ -55,6 +57,11 @@ export class Run {
     return new Run(this.shared, { ...this.host, root, buffers: undefined }, this.stage);
   }
 
+  /** The same run, for writing down how it ended: Stop does not stop that. */
+  forRecord(): Run {
+    return new Run(this.shared, { ...this.host, signal: new AbortController().signal }, this.stage);
+  }
+
   nextStage(): Run {
     return new Run(this.shared, this.host, { prefix: `${++this.shared.stages}/`, title: '' });
   }
@@ -82,6 +89,11 @@ export class Run {
   /** The project as it is on disk now. */
   project(): Project {
     return openProject(this.projectRoot);
+  }
+
+  /** For work that needs no project. */
+  projectOrEmpty(): Project {
+    return readProjectAt(this.projectRoot);
   }
 
   async lockFile(): Promise<string> {
@@ -133,7 +145,7 @@ export class Run {
         show,
         beforeRequest,
       },
-      job,
+      { ...job, system: paragraphs(job.system, knowledge(this.projectOrEmpty())) },
     );
   }
 
@@ -147,7 +159,7 @@ export class Run {
 
   setTitle(title: string): void {
     if (this.stage) this.stage.title = title;
-    else this.host.emit({ type: 'start', title });
+    else this.host.emit({ type: 'title', title });
   }
 
   async step<T>(id: string, title: string, work: () => Promise<T>): Promise<T> {

@@ -66,3 +66,12 @@ export function selectOpenPhase(project: Project, name: string | undefined): Pha
   if (phase.archive) throw new RunError('bad-input', `Phase ${phase.number} is archived, in ${phase.dir}.`);
   return phase;
 }
+
+/** The named phase, or else the latest that is built. */
+export function selectBuiltPhase(project: Project, name: string | undefined): Phase {
+  const isBuilt = (phase: Phase): boolean => phase.summaries.length > 0 && !hasUnbuiltPlans(phase);
+  const phase = name ? selectPhase(project, name) : project.phases.filter(isLive).findLast(isBuilt);
+  if (!phase) throw new RunError('bad-input', 'No phase is built yet.');
+  if (!isBuilt(phase)) throw new RunError('bad-input', `Phase ${phase.number} is not built yet.`);
+  return phase;
+}

@@ -16,6 +16,13 @@ function digest(value: unknown): string {
 
 export const CANCEL = { id: 'cancel', label: 'Cancel', leaves: true };
 
+/** The action `cancel` ends the workflow, with nothing written. */
+export async function askOrCancel(run: Run, question: Question): Promise<Answer> {
+  const answer = await run.host.ask(question);
+  if (answer.action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
+  return answer;
+}
+
 /**
  * Saves each answer and each model result as it comes, so that a workflow that is run again replays up to
  * where it stopped. A step is saved under its input: when the project has changed, it is done afresh.
@@ -70,13 +77,8 @@ export class Session {
     return result;
   }
 
-  /** The action `cancel` ends the workflow, with nothing written. */
   ask(question: Question): Promise<Answer> {
-    return this.remember(question, answerSchema, async () => {
-      const answer = await this.run.host.ask(question);
-      if (answer.action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
-      return answer;
-    });
+    return this.remember(question, answerSchema, () => askOrCancel(this.run, question));
   }
 
   job<T>(step: string, title: string, job: Job<T>): Promise<T> {

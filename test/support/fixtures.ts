@@ -70,3 +70,13 @@ export function inMemory(files) {
   };
   return readProject(new Documents(source), 'folder');
 }
+
+/** The shop with its first phase built: the plan made `a.js`. */
+export function builtShop(fields = {}) {
+  return {
+    ...shop(plan('01', [task('Add prices', 'a.js')], fields)),
+    [`${PHASE}/01-01-SUMMARY.md`]:
+      '---\nstatus: complete\n---\n\n# Done\n\nWe keep prices in whole cents, because floats drifted.\n',
+    'a.js': 'exports.total = (prices) => prices.reduce((a, b) => a + b, 0);\n',
+  };
+}

@@ -1,20 +1,27 @@
 // Scripted replies for the planning jobs, keyed by words of each job's system prompt.
-import { briefOf, result, submit, write } from './messages-server';
+import { briefOf, call, result, submit, write } from './messages-server';
 
 export const JOBS = {
   interview: 'turn an idea into',
   research: 'researching one question',
   synthesis: 'Several researchers',
   requirements: 'writing the requirements',
-  roadmap: 'dividing the first version',
+  roadmap: 'dividing the next version',
   scan: 'mapping an existing codebase',
   discuss: 'gray areas',
   plan: 'You are planning one phase',
   planCheck: 'checking plans that another',
   conflicts: 'outside document as a phase',
-  review: 'reviewing a finished phase',
+  review: 'reviewing finished work',
   reassess: 'were sketched before',
   task: 'building one task',
+  quick: 'planning one small change',
+  debug: 'finding the cause of one fault',
+  testSorting: 'is to get tests',
+  testPlan: 'planning the tests',
+  testWriting: 'writing one file of tests',
+  learnings: 'what the next person would want',
+  explore: 'thinking an idea over',
 };
 
 export const UNDERSTANDING = {
@@ -129,3 +136,24 @@ export function writesTheFile(request) {
   const file = /## Your task[\s\S]*?<files>(.*)<\/files>/.exec(briefOf(request))[1];
   return [write(file, `content of ${file}\n`), submit()];
 }
+
+export const quickPlan = (title, file, more = {}) => result({ plan: planData(title, file), ...more });
+
+export const CHECKPOINT = {
+  hypothesis: 'add subtracts, so every total is too low',
+  confirming_evidence: ['add(2, 2) prints 0'],
+  falsification_test: 'add(2, 2) would print 4',
+  fix_rationale: 'Use + in add',
+  blind_spots: 'Negative prices',
+  files: ['add.js'],
+};
+
+export const hypothesis = (text) =>
+  call('set_hypothesis', { hypothesis: text, test: 'Call add', expecting: '0 if so, else 4' });
+export const evidence = (verdict, found = 'It prints 0') =>
+  call('record_evidence', { checked: 'add(2, 2)', found, implication: 'See the verdict', verdict });
+export const diagnosing = () => [[hypothesis(CHECKPOINT.hypothesis), evidence('supports')], result(CHECKPOINT)];
+
+export const BROKEN_ADD = 'module.exports = (a, b) => a - b;\n';
+export const GOOD_ADD = 'module.exports = (a, b) => a + b;\n';
+export const ADD_CHECK = `node -e "process.exit(require('./add.js')(2, 2) === 4 ? 0 : 1)"`;

@@ -43,13 +43,17 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
         return `Edited ${place.path}.`;
       },
     ),
-    defineTool(
-      'run_command',
-      'Run a bash command in the project root, once the user allows it. Each call is a new shell, and whatever it starts ends with it.',
-      z.object({ command: z.string().min(1) }),
-      ({ command }) => workbench.execute(command),
-    ),
+    commandTool(workbench.execute),
   ];
+}
+
+export function commandTool(execute: Workbench['execute']): Tool {
+  return defineTool(
+    'run_command',
+    'Run a bash command in the project root, once the user allows it. Each call is a new shell, and whatever it starts ends with it.',
+    z.object({ command: z.string().min(1) }),
+    ({ command }) => execute(command),
+  );
 }
 
 /** The model reads every file with `\n`, so `old` is matched with any line end. */

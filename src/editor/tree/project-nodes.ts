@@ -1,6 +1,6 @@
 import { currentPhase, isSettled, isShelved } from '../../planning/project/next-action';
 import type { Phase, Scope } from '../../planning/project/project';
-import { debugFiles, notes, quickTasks, type SideItem, seeds, todos } from '../../planning/project/side-work';
+import { debugFiles, handleOf, notes, quickTasks, type SideItem, seeds, todos } from '../../planning/project/side-work';
 import { count, groupBy } from '../../planning/text/words';
 import { folder, type Node, opens, PASSED, type TreeContext } from './node';
 import { documentNode, phaseNode, workNodes } from './phase-nodes';
@@ -36,6 +36,8 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
           key: title,
           label: title,
           description,
+          root: context.live.root,
+          traits: members.some((phase) => phase === current) || (!current && expanded) ? ['open-milestone'] : [],
           icon: ['milestone'],
           expanded,
           command,
@@ -52,22 +54,40 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
 }
 
 function sideNodes(context: TreeContext, scope: Scope): Node[] {
-  const { project } = context.live;
-  const group = (label: string, icon: string, items: SideItem[]): Node[] => {
+  const { project, root } = context.live;
+  const group = (label: string, kind: string, icon: string, items: SideItem[]): Node[] => {
     const open = items.filter((item) => item.open);
     const nodeOf = (item: SideItem): Node => ({
-      key: `${item.path}#${item.offset}`,
+      key: handleOf(item),
+      root,
+      item: handleOf(item),
+      traits: item.open ? [`open-${kind}`] : [],
       label: item.title,
       description: item.status,
       icon: item.open ? ['circle-outline'] : ['check', PASSED],
       command: opens(context, item.path, item.offset),
     });
     const children = (): Node[] => [...open, ...items.filter((item) => !item.open)].map(nodeOf);
-    return items.length > 0 ? [{ key: label, label, description: `${open.length} open`, icon: [icon], children }] : [];
+    return items.length > 0
+      ? [
+          {
+            key: label,
+            root,
+            traits: [`${kind}-list`],
+            label,
+            description: `${open.length} open`,
+            icon: [icon],
+            children,
+          },
+        ]
+      : [];
   };
   const quick = quickTasks(project, scope).map(
     (task): Node => ({
       key: task.dir,
+      root,
+      plan: task.plans.find(({ done }) => !done)?.path,
+      traits: task.plans.some(({ done }) => !done) ? ['open-quick'] : [],
       label: task.title,
       description: task.id,
       icon: task.summaries.length > 0 && task.plans.every((plan) => plan.done) ? ['check', PASSED] : ['circle-outline'],
@@ -77,10 +97,10 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
   const documents = scope.entries.filter(({ name, isDirectory }) => !isDirectory && /\.md$|^config\.json$/i.test(name));
   return [
     ...folder('quick', 'Quick tasks', 'zap', quick),
-    ...group('Debugging', 'bug', debugFiles(project, scope)),
-    ...group('Todos', 'tasklist', todos(project, scope)),
-    ...group('Seeds', 'lightbulb', seeds(project, scope)),
-    ...group('Notes', 'note', notes(project, scope)),
+    ...group('Debugging', 'debug', 'bug', debugFiles(project, scope)),
+    ...group('Todos', 'todo', 'tasklist', todos(project, scope)),
+    ...group('Seeds', 'seed', 'lightbulb', seeds(project, scope)),
+    ...group('Notes', 'note', 'note', notes(project, scope)),
     ...folder(
       'documents',
       'Project documents',

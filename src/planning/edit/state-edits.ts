@@ -4,7 +4,7 @@ import { percentDone } from '../project/next-action';
 import { hasUnbuiltPlans, isLive, type Phase, plansDone, STATUS_LABELS } from '../project/project';
 import { baseName } from '../source';
 import { type Located, replace, type TextEdit } from '../text/spans';
-import { oneLine } from '../text/words';
+import { oneLine, today } from '../text/words';
 
 export interface Activity {
   time: Date;
@@ -60,6 +60,23 @@ export function positionEdits(text: string, phase: Phase, activity?: Activity): 
     setField('stopped_at', activity.text);
   }
   return edits.filter((edit) => edit.text !== text.slice(edit.start, edit.end));
+}
+
+/** Names the milestone, and what last happened to it. */
+export function milestoneEdits(text: string, version: string, event: string): TextEdit[] {
+  const { fields, lines } = parseState(text);
+  const activity = `${today()} - ${event}`;
+  const inLines = Object.entries({ status: event, 'last activity': activity }).flatMap(([label, value]) => {
+    const old = lines.get(label);
+    return old ? replace(old, spaced(text, old, value)) : [];
+  });
+  const inFields = Object.entries({ milestone: version, status: event, last_activity: activity }).flatMap(
+    ([key, value]) => {
+      const old = fields.get(key);
+      return old && isWholeScalar(text, old) ? replace(old, yamlValue(text, old, value)) : [];
+    },
+  );
+  return [...inLines, ...inFields];
 }
 
 function isFinished(phase: Phase): boolean {

@@ -36,7 +36,10 @@ export function planPathFor(phase: Phase, number: string): string {
 }
 
 /** `CONTEXT.md`, or `03-CONTEXT.md` in a project that numbers such documents. */
-export function documentPathFor(phase: Phase, kind: 'CONTEXT' | 'RESEARCH' | 'VERIFICATION' | 'UAT'): string {
+export function documentPathFor(
+  phase: Phase,
+  kind: 'CONTEXT' | 'RESEARCH' | 'VERIFICATION' | 'UAT' | 'LEARNINGS' | 'TESTS',
+): string {
   const own = phase.documents
     .filter((path) => path.toUpperCase().endsWith(`${kind}.MD`))
     .sort((a, b) => a.length - b.length)[0];

@@ -127,3 +127,8 @@ export function percentDone(phases: readonly Phase[]): number {
   };
   return Math.floor((100 * counted.reduce((sum, phase) => sum + share(phase), 0)) / counted.length + 1e-9);
 }
+
+/** The scope in which work goes on: new side work is kept there. */
+export function activeScope({ scopes }: Project): Scope {
+  return scopes.find(currentPhase) ?? scopes.find(({ roadmapPath }) => roadmapPath) ?? scopes[0];
+}

@@ -26,6 +26,11 @@ export interface QuickTask extends WorkFolder {
 const CLOSED =
   /^(?:done|complete|resolved|closed|fixed|archive|cancel|wont|promoted|sprouted|shipped|implemented|harvested|dropped)/i;
 
+/** A name that tells an item from all others. */
+export function handleOf({ path, offset }: SideItem): string {
+  return offset === undefined ? path : `${path}#${offset}`;
+}
+
 export function quickTasks({ documents }: Project, scope: Scope): QuickTask[] {
   const folders = subfolders(documents, findEntry(scope.dir, scope.entries, 'quick'));
   return sortedBy(folders, ({ name }) => name).map(({ dir, name }) => {

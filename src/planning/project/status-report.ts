@@ -1,4 +1,5 @@
 import { parseState } from '../documents/state';
+import { STATE_LINE_LIMIT } from '../edit/state-compaction';
 import { frontmatterEntries } from '../text/frontmatter-block';
 import { splitLines } from '../text/spans';
 import { roadmapDrift, stateDrift } from './drift';
@@ -51,8 +52,6 @@ export interface StatusReport {
   quick: Item[];
   warnings: string[];
 }
-
-const STATE_LINE_LIMIT = 150;
 
 export function statusReport(project: Project): StatusReport {
   const { documents, scopes } = project;

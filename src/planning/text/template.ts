@@ -23,3 +23,8 @@ export function fenced(text: string, language = ''): string {
   const marker = '`'.repeat(longest + 1);
   return `${marker}${language}\n${text.trimEnd()}\n${marker}`;
 }
+
+/** The parts that are not empty, with a blank line between them. */
+export function paragraphs(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
+}

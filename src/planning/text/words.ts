@@ -59,3 +59,7 @@ export function slugOf(name: string): string {
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
+
+export function today(): string {
+  return new Date().toISOString().slice(0, 10);
+}

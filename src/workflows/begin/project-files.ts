@@ -63,10 +63,11 @@ export function projectFiles({ understanding, preferences, requirements, phases 
   ]);
 }
 
-function requirementsText(
+export function requirementsText(
   name: string,
   requirements: readonly ScopedRequirement[],
   phases: readonly NewPhase[],
+  version = 'v1',
 ): string {
   const byScope = groupBy(requirements, ({ scope }) => scope);
   const list = (items: readonly ScopedRequirement[] = [], box = ''): string =>
@@ -80,8 +81,8 @@ function requirementsText(
       `| ${id} | ${phases.flatMap((phase) => (phase.requirements?.includes(id) ? `Phase ${phase.number}` : [])).join(', ')} |`,
   );
   const sections = [
-    section('v1 Requirements', categories.join('\n\n')),
-    section('v2 Requirements', list(byScope.get('later'))),
+    section(`${version} Requirements`, categories.join('\n\n')),
+    section(version === 'v1' ? 'v2 Requirements' : 'Future Requirements', list(byScope.get('later'))),
     section('Out of Scope', list(byScope.get('out'))),
     section('Traceability', ['| Requirement | Phase |', '|---|---|', ...rows].join('\n')),
   ];

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import system from '../../../prompts/roadmap.md';
 import type { Part } from '../../host/questions';
 import type { NewPhase } from '../../planning/edit/phase-edits';
-import { fenced, section } from '../../planning/text/template';
+import { section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
-import { approveOrRevise } from '../approval';
+import { approveOrRevise, revisionNote } from '../approval';
 import type { Session } from '../session';
 import type { ScopedRequirement } from './scoping';
 
@@ -14,7 +14,7 @@ const roadmap = z.object({
       z.object({
         name: z.string().min(1).max(60),
         goal: z.string().min(1).describe('What is true once it is built, in a sentence'),
-        depends_on: z.array(z.int()).describe('Earlier phases, counted from 1'),
+        depends_on: z.array(z.int()).describe('Earlier phases of this list, counted from 1'),
         requirements: z.array(z.string()),
         success_criteria: z.array(z.string()).min(1).max(6),
       }),
@@ -31,7 +31,7 @@ function faultsIn({ phases }: Draft, wanted: readonly string[]): string | undefi
   const placed = phases.flatMap(({ requirements }) => requirements);
   const faults = [
     ...wanted.filter((id) => !placed.includes(id)).map((id) => `${id} has no phase.`),
-    ...placed.filter((id) => !wanted.includes(id)).map((id) => `${id} is not a v1 requirement.`),
+    ...placed.filter((id) => !wanted.includes(id)).map((id) => `${id} is not a requirement of this version.`),
     ...phases.flatMap(({ depends_on }, index) =>
       depends_on
         .filter((other) => other < 1 || other > index)
@@ -46,29 +46,21 @@ export async function agreeRoadmap(
   background: string,
   requirements: readonly ScopedRequirement[],
   depth: string,
+  first = 1,
 ): Promise<NewPhase[]> {
   const v1 = requirements.filter(({ scope }) => scope === 'v1');
   const left = requirements.filter(({ scope }) => scope !== 'v1');
   const brief = [
     background,
-    section('The v1 requirements', bullets(v1.map(({ id, text }) => `${id}: ${text}`))),
-    section('Not in v1, whatever is said above', bullets(left.map(({ text }) => text))),
+    section('The requirements', bullets(v1.map(({ id, text }) => `${id}: ${text}`))),
+    section('Not in this version, whatever is said above', bullets(left.map(({ text }) => text))),
     `Use at most ${MOST_PHASES[depth]} phases.`,
   ];
   const draft = await approveOrRevise<Draft>(session, {
     draft: (revision) =>
       session.job('roadmap', 'Draft the roadmap', {
         system,
-        brief: [
-          ...brief,
-          revision &&
-            section(
-              'Revise your last draft',
-              `${fenced(JSON.stringify(revision.previous))}\n\nThe user asks: ${revision.request}`,
-            ),
-        ]
-          .filter(Boolean)
-          .join('\n\n'),
+        brief: [...brief, revisionNote(revision)].filter(Boolean).join('\n\n'),
         tools: [],
         result: roadmap,
         review: (result) =>
@@ -81,16 +73,16 @@ export async function agreeRoadmap(
       kind: 'gate',
       title: 'Approve the roadmap?',
       parts: [
-        { type: 'text', text: `Each of the ${v1.length} v1 requirements has a phase.`, muted: true },
-        ...result.phases.map(phaseCard),
+        { type: 'text', text: `Every requirement has a phase.`, muted: true },
+        ...result.phases.map((phase, index) => phaseCard(phase, first + index, first)),
       ],
     }),
   });
   return draft.phases.map(({ name, goal, depends_on, requirements: ids, success_criteria }, index) => ({
-    number: String(index + 1),
+    number: String(first + index),
     name,
     goal,
-    dependsOn: depends_on.map(String),
+    dependsOn: depends_on.map((other) => String(first + other - 1)),
     requirements: ids,
     criteria: success_criteria,
   }));
@@ -98,12 +90,13 @@ export async function agreeRoadmap(
 
 function phaseCard(
   { name, goal, depends_on, requirements, success_criteria }: Draft['phases'][number],
-  index: number,
+  number: number,
+  first: number,
 ): Part {
   return {
     type: 'card',
-    title: `${index + 1}. ${name}`,
-    tag: depends_on.length > 0 ? `after ${depends_on.join(', ')}` : undefined,
+    title: `${number}. ${name}`,
+    tag: depends_on.length > 0 ? `after ${depends_on.map((other) => first + other - 1).join(', ')}` : undefined,
     parts: [
       { type: 'text', text: goal },
       { type: 'list', items: success_criteria },

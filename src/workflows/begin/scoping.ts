@@ -38,7 +38,11 @@ const OPTIONS = [
 ];
 
 /** The model proposes requirements; the user puts each in v1, later or out. */
-export async function scopeRequirements(session: Session, background: string): Promise<ScopedRequirement[]> {
+export async function scopeRequirements(
+  session: Session,
+  background: string,
+  earlier: readonly string[] = [],
+): Promise<ScopedRequirement[]> {
   const { categories } = await session.job('requirements', 'Draft the requirements', {
     system,
     brief: background,
@@ -46,6 +50,10 @@ export async function scopeRequirements(session: Session, background: string): P
     result: proposal,
   });
   const counts = new Map<string, number>();
+  // Ids go on from those of earlier milestones, so that each names one requirement for good.
+  for (const [, code = '', number] of earlier.map((id) => /^(.+)-(\d+)$/.exec(id) ?? []))
+    counts.set(code, Math.max(counts.get(code) ?? 0, Number(number)));
+  const version = earlier.length > 0 ? 'this milestone' : 'the first version';
   const nextId = (code: string): string => {
     counts.set(code, (counts.get(code) ?? 0) + 1);
     return `${code}-${String(counts.get(code)).padStart(2, '0')}`;
@@ -68,7 +76,7 @@ export async function scopeRequirements(session: Session, background: string): P
         type: 'choice',
         id: item.id,
         label: `${item.id}: ${item.text}`,
-        options: OPTIONS,
+        options: earlier.length > 0 ? OPTIONS.with(0, { value: 'v1', label: 'Now' }) : OPTIONS,
         value: item.scope,
         compact: true,
         required: true,
@@ -76,17 +84,17 @@ export async function scopeRequirements(session: Session, background: string): P
     }),
   );
   for (
-    let note = 'Every v1 requirement gets a phase. The others are recorded as deferred.';
+    let note = `Every requirement in ${version} gets a phase. The others are recorded as deferred.`;
     ;
-    note = 'Put at least one requirement in v1.'
+    note = `Put at least one requirement in ${version}.`
   ) {
     const { values } = await session.ask({
       kind: 'decision',
-      title: 'What goes into the first version?',
+      title: `What goes into ${version}?`,
       parts: [
         { type: 'text', text: note, muted: true },
         ...board,
-        { type: 'input', id: 'own', label: 'More for v1, one on each line', lines: 2 },
+        { type: 'input', id: 'own', label: `More for ${version}, one on each line`, lines: 2 },
       ],
       actions: [{ id: 'continue', label: 'Continue' }, CANCEL],
     });

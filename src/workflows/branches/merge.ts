@@ -36,10 +36,7 @@ export async function mergeBranch(run: Run): Promise<string> {
   const base = branchBases(repository).read().bases[branch];
   const [from, tip = ''] = await Promise.all([repository.resolve(`refs/heads/${base}`), repository.resolve()]);
   if (!base || !from)
-    throw new RunError(
-      'bad-input',
-      'The current branch is not an unmerged phase or milestone branch that Towpath made.',
-    );
+    throw new RunError('bad-input', 'The current branch is not an unmerged branch that Towpath made.');
   if (config.git.team)
     throw new RunError('bad-input', 'With the team preset, a branch goes in by pull request. Use Publish.');
   if ((await repository.run(['worktree', 'list', '--porcelain'])).split('\n').includes(`branch refs/heads/${base}`)) {

@@ -35,8 +35,13 @@ function branchFor(phase: Phase, projectName: string): string | undefined {
 /** Goes to the phase's or the milestone's branch, where the project asks for one. Git carries uncommitted work along, or refuses. */
 export async function switchToWorkBranch(repository: Repository, phase: Phase, projectName: string): Promise<boolean> {
   const branch = branchFor(phase, projectName);
+  return branch !== undefined && switchToBranch(repository, branch);
+}
+
+/** Returns whether HEAD changed its branch. */
+export async function switchToBranch(repository: Repository, branch: string): Promise<boolean> {
   const current = await repository.branch();
-  if (!branch || branch === current) return false;
+  if (branch === current) return false;
   if (
     branch.startsWith('-') ||
     (await repository.attempt(['check-ref-format', `refs/heads/${branch}`])).exitCode !== 0

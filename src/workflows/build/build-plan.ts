@@ -2,19 +2,28 @@ import { pathsBetween } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import type { Step } from '../../host/events';
 import { RunError } from '../../host/run-error';
-import { planTitle } from '../../planning/plan/plan';
+import { planField, planTitle } from '../../planning/plan/plan';
 import type { Task } from '../../planning/plan/task';
 import { type WorkItem, workItems } from '../../planning/plan/work-items';
 import { fingerprintOf } from '../../planning/project/fingerprints';
+import { textOf } from '../../planning/text/frontmatter';
 import { oneLine } from '../../planning/text/words';
-import { isVerified, runChecks } from '../checking';
+import { isVerified, projectChecks, runChecks } from '../checking';
 import type { Run } from '../run';
 import { askCheckpoint } from './checkpoint';
 import { type FinishedTask, finishedTask, type Journal, taskKey, trailerOf } from './journal';
-import type { PlanSetting, TaskSetting } from './task-brief';
+import { type PlanSetting, type TaskSetting, taskBrief } from './task-brief';
 import { TaskJob } from './task-job';
 
 const MAX_CHECKPOINT_FIXES = 3;
+const COMMIT_TYPES: Record<string, string> = {
+  fix: 'fix',
+  bugfix: 'fix',
+  refactor: 'refactor',
+  test: 'test',
+  docs: 'docs',
+  config: 'chore',
+};
 
 export function stepOf({ plan }: PlanSetting, task: number | 'summary'): string {
   return `${plan.id}#${task}`;
@@ -32,7 +41,7 @@ export function stepsOf(setting: PlanSetting): Step[] {
 
 /** Builds one plan's tasks in order. */
 export class PlanBuild {
-  private readonly finished: FinishedTask[] = [];
+  readonly finished: FinishedTask[] = [];
   private readonly setting: TaskSetting;
 
   constructor(
@@ -71,8 +80,18 @@ export class PlanBuild {
     const fingerprint = fingerprintOf(item.text);
     const earlier =
       (await finishedTask(journal, repository, key, fingerprint)) ?? (await this.committedTask(item, step, key));
-    if (!earlier)
-      return new TaskJob({ run, repository, journal, setting, item, key, fingerprint, step, commitType }).build();
+    if (!earlier) {
+      const { plan, phase, content } = setting;
+      const type = commitType ?? COMMIT_TYPES[textOf(planField(content, 'type')?.value)] ?? 'feat';
+      return new TaskJob({
+        ...{ run, repository, journal, item, key, fingerprint, step },
+        label: `Task ${item.number} of ${plan.id}`,
+        commitPrefix: `${type}(${plan.id})`,
+        named: [...item.files, ...content.filesModified.map(({ text }) => text)],
+        moreChecks: () => projectChecks(phase.scope.config),
+        brief: (leftovers) => taskBrief(run, setting, item, leftovers),
+      }).build();
+    }
     run.notice(step, 'Built in an earlier run.');
     if (earlier.commit)
       run.show(step, { type: 'changes', commit: earlier.commit, paths: [...earlier.created, ...earlier.modified] });

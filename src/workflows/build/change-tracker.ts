@@ -23,6 +23,7 @@ export class ChangeTracker {
   private readonly owned = new Map<string, OwnedFile>();
   /** Made by checks and hooks: not committed, and not the user's either. */
   private readonly byProducts = new Map<string, string>();
+  private readonly written = new Set<string>();
   readonly ignoredWrites = new Set<string>();
   private snapshot: Snapshot = new Map();
 
@@ -38,6 +39,11 @@ export class ChangeTracker {
     return new Map(
       [...this.snapshot].filter(([path]) => this.owned.has(path)).map(([path, { change }]) => [path, change]),
     );
+  }
+
+  /** With a file tool, or in an earlier run: not as a side effect of one of this run's commands. */
+  wasWritten(path: string): boolean {
+    return this.written.has(path);
   }
 
   /** Takes over what an earlier run of this task left behind. */
@@ -59,6 +65,7 @@ export class ChangeTracker {
     for (const [path, file] of left) {
       if (adoptsEdited || !edited.includes(path)) this.owned.set(path, { ...file, hash: now.get(path)?.hash ?? '' });
     }
+    for (const path of this.owned.keys()) this.written.add(path);
     if (known) this.save();
   }
 
@@ -77,6 +84,7 @@ export class ChangeTracker {
     await this.run.untilSaved(path);
     const before = inTheWay ? await this.look() : this.snapshot;
     await this.claim(path, before);
+    this.written.add(path);
     // Noted before the write, so that after a crash the file is not taken for the user's.
     this.owned.set(path, { ...this.owned.get(path), hash: BEING_WRITTEN });
     this.save();

@@ -140,7 +140,7 @@ export class PhaseBuild {
 
   private async record(setting: PlanSetting, tasks: readonly FinishedTask[]): Promise<void> {
     const { plan, phase } = setting;
-    const summary = renderSummary(setting, tasks, (await this.run.loadModel()).name);
+    const summary = renderSummary(setting, tasks);
     const saving = {
       subject: `docs(${plan.id}): complete plan`,
       scope: phase.scope.config,

@@ -1,11 +1,9 @@
 import { join } from 'node:path';
 import { literal } from '../../git/git';
-import type { Repository } from '../../git/repository';
 import { readBytes } from '../../host/files';
-import { coversPath, type Plan } from '../../planning/plan/plan';
-import type { WorkItem } from '../../planning/plan/work-items';
+import { coversPath } from '../../planning/plan/plan';
 import { listed } from '../../planning/text/words';
-import type { Run } from '../run';
+import type { Assignment } from './assignment';
 import type { ChangeTracker } from './change-tracker';
 import { confirmDeletions } from './users-work';
 
@@ -13,14 +11,16 @@ const MAX_NEW_FILES = 200;
 
 /** What among a task's changes must not be committed, as something for the model to mend. */
 export async function strayChanges(
-  run: Run,
-  repository: Repository,
+  { run, repository, item, named, forbids }: Assignment,
   tracker: ChangeTracker,
-  item: WorkItem,
-  plan: Plan,
 ): Promise<string | undefined> {
   const changes = [...tracker.changes];
-  const named = [...item.files, ...plan.filesModified.map(({ text }) => text)];
+  const made = changes.filter(([path, change]) => change === 'new' && !tracker.wasWritten(path) && forbids?.(path));
+  if (made.length > 0)
+    return `A command made files that do not belong to this work. Remove them: ${listed(
+      made.map(([path]) => path),
+      20,
+    )}.`;
   const unnamed = changes.filter(
     ([path]) => !named.some((entry) => coversPath(entry, path)) && !item.text.includes(path),
   );

@@ -6,8 +6,8 @@ import type { PlanFile } from '../../planning/project/project';
 import { baseName, dirName } from '../../planning/source';
 import { itemsOf, withFrontmatter } from '../../planning/text/frontmatter';
 import { withLineEndsOf } from '../../planning/text/spans';
-import { fenced, render, section } from '../../planning/text/template';
-import { bullets, count, listed, oneLine } from '../../planning/text/words';
+import { fenced, paragraphs, render, section } from '../../planning/text/template';
+import { bullets, clip, count, listed, oneLine, today } from '../../planning/text/words';
 import type { FinishedTask } from './journal';
 import type { PlanSetting } from './task-brief';
 
@@ -17,15 +17,15 @@ function latestFinished({ phase }: PlanSetting): PlanFile | undefined {
 
 /** Follows the naming of the project's own summaries. */
 export function summaryPathFor(setting: PlanSetting): string {
-  const { plan } = setting;
+  const { plan, phase } = setting;
   if (plan.summaryPath) return plan.summaryPath;
-  const example = latestFinished(setting);
+  const example = phase.scope.phases.includes(phase) ? latestFinished(setting) : undefined;
   const name = baseName(example?.summaryPath ?? '');
   const isOwnStyle = example && name !== summaryNameFor(baseName(example.path)) && name.includes(example.id);
   return `${dirName(plan.path)}/${isOwnStyle ? name.replace(example.id, plan.id) : summaryNameFor(baseName(plan.path))}`;
 }
 
-export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask[], model: string): string {
+export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask[]): string {
   const { project, phase, plan, content } = setting;
   const all = (part: 'created' | 'modified' | 'decisions' | 'deviations' | 'deferred'): string[] => [
     ...new Set(tasks.flatMap((task) => task[part])),
@@ -49,8 +49,8 @@ export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask
       ? { key_files: [...created, ...modified], key_decisions: decisions }
       : { 'key-files': { created, modified }, 'key-decisions': decisions }),
     commits: tasks.flatMap(({ commit }) => commit?.slice(0, 10) ?? []),
-    model,
-    completed: new Date().toISOString().slice(0, 10),
+    model: [...new Set(tasks.flatMap(({ model }) => model ?? []))].join(', '),
+    completed: today(),
   };
   const passed = tasks.flatMap(({ checks }) => checks).filter(({ outcome }) => outcome === 'passed');
   const previous = project.documents.text(plan.summaryPath).trim();
@@ -67,6 +67,21 @@ export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask
   });
   // An existing file keeps its own line ends; a new one follows its plan.
   return withLineEndsOf(previous || content.text, withFrontmatter(frontmatter, `\n${body}`));
+}
+
+/** What is known of a plan that stopped before its end. Its status keeps the plan from counting as built. */
+export function renderUnfinishedSummary(
+  { plan, phase }: PlanSetting,
+  tasks: readonly FinishedTask[],
+  status: string,
+  why: string,
+): string {
+  const body = paragraphs(
+    `# ${plan.id}: ${phase.name}`,
+    section('Why it stopped', fenced(clip(why, 4000))),
+    section('Finished tasks', tasks.map(describeTask).join('\n\n')),
+  );
+  return withFrontmatter({ plan: plan.id, status }, `\n${body}\n`);
 }
 
 function describeTask({ name, outcome, commit, summary, checks, created, modified }: FinishedTask): string {

@@ -61,14 +61,14 @@ export function taskBrief(run: Run, setting: TaskSetting, item: WorkItem, leftov
         : '',
     ),
     task: unescapeTags(item.text),
-    leftovers: section(
-      'Edits from an earlier try',
-      leftovers.length > 0
-        ? `These files hold unfinished work on this task. Read them first.\n\n${bullets(leftovers)}`
-        : '',
-    ),
+    leftovers: leftoversNote(leftovers),
     checks: checksNote(run, item, projectChecks(phase.scope.config)),
   });
+}
+
+export function leftoversNote(paths: readonly string[]): string {
+  const note = `These files hold unfinished work on this task. Read them first.\n\n${bullets(paths)}`;
+  return section('Edits from an earlier try', paths.length > 0 ? note : '');
 }
 
 /** Lines such as `@~/.claude/…` load other tools' own prompts. */
@@ -97,7 +97,11 @@ function digests({ project, phase, plan }: TaskSetting): string {
     .join('\n\n');
 }
 
-function checksNote(run: Run, { verification: { checks, prose } }: WorkItem, everyTask: readonly Check[]): string {
+export function checksNote(
+  run: Run,
+  { verification: { checks, prose } }: WorkItem,
+  everyTask: readonly Check[],
+): string {
   const commands = [...checks, ...everyTask].map(
     (check) => fenced(forThisCheckout(run, check.command), 'sh') + expectationNote(check),
   );

@@ -1,66 +1,22 @@
-import { z } from 'zod';
-import system from '../../../prompts/task.md';
-import { gitWriteIn } from '../../agent/command-policy';
+import taskPrompt from '../../../prompts/task.md';
 import { writingTools } from '../../agent/tools/writing';
 import { commitFiles } from '../../git/commit';
-import type { Repository } from '../../git/repository';
 import type { CheckResult } from '../../host/events';
 import { isRunError, RunError, stopped } from '../../host/run-error';
-import { describeEnding, runInShell } from '../../host/shell';
-import { planField } from '../../planning/plan/plan';
-import type { WorkItem } from '../../planning/plan/work-items';
-import { textOf } from '../../planning/text/frontmatter';
 import { fenced } from '../../planning/text/template';
 import { clip, count, listed, oneLine } from '../../planning/text/words';
-import { describeFailures, isVerified, ownResults, projectChecks, runChecks } from '../checking';
-import type { Run } from '../run';
+import { describeFailures, isVerified, ownResults, runChecks } from '../checking';
+import { runModelCommand, withoutEdits } from '../model-commands';
+import { type Assignment, type Submission, submission } from './assignment';
 import { ChangeTracker } from './change-tracker';
-import { type FinishedTask, type Journal, type TaskRecord, trailerOf } from './journal';
-import { Proposals, proposedChecks } from './proposals';
+import { type FinishedTask, type TaskRecord, trailerOf } from './journal';
+import { Proposals } from './proposals';
 import { strayChanges } from './stray-changes';
-import { type TaskSetting, taskBrief } from './task-brief';
-
-const submission = z.object({
-  summary: z.string().min(1).describe('What you did, in a few sentences, for the commit and for later tasks'),
-  deviations: z.array(z.string()).optional(),
-  deferred: z.array(z.string()).optional(),
-  checks: proposedChecks
-    .optional()
-    .describe('Commands that show the task is done, where it names none. They run in the project root'),
-  question: z
-    .string()
-    .optional()
-    .describe('What the user must decide before you can go on, with the options that you see'),
-});
-
-type Submission = z.infer<typeof submission>;
-
-export interface Assignment {
-  run: Run;
-  repository: Repository;
-  journal: Journal;
-  setting: TaskSetting;
-  item: WorkItem;
-  /** Names the task in the journal and in its commit. */
-  key: string;
-  fingerprint: string;
-  step: string;
-  /** The type of its commit, where the plan's own does not fit. */
-  commitType?: string;
-}
 
 const MAX_ATTEMPTS = 3;
 const MAX_ATTEMPTS_IN_ALL_RUNS = 9;
 const KEPT_OUTPUT = 1500;
 const MAX_QUESTIONS = 5;
-const COMMIT_TYPES: Record<string, string> = {
-  fix: 'fix',
-  bugfix: 'fix',
-  refactor: 'refactor',
-  test: 'test',
-  docs: 'docs',
-  config: 'chore',
-};
 
 /** Takes one task from its brief to its commit. */
 export class TaskJob {
@@ -69,6 +25,7 @@ export class TaskJob {
   private readonly proposals: Proposals;
   private position = '';
   private attempts = 0;
+  private model?: string;
   private finished?: FinishedTask;
 
   constructor(private readonly assignment: Assignment) {
@@ -78,17 +35,18 @@ export class TaskJob {
   }
 
   async build(): Promise<FinishedTask> {
-    const { run, repository, setting, item, step } = this.assignment;
+    const { run, repository, step, brief, system = taskPrompt, tools = [] } = this.assignment;
     await repository.assertCanCommit();
     this.position = await repository.position();
+    this.model = (await run.loadModel()).name;
     await this.confirmAnotherTry();
     await this.tracker.adoptLeftovers();
-    const workbench = { write: this.tracker.write.bind(this.tracker), execute: this.execute.bind(this) };
+    const workbench = { write: this.write.bind(this), execute: this.execute.bind(this) };
     try {
       await run.job(step, {
         system,
-        brief: taskBrief(run, setting, item, [...this.tracker.changes.keys()]),
-        tools: [...run.readingTools(), ...writingTools(run.root, workbench)],
+        brief: brief([...this.tracker.changes.keys()]),
+        tools: [...run.readingTools(), ...writingTools(run.root, workbench), ...tools],
         result: submission,
         review: (result) => this.review(result),
         maxSubmissions: 2 * MAX_ATTEMPTS + MAX_QUESTIONS,
@@ -127,40 +85,33 @@ export class TaskJob {
     return `${this.assignment.key} ${this.assignment.fingerprint}`;
   }
 
-  private async execute(command: string): Promise<string> {
-    const { run } = this.assignment;
-    const gitWrite = gitWriteIn(command);
-    if (gitWrite)
-      throw new Error(
-        `Refused: ${gitWrite} could change the repository, which only Towpath does. To move or delete a file, use mv or rm.`,
-      );
-    if (!(await run.approvals.allows(command, 'work')))
-      throw new Error('The user denied this command. Find another way, or ask with `question`.');
-    const { result, restored } = await this.tracker.command(() => runInShell(run.host, run.secrets, command));
-    await this.assertHeadUnmoved();
-    const undone =
-      restored.length > 0
-        ? `\nIts changes to these files were undone, as they hold the user's work: ${listed(restored)}.`
-        : '';
-    const report = `${describeEnding(result, run.host.settings.commandTimeoutSeconds)}${undone}\n${result.output}`;
-    if (result.exitCode !== 0) throw new Error(report);
-    return report;
+  private write(path: string, change: () => void): Promise<void> {
+    const refusal = this.assignment.forbids?.(path);
+    return refusal ? Promise.reject(new Error(refusal)) : this.tracker.write(path, change);
+  }
+
+  private execute(command: string): Promise<string> {
+    const { run, repository, forbids } = this.assignment;
+    return runModelCommand(run, command, async (start) => {
+      const guarded = async (): ReturnType<typeof withoutEdits> =>
+        forbids ? withoutEdits(run, repository, forbids, start) : { result: await start(), restored: [] };
+      const { result, restored } = await this.tracker.command(guarded);
+      await this.assertHeadUnmoved();
+      return { result: result.result, restored: [...result.restored, ...restored] };
+    });
   }
 
   private async review(result: Submission): Promise<string | undefined> {
     if (result.question?.trim()) return this.consult(result.question);
     const fault = await this.verifyAndCommit(result);
     if (fault === undefined) return undefined;
-    const { item, setting, journal } = this.assignment;
+    const { label, journal } = this.assignment;
     journal.update(({ failures }) => {
       failures[this.failureKey] = (failures[this.failureKey] ?? 0) + 1;
     });
     if (++this.attempts < MAX_ATTEMPTS)
       return `${fault}\n\nYou have ${count(MAX_ATTEMPTS - this.attempts, 'attempt')} left.`;
-    throw new RunError(
-      'failed',
-      `Task ${item.number} of ${setting.plan.id} failed ${MAX_ATTEMPTS} times, so nothing of it was committed.\n\n${fault}`,
-    );
+    throw new RunError('failed', `${label} failed ${MAX_ATTEMPTS} times, so nothing of it was committed.\n\n${fault}`);
   }
 
   private async consult(question: string): Promise<string> {
@@ -179,16 +130,18 @@ export class TaskJob {
 
   /** Returns why the task is not done, if it is not. */
   private async verifyAndCommit(result: Submission): Promise<string | undefined> {
-    const { run, repository, item, step, setting } = this.assignment;
-    const stray = await strayChanges(run, repository, this.tracker, item, setting.content);
-    if (stray) return stray;
-    const planned = [...item.verification.checks, ...projectChecks(setting.phase.scope.config)];
+    const { run, item, step, moreChecks, lacks, acceptsFailure } = this.assignment;
+    const fault = lacks?.() ?? (await strayChanges(this.assignment, this.tracker));
+    if (fault) return fault;
+    const planned = [...item.verification.checks, ...moreChecks()];
     const checks = await this.tracker.aside(async () => [
       ...(await runChecks(run, step, planned)),
       ...(await this.proposals.run(result.checks, planned)),
     ]);
     if (checks.some(({ outcome }) => outcome === 'failed'))
-      return `These checks failed:\n\n${describeFailures(checks)}`;
+      return acceptsFailure?.()
+        ? this.leaveUncommitted(result, checks)
+        : `These checks failed:\n\n${describeFailures(checks)}`;
     // Checks of the model's own choosing cannot show that the work was done before it began.
     const shownByPlan = checks.some(({ source, outcome }) => source === 'plan' && outcome === 'passed');
     if (this.tracker.changes.size === 0 && !shownByPlan && this.decisions.length === 0) {
@@ -198,29 +151,17 @@ export class TaskJob {
   }
 
   private async commit(result: Submission, checks: CheckResult[]): Promise<string | undefined> {
-    const { run, repository, journal, key, fingerprint, item, step } = this.assignment;
+    const { run, repository, journal, key, step } = this.assignment;
     const files = await this.tracker.filesToCommit();
     await this.assertHeadUnmoved();
     await repository.assertCanCommit();
     const paths = files.map(({ path }) => path);
-    const { changes, ignoredWrites } = this.tracker;
+    const { ignoredWrites } = this.tracker;
     const notes =
       ignoredWrites.size > 0 ? [`Written but not committed, as git ignores it: ${listed([...ignoredWrites])}.`] : [];
     for (const note of notes) run.notice(step, note);
     notes.push(...run.supervisor.corrections.map((text) => `Steered by the user: ${text}`));
-    const record: TaskRecord = {
-      name: item.name,
-      fingerprint,
-      outcome: isVerified(ownResults(checks)) ? 'verified' : 'unverified',
-      summary: run.secrets.redact(result.summary),
-      checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
-      created: paths.filter((path) => changes.get(path) === 'new'),
-      modified: paths.filter((path) => changes.get(path) !== 'new'),
-      deviations: [...(result.deviations ?? []), ...notes].map((text) => run.secrets.redact(text)),
-      deferred: result.deferred ?? [],
-      decisions: this.decisions,
-      parent: await repository.resolve(),
-    };
+    const record = { ...this.recordOf(result, checks, paths, notes), parent: await repository.resolve() };
     journal.update(({ tasks }) => {
       tasks[key] = record;
     });
@@ -243,11 +184,35 @@ export class TaskJob {
     return undefined;
   }
 
+  private leaveUncommitted(result: Submission, checks: CheckResult[]): undefined {
+    const { run, step } = this.assignment;
+    const paths = [...this.tracker.changes.keys()];
+    if (paths.length > 0) run.show(step, { type: 'changes', paths });
+    this.finished = this.recordOf(result, checks, paths, []);
+  }
+
+  private recordOf(result: Submission, checks: CheckResult[], paths: string[], notes: string[]): TaskRecord {
+    const { run, item, fingerprint } = this.assignment;
+    const { changes } = this.tracker;
+    return {
+      name: item.name,
+      fingerprint,
+      outcome: isVerified(ownResults(checks)) ? 'verified' : 'unverified',
+      summary: run.secrets.redact(result.summary),
+      checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
+      created: paths.filter((path) => changes.get(path) === 'new'),
+      modified: paths.filter((path) => changes.get(path) !== 'new'),
+      deviations: [...(result.deviations ?? []), ...notes].map((text) => run.secrets.redact(text)),
+      deferred: result.deferred ?? [],
+      decisions: this.decisions,
+      model: this.model,
+    };
+  }
+
   private message({ name, summary, outcome, fingerprint }: TaskRecord): string {
-    const { setting, key, commitType } = this.assignment;
-    const type = commitType ?? COMMIT_TYPES[textOf(planField(setting.content, 'type')?.value)] ?? 'feat';
+    const { key, commitPrefix } = this.assignment;
     const evidence = outcome === 'verified' ? '' : '\n\nUnverified: no check showed that this works.';
-    return `${type}(${setting.plan.id}): ${oneLine(name, 100)}\n\n${oneLine(summary, 2000)
+    return `${commitPrefix}: ${oneLine(name, 100)}\n\n${oneLine(summary, 2000)
       .replace(/(.{1,72})(?: |$)/g, '$1\n')
       .trim()}${evidence}\n\n${trailerOf(key, fingerprint)}\n`;
   }

@@ -1,24 +1,20 @@
-import system from '../../../prompts/discuss.md';
 import type { Part } from '../../host/questions';
-import { decisionsFor } from '../../planning/documents/decisions';
 import { phaseDetail } from '../../planning/documents/roadmap';
-import { addDecisions } from '../../planning/edit/decision-edits';
 import { appendToSection } from '../../planning/edit/sections';
 import { withDecisionsFingerprint } from '../../planning/project/fingerprints';
 import { documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
 import { withChanges } from '../../planning/project/overlay';
 import type { Phase, Project } from '../../planning/project/project';
-import { normalizeLineEnds } from '../../planning/text/spans';
-import { section } from '../../planning/text/template';
-import { bullets, listed, oneLine } from '../../planning/text/words';
+import { paragraphs, section } from '../../planning/text/template';
+import { listed } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
 import { phaseBrief } from '../phase-brief';
 import { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
 import { refreshed, selectOpenPhase } from '../select';
 import { CANCEL, Session } from '../session';
-import { type Area, grayAreaForm, grayAreas, type Outcome, outcomeOf } from './gray-areas';
+import { contextText, settleGrayAreas } from './settle';
 
 export async function discuss(run: Run, args: WorkflowArgs): Promise<string> {
   const onDisk = run.project();
@@ -30,20 +26,8 @@ export async function discuss(run: Run, args: WorkflowArgs): Promise<string> {
     const path = documentPathFor(phase, 'CONTEXT');
     const project = redo ? withChanges(onDisk, new Map([[path, null]])) : onDisk;
     const current = refreshed(project, phase);
-    const settled = decisionsFor(project, current, 'locked').map(({ text }) => text);
-    const { areas } = await session.job('areas', 'Find what is still open', {
-      system,
-      brief: [phaseBrief(run.root, project, current), section('How the user pictures it', vision)]
-        .filter(Boolean)
-        .join('\n\n'),
-      tools: run.readingTools(),
-      result: grayAreas,
-      review: (result) => faultsIn(result.areas, settled),
-    });
-    const outcome = outcomeOf(
-      areas,
-      (await session.ask(grayAreaForm(`Decisions for ${phase.name}`, areas, settled))).values,
-    );
+    const brief = paragraphs(phaseBrief(run.root, project, current), section('How the user pictures it', vision));
+    const outcome = await settleGrayAreas(session, project, current, brief);
     const tally = `${outcome.locked.length} locked, ${outcome.deferred.length} deferred, ${outcome.discretion.length} left to the model`;
 
     const saving = { subject: `docs(${fileNumberOf(phase)}): record the discussion`, scope: phase.scope.config };
@@ -115,53 +99,10 @@ async function open(session: Session, phase: Phase): Promise<{ vision: string; r
   return { vision: values.vision?.trim() ?? '', redo: values.earlier === 'redo' };
 }
 
-function faultsIn(areas: readonly Area[], settled: readonly string[]): string | undefined {
-  const isLocked = ({ title }: Area): boolean =>
-    settled.some((text) =>
-      text
-        .replace(/^D-\w+: /, '')
-        .toLowerCase()
-        .startsWith(`${title.toLowerCase()}:`),
-    );
-  const faults = [
-    ...areas.filter(isLocked).map(({ title }) => `"${title}" is already locked. Leave it out.`),
-    ...areas
-      .filter(({ recommended, options }) => recommended > options.length)
-      .map(({ title }) => `"${title}" recommends an option that it does not have.`),
-  ];
-  return bullets(faults) || undefined;
-}
-
 /** Plans from other tools do not say which decisions they followed, so that is noted before the decisions change. */
 async function markPlans(writer: PlanningWriter, project: Project, phase: Phase): Promise<void> {
   for (const { path, done } of phase.plans)
     if (!done) await writer.edit(path, (text) => withDecisionsFingerprint(text, project, phase));
-}
-
-function contextText(start: string, vision: string, { locked, deferred, discretion }: Outcome): string {
-  const digest = [
-    ...locked.map(({ short }) => oneLine(short, 160)),
-    ...(deferred.length > 0 ? [`Deferred: ${oneLine(deferred.join('; '), 300)}`] : []),
-    ...(discretion.length > 0 ? [`Left to the model: ${oneLine(discretion.join('; '), 300)}`] : []),
-  ];
-  let text = appendToSection(
-    start,
-    (title) => /^decision summary/i.test(title),
-    '## Decision Summary',
-    bullets(digest),
-  );
-  text = appendToSection(
-    text,
-    (title) => /^vision$/i.test(title),
-    '## Vision',
-    normalizeLineEnds(vision).replace(/^(?=.|\n)/gm, '> '),
-  );
-  text = addDecisions(
-    text,
-    'locked',
-    locked.map(({ full }) => full),
-  );
-  return addDecisions(addDecisions(text, 'deferred', deferred), 'discretion', discretion);
 }
 
 function withPointer(state: string, pointer: string): string {

@@ -5,9 +5,9 @@ import type { Part } from '../../host/questions';
 import { RunError } from '../../host/run-error';
 import { planListEdits } from '../../planning/edit/roadmap-edits';
 import { applyEdits } from '../../planning/text/spans';
-import { fenced, section } from '../../planning/text/template';
+import { section } from '../../planning/text/template';
 import { bullets, count } from '../../planning/text/words';
-import { approveOrRevise, type Preview, type Revision } from '../approval';
+import { approveOrRevise, type Preview, type Revision, revisionNote } from '../approval';
 import { phaseBrief } from '../phase-brief';
 import type { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
@@ -57,11 +57,7 @@ function draftPlans(
       bullets(kept.map(({ id, path, done }) => `${id} (${path})${done ? ', built' : ''}`)),
     ),
     material,
-    revision &&
-      section(
-        'Revise your last draft',
-        `${fenced(JSON.stringify(revision.previous))}\n\nThe user asks: ${revision.request}`,
-      ),
+    revisionNote(revision),
     `Your plans get the ids ${slotOf(destination, 0).id}, ${slotOf(destination, 1).id} and so on, in the order that you submit them. At most ${phase.scope.config.maxTasksPerPlan} tasks go in one.`,
   ]
     .filter(Boolean)

@@ -8,6 +8,7 @@ import { decisionsNotCovered, requirementsNotCovered } from '../../checks/covera
 import { parsePlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
 import { type FileChanges, withChanges } from '../../planning/project/overlay';
+import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../planning/text/spans';
 import { fenced, section } from '../../planning/text/template';
 import { decisionSections } from '../briefing';
@@ -36,6 +37,18 @@ export function planChanges({ replaced }: Destination, plans: readonly RenderedP
 export function ruleIssues(root: string, destination: Destination, plans: readonly RenderedPlan[]): PlanIssue[] {
   const project = withChanges(destination.project, planChanges(destination, plans));
   const phase = refreshed(project, destination.phase);
+  // Gap plans mend a part of the phase, and need not cover it.
+  const uncovered = destination.closesGaps
+    ? []
+    : [...requirementsNotCovered(project, phase), ...decisionsNotCovered(project, phase)];
+  return [
+    ...formIssues(root, project, plans),
+    ...uncovered.map(({ message }) => ({ text: message, blocksBuild: false })),
+  ];
+}
+
+/** What is wrong with each plan by itself, in a project that holds them. */
+export function formIssues(root: string, project: Project, plans: readonly RenderedPlan[]): PlanIssue[] {
   const exists = (path: string): boolean => existsSync(join(root, path));
   const own = plans.flatMap(({ id, path, text }) =>
     checkFile(project, path, { exists }).map(({ span, severity, message }) => {
@@ -43,15 +56,7 @@ export function ruleIssues(root: string, destination: Destination, plans: readon
       return { text: `${id}: ${message} At: ${line}`, blocksBuild: severity === 'error' };
     }),
   );
-  // Gap plans mend a part of the phase, and need not cover it.
-  const uncovered = destination.closesGaps
-    ? []
-    : [...requirementsNotCovered(project, phase), ...decisionsNotCovered(project, phase)];
-  return [
-    ...plans.flatMap(roundTripIssues),
-    ...own,
-    ...uncovered.map(({ message }) => ({ text: message, blocksBuild: false })),
-  ];
+  return [...plans.flatMap(roundTripIssues), ...own];
 }
 
 /** The builder must find in the file exactly the tasks and commands that were submitted. */

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 
 const text = z.string().min(1);
-const path = text.regex(
+export const projectPath = text.regex(
   /^(?![/\\~]|[A-Za-z]:|\.\.|\.planning\/|\.git\/)[^\n,<>]+$/,
   'Give one path from the project root, outside .planning and .git',
 );
 
 const task = z.object({
   name: text.max(100).describe('Imperative: it becomes the commit subject'),
-  files: z.array(path).min(1).describe('Every file that it creates, changes or deletes'),
+  files: z.array(projectPath).min(1).describe('Every file that it creates, changes or deletes'),
   action: text.describe(
     'What to build: names, signatures, behaviour at the edges, and the ids of the decisions that it follows',
   ),
@@ -16,7 +16,7 @@ const task = z.object({
   done: text.describe('What is then true, in a sentence'),
 });
 
-const plan = z.object({
+export const planData = z.object({
   title: text.max(80),
   objective: text,
   type: z.enum(['feature', 'fix', 'refactor', 'test', 'docs', 'config']).optional(),
@@ -24,11 +24,15 @@ const plan = z.object({
   requirements: z.array(z.string()).describe('Requirement ids'),
   truths: z.array(text).min(1).describe('What a user can observe once it is built'),
   artifacts: z.array(
-    z.object({ path, provides: text, contains: z.string().optional().describe('Text that the file must hold') }),
+    z.object({
+      path: projectPath,
+      provides: text,
+      contains: z.string().optional().describe('Text that the file must hold'),
+    }),
   ),
   key_links: z.array(
     z.object({
-      from: path,
+      from: projectPath,
       to: text,
       via: text,
       pattern: z.string().optional().describe('A regular expression that `from` must match'),
@@ -47,9 +51,9 @@ const plan = z.object({
     .describe('Steps for a person after the last task, only where no command can judge'),
 });
 
-export const planSet = z.object({ plans: z.array(plan).min(1).max(20) });
+export const planSet = z.object({ plans: z.array(planData).min(1).max(20) });
 
-export type PlanData = z.infer<typeof plan>;
+export type PlanData = z.infer<typeof planData>;
 
 export function filesOf({ tasks }: PlanData): string[] {
   return [...new Set(tasks.flatMap(({ files }) => files))];

@@ -71,21 +71,7 @@ export function renderPlans(destination: Destination, plans: readonly PlanData[]
       type: isGsd ? 'execute' : (data.type ?? 'feature'),
       wave,
       depends_on: dependsOn,
-      files_modified: filesOf(data),
-      autonomous: !data.human_check,
-      requirements: data.requirements,
-      ...(data.secrets?.length && {
-        user_setup: data.secrets.map(({ name, service, how_to_get }) => ({
-          service,
-          env_vars: [{ name, source: how_to_get }],
-        })),
-      }),
-      must_haves: {
-        truths: data.truths.map((truth) => oneLine(truth, 1000)),
-        artifacts: data.artifacts,
-        key_links: data.key_links,
-      },
-      provides: data.artifacts.map(({ provides }) => provides),
+      ...fieldsOf(data),
       gap_closure: destination.closesGaps === true,
       ...(fingerprints.length > 0 && { dependency_fingerprints: Object.fromEntries(fingerprints) }),
       decisions_fingerprint: decisionsFingerprint(project, phase),
@@ -93,6 +79,27 @@ export function renderPlans(destination: Destination, plans: readonly PlanData[]
     const text = withLineEndsOf(example?.text ?? '', withFrontmatter(frontmatter, `\n${bodyOf(id, data)}`));
     return { id, path: planPathFor(phase, number), text, wave, dependsOn, data };
   });
+}
+
+/** The frontmatter that follows from the plan's own content. */
+export function fieldsOf(data: PlanData): object {
+  return {
+    files_modified: filesOf(data),
+    autonomous: !data.human_check,
+    requirements: data.requirements,
+    ...(data.secrets?.length && {
+      user_setup: data.secrets.map(({ name, service, how_to_get }) => ({
+        service,
+        env_vars: [{ name, source: how_to_get }],
+      })),
+    }),
+    must_haves: {
+      truths: data.truths.map((truth) => oneLine(truth, 1000)),
+      artifacts: data.artifacts,
+      key_links: data.key_links,
+    },
+    provides: data.artifacts.map(({ provides }) => provides),
+  };
 }
 
 /** What each plan declares; and of two that share a file and would run together, the later waits for the earlier. */
@@ -119,7 +126,7 @@ function dependenciesOf(ids: readonly string[], plans: readonly PlanData[]): Map
   return graph;
 }
 
-function bodyOf(id: string, { title, objective, tasks, human_check }: PlanData): string {
+export function bodyOf(id: string, { title, objective, tasks, human_check }: PlanData): string {
   const block = (text: string): string => `\n${escapeTags(text.trim())}\n`;
   const rendered = tasks.map(({ name, files, action, checks, done }, index) =>
     [

@@ -1,11 +1,8 @@
 import { z } from 'zod';
 import system from '../../../prompts/review.md';
-import type { Phase, Project } from '../../planning/project/project';
 import { PLANNING_DIR } from '../../planning/source';
-import { section } from '../../planning/text/template';
+import { paragraphs, section } from '../../planning/text/template';
 import { bullets, oneLine } from '../../planning/text/words';
-import { decisionSections } from '../briefing';
-import { phaseDescription } from '../phase-brief';
 import type { Run } from '../run';
 import type { Claim, Item } from './evidence';
 import { fileText } from './must-haves';
@@ -39,20 +36,9 @@ function confirm(root: string, { path, line, quote }: z.infer<typeof citation>):
   return at ? `${path}:${at}` : undefined;
 }
 
-export async function judgeClaims(
-  run: Run,
-  project: Project,
-  phase: Phase,
-  claims: readonly Claim[],
-  context: string,
-): Promise<Item[]> {
+export async function judgeClaims(run: Run, claims: readonly Claim[], context: string): Promise<Item[]> {
   const cited = ({ citations = [] }: Verdict): string[] => citations.flatMap((each) => confirm(run.root, each) ?? []);
-  const brief = [
-    phaseDescription(project, phase),
-    decisionSections(project, phase),
-    context,
-    section('The claims', claims.map(({ claim }, index) => `${index + 1}. ${claim}`).join('\n')),
-  ];
+  const numbered = claims.map(({ claim }, index) => `${index + 1}. ${claim}`).join('\n');
   let corrected = false;
   const review = ({ verdicts }: { verdicts: Verdict[] }): string | undefined => {
     const faults = claims.flatMap((_, index) => {
@@ -68,7 +54,7 @@ export async function judgeClaims(
   };
   const job = {
     system,
-    brief: brief.filter(Boolean).join('\n\n'),
+    brief: paragraphs(context, section('The claims', numbered)),
     tools: run.readingTools(),
     result: z.object({ verdicts: z.array(verdict) }),
     review,

@@ -1,8 +1,8 @@
 import { RunError } from '../../host/run-error';
+import { withField } from '../../planning/edit/field-edits';
 import { fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
-import { findFrontmatter, frontmatterValue } from '../../planning/text/frontmatter-block';
-import { applyEdits, insert, withLineEndsOf } from '../../planning/text/spans';
+import { frontmatterValue } from '../../planning/text/frontmatter-block';
 import { section } from '../../planning/text/template';
 import type { WorkflowArgs } from '../catalog';
 import { quotedFile } from '../phase-brief';
@@ -47,8 +47,7 @@ export async function planGaps(run: Run, args: WorkflowArgs): Promise<string> {
 
 /** Another tool's report does not say how many plans it covers, and would still count once the fixes are built. */
 function withReviewedCount(text: string, plans: number): string {
-  if (frontmatterValue(text, 'plans_reviewed') !== undefined) return text;
-  const block = findFrontmatter(text);
-  const line = `plans_reviewed: ${plans}\n`;
-  return applyEdits(text, [insert(block?.yaml.end ?? 0, withLineEndsOf(text, block ? line : `---\n${line}---\n`))]);
+  return frontmatterValue(text, 'plans_reviewed') === undefined
+    ? withField(text, 'plans_reviewed', String(plans))
+    : text;
 }

@@ -19,10 +19,14 @@ const TITLES: Record<Item['kind'], string> = {
 const RESULTS: Record<Item['result'], string> = { passed: 'Passed', failed: 'Failed', person: 'Needs a person' };
 
 /** What an earlier review found to hold, and what it found lacking. */
-export function earlierReview(text: string): { held: string[]; gaps: string[] } {
+export function earlierReview(text: string): { held: string[]; gaps: string[]; reasons: string[] } {
   const fields = parseFrontmatter(text)?.fields;
-  const gaps = itemValues(fieldOf(fields, 'gaps')?.value).map((gap) => textOf(partOf(gap, 'truth') ?? gap));
-  return { held: itemsOf(fieldOf(fields, 'held')?.value).map((item) => item.text), gaps };
+  const gaps = itemValues(fieldOf(fields, 'gaps')?.value);
+  return {
+    held: itemsOf(fieldOf(fields, 'held')?.value).map((item) => item.text),
+    gaps: gaps.map((gap) => textOf(partOf(gap, 'truth') ?? gap)),
+    reasons: gaps.map((gap) => textOf(partOf(gap, 'reason'))),
+  };
 }
 
 export function verificationText(phase: Phase, items: readonly Item[], heldBefore: readonly string[]): string {

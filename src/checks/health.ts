@@ -1,0 +1,138 @@
+// The doctor's rules for the planning folder as a whole. Every line that a fix changes is in the span of a finding.
+import { olderEntries, STATE_LINE_LIMIT } from '../planning/edit/state-compaction';
+import type { Finding } from '../planning/finding';
+import { numberKey } from '../planning/names';
+import { withChanges } from '../planning/project/overlay';
+import { isLive, type Project, type Scope } from '../planning/project/project';
+import { applyEdits, contains, replace, splitLines, type TextEdit } from '../planning/text/spans';
+import { count, groupBy, oneLine } from '../planning/text/words';
+import { activeFiles, type CheckOptions, checkFile } from './check';
+import { type Problem, severitySettings, toFindings } from './codes';
+
+const FILE_START = { start: 0, end: 0 };
+export const HISTORY_FILE = 'STATE-HISTORY.md';
+
+/** Only the fixes of these codes are safe without a person: they bring a view up to date, or move text whole. */
+const SAFE = ['state-drift', 'state-oversized'];
+
+export function healthFindings(project: Project, options: CheckOptions): Finding[] {
+  const roadmaps = project.scopes.flatMap(({ roadmapPath }) => roadmapPath ?? []);
+  const inRoadmaps = roadmaps.flatMap((path) => checkFile(project, path, options));
+  // A tick in the roadmap can move the current phase, so STATE.md is judged as if that were mended.
+  const mended = withChanges(project, fixedTexts(project, inRoadmaps));
+  const inOthers = activeFiles(project)
+    .filter((path) => !roadmaps.includes(path))
+    .flatMap((path) => checkFile(mended, path, options));
+  const severities = { ...options.severities, ...severitySettings(project.scopes[0].config.severities) };
+  const own = project.scopes.flatMap((scope) =>
+    [...structureProblems(project, scope), ...sizeProblems(project, scope)].flatMap(([path, problem]) =>
+      toFindings(path, [problem], severities),
+    ),
+  );
+  return oneFindingPerEdit(
+    project,
+    [...own, ...inRoadmaps, ...inOthers].map((finding) =>
+      SAFE.includes(finding.code) ? finding : { ...finding, fix: undefined },
+    ),
+  );
+}
+
+/** The files as they are once the findings' fixes are made. */
+export function fixedTexts({ documents }: Project, findings: readonly Finding[]): Map<string, string> {
+  const fixable = findings.filter(({ code, fix }) => fix?.edits.length && SAFE.includes(code));
+  return new Map(
+    [...groupBy(fixable, ({ path }) => path)].map(([path, own]) => [
+      path,
+      applyEdits(documents.text(path), apart(own.flatMap(({ fix }) => fix?.edits ?? []))),
+    ]),
+  );
+}
+
+/** Drops each edit that overlaps an earlier one. */
+function apart(edits: readonly TextEdit[]): TextEdit[] {
+  return edits.filter(
+    (edit, index) =>
+      !edits
+        .slice(0, index)
+        .some((other) => edit.start === other.start || (edit.start < other.end && other.start < edit.end)),
+  );
+}
+
+function oneFindingPerEdit({ documents }: Project, findings: readonly Finding[]): Finding[] {
+  const seen = new Set<string>();
+  return findings.flatMap((finding) => {
+    const { path, span, fix, code } = finding;
+    if (!fix || code !== 'state-drift') return [finding];
+    const text = documents.text(path);
+    const isOnItsLine = (edit: TextEdit): boolean =>
+      contains(span, edit.start) ||
+      !/[\r\n]/.test(text.slice(Math.min(span.start, edit.start), Math.max(span.start, edit.start)));
+    const further = fix.edits.filter(
+      (edit) => !isOnItsLine(edit) && !seen.has(`${path}${edit.start}`) && seen.add(`${path}${edit.start}`),
+    );
+    const followers = further.map((edit) => ({
+      ...finding,
+      span: { start: edit.start, end: edit.end },
+      message: `This says "${oneLine(text.slice(edit.start, edit.end), 80)}"; the files say "${oneLine(edit.text, 80)}".`,
+      fix: { ...fix, edits: [edit] },
+    }));
+    const edits = fix.edits.filter(isOnItsLine);
+    return [{ ...finding, fix: edits.length > 0 ? { ...fix, edits } : undefined }, ...followers];
+  });
+}
+
+function structureProblems(project: Project, scope: Scope): [string, Problem][] {
+  const live = scope.phases.filter((phase) => isLive(phase) && phase.dir);
+  const note = (path: string, code: Problem['code'], message: string): [string, Problem] => [
+    path,
+    { code, span: FILE_START, message },
+  ];
+  const expected = { 'ROADMAP.md': scope.roadmapPath, 'STATE.md': scope.statePath };
+  const missing = Object.entries(expected)
+    .filter(([, path]) => !path && live.length > 0)
+    .map(([name]) => note(`${scope.dir}/${name}`, 'missing-document', `There are phases, but no ${name}.`));
+  const empty =
+    scope.roadmapPath &&
+    scope.roadmap.phases.length === 0 &&
+    !project.documents.source.read(scope.roadmapPath)?.problem;
+  const twins = [...groupBy(live, ({ number }) => numberKey(number)).values()].filter((group) => group.length > 1);
+  return [
+    ...missing,
+    ...(empty
+      ? [note(scope.roadmapPath ?? '', 'missing-document', 'No phase was found in its headings, lists or tables.')]
+      : []),
+    ...live
+      .filter(({ entry }) => !entry && scope.roadmapPath && !empty)
+      .map(({ dir, number }) =>
+        note(dir ?? '', 'phase-not-in-roadmap', `Phase ${number} has a folder, but is not in the roadmap.`),
+      ),
+    ...twins.map((group) =>
+      note(
+        group[0]?.dir ?? '',
+        'duplicate-phase',
+        `These folders share a number: ${group.map(({ dir }) => dir).join(', ')}.`,
+      ),
+    ),
+  ];
+}
+
+function sizeProblems({ documents }: Project, { statePath }: Scope): [string, Problem][] {
+  const text = documents.text(statePath);
+  const lines = splitLines(text).length;
+  if (!statePath || lines <= STATE_LINE_LIMIT) return [];
+  const size = `STATE.md has ${lines} lines, and is meant to stay under ${STATE_LINE_LIMIT}.`;
+  const problems = olderEntries(text).map(
+    (list): Problem => ({
+      code: 'state-oversized',
+      span: { start: list.start, end: list.start + text.slice(list.start, list.end).replace(/\r?\n$/, '').length },
+      message: `${size} Under "${oneLine(list.heading, 60)}", ${count(list.entries, 'older item')} can move to ${HISTORY_FILE}.`,
+      fix: { title: `Move them to ${HISTORY_FILE}`, edits: [replace(list, '')] },
+    }),
+  );
+  const byHand: Problem = {
+    code: 'state-oversized',
+    span: FILE_START,
+    message: `${size} It has no long list to move, so shorten it by hand.`,
+  };
+  return (problems.length > 0 ? problems : [byHand]).map((problem) => [statePath, problem]);
+}

@@ -1,0 +1,59 @@
+import { parseRoadmap } from '../documents/roadmap';
+import { unpadded } from '../names';
+import type { OpenMilestone } from '../project/milestone';
+import { outline } from '../text/markdown';
+import { applyEdits, contains, replace, type TextEdit, withLine } from '../text/spans';
+import { oneLine } from '../text/words';
+import { addPhaseEdits, type NewPhase, phaseItem, phaseSection, removePhaseEdits } from './phase-edits';
+
+/** The milestone's phases shrink to a ticked list. Their rows stay in the table, and their details in the archive. */
+export function withMilestoneShipped(text: string, { version, title, phases }: OpenMilestone, date: string): string {
+  const removals = phases.flatMap(({ entry }) => (entry ? removePhaseEdits(text, { ...entry, row: undefined }) : []));
+  const labels = outline(text).flatMap((block): TextEdit[] => {
+    const namesIt =
+      block.kind !== 'row' &&
+      /^\W{0,12}(?:(?:current )?milestone\W+)?(v[\d.]*\d)/i.exec(block.text)?.[1]?.toLowerCase() ===
+        version.toLowerCase();
+    if (!namesIt || block.kind === 'text' || removals.some((span) => contains(span, block.start))) return [];
+    const label = block.text
+      .replace(/🚧|📋|🔄/u, '✅')
+      .replace(/\((?:in progress|active|current|planned)\)/i, `(shipped ${date})`);
+    const box =
+      block.kind === 'item' && block.box ? [{ start: block.box.offset, end: block.box.offset + 1, text: 'x' }] : [];
+    return [replace(block, label), ...box];
+  });
+  const list = phases.map(({ number, name }) => `- [x] Phase ${unpadded(number)}: ${oneLine(name)}`).join('\n');
+  const summary = `<summary>✅ ${oneLine(title).replace(/[<>]/g, '')} — SHIPPED ${date}</summary>`;
+  return withLine(
+    applyEdits(text, [...merged(removals), ...labels]),
+    `\n<details>\n${summary}\n\n${list}\n\n</details>`,
+  );
+}
+
+/** Removals that touch or overlap, as one. */
+function merged(removals: readonly TextEdit[]): TextEdit[] {
+  const result: TextEdit[] = [];
+  for (const edit of removals.toSorted((a, b) => a.start - b.start)) {
+    const last = result.at(-1);
+    if (last && edit.start <= last.end) last.end = Math.max(last.end, edit.end);
+    else result.push({ ...edit });
+  }
+  return result;
+}
+
+export function withMilestoneStarted(text: string, title: string, goal: string, phases: readonly NewPhase[]): string {
+  const body = [
+    `## 🚧 ${oneLine(title)}`,
+    `**Milestone goal**: ${oneLine(goal, 2000)}`,
+    phases.map(phaseItem).join('\n'),
+    ...phases.map((phase) => phaseSection(phase)),
+  ];
+  const withRows = phases.reduce((rest, phase) => {
+    const roadmap = parseRoadmap(rest);
+    const rows = roadmap.phases.map((entry) => ({ ...entry, item: undefined, heading: undefined }));
+    const inOrder = rows.toSorted((a, b) => (a.row?.line.start ?? 0) - (b.row?.line.start ?? 0));
+    // The last edit is the phase's section, which goes under the new heading instead.
+    return applyEdits(rest, addPhaseEdits(rest, roadmap, inOrder, phase).slice(0, -1));
+  }, text);
+  return withLine(withRows, `\n${body.join('\n\n')}`);
+}

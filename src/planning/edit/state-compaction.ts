@@ -1,0 +1,57 @@
+import { type Block, outline } from '../text/markdown';
+import { normalizeLineEnds, type Span, splitLines } from '../text/spans';
+
+export const STATE_LINE_LIMIT = 150;
+const TARGET_LINES = 130;
+const ENTRIES_KEPT = 5;
+const STAYS = /current position|blocker|concern|continuity|pending|next|reference/i;
+
+export interface Movable extends Span {
+  heading: string;
+  /** With its table's header, where it is rows. */
+  text: string;
+  entries: number;
+}
+
+/** The older entries of STATE.md's longest lists and tables, as whole lines: enough of them to bring it under its limit. */
+export function olderEntries(text: string): Movable[] {
+  let excess = splitLines(text).length - TARGET_LINES;
+  if (splitLines(text).length <= STATE_LINE_LIMIT) return [];
+  const chosen: Movable[] = [];
+  for (const list of movableLists(text).sort((a, b) => b.end - b.start - (a.end - a.start))) {
+    if (excess <= 0) break;
+    chosen.push(list);
+    excess -= splitLines(text, list.start, list.end).length - 1;
+  }
+  return chosen.sort((a, b) => a.start - b.start);
+}
+
+function movableLists(text: string): Movable[] {
+  const lists: { heading: string; header?: Block; entries: Block[] }[] = [];
+  let heading = '';
+  let open: (typeof lists)[number] | undefined;
+  for (const block of outline(text)) {
+    const isEntry = block.kind === 'row' ? !block.header : block.kind === 'item' && block.indent === 0;
+    if (block.kind === 'heading') heading = block.text;
+    if (block.start > block.line.start && /^\s/.test(text.charAt(block.line.start)) && !isEntry) continue;
+    if (!isEntry || (open?.entries[0] && open.entries[0].kind !== block.kind)) open = undefined;
+    if (!open && (isEntry || block.kind === 'row')) {
+      open = { heading, header: isEntry ? undefined : block, entries: [] };
+      lists.push(open);
+    }
+    if (isEntry) open?.entries.push(block);
+  }
+  return lists.flatMap(({ heading: title, header, entries }): Movable[] => {
+    const [first, firstKept] = [entries[0], entries.at(-ENTRIES_KEPT)];
+    if (!first || !firstKept || first === firstKept || STAYS.test(title)) return [];
+    const span = { start: first.line.start, end: firstKept.line.start };
+    return [
+      {
+        ...span,
+        heading: title,
+        entries: entries.length - ENTRIES_KEPT,
+        text: normalizeLineEnds(text.slice(header?.line.start ?? span.start, span.end)).trimEnd(),
+      },
+    ];
+  });
+}

@@ -1,0 +1,67 @@
+// The milestone under way, and where this project keeps those that have shipped.
+import { versionIn } from '../documents/milestones';
+import { sortedBy } from '../names';
+import { findEntry } from '../source';
+import { isShelved } from './next-action';
+import { isLive, type Phase, type Project, type Scope } from './project';
+
+export interface OpenMilestone {
+  scope: Scope;
+  version: string;
+  title: string;
+  phases: Phase[];
+  auditPath: string;
+}
+
+export function milestonesFile(scope: Scope): string {
+  return findEntry(scope.dir, scope.entries, 'MILESTONES.md') ?? `${scope.dir}/MILESTONES.md`;
+}
+
+export function milestonesDir(scope: Scope): string {
+  return findEntry(scope.dir, scope.entries, 'milestones') ?? `${scope.dir}/milestones`;
+}
+
+/** Oldest first. */
+export function shippedVersions({ documents }: Project, scope: Scope): string[] {
+  const names = [
+    ...scope.roadmap.milestones.filter(({ shipped }) => shipped).map(({ id }) => id),
+    ...documents.source.list(milestonesDir(scope)).flatMap(({ name }) => (/audit/i.test(name) ? [] : name)),
+  ];
+  return sortedBy([...new Set(names.flatMap((name) => versionIn(name)?.toLowerCase() ?? []))], (version) => version);
+}
+
+export function nextVersion(project: Project, scope: Scope): string {
+  const [major, minor = 0] = shippedVersions(project, scope).at(-1)?.slice(1).split('.').map(Number) ?? [];
+  return major === undefined ? 'v1.0' : `v${major}.${minor + 1}`;
+}
+
+/** The open phases, up to the first of a later milestone. A roadmap that names none is one milestone. */
+export function openMilestone(project: Project, scope: Scope): OpenMilestone | undefined {
+  const open = scope.phases.filter((phase) => isLive(phase) && !isShelved(phase));
+  if (open.length === 0) return undefined;
+  const named = open.find((phase) => phase.milestone && !phase.milestone.shipped)?.milestone;
+  const later = open.findIndex(({ milestone }) => milestone && !milestone.shipped && milestone !== named);
+  const phases = open.filter(({ milestone }, index) => later < 0 || index < later || milestone === named);
+  const version = versionIn(named?.id ?? '') ?? nextVersion(project, scope);
+  const title = named?.title.includes(version) ? named.title : `${version} ${named?.title ?? project.name}`;
+  return { scope, version, title, phases, auditPath: `${scope.dir}/${version}-MILESTONE-AUDIT.md` };
+}
+
+export interface ArchiveLayout {
+  document(name: string): string;
+  /** Absent in a project that leaves its shipped phases where they are. */
+  phasesDir?: string;
+}
+
+/** `milestones/v1.0-phases` and `v1.0-ROADMAP.md`, or `milestones/v1.0/phases` and `v1.0/ROADMAP.md`. */
+export function archiveLayout({ documents }: Project, scope: Scope, version: string): ArchiveLayout {
+  const dir = milestonesDir(scope);
+  const entries = documents.source.list(dir).filter(({ name }) => /^v\d/i.test(name) && !/audit/i.test(name));
+  if (entries.some(({ name, isDirectory }) => isDirectory && /^v[\d.]+$/i.test(name)))
+    return { document: (name) => `${dir}/${version}/${name}`, phasesDir: `${dir}/${version}/phases` };
+  const movesPhases = entries.length === 0 || entries.some(({ isDirectory }) => isDirectory);
+  return {
+    document: (name) => `${dir}/${version}-${name}`,
+    phasesDir: movesPhases ? `${dir}/${version}-phases` : undefined,
+  };
+}

@@ -1,0 +1,138 @@
+import { z } from 'zod';
+import planPrompt from '../../../prompts/test-plan.md';
+import sortingPrompt from '../../../prompts/test-sorting.md';
+import { gitWriteIn } from '../../agent/command-policy';
+import type { Part } from '../../host/questions';
+import { paragraphs, section } from '../../planning/text/template';
+import { bullets, count } from '../../planning/text/words';
+import { canFail } from '../../planning/verify/weakness';
+import { approveOrRevise, revisionNote } from '../approval';
+import { projectPath } from '../plan/plan-data';
+import { CANCEL, type Session } from '../session';
+
+const TEST_PATH =
+  /(?:^|\/)(?:tests?|specs?|e2e|__tests__|cypress|testdata|[\w.]+\.Tests?)\/|[._-](?:test|spec|cy)s?\.\w+$|(?:^|\/)(?:test_[^/]*|conftest\.py)$|[a-z](?:Test|Spec)s?\.\w+$/;
+
+export function isTestPath(path: string): boolean {
+  return TEST_PATH.test(path);
+}
+
+const sorting = z.object({
+  files: z.array(z.object({ path: z.string(), kind: z.enum(['unit', 'e2e', 'skip']), reason: z.string() })),
+  conventions: z.string().min(1),
+});
+
+const testFile = z.object({
+  path: projectPath,
+  kind: z.enum(['unit', 'e2e']),
+  covers: z.array(z.string()).min(1).describe('The source files'),
+  cases: z.array(z.string()).min(1).max(30).describe('Each says what is done, and what must come of it'),
+  command: z.string().min(1),
+});
+
+const testPlan = z.object({ tests: z.array(testFile).min(1).max(30) });
+
+export type TestFile = z.infer<typeof testFile>;
+
+const KINDS = [
+  { value: 'unit', label: 'Unit' },
+  { value: 'e2e', label: 'End to end' },
+  { value: 'skip', label: 'Skip' },
+];
+
+/** The model sorts the files and drafts the tests; the user adjusts both. */
+export async function agreeTests(
+  session: Session,
+  background: string,
+  files: readonly string[],
+): Promise<{ conventions: string; tests: TestFile[] }> {
+  const tools = session.run.readingTools();
+  const sorted = await session.job('sort', 'Sort the files', {
+    system: sortingPrompt,
+    brief: paragraphs(background, section('Its files', bullets(files))),
+    tools,
+    result: sorting,
+    review: (result) =>
+      bullets(
+        files
+          .filter((path) => !result.files.some((file) => file.path === path))
+          .map((path) => `${path} is not sorted.`),
+      ) || undefined,
+  });
+  const choices = files.map((path): Part => {
+    const { kind, reason } = sorted.files.find((file) => file.path === path) ?? {};
+    return {
+      type: 'choice',
+      id: path,
+      label: path,
+      help: reason,
+      options: KINDS,
+      value: kind,
+      compact: true,
+      required: true,
+    };
+  });
+  const { values } = await session.ask({
+    kind: 'gate',
+    title: 'Which files get which tests?',
+    parts: [
+      ...choices,
+      {
+        type: 'input',
+        id: ':conventions',
+        label: 'How tests are written here',
+        lines: 3,
+        value: sorted.conventions,
+        required: true,
+      },
+    ],
+    actions: [{ id: 'continue', label: 'Plan the tests' }, CANCEL],
+  });
+  const wanted = files.filter((path) => values[path] !== 'skip');
+  const conventions = section('How tests are written here', values[':conventions'] ?? '');
+  if (wanted.length === 0) return { conventions, tests: [] };
+  const { tests } = await approveOrRevise<z.infer<typeof testPlan>>(session, {
+    draft: (revision) =>
+      session.job('plan', 'Plan the tests', {
+        system: planPrompt,
+        brief: paragraphs(
+          background,
+          conventions,
+          section('The files to test', bullets(wanted.map((path) => `${path}: ${values[path]}`))),
+          revisionNote(revision),
+        ),
+        tools,
+        result: testPlan,
+        review: (result) => bullets(result.tests.flatMap(faultsOf)) || undefined,
+      }),
+    preview: (result) => ({
+      kind: 'gate',
+      title: `Write ${count(result.tests.length, 'test file')}?`,
+      parts: result.tests.map(testCard),
+    }),
+  });
+  return { conventions, tests };
+}
+
+function faultsOf({ path, command }: TestFile): string[] {
+  return [
+    ...(isTestPath(path)
+      ? []
+      : [`${path} is not named as a test is. Put it in a test folder, or end its name in .test or _test.`]),
+    ...(canFail(command) && !gitWriteIn(command)
+      ? []
+      : [`The command of ${path} must fail when a test does, and must not write to git.`]),
+  ];
+}
+
+function testCard({ path, kind, cases, command }: TestFile): Part {
+  return {
+    type: 'card',
+    title: path,
+    tag: kind,
+    parts: [
+      { type: 'list', items: cases },
+      { type: 'code', text: command },
+    ],
+  };
+}

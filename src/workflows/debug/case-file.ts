@@ -1,0 +1,87 @@
+import { DiskSource } from '../../host/disk-source';
+import { changeText } from '../../host/files';
+import {
+  type DebugSection,
+  type Fields,
+  sectionFields,
+  withEntry,
+  withSection,
+} from '../../planning/documents/debug-file';
+import { withField } from '../../planning/edit/field-edits';
+import { baseName } from '../../planning/source';
+import { frontmatterValue } from '../../planning/text/frontmatter-block';
+import { planningFile } from '../planning-writer';
+import type { Run } from '../run';
+
+export type DebugStatus = 'investigating' | 'diagnosed' | 'fixing' | 'awaiting_human_verify' | 'resolved';
+
+/** The investigation's only memory. Symptoms have no setter, and evidence can only be added to. */
+export class CaseFile {
+  constructor(
+    private readonly run: Run,
+    readonly path: string,
+  ) {}
+
+  get slug(): string {
+    return baseName(this.path).slice(0, -3);
+  }
+
+  get text(): string {
+    return new DiskSource(this.run.root).read(this.path)?.text ?? '';
+  }
+
+  field(key: 'status' | 'mode'): string {
+    return frontmatterValue(this.text, key) ?? '';
+  }
+
+  read(section: DebugSection): Fields {
+    return sectionFields(this.text, section);
+  }
+
+  create(text: string): Promise<void> {
+    return this.change(() => this.run.secrets.redact(text));
+  }
+
+  set(key: 'status', value: DebugStatus): Promise<void>;
+  set(key: 'mode', value: 'test-first'): Promise<void>;
+  set(key: string, value: string): Promise<void> {
+    return this.change((text) => withField(text, key, value));
+  }
+
+  /** A field that is left out keeps its value; one that is undefined goes. */
+  update(section: 'Current Focus' | 'Reasoning Checkpoint' | 'Resolution', fields: Fields): Promise<void> {
+    return this.change((text) =>
+      withSection(text, section, { ...sectionFields(text, section), ...this.redacted(fields) }),
+    );
+  }
+
+  append(section: 'Eliminated' | 'Evidence', fields: Fields): Promise<void> {
+    return this.change((text) =>
+      withEntry(text, section, { ...this.redacted(fields), timestamp: new Date().toISOString() }),
+    );
+  }
+
+  /** Closes the open hypothesis as wrong. */
+  async eliminate(hypothesis: string | undefined, evidence: string): Promise<void> {
+    await this.append('Eliminated', { hypothesis, evidence });
+    await this.update('Current Focus', {
+      hypothesis: undefined,
+      test: undefined,
+      expecting: undefined,
+      supported: undefined,
+      next_action: 'Form the next hypothesis.',
+    });
+  }
+
+  private redacted(fields: Fields): Fields {
+    return Object.fromEntries(
+      Object.entries(fields).map(([key, value]) => [key, value && this.run.secrets.redact(value)]),
+    );
+  }
+
+  private async change(edit: (text: string) => string): Promise<void> {
+    changeText(await planningFile(this.run, this.path), (text = '') =>
+      withField(edit(text), 'updated', new Date().toISOString()),
+    );
+  }
+}

@@ -1,0 +1,162 @@
+import type { Repository } from '../../git/repository';
+import { RunError } from '../../host/run-error';
+import { sectionText, triggerOf } from '../../planning/documents/debug-file';
+import { scopeHolding } from '../../planning/project/lookup';
+import { activeScope } from '../../planning/project/next-action';
+import type { Project } from '../../planning/project/project';
+import { freePath, sideDir } from '../../planning/project/side-names';
+import { debugFiles } from '../../planning/project/side-work';
+import { dirName } from '../../planning/source';
+import { withLine } from '../../planning/text/spans';
+import { bullets, oneLine, slugOf, today } from '../../planning/text/words';
+import { selectItem } from '../capture/items';
+import type { WorkflowArgs } from '../catalog';
+import { PlanningWriter } from '../planning-writer';
+import type { Run } from '../run';
+import { askOrCancel, CANCEL } from '../session';
+import { CaseFile } from './case-file';
+import { fix } from './fix';
+import { hasCheckpoint, investigate, knowledgeBaseOf } from './investigation';
+import { gatherSymptoms, newCaseText } from './symptoms';
+
+const MAX_ROUNDS = 3;
+
+/** Symptoms, a cause that evidence bears out, a checked fix, and the user's word that it is gone. */
+export async function debug(run: Run, args: WorkflowArgs): Promise<string> {
+  if (args.diagnose && args.testFirst) throw new RunError('bad-input', 'Choose one: diagnose only, or test first.');
+  const repository = await run.openRepository();
+  await run.loadModel();
+  const project = run.projectOrEmpty();
+  const {
+    path,
+    text,
+    mode = args.diagnose ? 'diagnose' : args.testFirst ? 'test-first' : 'fix',
+  } = await chooseCase(run, project, args);
+  const file = new CaseFile(run, path);
+  const isOurs = !(await repository.uncommitted([path])).has(path);
+  if (text) await file.create(text);
+  run.setTitle(`Debug: ${oneLine(triggerOf(file.text), 80) || file.slug}`);
+  const save = (subject: string, write: (writer: PlanningWriter) => Promise<void>): Promise<void> =>
+    PlanningWriter.save(
+      run.forRecord(),
+      { subject: `docs(debug): ${subject}`, scope: scopeHolding(project, path).config },
+      async (writer) => {
+        if (isOurs) writer.adopt(path);
+        await write(writer);
+      },
+    );
+  let resolved = false;
+  try {
+    if (mode === 'test-first') await file.set('mode', mode);
+    resolved = await pursue(run, repository, file, mode === 'diagnose');
+  } finally {
+    if (!resolved) await save(`record ${file.slug} (${file.field('status')})`, async () => {});
+  }
+  if (!resolved)
+    return `The cause: ${file.read('Resolution').root_cause}\n\nNothing was changed. Debug ${file.slug} again to have it fixed.`;
+  await file.set('status', 'resolved');
+  const archived = freePath(run.project(), `${dirName(path)}/resolved/${file.slug}`);
+  const entry = knowledgeEntry(file);
+  await save(`resolve ${file.slug}`, async (writer) => {
+    await writer.move(path, archived);
+    await writer.edit(knowledgeBaseOf(file), (old) => withLine(old || '# Debug knowledge base\n', entry));
+  });
+  return `Resolved. The investigation is in ${archived}.`;
+}
+
+/** An open investigation to go on with, or the text of a new one. */
+async function chooseCase(
+  run: Run,
+  project: Project,
+  args: WorkflowArgs,
+): Promise<{ path: string; text?: string; mode?: string }> {
+  const open = project.scopes.flatMap((scope) => debugFiles(project, scope)).filter((item) => item.open);
+  if (args.item) return { path: selectItem(open, args.item, 'investigation').path };
+  if (open.length > 0 && args.text === undefined && !args.check && !args.phase && !args.selection) {
+    const options = [
+      ...open.map(({ path, title, status }) => ({ value: path, label: title, description: status })),
+      { value: 'new', label: 'Something new' },
+    ];
+    const { values } = await askOrCancel(run, {
+      kind: open.length === 1 ? 'gate' : 'decision',
+      title: 'Which investigation?',
+      parts: [{ type: 'choice', id: 'path', label: 'These are open', options, value: open[0]?.path, required: true }],
+      actions: [{ id: 'continue', label: 'Continue' }, CANCEL],
+    });
+    if (values.path && values.path !== 'new') return { path: values.path };
+  }
+  const report = await gatherSymptoms(run, project, args);
+  const slug = slugOf(run.secrets.redact(report.trigger)).replace(/^(?:readme|.*knowledge-base$)/, 'fault') || 'fault';
+  const text = newCaseText(report);
+  const symptoms = (of: string): string => sectionText(of, 'Symptoms').replace(/^errors:.*(?:\n {2}>.*)*/m, '');
+  // The same report again goes on with its investigation.
+  const same = open.find(({ path }) => symptoms(project.documents.text(path)) === symptoms(text));
+  const path = same?.path ?? freePath(project, `${sideDir(activeScope(project), 'debug')}/${slug}`);
+  return { path, text: same ? undefined : text, mode: report.mode };
+}
+
+/** Returns whether the user has called it fixed. */
+async function pursue(run: Run, repository: Repository, file: CaseFile, diagnoseOnly: boolean): Promise<boolean> {
+  for (let round = 1; round <= MAX_ROUNDS; round++) {
+    if (file.field('status') !== 'awaiting_human_verify') {
+      if (!hasCheckpoint(file) || file.field('status') === 'investigating')
+        await run.step(`investigate ${round}`, 'Find the cause', () =>
+          investigate(run, repository, file, `investigate ${round}`),
+        );
+      if (diagnoseOnly) return false;
+      await run.step(`fix ${round}`, 'Fix it', () => fix(run, repository, file, `fix ${round}`));
+    }
+    const problem = await askForVerdict(run, file);
+    if (problem === undefined) return true;
+    const { root_cause, rejected_fixes = '0' } = file.read('Resolution');
+    await file.append('Evidence', { checked: 'The user tried the fix', found: problem });
+    await file.eliminate(root_cause, `The fault remained after its fix: ${problem}`);
+    await file.update('Resolution', {
+      root_cause: undefined,
+      failing_test: undefined,
+      rejected_fixes: String(Number(rejected_fixes) + 1),
+    });
+    await file.set('status', 'investigating');
+  }
+  throw new RunError('failed', `The fault remains after ${MAX_ROUNDS} fixes. What is known is in ${file.path}.`);
+}
+
+/** Returns what is still wrong, if anything is. */
+async function askForVerdict(run: Run, file: CaseFile): Promise<string | undefined> {
+  const { root_cause, fix: change, verification } = file.read('Resolution');
+  const facts = Object.entries({ Cause: root_cause, Fix: change, Checks: verification }).flatMap(([label, text]) =>
+    text ? `${label}: ${text}` : [],
+  );
+  const { action, values } = await run.host.ask({
+    kind: 'decision',
+    title: 'Is it fixed?',
+    parts: [
+      { type: 'list', items: facts },
+      { type: 'input', id: 'problem', label: 'If not, what do you see?', lines: 2 },
+    ],
+    actions: [
+      { id: 'yes', label: 'It is fixed' },
+      { id: 'no', label: 'It is still wrong', needs: 'problem' },
+      { id: 'later', label: 'Not now', leaves: true },
+    ],
+  });
+  if (action === 'later')
+    throw new RunError('waiting', `The fix waits for your word. Debug ${file.slug} again when you have tried it.`);
+  if (action === 'yes' && values.problem?.trim())
+    await file.append('Evidence', { checked: 'The user tried the fix', found: values.problem });
+  return action === 'no' ? values.problem : undefined;
+}
+
+function knowledgeEntry(file: CaseFile): string {
+  const { actual = sectionText(file.text, 'Symptoms'), errors = '' } = file.read('Symptoms');
+  const { root_cause = '', fix: change = '', files_changed = '' } = file.read('Resolution');
+  const words = new Set(`${actual} ${errors}`.toLowerCase().match(/[\p{L}\p{N}_]{4,}/gu));
+  const facts = {
+    Date: today(),
+    'Error patterns': [...words].slice(0, 30).join(', '),
+    'Root cause': root_cause,
+    Fix: change,
+    'Files changed': files_changed,
+  };
+  return `\n## ${file.slug} — ${oneLine(actual, 100)}\n\n${bullets(Object.entries(facts).map(([label, text]) => `**${label}:** ${oneLine(text, 1000)}`))}\n\n---`;
+}

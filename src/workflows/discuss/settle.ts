@@ -1,0 +1,71 @@
+import system from '../../../prompts/discuss.md';
+import { decisionsFor } from '../../planning/documents/decisions';
+import { addDecisions } from '../../planning/edit/decision-edits';
+import { appendToSection } from '../../planning/edit/sections';
+import type { Phase, Project } from '../../planning/project/project';
+import { normalizeLineEnds } from '../../planning/text/spans';
+import { bullets, oneLine } from '../../planning/text/words';
+import type { Session } from '../session';
+import { type Area, grayAreaForm, grayAreas, type Outcome, outcomeOf } from './gray-areas';
+
+/** The model finds what is still open, and the user decides it. */
+export async function settleGrayAreas(
+  session: Session,
+  project: Project,
+  phase: Phase,
+  brief: string,
+): Promise<Outcome> {
+  const settled = decisionsFor(project, phase, 'locked').map(({ text }) => text);
+  const { areas } = await session.job('areas', 'Find what is still open', {
+    system,
+    brief,
+    tools: session.run.readingTools(),
+    result: grayAreas,
+    review: (result) => faultsIn(result.areas, settled),
+  });
+  const { values } = await session.ask(grayAreaForm(`Decisions for ${phase.name}`, areas, settled));
+  return outcomeOf(areas, values);
+}
+
+function faultsIn(areas: readonly Area[], settled: readonly string[]): string | undefined {
+  const isLocked = ({ title }: Area): boolean =>
+    settled.some((text) =>
+      text
+        .replace(/^D-\w+: /, '')
+        .toLowerCase()
+        .startsWith(`${title.toLowerCase()}:`),
+    );
+  const faults = [
+    ...areas.filter(isLocked).map(({ title }) => `"${title}" is already locked. Leave it out.`),
+    ...areas
+      .filter(({ recommended, options }) => recommended > options.length)
+      .map(({ title }) => `"${title}" recommends an option that it does not have.`),
+  ];
+  return bullets(faults) || undefined;
+}
+
+export function contextText(start: string, vision: string, { locked, deferred, discretion }: Outcome): string {
+  const digest = [
+    ...locked.map(({ short }) => oneLine(short, 160)),
+    ...(deferred.length > 0 ? [`Deferred: ${oneLine(deferred.join('; '), 300)}`] : []),
+    ...(discretion.length > 0 ? [`Left to the model: ${oneLine(discretion.join('; '), 300)}`] : []),
+  ];
+  let text = appendToSection(
+    start,
+    (title) => /^decision summary/i.test(title),
+    '## Decision Summary',
+    bullets(digest),
+  );
+  text = appendToSection(
+    text,
+    (title) => /^vision$/i.test(title),
+    '## Vision',
+    normalizeLineEnds(vision).replace(/^(?=.|\n)/gm, '> '),
+  );
+  text = addDecisions(
+    text,
+    'locked',
+    locked.map(({ full }) => full),
+  );
+  return addDecisions(addDecisions(text, 'deferred', deferred), 'discretion', discretion);
+}

@@ -1,0 +1,166 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { CODES, type Code } from '../../checks/codes';
+import type { Repository } from '../../git/repository';
+import { discardWorktree, openWorktree } from '../../git/worktree';
+import { pathWithin, realLocation } from '../../host/files';
+import { messageOf } from '../../host/run-error';
+import { userDirFor } from '../../host/stored-json';
+import type { Finding } from '../../planning/finding';
+import { count } from '../../planning/text/words';
+import { branchBases } from '../branches/work-branch';
+import { openJournal } from '../build/journal';
+
+/** A finding that is mended by an action, not by an edit. */
+export type Ailment = Finding & { cure?: () => Promise<unknown> };
+
+const SNAPSHOTS_KEPT = 20;
+const STALE_LOCK_MS = 10 * 60_000;
+const STALE_WORKTREE_DAYS = 14;
+
+export function ailment(code: Code, message: string, title?: string, cure?: Ailment['cure']): Ailment {
+  return {
+    path: '.git',
+    span: { start: 0, end: 0 },
+    code,
+    severity: CODES[code],
+    message,
+    cure,
+    fix: title ? { title, edits: [] } : undefined,
+  };
+}
+
+export async function gitHealth(repository: Repository | undefined): Promise<Ailment[]> {
+  if (!repository)
+    return [
+      ailment('git-not-ready', 'This folder is not in a git repository, so nothing can be built. Run `git init`.'),
+    ];
+  const obstacle = await repository.assertCanCommit().catch(messageOf);
+  const indexLock = join(repository.gitDir, 'index.lock');
+  const lockAge = Date.now() - (statSync(indexLock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+  const worktrees = await worktreesOf(repository);
+  return [
+    ...(obstacle ? [ailment('git-not-ready', obstacle)] : []),
+    ...(lockAge > STALE_LOCK_MS
+      ? [ailment('stale-lock', `${indexLock} is over ten minutes old. If no git command is running, delete it.`)]
+      : []),
+    ...(await worktreeHealth(repository, worktrees)),
+    ...(await mergedBranches(repository, worktrees)),
+    ...(await surplusSnapshots(repository)),
+  ];
+}
+
+interface Worktree {
+  dir: string;
+  branch: string;
+  commit: string;
+}
+
+async function worktreesOf(repository: Repository): Promise<Worktree[]> {
+  return (await repository.run(['worktree', 'list', '--porcelain'])).split('\n\n').map((entry) => {
+    const field = (name: string): string => new RegExp(`^${name}(.*)`, 'm').exec(entry)?.[1] ?? '';
+    return { dir: field('worktree '), branch: field('branch refs/heads/'), commit: field('HEAD ') };
+  });
+}
+
+async function worktreeHealth(repository: Repository, all: readonly Worktree[]): Promise<Ailment[]> {
+  const home = realLocation(join(userDirFor(repository.root), 'worktrees'));
+  const found: Ailment[] = [];
+  for (const worktree of all.filter(
+    ({ dir, branch }) => pathWithin(home, dir) !== undefined && branch.startsWith('towpath/work-'),
+  )) {
+    const { dir, branch, commit } = worktree;
+    const isThere = existsSync(dir);
+    const changes = isThere ? (await (await openWorktree(repository, dir)).uncommitted()).size : 0;
+    const ahead = Number(await repository.run(['rev-list', '--count', commit, '--not', 'HEAD']));
+    const days = Math.floor(
+      (Date.now() / 1000 - Number(await repository.run(['log', '-1', '--format=%ct', commit]))) / 86_400,
+    );
+    const remove = async (): Promise<void> => {
+      await discardWorktree(repository, worktree);
+      openJournal(repository).update(({ worktrees }) => {
+        for (const [plan, record] of Object.entries(worktrees)) if (record.branch === branch) delete worktrees[plan];
+      });
+    };
+    if (changes > 0)
+      found.push(
+        ailment(
+          'worktree-dirty',
+          `The worktree ${dir} has ${count(changes, 'uncommitted file')}. Build again to take them up.`,
+        ),
+      );
+    else if (ahead === 0)
+      found.push(
+        ailment(
+          isThere ? 'worktree-merged' : 'worktree-stale',
+          `The worktree ${dir} ${isThere ? 'holds' : 'is gone, and its branch holds'} nothing that is not merged.`,
+          'Remove it and its branch',
+          remove,
+        ),
+      );
+    else {
+      if (!isThere || days >= STALE_WORKTREE_DAYS)
+        found.push(
+          ailment(
+            'worktree-stale',
+            `The worktree ${dir} ${isThere ? `has had no commit for ${days} days` : 'is gone'}. Its branch ${branch} is not merged, so it stays.`,
+          ),
+        );
+      const unpushed = Number(await repository.run(['rev-list', '--count', commit, '--not', 'HEAD', '--remotes']));
+      if (unpushed > 0)
+        found.push(
+          ailment(
+            'worktree-unpushed',
+            `${branch} has ${count(unpushed, 'commit')} that are neither merged nor pushed. Build again to merge them.`,
+          ),
+        );
+    }
+  }
+  return found;
+}
+
+/** Only branches that Towpath made, and only where the branch that they came from has all their work. */
+async function mergedBranches(repository: Repository, worktrees: readonly Worktree[]): Promise<Ailment[]> {
+  const { bases } = branchBases(repository).read();
+  const lines = (
+    await repository.run(['for-each-ref', '--format=%(objectname) %(refname:lstrip=2)', 'refs/heads/'])
+  ).split('\n');
+  const found: Ailment[] = [];
+  for (const [tip = '', branch = ''] of lines.map((line) => line.split(' '))) {
+    if (
+      !(Object.hasOwn(bases, branch) || branch.startsWith('towpath/work-')) ||
+      worktrees.some((worktree) => worktree.branch === branch)
+    )
+      continue;
+    const base = bases[branch] ? `refs/heads/${bases[branch]}` : 'HEAD';
+    // After a squash, merging it again would change nothing.
+    const addsNothing = async (): Promise<boolean> =>
+      bases[branch] === '' &&
+      (await repository.attempt(['merge-tree', '--write-tree', base, tip])).stdout.trim() ===
+        (await repository.resolve(`${base}^{tree}`));
+    if ((await repository.isAncestor(tip, base)) || (await addsNothing()))
+      found.push(
+        ailment('merged-branch', `The branch ${branch} (${tip.slice(0, 10)}) is merged.`, 'Delete it', () =>
+          repository.run(['update-ref', '-d', `refs/heads/${branch}`, tip]),
+        ),
+      );
+  }
+  return found;
+}
+
+/** A snapshot that alone keeps a commit reachable is never surplus. */
+async function surplusSnapshots(repository: Repository): Promise<Ailment[]> {
+  const refs = (
+    await repository.run(['for-each-ref', '--sort=refname', '--format=%(refname)', 'refs/towpath/snapshots/'])
+  )
+    .split('\n')
+    .slice(0, -SNAPSHOTS_KEPT);
+  const surplus: string[] = [];
+  for (const ref of refs)
+    if (!(await repository.run(['rev-list', '-1', ref, '--not', '--branches', '--tags']))) surplus.push(ref);
+  const input = surplus.map((ref) => `delete ${ref}\n`).join('');
+  const message = `${count(surplus.length, 'snapshot')} before the latest ${SNAPSHOTS_KEPT} hold nothing that a branch does not.`;
+  return input
+    ? [ailment('surplus-snapshots', message, 'Delete them', () => repository.run(['update-ref', '--stdin'], { input }))]
+    : [];
+}

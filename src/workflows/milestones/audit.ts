@@ -1,0 +1,158 @@
+import { RunError } from '../../host/run-error';
+import { parseRequirements } from '../../planning/documents/requirements';
+import { summaryDigest } from '../../planning/documents/summary-digest';
+import { readPlan } from '../../planning/plan/plan';
+import { type OpenMilestone, openMilestone } from '../../planning/project/milestone';
+import { activeScope } from '../../planning/project/next-action';
+import { hasUnbuiltPlans, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
+import { phaseDependencies, phaseTopic } from '../../planning/project/related';
+import { findRequirement, phaseRequirements } from '../../planning/project/requirement-index';
+import { withFrontmatter } from '../../planning/text/frontmatter';
+import { frontmatterValue } from '../../planning/text/frontmatter-block';
+import { paragraphs, section } from '../../planning/text/template';
+import { bullets, clip, count, listed, oneLine } from '../../planning/text/words';
+import { PlanningWriter } from '../planning-writer';
+import { type Claim, type Item, statusOf } from '../review/evidence';
+import { judgeClaims } from '../review/judgement';
+import type { Run } from '../run';
+
+const MAX_PHASE_DIGEST = 2500;
+const RESULTS: Record<Item['result'], string> = { passed: 'Passed', failed: 'Failed', person: 'Needs a person' };
+
+export function currentMilestone(project: Project): OpenMilestone {
+  const milestone = openMilestone(project, activeScope(project));
+  if (!milestone) throw new RunError('bad-input', 'No milestone is open. Start the next one.');
+  return milestone;
+}
+
+export function isBuilt(phase: Phase): boolean {
+  return phase.status === 'complete' || (phase.summaries.length > 0 && !hasUnbuiltPlans(phase));
+}
+
+function planCount({ phases }: OpenMilestone): number {
+  return phases.flatMap(({ plans }) => plans).length;
+}
+
+/** The audit's status, unless plans have been added since. */
+export function auditStatus({ documents }: Project, milestone: OpenMilestone): string | undefined {
+  const text = documents.text(milestone.auditPath);
+  const audited = Number(frontmatterValue(text, 'plans_audited') ?? planCount(milestone));
+  return audited === planCount(milestone) ? frontmatterValue(text, 'status') : undefined;
+}
+
+/** Each requirement against its evidence, and each phase against those that it builds on. */
+export async function auditMilestone(run: Run): Promise<string> {
+  const project = run.project();
+  const milestone = currentMilestone(project);
+  const { phases, version, auditPath, scope } = milestone;
+  run.setTitle(`Audit ${milestone.title}`);
+  const found = [...requirementEvidence(project, milestone), ...phases.flatMap(phaseEvidence)];
+  const claims = [...found.filter((each) => !('result' in each)), ...wiringClaims(phases)];
+  const built = phases.filter(isBuilt).map((phase) => {
+    const digests = phase.summaries.map((path) => project.documents.parse(summaryDigest, path)).join('\n');
+    return `### Phase ${phase.number}: ${phaseTopic(phase)}\n\n${clip(digests, MAX_PHASE_DIGEST)}`;
+  });
+  const brief = section(`What the phases of ${milestone.title} say they built`, built.join('\n\n'));
+  const judged =
+    claims.length > 0
+      ? await run.step('judge', 'Judge the wiring and the unproven requirements', () => judgeClaims(run, claims, brief))
+      : [];
+  const items = [...found.filter((each): each is Item => 'result' in each), ...judged];
+  const status = statusOf(items);
+  const saving = { subject: `docs: audit ${version} (${status.replace('_', ' ')})`, scope: scope.config };
+  await PlanningWriter.save(run, saving, (writer) => writer.apply(new Map([[auditPath, auditText(milestone, items)]])));
+  const open = items
+    .filter(({ result }) => result === (status === 'gaps_found' ? 'failed' : 'person'))
+    .map(({ claim }) => oneLine(claim, 80));
+  if (status === 'passed') return `The audit of ${version} passed: all ${items.length} points hold.`;
+  return `The audit of ${version} found ${count(open.length, status === 'gaps_found' ? 'gap' : 'open point')}: ${listed(open, 3)}. See ${auditPath}.`;
+}
+
+function requirementEvidence(project: Project, { scope, phases }: OpenMilestone): (Item | Claim)[] {
+  const idsOf = (phase: Phase): string[] =>
+    [
+      ...phaseRequirements(phase),
+      ...phase.plans.flatMap(({ path }) => readPlan(project.documents, path).requirements),
+    ].map(({ text }) => text);
+  const owned = new Map(phases.map((phase) => [phase, idsOf(phase)]));
+  const elsewhere = new Set(scope.phases.filter((phase) => !owned.has(phase)).flatMap(idsOf));
+  const unplaced = [...project.documents.parse(parseRequirements, scope.requirementsPath)]
+    .filter(([id, { box, done }]) => box !== undefined && !done && !elsewhere.has(id))
+    .map(([id]) => id);
+  return [...new Set([...[...owned.values()].flat(), ...unplaced])].map((id) => {
+    const claim: Claim = {
+      kind: 'truth',
+      claim: `${id}: ${findRequirement(project, scope, id)?.description ?? '(not defined)'}`,
+    };
+    const homes = phases.filter((phase) => owned.get(phase)?.includes(id));
+    const unbuilt = homes.find((phase) => !isBuilt(phase));
+    if (homes.length === 0) return { ...claim, result: 'failed', evidence: 'No phase or plan names it.' };
+    if (unbuilt) return { ...claim, result: 'failed', evidence: `Phase ${unbuilt.number} is not built.` };
+    // A tick or a summary is no evidence: without a passed review, the code itself is read.
+    if (homes.some(({ status }) => status !== 'verified')) return claim;
+    return {
+      ...claim,
+      result: 'passed',
+      evidence: `Verified in ${homes.map(({ verificationPath }) => verificationPath).join(', ')}.`,
+    };
+  });
+}
+
+function phaseEvidence(phase: Phase): Item {
+  const result =
+    phase.status === 'verified' ? 'passed' : isBuilt(phase) && phase.status !== 'needs-fixes' ? 'person' : 'failed';
+  const advice = result === 'person' ? ' It has no passed review.' : '';
+  return {
+    kind: 'check',
+    claim: `Phase ${phase.number} (${phase.name}) is verified`,
+    result,
+    evidence: `${STATUS_LABELS[phase.status]}.${advice}`,
+  };
+}
+
+function wiringClaims(phases: readonly Phase[]): Claim[] {
+  return phases.filter(isBuilt).flatMap((phase): Claim[] => {
+    const below = phaseDependencies(phase).filter((other) => phases.includes(other) && isBuilt(other));
+    const names = below.map(({ number, name }) => `phase ${number} (${name})`).join(' and ');
+    return names
+      ? [
+          {
+            kind: 'link',
+            claim: `Wherever phase ${phase.number} (${phase.name}) needs the work of ${names}, it uses it, and they work together`,
+          },
+        ]
+      : [];
+  });
+}
+
+function auditText(milestone: OpenMilestone, items: readonly Item[]): string {
+  const part = (title: string, kind: Item['kind']): string =>
+    section(
+      title,
+      bullets(
+        items
+          .filter((item) => item.kind === kind)
+          .map(
+            ({ result, claim, evidence }) =>
+              `**${RESULTS[result]}**: ${oneLine(claim, 500)}\n${oneLine(`Evidence: ${evidence}`, 2000)}`,
+          ),
+      ),
+    );
+  const gaps = items
+    .filter(({ result }) => result === 'failed')
+    .map(({ claim, evidence }) => ({ truth: oneLine(claim, 500), reason: oneLine(evidence, 500) }));
+  const fields = {
+    milestone: milestone.version,
+    audited: new Date().toISOString(),
+    status: statusOf(items),
+    plans_audited: planCount(milestone),
+    gaps,
+  };
+  const body = paragraphs(
+    `# Audit of ${milestone.title}`,
+    part('Requirements', 'truth'),
+    part('Wiring across phases', 'link'),
+    part('Phases', 'check'),
+  );
+  return withFrontmatter(fields, `\n${body}\n`);
+}

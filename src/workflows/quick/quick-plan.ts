@@ -1,0 +1,116 @@
+import { z } from 'zod';
+import system from '../../../prompts/quick.md';
+import { withChanges } from '../../planning/project/overlay';
+import type { Project, Scope } from '../../planning/project/project';
+import { newQuickPlace, type QuickPlace, quickPhase } from '../../planning/project/quick-task';
+import { withFrontmatter } from '../../planning/text/frontmatter';
+import { fenced, paragraphs, section } from '../../planning/text/template';
+import { bullets, clip, oneLine } from '../../planning/text/words';
+import { decisionSections, repositoryRules } from '../briefing';
+import { contextText, settleGrayAreas } from '../discuss/settle';
+import { formIssues, judgedIssues } from '../plan/plan-checker';
+import { type PlanData, planData } from '../plan/plan-data';
+import { bodyOf, fieldsOf, type RenderedPlan } from '../plan/render-plans';
+import { research } from '../research';
+import type { Session } from '../session';
+import type { QuickRequest } from './request';
+
+const MAX_JUDGED_REVISIONS = 2;
+const MAX_REQUEST = 30_000;
+const RESEARCH_QUESTION =
+  'What must a planner know to make this change well? Cover current APIs, the code here that it touches, and the pitfalls.';
+
+const draft = z.object({
+  plan: planData.omit({ depends_on: true, requirements: true, secrets: true }),
+  too_large: z.string().optional(),
+});
+
+export interface QuickPlan {
+  place: QuickPlace;
+  title: string;
+  /** The task's documents, by path. */
+  files: Map<string, string>;
+  tooLarge?: string;
+}
+
+/** What tells one request from another, so that asking again finishes the earlier task. */
+export function requestLine({ text, selection = '' }: QuickRequest): string {
+  return oneLine(`${text} ${selection}`, 500);
+}
+
+export async function planQuickTask(
+  session: Session,
+  project: Project,
+  scope: Scope,
+  request: QuickRequest,
+): Promise<QuickPlan> {
+  const { run } = session;
+  const asked = section(
+    'The request',
+    clip(paragraphs(request.text, request.selection && fenced(request.selection)), MAX_REQUEST),
+  );
+  const rules = repositoryRules(run.root);
+  const now = new Date();
+  const documents = new Map<string, string>();
+  // The folder is named after the plan's title, which comes last.
+  const asItWouldBe = (title: string, plan?: PlanData) => {
+    const place = newQuickPlace(project, scope, title, now);
+    const pathOf = (name: string): string => `${place.dir}/${place.prefix}${name}.md`;
+    const plans = plan ? [render(place, pathOf('PLAN'), request, plan)] : [];
+    const files = new Map([
+      ...[...documents].map(([name, text]) => [pathOf(name), text] as const),
+      ...plans.map(({ path, text }) => [path, text] as const),
+    ]);
+    const next = withChanges(project, files);
+    return { place, files, plans, project: next, phase: quickPhase(next, scope, place, title) };
+  };
+  const decisions = (): string => {
+    const { project: next, phase } = asItWouldBe('task');
+    return decisionSections(next, phase);
+  };
+
+  if (request.discuss) {
+    const { phase } = asItWouldBe('this task');
+    const outcome = await settleGrayAreas(session, project, phase, paragraphs(rules, decisions(), asked));
+    documents.set('CONTEXT', contextText('# Decisions for this quick task\n', '', outcome));
+  }
+  const findings =
+    request.research &&
+    (await research(session, 'This task', RESEARCH_QUESTION, paragraphs(rules, decisions(), asked)));
+  if (findings) documents.set('RESEARCH', findings);
+
+  const complete = ({ plan }: z.infer<typeof draft>): PlanData => ({ ...plan, depends_on: [], requirements: [] });
+  let judged = 0;
+  const result = await session.job('plan', 'Write the plan', {
+    system,
+    brief: paragraphs(rules, decisions(), section('Research', findings || ''), asked),
+    tools: run.readingTools(),
+    result: draft,
+    maxSubmissions: MAX_JUDGED_REVISIONS + 4,
+    async review(submitted) {
+      const { project: next, phase, plans } = asItWouldBe(submitted.plan.title, complete(submitted));
+      let issues = formIssues(run.root, next, plans);
+      if (issues.length === 0 && request.full && !submitted.too_large && judged++ < MAX_JUDGED_REVISIONS)
+        issues = await judgedIssues(run, { project: next, phase, replaced: phase.plans }, plans, asked);
+      return issues.length > 0
+        ? `Mend these, and submit again:\n${bullets(issues.map(({ text }) => text))}`
+        : undefined;
+    },
+  });
+  const { place, files } = asItWouldBe(result.plan.title, complete(result));
+  return { place, files, title: oneLine(result.plan.title), tooLarge: result.too_large?.trim() };
+}
+
+function render(place: QuickPlace, path: string, request: QuickRequest, data: PlanData): RenderedPlan {
+  const id = `quick-${place.id}`;
+  const fields = {
+    phase: id,
+    plan: '01',
+    type: data.type ?? 'feature',
+    wave: 1,
+    depends_on: [],
+    ...fieldsOf(data),
+    request: requestLine(request),
+  };
+  return { id, path, data, wave: 1, dependsOn: [], text: withFrontmatter(fields, `\n${bodyOf(id, data)}`) };
+}

@@ -1,0 +1,214 @@
+import type { Repository } from '../../git/repository';
+import { isRunError, messageOf, RunError } from '../../host/run-error';
+import { withQuickRow } from '../../planning/edit/quick-row';
+import { planField, planTitle, readPlan } from '../../planning/plan/plan';
+import { scopeHolding } from '../../planning/project/lookup';
+import { activeScope } from '../../planning/project/next-action';
+import type { Project } from '../../planning/project/project';
+import { type QuickPlace, quickPhase } from '../../planning/project/quick-task';
+import { quickTasks, todos } from '../../planning/project/side-work';
+import { baseName } from '../../planning/source';
+import { textOf } from '../../planning/text/frontmatter';
+import { keywordsOf } from '../../planning/text/keywords';
+import { count, oneLine, today } from '../../planning/text/words';
+import { switchToBranch } from '../branches/work-branch';
+import { PlanBuild, stepOf } from '../build/build-plan';
+import { type FinishedTask, openJournal, settlePlan } from '../build/journal';
+import { renderSummary, renderUnfinishedSummary, summaryPathFor } from '../build/summary';
+import type { PlanSetting } from '../build/task-brief';
+import { closeTodo } from '../capture/todos';
+import type { WorkflowArgs } from '../catalog';
+import { addPhase, nextPhaseNumber } from '../phases';
+import { plan } from '../plan/plan';
+import { PlanningWriter } from '../planning-writer';
+import { type Item, statusOf } from '../review/evidence';
+import { gather } from '../review/gather';
+import { verificationText } from '../review/verification';
+import type { Run } from '../run';
+import { CANCEL, Session } from '../session';
+import { planQuickTask, type QuickPlan, requestLine } from './quick-plan';
+import { type QuickRequest, quickRequest } from './request';
+
+const VERDICTS = { passed: 'Verified', gaps_found: 'Gaps', human_needed: 'Needs review' };
+
+/** One small change outside the roadmap: planned, built, checked and committed. */
+export async function quick(run: Run, args: WorkflowArgs): Promise<string> {
+  const repository = await run.openRepository();
+  await run.loadModel();
+  const project = run.projectOrEmpty();
+  if (args.plan) return buildQuickTask(run, repository, unfinishedNamed(project, args.plan), args.full);
+  const interrupted =
+    args.resume && args.text === undefined ? unfinished(project).findLast(({ asked }) => asked) : undefined;
+  if (interrupted) return buildQuickTask(run, repository, interrupted, args.full);
+  const next = await Session.during(run, 'quick', args.resume || args.text !== undefined, (session) =>
+    prepare(session, repository, project, args),
+  );
+  return next();
+}
+
+/** Takes the request up to a saved plan. Returns what follows, which keeps its own record. */
+async function prepare(
+  session: Session,
+  repository: Repository,
+  project: Project,
+  args: WorkflowArgs,
+): Promise<() => Promise<string>> {
+  const { run } = session;
+  const request = await quickRequest(session, args);
+  const earlier = unfinished(project).find(({ asked }) => asked === requestLine(request));
+  if (earlier) return () => buildQuickTask(run, repository, earlier, request.full);
+  const scope = activeScope(project);
+  const planned = await planQuickTask(session, project, scope, request);
+  if (planned.tooLarge && (await wantsPhase(session, planned, scope.roadmapPath !== undefined)))
+    return () => planAsPhase(run, planned, request);
+  const { place, files } = planned;
+  if (request.branch) await switchToBranch(repository, `towpath/quick-${baseName(place.dir)}`);
+  const saving = { subject: `docs(quick-${place.id}): plan the task`, scope: scope.config };
+  await PlanningWriter.save(run, saving, (writer) => writer.apply(files));
+  return () => buildQuickTask(run, repository, place, request.full);
+}
+
+function unfinished(project: Project): (QuickPlace & { asked: string; path: string })[] {
+  return project.scopes
+    .flatMap((scope) => quickTasks(project, scope))
+    .flatMap(({ id, dir, plans }) => {
+      const path = plans.find(({ done }) => !done)?.path;
+      if (!path) return [];
+      const asked = textOf(planField(readPlan(project.documents, path), 'request')?.value);
+      return { id, dir, path, asked, prefix: baseName(path).startsWith(id) ? `${id}-` : '' };
+    });
+}
+
+function unfinishedNamed(project: Project, name: string): QuickPlace {
+  const found = unfinished(project).find(({ id, dir, path }) =>
+    [id, `quick-${id}`, baseName(dir), path].includes(name),
+  );
+  if (!found) throw new RunError('bad-input', `There is no unfinished quick task "${name}".`);
+  return found;
+}
+
+async function wantsPhase(
+  session: Session,
+  { tooLarge = '', title }: QuickPlan,
+  hasRoadmap: boolean,
+): Promise<boolean> {
+  const part = { id: 'quick', label: 'Build the first part' };
+  const advice = hasRoadmap ? '' : ' For all of it, begin a project.';
+  const { action } = await session.ask({
+    kind: 'decision',
+    title: 'This looks too large for a quick task',
+    parts: [
+      { type: 'text', text: tooLarge },
+      { type: 'text', muted: true, text: `A first part is planned: ${title}.${advice}` },
+    ],
+    actions: hasRoadmap ? [{ id: 'phase', label: 'Plan it as a phase' }, part, CANCEL] : [part, CANCEL],
+  });
+  return action === 'phase';
+}
+
+async function planAsPhase(run: Run, { title }: QuickPlan, { text, selection = '' }: QuickRequest): Promise<string> {
+  const number = nextPhaseNumber(activeScope(run.project()));
+  await addPhase(run.nextStage(), {
+    name: text.length <= 60 && !selection ? text : title,
+    goal: `${text} ${selection}`,
+  });
+  return plan(run.nextStage(), { phase: String(number) });
+}
+
+async function buildQuickTask(
+  run: Run,
+  repository: Repository,
+  place: QuickPlace,
+  full: boolean | undefined,
+): Promise<string> {
+  const setting = settingOf(run, place);
+  const { plan: file, phase } = setting;
+  run.setTitle(`Quick task ${place.id}: ${phase.name}`);
+  const journal = openJournal(repository);
+  const builder = new PlanBuild(run, repository, journal, setting);
+  let tasks: FinishedTask[];
+  try {
+    tasks = await builder.build();
+  } catch (error) {
+    const status =
+      builder.finished.length > 0 ? 'Partial' : isRunError(error) && error.kind !== 'failed' ? 'Paused' : 'Failed';
+    const summary = renderUnfinishedSummary(
+      setting,
+      builder.finished,
+      status.toLowerCase(),
+      run.secrets.redact(messageOf(error)),
+    );
+    await record(run.forRecord(), setting, place, builder.finished, { status, summary });
+    throw error;
+  }
+  const unverified = tasks.filter(({ outcome }) => outcome === 'unverified').length;
+  const summary = renderSummary(setting, tasks);
+  const status = unverified > 0 ? 'Unverified' : 'Done';
+  const closed = await record(run, setting, place, tasks, { status, summary, closesTodo: unverified === 0 });
+  settlePlan(journal, repository, file.path);
+  const built = `Quick task ${place.id}: ${count(tasks.length - unverified, 'task')} verified${unverified > 0 ? `, ${unverified} unverified` : ''}.${closed}`;
+  if (!full) return built;
+  const now = settingOf(run, place);
+  const review = await gather(run, now.project, now.phase, []);
+  await record(run, now, place, tasks, { status: VERDICTS[statusOf(review)], review });
+  if (statusOf(review) === 'gaps_found')
+    throw new RunError('failed', `${built} Its review found gaps: see ${place.dir}.`);
+  return `${built} ${statusOf(review) === 'passed' ? 'Its review passed.' : `Its review leaves points for you to try: see ${place.dir}.`}`;
+}
+
+function settingOf(run: Run, place: QuickPlace): PlanSetting {
+  const project = run.project();
+  const found = quickPhase(project, scopeHolding(project, place.dir), place, '');
+  const file = found.plans.find(({ done }) => !done) ?? found.plans[0];
+  if (!file) throw new RunError('failed', `The plan in ${place.dir} was removed.`);
+  const content = readPlan(project.documents, file.path);
+  const name = planTitle(content) || baseName(place.dir);
+  return { root: run.root, project, phase: { ...found, name }, plan: file, content };
+}
+
+interface Result {
+  status: string;
+  summary?: string;
+  review?: Item[];
+  closesTodo?: boolean;
+}
+
+/** Returns a sentence on the todo that it closed, if it did. */
+async function record(
+  run: Run,
+  setting: PlanSetting,
+  place: QuickPlace,
+  tasks: readonly FinishedTask[],
+  result: Result,
+): Promise<string> {
+  const { project, phase, plan: file, content } = setting;
+  const { status, summary, review } = result;
+  const asked = keywordsOf(textOf(planField(content, 'request')?.value));
+  // A clear match: the request uses every word of one todo's title, and of no other's.
+  const [todo, rival] = todos(project, phase.scope).filter(({ open, title }) => {
+    const words = [...keywordsOf(title)];
+    return (
+      result.closesTodo &&
+      open &&
+      words.length > 1 &&
+      words.every((word) => asked.has(word)) &&
+      words.length * 3 >= asked.size
+    );
+  });
+  const step = review || !/^(?:Done|Unverified)$/.test(status) ? 'record' : stepOf(setting, 'summary');
+  const saving = {
+    subject: `docs(${file.id}): record the task (${status.toLowerCase()})`,
+    scope: phase.scope.config,
+    step,
+  };
+  await PlanningWriter.save(run, saving, async (writer) => {
+    if (summary) await writer.write(summaryPathFor(setting), summary);
+    if (review) await writer.write(`${place.dir}/${place.prefix}VERIFICATION.md`, verificationText(phase, review, []));
+    if (todo && !rival) await closeTodo(writer, project, todo);
+    const commit = tasks.findLast((task) => task.commit)?.commit?.slice(0, 7) ?? '';
+    const caveat = /^(?:Done|Verified)$/.test(status) ? undefined : status.toLowerCase();
+    const row = { ...place, description: phase.name, date: today(), commit, status, caveat };
+    if (phase.scope.statePath) await writer.edit(phase.scope.statePath, (text) => withQuickRow(text, row));
+  });
+  return todo && !rival ? ` It closed the todo "${oneLine(todo.title)}".` : '';
+}

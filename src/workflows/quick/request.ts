@@ -1,0 +1,42 @@
+import type { Part } from '../../host/questions';
+import { RunError } from '../../host/run-error';
+import type { WorkflowArgs } from '../catalog';
+import { CANCEL, type Session } from '../session';
+
+const OPTIONS = {
+  discuss: 'Discuss the open choices first',
+  research: 'Research first',
+  full: 'Check the plan, and review the result',
+  branch: 'Work on a branch of its own',
+} as const;
+
+export type QuickRequest = { text: string; selection?: string } & Partial<Record<keyof typeof OPTIONS, boolean>>;
+
+export function yesOrNo(id: string, label: string, value: boolean | undefined): Part {
+  const options = [
+    { value: 'no', label: 'No' },
+    { value: 'yes', label: 'Yes' },
+  ];
+  return { type: 'choice', id, label, options, value: value ? 'yes' : 'no', compact: true };
+}
+
+/** The request as it was given, or else from a form. */
+export async function quickRequest(session: Session, args: WorkflowArgs): Promise<QuickRequest> {
+  const { text, selection } = args;
+  if (text?.trim()) return { ...args, text: text.trim() };
+  if (text !== undefined) throw new RunError('bad-input', 'Say what the quick task should do.');
+  const names = ['discuss', 'research', 'full', 'branch'] as const;
+  const help = selection && 'Leave it empty if the selection says it all.';
+  const { values } = await session.ask({
+    kind: 'decision',
+    title: 'What should be done?',
+    parts: [
+      ...(selection ? [{ type: 'code', text: selection } as const] : []),
+      { type: 'input', id: 'text', label: 'The change', help, lines: 3, required: !selection },
+      ...names.map((name) => yesOrNo(name, OPTIONS[name], args[name])),
+    ],
+    actions: [{ id: 'start', label: 'Start' }, CANCEL],
+  });
+  const chosen = Object.fromEntries(names.map((name) => [name, values[name] === 'yes']));
+  return { ...chosen, text: values.text?.trim() || 'Do what the selected text asks.', selection };
+}

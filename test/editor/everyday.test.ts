@@ -1,0 +1,93 @@
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { reaching } from '../support/cli';
+import { sharedEditor } from '../support/editor';
+import { builtShop } from '../support/fixtures';
+import { repository } from '../support/folder';
+import { briefOf, startMessagesServer, submit, write } from '../support/messages-server';
+import { ADD_CHECK, BROKEN_ADD, diagnosing, GOOD_ADD, JOBS, quickPlan, writesTheFile } from '../support/scripts';
+
+const server = await startMessagesServer({});
+const project = repository({
+  ...builtShop(),
+  'add.js': BROKEN_ADD,
+  'notes.txt': 'The page needs a footer\n',
+  'bad.json': '{ "a": }\n',
+});
+const editor = sharedEditor({ beforeAll, afterAll, afterEach }, async () => ({ env: reaching(server) }));
+afterAll(() => server.close());
+beforeAll(async () => {
+  await editor.open(project.root);
+  await editor.item('1. Core').waitFor();
+});
+
+async function openFile(name) {
+  await editor.page.locator('.part.titlebar .command-center-center').click();
+  await editor.page.locator('.quick-input-widget input').fill(name);
+  await editor.pick(name);
+  await editor.page.locator(`.monaco-editor[data-uri$="${name}"] .view-line`).first().click();
+}
+
+test('a selection becomes a quick task', async () => {
+  server.play({ [JOBS.quick]: [quickPlan('Add a footer', 'footer.txt')], [JOBS.task]: [writesTheFile] });
+  await openFile('notes.txt');
+  await editor.page.keyboard.press('Control+a');
+  await editor.command('Towpath: Quick Task');
+  await editor.panel.getByText('The page needs a footer').waitFor();
+  await editor.screenshot('quick-form');
+  await editor.button('Start').click();
+  await editor.button('Allow all in this run').click();
+  await editor.panel.getByText('Quick task 001: 1 task verified.').waitFor();
+  await editor.item('Quick tasks').waitFor();
+  await editor.screenshot('quick-done');
+  expect(briefOf(server.requests[0])).toContain('notes.txt:1');
+  expect(project.subjects()[1]).toBe('feat(quick-001): Add a footer');
+});
+
+test('a failed check is debugged, and resolved by the user', async () => {
+  const plan = quickPlan('Sum', 'sum.txt');
+  plan[0].input.plan.tasks[0].checks = [ADD_CHECK];
+  server.play({
+    [JOBS.quick]: [plan],
+    [JOBS.task]: [[submit()], [submit()], [submit()], [write('add.js', GOOD_ADD), submit()]],
+    [JOBS.debug]: diagnosing(),
+  });
+  await editor.command('Towpath: Quick Task');
+  await editor.panel.getByRole('textbox').first().fill('Show the sum');
+  await editor.button('Start').click();
+  await editor.button('Allow all in this run').click();
+  await editor.button('Debug the failed check').click();
+  await editor.button('Allow all in this run').click();
+  await editor.panel.getByText('Is it fixed?').waitFor();
+  await editor.screenshot('debug-verdict');
+  await editor.button('It is fixed').click();
+  await editor.panel.getByText('Resolved.').waitFor();
+  expect(project.read('add.js')).toBe(GOOD_ADD);
+  expect(project.read('.planning/debug/knowledge-base.md')).toContain('add subtracts');
+});
+
+test('a diagnostic starts an investigation', async () => {
+  server.play({ [JOBS.debug]: [{ hang: true }] });
+  await openFile('bad.json');
+  await editor.page.locator('.squiggly-error').waitFor();
+  await editor.page.keyboard.press('F8');
+  await editor.page.locator('.lightBulbWidget, .glyph-margin-widgets .codicon-gutter-lightbulb').first().click();
+  await editor.page.locator('.action-widget').getByText('Debug with Towpath').waitFor();
+  await editor.page.keyboard.press('Enter');
+  await expect.poll(() => briefOf(server.requests.at(-1))).toMatch(/actual: Value expected\nerrors: From bad.json:1/);
+  await editor.button('Stop').click();
+  await editor.button('Continue').waitFor();
+});
+
+test('a todo is added and completed from the tree, and the doctor previews its fixes', async () => {
+  await editor.command('Towpath: Add Todo');
+  await editor.page.getByText('What should be kept?').waitFor();
+  await editor.type('Paint the gate');
+  await editor.item('Todos').click();
+  await editor.inline('Paint the gate', 'Complete Todo');
+  await editor.item('Todos, 0 open').waitFor();
+  await editor.command('Towpath: Doctor');
+  await editor.button('Fix them').waitFor();
+  await editor.screenshot('doctor');
+  await editor.button('Fix them').click();
+  await expect.poll(() => project.read('.planning/ROADMAP.md')).toContain('- [x] **Phase 1');
+});

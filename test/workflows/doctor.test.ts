@@ -1,0 +1,74 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { userDirFor } from '../../src/host/stored-json';
+import { towpath } from '../support/cli';
+import { builtShop, STATE } from '../support/fixtures';
+import { repository } from '../support/folder';
+import { runWorkflow } from '../support/workflow';
+
+const doctor = async (project, ...flags) => (await towpath(project.root, ['doctor', '--json', ...flags])).json.findings;
+const codes = (findings) => [...new Set(findings.map(({ code }) => code))].sort();
+
+test('drift and an oversized STATE.md are previewed, then mended once, with nothing lost', async () => {
+  const decisions = Array.from({ length: 160 }, (_, index) => `- Decision ${index}\r\n  with a reason\r\n`);
+  const state = `${STATE.replaceAll('\n', '\r\n')}\r\n### Decisions\r\n\r\n${decisions.join('')}`;
+  const project = repository({ ...builtShop(), '.planning/STATE.md': state });
+  const preview = await towpath(project.root, ['doctor']);
+  expect(preview.stdout).toMatch(/\+- \[x\] \*\*Phase 1[\s\S]*can be fixed with --fix/);
+  expect(
+    (await runWorkflow(project, 'doctor', { args: { preview: true }, answers: ['leave'] })).questions,
+  ).toHaveLength(1);
+  expect([project.status(), project.subjects()]).toEqual(['', []]);
+
+  expect(codes(await doctor(project, '--fix'))).toEqual(['state-drift', 'state-oversized']);
+  expect(project.read('.planning/STATE.md')).toBe(state.replace(decisions.slice(0, -5).join(''), ''));
+  expect(project.read('.planning/STATE-HISTORY.md')).toContain(decisions.slice(0, -5).join('').replaceAll('\r', ''));
+  expect(await doctor(project, '--fix')).toEqual([]);
+  expect([project.status(), project.subjects()]).toEqual(['', ['docs: mend what the doctor found']]);
+});
+
+test('broken config and structure are named, and an error exits 1', async () => {
+  const project = repository({
+    '.planning/config.json': '{',
+    '.planning/phases/01-a/x.md': '',
+    '.planning/phases/1-b/x.md': '',
+  });
+  const { code, json } = await towpath(project.root, ['doctor', '--json']);
+  expect([code, codes(json.findings)]).toEqual([1, ['config-syntax', 'duplicate-phase', 'missing-document']]);
+});
+
+test('what is merged is removed; unmerged and uncommitted work never is', async () => {
+  const project = repository({ '.planning/PROJECT.md': '# Shop' });
+  const worktree = (name) => {
+    const dir = join(userDirFor(project.root), 'worktrees', name);
+    project.git('worktree', 'add', '-b', `towpath/work-${name}`, dir);
+    return dir;
+  };
+  const [merged, dirty, ahead] = ['merged', 'dirty', 'ahead'].map(worktree);
+  writeFileSync(join(dirty, 'new.txt'), 'work');
+  project.git('-C', ahead, 'commit', '--allow-empty', '-m', 'Work');
+  for (const branch of ['towpath/work-old', 'mine']) project.git('branch', branch);
+  project.git('update-ref', 'refs/towpath/snapshots/0', project.git('commit-tree', '-m', 'Only here', 'HEAD^{tree}'));
+  for (let index = 10; index < 33; index++) project.git('update-ref', `refs/towpath/snapshots/${index}`, 'HEAD');
+  project.write('.git/towpath/lock', String(spawnSync('true').pid));
+
+  expect(codes(await doctor(project, '--fix'))).toEqual([
+    'merged-branch',
+    'stale-lock',
+    'surplus-snapshots',
+    'worktree-dirty',
+    'worktree-merged',
+    'worktree-unpushed',
+  ]);
+  expect([merged, dirty, ahead].map(existsSync)).toEqual([false, true, true]);
+  expect(project.git('branch', '--format=%(refname:short)').split('\n')).toEqual([
+    'main',
+    'mine',
+    'towpath/work-ahead',
+    'towpath/work-dirty',
+  ]);
+  expect(project.git('for-each-ref', 'refs/towpath').split('\n')).toHaveLength(21);
+  expect(codes(await doctor(project, '--fix'))).toEqual(['worktree-dirty', 'worktree-unpushed']);
+});
