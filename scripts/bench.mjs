@@ -11,8 +11,9 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 const scratch = mkdtempSync(join(tmpdir(), 'towpath-bench-'));
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 try {
-  await (await import('./bench/reading.mjs')).benchReading(scratch);
-  await (await import('./bench/parallel.mjs')).benchParallel(scratch);
+  const asked = process.argv.slice(2);
+  for (const part of asked.length > 0 ? asked : ['reading', 'parallel', 'caching'])
+    await (await import(`./bench/${part}.mjs`)).bench(scratch);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

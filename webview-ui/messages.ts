@@ -52,7 +52,7 @@ export const toPanel = z.union([
   z.object({
     type: z.literal('event'),
     event: shaped<RunEvent>({
-      type: z.literal(['start', 'title', 'model', 'steps', 'step', 'entry', 'spending', 'end']),
+      type: z.literal(['start', 'title', 'model', 'estimate', 'steps', 'step', 'entry', 'spending', 'end']),
     }),
   }),
   z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),

@@ -9,14 +9,13 @@ import { RunControls } from './run-controls';
 import { StepItem } from './step-item';
 
 export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestion; next?: string }): VNode {
-  const { title, model, spending, steps, end } = run;
+  const { title, model, estimate, spending, steps, end } = run;
   if (!title) return <p class="muted">Nothing has run in this window yet. Start from the Towpath view.</p>;
   const failedCheck = steps
     .flatMap(({ state, entries }) => (state === 'failed' ? entries : []))
     .flatMap((entry) => (entry.type === 'check' ? entry.result : []))
     .findLast(({ outcome }) => outcome === 'failed');
   const facts = [
-    model && !model.scripted && model.name,
     spending && `${totalTokens(spending).toLocaleString('en')} tokens`,
     spending && formatCost(spending.usd),
   ];
@@ -26,6 +25,7 @@ export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestio
         <div>
           <h1>{title}</h1>
           <p class="muted">{facts.filter(Boolean).join(' · ')}</p>
+          {estimate && !end && <p class="muted">{estimate}</p>}
         </div>
         {!end && <RunControls building={steps.some(({ group }) => group)} />}
       </header>

@@ -24,10 +24,17 @@ const TOOL_NAMES: Record<string, string> = {
 
 /** A finished step folds away, but its changed files stay one click from their diff. */
 export function StepItem({ step: { title, state, entries } }: { step: StepView }): VNode {
+  const model = entries.findLast(({ type }) => type === 'model');
   const heading = (
     <>
       <Icon name={`${ICONS[state]} ${state}`} label={state} /> {title}{' '}
       {state === 'unverified' && <span class="tag warning">unverified</span>}
+      {model?.type === 'model' && (
+        <span class="muted" title={model.why}>
+          {' '}
+          {model.name}
+        </span>
+      )}
     </>
   );
   const details = entries.filter(({ type }) => type !== 'changes');
@@ -48,6 +55,12 @@ export function StepItem({ step: { title, state, entries } }: { step: StepView }
 
 function entryView(entry: StepEntry): VNode {
   switch (entry.type) {
+    case 'model':
+      return (
+        <p class="muted">
+          <Icon name="sparkle" /> {entry.name}: {entry.why}
+        </p>
+      );
     case 'narration':
       return <p class="prose">{entry.text.trim()}</p>;
     case 'notice':

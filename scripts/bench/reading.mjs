@@ -11,7 +11,7 @@ const cli = join(repoRoot, 'dist', 'cli.js');
 const corpus = process.env.TOWPATH_CORPUS ?? join(repoRoot, '..', 'shared', 'corpus');
 const ms = (ours, theirs) => `${ours.toFixed(1)} ms against ${theirs.toFixed(1)} ms`;
 
-export async function benchReading(scratch) {
+export async function bench(scratch) {
   const peer = installPeer();
   const real = (existsSync(corpus) ? readdirSync(corpus) : [])
     .map((name) => ({ name, root: join(corpus, name) }))

@@ -15,7 +15,9 @@ const ENTRIES = {
   'cli-workflow': './src/cli/workflow.ts',
   server: './src/server/server.ts',
   workflows: './src/workflows/execute.ts',
-  anthropic: './src/agent/anthropic.ts',
+  anthropic: './src/agent/providers/anthropic.ts',
+  bedrock: './src/agent/providers/bedrock.ts',
+  vertex: './src/agent/providers/vertex.ts',
 };
 
 const lazyEntries = {

@@ -61,7 +61,8 @@ export async function startCodeServer({ home, vsix, password, settings = {}, env
     ...['--user-data-dir', join(home, 'data'), '--extensions-dir', join(home, 'extensions')],
   ];
   const fullEnv = { ...process.env, EXTENSIONS_GALLERY: '{}', ...(password && { PASSWORD: password }), ...env };
-  if (vsix) run(node, [...profile, '--install-extension', vsix], { env: fullEnv, stdio: ['ignore', 'ignore', 2] });
+  const installs = [vsix ?? []].flat().flatMap((file) => ['--install-extension', file]);
+  if (vsix) run(node, [...profile, ...installs], { env: fullEnv, stdio: ['ignore', 'ignore', 2] });
   const flags = [
     ...['--bind-addr', '127.0.0.1:0', '--auth', password ? 'password' : 'none'],
     ...['--disable-telemetry', '--disable-update-check', '--disable-proxy'],

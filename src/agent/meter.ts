@@ -1,19 +1,14 @@
 import type { Spending } from '../host/events';
-import type { Price, Settings } from '../host/host';
-import type { Usage } from './model';
+import type { Settings } from '../host/host';
+import type { Usage } from '../host/model';
+import { KNOWN_MODELS, type KnownModel, knownModel } from './catalog';
 
-/** `surcharge` multiplies every rate for a prompt over `above` tokens. */
-const PRICES: Record<string, Price & { surcharge?: { above: number; factor: number } }> = {
-  'claude-opus-5-5': { input: 4, output: 20, cacheRead: 0.2 },
-  'claude-sonnet-5-5': { input: 2, output: 10, cacheRead: 0.1 },
-  'claude-haiku-5-5': { input: 0.1, output: 0.5, cacheRead: 0.01, surcharge: { above: 100_000, factor: 5 } },
-};
 const CACHE_WRITE_FACTOR = 1.25;
 const USD_PER_SEARCH = 0.01;
 
 /** Null for a model of unknown price, which is not the same as free. */
 export function costOf(model: string, usage: Usage, overrides: Settings['prices']): number | null {
-  const price: (typeof PRICES)[string] | undefined = overrides[model] ?? PRICES[model];
+  const price: KnownModel['price'] | undefined = overrides[model] ?? knownModel(model)?.price;
   if (!price) return null;
   const prompt = usage.input + usage.cacheRead + usage.cacheWrite;
   const factor = price.surcharge && prompt > price.surcharge.above ? price.surcharge.factor : 1;
@@ -35,10 +30,11 @@ export class Meter {
     private readonly onChange: (spending: Spending) => void,
   ) {}
 
-  add(model: string, usage: Usage): void {
+  /** Returns what this usage cost. */
+  add(model: string, usage: Usage): number | null {
     const cost = costOf(model, usage, this.prices);
     // The cap must hold for an unknown model too, so that is charged at the dearest known rate.
-    this.charged += cost ?? costOf('claude-opus-5-5', usage, {}) ?? 0;
+    this.charged += cost ?? costOf(KNOWN_MODELS.heavy.id, usage, {}) ?? 0;
     const old = this.spending;
     this.spending = {
       input: old.input + usage.input,
@@ -48,5 +44,6 @@ export class Meter {
       usd: old.usd === null || cost === null ? null : old.usd + cost,
     };
     this.onChange(this.spending);
+    return cost;
   }
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { ToolSpec } from './model';
+import type { ToolSpec } from '../host/model';
 
 export interface Tool extends ToolSpec {
   /** An ordinary error goes back to the model; a `RunError` ends the run. */

@@ -1,4 +1,3 @@
-import { parseConfig } from '../planning/documents/config';
 import type { Finding } from '../planning/finding';
 import { parseWorkFile } from '../planning/names';
 import { readPlan } from '../planning/plan/plan';
@@ -8,6 +7,7 @@ import { quickTasks } from '../planning/project/side-work';
 import { baseName } from '../planning/source';
 import { parseFrontmatter } from '../planning/text/frontmatter';
 import { type Problem, type SeveritySettings, severitySettings, toFindings } from './codes';
+import { configProblems } from './config';
 import type { PlanContext } from './context';
 import { decisionsNotCovered, isOpen, requirementsNotCovered, unknownRequirements } from './coverage';
 import { dependencyProblems } from './dependencies';
@@ -50,7 +50,7 @@ function problemsIn(project: Project, path: string, { exists }: CheckOptions): P
     return [...frontmatterSyntax(text, plan.frontmatter), ...PLAN_RULES.flatMap((rule) => rule(context))];
   }
   const scope = scopeHolding(project, path);
-  if (path === scope.configPath) return configSyntax(text);
+  if (path === scope.configPath) return configProblems(text);
   const phase = phaseHolding(project, path);
   return [
     // Only a plan's frontmatter can stand in the way of a build.
@@ -64,14 +64,6 @@ function problemsIn(project: Project, path: string, { exists }: CheckOptions): P
       : []),
     ...(phase && isOpen(phase) && path === phase.contextPath ? decisionsNotCovered(project, phase) : []),
   ];
-}
-
-function configSyntax(text: string): Problem[] {
-  const { problem } = parseConfig(text);
-  const start = Math.min(text.length, Number(/position (\d+)/.exec(problem ?? '')?.[1] ?? 0));
-  return problem
-    ? [{ code: 'config-syntax', span: { start, end: start }, message: `This is not valid JSON: ${problem}` }]
-    : [];
 }
 
 /** The files that are checked without being opened or named: finished and archived work stays quiet. */

@@ -30,6 +30,7 @@ export const CODES = {
   'verify-not-runnable': 'info',
   'state-drift': 'info',
   'config-syntax': 'error',
+  'config-value': 'warning',
   'missing-document': 'warning',
   'phase-not-in-roadmap': 'info',
   'duplicate-phase': 'warning',

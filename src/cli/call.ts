@@ -14,7 +14,12 @@ export const FLAGS = {
   json: { about: 'Print the result as JSON' },
   yes: { about: 'Approve commands and gates. It answers no decision or checkpoint' },
   budget: { value: 'USD', about: 'What the run may cost (20)' },
-  model: { value: 'ID', about: 'The model to use' },
+  model: { value: 'ID', about: 'One model for every job' },
+  profile: { value: 'NAME', about: 'budget, balanced or quality' },
+  provider: { value: 'NAME', about: 'anthropic, compatible, bedrock or vertex' },
+  record: { value: 'FILE', about: "Record the run's model traffic" },
+  replay: { value: 'FILE', about: 'Play a recording in place of a model' },
+  by: { value: 'KEY', about: 'job, task, plan, phase or model (phase)' },
   'command-timeout': { value: 'SECONDS', about: 'The time limit of one command (600)' },
   plan: { value: 'ID', about: 'Only this plan' },
   from: { value: 'FILE', about: 'The document to import' },
@@ -48,7 +53,18 @@ export interface Command {
 }
 
 export const COMMON_FLAGS = ['cwd', 'json'];
-const RUN_FLAGS = ['yes', 'budget', 'budget-action', 'model', 'command-timeout', 'job-timeout'];
+const RUN_FLAGS = [
+  'yes',
+  'budget',
+  'budget-action',
+  'model',
+  'profile',
+  'provider',
+  'record',
+  'replay',
+  'command-timeout',
+  'job-timeout',
+];
 
 export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>([
   ['status', { about: 'Show where the project stands, and the next action', positional: [], flags: [] }],

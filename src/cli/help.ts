@@ -1,3 +1,4 @@
+import { table } from '../planning/text/words';
 import { COMMANDS, COMMON_FLAGS, type Command, flagNamed } from './call';
 
 export function helpText(name: string | undefined): string {
@@ -27,11 +28,4 @@ function flagTable(names: readonly string[]): string {
       return flag ? [[`--${name} ${flag.value ?? ''}`, flag.about]] : [];
     }),
   );
-}
-
-export function table(rows: readonly (readonly string[])[]): string {
-  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
-  return rows
-    .map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd())
-    .join('\n');
 }

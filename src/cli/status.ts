@@ -1,9 +1,8 @@
 import { findRoot, openProject } from '../host/disk-source';
 import { type StatusReport, statusReport } from '../planning/project/status-report';
 import { attentionSections, phaseRows } from '../planning/project/status-text';
-import { count, oneLine } from '../planning/text/words';
+import { count, oneLine, table } from '../planning/text/words';
 import type { Call } from './call';
-import { table } from './help';
 import { print, printJson } from './output';
 
 const MAX_ITEMS = 8;

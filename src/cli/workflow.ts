@@ -2,14 +2,14 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { findRoot } from '../host/disk-source';
 import { formatCost, type RunEvent, type StepEntry, totalTokens } from '../host/events';
-import { DEFAULT_SETTINGS, type Host, type Settings } from '../host/host';
-import { RunError } from '../host/run-error';
+import type { Host } from '../host/host';
 import { NO_RUN, type RunState, reduce } from '../host/run-state';
 import { listed } from '../planning/text/words';
 import { WORKFLOWS, type WorkflowArgs, type WorkflowEntry, type WorkflowName } from '../workflows/catalog';
 import { type Call, flagNameOf } from './call';
 import { EXIT_CODES, print, printable, printJson } from './output';
 import { askOnTerminal } from './prompts';
+import { settingsOf } from './settings';
 
 export async function runWorkflow(name: WorkflowName, call: Call): Promise<number> {
   const controller = new AbortController();
@@ -58,29 +58,6 @@ function argsOf({ positional, flags }: WorkflowEntry, call: Call): WorkflowArgs 
   return { ...args, from: places.find(existsSync) ?? places[0] };
 }
 
-function settingsOf({ flags }: Call): Settings {
-  const amount = (name: 'budget' | 'command-timeout' | 'job-timeout'): number | undefined => {
-    const text = flags[name];
-    if (text !== undefined && !/^\d*\.?\d+$/.test(text))
-      throw new RunError('bad-input', `--${name} needs a number, not "${text}".`);
-    return text === undefined ? undefined : Number(text);
-  };
-  const budgetAction = (['warn', 'pause', 'halt'] as const).find(
-    (action) => action === (flags['budget-action'] ?? DEFAULT_SETTINGS.budgetAction),
-  );
-  if (!budgetAction) throw new RunError('bad-input', '--budget-action is warn, pause or halt.');
-  return {
-    ...DEFAULT_SETTINGS,
-    budgetAction,
-    jobTimeoutMinutes: amount('job-timeout') ?? DEFAULT_SETTINGS.jobTimeoutMinutes,
-    model: flags.model ?? DEFAULT_SETTINGS.model,
-    apiKey: process.env.ANTHROPIC_API_KEY?.trim(),
-    baseUrl: process.env.ANTHROPIC_BASE_URL,
-    budgetUsd: amount('budget') ?? DEFAULT_SETTINGS.budgetUsd,
-    commandTimeoutSeconds: amount('command-timeout') ?? DEFAULT_SETTINGS.commandTimeoutSeconds,
-  };
-}
-
 function stepJson({ id, title, state, entries }: RunState['steps'][number]): object {
   const commits = entries.flatMap((entry) => (entry.type === 'changes' && entry.commit) || []);
   return {
@@ -88,12 +65,14 @@ function stepJson({ id, title, state, entries }: RunState['steps'][number]): obj
     title,
     state,
     commits,
+    models: entries.flatMap((entry) => (entry.type === 'model' ? { name: entry.name, why: entry.why } : [])),
     checks: entries.flatMap((entry) => (entry.type === 'check' ? [entry.result] : [])),
   };
 }
 
 function progressText(state: RunState, event: RunEvent): string {
-  if (event.type === 'model') return `Model: ${event.name}\n`;
+  if (event.type === 'model') return event.scripted ? `  model: ${event.name}\n` : '';
+  if (event.type === 'estimate') return `${event.text}\n`;
   if (event.type === 'entry') return entryText(event.entry);
   if (event.type !== 'step') return '';
   if (event.state === 'running') return `\n${event.id}: ${state.steps.find(({ id }) => id === event.id)?.title}\n`;
@@ -104,6 +83,8 @@ function entryText(entry: StepEntry): string {
   switch (entry.type) {
     case 'narration':
       return entry.text;
+    case 'model':
+      return `  model: ${entry.name} (${entry.why})\n`;
     case 'worktree':
       return '';
     case 'notice':

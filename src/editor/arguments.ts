@@ -47,6 +47,7 @@ export async function completeArgs(
   if (name === 'doctor') return { preview: !args?.fix, ...args };
   if (name === 'quick' || name === 'debug')
     return args && Object.keys(args).length === 0 ? { selection: selectedText(root) } : args;
+  if (name === 'rate' && !args?.text) return pickRating();
   if (args && entryOf(name).quiet) return captureArgs(name, root, args);
   const choice = PHASE_CHOICES[name];
   if (args && choice && !args.phase && !args.plan) {
@@ -83,4 +84,14 @@ async function withDocument(args: WorkflowArgs): Promise<WorkflowArgs | undefine
   if (source !== 'file') return source ? args : undefined;
   const [file] = (await vscode.window.showOpenDialog({ title: 'The document to import' })) ?? [];
   return file && withDocument({ ...args, from: file.fsPath });
+}
+
+async function pickRating(): Promise<WorkflowArgs | undefined> {
+  const ratings = [
+    { label: 'Too weak', text: 'under' },
+    { label: 'About right', text: 'ok' },
+    { label: 'More than it needed', text: 'over' },
+  ];
+  const chosen = await vscode.window.showQuickPick(ratings, { title: 'How was the model on the last task?' });
+  return chosen && { text: chosen.text };
 }

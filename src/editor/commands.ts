@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { todos } from '../planning/project/side-work';
 import { entryOf, isWorkflow, WORKFLOWS, type WorkflowArgs } from '../workflows/catalog';
 import { completeArgs } from './arguments';
+import { chooseModel } from './choose-model';
 import { commandOf } from './command-ids';
 import { nextOffer } from './next-offer';
 import { plainLabel } from './notices';
@@ -60,6 +61,7 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
         ));
       if (path) await openFile(live.root, path);
     },
+    'towpath.chooseModel': () => chooseModel(context.secrets),
     'towpath.stop': () => runs.stop(),
     'towpath.refresh': () => projects.rescanSoon(),
     'towpath.setApiKey': () => setApiKey(context.secrets),
@@ -71,7 +73,8 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
     },
   };
   for (const name of Object.keys(WORKFLOWS).filter(isWorkflow)) {
-    if (commandOf(name) in commands) continue;
+    // Choose Model is the editor's list of models.
+    if (commandOf(name) in commands || name === 'models') continue;
     commands[commandOf(name)] = async (given) => {
       // The explorer's and the editor's menus pass the file.
       const target: Target =

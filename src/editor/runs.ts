@@ -7,8 +7,10 @@ import { messageOf, stopped } from '../host/run-error';
 import { tellRun } from '../host/run-files';
 import { NO_RUN, type RunState, reduce } from '../host/run-state';
 import type { WorkflowArgs, WorkflowName } from '../workflows/catalog';
+import { codeIntelligence } from './code-intelligence';
+import { editorModels } from './language-models';
 import type { Projects } from './projects';
-import { gitBinary, readSettings } from './settings';
+import { gitBinary, KEY_ADVICE, readSettings } from './settings';
 import { RunTerminal } from './terminal';
 
 export interface Request {
@@ -128,7 +130,9 @@ export class Runs implements vscode.Disposable {
         settings,
         signal,
         gitBinary: binary,
-        keyAdvice: 'Run "Towpath: Set API Key", or start the editor with ANTHROPIC_API_KEY set.',
+        keyAdvice: KEY_ADVICE,
+        editorModels,
+        code: codeIntelligence(root),
         terminal: this.terminal,
         buffers: this.buffersIn(root),
         ask: (question, own = signal) => this.ask(question, own),

@@ -1,33 +1,32 @@
 import * as vscode from 'vscode';
-import * as z from 'zod/mini';
-import { DEFAULT_SETTINGS, type Settings } from '../host/host';
-import { RunError } from '../host/run-error';
+import type { Settings } from '../host/host';
+import { valuesOf } from '../host/host';
+import { layered, readLayer } from '../planning/preferences/resolve';
+import type { Preferences } from '../planning/preferences/schema';
 
 const KEY_NAME = 'towpath.apiKey';
-const amount = z.number().check(z.nonnegative());
 
-/** Every one of these has machine scope in the manifest, so a repository's settings cannot set it. */
+export const KEY_ADVICE =
+  'Run "Towpath: Set API Key" or "Towpath: Choose Model", or start the editor with ANTHROPIC_API_KEY set.';
+
+/** All but the severities have machine scope in the manifest, so a repository's editor settings cannot set them. */
 export async function readSettings(secrets: vscode.SecretStorage): Promise<Settings> {
-  const setting = <T>(name: string, schema: z.ZodMiniType<T>, expected: string): T => {
-    const parsed = schema.safeParse(vscode.workspace.getConfiguration('towpath').get(name));
-    if (!parsed.success) throw new RunError('bad-input', `The setting towpath.${name} must be ${expected}.`);
-    return parsed.data;
-  };
-  const price = z.object({ input: amount, output: amount, cacheRead: amount });
+  const configuration = vscode.workspace.getConfiguration('towpath');
   return {
-    model: setting('model', z.string(), 'a model id') || DEFAULT_SETTINGS.model,
-    apiKey: (await secrets.get(KEY_NAME)) ?? process.env.ANTHROPIC_API_KEY?.trim(),
-    baseUrl: setting('baseUrl', z.string(), 'an address') || process.env.ANTHROPIC_BASE_URL,
-    budgetUsd: setting('budgetUsd', amount, 'a number'),
-    budgetAction: setting('budgetAction', z.enum(['warn', 'pause', 'halt']), 'warn, pause or halt'),
-    jobTimeoutMinutes: setting('jobTimeoutMinutes', amount, 'a number'),
-    commandTimeoutSeconds: setting('commandTimeoutSeconds', amount, 'a number'),
-    prices: setting(
-      'prices',
-      z.record(z.string(), price),
-      'a map from model ids to input, output and cacheRead prices',
+    // The editor hands out proxies, which are no plain data.
+    ...layered(
+      valuesOf(
+        readLayer((name) => JSON.parse(JSON.stringify(configuration.get(name) ?? null))),
+        'your settings',
+      ),
     ),
+    apiKey: (await secrets.get(KEY_NAME)) ?? process.env.ANTHROPIC_API_KEY?.trim(),
   };
+}
+
+export async function saveSettings(values: Partial<Preferences>): Promise<void> {
+  for (const [name, value] of Object.entries(values))
+    await vscode.workspace.getConfiguration('towpath').update(name, value, vscode.ConfigurationTarget.Global);
 }
 
 export async function setApiKey(secrets: vscode.SecretStorage): Promise<void> {

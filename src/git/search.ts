@@ -23,6 +23,10 @@ export async function listFiles(setup: GitSetup, path: string): Promise<string[]
   return [...new Set(splitNul(found.stdout))].sort();
 }
 
+export async function trackedFiles(setup: GitSetup): Promise<string[]> {
+  return splitNul((await tryGit(setup, ['ls-files', '-z', ...scopeOf('')])).stdout);
+}
+
 export async function searchFiles(setup: GitSetup, pattern: string, path: string): Promise<string> {
   const grep = (syntax: string): ReturnType<typeof tryGit> =>
     tryGit(setup, ['grep', ...WITHOUT_REPOSITORY, '--no-color', '-I', '-n', syntax, '-f', '-', ...scopeOf(path)], {

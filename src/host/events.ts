@@ -30,6 +30,7 @@ export interface Spending {
 }
 
 export type StepEntry =
+  | { type: 'model'; name: string; why: string }
   | { type: 'narration'; text: string }
   | { type: 'tool'; id: string; name: string; subject: string; state: 'running' | 'done' | 'failed' }
   | { type: 'check'; result: CheckResult }
@@ -43,6 +44,7 @@ export type RunEvent =
   | { type: 'start'; title: string }
   | { type: 'title'; title: string }
   | { type: 'model'; name: string; scripted: boolean }
+  | { type: 'estimate'; text: string }
   | { type: 'steps'; steps: Step[] }
   | { type: 'step'; id: string; state: StepState }
   | { type: 'entry'; step: string; entry: StepEntry }

@@ -1,34 +1,17 @@
+import type { Layer } from '../planning/preferences/resolve';
+import type { Preferences } from '../planning/preferences/schema';
 import type { RunEvent } from './events';
+import type { Provider } from './model';
 import type { Answer, Question } from './questions';
+import { RunError } from './run-error';
 
-/** USD per million tokens. */
-export interface Price {
-  input: number;
-  output: number;
-  cacheRead: number;
-}
-
-/** These come from the user's own settings or environment, never from the repository. */
-export interface Settings {
-  model: string;
+export interface Settings extends Preferences {
   apiKey?: string;
-  baseUrl?: string;
-  budgetUsd: number;
-  budgetAction: 'warn' | 'pause' | 'halt';
-  /** Of one model job, less the time spent waiting for the user. */
-  jobTimeoutMinutes: number;
-  commandTimeoutSeconds: number;
-  prices: Record<string, Price>;
+  /** A recording that plays in place of a model. */
+  replay?: string;
+  /** What this one call asks for. It goes over the project's config. */
+  flags?: Partial<Preferences>;
 }
-
-export const DEFAULT_SETTINGS: Settings = {
-  model: 'claude-sonnet-5-5',
-  budgetUsd: 20,
-  budgetAction: 'pause',
-  jobTimeoutMinutes: 60,
-  commandTimeoutSeconds: 600,
-  prices: {},
-};
 
 export interface CommandInput {
   type(text: string): void;
@@ -48,6 +31,22 @@ export interface Buffers {
   savedSince(path: string, time: number): boolean;
 }
 
+/** What the editor's language services know. Paths are from the project root, and lines start at 1. */
+export interface CodeIntelligence {
+  diagnostics(path: string): Promise<string[]>;
+  locate(
+    what: 'definition' | 'references',
+    path: string,
+    line: number,
+    column: number,
+  ): Promise<{ path: string; line: number }[]>;
+}
+
+export interface EditorModels extends Provider {
+  /** Makes this model the user's setting. */
+  choose(id: string): Promise<void>;
+}
+
 /** What a door (the editor, the command line) gives a workflow. */
 export interface Host {
   root: string;
@@ -58,7 +57,16 @@ export interface Host {
   signal: AbortSignal;
   terminal: Terminal;
   buffers?: Buffers;
+  code?: CodeIntelligence;
+  editorModels?: EditorModels;
   /** Resolves with a complete answer only. Rejects with `waiting` when nobody can answer, or `stopped`. */
   ask(question: Question, signal?: AbortSignal): Promise<Answer>;
   emit(event: RunEvent): void;
+}
+
+/** Ends the run if the layer holds a wrong value. */
+export function valuesOf({ values, faults }: Layer, where: string): Partial<Preferences> {
+  if (faults.length > 0)
+    throw new RunError('bad-input', `In ${where}: ${faults.map(({ message }) => message).join(' ')}`);
+  return values;
 }

@@ -29,3 +29,17 @@ export function codeOf(error: unknown): string | undefined {
 export function stopped(): RunError {
   return new RunError('stopped', 'Stopped.');
 }
+
+/** A failure that another model may not have: this one is `missing`, `busy`, or `stuck` on the work. */
+export class ModelError extends RunError {
+  constructor(
+    readonly trouble: 'missing' | 'busy' | 'stuck',
+    message: string,
+  ) {
+    super('failed', message);
+  }
+}
+
+export function troubleOf(error: unknown): ModelError['trouble'] | undefined {
+  return isRunError(error) ? (error as Partial<ModelError>).trouble : undefined;
+}

@@ -6,6 +6,7 @@ export type StepView = Step & { state: StepState; entries: StepEntry[] };
 export interface RunState {
   title: string;
   model?: { name: string; scripted: boolean };
+  estimate?: string;
   steps: StepView[];
   spending?: Spending;
   end?: Extract<RunEvent, { type: 'end' }>;
@@ -26,6 +27,8 @@ export function reduce(state: RunState, event: RunEvent): RunState {
       return { ...NO_RUN, title: event.title };
     case 'title':
       return { ...state, title: event.title };
+    case 'estimate':
+      return { ...state, estimate: event.text };
     case 'model':
       return { ...state, model: event };
     case 'steps': {

@@ -1,4 +1,6 @@
-const KEY_VARIABLES = ['ANTHROPIC_API_KEY', 'ANTHROPIC_AUTH_TOKEN'];
+const KEY_VARIABLES = ['ANTHROPIC_API_KEY', 'ANTHROPIC_AUTH_TOKEN', 'AWS_BEARER_TOKEN_BEDROCK'];
+// A project's own commands may need these, so they are only kept from the model and the screen.
+const CLOUD_VARIABLES = ['AWS_SECRET_ACCESS_KEY', 'AWS_SESSION_TOKEN', 'GOOGLE_OAUTH_ACCESS_TOKEN'];
 // A shorter value is a placeholder, and would match ordinary text.
 const SHORTEST_SECRET = 6;
 
@@ -13,7 +15,7 @@ export class Secrets {
     this.keys = [apiKey, ...KEY_VARIABLES.map((name) => process.env[name])].flatMap((key) =>
       key && key.length > SHORTEST_SECRET + 1 ? [key] : [],
     );
-    for (const key of this.keys) this.hide(key);
+    for (const key of [...this.keys, ...CLOUD_VARIABLES.map((name) => process.env[name])]) this.hide(key);
   }
 
   hide(value: string | undefined): void {

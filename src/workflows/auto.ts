@@ -10,6 +10,7 @@ import type { WorkflowArgs } from './catalog';
 import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
 import { withHandoffs } from './handoff';
+import { optionalSteps } from './jobs/optional-steps';
 import { advanceMilestone } from './milestones/next-step';
 import { plan } from './plan/plan';
 import { reassess } from './reassess';
@@ -63,7 +64,7 @@ export async function resume(run: Run): Promise<string> {
 export async function auto(run: Run, args: WorkflowArgs): Promise<string> {
   run.project();
   await run.openRepository();
-  await run.loadModel();
+  await run.requireModel();
   run.resumeWith({ name: 'auto', args: { reassess: args.reassess }, title: 'Auto' });
   return withHandoffs(run, async () => {
     const watch = new StuckWatch(run);
@@ -85,7 +86,8 @@ export async function auto(run: Run, args: WorkflowArgs): Promise<string> {
       if (previous.status === 'needs-review') throw new RunError('waiting', message);
       if (command !== 'review' || previous.status !== 'verified') continue;
       verified++;
-      if (args.reassess ?? config.reassesses) await reassess(run.nextStage(), previous);
+      if (args.reassess ?? optionalSteps(run.host.settings, config).reassesses)
+        await reassess(run.nextStage(), previous);
     }
     throw new RunError('failed', `Auto stopped after ${MAX_ACTIONS} actions.`);
   });

@@ -26,6 +26,7 @@ export interface WorkflowArgs {
   item?: string;
   trigger?: string;
   fix?: boolean;
+  by?: string;
   /** Shows the doctor's fixes, and asks. */
   preview?: boolean;
   /** Carries on a saved session without asking. */
@@ -266,6 +267,22 @@ export const WORKFLOWS = {
     positional: [],
     flags: ['fix'],
   },
+  cost: {
+    title: 'Cost',
+    about: 'Show tokens, cost and time from the ledger',
+    positional: [],
+    flags: ['by'],
+    anywhere: true,
+  },
+  rate: {
+    title: 'Rate',
+    about: "Say whether the last task's model was under, ok or over its need",
+    positional: ['text'],
+    flags: [],
+    anywhere: true,
+    quiet: true,
+  },
+  models: { title: 'Models', about: "List the provider's models", positional: [], flags: [], anywhere: true },
 } as const satisfies Record<string, WorkflowEntry>;
 
 export type WorkflowName = keyof typeof WORKFLOWS;

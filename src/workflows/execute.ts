@@ -1,6 +1,6 @@
 import type { RunEnd } from '../host/events';
 import type { Host } from '../host/host';
-import { isRunError, messageOf } from '../host/run-error';
+import { isRunError, messageOf, RunError } from '../host/run-error';
 import { addTests } from './add-tests/add-tests';
 import { auto, continueWork, resume } from './auto';
 import { begin } from './begin/begin';
@@ -17,6 +17,7 @@ import { discuss } from './discuss/discuss';
 import { doctor } from './doctor/doctor';
 import { pause, steer } from './handoff';
 import { importPlan } from './import/import';
+import { saveArtifacts } from './jobs/hooks';
 import { extractLearnings } from './learnings';
 import { auditMilestone } from './milestones/audit';
 import { completeMilestone } from './milestones/complete';
@@ -31,8 +32,10 @@ import { review } from './review/review';
 import { Run } from './run';
 import { runPlanChecks } from './run-plan-checks';
 import { scan } from './scan';
+import { cost, listModels, rate } from './spending';
 import { undo } from './undo';
 
+export { connect } from '../agent/providers/connect';
 // The editor loads this module on demand, and needs these too.
 export { Repository } from '../git/repository';
 export { forgetApprovals } from './approvals';
@@ -78,6 +81,9 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
   'complete-milestone': completeMilestone,
   'start-milestone': startMilestone,
   doctor,
+  cost,
+  rate,
+  models: listModels,
 };
 
 /** Runs a workflow to its `end` event. It never throws. */
@@ -87,7 +93,11 @@ export async function execute(host: Host, name: WorkflowName, args: WorkflowArgs
   let end: RunEnd;
   try {
     run = Run.start(host);
-    const ending = await IMPLEMENTATIONS[name](run, args);
+    const started = run;
+    const ending = await IMPLEMENTATIONS[name](run, args).finally(() => saveArtifacts(started));
+    const unplayed = run.supervisor.models.played?.left();
+    if (unplayed)
+      throw new RunError('bad-input', `The replay diverges: the run ended with ${unplayed} recorded replies left.`);
     end = typeof ending === 'string' ? { outcome: 'done', message: ending } : ending;
   } catch (error) {
     end = {

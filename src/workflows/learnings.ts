@@ -35,7 +35,7 @@ type Learning = z.infer<typeof learning>;
 export async function extractLearnings(run: Run, args: WorkflowArgs): Promise<string> {
   const project = run.project();
   const phase = selectBuiltPhase(project, args.phase);
-  run.setTitle(`Learnings of phase ${phase.number}: ${phase.name}`);
+  run.setTitle(`Learnings of phase ${phase.number}: ${phase.name}`, phase);
   const reports = phase.documents.filter((path) => /(?:VERIFICATION|UAT|CONTEXT)\.md$/i.test(path));
   const sources = [...phase.plans.map(({ path }) => path), ...phase.summaries, ...reports];
   const bare = (text: string): string => oneLine(plainText(text), Number.POSITIVE_INFINITY).toLowerCase();
@@ -47,6 +47,7 @@ export async function extractLearnings(run: Run, args: WorkflowArgs): Promise<st
   let corrected = false;
   const { learnings } = await run.step('extract', 'Read the phase', () =>
     run.job('extract', {
+      kind: 'learnings',
       system,
       brief: paragraphs(
         `Phase ${phase.number}: ${phase.name}`,

@@ -1,4 +1,5 @@
 // What the model is told of a phase before it discusses, plans or reviews it. Nearer things get more room.
+
 import { summaryDigest } from '../planning/documents/summary-digest';
 import { sectionSpan } from '../planning/edit/phase-edits';
 import { isLive, type Phase, type Project } from '../planning/project/project';
@@ -6,17 +7,15 @@ import { matchingSeeds, phaseDependencies, phaseTopic, relatedItems } from '../p
 import { findRequirement, phaseRequirements } from '../planning/project/requirement-index';
 import { notes, todos } from '../planning/project/side-work';
 import { filesUnder, PLANNING_DIR } from '../planning/source';
+import { background } from '../planning/text/excerpt';
 import { normalizeLineEnds } from '../planning/text/spans';
 import { section } from '../planning/text/template';
 import { bullets, clip } from '../planning/text/words';
 import { decisionSections, repositoryRules } from './briefing';
 
 const LIMITS = {
-  project: 20_000,
-  summary: 12_000,
   wholeSummaries: 8,
   digests: 12,
-  sideItem: 1500,
   sideItems: 8,
   laterPhases: 12,
 };
@@ -24,6 +23,11 @@ const LIMITS = {
 export function quotedFile(project: Project, path: string, limit: number): string {
   const text = normalizeLineEnds(project.documents.text(path)).trim();
   return text && `<file path="${path}">\n${clip(text, limit)}\n</file>`;
+}
+
+/** A file that is cut to the job's budget, by its most relevant sections. */
+export function backgroundFile(project: Project, path: string): string {
+  return background(path, project.documents.text(path));
 }
 
 export function phaseDescription(project: Project, phase: Phase): string {
@@ -49,7 +53,7 @@ export function phaseBrief(root: string, project: Project, phase: Phase): string
     .flatMap((name) => filesUnder(project.documents.source, `${PLANNING_DIR}/${name}`))
     .slice(0, 30);
   return [
-    section('The project', quotedFile(project, `${PLANNING_DIR}/PROJECT.md`, LIMITS.project) || project.name),
+    section('The project', backgroundFile(project, `${PLANNING_DIR}/PROJECT.md`) || project.name),
     repositoryRules(root),
     earlierWork(project, phase),
     section('Notes that you can read with read_file', bullets(references)),
@@ -76,9 +80,12 @@ function earlierWork(project: Project, phase: Phase): string {
   return [
     section(
       'What was built further back',
-      digested.map((path) => `${path}: ${project.documents.parse(summaryDigest, path)}`).join('\n\n'),
+      background(
+        'summaries',
+        digested.map((path) => `${path}: ${project.documents.parse(summaryDigest, path)}`).join('\n\n'),
+      ),
     ),
-    section('What it builds on', whole.map((path) => quotedFile(project, path, LIMITS.summary)).join('\n\n')),
+    section('What it builds on', whole.map((path) => backgroundFile(project, path)).join('\n\n')),
     section(
       'It depends on these, which are not built yet',
       bullets(unbuilt.map((other) => `Phase ${other.number}: ${phaseTopic(other)}`)),
@@ -92,8 +99,6 @@ function sideItems(project: Project, phase: Phase): string {
   const related = relatedItems([...todos(project, phase.scope), ...notes(project, phase.scope)], phaseTopic(phase));
   return [...matchingSeeds(project, phase), ...related]
     .slice(0, LIMITS.sideItems)
-    .map(({ path, title, offset }) =>
-      offset === undefined ? quotedFile(project, path, LIMITS.sideItem) : `- ${title}`,
-    )
+    .map(({ path, title, offset }) => (offset === undefined ? backgroundFile(project, path) : `- ${title}`))
     .join('\n\n');
 }

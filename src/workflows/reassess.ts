@@ -7,7 +7,7 @@ import { isLive, type Phase } from '../planning/project/project';
 import { applyEdits, replace } from '../planning/text/spans';
 import { section } from '../planning/text/template';
 import { oneLine } from '../planning/text/words';
-import { phaseDescription, quotedFile } from './phase-brief';
+import { backgroundFile, phaseDescription } from './phase-brief';
 import { PlanningWriter } from './planning-writer';
 import type { Run } from './run';
 import { refreshed } from './select';
@@ -29,7 +29,7 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
   run.setTitle(`After phase ${finished.number}`);
   const built = section(
     `What phase ${finished.number} built`,
-    finished.summaries.map((path) => quotedFile(project, path, 8000)).join('\n\n'),
+    finished.summaries.map((path) => backgroundFile(project, path)).join('\n\n'),
   );
   const brief = [
     built,
@@ -40,7 +40,7 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
   const review = ({ changes }: z.infer<typeof proposal>): string | undefined =>
     changes.every(({ phase }) => sketchOf(phase)) ? undefined : 'Name only the phases to come, by number.';
   const { changes } = await run.step('reassess', 'Reassess the roadmap', () =>
-    run.job('reassess', { system, brief, tools: run.readingTools(), result: proposal, review }),
+    run.job('reassess', { kind: 'reassess', system, brief, tools: run.readingTools(), result: proposal, review }),
   );
   if (changes.length === 0) return run.notice('reassess', 'The roadmap still fits.');
 

@@ -3,6 +3,7 @@ import system from '../../prompts/research.md';
 import { isRunError } from '../host/run-error';
 import { section } from '../planning/text/template';
 import { bullets, oneLine } from '../planning/text/words';
+import { isSkipped } from './jobs/optional-steps';
 import type { Session } from './session';
 
 const findings = z.object({
@@ -18,8 +19,10 @@ export async function research(
   background: string,
 ): Promise<string | undefined> {
   const { run } = session;
+  if (isSkipped(run.host.settings, 'research')) return undefined;
   const step = `research ${title}`;
   const job = {
+    kind: 'research' as const,
     system,
     brief: `${background}\n\n${section('Your question', question)}`,
     tools: run.readingTools(),

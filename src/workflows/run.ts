@@ -1,7 +1,8 @@
 import { join } from 'node:path';
-import { type Job, runJob } from '../agent/loop';
-import type { Model } from '../agent/model';
+import type { Job } from '../agent/loop';
 import type { Tool } from '../agent/tool';
+import { codeTools } from '../agent/tools/code';
+import type { Finder } from '../agent/tools/reading';
 import { readingTools } from '../agent/tools/reading';
 import type { GitSetup } from '../git/git';
 import { recoverRepository } from '../git/recovery';
@@ -10,14 +11,17 @@ import { listFiles, searchFiles } from '../git/search';
 import { openProject, readProjectAt } from '../host/disk-source';
 import type { Step, StepEntry, StepState } from '../host/events';
 import type { Host } from '../host/host';
+import { valuesOf } from '../host/host';
 import { RunError, stopped } from '../host/run-error';
 import { type UnfinishedRun, unfinishedRun } from '../host/run-files';
 import type { Secrets } from '../host/secrets';
 import { userDirFor } from '../host/stored-json';
-import type { Project } from '../planning/project/project';
-import { paragraphs } from '../planning/text/template';
+import { projectLayer } from '../planning/preferences/resolve';
+import { activeScope } from '../planning/project/next-action';
+import type { Phase, Project } from '../planning/project/project';
 import type { Approvals } from './approvals';
-import { knowledge } from './briefing';
+import { dispatch } from './jobs/dispatch';
+import type { TaskFacts } from './jobs/route';
 import { acquireLock, type Lock } from './lock';
 import { PlanningWriter } from './planning-writer';
 import { Supervisor } from './supervisor';
@@ -27,12 +31,14 @@ interface Shared {
   lock?: Lock;
   isResumable: boolean;
   stages: number;
+  phase?: string;
 }
 
 /** One workflow within another, such as Plan within Auto. Its steps are shown under its title. */
 interface Stage {
   prefix: string;
   title: string;
+  phase?: string;
 }
 
 /** What every workflow works with, from its start to its end. */
@@ -54,7 +60,7 @@ export class Run {
 
   /** The same run, at work in a worktree. Planning files are still those of the user's checkout. */
   inWorktree(root: string): Run {
-    return new Run(this.shared, { ...this.host, root, buffers: undefined }, this.stage);
+    return new Run(this.shared, { ...this.host, root, buffers: undefined, code: undefined }, this.stage);
   }
 
   /** The same run, for writing down how it ended: Stop does not stop that. */
@@ -128,36 +134,34 @@ export class Run {
     });
   }
 
-  loadModel(): Promise<Model> {
-    return this.supervisor.loadModel();
+  /** Fails early, and says what to do, if there is no way to a model. */
+  async requireModel(): Promise<void> {
+    const { config, configPath = 'config.json' } = activeScope(this.projectOrEmpty());
+    valuesOf(projectLayer(config.data), configPath);
+    await this.supervisor.models.connect();
   }
 
-  async job<T>(step: string, job: Job<T>): Promise<T> {
-    const show = (entry: StepEntry): void => this.show(step, entry);
-    const beforeRequest = this.supervisor.gateFor((text) => show({ type: 'notice', text }));
-    const { meter } = this.supervisor;
-    return runJob(
-      {
-        model: await this.loadModel(),
-        meter,
-        signal: this.host.signal,
-        redact: (text) => this.secrets.redact(text),
-        show,
-        beforeRequest,
-      },
-      { ...job, system: paragraphs(job.system, knowledge(this.projectOrEmpty())) },
-    );
+  async job<T>(step: string, job: Job<T>, task?: TaskFacts): Promise<T> {
+    await this.requireModel();
+    return dispatch(this, step, job, task);
   }
 
   readingTools(): Tool[] {
-    return readingTools(this.root, {
+    const finder: Finder = {
       projectRoot: this.projectRoot,
       list: (path) => listFiles(this.git, path),
       search: (pattern, path) => searchFiles(this.git, pattern, path),
-    });
+    };
+    return [...readingTools(this.root, finder), ...(this.host.code ? codeTools(this.root, this.host.code) : [])];
   }
 
-  setTitle(title: string): void {
+  /** The phase that the ledger books this work to. */
+  get phase(): string | undefined {
+    return (this.stage ?? this.shared).phase;
+  }
+
+  setTitle(title: string, phase?: Phase): void {
+    (this.stage ?? this.shared).phase = phase?.number;
     if (this.stage) this.stage.title = title;
     else this.host.emit({ type: 'title', title });
   }

@@ -36,6 +36,7 @@ export async function mapCodebase(session: Session): Promise<Map<string, string>
   const listing = section('The files', fenced(clip((await codeFiles(run)).join('\n'), MAX_LISTING)));
   const brief = `${repositoryRules(run.root)}\n\n${listing}`.trim();
   const pages = await session.job('scan', 'Map the code', {
+    kind: 'scan',
     system,
     brief,
     tools: run.readingTools(),

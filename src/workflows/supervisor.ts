@@ -1,21 +1,28 @@
-import sampleReplies from '../../templates/sample-replies.json';
 import type { Agent } from '../agent/loop';
 import { Meter } from '../agent/meter';
-import type { Model } from '../agent/model';
-import { scriptedModel } from '../agent/scripted';
-import { hasProject, openProject } from '../host/disk-source';
+import { readProjectAt } from '../host/disk-source';
 import { formatCost } from '../host/events';
-import type { Host } from '../host/host';
+import type { Host, Settings } from '../host/host';
+import { addToLedger, type LedgerEntry, readLedger } from '../host/ledger';
 import type { Answer, Question } from '../host/questions';
 import { Queue } from '../host/queue';
 import { RunError, stopped } from '../host/run-error';
 import { inboxOf, type Message } from '../host/run-files';
 import { Secrets } from '../host/secrets';
+import { layered, projectLayer } from '../planning/preferences/resolve';
+import { activeScope } from '../planning/project/next-action';
 import { Approvals } from './approvals';
 import { loadProjectSecrets } from './env-files';
+import { Models } from './jobs/models';
 
 const INBOX_POLL_MS = 500;
 const WARN_AT = 0.8;
+
+/** The user's settings, then the project's, then the call's. A wrong value in the project is named when a model is needed. */
+function settingsFor({ root, settings }: Host): Settings {
+  const { values } = projectLayer(activeScope(readProjectAt(root)).config.data);
+  return { ...settings, ...layered(settings, values, settings.flags ?? {}) };
+}
 
 /** What all parts of one run share, and what holds them to its limits: money, time, and the user's word. */
 export class Supervisor {
@@ -24,17 +31,19 @@ export class Supervisor {
   readonly secrets: Secrets;
   readonly approvals: Approvals;
   readonly meter: Meter;
+  readonly models: Models;
+  /** Sorts by time, and names the run in the ledger. */
+  readonly id = `${new Date().toISOString().replace(/\D/g, '')}-${process.pid}`;
+  /** What hooks have written, by path. It is saved when the run ends, as a task may be under way. */
+  readonly artifacts = new Map<string, string>();
   /** Told to every job, such as a handoff note. */
   readonly notes: string[] = [];
   private readonly started = Date.now();
   private readonly controller = new AbortController();
   private readonly questions = new Queue();
   private readonly budgetChecks = new Queue();
-  private readonly poll = setInterval(
-    () => this.messages('pause').length > 0 && this.controller.abort(),
-    INBOX_POLL_MS,
-  ).unref();
-  private model?: Model;
+  private readonly poll: NodeJS.Timeout;
+  private entries?: LedgerEntry[];
   private waited = 0;
   private budget: number;
   private warnedAt = 0;
@@ -42,28 +51,45 @@ export class Supervisor {
   constructor(private readonly door: Host) {
     if (door.signal.aborted) this.controller.abort();
     door.signal.addEventListener('abort', () => this.controller.abort());
+    const settings = settingsFor(door);
     this.host = {
       ...door,
+      settings,
       signal: this.controller.signal,
       ask: (question) => this.questions.add(() => this.ask(question)),
     };
     this.secrets = new Secrets(door.settings.apiKey);
     loadProjectSecrets(door.root, this.secrets);
     this.approvals = new Approvals(this.host);
-    this.meter = new Meter(door.settings.prices, (spending) => door.emit({ type: 'spending', spending }));
-    this.budget = door.settings.budgetUsd;
+    this.meter = new Meter(settings.prices, (spending) => door.emit({ type: 'spending', spending }));
+    this.models = new Models(this.host, (text) => this.secrets.redact(text));
+    this.budget = settings.budgetUsd;
+    this.poll = setInterval(() => this.messages('pause').length > 0 && this.controller.abort(), INBOX_POLL_MS).unref();
   }
 
-  async loadModel(): Promise<Model> {
-    if (this.model) return this.model;
-    const { settings, keyAdvice, root } = this.host;
-    if (settings.apiKey) {
-      const { anthropicModel } = await import('../agent/anthropic');
-      this.model = anthropicModel({ ...settings, apiKey: settings.apiKey, keyAdvice });
-    } else if (hasProject(root) && openProject(root).scopes[0].config.sample) this.model = scriptedModel(sampleReplies);
-    else throw new RunError('no-key', `This needs an Anthropic API key. ${keyAdvice}`);
-    this.host.emit({ type: 'model', name: this.model.name, scripted: this.model.scripted });
-    return this.model;
+  /** The share of the budget that is spent. */
+  get pressure(): number {
+    return this.budget > 0 ? this.meter.charged / this.budget : 0;
+  }
+
+  get ledger(): LedgerEntry[] {
+    this.entries ??= readLedger(this.door.root);
+    return this.entries;
+  }
+
+  book(line: Omit<LedgerEntry, 'version' | 'time' | 'run'>): void {
+    const { ledger } = this;
+    try {
+      ledger.push(addToLedger(this.door.root, { ...line, run: this.id }));
+    } catch {
+      // A reply that is paid for is not thrown away for want of a line in the ledger.
+    }
+  }
+
+  /** Milliseconds from now on, less those spent waiting for the user. */
+  stopwatch(): () => number {
+    const start = Date.now() - this.waited;
+    return () => Date.now() - this.waited - start;
   }
 
   get corrections(): string[] {
@@ -71,14 +97,13 @@ export class Supervisor {
   }
 
   /** The gate that one job passes before each request. It hands on what the user has said since the last. */
-  gateFor(notice: (text: string) => void): Agent['beforeRequest'] {
-    const [started, waited] = [Date.now(), this.waited];
+  gateFor(clock: () => number, notice: (text: string) => void): Agent['beforeRequest'] {
     const { jobTimeoutMinutes } = this.host.settings;
     let notes = this.notes;
     let told = 0;
     return async () => {
       await this.budgetChecks.add(() => this.holdToBudget(notice));
-      if (Date.now() - started - (this.waited - waited) > jobTimeoutMinutes * 60_000) {
+      if (clock() > jobTimeoutMinutes * 60_000) {
         throw new RunError(
           'failed',
           `One job took more than ${jobTimeoutMinutes} minutes. Split the work, or raise the limit.`,

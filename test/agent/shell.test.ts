@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { DEFAULT_SETTINGS } from '../../src/host/host';
 import { Secrets } from '../../src/host/secrets';
 import { runInShell } from '../../src/host/shell';
+import { DEFAULTS } from '../../src/planning/preferences/schema';
 import { folder } from '../support/folder';
 
 function run(command, { seconds = 60, terminal = {} } = {}) {
-  const settings = { ...DEFAULT_SETTINGS, commandTimeoutSeconds: seconds };
+  const settings = { ...DEFAULTS, commandTimeoutSeconds: seconds };
   const host = {
     root: folder().root,
     gitBinary: 'git',

@@ -49,13 +49,16 @@ describe.concurrent('building a phase', () => {
     expect(second.messages).toHaveLength(1);
     for (const context of ['Use tabs.', 'Prices are in cents', 'Made the c file.', 'Plan 01 of the shop.'])
       expect(briefOf(second)).toContain(context);
-    expect(run.state.spending.usd).toBeCloseTo(3 * (1000 * 2 + 400 * 2.5 + 2000 * 0.1 + 200 * 10) * 1e-6, 8);
+    expect(run.state.spending.usd).toBeCloseTo((3 * (1000 * 0.1 + 400 * 0.125 + 2000 * 0.01 + 200 * 0.5)) / 1e6, 9);
   });
 
   test('keeps the fixed text of a task under 10 KB, and marks it for the cache', async () => {
-    const [{ system, tools, cache_control }] = (await build(oneTask(), { 'Add a': [doesA()] })).requests;
+    const [{ system, tools, messages }] = (await build(oneTask(), { 'Add a': [doesA()] })).requests;
     expect(Buffer.byteLength(JSON.stringify([system, tools]))).toBeLessThan(10_000);
-    expect([system[0].cache_control, cache_control]).toEqual([{ type: 'ephemeral' }, { type: 'ephemeral' }]);
+    expect([system[0].cache_control, messages[0].content[0].cache_control]).toEqual([
+      { type: 'ephemeral' },
+      { type: 'ephemeral' },
+    ]);
     expect(tools.find(({ name }) => name === 'submit').input_schema.required).toEqual(['summary']);
   });
 

@@ -91,7 +91,7 @@ describe.concurrent('trouble with the model', () => {
     [times(5, { status: 529 }), /overloaded/],
     [times(4, { calls: [] }), /without submitting/],
     [[{ stop: 'refusal' }], /declined/],
-    [[{ stop: 'model_context_window_exceeded' }], /outgrew/],
+    [times(4, { stop: 'model_context_window_exceeded' }), /outgrew/],
     [times(6, [call('teleport', {})]), /stuck/],
     [Array.from({ length: 100 }, (_, to) => [call('teleport', { to })]), /100 turns/],
   ])('it stops with a reason and keeps its edits: %#', async ([replies, reason]) => {

@@ -28,6 +28,7 @@ const CASES = [
   ['frontmatter-syntax', '---', shop(plan('01', [A]).replace('\n---', '')), '\n---\n'],
   ['frontmatter-limit', '---', only([A], { deep: '['.repeat(99) })],
   ['unreadable-file', '', shop('')],
+  ['config-value', '"profile"', { ...only([A]), '.planning/config.json': '{"towpath": {"profile": 1}}' }],
   ['config-syntax', '', { ...only([A]), '.planning/config.json': '{,}' }],
   ['missing-field', '---', only([A], { wave: undefined }), 'wave: 1\n---'],
   ['wrong-type', 'soon', only([A], { wave: 'soon' })],
@@ -100,11 +101,12 @@ test.for(CASES)('%s marks %j', ([code, marked, files, fixed]) => {
   expect(findingsOf({ ...files, [path]: text })).toEqual([]);
 });
 
-test('every code has a case here and an entry in the docs', () => {
-  const docs = readFileSync(new URL('../../docs/diagnostics.md', import.meta.url), 'utf8');
-  expect(
-    Object.keys(CODES).filter((code) => !docs.includes(`\`${code}\``) || !CASES.some(([tested]) => tested === code)),
-  ).toEqual([]);
+test("every code has an entry in the docs, and a case here or in the doctor's tests", () => {
+  const [docs, doctors] = ['../../docs/diagnostics.md', '../workflows/doctor.test.ts'].map((path) =>
+    readFileSync(new URL(path, import.meta.url), 'utf8'),
+  );
+  const isTested = (code) => CASES.some(([tested]) => tested === code) || doctors.includes(`'${code}'`);
+  expect(Object.keys(CODES).filter((code) => !docs.includes(`\`${code}\``) || !isTested(code))).toEqual([]);
 });
 
 test.for([

@@ -32,7 +32,9 @@ const tests = {
     for (const { command } of extension().packageJSON.contributes.commands)
       assert.ok(registered.includes(command), command);
     const own = Object.keys(require.cache).filter((file) => file.startsWith(join(extension().extensionPath, 'dist')));
-    const loaded = own.flatMap((file) => /dist[\\/](extension|workflows|anthropic)\.js$/.exec(file)?.[1] ?? []);
+    const loaded = own.flatMap(
+      (file) => /dist[\\/](extension|workflows|anthropic|bedrock|vertex)\.js$/.exec(file)?.[1] ?? [],
+    );
     assert.deepEqual(loaded, ['extension']);
   },
 

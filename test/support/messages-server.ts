@@ -1,8 +1,18 @@
 // A local Messages API. It streams, signs thinking blocks and refuses what the real one refuses; only its replies are scripted.
+
 import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
+import { crc32 } from 'node:zlib';
 
 export const API_KEY = 'sk-ant-test-0123456789';
+
+const ACCEPTED = new RegExp(`^(?:Bearer (?:${API_KEY}|none)$|AWS4-HMAC-SHA256 Credential=)`);
+const USAGE = {
+  input_tokens: 1000,
+  output_tokens: 200,
+  cache_read_input_tokens: 2000,
+  cache_creation_input_tokens: 400,
+};
 
 export const call = (name, input) => ({ name, input });
 export const write = (path, content) => call('write_file', { path, content });
@@ -34,6 +44,7 @@ export function faultIn(request) {
   if (thinking && thinking.type !== 'adaptive') return 'thinking must be adaptive';
   if ((temperature ?? 1) !== 1 || top_p !== undefined || top_k !== undefined) return 'sampling may not be changed';
   if (!(request.max_tokens <= 128_000)) return 'max_tokens is too large';
+  if (JSON.stringify(request).split('"cache_control":').length > 5) return 'at most four cache markers';
   const last = messages.at(-1);
   if (last.role !== 'user' && !blocksOf(last).some(({ type }) => type === 'server_tool_use'))
     return 'prefill is not supported';
@@ -60,9 +71,11 @@ export function faultIn(request) {
 /**
  * `script` maps text of a job's system prompt or brief to its replies, which are used up in order; or it is a function
  * of the request. A reply is a list of calls, or `{ say, calls, stop, status, cut, hang, delay }`, or a function that gives one.
+ * It also answers at Bedrock's and Vertex's paths. `calls` has each request's address and headers.
  */
-export async function startMessagesServer(script) {
+export async function startMessagesServer(script, { models = undefined, usageOf = () => USAGE } = {}) {
   const requests = [];
+  const calls = [];
   const refusals = [];
   let ids = 0;
   const replyTo = async (request) => {
@@ -85,20 +98,37 @@ export async function startMessagesServer(script) {
     };
     const body = await incoming.toArray().catch(() => undefined);
     if (!body) return;
-    const request = JSON.parse(Buffer.concat(body).toString());
-    if (incoming.headers.authorization !== `Bearer ${API_KEY}`) return fail(401, 'invalid API key');
+    const { url, headers } = incoming;
+    if (url.startsWith('/v1/models'))
+      return models
+        ? response.setHeader('content-type', 'application/json').end(JSON.stringify({ data: models, has_more: false }))
+        : fail(404, 'not found');
+    const inPath = /\/models?\/([^/]+?)(?:\/invoke|:stream)/.exec(url)?.[1];
+    const request = {
+      ...JSON.parse(Buffer.concat(body).toString()),
+      ...(inPath && { model: decodeURIComponent(inPath) }),
+    };
+    calls.push({ url, headers });
+    if (!ACCEPTED.test(headers.authorization)) return fail(401, 'invalid API key');
+    if (models && !models.some(({ id }) => id === request.model)) return fail(404, `model: ${request.model}`);
+    if (
+      request.context_management &&
+      !`${headers['anthropic-beta']}${request.anthropic_beta}`.includes('context-management-2025-06-27')
+    )
+      return refusals.push('context_management needs its beta') && fail(400, 'extra inputs are not permitted');
     const fault = faultIn(request);
     if (fault) return refusals.push(fault) && fail(400, fault);
     requests.push(request);
     const reply = await replyTo(request);
     if (reply.status) return fail(reply.status, reply.message ?? 'scripted failure');
     if (reply.delay) await new Promise((resolve) => setTimeout(resolve, reply.delay));
-    stream(response, request, reply, () => `toolu_${++ids}`);
+    stream(response, request, { usage: usageOf(request, reply.calls ?? []), ...reply }, () => `toolu_${++ids}`);
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {
     url: `http://127.0.0.1:${server.address().port}`,
     requests,
+    calls,
     refusals,
     play(next) {
       script = next;
@@ -107,21 +137,19 @@ export async function startMessagesServer(script) {
   };
 }
 
-function stream(response, request, { say = 'Working on it.', calls = [], stop, cut, hang }, nextId) {
-  const send = (type, data) => response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...data })}\n\n`);
+function stream(response, request, { say = 'Working on it.', calls = [], text, stop, cut, hang, usage }, nextId) {
+  const isBedrock = response.req.url.includes('/invoke');
+  const send = (type, data) =>
+    response.write(
+      isBedrock ? bedrockFrame({ type, ...data }) : `event: ${type}\ndata: ${JSON.stringify({ type, ...data })}\n\n`,
+    );
   let index = 0;
   const block = (content_block, ...deltas) => {
     send('content_block_start', { index, content_block });
     for (const delta of deltas) send('content_block_delta', { index, delta });
     send('content_block_stop', { index: index++ });
   };
-  response.writeHead(200, { 'content-type': 'text/event-stream' });
-  const usage = {
-    input_tokens: 1000,
-    output_tokens: 1,
-    cache_read_input_tokens: 2000,
-    cache_creation_input_tokens: 400,
-  };
+  response.writeHead(200, { 'content-type': isBedrock ? 'application/vnd.amazon.eventstream' : 'text/event-stream' });
   send('message_start', {
     message: {
       id: 'msg_1',
@@ -130,7 +158,7 @@ function stream(response, request, { say = 'Working on it.', calls = [], stop, c
       model: request.model,
       content: [],
       stop_reason: null,
-      usage,
+      usage: { ...usage, output_tokens: 1 },
     },
   });
   const thinking = request.thinking?.display === 'summarized' ? say : '';
@@ -140,6 +168,7 @@ function stream(response, request, { say = 'Working on it.', calls = [], stop, c
     { type: 'signature_delta', signature: signature(request, request.messages.length, thinking) },
   );
   if (hang) return;
+  if (text) block({ type: 'text', text: '' }, { type: 'text_delta', text });
   if (stop === 'pause_turn') block({ type: 'server_tool_use', id: nextId(), name: 'web_search', input: {} });
   for (const { name, input } of calls) {
     const pieces = JSON.stringify(input).match(/.{1,40}/gsu);
@@ -153,8 +182,27 @@ function stream(response, request, { say = 'Working on it.', calls = [], stop, c
   if (cut) return response.end();
   send('message_delta', {
     delta: { stop_reason: stop ?? (calls.length > 0 ? 'tool_use' : 'end_turn') },
-    usage: { output_tokens: 200 },
+    usage: { output_tokens: usage.output_tokens },
   });
   send('message_stop', {});
   response.end();
+}
+
+/** One message of AWS's binary event stream. */
+function bedrockFrame(event) {
+  const word = (value) => Buffer.from([value >>> 24, value >>> 16, value >>> 8, value]);
+  const fields = Object.entries({
+    ':event-type': 'chunk',
+    ':content-type': 'application/json',
+    ':message-type': 'event',
+  });
+  const headers = Buffer.concat(
+    fields.flatMap(([name, value]) =>
+      [[name.length], name, [7, 0, value.length], value].map((part) => Buffer.from(part)),
+    ),
+  );
+  const payload = Buffer.from(JSON.stringify({ bytes: Buffer.from(JSON.stringify(event)).toString('base64') }));
+  const lengths = Buffer.concat([word(16 + headers.length + payload.length), word(headers.length)]);
+  const message = Buffer.concat([lengths, word(crc32(lengths)), headers, payload]);
+  return Buffer.concat([message, word(crc32(message))]);
 }

@@ -17,9 +17,14 @@ Object.assign(process.env, {
   GIT_CONFIG_NOSYSTEM: '1',
   GIT_CEILING_DIRECTORIES: scratch,
   XDG_STATE_HOME: join(scratch, 'state'),
+  XDG_CONFIG_HOME: join(scratch, 'config'),
+  // The cloud SDKs must never look for credentials on the network.
+  AWS_EC2_METADATA_DISABLED: 'true',
+  METADATA_SERVER_DETECTION: 'none',
 });
 for (const name of Object.keys(process.env))
-  if (/^(?:ANTHROPIC_|GIT_(?:AUTHOR|COMMITTER)_)/.test(name)) delete process.env[name];
+  if (/^(?:ANTHROPIC_|AWS_(?!EC2_METADATA_DISABLED)|GOOGLE_|CLOUD_ML_|GIT_(?:AUTHOR|COMMITTER)_)/.test(name))
+    delete process.env[name];
 
 fc.configureGlobal({ seed: 20261221, numRuns: 200 });
 afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));

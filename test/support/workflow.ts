@@ -1,7 +1,7 @@
-import { DEFAULT_SETTINGS } from '../../src/host/host';
 import { defaultValues, isComplete } from '../../src/host/questions';
 import { RunError } from '../../src/host/run-error';
 import { NO_RUN, reduce } from '../../src/host/run-state';
+import { DEFAULTS } from '../../src/planning/preferences/schema';
 import { execute } from '../../src/workflows/execute';
 import { API_KEY, startMessagesServer } from './messages-server';
 
@@ -12,9 +12,18 @@ import { API_KEY, startMessagesServer } from './messages-server';
 export async function runWorkflow(
   project,
   name,
-  { args = {}, script = {}, answers = [], askCommands = false, settings = {}, host = {}, onEvent = undefined } = {},
+  {
+    args = {},
+    script = {},
+    answers = [],
+    askCommands = false,
+    settings = {},
+    host = {},
+    onEvent = undefined,
+    api = {},
+  } = {},
 ) {
-  const server = await startMessagesServer(script);
+  const server = await startMessagesServer(script, api);
   const controller = new AbortController();
   const questions = [];
   let state = NO_RUN;
@@ -24,7 +33,7 @@ export async function runWorkflow(
       root: project.root,
       gitBinary: 'git',
       keyAdvice: 'Set the key.',
-      settings: { ...DEFAULT_SETTINGS, apiKey: API_KEY, baseUrl: server.url, ...settings },
+      settings: { ...DEFAULTS, apiKey: API_KEY, baseUrl: server.url, ...settings },
       signal: controller.signal,
       terminal: {
         write(text) {
@@ -55,7 +64,7 @@ export async function runWorkflow(
   if (server.refusals.length > 0) throw new Error(`The API refused a request: ${server.refusals}`);
   const entries = state.steps.flatMap((step) => step.entries);
   const checks = entries.flatMap((entry) => entry.result ?? []);
-  return { ...state.end, state, entries, checks, questions, terminal, requests: server.requests };
+  return { ...state.end, state, entries, checks, questions, terminal, requests: server.requests, calls: server.calls };
 }
 
 export const build = (project, script, options?) => runWorkflow(project, 'build', { script, ...options });

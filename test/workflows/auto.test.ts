@@ -77,7 +77,7 @@ describe.concurrent('auto', () => {
 
 describe.concurrent('limits', () => {
   const spending = (project, settings, answers = []) =>
-    build(project, writesTheFile, { settings: { budgetUsd: 0.001, ...settings }, answers });
+    build(project, writesTheFile, { settings: { budgetUsd: 0.001, model: 'claude-sonnet-5-5', ...settings }, answers });
 
   test.for([
     ['warn', [], 'done', 2],

@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { userDirFor } from '../../src/host/stored-json';
 import { towpath } from '../support/cli';
 import { builtShop, STATE } from '../support/fixtures';
-import { repository } from '../support/folder';
+import { folder, repository } from '../support/folder';
 import { runWorkflow } from '../support/workflow';
 
 const doctor = async (project, ...flags) => (await towpath(project.root, ['doctor', '--json', ...flags])).json.findings;
@@ -36,6 +36,8 @@ test('broken config and structure are named, and an error exits 1', async () => 
     '.planning/phases/1-b/x.md': '',
   });
   const { code, json } = await towpath(project.root, ['doctor', '--json']);
+  const loose = folder({ ...builtShop(), '.planning/phases/07-stray/x.md': '' });
+  expect(codes(await doctor(loose))).toEqual(['git-not-ready', 'phase-not-in-roadmap', 'state-drift']);
   expect([code, codes(json.findings)]).toEqual([1, ['config-syntax', 'duplicate-phase', 'missing-document']]);
 });
 
@@ -47,6 +49,7 @@ test('what is merged is removed; unmerged and uncommitted work never is', async 
     return dir;
   };
   const [merged, dirty, ahead] = ['merged', 'dirty', 'ahead'].map(worktree);
+  rmSync(worktree('gone'), { recursive: true });
   writeFileSync(join(dirty, 'new.txt'), 'work');
   project.git('-C', ahead, 'commit', '--allow-empty', '-m', 'Work');
   for (const branch of ['towpath/work-old', 'mine']) project.git('branch', branch);
@@ -60,6 +63,7 @@ test('what is merged is removed; unmerged and uncommitted work never is', async 
     'surplus-snapshots',
     'worktree-dirty',
     'worktree-merged',
+    'worktree-stale',
     'worktree-unpushed',
   ]);
   expect([merged, dirty, ahead].map(existsSync)).toEqual([false, true, true]);

@@ -5,13 +5,13 @@ export interface Config {
   maxTasksPerPlan: number;
   /** Whether new plans wait for approval. */
   confirmsPlans: boolean;
-  /** Whether a second model reads new plans. */
-  checksPlans: boolean;
-  research: 'never' | 'optional' | 'always';
+  /** The optional steps. Where the project does not say, the profile does. */
+  checksPlans?: boolean;
+  research?: 'never' | 'optional' | 'always';
+  reassesses?: boolean;
   /** Auto's gates, before a build and between phases. */
   confirmsBuild: boolean;
   confirmsTransition: boolean;
-  reassesses: boolean;
   /** How many plans are built at once. */
   workers: number;
   /** Run after every task, and on every merged result. */
@@ -21,6 +21,8 @@ export interface Config {
   severities: unknown;
   /** Marks the sample project, which builds on scripted replies when there is no API key. */
   sample: boolean;
+  /** The file as it was parsed. */
+  data: unknown;
   /** Set when the file is not a JSON object; the defaults then stand in. */
   problem?: string;
 }
@@ -47,14 +49,14 @@ export function parseConfig(text: string): Config {
     problem = error instanceof Error ? error.message : String(error);
   }
   const setting = (...paths: string[]): unknown =>
-    paths
-      .map((path) => path.split('.').reduce((at, key) => (isObject(at) ? at[key] : undefined), data))
-      .find((value) => value != null);
+    paths.map((path) => valueAt(data, path)).find((value) => value != null);
   const maxTasks = setting('planning.max_tasks_per_plan');
   const isOn = (...paths: string[]): boolean => String(setting(...paths)) !== 'false';
   const autonomous = /^(?:autonomous|yolo)$/.test(String(setting('mode')));
   const depth = setting('depth');
-  const researches = depth !== 'quick' && isOn('features.research_phase', 'workflow.research');
+  const ifSet = (...paths: string[]): boolean | undefined =>
+    setting(...paths) === undefined ? undefined : isOn(...paths);
+  const researches = depth !== 'quick' && ifSet('features.research_phase', 'workflow.research');
   const textAt = (...paths: string[]): string | undefined => {
     const value = setting(...paths);
     return typeof value === 'string' && value ? value : undefined;
@@ -69,7 +71,7 @@ export function parseConfig(text: string): Config {
   return {
     confirmsBuild: setting('gates.confirm_execute') === true,
     confirmsTransition: (setting('gates.confirm_transition') ?? !autonomous) !== false,
-    reassesses: setting('features.reassess_roadmap') === true,
+    reassesses: ifSet('features.reassess_roadmap'),
     workers: parallel ? Math.max(1, Math.min(workers, MAX_WORKERS)) : 1,
     verificationCommands: [setting('verification_commands')].flat().filter((command) => typeof command === 'string'),
     git: {
@@ -83,8 +85,9 @@ export function parseConfig(text: string): Config {
     projectName: textAt('project_name', 'project.name', 'name'),
     commitDocs: isOn('commit_docs', 'planning.commit_docs'),
     confirmsPlans: (setting('gates.confirm_plan') ?? !autonomous) !== false,
-    checksPlans: isOn('features.plan_checking', 'workflow.plan_check'),
-    research: !researches ? 'never' : depth === 'comprehensive' ? 'always' : 'optional',
+    checksPlans: ifSet('features.plan_checking', 'workflow.plan_check'),
+    research: researches === false ? 'never' : depth === 'comprehensive' ? 'always' : researches && 'optional',
+    data,
     maxTasksPerPlan: typeof maxTasks === 'number' && maxTasks >= 1 ? maxTasks : 3,
     severities: setting('towpath.severity'),
     sample: setting('towpath.sample') === true,
@@ -92,6 +95,10 @@ export function parseConfig(text: string): Config {
   };
 }
 
-function isObject(value: unknown): value is Record<string, unknown> {
+export function valueAt(data: unknown, path: string): unknown {
+  return path.split('.').reduce((at, key) => (isObject(at) ? at[key] : undefined), data);
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

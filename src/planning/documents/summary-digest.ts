@@ -1,4 +1,4 @@
-import { fieldOf, itemsOf, parseFrontmatter } from '../text/frontmatter';
+import { type Field, fieldOf, itemsOf, parseFrontmatter } from '../text/frontmatter';
 import { outline, plainText } from '../text/markdown';
 import { oneLine } from '../text/words';
 
@@ -6,6 +6,7 @@ const PARTS = [
   ['Provides', 'provides'],
   ['Files', 'key_files'],
   ['Decisions', 'key_decisions'],
+  ['Open', 'blockers'],
   ['Patterns', 'patterns_established'],
   ['Patterns', 'patterns'],
 ] as const;
@@ -19,4 +20,11 @@ export function summaryDigest(text: string): string {
     return items.length > 0 ? [`${label}: ${oneLine(items.join('; '), 700)}`] : [];
   });
   return [oneLine(plainText(lead?.text.slice(0, 1000) ?? ''), 400), ...lines].filter(Boolean).join('\n');
+}
+
+/** What a plan's or a summary's author hands on to the next stage. */
+export function handoffLines(fields: readonly Field[] | undefined): string[] {
+  const lines = (label: string, key: string): string[] =>
+    itemsOf(fieldOf(fields, key)?.value).map(({ text }) => `${label}: ${oneLine(text, 500)}`);
+  return [...lines('Decided', 'key_decisions'), ...lines('Open', 'blockers')];
 }

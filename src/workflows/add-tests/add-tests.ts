@@ -36,7 +36,7 @@ interface TestResult {
 export async function addTests(run: Run, args: WorkflowArgs): Promise<RunEnd> {
   const project = run.project();
   const phase = selectBuiltPhase(project, args.phase);
-  run.setTitle(`Add tests to phase ${phase.number}: ${phase.name}`);
+  run.setTitle(`Add tests to phase ${phase.number}: ${phase.name}`, phase);
   const repository = await run.openRepository();
   const files = filesOf(project, phase).filter((path) => repository.hasFile(path));
   if (files.length === 0)
@@ -44,7 +44,7 @@ export async function addTests(run: Run, args: WorkflowArgs): Promise<RunEnd> {
       'bad-input',
       `The plans and summaries of phase ${phase.number} name no source file that exists.`,
     );
-  await run.loadModel();
+  await run.requireModel();
   return Session.during(run, `add-tests ${phaseHandle(phase)}`, args.resume, async (session) => {
     const truths = phase.plans.flatMap(({ path }) => planMustHaves(readPlan(project.documents, path)).truths);
     const background = paragraphs(
@@ -126,6 +126,7 @@ async function writeTest(
       verification: { checks: [{ command, expect: {} }], prose: [], manual: [] },
     },
     step: path,
+    id: `${fileNumberOf(phase)}-tests#${path}`,
     label: path,
     commitPrefix: `test(${fileNumberOf(phase)})`,
     named: [path],

@@ -48,6 +48,7 @@ export async function agreeTests(
 ): Promise<{ conventions: string; tests: TestFile[] }> {
   const tools = session.run.readingTools();
   const sorted = await session.job('sort', 'Sort the files', {
+    kind: 'test-plan',
     system: sortingPrompt,
     brief: paragraphs(background, section('Its files', bullets(files))),
     tools,
@@ -94,6 +95,7 @@ export async function agreeTests(
   const { tests } = await approveOrRevise<z.infer<typeof testPlan>>(session, {
     draft: (revision) =>
       session.job('plan', 'Plan the tests', {
+        kind: 'test-plan',
         system: planPrompt,
         brief: paragraphs(
           background,

@@ -24,7 +24,7 @@ const MAX_MAP_PAGE = 5000;
 
 /** Nothing in the folder changes until the roadmap is approved. */
 export async function begin(run: Run, args: WorkflowArgs): Promise<string> {
-  await run.loadModel();
+  await run.requireModel();
   return Session.during(run, 'begin', args.resume, async (session) => {
     const replaces = oldProjectFiles(run).length > 0;
     if (replaces) await confirmReplacement(session);

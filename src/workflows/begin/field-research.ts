@@ -34,6 +34,7 @@ export async function researchField(session: Session, depth: string, background:
   if (pages.size === 0) return pages;
   const brief = [background, ...[...pages.values()].map((page) => `<research>\n${page}</research>`)].join('\n\n');
   const { synthesis } = await session.job('synthesis', 'Bring the research together', {
+    kind: 'research',
     system,
     brief,
     tools: [],

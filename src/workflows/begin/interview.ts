@@ -64,6 +64,7 @@ export async function interview(session: Session, idea: string | undefined, code
       mustEnd && 'Ask nothing more: submit your understanding now.',
     ];
     const reply = await session.job('interview', 'Understand the idea', {
+      kind: 'interview',
       system,
       brief: brief.filter(Boolean).join('\n\n'),
       tools: [],

@@ -59,6 +59,7 @@ export async function agreeRoadmap(
   const draft = await approveOrRevise<Draft>(session, {
     draft: (revision) =>
       session.job('roadmap', 'Draft the roadmap', {
+        kind: 'roadmap',
         system,
         brief: [...brief, revisionNote(revision)].filter(Boolean).join('\n\n'),
         tools: [],

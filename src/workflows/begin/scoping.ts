@@ -44,6 +44,7 @@ export async function scopeRequirements(
   earlier: readonly string[] = [],
 ): Promise<ScopedRequirement[]> {
   const { categories } = await session.job('requirements', 'Draft the requirements', {
+    kind: 'requirements',
     system,
     brief: background,
     tools: [],

@@ -17,6 +17,8 @@ export interface Assignment {
   key: string;
   fingerprint: string;
   step: string;
+  /** Names it in the ledger, such as `02-01#1`. */
+  id: string;
   /** Names it in a message, such as `Task 1 of 02-01`. */
   label: string;
   /** Such as `feat(02-01)`. */
@@ -38,6 +40,8 @@ export interface Assignment {
 
 export const submission = z.object({
   summary: z.string().min(1).describe('What you did, in a few sentences, for the commit and for later tasks'),
+  decisions: z.array(z.string()).optional().describe('Choices that later work must know of'),
+  blockers: z.array(z.string()).optional().describe('What is still open, or stands in the way of later work'),
   deviations: z.array(z.string()).optional(),
   deferred: z.array(z.string()).optional(),
   checks: proposedChecks

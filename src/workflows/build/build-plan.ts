@@ -85,6 +85,7 @@ export class PlanBuild {
       const type = commitType ?? COMMIT_TYPES[textOf(planField(content, 'type')?.value)] ?? 'feat';
       return new TaskJob({
         ...{ run, repository, journal, item, key, fingerprint, step },
+        id: step,
         label: `Task ${item.number} of ${plan.id}`,
         commitPrefix: `${type}(${plan.id})`,
         named: [...item.files, ...content.filesModified.map(({ text }) => text)],

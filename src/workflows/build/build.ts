@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { checkFile } from '../../checks/check';
 import { RunError } from '../../host/run-error';
 import { readPlan } from '../../planning/plan/plan';
+import { workItems } from '../../planning/plan/work-items';
 import { isMet, phaseHandle } from '../../planning/project/lookup';
 import { currentPhase } from '../../planning/project/next-action';
 import { buildOrder, edgesOf } from '../../planning/project/plan-graph';
@@ -14,6 +15,7 @@ import type { WorkflowArgs } from '../catalog';
 import type { Run } from '../run';
 import { selectPhase, selectPlan } from '../select';
 import { collectSecrets } from './collect-secrets';
+import { estimate } from './estimate';
 import type { FinishedTask } from './journal';
 import { PhaseBuild } from './phase-build';
 
@@ -27,9 +29,14 @@ export async function build(run: Run, args: WorkflowArgs): Promise<string> {
   const subject = args.plan ? `plan ${selectPlan([phase], args.plan).plan.id}` : `phase ${phase.number}`;
   if (plans.length === 0) return `Nothing to do: ${subject} is already built.`;
   const title = `Build ${subject}: ${phase.name}`;
-  run.setTitle(title);
+  run.setTitle(title, phase);
   assertBuildable(run, project, phase, plans);
-  await run.loadModel();
+  await run.requireModel();
+  const text = await estimate(
+    run,
+    plans.flatMap(({ path }) => workItems(readPlan(project.documents, path))),
+  );
+  if (text) run.host.emit({ type: 'estimate', text });
   const exactly = { phase: phaseHandle(phase), plan: args.plan };
   run.resumeWith({ name: 'build', args: exactly, title });
   if (await switchToWorkBranch(repository, phase, project.name)) {

@@ -25,6 +25,7 @@ const taskRecord = z.object({
   deviations: z.array(z.string()),
   deferred: z.array(z.string()),
   decisions: z.array(z.string()),
+  blockers: z.array(z.string()).optional(),
   model: z.string().optional(),
   /** HEAD before the task's commit. The commit itself is found by its trailer, so a crash cannot orphan it. */
   parent: z.string().optional(),

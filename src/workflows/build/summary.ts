@@ -36,6 +36,7 @@ export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask
   const created = all('created');
   const modified = all('modified').filter((path) => !created.includes(path));
   const decisions = all('decisions');
+  const blockers = tasks.flatMap((task) => task.blockers ?? []);
   const underscored = /^key_files:/m.test(project.documents.text(latestFinished(setting)?.summaryPath));
   const provides = itemsOf(planField(content, 'provides')?.value).map(({ text }) => text);
   const work = tasks.filter(({ outcome }) => outcome !== 'confirmed');
@@ -48,6 +49,7 @@ export function renderSummary(setting: PlanSetting, tasks: readonly FinishedTask
     ...(underscored
       ? { key_files: [...created, ...modified], key_decisions: decisions }
       : { 'key-files': { created, modified }, 'key-decisions': decisions }),
+    ...(blockers.length > 0 && { blockers }),
     commits: tasks.flatMap(({ commit }) => commit?.slice(0, 10) ?? []),
     model: [...new Set(tasks.flatMap(({ model }) => model ?? []))].join(', '),
     completed: today(),

@@ -1,5 +1,5 @@
 import briefTemplate from '../../../prompts/task-brief.md';
-import { summaryDigest } from '../../planning/documents/summary-digest';
+import { handoffLines, summaryDigest } from '../../planning/documents/summary-digest';
 import { type Plan, planMustHaves, planObjective, sectionOf } from '../../planning/plan/plan';
 import { unescapeTags } from '../../planning/plan/tags';
 import { innerText } from '../../planning/plan/task';
@@ -8,8 +8,9 @@ import type { WorkItem } from '../../planning/plan/work-items';
 import type { PlanInPhase } from '../../planning/project/lookup';
 import { reachable } from '../../planning/project/plan-graph';
 import type { Project } from '../../planning/project/project';
+import { background } from '../../planning/text/excerpt';
 import { fenced, render, section } from '../../planning/text/template';
-import { bullets, clip, oneLine } from '../../planning/text/words';
+import { bullets, oneLine } from '../../planning/text/words';
 import type { Check } from '../../planning/verify/checks';
 import { canFail } from '../../planning/verify/weakness';
 import { decisionSections, repositoryRules } from '../briefing';
@@ -30,15 +31,17 @@ export interface TaskSetting extends PlanSetting {
 }
 
 const MAX_DIGESTS = 8;
-const MAX_PLAN_CONTEXT = 12_000;
 
 export function taskBrief(run: Run, setting: TaskSetting, item: WorkItem, leftovers: readonly string[]): string {
   const { root, project, phase, plan, content, earlier } = setting;
   const { truths, artifacts, keyLinks } = planMustHaves(content);
   const later = content.tasks.filter((task) => task.number > item.number && !task.checkpoint);
-  const done = earlier.map(
-    ({ name, summary, created, modified }) =>
+  const done = earlier.map(({ name, summary, created, modified, decisions, blockers = [] }) =>
+    [
       `${name}: ${oneLine(summary, 600)} ${[...created, ...modified].slice(0, 20).join(', ')}`,
+      ...decisions.map((text) => `Decided: ${text}`),
+      ...blockers.map((text) => `Open: ${text}`),
+    ].join('\n'),
   );
   const secrets = neededSecrets(content).map(({ name }) => name);
   return render(briefTemplate, {
@@ -48,10 +51,11 @@ export function taskBrief(run: Run, setting: TaskSetting, item: WorkItem, leftov
     planPath: plan.path,
     rules: repositoryRules(root),
     decisions: decisionSections(project, phase),
-    digests: section('What earlier plans built', digests(setting)),
+    digests: section('What earlier plans built', background('summaries', digests(setting))),
     objective: section("The plan's objective", item.task ? planObjective(content) : ''),
+    handoff: section('From the planner', bullets(handoffLines(content.frontmatter?.fields))),
     mustHaves: section('What must hold once the whole plan is built', bullets([...truths, ...artifacts, ...keyLinks])),
-    context: section("The plan's own context", item.task ? planContext(content) : ''),
+    context: section("The plan's own context", item.task ? background(plan.path, planContext(content)) : ''),
     done: section('Tasks of this plan that are done', bullets(done)),
     later: section('Tasks that come after yours', bullets(later.map((task) => task.name))),
     secrets: section(
@@ -73,11 +77,10 @@ export function leftoversNote(paths: readonly string[]): string {
 
 /** Lines such as `@~/.claude/…` load other tools' own prompts. */
 function planContext(plan: Plan): string {
-  const text = innerText(plan.text, sectionOf(plan, 'context')).replace(
+  return innerText(plan.text, sectionOf(plan, 'context')).replace(
     /^@[~/$].*\n?|^@\.planning\/(?:STATE|ROADMAP)\.md\n?/gm,
     '',
   );
-  return clip(text, MAX_PLAN_CONTEXT);
 }
 
 /** Dependencies first, nearest first; then whatever was built most recently. */

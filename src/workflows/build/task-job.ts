@@ -6,9 +6,11 @@ import { isRunError, RunError, stopped } from '../../host/run-error';
 import { fenced } from '../../planning/text/template';
 import { clip, count, listed, oneLine } from '../../planning/text/words';
 import { describeFailures, isVerified, ownResults, runChecks } from '../checking';
+import type { TaskFacts } from '../jobs/route';
 import { runModelCommand, withoutEdits } from '../model-commands';
 import { type Assignment, type Submission, submission } from './assignment';
 import { ChangeTracker } from './change-tracker';
+import { classOf } from './estimate';
 import { type FinishedTask, type TaskRecord, trailerOf } from './journal';
 import { Proposals } from './proposals';
 import { strayChanges } from './stray-changes';
@@ -38,19 +40,34 @@ export class TaskJob {
     const { run, repository, step, brief, system = taskPrompt, tools = [] } = this.assignment;
     await repository.assertCanCommit();
     this.position = await repository.position();
-    this.model = (await run.loadModel()).name;
     await this.confirmAnotherTry();
     await this.tracker.adoptLeftovers();
+    const { item, journal, id } = this.assignment;
+    const facts: TaskFacts = {
+      id,
+      class: classOf(item),
+      failedBefore: (journal.read().failures[this.failureKey] ?? 0) >= MAX_ATTEMPTS,
+      onModel: (name) => {
+        this.model = name;
+      },
+    };
     const workbench = { write: this.write.bind(this), execute: this.execute.bind(this) };
     try {
-      await run.job(step, {
-        system,
-        brief: brief([...this.tracker.changes.keys()]),
-        tools: [...run.readingTools(), ...writingTools(run.root, workbench), ...tools],
-        result: submission,
-        review: (result) => this.review(result),
-        maxSubmissions: 2 * MAX_ATTEMPTS + MAX_QUESTIONS,
-      });
+      await run.job(
+        step,
+        {
+          kind: 'task',
+          system,
+          brief: brief([...this.tracker.changes.keys()]),
+          tools: [...run.readingTools(), ...writingTools(run.root, workbench), ...tools],
+          result: submission,
+          review: (result) => this.review(result),
+          maxSubmissions: 2 * MAX_ATTEMPTS + MAX_QUESTIONS,
+          // The model gets one try at its own mistake; the last attempt is a stronger model's.
+          wantsStrongerModel: () => this.attempts === MAX_ATTEMPTS - 1,
+        },
+        facts,
+      );
     } catch (error) {
       const paths = [...this.tracker.changes.keys()];
       if (paths.length === 0 || !isRunError(error)) throw error;
@@ -204,7 +221,8 @@ export class TaskJob {
       modified: paths.filter((path) => changes.get(path) !== 'new'),
       deviations: [...(result.deviations ?? []), ...notes].map((text) => run.secrets.redact(text)),
       deferred: result.deferred ?? [],
-      decisions: this.decisions,
+      decisions: [...this.decisions, ...(result.decisions ?? [])],
+      blockers: result.blockers,
       model: this.model,
     };
   }

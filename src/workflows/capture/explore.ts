@@ -9,7 +9,7 @@ import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
 import { repositoryRules } from '../briefing';
 import type { WorkflowArgs } from '../catalog';
-import { quotedFile } from '../phase-brief';
+import { backgroundFile } from '../phase-brief';
 import { addPhase } from '../phases';
 import type { Run } from '../run';
 import { CANCEL, Session } from '../session';
@@ -30,7 +30,7 @@ const turn = z.object({
 
 /** Talks an idea over. Only its ending writes anything. */
 export async function explore(run: Run, args: WorkflowArgs): Promise<string> {
-  await run.loadModel();
+  await run.requireModel();
   const project = run.projectOrEmpty();
   const hasRoadmap = activeScope(project).roadmapPath !== undefined;
   return Session.during(run, 'explore', args.resume, async (session) => {
@@ -38,6 +38,7 @@ export async function explore(run: Run, args: WorkflowArgs): Promise<string> {
     for (let round = 1; round <= MAX_ROUNDS; round++) {
       const brief = paragraphs(background(run, project), section('The conversation so far', said.join('\n\n')));
       const reply = await session.job('explore', 'Think it over', {
+        kind: 'explore',
         system,
         brief,
         tools: run.readingTools(),
@@ -76,7 +77,7 @@ export async function explore(run: Run, args: WorkflowArgs): Promise<string> {
 function background(run: Run, project: Project): string {
   const phases = project.phases.filter(isLive).slice(-30);
   return paragraphs(
-    section('The project', quotedFile(project, `${PLANNING_DIR}/PROJECT.md`, 10_000)),
+    section('The project', backgroundFile(project, `${PLANNING_DIR}/PROJECT.md`)),
     repositoryRules(run.root),
     section(
       'Its phases',

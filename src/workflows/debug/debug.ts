@@ -25,7 +25,7 @@ const MAX_ROUNDS = 3;
 export async function debug(run: Run, args: WorkflowArgs): Promise<string> {
   if (args.diagnose && args.testFirst) throw new RunError('bad-input', 'Choose one: diagnose only, or test first.');
   const repository = await run.openRepository();
-  await run.loadModel();
+  await run.requireModel();
   const project = run.projectOrEmpty();
   const {
     path,

@@ -32,7 +32,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
   const item: WorkItem = {
     number: 1,
     name: oneLine(triggerOf(file.text) || file.slug, 70),
-    text: paragraphs(TASK, testFirst && !failingTest() && TEST_FIRST),
+    text: paragraphs(TASK, `The cause: ${hypothesis}`, testFirst && !failingTest() && TEST_FIRST),
     files: files.split(', ').filter(Boolean),
     verification: { checks: checksOf(file.read('Symptoms').failing_check), prose: [], manual: [] },
   };
@@ -42,6 +42,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
   const key = taskKey(repository, file.path, 'fix');
   const job = new TaskJob({
     ...{ run, repository, journal, item, key, fingerprint, step },
+    id: `debug#${file.slug}`,
     label: 'The fix',
     commitPrefix: 'fix(debug)',
     named: item.files,

@@ -51,6 +51,7 @@ export async function investigate(run: Run, repository: Repository, file: CaseFi
     runModelCommand(run, command, (start) => withoutEdits(run, repository, () => true, start)),
   );
   const { files, confirming_evidence, ...reasoning } = await run.job(step, {
+    kind: 'debug',
     system,
     brief: paragraphs(
       caseBrief(run, file),

@@ -19,8 +19,8 @@ import { contextText, settleGrayAreas } from './settle';
 export async function discuss(run: Run, args: WorkflowArgs): Promise<string> {
   const onDisk = run.project();
   const phase = selectOpenPhase(onDisk, args.phase);
-  run.setTitle(`Discuss phase ${phase.number}: ${phase.name}`);
-  await run.loadModel();
+  run.setTitle(`Discuss phase ${phase.number}: ${phase.name}`, phase);
+  await run.requireModel();
   return Session.during(run, `discuss ${phaseHandle(phase)}`, args.resume, async (session) => {
     const { vision, redo } = await open(session, phase);
     const path = documentPathFor(phase, 'CONTEXT');

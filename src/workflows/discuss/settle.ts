@@ -17,6 +17,7 @@ export async function settleGrayAreas(
 ): Promise<Outcome> {
   const settled = decisionsFor(project, phase, 'locked').map(({ text }) => text);
   const { areas } = await session.job('areas', 'Find what is still open', {
+    kind: 'discuss',
     system,
     brief,
     tools: session.run.readingTools(),

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import material from '../../../prompts/import-material.md';
+import { lacksKey } from '../../agent/providers/connect';
 import { blockers } from '../../checks/conflicts/blockers';
 import { notices } from '../../checks/conflicts/notices';
 import { warnings } from '../../checks/conflicts/warnings';
@@ -28,7 +29,7 @@ export async function importPlan(run: Run, args: WorkflowArgs): Promise<Ending> 
   const phase = selectOpenPhase(project, args.phase);
   const given = args.from !== undefined || args.text !== undefined ? readSource(run.root, args) : undefined;
   if (!given && args.reportOnly) throw new RunError('bad-input', 'A report needs a document: give --from FILE.');
-  run.setTitle(`Import into phase ${phase.number}: ${phase.name}`);
+  run.setTitle(`Import into phase ${phase.number}: ${phase.name}`, phase);
   const name = `import ${args.reportOnly ? 'report' : ''} ${phaseHandle(phase)} ${given?.path}`;
   return Session.during(run, name, args.resume || args.reportOnly, async (session) => {
     const report = await compare(session, project, phase, given ?? (await askForText(session)));
@@ -71,7 +72,7 @@ async function compare(session: Session, project: Project, phase: Phase, source:
     exists: (path: string) => existsSync(join(session.run.root, path)),
   };
   const conflicts = [blockers, warnings, notices].flatMap((rules) => rules(context));
-  const hasKey = session.run.host.settings.apiKey;
+  const hasKey = !lacksKey(session.run.host) || session.run.host.settings.replay;
   if (hasKey)
     return {
       project,

@@ -73,6 +73,7 @@ export async function judgedConflicts(
     section('The document', fenced(document.text)),
   ].join('\n\n');
   const { too_vague, conflicts } = await session.job('conflicts', 'Compare the document with the project', {
+    kind: 'import-check',
     system,
     brief,
     tools: session.run.readingTools(),

@@ -16,7 +16,7 @@ import { requirementsText } from '../begin/project-files';
 import { agreeRoadmap } from '../begin/roadmapping';
 import { scopeRequirements } from '../begin/scoping';
 import type { WorkflowArgs } from '../catalog';
-import { quotedFile } from '../phase-brief';
+import { backgroundFile } from '../phase-brief';
 import { nextPhaseNumber } from '../phases';
 import { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
@@ -30,7 +30,7 @@ export async function startMilestone(run: Run, args: WorkflowArgs): Promise<stri
   const open = openMilestone(project, scope);
   if (open) throw new RunError('bad-input', `${open.title} is still open. Complete it first, or add a phase to it.`);
   if (!roadmapPath) throw new RunError('bad-input', 'There is no roadmap. Begin a project first.');
-  await run.loadModel();
+  await run.requireModel();
   return Session.during(run, 'new-milestone', args.resume, async (session) => {
     const planted = seeds(project, scope)
       .filter((seed) => seed.open)
@@ -66,15 +66,15 @@ export async function startMilestone(run: Run, args: WorkflowArgs): Promise<stri
       throw new RunError('bad-input', `${version} has shipped. Choose a later version.`);
     const files = requirementFiles(project, scope);
     const background = paragraphs(
-      section('The project', quotedFile(project, `${PLANNING_DIR}/PROJECT.md`, 15_000) || project.name),
-      section('What has shipped', quotedFile(project, milestonesFile(scope), 8000)),
+      section('The project', backgroundFile(project, `${PLANNING_DIR}/PROJECT.md`) || project.name),
+      section('What has shipped', backgroundFile(project, milestonesFile(scope))),
       section(
         'The last requirements, with those that were put off',
-        quotedFile(project, scope.requirementsPath ?? files.at(-1) ?? '', 12_000),
+        backgroundFile(project, scope.requirementsPath ?? files.at(-1) ?? ''),
       ),
       section(
         'Seeds, which belong only if they serve the goal',
-        planted.map(({ path }) => quotedFile(project, path, 1200)).join('\n\n'),
+        planted.map(({ path }) => backgroundFile(project, path)).join('\n\n'),
       ),
       section(`The version to be built now: ${title}`, goal),
     );

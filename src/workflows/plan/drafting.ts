@@ -1,4 +1,5 @@
 // From a brief to approved plans: shared by Plan, Import and Plan Gaps.
+
 import { z } from 'zod';
 import system from '../../../prompts/plan.md';
 import type { Part } from '../../host/questions';
@@ -8,6 +9,7 @@ import { applyEdits } from '../../planning/text/spans';
 import { section } from '../../planning/text/template';
 import { bullets, count } from '../../planning/text/words';
 import { approveOrRevise, type Preview, type Revision, revisionNote } from '../approval';
+import { optionalSteps } from '../jobs/optional-steps';
 import { phaseBrief } from '../phase-brief';
 import type { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
@@ -68,13 +70,14 @@ function draftPlans(
     const review = async ({ plans }: z.infer<typeof planSet>): Promise<string | undefined> => {
       const rendered = renderPlans(destination, plans);
       issues = ruleIssues(run.root, destination, rendered);
-      if (issues.length === 0 && phase.scope.config.checksPlans)
+      if (issues.length === 0 && optionalSteps(run.host.settings, phase.scope.config).checksPlans)
         issues = await judgedIssues(run, destination, rendered, purpose);
       if (issues.length === 0 || revisions++ === MAX_REVISIONS) return undefined;
       run.notice('plan', `Sent back with ${count(issues.length, 'issue')}.`);
       return `Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`;
     };
     const { plans } = await run.job('plan', {
+      kind: 'plan',
       system,
       brief,
       tools: run.readingTools(),

@@ -12,7 +12,8 @@ import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../planning/text/spans';
 import { fenced, section } from '../../planning/text/template';
 import { decisionSections } from '../briefing';
-import { phaseDescription, quotedFile } from '../phase-brief';
+import { isSkipped } from '../jobs/optional-steps';
+import { backgroundFile, phaseDescription } from '../phase-brief';
 import type { Run } from '../run';
 import { refreshed } from '../select';
 import type { Destination, RenderedPlan } from './render-plans';
@@ -82,10 +83,11 @@ export async function judgedIssues(
   plans: readonly RenderedPlan[],
   purpose: string,
 ): Promise<PlanIssue[]> {
+  if (isSkipped(run.host.settings, 'plan-check')) return [];
   const { project, phase, replaced } = destination;
   const kept = phase.plans
     .filter((plan) => !replaced.includes(plan))
-    .map(({ path, summaryPath }) => quotedFile(project, summaryPath ?? path, 3000));
+    .map(({ path, summaryPath }) => backgroundFile(project, summaryPath ?? path));
   const brief = [
     phaseDescription(project, phase),
     decisionSections(project, phase),
@@ -93,7 +95,13 @@ export async function judgedIssues(
     section('What the plans are for', purpose),
     section('The plans', plans.map(({ text }) => fenced(text)).join('\n\n')),
   ];
-  const job = { system, brief: brief.filter(Boolean).join('\n\n'), tools: run.readingTools(), result: judgement };
+  const job = {
+    kind: 'plan-check' as const,
+    system,
+    brief: brief.filter(Boolean).join('\n\n'),
+    tools: run.readingTools(),
+    result: judgement,
+  };
   const { issues } = await run.step('check', 'Check the plans', () => run.job('check', job));
   return issues.map(({ plan, problem, fix }) => ({ text: `${plan}: ${problem} Fix: ${fix}`, blocksBuild: false }));
 }

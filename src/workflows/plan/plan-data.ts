@@ -38,6 +38,11 @@ export const planData = z.object({
       pattern: z.string().optional().describe('A regular expression that `from` must match'),
     }),
   ),
+  decisions: z
+    .array(text)
+    .optional()
+    .describe('Choices that you made, each with its reason, for the builder and the reviewer'),
+  blockers: z.array(text).optional().describe('What you could not settle or confirm'),
   tasks: z.array(task).min(1).max(3),
   secrets: z
     .array(z.object({ name: z.string().regex(/^[A-Z][A-Z0-9_]*$/), service: text, how_to_get: text }))

@@ -2,9 +2,10 @@ import { RunError } from '../../host/run-error';
 import { documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
 import type { Phase } from '../../planning/project/project';
+import { background } from '../../planning/text/excerpt';
 import { section } from '../../planning/text/template';
-import { clip } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
+import { optionalSteps } from '../jobs/optional-steps';
 import { phaseBrief } from '../phase-brief';
 import { PlanningWriter } from '../planning-writer';
 import { research } from '../research';
@@ -13,7 +14,6 @@ import { selectOpenPhase } from '../select';
 import { CANCEL, Session } from '../session';
 import { agreePlans, describePlans, writePlans } from './drafting';
 
-const MAX_RESEARCH = 20_000;
 const RESEARCH_QUESTION =
   'What must a planner know to plan this phase well? Cover the libraries and their current APIs, the code here that it will touch, the pitfalls, and how the result can be tested.';
 
@@ -22,8 +22,8 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
   const phase = selectOpenPhase(project, args.phase);
   if (phase.plans.length > 0 && phase.plans.every(({ done }) => done))
     throw new RunError('bad-input', `Every plan of phase ${phase.number} is built. Add a phase for more work.`);
-  run.setTitle(`Plan phase ${phase.number}: ${phase.name}`);
-  await run.loadModel();
+  run.setTitle(`Plan phase ${phase.number}: ${phase.name}`, phase);
+  await run.requireModel();
   return Session.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (session) => {
     const researchPath = documentPathFor(phase, 'RESEARCH');
     const earlier = project.documents.text(researchPath);
@@ -31,10 +31,9 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
     const fresh = wanted
       ? await research(session, `Phase ${phase.number}`, RESEARCH_QUESTION, phaseBrief(run.root, project, phase))
       : undefined;
-    const findings = clip(fresh ?? earlier, MAX_RESEARCH).trim();
     const destination = { project, phase, replaced: phase.plans.filter(({ done }) => !done) };
     const plans = await agreePlans(session, destination, {
-      material: section('Research', findings && `<research>\n${findings}\n</research>`),
+      material: section('Research', background(fresh ? 'research' : researchPath, fresh ?? earlier)),
     });
 
     const saving = {
@@ -51,7 +50,8 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
 }
 
 async function offerResearch(session: Session, { scope: { config } }: Phase): Promise<boolean> {
-  if (config.research === 'never' || !config.confirmsPlans) return config.research === 'always';
+  const { research: wanted } = optionalSteps(session.run.host.settings, config);
+  if (wanted === 'never' || !config.confirmsPlans) return wanted === 'always';
   const { action } = await session.ask({
     kind: 'gate',
     title: 'Research before planning?',

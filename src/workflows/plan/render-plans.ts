@@ -99,6 +99,8 @@ export function fieldsOf(data: PlanData): object {
       key_links: data.key_links,
     },
     provides: data.artifacts.map(({ provides }) => provides),
+    ...(data.decisions?.length && { key_decisions: data.decisions }),
+    ...(data.blockers?.length && { blockers: data.blockers }),
   };
 }
 

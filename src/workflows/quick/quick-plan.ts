@@ -82,6 +82,7 @@ export async function planQuickTask(
   const complete = ({ plan }: z.infer<typeof draft>): PlanData => ({ ...plan, depends_on: [], requirements: [] });
   let judged = 0;
   const result = await session.job('plan', 'Write the plan', {
+    kind: 'quick-plan',
     system,
     brief: paragraphs(rules, decisions(), section('Research', findings || ''), asked),
     tools: run.readingTools(),

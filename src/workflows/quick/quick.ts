@@ -34,7 +34,7 @@ const VERDICTS = { passed: 'Verified', gaps_found: 'Gaps', human_needed: 'Needs 
 /** One small change outside the roadmap: planned, built, checked and committed. */
 export async function quick(run: Run, args: WorkflowArgs): Promise<string> {
   const repository = await run.openRepository();
-  await run.loadModel();
+  await run.requireModel();
   const project = run.projectOrEmpty();
   if (args.plan) return buildQuickTask(run, repository, unfinishedNamed(project, args.plan), args.full);
   const interrupted =
@@ -123,7 +123,7 @@ async function buildQuickTask(
 ): Promise<string> {
   const setting = settingOf(run, place);
   const { plan: file, phase } = setting;
-  run.setTitle(`Quick task ${place.id}: ${phase.name}`);
+  run.setTitle(`Quick task ${place.id}: ${phase.name}`, phase);
   const journal = openJournal(repository);
   const builder = new PlanBuild(run, repository, journal, setting);
   let tasks: FinishedTask[];

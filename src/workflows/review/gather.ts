@@ -1,9 +1,12 @@
 import { phaseDetail, successCriteria } from '../../planning/documents/roadmap';
-import { readPlan } from '../../planning/plan/plan';
+import { handoffLines } from '../../planning/documents/summary-digest';
+import { planObjective, readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
 import type { Phase, Project } from '../../planning/project/project';
+import { background } from '../../planning/text/excerpt';
+import { parseFrontmatter } from '../../planning/text/frontmatter';
 import { paragraphs, section } from '../../planning/text/template';
-import { bullets, clip } from '../../planning/text/words';
+import { bullets, clip, oneLine } from '../../planning/text/words';
 import { decisionSections } from '../briefing';
 import { projectChecks, runChecks } from '../checking';
 import { phaseDescription } from '../phase-brief';
@@ -33,10 +36,21 @@ export async function gather(
     ...goal.map((claim): Claim => ({ kind: 'truth', claim })),
     ...found.filter((each) => !('result' in each)),
   ];
+  const handedOn = plans.flatMap(({ id, content, summaryPath }) =>
+    [
+      `Intent: ${oneLine(planObjective(content), 400)}`,
+      ...handoffLines(content.frontmatter?.fields),
+      ...handoffLines(parseFrontmatter(project.documents.text(summaryPath))?.fields),
+    ].map((line) => `${id}. ${line}`),
+  );
   const context = [
     section(
       'The files that its plans name',
       bullets([...new Set(plans.flatMap(({ content }) => content.filesModified.map(({ text }) => text)))]),
+    ),
+    section(
+      'What planners and builders handed on, which is no evidence',
+      background('plans and summaries', bullets(handedOn)),
     ),
     section('What code has found', bullets(decided.map(({ claim, result }) => `${result}: ${clip(claim, 300)}`))),
     section(

@@ -53,6 +53,7 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
     return `${bullets(faults)}\nSubmit all the verdicts again.`;
   };
   const job = {
+    kind: 'review' as const,
     system,
     brief: paragraphs(context, section('The claims', numbered)),
     tools: run.readingTools(),

@@ -27,7 +27,7 @@ export async function planGaps(run: Run, args: WorkflowArgs): Promise<string> {
       'bad-input',
       `${phase ? `Phase ${phase.number} has no` : 'No phase has'} open gaps from a review.`,
     );
-  run.setTitle(`Plan the gaps of phase ${phase.number}: ${phase.name}`);
+  run.setTitle(`Plan the gaps of phase ${phase.number}: ${phase.name}`, phase);
   return Session.during(run, `plan-gaps ${phaseHandle(phase)}`, args.resume, async (session) => {
     const purpose = `${TASK}\n\n${quotedFile(project, path, MAX_REPORT)}`;
     const destination = { project, phase, replaced: [], closesGaps: true };

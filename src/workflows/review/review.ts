@@ -26,9 +26,9 @@ export async function review(run: Run, args: WorkflowArgs): Promise<string> {
   if (phase.archive || phase.plans.length === 0 || hasUnbuiltPlans(phase))
     throw new RunError('bad-input', `Phase ${phase.number} is ${phase.archive ? 'archived' : 'not built yet'}.`);
   const title = `Review phase ${phase.number}: ${phase.name}`;
-  run.setTitle(title);
+  run.setTitle(title, phase);
   const repository = await run.openRepository();
-  await run.loadModel();
+  await run.requireModel();
   run.resumeWith({ name: 'review', args: { phase: phaseHandle(phase) }, title });
   const earlier = earlierReview(project.documents.text(phase.verificationPath));
 

@@ -1,0 +1,19 @@
+import { AnthropicBedrock } from '@anthropic-ai/bedrock-sdk';
+import type { Settings } from '../../host/host';
+import type { Provider } from '../../host/model';
+import { CLIENT_OPTIONS, messagesModel } from './messages';
+
+const KEY_ADVICE = 'Sign in as you do for the AWS command line, or set AWS_BEARER_TOKEN_BEDROCK.';
+
+export function connect({ baseUrl, region, contextWindow }: Settings): Provider {
+  const client = new AnthropicBedrock({
+    ...CLIENT_OPTIONS,
+    awsRegion: region || undefined,
+    baseURL: baseUrl || undefined,
+  });
+  const connection = { client, keyAdvice: KEY_ADVICE, defaultWindow: contextWindow };
+  // A plain id goes through the global inference profile.
+  return {
+    open: (info) => messagesModel(connection, { ...info, id: info.id.replace(/^claude-/, 'global.anthropic.$&') }),
+  };
+}

@@ -1,0 +1,27 @@
+import type { Host } from '../../host/host';
+import type { Provider } from '../../host/model';
+import { RunError } from '../../host/run-error';
+
+export type Access = Pick<Host, 'settings' | 'keyAdvice' | 'editorModels'>;
+
+export function lacksKey({ settings }: Access): boolean {
+  return settings.provider === 'anthropic' && !settings.apiKey;
+}
+
+/** Each SDK is loaded only when it is the one in use. */
+export async function connect(access: Access): Promise<Provider> {
+  const { settings, keyAdvice, editorModels } = access;
+  if (lacksKey(access)) throw new RunError('no-key', `This needs an Anthropic API key. ${keyAdvice}`);
+  if (settings.provider === 'bedrock') return (await import('./bedrock')).connect(settings);
+  if (settings.provider === 'vertex') return (await import('./vertex')).connect(settings);
+  if (settings.provider === 'editor') {
+    if (editorModels) return editorModels;
+    throw new RunError('bad-input', "The editor's models can be used only in the editor. Set another provider here.");
+  }
+  if (settings.provider === 'compatible' && !settings.baseUrl && !process.env.ANTHROPIC_BASE_URL)
+    throw new RunError(
+      'bad-input',
+      'The compatible provider needs an address. Set towpath.baseUrl or ANTHROPIC_BASE_URL.',
+    );
+  return (await import('./anthropic')).connect(settings, keyAdvice);
+}

@@ -1,0 +1,19 @@
+import { AnthropicVertex } from '@anthropic-ai/vertex-sdk';
+import { OAuth2Client } from 'google-auth-library';
+import type { Settings } from '../../host/host';
+import type { Provider } from '../../host/model';
+import { CLIENT_OPTIONS, messagesModel } from './messages';
+
+const KEY_ADVICE = 'Run `gcloud auth application-default login`, or set GOOGLE_OAUTH_ACCESS_TOKEN.';
+
+export function connect({ baseUrl, region, cloudProject, contextWindow }: Settings): Provider {
+  const token = process.env.GOOGLE_OAUTH_ACCESS_TOKEN;
+  const client = new AnthropicVertex({
+    ...CLIENT_OPTIONS,
+    region: region || process.env.CLOUD_ML_REGION || 'global',
+    projectId: cloudProject || undefined,
+    baseURL: baseUrl || undefined,
+    authClient: token ? new OAuth2Client({ credentials: { access_token: token } }) : undefined,
+  });
+  return { open: (info) => messagesModel({ client, keyAdvice: KEY_ADVICE, defaultWindow: contextWindow }, info) };
+}

@@ -1,0 +1,125 @@
+// Which tier does a job, and why. Pure: the same facts give the same route.
+import type { Effort } from '../host/model';
+import { type Role, TIERS, type Tier } from '../planning/preferences/jobs';
+import type { Preferences } from '../planning/preferences/schema';
+
+interface Profile {
+  tiers: Record<Role, Tier>;
+  /** The tier for each class of task. */
+  tasks: Record<Tier, Tier>;
+  effort: Effort;
+  contextTokens: number;
+  research: 'never' | 'optional' | 'always';
+  checksPlans: boolean;
+  reassesses: boolean;
+}
+
+export const PROFILES: Record<Preferences['profile'], Profile> = {
+  budget: {
+    tiers: {
+      planner: 'standard',
+      checker: 'light',
+      researcher: 'light',
+      executor: 'standard',
+      verifier: 'standard',
+      debugger: 'standard',
+    },
+    tasks: { light: 'light', standard: 'light', heavy: 'standard' },
+    ...{ effort: 'low', contextTokens: 8000, research: 'never', checksPlans: false, reassesses: false },
+  },
+  balanced: {
+    tiers: {
+      planner: 'heavy',
+      checker: 'standard',
+      researcher: 'standard',
+      executor: 'standard',
+      verifier: 'standard',
+      debugger: 'standard',
+    },
+    tasks: { light: 'light', standard: 'standard', heavy: 'heavy' },
+    ...{ effort: 'medium', contextTokens: 24_000, research: 'optional', checksPlans: true, reassesses: false },
+  },
+  quality: {
+    tiers: {
+      planner: 'heavy',
+      checker: 'heavy',
+      researcher: 'standard',
+      executor: 'heavy',
+      verifier: 'heavy',
+      debugger: 'heavy',
+    },
+    tasks: { light: 'standard', standard: 'heavy', heavy: 'heavy' },
+    ...{ effort: 'high', contextTokens: 80_000, research: 'always', checksPlans: true, reassesses: true },
+  },
+};
+
+export interface TaskClass {
+  tier: Tier;
+  why: string;
+}
+
+const DEMANDING =
+  /\b(?:research|investigat|refactor|migrat|integrat|complex|architect|redesign|securit|performance|concurren|parallel)\w*/i;
+
+/** `text` is what the task asks for. Length alone does not make a task heavy: real plans are wordy. */
+export function classifyTask(text: string, files: number): TaskClass {
+  const steps = text.match(/^ {0,8}\d{1,2}[.)] /gm)?.length ?? 0;
+  const keyword = DEMANDING.exec(text)?.[0];
+  const large = [
+    steps >= 8 && `${steps} steps`,
+    files >= 8 && `${files} files`,
+    text.length > 4000 && 'a long text',
+    keyword && `"${keyword}"`,
+  ].filter(Boolean);
+  if (files >= 8 || large.length >= 2) return { tier: 'heavy', why: large.join(', ') };
+  const middling = [
+    steps > 3 && `${steps} steps`,
+    files > 3 && `${files} files`,
+    text.length >= 500 && `${text.length} characters`,
+    keyword && `"${keyword}"`,
+  ].filter(Boolean);
+  return middling.length > 0
+    ? { tier: 'standard', why: middling.join(', ') }
+    : { tier: 'light', why: 'short, with few steps and files' };
+}
+
+/** How tasks of one class have gone on one tier. A rating counts as two outcomes. */
+export interface TrackRecord {
+  passed: number;
+  failed: number;
+  under: number;
+  ok: number;
+  over: number;
+}
+
+export interface RouteFacts {
+  profile: Preferences['profile'];
+  role: Role;
+  task?: TaskClass;
+  history?: (tier: Tier) => TrackRecord;
+  /** The share of the budget that is spent. */
+  pressure: number;
+  /** The task has failed in an earlier run. */
+  failedBefore?: boolean;
+}
+
+export function shifted(tier: Tier, by: number): Tier {
+  return TIERS[Math.max(0, Math.min(TIERS.length - 1, TIERS.indexOf(tier) + by))] ?? tier;
+}
+
+export function tierFor({ profile, role, task, history, pressure, failedBefore }: RouteFacts): TaskClass {
+  let tier = task ? PROFILES[profile].tasks[task.tier] : PROFILES[profile].tiers[role];
+  const reasons = [task ? `a ${task.tier} task (${task.why}), ${profile} profile` : `the ${profile} profile's ${role}`];
+  const move = (by: number, why: string): void => {
+    if (shifted(tier, by) !== tier) reasons.push(why);
+    tier = shifted(tier, by);
+  };
+  const { passed = 0, failed = 0, under = 0, ok = 0, over = 0 } = history?.(tier) ?? {};
+  const [bad, good] = [failed + 2 * under, passed + 2 * (ok + over)];
+  if (bad >= 2 && bad > 0.3 * (bad + good)) move(1, 'raised by past outcomes and ratings');
+  else if (over > under + ok) move(-1, 'lowered by your ratings');
+  if (failedBefore) move(1, 'raised, as it has failed before');
+  else if (pressure >= (tier === 'heavy' ? 0.9 : 0.75) && (task || tier === 'heavy'))
+    move(-1, `lowered, with ${Math.floor(pressure * 100)}% of the budget spent`);
+  return { tier, why: reasons.join('; ') };
+}

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import type { CodeIntelligence } from '../../host/host';
+import { escapeRegExp, oneLine } from '../../planning/text/words';
+import { defineTool, type Tool } from '../tool';
+import { placeToRead } from './paths';
+import { readText } from './reading';
+
+const MAX_PLACES = 60;
+
+/** What the editor's language services know, which no search can tell. */
+export function codeTools(root: string, code: CodeIntelligence): Tool[] {
+  const lineOf = (path: string, line: number): string => readText(placeToRead(root, path)).split('\n')[line - 1] ?? '';
+  return [
+    defineTool(
+      'diagnostics',
+      "The editor's errors and warnings for a file.",
+      z.object({ path: z.string() }),
+      async ({ path }) => {
+        const place = placeToRead(root, path);
+        readText(place);
+        return (
+          (await code.diagnostics(place.path)).join('\n') ||
+          'The editor reports nothing. It may have no checker for this language.'
+        );
+      },
+    ),
+    defineTool(
+      'find_symbol',
+      'Ask the editor where a name on a line is defined, or used.',
+      z.object({
+        path: z.string(),
+        line: z.int().min(1),
+        name: z.string().min(1),
+        want: z.enum(['definition', 'references']),
+      }),
+      async ({ path, line, name, want }) => {
+        const column = lineOf(path, line).search(new RegExp(`(?<![\\w$])${escapeRegExp(name)}(?![\\w$])`));
+        if (column < 0) throw new Error(`Line ${line} of ${path} does not hold "${name}".`);
+        const places = await code.locate(want, placeToRead(root, path).path, line, column + 1);
+        const lines = places
+          .slice(0, MAX_PLACES)
+          .map((place) => `${place.path}:${place.line}: ${oneLine(lineOf(place.path, place.line))}`);
+        return lines.join('\n') || 'The editor found none in the project. Try search.';
+      },
+    ),
+  ];
+}

@@ -1,0 +1,53 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { readBytes } from '../host/files';
+import type { Settings } from '../host/host';
+import { valuesOf } from '../host/host';
+import { RunError } from '../host/run-error';
+import { parseConfig, valueAt } from '../planning/documents/config';
+import { layered, readLayer } from '../planning/preferences/resolve';
+import type { SettingName } from '../planning/preferences/schema';
+import { decode } from '../planning/text/encoding';
+import type { Call, FlagName } from './call';
+
+const TEXT_FLAGS: Partial<Record<SettingName, FlagName>> = {
+  model: 'model',
+  profile: 'profile',
+  provider: 'provider',
+  budgetAction: 'budget-action',
+  record: 'record',
+};
+const NUMBER_FLAGS: Partial<Record<SettingName, FlagName>> = {
+  budgetUsd: 'budget',
+  commandTimeoutSeconds: 'command-timeout',
+  jobTimeoutMinutes: 'job-timeout',
+};
+
+/** The user's settings file and environment, with the call's flags kept apart. */
+export function settingsOf({ flags }: Pick<Call, 'flags'>): Settings {
+  const file = join(
+    process.env.XDG_CONFIG_HOME || process.env.APPDATA || join(homedir(), '.config'),
+    'towpath',
+    'settings.json',
+  );
+  const { data, problem } = parseConfig(decode(readBytes(file) ?? Buffer.alloc(0)).text);
+  if (problem) throw new RunError('bad-input', `${file} is not valid JSON: ${problem}`);
+  const flagged = readLayer((name) => {
+    const [text, amount] = [TEXT_FLAGS[name], NUMBER_FLAGS[name]];
+    const value = amount && flags[amount];
+    if (value !== undefined && !/^\d*\.?\d+$/.test(value))
+      throw new RunError('bad-input', `--${amount} needs a number, not "${value}".`);
+    return value === undefined ? text && flags[text] : Number(value);
+  });
+  return {
+    ...layered(
+      valuesOf(
+        readLayer((name) => valueAt(data, name)),
+        file,
+      ),
+    ),
+    apiKey: process.env.ANTHROPIC_API_KEY?.trim(),
+    replay: flags.replay && resolve(flags.replay),
+    flags: { ...valuesOf(flagged, 'the options'), ...(flags.record && { record: resolve(flags.record) }) },
+  };
+}

@@ -1,0 +1,32 @@
+export const ROLES = ['planner', 'checker', 'researcher', 'executor', 'verifier', 'debugger'] as const;
+export const TIERS = ['light', 'standard', 'heavy'] as const;
+
+export type Role = (typeof ROLES)[number];
+export type Tier = (typeof TIERS)[number];
+
+/** Every kind of model job, with the role whose model does it. Hooks and the ledger use these names. */
+export const JOB_ROLES = {
+  interview: 'planner',
+  requirements: 'planner',
+  roadmap: 'planner',
+  discuss: 'planner',
+  explore: 'planner',
+  plan: 'planner',
+  reassess: 'planner',
+  'quick-plan': 'executor',
+  'test-plan': 'executor',
+  task: 'executor',
+  'plan-check': 'checker',
+  'import-check': 'checker',
+  hook: 'checker',
+  research: 'researcher',
+  scan: 'researcher',
+  learnings: 'researcher',
+  review: 'verifier',
+  debug: 'debugger',
+} as const satisfies Record<string, Role>;
+
+export type JobKind = keyof typeof JOB_ROLES;
+
+/** The jobs that a workflow can do without. */
+export const OPTIONAL_JOBS = ['research', 'plan-check', 'reassess'] as const;

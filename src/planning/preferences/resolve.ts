@@ -1,0 +1,108 @@
+import type * as z from 'zod/mini';
+import { isObject, valueAt } from '../documents/config';
+import { ROLES, type Role } from './jobs';
+import { PROJECT_KEYS } from './project-keys';
+import { DEFAULTS, type Preferences, SETTING_NAMES, SETTINGS, type SettingName } from './schema';
+
+export interface Fault {
+  /** With dots, as in `towpath.hooks.after.0.prompt`. */
+  key: string;
+  message: string;
+}
+
+export interface Layer {
+  values: Partial<Preferences>;
+  faults: Fault[];
+}
+
+function faultsOf(key: string, type: z.ZodMiniType, value: unknown): Fault[] {
+  return (type.safeParse(value).error?.issues ?? []).map((issue) => {
+    const at = [key, ...issue.path].join('.');
+    const found = issue.path.reduce<unknown>((inner, step) => Reflect.get(Object(inner), step), value);
+    const shown = found === undefined ? 'is missing' : `cannot be ${JSON.stringify(found).slice(0, 80)}`;
+    return { key: at, message: `${at} ${shown}${expectation(issue)}.` };
+  });
+}
+
+function expectation(issue: z.core.$ZodIssue): string {
+  if (issue.code === 'invalid_value') return `: use one of ${issue.values.join(', ')}`;
+  if (issue.code === 'invalid_type') return `: it must be of type ${issue.expected.replace('record', 'object')}`;
+  if (issue.code === 'too_small') return `: the least is ${issue.minimum}`;
+  if (issue.code === 'too_big') return `: the most is ${issue.maximum}`;
+  return issue.code === 'unrecognized_keys' ? `: there is no ${issue.keys.join(', ')}` : '';
+}
+
+/** The settings that are given and valid. Unknown keys are passed over. */
+export function readLayer(read: (name: SettingName) => unknown): Layer {
+  const given = SETTING_NAMES.map((name) => ({ name, value: read(name) })).filter(({ value }) => value != null);
+  const checked = given.map(({ name, value }) => ({
+    name,
+    value,
+    faults: faultsOf(`towpath.${name}`, SETTINGS[name].type, value),
+  }));
+  return {
+    values: Object.fromEntries(
+      checked.flatMap(({ name, value, faults }) => (faults.length > 0 ? [] : [[name, value]])),
+    ),
+    faults: checked.flatMap(({ faults }) => faults),
+  };
+}
+
+const isUserOnly = (name: string): boolean => SETTING_NAMES.some((known) => known === name && SETTINGS[known].userOnly);
+
+/** A project's `towpath` key, over the aliases that other tools wrote. */
+export function projectLayer(config: unknown): Layer {
+  const own = readLayer((name) => (isUserOnly(name) ? undefined : valueAt(config, `towpath.${name}`)));
+  const profile = SETTINGS.profile.type.safeParse(
+    String(valueAt(config, 'model_profile')).replace('adaptive', 'balanced'),
+  ).data;
+  const named = ['models', 'model_overrides']
+    .map((key) => valueAt(config, key))
+    .flatMap((map) => (isObject(map) ? Object.entries(map) : []));
+  const models = named.flatMap(([name, model]) =>
+    roleNamed(name) && model && typeof model === 'string' ? [[roleNamed(name), model]] : [],
+  );
+  const aliased = { ...(profile && { profile }), models: Object.fromEntries(models) };
+  return { ...own, values: { ...aliased, ...own.values, models: { ...aliased.models, ...own.values.models } } };
+}
+
+const OTHER_ROLE_NAMES: Record<string, Role> = {
+  'plan-checker': 'checker',
+  'phase-researcher': 'researcher',
+  planning: 'planner',
+  research: 'researcher',
+  execution: 'executor',
+  verification: 'verifier',
+};
+
+function roleNamed(name: string): Role | undefined {
+  const bare = name.replace(/^gsd-/, '').replaceAll('_', '-');
+  return ROLES.find((role) => role === bare || role === OTHER_ROLE_NAMES[bare]);
+}
+
+/** All that is wrong with a project's config, and what it tries to set but may not. */
+export function configFaults(config: unknown): Fault[] {
+  const foreign = PROJECT_KEYS.flatMap(([paths, type]) =>
+    paths.flatMap((path) => (valueAt(config, path) == null ? [] : faultsOf(path, type, valueAt(config, path)))),
+  );
+  const refused = SETTING_NAMES.filter((name) => isUserOnly(name) && valueAt(config, `towpath.${name}`) !== undefined);
+  return [
+    ...projectLayer(config).faults,
+    ...foreign,
+    ...refused.map((name) => ({
+      key: `towpath.${name}`,
+      message: `towpath.${name} is ignored here: only your own settings can set it.`,
+    })),
+  ];
+}
+
+/** Scalars win, objects merge, and lists join with the later layer's entries first. */
+function merge(below: unknown, above: unknown): unknown {
+  if (Array.isArray(below) && Array.isArray(above)) return [...new Set([...above, ...below])];
+  if (!isObject(below) || !isObject(above)) return above ?? below;
+  return Object.fromEntries(Object.keys({ ...below, ...above }).map((key) => [key, merge(below[key], above[key])]));
+}
+
+export function layered(...layers: Partial<Preferences>[]): Preferences {
+  return layers.reduce<unknown>(merge, DEFAULTS) as Preferences;
+}

@@ -1,0 +1,120 @@
+// The one source of the settings. `npm run generate` writes the manifest's entries, the JSON schema and the docs from it.
+import * as z from 'zod/mini';
+import { JOB_ROLES, type JobKind, OPTIONAL_JOBS, ROLES, TIERS } from './jobs';
+
+export interface Setting<T = unknown> {
+  type: z.ZodMiniType<T>;
+  default: T;
+  about: string;
+  /** It decides where requests go or what they may cost, so no repository can set it. */
+  userOnly?: true;
+}
+
+function setting<T>(type: z.ZodMiniType<T>, initial: NoInfer<T>, about: string, userOnly?: true): Setting<T> {
+  return { type, default: initial, about, userOnly };
+}
+
+const amount = z.number().check(z.nonnegative());
+const text = z.string().check(z.minLength(1));
+const names = z.array(text);
+const modelList = z.union([text, names]);
+const jobs = z.array(z.enum(Object.keys(JOB_ROLES) as JobKind[])).check(z.minLength(1));
+const optional = z.optional;
+
+const beforeHook = z.discriminatedUnion('action', [
+  z.object({ jobs, action: z.literal('modify'), prepend: optional(text), append: optional(text) }),
+  z.object({ jobs, action: z.literal('replace'), prompt: text }),
+  z.object({ jobs: z.array(z.enum(OPTIONAL_JOBS)), action: z.literal('skip') }),
+]);
+
+const afterHook = z.object({
+  name: text,
+  jobs,
+  prompt: text,
+  maxCycles: optional(z.int().check(z.minimum(1), z.maximum(10))),
+  artifact: optional(z.string().check(z.regex(/^[\w-]+\.md$/))),
+});
+
+export const SETTINGS = {
+  provider: setting(
+    z.enum(['anthropic', 'compatible', 'bedrock', 'vertex', 'editor']),
+    'anthropic',
+    'Where models are reached. `compatible` is any address that speaks the Messages API, with or without a key.',
+    true,
+  ),
+  baseUrl: setting(
+    z.string(),
+    '',
+    "The provider's address. When empty: its usual environment variable, such as ANTHROPIC_BASE_URL, or else its own.",
+    true,
+  ),
+  region: setting(z.string(), '', 'For Bedrock and Vertex. When empty: AWS_REGION or CLOUD_ML_REGION.', true),
+  cloudProject: setting(z.string(), '', 'For Vertex. When empty: ANTHROPIC_VERTEX_PROJECT_ID.', true),
+  profile: setting(
+    z.enum(['budget', 'balanced', 'quality']),
+    'balanced',
+    'Sets the tiers, the effort, the optional steps and the context budget. A setting of its own goes over it.',
+  ),
+  model: setting(z.string(), '', 'One model for every job. When empty, each job is routed.'),
+  models: setting(
+    z.partialRecord(z.enum(ROLES), modelList),
+    {},
+    'A model for a role, or a list whose later entries are fallbacks.',
+  ),
+  tiers: setting(
+    z.partialRecord(z.enum(TIERS), modelList),
+    {},
+    "The models of a tier, best first, in place of the provider's.",
+  ),
+  effort: setting(
+    z.enum(['profile', 'low', 'medium', 'high', 'xhigh', 'max']),
+    'profile',
+    'How hard a model thinks, where it can be told.',
+  ),
+  contextTokens: setting(amount, 0, "The size to which a job's brief is cut. 0 takes the profile's."),
+  contextWindow: setting(
+    z.number().check(z.minimum(4000)),
+    128_000,
+    'The window, in tokens, of a model that does not report its own.',
+    true,
+  ),
+  instructions: setting(names, [], 'Told to every job.'),
+  skills: setting(
+    z.partial(z.object({ always: names, prefer: names, avoid: names })),
+    {},
+    'Project skills by name: `always` are given whole, `prefer` are recommended, and `avoid` are hidden.',
+  ),
+  hooks: setting(
+    z.partial(z.object({ before: z.array(beforeHook), after: z.array(afterHook) })),
+    {},
+    'Changes to a job before it starts, and reviews of its result.',
+  ),
+  budgetUsd: setting(amount, 20, 'What one run may cost, in US dollars.', true),
+  budgetAction: setting(
+    z.enum(['warn', 'pause', 'halt']),
+    'pause',
+    'At the budget: say so and go on, ask whether to spend more, or end the run.',
+    true,
+  ),
+  jobTimeoutMinutes: setting(amount, 60, 'The time limit of one model job, less the time that it waits for you.', true),
+  commandTimeoutSeconds: setting(amount, 600, 'A command is killed after this long, with all that it started.', true),
+  prices: setting(
+    z.record(z.string(), z.object({ input: amount, output: amount, cacheRead: amount })),
+    {},
+    'US dollars per million tokens, by model id. These go over the built-in prices.',
+    true,
+  ),
+  record: setting(z.string(), '', "A file to which a run's model traffic is recorded. Each run replaces it.", true),
+  severity: setting(
+    z.record(z.string(), z.enum(['error', 'warning', 'info', 'hint', 'off'])),
+    {},
+    'The severity of each diagnostic code.',
+  ),
+};
+
+export type SettingName = keyof typeof SETTINGS;
+export type Preferences = { [Name in SettingName]: (typeof SETTINGS)[Name]['default'] };
+export type AfterHook = z.infer<typeof afterHook>;
+
+export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
+export const DEFAULTS = Object.fromEntries(SETTING_NAMES.map((name) => [name, SETTINGS[name].default])) as Preferences;

@@ -1,0 +1,53 @@
+import { costOf } from '../../agent/meter';
+import { classifyTask, type TaskClass } from '../../agent/routing';
+import { formatCost } from '../../host/events';
+import { totalOf } from '../../host/ledger';
+import type { Usage } from '../../host/model';
+import type { WorkItem } from '../../planning/plan/work-items';
+import type { Tier } from '../../planning/preferences/jobs';
+import { count, groupBy } from '../../planning/text/words';
+import { Route } from '../jobs/route';
+import type { Run } from '../run';
+
+/** Guesses, which this project's own ledger replaces. */
+const ASSUMED: Record<Tier, Usage> = {
+  light: { input: 0, cacheWrite: 12_000, cacheRead: 40_000, output: 2000 },
+  standard: { input: 0, cacheWrite: 35_000, cacheRead: 300_000, output: 8000 },
+  heavy: { input: 0, cacheWrite: 70_000, cacheRead: 1_200_000, output: 20_000 },
+};
+const ENOUGH_TASKS = 3;
+
+export function classOf({ text, files }: WorkItem): TaskClass {
+  return classifyTask(text, files.length);
+}
+
+/** Nothing where no real model is at work. */
+export async function estimate(run: Run, items: readonly WorkItem[]): Promise<string | undefined> {
+  const { supervisor } = run;
+  if (supervisor.models.played) return undefined;
+  const tasks = items.filter(({ task }) => !task?.checkpoint).map(classOf);
+  let usd = 0;
+  let guesses = false;
+  for (const taskClass of tasks) {
+    const past = [
+      ...groupBy(
+        supervisor.ledger.filter((line) => line.class === taskClass.tier),
+        (line) => `${line.run} ${line.task}`,
+      ).values(),
+    ];
+    const { id } = (await Route.find(supervisor, 'executor', { class: taskClass, failedBefore: false })).info;
+    const { input, output, cacheRead, cacheWrite } =
+      past.length >= ENOUGH_TASKS ? totalOf('', past.flat()) : ASSUMED[taskClass.tier];
+    // Priced in small parts, as a task is many requests and a long prompt can have a dearer rate.
+    const parts = Math.ceil((input + cacheRead + cacheWrite + 1) / 50_000);
+    const cost = costOf(
+      id,
+      { input: input / parts, output: output / parts, cacheRead: cacheRead / parts, cacheWrite: cacheWrite / parts },
+      run.host.settings.prices,
+    );
+    if (cost === null) return `No estimate: the price of ${id} is unknown.`;
+    usd += (cost * parts) / (past.length >= ENOUGH_TASKS ? past.length : 1);
+    guesses ||= past.length < ENOUGH_TASKS;
+  }
+  return `Estimate: ${formatCost(usd)} for ${count(tasks.length, 'task')}, from ${guesses ? 'assumed task sizes' : "this project's past tasks"}.`;
+}

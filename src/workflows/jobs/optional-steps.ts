@@ -1,0 +1,21 @@
+import { PROFILES } from '../../agent/routing';
+import type { Settings } from '../../host/host';
+import type { Config } from '../../planning/documents/config';
+import type { OPTIONAL_JOBS } from '../../planning/preferences/jobs';
+
+export function isSkipped({ hooks }: Settings, job: (typeof OPTIONAL_JOBS)[number]): boolean {
+  return hooks.before?.some((hook) => hook.action === 'skip' && hook.jobs.includes(job)) === true;
+}
+
+/** The project's own word goes over the profile's. */
+export function optionalSteps(
+  settings: Settings,
+  config: Config,
+): Required<Pick<Config, 'research' | 'checksPlans' | 'reassesses'>> {
+  const profile = PROFILES[settings.profile];
+  return {
+    research: isSkipped(settings, 'research') ? 'never' : (config.research ?? profile.research),
+    checksPlans: config.checksPlans ?? profile.checksPlans,
+    reassesses: !isSkipped(settings, 'reassess') && (config.reassesses ?? profile.reassesses),
+  };
+}

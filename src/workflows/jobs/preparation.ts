@@ -1,0 +1,37 @@
+import type { Job } from '../../agent/loop';
+import { PROFILES } from '../../agent/routing';
+import { trackedFiles } from '../../git/search';
+import { background, fitted } from '../../planning/text/excerpt';
+import { paragraphs, section } from '../../planning/text/template';
+import { bullets } from '../../planning/text/words';
+import { knowledge } from '../briefing';
+import type { Run } from '../run';
+import { codeMap } from './code-map';
+import { findSkills, offerSkills } from './skills';
+
+const CHARACTERS_PER_TOKEN = 4;
+const MOST_OF_A_WINDOW = 0.3;
+
+/** Adds what every job is told. What is the same for all goes in the system prompt, which stays cached. */
+export async function prepared<T>(run: Run, job: Job<T>, window = run.host.settings.contextWindow): Promise<Job<T>> {
+  const { profile, contextTokens, instructions, skills: rules } = run.host.settings;
+  const found = findSkills(run.projectRoot);
+  const skills = offerSkills(found, rules);
+  const readsCode = job.kind !== 'scan' && job.tools.some(({ name }) => name === 'list_files');
+  // Listed for each job, so the map is never behind the files.
+  const map = readsCode
+    ? section("The project's files", background('list_files', codeMap(await trackedFiles(run.git))))
+    : '';
+  const tokens = Math.min(contextTokens || PROFILES[profile].contextTokens, window * MOST_OF_A_WINDOW);
+  return {
+    ...job,
+    system: paragraphs(
+      job.system,
+      knowledge(run.projectOrEmpty()),
+      section('Standing instructions', bullets(instructions)),
+      skills.text,
+    ),
+    brief: fitted(paragraphs(map, job.brief), tokens * CHARACTERS_PER_TOKEN),
+    tools: [...job.tools, ...skills.tools],
+  };
+}

@@ -1,0 +1,50 @@
+import * as vitest from 'vitest';
+import { companion } from '../support/companion';
+import { sharedEditor } from '../support/editor';
+import { plan, shop, task } from '../support/fixtures';
+import { repository } from '../support/folder';
+import { call, submit, write } from '../support/messages-server';
+
+const { expect, test } = vitest;
+const second = companion();
+const editor = sharedEditor(vitest, async () => second.options);
+const project = repository({
+  ...shop(plan('01', [task('Add a', 'a.txt'), task('Add b', 'b.txt')])),
+  'bad.json': '{ "a": }\n',
+  'theme.css': ':root { --gap: 1px; }\nmain { margin: var(--gap); }\n',
+});
+
+test("with no key, the first run offers the editor's model; consent and quota errors say what to do", async () => {
+  second.play({ error: 'NoPermissions' }, { error: 'Blocked' });
+  await editor.open(project.root);
+  await editor.item('1. Core').waitFor();
+  await editor.command('Towpath: Choose Model');
+  await editor.page.locator('.quick-input-list').getByText('Scripted One').waitFor();
+  await editor.screenshot('choose-model');
+  await editor.page.keyboard.press('Escape');
+  await editor.inline('1. Core', 'Build');
+  await editor.button('Use it').waitFor();
+  await editor.screenshot('offer-editor-model');
+  await editor.button('Use it').click();
+  await editor.panel.getByText('Towpath may not use Scripted One').waitFor();
+  await editor.button('Continue').click();
+  await editor.panel.getByText('is over its quota').waitFor();
+  expect(project.subjects()).toEqual([]);
+});
+
+test("a phase is built through vscode.lm, with the editor's diagnostics and definitions", async () => {
+  const asks = [
+    call('diagnostics', { path: 'bad.json' }),
+    call('find_symbol', { path: 'theme.css', line: 2, name: '--gap', want: 'definition' }),
+  ];
+  second.play(asks, [write('a.txt', 'a'), submit()], [write('b.txt', 'b'), submit()]);
+  await editor.button('Try again').click();
+  await editor.button('Allow all in this run').click();
+  await editor.panel.getByText('Built phase 01: 2 tasks verified.').waitFor();
+  await editor.panel.getByText('Add a').click();
+  await editor.screenshot('editor-model');
+  expect(project.subjects()).toEqual(['feat(01-01): Add a', 'feat(01-01): Add b', 'docs(01-01): complete plan']);
+  expect(second.requests()[1].messages.at(-1)).toBe(
+    'bad.json:1: error: Value expected\ntheme.css:1: :root { --gap: 1px; }',
+  );
+});

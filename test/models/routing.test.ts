@@ -1,0 +1,107 @@
+import { appendFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { classifyTask, tierFor } from '../../src/agent/routing';
+import { ledgerFile } from '../../src/host/ledger';
+import { towpath } from '../support/cli';
+import { plan, shop, task } from '../support/fixtures';
+import { repository } from '../support/folder';
+import { briefOf, submit, write } from '../support/messages-server';
+import { JOBS, planData, planning, writesTheFile } from '../support/scripts';
+import { build, runWorkflow } from '../support/workflow';
+
+const [HAIKU, SONNET, OPUS] = ['haiku', 'sonnet', 'opus'].map((line) => `claude-${line}-5-5`);
+const project = (config = {}, plans = 1) =>
+  repository({
+    ...shop(
+      ...Array.from({ length: plans }, (_, index) => plan(`0${index + 1}`, [task(`Add ${index}`, `${index}.txt`)])),
+    ),
+    '.planning/config.json': JSON.stringify(config),
+  });
+const modelsOf = ({ requests }) => requests.map(({ model }) => model);
+const steps = (count) => Array.from({ length: count }, (_, index) => `${index + 1}. Do it\n`).join('');
+
+test.each([
+  ['Rename the button.', 1, 'light'],
+  ['Refactor the button.', 1, 'standard'],
+  [steps(4), 1, 'standard'],
+  ['x'.repeat(5000), 3, 'standard'],
+  [`Migrate the store.\n${steps(8)}`, 2, 'heavy'],
+  ['Rename it everywhere.', 8, 'heavy'],
+])('task %#: %.30s', (text, files, tier) => expect(classifyTask(text, files).tier).toBe(tier));
+
+const NONE = { passed: 0, failed: 0, under: 0, ok: 0, over: 0 };
+test.each([
+  [{}, 'standard'],
+  [{ profile: 'budget' }, 'light'],
+  [{ profile: 'quality' }, 'heavy'],
+  [{ pressure: 0.8 }, 'light'],
+  [{ pressure: 0.8, failedBefore: true }, 'heavy'],
+  [{ history: () => ({ ...NONE, passed: 2, failed: 2 }) }, 'heavy'],
+  [{ history: () => ({ ...NONE, passed: 9, failed: 2 }) }, 'standard'],
+  [{ history: () => ({ ...NONE, passed: 1, over: 1 }) }, 'light'],
+])('a standard task with %o goes to %s', (facts, tier) => {
+  expect(
+    tierFor({ profile: 'balanced', role: 'executor', task: { tier: 'standard', why: '' }, pressure: 0, ...facts }).tier,
+  ).toBe(tier);
+});
+
+test.each([
+  [{}, {}, HAIKU],
+  [{ model_profile: 'quality' }, {}, SONNET],
+  [{ model_profile: 'quality', towpath: { profile: 'budget' } }, {}, HAIKU],
+  [{ models: { executor: 'opus' } }, { model: SONNET }, OPUS],
+  [{ model_overrides: { 'gsd-executor': 'inherit' } }, { model: SONNET }, SONNET],
+  [{ models: { executor: 'opus' } }, { flags: { model: SONNET } }, SONNET],
+  [{ models: { executor: 'sonnet' } }, { provider: 'compatible', model: 'local' }, 'local'],
+  [{ towpath: { provider: 'bedrock', baseUrl: 'not an address' } }, { tiers: { light: OPUS } }, OPUS],
+])('with the config %j and the settings %j, %s builds', async (config, settings, model) => {
+  expect(modelsOf(await build(project(config), writesTheFile, { settings }))).toEqual([model]);
+});
+
+test('the last attempt is a stronger model, in a new conversation that is told what failed', async () => {
+  const built = await build(project(), { [JOBS.task]: [[write('b.txt', ''), submit()], [submit()], writesTheFile] });
+  expect([built.outcome, ...modelsOf(built)]).toEqual(['done', HAIKU, HAIKU, SONNET]);
+  expect(built.requests[2].messages).toHaveLength(1);
+  expect(briefOf(built.requests[2])).toMatch(/Taking over[\s\S]*write_file b.txt[\s\S]*These checks failed/);
+  expect(built.entries.filter(({ type }) => type === 'model').map(({ why }) => why)).toEqual([
+    'a light task (short, with few steps and files), balanced profile',
+    `raised a tier, as ${HAIKU} failed`,
+  ]);
+});
+
+test("a busy model gives way to the role's fallback", async () => {
+  const script = (request) => (request.model === OPUS ? { status: 529 } : writesTheFile(request));
+  const built = await build(project(), script, { settings: { models: { executor: [OPUS, 'sonnet'] } } });
+  expect([built.outcome, modelsOf(built).at(-1)]).toEqual(['done', SONNET]);
+});
+
+test.each([
+  [{ model_profile: 'budget' }, [SONNET]],
+  [{ model_profile: 'budget', workflow: { plan_check: true } }, [SONNET, HAIKU]],
+  [{ workflow: { research: false } }, [OPUS, SONNET]],
+])('planning with %j calls %j', async (config, models) => {
+  const planned = await runWorkflow(project(config, 0), 'plan', {
+    script: planning(planData('A', 'a.txt')),
+    answers: ['approve'],
+  });
+  expect([planned.outcome, modelsOf(planned)]).toEqual(['done', models]);
+});
+
+test('the ledger adds up, survives a torn line, and a rating moves the next task', async () => {
+  const shopping = project({}, 2);
+  const first = await build(shopping, writesTheFile, { args: { plan: '01-01' } });
+  expect(first.state.estimate).toMatch(/^Estimate: .* for 1 task, from assumed task sizes/);
+  appendFileSync(ledgerFile(shopping.root), '\n{"version":1,"ti');
+  expect((await towpath(shopping.root, ['rate', 'under'])).code).toBe(0);
+  const second = await build(shopping, writesTheFile);
+  expect(modelsOf(second)).toEqual([SONNET]);
+  const by = async (key) => (await towpath(shopping.root, ['cost', '--by', key, '--json'])).json;
+  expect((await by('task')).rows).toMatchObject([
+    { name: '01-01#1', input: 1000, output: 200, cacheRead: 2000, cacheWrite: 400 },
+    { name: '01-02#1' },
+  ]);
+  expect((await by('phase')).rows).toMatchObject([
+    { name: '01', usd: expect.closeTo(first.state.spending.usd + second.state.spending.usd, 9) },
+  ]);
+  expect((await by('colour')).outcome).toBe('bad-input');
+});
