@@ -23,12 +23,13 @@ export default defineConfig({
     // Most tests wait on child processes.
     maxWorkers: 4,
     projects: [
-      project('unit', { include: ['test/*/*.test.ts'], exclude: ['test/{editor,corpus,live}/**'] }),
+      project('unit', { include: ['test/*/*.test.ts'], exclude: ['test/{editor,release,corpus,live}/**'] }),
       project('editor', {
         fileParallelism: false,
         testTimeout: 240_000,
         expect: { poll: { timeout: 60_000, interval: 200 } },
       }),
+      project('release', { fileParallelism: false, testTimeout: 900_000 }),
       project('corpus', { fileParallelism: false }),
       project('live', { testTimeout: 900_000 }),
     ],

@@ -13,14 +13,13 @@ if (named && !statSync(named, { throwIfNoEntry: false })?.isDirectory()) {
   process.exit(2);
 }
 installPackages();
-const folder = named ?? copySample();
 const code = findOnPath('code');
+await (code ? bundle() : pack());
+const folder = named ?? copySample();
 if (code) {
-  await bundle();
   run(code, ['--new-window', `--extensionDevelopmentPath=${repoRoot}`, folder]);
   console.log(`Opened ${folder} in VS Code.`);
 } else {
-  await pack();
   const password = randomBytes(12).toString('hex');
   // Our own scratch copy needs no question about trust; the user's folder does.
   const args = named ? [] : ['--disable-workspace-trust'];

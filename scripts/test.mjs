@@ -7,9 +7,9 @@ import { installBrowser, installPackages } from './lib/dependencies.mjs';
 import { repoRoot } from './lib/process.mjs';
 
 const args = process.argv.slice(2);
-const projects = args.filter((arg) => ['unit', 'editor', 'corpus', 'live'].includes(arg));
+const projects = args.filter((arg) => ['unit', 'editor', 'release', 'corpus', 'live'].includes(arg));
 installPackages();
-if (projects.includes('editor') || projects.includes('corpus')) {
+if (['editor', 'release', 'corpus'].some((name) => projects.includes(name))) {
   installBrowser();
   installCodeServer();
   await pack();

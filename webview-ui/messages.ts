@@ -1,5 +1,7 @@
 // The messages between a panel and the extension: one union for each direction, checked on arrival.
+
 import * as z from 'zod/mini';
+import type { Dashboard } from '../src/host/dashboard-data';
 import type { RunEvent } from '../src/host/events';
 import type { Question } from '../src/host/questions';
 import type { RunState } from '../src/host/run-state';
@@ -7,7 +9,10 @@ import type { RunState } from '../src/host/run-state';
 const values = z.record(z.string(), z.string());
 
 export const fromPanel = z.union([
-  z.object({ type: z.literal(['ready', 'stop', 'pause', 'again', 'set-key', 'copy', 'next']) }),
+  z.object({
+    type: z.literal(['ready', 'stop', 'pause', 'again', 'set-key', 'choose-model', 'copy', 'next', 'export']),
+  }),
+  z.object({ type: z.literal('transcript'), id: z.string() }),
   z.object({ type: z.literal('steer'), text: z.string() }),
   z.object({ type: z.literal('debug'), command: z.string() }),
   z.object({ type: z.literal('worktree'), dir: z.string() }),
@@ -31,16 +36,6 @@ function shaped<T>(shape: z.core.$ZodShape): z.ZodMiniCustom<T> {
 const list = z.array(z.object({}));
 const optionalText = z.optional(z.string());
 
-const status = z.object({
-  project: z.string(),
-  percent: z.number(),
-  next: z.object({ reason: z.string(), label: optionalText }),
-  phases: z.array(z.object({ title: z.string(), status: z.string(), plans: z.string() })),
-  sections: z.array(
-    z.object({ title: z.string(), items: z.array(z.object({ text: z.string(), path: optionalText })) }),
-  ),
-});
-
 const openQuestion = z.object({
   id: z.number(),
   question: shaped<Question>({ title: z.string(), parts: list, actions: list }),
@@ -48,7 +43,11 @@ const openQuestion = z.object({
 });
 
 export const toPanel = z.union([
-  z.object({ type: z.literal('run'), state: shaped<RunState>({ title: z.string(), steps: list }) }),
+  z.object({
+    type: z.literal('run'),
+    state: shaped<RunState>({ title: z.string(), steps: list }),
+    isPast: z.optional(z.boolean()),
+  }),
   z.object({
     type: z.literal('event'),
     event: shaped<RunEvent>({
@@ -57,9 +56,9 @@ export const toPanel = z.union([
   }),
   z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),
   z.object({ type: z.literal('offer'), label: optionalText }),
-  z.object({ type: z.literal('status'), status }),
+  z.object({ type: z.literal('dashboard'), dashboard: shaped<Dashboard>({ project: z.string(), phases: list }) }),
+  z.object({ type: z.literal('running'), plans: z.array(z.string()) }),
 ]);
 
 export type ToPanel = z.infer<typeof toPanel>;
-export type Status = z.infer<typeof status>;
 export type OpenQuestion = z.infer<typeof openQuestion>;

@@ -8,7 +8,17 @@ import { QuestionForm } from './question-form';
 import { RunControls } from './run-controls';
 import { StepItem } from './step-item';
 
-export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestion; next?: string }): VNode {
+export function RunView({
+  run,
+  open,
+  next,
+  isPast,
+}: {
+  run: RunState;
+  open?: OpenQuestion;
+  next?: string;
+  isPast: boolean;
+}): VNode {
   const { title, model, estimate, spending, steps, end } = run;
   if (!title) return <p class="muted">Nothing has run in this window yet. Start from the Towpath view.</p>;
   const failedCheck = steps
@@ -27,7 +37,7 @@ export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestio
           <p class="muted">{facts.filter(Boolean).join(' · ')}</p>
           {estimate && !end && <p class="muted">{estimate}</p>}
         </div>
-        {!end && <RunControls building={steps.some(({ group }) => group)} />}
+        {!end && !isPast && <RunControls building={steps.some(({ group }) => group)} />}
       </header>
       {model?.scripted && (
         <p class="banner info">
@@ -42,7 +52,7 @@ export function RunView({ run, open, next }: { run: RunState; open?: OpenQuestio
         </Fragment>
       ))}
       {open && <QuestionForm key={open.id} {...open} />}
-      {end && <Ending {...end} next={next} failedCheck={failedCheck?.command} />}
+      {end && <Ending {...end} next={next} isPast={isPast} failedCheck={failedCheck?.command} />}
     </main>
   );
 }
@@ -53,7 +63,8 @@ function Ending({
   report,
   next,
   failedCheck,
-}: RunEnd & { next?: string; failedCheck?: string }): VNode {
+  isPast,
+}: RunEnd & { next?: string; failedCheck?: string; isPast: boolean }): VNode {
   const [tone, icon] =
     outcome === 'done'
       ? ['success', 'pass']
@@ -78,13 +89,14 @@ function Ending({
             </Button>
           </div>
         )}
-        {outcome !== 'done' && (
+        {outcome !== 'done' && !isPast && (
           <div class="actions">
             {outcome === 'no-key' && (
               <Button primary onClick={() => send({ type: 'set-key' })}>
                 Set API Key
               </Button>
             )}
+            {outcome === 'no-key' && <Button onClick={() => send({ type: 'choose-model' })}>Choose Model</Button>}
             <Button onClick={() => send({ type: 'again' })}>{tone === 'info' ? 'Continue' : 'Try again'}</Button>
             {failedCheck && (
               <Button onClick={() => send({ type: 'debug', command: failedCheck })}>Debug the failed check</Button>

@@ -1,6 +1,7 @@
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, relative, resolve } from 'node:path';
+import { notices } from './notices.mjs';
 import { repoRoot, run } from './process.mjs';
 
 const require = createRequire(import.meta.url);
@@ -13,6 +14,7 @@ const ENTRIES = {
   extension: './src/editor/extension.ts',
   check: './src/cli/check.ts',
   'cli-workflow': './src/cli/workflow.ts',
+  mcp: './src/cli/mcp/server.ts',
   server: './src/server/server.ts',
   workflows: './src/workflows/execute.ts',
   anthropic: './src/agent/providers/anthropic.ts',
@@ -35,7 +37,14 @@ const lazyEntries = {
 export async function bundle() {
   const { build } = require('esbuild');
   rmSync(dist, { recursive: true, force: true });
-  const common = { absWorkingDir: repoRoot, bundle: true, sourcemap: true, minify: true, logLevel: 'warning' };
+  const common = {
+    absWorkingDir: repoRoot,
+    bundle: true,
+    metafile: true,
+    sourcemap: true,
+    minify: true,
+    logLevel: 'warning',
+  };
   const node = {
     ...common,
     outdir: dist,
@@ -48,7 +57,7 @@ export async function bundle() {
     supported: { 'dynamic-import': false },
     plugins: [lazyEntries],
   };
-  await Promise.all([
+  const results = await Promise.all([
     build({
       ...node,
       entryPoints: { cli: './src/cli/launch.ts' },
@@ -58,12 +67,16 @@ export async function bundle() {
     build({ ...node, entryPoints: ENTRIES }),
     build({
       ...common,
-      entryPoints: ['webview-ui/main.tsx', 'webview-ui/main.css'],
+      entryPoints: ['webview-ui/main.tsx', 'webview-ui/main.css', 'webview-ui/report.tsx', 'webview-ui/report.css'],
       outdir: join(dist, 'webview'),
       target: 'es2022',
       loader: { '.ttf': 'file' },
     }),
   ]);
+  writeFileSync(
+    join(dist, 'THIRD-PARTY-NOTICES.txt'),
+    notices(results.flatMap(({ metafile }) => Object.keys(metafile.inputs))),
+  );
   chmodSync(join(dist, 'cli.js'), 0o755);
   const warmUp = [join(dist, 'cli.js'), 'status', '--json', '--cwd', join(repoRoot, 'templates', 'sample')];
   run(process.execPath, warmUp, {

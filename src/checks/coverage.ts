@@ -1,5 +1,5 @@
 import { parseDecisions } from '../planning/documents/decisions';
-import { requirementIdsIn } from '../planning/documents/requirements';
+import { idsMentioned, requirementIdsIn } from '../planning/documents/requirements';
 import { readPlan } from '../planning/plan/plan';
 import { scopeHolding } from '../planning/project/lookup';
 import { isShelved } from '../planning/project/next-action';
@@ -23,16 +23,6 @@ export function unknownRequirements({ project, plan, path, home }: PlanContext):
 /** Coverage matters while there is still something to build, and only once the phase has plans. */
 export function isOpen(phase: Phase): boolean {
   return isLive(phase) && hasUnbuiltPlans(phase) && !phase.entry?.ticked;
-}
-
-function idsMentioned(text: string): Set<string> {
-  const ids = new Set(requirementIdsIn({ text, start: 0, end: text.length }).map((id) => id.text));
-  for (const [id] of text.matchAll(/\bD-?[A-Z]{0,6}-?\d{1,4}[a-z]?\b/g)) ids.add(id);
-  for (const [, from = '', to] of text.matchAll(/\bD-(\d{1,2}) ?(?:through|to|\.{2,3}|–|-) ?D-(\d{1,2})\b/g)) {
-    for (let number = Number(from); number <= Number(to); number++)
-      ids.add(`D-${String(number).padStart(from.length, '0')}`);
-  }
-  return ids;
 }
 
 function mentions({ documents }: Project, phase: Phase, id: string): boolean {

@@ -22,7 +22,7 @@ export const FLAGS = {
   by: { value: 'KEY', about: 'job, task, plan, phase or model (phase)' },
   'command-timeout': { value: 'SECONDS', about: 'The time limit of one command (600)' },
   plan: { value: 'ID', about: 'Only this plan' },
-  from: { value: 'FILE', about: 'The document to import' },
+  from: { value: 'FILE', about: 'The file to read' },
   'report-only': { about: 'Print the conflict report and write nothing. Exit 1 with blockers' },
   research: { about: 'Research first' },
   goal: { value: 'TEXT', about: 'What is true once it is built' },
@@ -34,12 +34,13 @@ export const FLAGS = {
   full: { about: 'Check the plan, and review the result' },
   branch: { about: 'Work on a branch of its own' },
   check: { value: 'COMMAND', about: 'A command that fails, and must pass after the fix' },
-  phase: { value: 'PHASE', about: "Take a gap from this phase's review" },
+  phase: { value: 'PHASE', about: 'The phase that it is about' },
   item: { value: 'NAME', about: 'Go on with this investigation' },
   diagnose: { about: 'Find the cause, and change nothing' },
   'test-first': { about: 'See a new test fail before the fix, and pass after it' },
   trigger: { value: 'TEXT', about: 'A phase number, or words of the phase that should bring it up' },
   fix: { about: 'Make the safe fixes' },
+  files: { value: 'A,B', about: 'Changed files that the task does not name' },
   stdio: { about: 'Talk over standard input and output' },
 } satisfies Record<string, Flag>;
 
@@ -73,6 +74,10 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>([
     name,
     { ...entry, flags: [...entry.flags.map(flagNameOf), ...RUN_FLAGS] },
   ]),
+  [
+    'mcp',
+    { about: 'Serve Towpath to another agent, over standard input and output', positional: [], flags: RUN_FLAGS },
+  ],
   ['lsp', { about: 'Run the language server', positional: [], flags: ['stdio', 'clientProcessId'] }],
 ]);
 

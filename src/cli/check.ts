@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { activeFiles, checkFile } from '../checks/check';
-import { findingLine, reported } from '../checks/report';
+import { findingLine, type Reported, reported } from '../checks/report';
 import { findRoot, isDirectory, openProject } from '../host/disk-source';
 import { pathWithin } from '../host/files';
 import { RunError } from '../host/run-error';
@@ -11,7 +11,7 @@ import { count } from '../planning/text/words';
 import type { Call } from './call';
 import { print, printJson } from './output';
 
-export function check({ cwd, positionals, json }: Call): number {
+export function findingsAt(cwd: string, positionals: readonly string[]): { paths: string[]; findings: Reported[] } {
   const root = findRoot(cwd) ?? (positionals[0] && findRoot(resolve(cwd, positionals[0]))) ?? cwd;
   const project = openProject(root);
   const paths =
@@ -22,6 +22,11 @@ export function check({ cwd, positionals, json }: Call): number {
   const findings = [...new Set(paths)]
     .flatMap((path) => checkFile(project, path, { exists }))
     .map((finding) => reported(project, finding));
+  return { paths, findings };
+}
+
+export function check({ cwd, positionals, json }: Call): number {
+  const { paths, findings } = findingsAt(cwd, positionals);
   const errors = findings.filter(({ severity }) => severity === 'error').length;
   if (json) printJson({ findings });
   else {

@@ -15,6 +15,7 @@ async function dispatch(call: Call): Promise<number> {
     (await import('../server/server')).serve();
     return 0;
   }
+  if (call.command === 'mcp') return (await import('./mcp/server')).serve(call, TOWPATH_VERSION);
   if (isWorkflow(call.command)) return (await import('./workflow')).runWorkflow(call.command, call);
   print(call.command === 'version' ? TOWPATH_VERSION : helpText(call.positionals[0]));
   return 0;

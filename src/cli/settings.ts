@@ -30,7 +30,9 @@ export function settingsOf({ flags }: Pick<Call, 'flags'>): Settings {
     'towpath',
     'settings.json',
   );
-  const { data, problem } = parseConfig(decode(readBytes(file) ?? Buffer.alloc(0)).text);
+  const { data, problem } = parseConfig(
+    process.env.TOWPATH_SETTINGS ?? decode(readBytes(file) ?? Buffer.alloc(0)).text,
+  );
   if (problem) throw new RunError('bad-input', `${file} is not valid JSON: ${problem}`);
   const flagged = readLayer((name) => {
     const [text, amount] = [TEXT_FLAGS[name], NUMBER_FLAGS[name]];

@@ -9,6 +9,7 @@ import { WORKFLOWS, type WorkflowArgs, type WorkflowEntry, type WorkflowName } f
 import { type Call, flagNameOf } from './call';
 import { EXIT_CODES, print, printable, printJson } from './output';
 import { askOnTerminal } from './prompts';
+import { runJson } from './run-json';
 import { settingsOf } from './settings';
 
 export async function runWorkflow(name: WorkflowName, call: Call): Promise<number> {
@@ -35,14 +36,7 @@ export async function runWorkflow(name: WorkflowName, call: Call): Promise<numbe
   const { outcome = 'failed', message = '', report } = state.end ?? {};
   if (state.spending) progress(`\n${totalTokens(state.spending)} tokens, ${formatCost(state.spending.usd)}\n`);
   if (outcome !== 'done' && !(report?.text.includes(message) && !call.json)) progress(`\n${message}\n`);
-  if (call.json)
-    printJson({
-      outcome,
-      message,
-      steps: state.steps.map(stepJson),
-      spending: state.spending ?? null,
-      ...report?.json,
-    });
+  if (call.json) printJson(runJson(state));
   else if (report || outcome === 'done') print(report?.text ?? message);
   return EXIT_CODES[outcome];
 }
@@ -55,19 +49,7 @@ function argsOf({ positional, flags }: WorkflowEntry, call: Call): WorkflowArgs 
     ...positional.map((name, index) => [name.replace('?', ''), call.positionals[index]]),
   ]);
   const places = args.from ? [resolve(call.cwd, args.from), resolve(args.from)] : [];
-  return { ...args, from: places.find(existsSync) ?? places[0] };
-}
-
-function stepJson({ id, title, state, entries }: RunState['steps'][number]): object {
-  const commits = entries.flatMap((entry) => (entry.type === 'changes' && entry.commit) || []);
-  return {
-    id,
-    title,
-    state,
-    commits,
-    models: entries.flatMap((entry) => (entry.type === 'model' ? { name: entry.name, why: entry.why } : [])),
-    checks: entries.flatMap((entry) => (entry.type === 'check' ? [entry.result] : [])),
-  };
+  return { ...args, from: places.find(existsSync) ?? places[0], out: args.out && resolve(call.cwd, args.out) };
 }
 
 function progressText(state: RunState, event: RunEvent): string {

@@ -1,6 +1,6 @@
 // Asks for the arguments that a workflow's command was called without.
 
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import * as vscode from 'vscode';
 import { openProject } from '../host/disk-source';
 import { hasUnbuiltPlans, type Phase } from '../planning/project/project';
@@ -47,6 +47,15 @@ export async function completeArgs(
   if (name === 'doctor') return { preview: !args?.fix, ...args };
   if (name === 'quick' || name === 'debug')
     return args && Object.keys(args).length === 0 ? { selection: selectedText(root) } : args;
+  if (name === 'report' && !args?.out) {
+    const defaultUri = vscode.Uri.file(join(root, 'towpath-report.html'));
+    const file = await vscode.window.showSaveDialog({
+      title: 'Export the dashboard',
+      defaultUri,
+      filters: { HTML: ['html'] },
+    });
+    return file && { out: file.fsPath };
+  }
   if (name === 'rate' && !args?.text) return pickRating();
   if (args && entryOf(name).quiet) return captureArgs(name, root, args);
   const choice = PHASE_CHOICES[name];

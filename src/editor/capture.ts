@@ -13,6 +13,8 @@ const TITLES: Partial<Record<WorkflowName, string>> = {
   'add-todo': 'Add a todo',
   'add-note': 'Add a note',
   'add-seed': 'Plant a seed',
+  'add-decision': 'Lock a decision',
+  'add-requirement': 'Add a requirement',
 };
 
 async function askLine(title: string, prompt: string): Promise<string | undefined> {
@@ -27,7 +29,7 @@ export async function captureArgs(
   const title = TITLES[name];
   if (title) {
     const text = given.text ?? (await askLine(title, 'What should be kept?'));
-    if (!text || name !== 'add-seed') return text ? { text } : undefined;
+    if (!text || name !== 'add-seed') return text ? { text, phase: given.phase } : undefined;
     const trigger =
       given.trigger ?? (await askLine(title, 'When should it come up? A phase number, or words of that phase'));
     return trigger ? { text, trigger } : undefined;

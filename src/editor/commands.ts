@@ -4,6 +4,7 @@ import { entryOf, isWorkflow, WORKFLOWS, type WorkflowArgs } from '../workflows/
 import { completeArgs } from './arguments';
 import { chooseModel } from './choose-model';
 import { commandOf } from './command-ids';
+import type { DashboardPanel } from './dashboard-panel';
 import { nextOffer } from './next-offer';
 import { plainLabel } from './notices';
 import { openFile } from './open-file';
@@ -11,8 +12,8 @@ import { pickItem, pickRoot } from './pickers';
 import { type Projects, workspaceRoots } from './projects';
 import type { RunPanel } from './run-panel';
 import type { Runs } from './runs';
+import { openSample } from './sample';
 import { setApiKey } from './settings';
-import type { StatusPanel } from './status-panel';
 
 /** What a tree item, a code lens or another extension passes to a command. What it leaves out is asked. */
 export type Target = WorkflowArgs & { root?: string };
@@ -22,12 +23,12 @@ interface Parts {
   projects: Projects;
   runs: Runs;
   runPanel: RunPanel;
-  statusPanel: StatusPanel;
+  dashboard: DashboardPanel;
 }
 
 const NO_PROJECT = 'No open folder has a .planning folder.';
 
-export function registerCommands({ context, projects, runs, runPanel, statusPanel }: Parts): vscode.Disposable[] {
+export function registerCommands({ context, projects, runs, runPanel, dashboard }: Parts): vscode.Disposable[] {
   const rootOf = async (target: Target | undefined): Promise<string | undefined> =>
     target?.root ??
     pickRoot(
@@ -35,10 +36,10 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
       NO_PROJECT,
     );
   const commands: Record<string, (target?: Target) => unknown> = {
-    'towpath.next': () => offerNext(projects),
+    'towpath.next': () => offerNext(projects, runs),
     'towpath.showStatus': async (target) => {
       const root = await rootOf(target);
-      if (root) statusPanel.show(root);
+      if (root) dashboard.show(root);
     },
     'towpath.showRun': () => runPanel.show(),
     'towpath.steer': async (target) =>
@@ -62,6 +63,7 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
       if (path) await openFile(live.root, path);
     },
     'towpath.chooseModel': () => chooseModel(context.secrets),
+    'towpath.openSample': () => openSample(context),
     'towpath.stop': () => runs.stop(),
     'towpath.refresh': () => projects.rescanSoon(),
     'towpath.setApiKey': () => setApiKey(context.secrets),
@@ -73,8 +75,7 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
     },
   };
   for (const name of Object.keys(WORKFLOWS).filter(isWorkflow)) {
-    // Choose Model is the editor's list of models.
-    if (commandOf(name) in commands || name === 'models') continue;
+    if (commandOf(name) in commands || entryOf(name).notInEditor) continue;
     commands[commandOf(name)] = async (given) => {
       // The explorer's and the editor's menus pass the file.
       const target: Target =
@@ -95,7 +96,7 @@ export function registerCommands({ context, projects, runs, runPanel, statusPane
   return Object.entries(commands).map(([id, handler]) => vscode.commands.registerCommand(id, handler));
 }
 
-async function offerNext(projects: Projects): Promise<void> {
+async function offerNext(projects: Projects, runs: Runs): Promise<void> {
   const live = projects.nearest;
   if (!live) return void vscode.window.showInformationMessage(NO_PROJECT);
   const offer = nextOffer(live);
@@ -108,8 +109,12 @@ async function offerNext(projects: Projects): Promise<void> {
       detail: 'Plan, build and review to the end of the milestone.',
       take: () => void vscode.commands.executeCommand('towpath.auto', { root: live.root }),
     },
+    ...[...runs.additions.workflows].map((added) => ({
+      label: `$(extensions) ${plainLabel(added.title)}`,
+      take: () => void runs.start({ root: live.root, added }),
+    })),
     {
-      label: '$(checklist) Show Status',
+      label: '$(dashboard) Show Status',
       take: () => void vscode.commands.executeCommand('towpath.showStatus', { root: live.root }),
     },
   ];

@@ -1,37 +1,44 @@
 import type * as vscode from 'vscode';
+import type { TowpathApi } from '../api';
 import { offerDebugging } from './capture';
 import { registerCommands } from './commands';
+import { followContextKeys } from './context-keys';
+import { DashboardPanel } from './dashboard-panel';
 import { Diffs } from './diffs';
+import { createApi } from './extension-api';
 import { startLanguageClient } from './language-client';
+import { offerMcpServer } from './mcp-offer';
 import { Projects } from './projects';
 import { offerResume } from './resume-offer';
 import { RunPanel } from './run-panel';
 import { Runs } from './runs';
 import { StatusBar } from './status-bar';
-import { StatusPanel } from './status-panel';
 import { ProjectTree } from './tree/project-tree';
 
 let runs: Runs | undefined;
 
-export function activate(context: vscode.ExtensionContext): void {
+export function activate(context: vscode.ExtensionContext): TowpathApi {
   const projects = new Projects();
   const diffs = new Diffs();
   runs = new Runs(context, projects);
   const runPanel = new RunPanel(context, projects, runs, diffs);
-  const statusPanel = new StatusPanel(context, projects);
+  const dashboard = new DashboardPanel(context, projects, runs, diffs);
   for (const { root } of projects.all) void offerResume(root);
   context.subscriptions.push(
     projects,
     diffs,
     runs,
     runPanel,
-    statusPanel,
+    dashboard,
     new ProjectTree(projects, runs),
     new StatusBar(projects, runs),
     offerDebugging(),
+    offerMcpServer(context, projects),
+    followContextKeys(projects),
     startLanguageClient(context, projects),
-    ...registerCommands({ context, projects, runs, runPanel, statusPanel }),
+    ...registerCommands({ context, projects, runs, runPanel, dashboard }),
   );
+  return createApi(projects, runs);
 }
 
 /** The editor waits for this, so a running command is killed and the lock is let go. */

@@ -4,10 +4,10 @@ import type * as vscode from 'vscode';
 import * as z from 'zod/mini';
 import { fieldsOf, type Question, type Values } from '../host/questions';
 import { StoredJson } from '../host/stored-json';
-import type { Request } from './runs';
+import type { OwnRequest } from './runs';
 
 export interface InterruptedRun {
-  request: Request;
+  request: OwnRequest;
   title: string;
   /** It was at a question. */
   waiting: boolean;

@@ -72,7 +72,6 @@ export class Projects implements vscode.Disposable {
       .map((root) => this.at(root) ?? new LiveProject(root));
     const differs = this.all.filter((live, index) => live.rescan().length > 0 || live !== before[index]);
     if (differs.length === 0 && before.length === this.all.length) return;
-    void vscode.commands.executeCommand('setContext', 'towpath.hasProject', this.all.length > 0);
     this.changed.fire();
   }
 

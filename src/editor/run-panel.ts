@@ -58,7 +58,9 @@ export class RunPanel implements vscode.Disposable {
     const { request, isRunning, isClosing, question, state } = this.runs;
     if (!isClosing)
       this.memory.keepRun(
-        request && isRunning ? { request, title: state.title, waiting: question !== undefined } : undefined,
+        request && 'name' in request && isRunning
+          ? { request, title: state.title, waiting: question !== undefined }
+          : undefined,
       );
   }
 
@@ -73,7 +75,7 @@ export class RunPanel implements vscode.Disposable {
 
   private forward(event: RunEvent): void {
     const { request } = this.runs;
-    const isQuiet = request && entryOf(request.name).quiet;
+    const isQuiet = request && 'name' in request && entryOf(request.name).quiet;
     if (event.type === 'start' && !isQuiet) this.show();
     if (event.type === 'start' || event.type === 'title' || event.type === 'end') {
       this.rememberRun();
@@ -162,6 +164,8 @@ export class RunPanel implements vscode.Disposable {
         return request && runs.start(resumed(request));
       case 'set-key':
         return vscode.commands.executeCommand('towpath.setApiKey');
+      case 'choose-model':
+        return vscode.commands.executeCommand('towpath.chooseModel');
       case 'diff':
         return request && this.diffs.show(request.root, message.path, message.commit);
       case 'open':
@@ -173,5 +177,5 @@ export class RunPanel implements vscode.Disposable {
 }
 
 function resumed(request: Request): Request {
-  return { ...request, args: { ...request.args, resume: true } };
+  return 'added' in request ? request : { ...request, args: { ...request.args, resume: true } };
 }

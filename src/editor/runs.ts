@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
+import type { AddedWorkflow } from '../api';
 import type { RunEvent } from '../host/events';
 import type { Buffers, Host } from '../host/host';
 import { type Answer, isComplete, type Question } from '../host/questions';
@@ -8,16 +9,19 @@ import { tellRun } from '../host/run-files';
 import { NO_RUN, type RunState, reduce } from '../host/run-state';
 import type { WorkflowArgs, WorkflowName } from '../workflows/catalog';
 import { codeIntelligence } from './code-intelligence';
+import { Additions } from './extension-api';
 import { editorModels } from './language-models';
 import type { Projects } from './projects';
 import { gitBinary, KEY_ADVICE, readSettings } from './settings';
 import { RunTerminal } from './terminal';
 
-export interface Request {
+export interface OwnRequest {
   root: string;
   name: WorkflowName;
   args: WorkflowArgs;
 }
+
+export type Request = OwnRequest | { root: string; added: AddedWorkflow };
 
 export interface OpenQuestion {
   id: number;
@@ -30,6 +34,7 @@ export class Runs implements vscode.Disposable {
   request?: Request;
   /** The window is going away, so a run that ends now was interrupted, not finished. */
   isClosing = false;
+  readonly additions = new Additions();
   private readonly events = new vscode.EventEmitter<RunEvent>();
   private readonly questions = new vscode.EventEmitter<void>();
   readonly onEvent = this.events.event;
@@ -118,9 +123,10 @@ export class Runs implements vscode.Disposable {
     for (const part of [this.terminal, this.events, this.questions, this.watchingSaves]) part.dispose();
   }
 
-  private async execute({ root, name, args }: Request, signal: AbortSignal): Promise<void> {
+  private async execute(request: Request, signal: AbortSignal): Promise<void> {
+    const { root } = request;
     try {
-      const [{ execute }, settings, binary] = await Promise.all([
+      const [{ execute, executeAdded }, settings, binary] = await Promise.all([
         import('../workflows/execute'),
         readSettings(this.context.secrets),
         gitBinary(),
@@ -132,13 +138,14 @@ export class Runs implements vscode.Disposable {
         gitBinary: binary,
         keyAdvice: KEY_ADVICE,
         editorModels,
+        extensions: this.additions,
         code: codeIntelligence(root),
         terminal: this.terminal,
         buffers: this.buffersIn(root),
         ask: (question, own = signal) => this.ask(question, own),
         emit: (event) => this.emit(event),
       };
-      await execute(host, name, args);
+      await ('added' in request ? executeAdded(host, request.added) : execute(host, request.name, request.args));
     } catch (error) {
       this.emit({ type: 'start', title: 'Towpath' });
       this.emit({ type: 'end', outcome: 'failed', message: messageOf(error) });

@@ -12,6 +12,10 @@ export class Webview implements vscode.Disposable {
     private readonly receive: (message: FromPanel) => unknown,
   ) {}
 
+  get isOpen(): boolean {
+    return this.panel !== undefined;
+  }
+
   get visible(): boolean {
     return this.panel?.visible === true;
   }

@@ -1,3 +1,4 @@
+import type { AddedTool, ToolCall } from '../api';
 import type { Layer } from '../planning/preferences/resolve';
 import type { Preferences } from '../planning/preferences/schema';
 import type { RunEvent } from './events';
@@ -59,6 +60,8 @@ export interface Host {
   buffers?: Buffers;
   code?: CodeIntelligence;
   editorModels?: EditorModels;
+  /** What other extensions have added. `veto` gives the reason to refuse a call, if there is one. */
+  extensions?: { tools(): AddedTool[]; veto(call: ToolCall): Promise<string | undefined> };
   /** Resolves with a complete answer only. Rejects with `waiting` when nobody can answer, or `stopped`. */
   ask(question: Question, signal?: AbortSignal): Promise<Answer>;
   emit(event: RunEvent): void;

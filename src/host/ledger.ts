@@ -1,10 +1,11 @@
 // What every request cost, and how every job ended. One JSON object a line, only ever added to.
+
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as z from 'zod/mini';
 import { TIERS } from '../planning/preferences/jobs';
 import { groupBy } from '../planning/text/words';
-import type { Spending } from './events';
+import type { Total } from './dashboard-data';
 import { readBytes } from './files';
 import { userDirFor } from './stored-json';
 
@@ -61,8 +62,6 @@ export function addToLedger(root: string, line: Omit<LedgerEntry, 'version' | 't
   appendFileSync(ledgerFile(root), `\n${JSON.stringify(whole)}`);
   return whole;
 }
-
-export type Total = Spending & { name: string; seconds: number };
 
 export function totalOf(name: string, entries: readonly LedgerEntry[]): Total {
   const sum = (key: keyof typeof NOTHING_SPENT): number => entries.reduce((total, line) => total + (line[key] ?? 0), 0);

@@ -27,6 +27,10 @@ export interface WorkflowArgs {
   trigger?: string;
   fix?: boolean;
   by?: string;
+  /** A file or folder to write. */
+  out?: string;
+  /** Paths with commas between them. */
+  files?: string;
   /** Shows the doctor's fixes, and asks. */
   preview?: boolean;
   /** Carries on a saved session without asking. */
@@ -45,6 +49,8 @@ export interface WorkflowEntry {
   replays?: true;
   /** It is over in a moment, so the editor opens no panel unless it fails or asks. */
   quiet?: true;
+  /** It serves another agent, or the editor has its own form of it. */
+  notInEditor?: true;
 }
 
 export const WORKFLOWS = {
@@ -282,7 +288,64 @@ export const WORKFLOWS = {
     anywhere: true,
     quiet: true,
   },
-  models: { title: 'Models', about: "List the provider's models", positional: [], flags: [], anywhere: true },
+  models: {
+    title: 'Models',
+    about: "List the provider's models",
+    positional: [],
+    flags: [],
+    anywhere: true,
+    notInEditor: true,
+  },
+  report: {
+    title: 'Export the dashboard',
+    about: 'Write the dashboard as one HTML file',
+    positional: ['out?'],
+    flags: [],
+    quiet: true,
+  },
+  sample: {
+    title: 'Sample',
+    about: 'Copy the sample project into a new folder',
+    positional: ['out?'],
+    flags: [],
+    anywhere: true,
+    notInEditor: true,
+  },
+  'add-decision': {
+    title: 'Add a decision',
+    about: 'Lock a decision, for a phase or the whole project',
+    positional: ['text'],
+    flags: ['phase'],
+    quiet: true,
+  },
+  'add-requirement': {
+    title: 'Add a requirement',
+    about: 'Add a requirement, and give it to a phase',
+    positional: ['text'],
+    flags: ['phase'],
+    quiet: true,
+  },
+  'submit-plans': {
+    title: 'Submit plans',
+    about: 'Check and write plans that another agent gives as JSON',
+    positional: ['phase'],
+    flags: ['from'],
+    notInEditor: true,
+  },
+  'start-task': {
+    title: 'Start a task',
+    about: "Print the brief of a plan's next task, for another agent to build",
+    positional: ['plan'],
+    flags: [],
+    notInEditor: true,
+  },
+  'commit-task': {
+    title: 'Commit a task',
+    about: "Run a task's checks on another agent's edits, and commit them",
+    positional: ['plan', 'task', 'text'],
+    flags: ['files'],
+    notInEditor: true,
+  },
 } as const satisfies Record<string, WorkflowEntry>;
 
 export type WorkflowName = keyof typeof WORKFLOWS;

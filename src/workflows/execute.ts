@@ -1,21 +1,28 @@
+import { resolve } from 'node:path';
+import type { AddedWorkflow } from '../api';
+import { createSample } from '../git/sample';
 import type { RunEnd } from '../host/events';
 import type { Host } from '../host/host';
 import { isRunError, messageOf, RunError } from '../host/run-error';
 import { addTests } from './add-tests/add-tests';
+import { runAddedWorkflow } from './added-workflow';
 import { auto, continueWork, resume } from './auto';
 import { begin } from './begin/begin';
 import { mergeBranch } from './branches/merge';
 import { publish } from './branches/publish';
 import { build } from './build/build';
+import { commitTask, startTask } from './build/outside-agent';
+import { addDecision, addRequirement } from './capture/commitments';
 import { explore } from './capture/explore';
 import { addNote, promoteNote } from './capture/notes';
 import { addSeed } from './capture/seeds';
 import { addTodo, completeTodo, listTodos } from './capture/todos';
-import { WORKFLOWS, type WorkflowArgs, type WorkflowName } from './catalog';
+import { entryOf, type WorkflowArgs, type WorkflowName } from './catalog';
 import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
 import { doctor } from './doctor/doctor';
 import { pause, steer } from './handoff';
+import { keepingHistory } from './history';
 import { importPlan } from './import/import';
 import { saveArtifacts } from './jobs/hooks';
 import { extractLearnings } from './learnings';
@@ -26,7 +33,9 @@ import { advanceMilestone } from './milestones/next-step';
 import { startMilestone } from './milestones/start';
 import { addPhase, removePhase } from './phases';
 import { plan } from './plan/plan';
+import { submitPlans } from './plan/submit-plans';
 import { quick } from './quick/quick';
+import { exportReport } from './report';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
 import { Run } from './run';
@@ -38,6 +47,7 @@ import { undo } from './undo';
 export { connect } from '../agent/providers/connect';
 // The editor loads this module on demand, and needs these too.
 export { Repository } from '../git/repository';
+export { createSample } from '../git/sample';
 export { forgetApprovals } from './approvals';
 
 /** A workflow returns its closing message, or more; or it throws a `RunError`. */
@@ -84,17 +94,37 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
   cost,
   rate,
   models: listModels,
+  report: exportReport,
+  sample: async (run, { out = 'tally' }) => {
+    const dir = resolve(run.root, out);
+    await createSample({ ...run.git, dir });
+    return `The sample is in ${dir}. Run \`towpath build\` there.`;
+  },
+  'add-decision': addDecision,
+  'add-requirement': addRequirement,
+  'submit-plans': submitPlans,
+  'start-task': startTask,
+  'commit-task': commitTask,
 };
 
 /** Runs a workflow to its `end` event. It never throws. */
-export async function execute(host: Host, name: WorkflowName, args: WorkflowArgs): Promise<void> {
+export async function execute(door: Host, name: WorkflowName, args: WorkflowArgs): Promise<void> {
+  const { title, quiet } = entryOf(name);
+  return perform(quiet ? door : keepingHistory(door), title, (run) => IMPLEMENTATIONS[name](run, args));
+}
+
+export function executeAdded(door: Host, workflow: AddedWorkflow): Promise<void> {
+  return perform(keepingHistory(door), workflow.title, (run) => runAddedWorkflow(run, workflow, IMPLEMENTATIONS));
+}
+
+async function perform(host: Host, title: string, work: (run: Run) => Promise<Ending>): Promise<void> {
   let run: Run | undefined;
-  host.emit({ type: 'start', title: WORKFLOWS[name].title });
+  host.emit({ type: 'start', title });
   let end: RunEnd;
   try {
-    run = Run.start(host);
-    const started = run;
-    const ending = await IMPLEMENTATIONS[name](run, args).finally(() => saveArtifacts(started));
+    const started = Run.start(host);
+    run = started;
+    const ending = await work(run).finally(() => saveArtifacts(started));
     const unplayed = run.supervisor.models.played?.left();
     if (unplayed)
       throw new RunError('bad-input', `The replay diverges: the run ended with ${unplayed} recorded replies left.`);

@@ -48,3 +48,30 @@ test("a phase is built through vscode.lm, with the editor's diagnostics and defi
     'bad.json:1: error: Value expected\ntheme.css:1: :root { --gap: 1px; }',
   );
 });
+
+test('a second extension reads the state, follows events, vetoes a call, and adds a tool and a workflow', async () => {
+  const fresh = repository(shop(plan('01', [task('Add a', 'a.txt')])));
+  second.play(
+    [call('submit', { name: 'Blue Door' })],
+    [call('shout', { text: 'hi' }), call('shout', {}), write('secret.txt', 'x')],
+    [write('a.txt', 'a'), submit()],
+  );
+  await editor.open(fresh.root);
+  await editor.item('1. Core').waitFor();
+  await editor.command('Companion: Use the API');
+  await editor.button('Blue').click();
+  await editor.button('Allow all in this run').click();
+  await expect.poll(() => second.store.has('script.json.seen')).toBe(true);
+  const seen = JSON.parse(second.store.read('script.json.seen'));
+  expect(seen).toMatchObject({
+    version: 1,
+    before: 0,
+    after: 50,
+    result: { outcome: 'done', message: 'Blue Door, passed. Built phase 01: 1 task verified.' },
+  });
+  expect([[...new Set(seen.events)], seen.changes > 0]).toEqual([['start', 'step', 'commit', 'end'], true]);
+  expect(second.requests()[2].messages.at(-1)).toMatch(
+    /^HI\nError: The input does not fit[\s\S]*refused this call: Not that file.$/,
+  );
+  expect(fresh.has('secret.txt')).toBe(false);
+});

@@ -55,6 +55,18 @@ export async function launchEditor({
       await quickInput.fill(`>${title}`);
       await editor.pick(title);
     },
+    /** The commands that the palette offers under a prefix. */
+    async palette(prefix) {
+      await page.locator('.part.titlebar .command-center-center').click();
+      await quickInput.fill(`>${prefix}`);
+      const rows = page.locator('.quick-input-list .label-name');
+      await rows.filter({ hasText: prefix }).first().waitFor();
+      const titles = await rows.allInnerTexts();
+      await page.keyboard.press('Escape');
+      return titles
+        .flatMap((title) => (title.startsWith(prefix) && !title.includes('Focus on') ? title.slice(prefix.length) : []))
+        .sort();
+    },
     pick: (label) => page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click(),
     async type(text) {
       await quickInput.fill(text);
@@ -70,9 +82,9 @@ export async function launchEditor({
       await page.screenshot({ path: join(repoRoot, 'test-results', `${name}.png`) });
     },
     /** The top of the form in each theme, and in a narrow window. */
-    async screenshotEveryLook(name) {
+    async screenshotEveryLook(name, top = 'form') {
       const shoot = async (look) => {
-        await panel.locator('form').evaluate((form) => form.scrollIntoView());
+        await panel.locator(top).evaluate((element) => element.scrollIntoView());
         await editor.screenshot(`${name}-${look}`);
       };
       for (const theme of ['Light Modern', 'Dark High Contrast', 'Dark Modern']) {

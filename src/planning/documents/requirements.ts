@@ -32,3 +32,14 @@ export function parseRequirements(text: string): Map<string, Requirement> {
   }
   return requirements;
 }
+
+/** The requirement and decision ids in a text, with ranges such as `D-01 to D-04` spelt out. */
+export function idsMentioned(text: string): Set<string> {
+  const ids = new Set(requirementIdsIn({ text, start: 0, end: text.length }).map((id) => id.text));
+  for (const [id] of text.matchAll(/\bD-?[A-Z]{0,6}-?\d{1,4}[a-z]?\b/g)) ids.add(id);
+  for (const [, from = '', to] of text.matchAll(/\bD-(\d{1,2}) ?(?:through|to|\.{2,3}|–|-) ?D-(\d{1,2})\b/g)) {
+    for (let number = Number(from); number <= Number(to); number++)
+      ids.add(`D-${String(number).padStart(from.length, '0')}`);
+  }
+  return ids;
+}

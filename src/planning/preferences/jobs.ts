@@ -15,6 +15,7 @@ export const JOB_ROLES = {
   reassess: 'planner',
   'quick-plan': 'executor',
   'test-plan': 'executor',
+  extension: 'executor',
   task: 'executor',
   'plan-check': 'checker',
   'import-check': 'checker',

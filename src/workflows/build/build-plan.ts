@@ -49,6 +49,8 @@ export class PlanBuild {
     private readonly repository: Repository,
     private readonly journal: Journal,
     setting: PlanSetting,
+    /** Does a task that is not finished. */
+    private readonly work: (job: TaskJob) => Promise<FinishedTask> = (job) => job.build(),
   ) {
     this.setting = { ...setting, earlier: this.finished };
   }
@@ -83,15 +85,17 @@ export class PlanBuild {
     if (!earlier) {
       const { plan, phase, content } = setting;
       const type = commitType ?? COMMIT_TYPES[textOf(planField(content, 'type')?.value)] ?? 'feat';
-      return new TaskJob({
-        ...{ run, repository, journal, item, key, fingerprint, step },
-        id: step,
-        label: `Task ${item.number} of ${plan.id}`,
-        commitPrefix: `${type}(${plan.id})`,
-        named: [...item.files, ...content.filesModified.map(({ text }) => text)],
-        moreChecks: () => projectChecks(phase.scope.config),
-        brief: (leftovers) => taskBrief(run, setting, item, leftovers),
-      }).build();
+      return this.work(
+        new TaskJob({
+          ...{ run, repository, journal, item, key, fingerprint, step },
+          id: step,
+          label: `Task ${item.number} of ${plan.id}`,
+          commitPrefix: `${type}(${plan.id})`,
+          named: [...item.files, ...content.filesModified.map(({ text }) => text)],
+          moreChecks: () => projectChecks(phase.scope.config),
+          brief: (leftovers) => taskBrief(run, setting, item, leftovers),
+        }),
+      );
     }
     run.notice(step, 'Built in an earlier run.');
     if (earlier.commit)

@@ -75,7 +75,7 @@ function choose(project: Project, args: WorkflowArgs): { phase: Phase; plans: Pl
 }
 
 /** Everything that can be known to go wrong is said before any money is spent. */
-function assertBuildable(run: Run, project: Project, phase: Phase, plans: readonly PlanFile[]): void {
+export function assertBuildable(run: Run, project: Project, phase: Phase, plans: readonly PlanFile[]): void {
   const exists = (path: string): boolean => existsSync(join(run.root, path));
   const errors = plans.flatMap(({ path }) => {
     const position = positionsIn(project.documents.text(path));

@@ -69,6 +69,16 @@ export class ChangeTracker {
     if (known) this.save();
   }
 
+  async adopt(paths: readonly string[]): Promise<void> {
+    const now = await this.look();
+    for (const path of paths) this.owned.set(path, { hash: now.get(path)?.hash ?? '' });
+  }
+
+  /** Leaves no claim on the files, whose next edits are not ours to follow. */
+  forget(): void {
+    this.journal.update(({ edits }) => delete edits[this.key]);
+  }
+
   async write(path: string, change: () => void): Promise<void> {
     await this.run.untilSaved(path);
     const inTheWay = this.isUsers(path, await this.look());

@@ -60,6 +60,8 @@ const schema = z.object({
   failures: z.record(z.string(), z.number()),
   /** By path: the hash of what a check or a hook wrote, which is not the user's work. */
   byProducts: z.record(z.string(), z.string()),
+  /** By task key, for a task that another agent builds: the paths that were uncommitted when it began. */
+  started: z.record(z.string(), z.array(z.string())).default({}),
   /** By plan path. */
   worktrees: z.record(z.string(), worktreeRecord),
 });
@@ -77,6 +79,7 @@ export function openJournal(repository: Repository): Journal {
     commands: {},
     failures: {},
     byProducts: {},
+    started: {},
     worktrees: {},
   });
 }
@@ -116,8 +119,8 @@ const TASKS_KEPT = 100;
 
 /** Once a plan is recorded only its finished tasks are kept, so that after an undo the others need no building. */
 export function settlePlan(journal: Journal, repository: Repository, planPath: string): void {
-  journal.update(({ tasks, edits, commands, failures }) => {
-    for (const table of [edits, commands, failures]) {
+  journal.update(({ tasks, edits, commands, failures, started }) => {
+    for (const table of [edits, commands, failures, started]) {
       for (const key of Object.keys(table)) if (key.startsWith(taskKey(repository, planPath, ''))) delete table[key];
     }
     for (const key of Object.keys(tasks).slice(0, -TASKS_KEPT)) delete tasks[key];

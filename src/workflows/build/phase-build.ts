@@ -12,13 +12,12 @@ import type { Phase, PlanFile, Project } from '../../planning/project/project';
 import { listed } from '../../planning/text/words';
 import type { Check } from '../../planning/verify/checks';
 import { projectChecks } from '../checking';
-import { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
 import { PlanBuild, stepOf, stepsOf } from './build-plan';
-import { type FinishedTask, hasEditsOf, type Journal, openJournal, settlePlan } from './journal';
+import { type FinishedTask, hasEditsOf, type Journal, openJournal } from './journal';
+import { recordPlan, settingOf } from './plan-record';
 import { PlanWorktree, retireWorktrees } from './plan-worktree';
 import { type Scheduled, schedule } from './schedule';
-import { renderSummary, summaryPathFor } from './summary';
 import type { PlanSetting } from './task-brief';
 
 type Planned = Scheduled & { plan: PlanFile };
@@ -43,7 +42,7 @@ export class PhaseBuild {
 
   async build(project: Project, phase: Phase, order: readonly PlanFile[]): Promise<void> {
     const { run } = this;
-    run.announce(order.flatMap(({ path }) => stepsOf(this.settingOf(path))));
+    run.announce(order.flatMap(({ path }) => stepsOf(settingOf(this.run, path))));
     const plans = await this.prepare(project, phase, order);
     const workers = (await this.canUseWorktrees()) ? phase.scope.config.workers : 1;
     const endsAll = (error: unknown): boolean => !isRunError(error) || error.kind !== 'failed';
@@ -107,14 +106,14 @@ export class PhaseBuild {
   }
 
   private async inCheckout({ path }: PlanFile): Promise<void> {
-    const setting = this.settingOf(path);
+    const setting = settingOf(this.run, path);
     if (!setting.plan.done)
       await this.record(setting, await new PlanBuild(this.run, this.repository, this.journal, setting).build());
   }
 
   private async inWorktree({ path }: PlanFile, freeWorker: () => void): Promise<void> {
     const { run, repository, journal } = this;
-    const setting = this.settingOf(path);
+    const setting = settingOf(this.run, path);
     const worktree = await this.checkout.add(() => PlanWorktree.open(run, repository, journal, setting));
     const step = stepOf(setting, 'summary');
     try {
@@ -139,25 +138,8 @@ export class PhaseBuild {
   }
 
   private async record(setting: PlanSetting, tasks: readonly FinishedTask[]): Promise<void> {
-    const { plan, phase } = setting;
-    const summary = renderSummary(setting, tasks);
-    const saving = {
-      subject: `docs(${plan.id}): complete plan`,
-      scope: phase.scope.config,
-      step: stepOf(setting, 'summary'),
-      progress: { phase, activity: `Built plan ${plan.id}` },
-    };
-    await PlanningWriter.save(this.run, saving, (writer) => writer.write(summaryPathFor(setting), summary));
-    settlePlan(this.journal, this.repository, plan.path);
+    await recordPlan(this.run, this.repository, setting, tasks);
     this.tasks.push(...tasks);
-  }
-
-  /** Each plan starts from a fresh reading, so it sees the summaries of those before it. */
-  private settingOf(path: string): PlanSetting {
-    const project = this.run.project();
-    const found = planAt(project, path);
-    if (!found) throw new RunError('failed', `${path} was removed during the build.`);
-    return { ...found, root: this.run.root, project, content: readPlan(project.documents, path) };
   }
 }
 

@@ -30,7 +30,7 @@ export class TaskJob {
   private model?: string;
   private finished?: FinishedTask;
 
-  constructor(private readonly assignment: Assignment) {
+  constructor(readonly assignment: Assignment) {
     const { run, repository, journal, key } = assignment;
     this.tracker = new ChangeTracker(run, repository, journal, key);
     this.proposals = new Proposals(run, assignment.step);
@@ -78,6 +78,15 @@ export class TaskJob {
       );
     }
     if (!this.finished) throw new Error('A task was accepted without a record.');
+    return this.finished;
+  }
+
+  /** Checks and commits edits that were made elsewhere. `paths` are uncommitted, and known to be the task's. */
+  async handIn(summary: string, paths: readonly string[]): Promise<FinishedTask> {
+    this.position = await this.assignment.repository.position();
+    await this.tracker.adopt(paths);
+    const fault = await this.verifyAndCommit({ summary }).finally(() => this.tracker.forget());
+    if (fault || !this.finished) throw new RunError('failed', `Nothing was committed. ${fault}`);
     return this.finished;
   }
 

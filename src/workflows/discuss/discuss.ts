@@ -100,7 +100,7 @@ async function open(session: Session, phase: Phase): Promise<{ vision: string; r
 }
 
 /** Plans from other tools do not say which decisions they followed, so that is noted before the decisions change. */
-async function markPlans(writer: PlanningWriter, project: Project, phase: Phase): Promise<void> {
+export async function markPlans(writer: PlanningWriter, project: Project, phase: Phase): Promise<void> {
   for (const { path, done } of phase.plans)
     if (!done) await writer.edit(path, (text) => withDecisionsFingerprint(text, project, phase));
 }

@@ -1,5 +1,7 @@
+import { z } from 'zod';
 import type { Job } from '../../agent/loop';
 import { PROFILES } from '../../agent/routing';
+import { parseInput, type Tool } from '../../agent/tool';
 import { trackedFiles } from '../../git/search';
 import { background, fitted } from '../../planning/text/excerpt';
 import { paragraphs, section } from '../../planning/text/template';
@@ -32,6 +34,27 @@ export async function prepared<T>(run: Run, job: Job<T>, window = run.host.setti
       skills.text,
     ),
     brief: fitted(paragraphs(map, job.brief), tokens * CHARACTERS_PER_TOKEN),
-    tools: [...job.tools, ...skills.tools],
+    tools: withExtensions(run, [...job.tools, ...skills.tools]),
   };
+}
+
+function withExtensions({ host: { extensions, root, signal } }: Run, own: Tool[]): Tool[] {
+  if (!extensions || own.length === 0) return own;
+  const added = extensions.tools().filter(({ name }) => name !== 'submit' && !own.some((tool) => tool.name === name));
+  const tools = [
+    ...own,
+    ...added.map((tool) => ({
+      ...tool,
+      run: async (input: unknown) =>
+        String(await tool.run(parseInput(z.fromJSONSchema(tool.schema), input), { root, signal })),
+    })),
+  ];
+  return tools.map((tool) => ({
+    ...tool,
+    async run(input) {
+      const reason = await extensions.veto({ root, name: tool.name, input: structuredClone(input) });
+      if (reason) throw new Error(`An extension of the user's refused this call: ${reason}`);
+      return tool.run(input);
+    },
+  }));
 }

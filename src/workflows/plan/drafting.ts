@@ -89,7 +89,7 @@ function draftPlans(
   });
 }
 
-function previewOf(
+export function previewOf(
   destination: Destination,
   plans: readonly RenderedPlan[],
   issues: readonly PlanIssue[],

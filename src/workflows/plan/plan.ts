@@ -1,7 +1,8 @@
 import { RunError } from '../../host/run-error';
 import { documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
-import type { Phase } from '../../planning/project/project';
+import type { FileChanges } from '../../planning/project/overlay';
+import type { Phase, Project } from '../../planning/project/project';
 import { background } from '../../planning/text/excerpt';
 import { section } from '../../planning/text/template';
 import type { WorkflowArgs } from '../catalog';
@@ -13,15 +14,14 @@ import type { Run } from '../run';
 import { selectOpenPhase } from '../select';
 import { CANCEL, Session } from '../session';
 import { agreePlans, describePlans, writePlans } from './drafting';
+import type { Destination, RenderedPlan } from './render-plans';
 
 const RESEARCH_QUESTION =
   'What must a planner know to plan this phase well? Cover the libraries and their current APIs, the code here that it will touch, the pitfalls, and how the result can be tested.';
 
 export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
   const project = run.project();
-  const phase = selectOpenPhase(project, args.phase);
-  if (phase.plans.length > 0 && phase.plans.every(({ done }) => done))
-    throw new RunError('bad-input', `Every plan of phase ${phase.number} is built. Add a phase for more work.`);
+  const phase = phaseToPlan(project, args.phase);
   run.setTitle(`Plan phase ${phase.number}: ${phase.name}`, phase);
   await run.requireModel();
   return Session.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (session) => {
@@ -36,16 +36,7 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
       material: section('Research', background(fresh ? 'research' : researchPath, fresh ?? earlier)),
     });
 
-    const saving = {
-      subject: `docs(${fileNumberOf(phase)}): plan the phase (${describePlans(plans)})`,
-      scope: phase.scope.config,
-      progress: { phase, activity: `Planned phase ${phase.number}` },
-    };
-    await PlanningWriter.save(run, saving, async (writer) => {
-      await writePlans(run, writer, destination, plans);
-      if (fresh) await writer.apply(new Map([[researchPath, fresh]]));
-    });
-    return `Planned phase ${phase.number}: ${describePlans(plans)}.`;
+    return savePlans(run, destination, plans, fresh ? new Map([[researchPath, fresh]]) : undefined);
   });
 }
 
@@ -64,4 +55,30 @@ async function offerResearch(session: Session, { scope: { config } }: Phase): Pr
     actions: [{ id: 'plan', label: 'Plan now' }, { id: 'research', label: 'Research first' }, CANCEL],
   });
   return action === 'research';
+}
+
+export function phaseToPlan(project: Project, name: string | undefined): Phase {
+  const phase = selectOpenPhase(project, name);
+  if (phase.plans.length > 0 && phase.plans.every(({ done }) => done))
+    throw new RunError('bad-input', `Every plan of phase ${phase.number} is built. Add a phase for more work.`);
+  return phase;
+}
+
+export async function savePlans(
+  run: Run,
+  destination: Destination,
+  plans: readonly RenderedPlan[],
+  more?: FileChanges,
+): Promise<string> {
+  const { phase } = destination;
+  const saving = {
+    subject: `docs(${fileNumberOf(phase)}): plan the phase (${describePlans(plans)})`,
+    scope: phase.scope.config,
+    progress: { phase, activity: `Planned phase ${phase.number}` },
+  };
+  await PlanningWriter.save(run, saving, async (writer) => {
+    await writePlans(run, writer, destination, plans);
+    if (more) await writer.apply(more);
+  });
+  return `Planned phase ${phase.number}: ${describePlans(plans)}.`;
 }

@@ -1,0 +1,58 @@
+// What a client can read without starting a run.
+import { Repository } from '../../git/repository';
+import { openProject } from '../../host/disk-source';
+import { readLedger, totalsBy } from '../../host/ledger';
+import { pastRuns } from '../../host/run-history';
+import { Secrets } from '../../host/secrets';
+import { readPlan } from '../../planning/plan/plan';
+import { workItems } from '../../planning/plan/work-items';
+import { openJournal, taskKey } from '../../workflows/build/journal';
+import { selectPlan } from '../../workflows/select';
+
+export function planJson(root: string, name: string): object {
+  const project = openProject(root);
+  const { plan, phase } = selectPlan(project.phases, name);
+  const content = readPlan(project.documents, plan.path);
+  const tasks = workItems(content).map(({ number, name: title, files, task, verification }) => ({
+    number,
+    name: title,
+    files,
+    checkpoint: task?.checkpoint,
+    checks: verification.checks.map(({ command }) => command),
+  }));
+  return { id: plan.id, path: plan.path, phase: phase.number, done: plan.done, tasks, text: content.text };
+}
+
+export async function journalJson(root: string, name: string | undefined, limit: number): Promise<object> {
+  const plan = name ? selectPlan(openProject(root).phases, name).plan : undefined;
+  const repository = await Repository.find({
+    binary: 'git',
+    dir: root,
+    env: new Secrets(undefined).childEnvironment(),
+  });
+  const prefix = repository && plan ? taskKey(repository, plan.path, '') : '';
+  const journal = repository && openJournal(repository).read();
+  const entries = <T>(table: Record<string, T> = {}): [string, T][] =>
+    Object.entries(table)
+      .filter(([key]) => key.startsWith(prefix))
+      .slice(-limit);
+  return {
+    tasks: entries(journal?.tasks).map(([task, { name: title, outcome, summary, checks, created, modified }]) => ({
+      task,
+      name: title,
+      outcome,
+      summary,
+      checks,
+      files: [...created, ...modified],
+    })),
+    unfinished: entries(journal?.edits).map(([task, files]) => ({ task, files: Object.keys(files) })),
+    failures: entries(journal?.failures).map(([key, attempts]) => ({
+      task: key.slice(0, key.lastIndexOf(' ')),
+      attempts,
+    })),
+    runs: pastRuns(root).slice(0, limit),
+    cost: totalsBy(readLedger(root), 'plan')
+      .filter((total) => !plan || total.name === plan.id)
+      .slice(-limit),
+  };
+}

@@ -1,0 +1,70 @@
+// A question as MCP has it: as text for an agent, and as a form for elicitation.
+import type { ElicitRequestFormParams } from '@modelcontextprotocol/sdk/types.js';
+import { type Answer, defaultValues, fieldsOf, flatten, type Part, type Question } from '../../host/questions';
+import { lineDiff } from '../../planning/text/line-diff';
+import { bullets } from '../../planning/text/words';
+
+type Schema = ElicitRequestFormParams['requestedSchema'];
+
+const ACTION = '_action';
+
+function textOf(part: Part): string {
+  switch (part.type) {
+    case 'list':
+      return bullets(part.items);
+    case 'diff':
+      return `${part.path}\n${lineDiff(part.before, part.after).join('\n')}`;
+    case 'compare':
+      return `Found: ${part.found.text}\nExpected: ${part.expected.text}`;
+    case 'section':
+    case 'card':
+      return part.title;
+    case 'input':
+    case 'choice':
+      return '';
+    default:
+      return part.text;
+  }
+}
+
+export function questionText({ title, parts }: Question): string {
+  return [title, ...flatten(parts).map(textOf)].filter(Boolean).join('\n\n');
+}
+
+export function formOf(question: Question): Schema {
+  const choice = (options: { value: string; label: string }[]) => ({
+    enum: options.map(({ value }) => value),
+    enumNames: options.map(({ label }) => label),
+  });
+  const fields = fieldsOf(question).map((field) => [
+    field.id,
+    {
+      type: 'string',
+      title: field.label,
+      description: field.help,
+      default: field.value || undefined,
+      ...(field.type === 'choice' && choice(field.options)),
+    },
+  ]);
+  const actions = choice(question.actions.map(({ id, label }) => ({ value: id, label })));
+  return {
+    type: 'object',
+    properties: { ...Object.fromEntries(fields), [ACTION]: { type: 'string', title: 'What to do', ...actions } },
+    required: [ACTION],
+  };
+}
+
+export function answerFrom(question: Question, { [ACTION]: action, ...values }: Record<string, unknown>): Answer {
+  const typed = Object.entries(values).map(([id, value]) => [id, String(value)]);
+  return { action: String(action), values: { ...defaultValues(question), ...Object.fromEntries(typed) } };
+}
+
+export function questionJson(id: number, question: Question): object {
+  return {
+    id,
+    kind: question.kind,
+    text: questionText(question),
+    fields: fieldsOf(question),
+    actions: question.actions,
+  };
+}

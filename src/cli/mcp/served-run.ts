@@ -1,0 +1,139 @@
+import { EventEmitter, once } from 'node:events';
+import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
+import type { Settings } from '../../host/host';
+import {
+  type Answer,
+  defaultValues,
+  fieldsOf,
+  isComplete,
+  type Question,
+  unanswered,
+  type Values,
+} from '../../host/questions';
+import { RunError, stopped } from '../../host/run-error';
+import { NO_RUN, reduce } from '../../host/run-state';
+import type { WorkflowArgs, WorkflowName } from '../../workflows/catalog';
+import { runJson } from '../run-json';
+import { answerFrom, formOf, questionJson, questionText } from './question-forms';
+
+export interface Door {
+  root: string;
+  server: Server;
+  settings: Settings;
+  /** The user started the server with `--yes`. */
+  yes: boolean;
+}
+
+const ELICITATION_TIMEOUT_MS = 24 * 3_600_000;
+const ELICITATION_TRIES = 3;
+
+/** One workflow that a client has started. It goes on between the client's calls. */
+export class ServedRun {
+  readonly ended: Promise<void>;
+  private state = NO_RUN;
+  private readonly controller = new AbortController();
+  private readonly changes = new EventEmitter();
+  private asked = 0;
+  private open?: { question: Question; resolve(answer: Answer): void };
+
+  constructor(
+    readonly id: string,
+    private readonly door: Door,
+    name: WorkflowName,
+    args: WorkflowArgs,
+  ) {
+    const { signal } = this.controller;
+    this.ended = import('../../workflows/execute').then(({ execute }) =>
+      execute(
+        {
+          root: door.root,
+          settings: door.settings,
+          gitBinary: 'git',
+          keyAdvice: "Set ANTHROPIC_API_KEY in the server's environment, or build with start_task and commit_task.",
+          signal,
+          terminal: { write: () => {} },
+          ask: (question, own = signal) => this.ask(question, own),
+          emit: (event) => {
+            this.state = reduce(this.state, event);
+            if (event.type === 'end') this.changes.emit('news');
+          },
+        },
+        name,
+        args,
+      ),
+    );
+  }
+
+  get outcome(): string | undefined {
+    return this.state.end?.outcome;
+  }
+
+  /** Waits until it ends or has a question for the client, but no longer than this. */
+  async report(seconds: number): Promise<object> {
+    if (!this.outcome && !this.open && seconds > 0)
+      await once(this.changes, 'news', { signal: AbortSignal.timeout(Math.ceil(seconds * 1000)) }).catch(() => {});
+    const question = this.outcome ? undefined : this.open && questionJson(this.asked, this.open.question);
+    return {
+      run: this.id,
+      state: this.outcome ? 'ended' : question ? 'asking' : 'running',
+      question,
+      ...runJson(this.state),
+    };
+  }
+
+  answer(id: number, action: string, values: Values): void {
+    const { open } = this;
+    if (!open || id !== this.asked || this.outcome) throw new Error(`Run ${this.id} has no open question ${id}.`);
+    const answer = { action, values: { ...defaultValues(open.question), ...values } };
+    if (!open.question.actions.some((known) => known.id === action))
+      throw new Error(`The action must be one of: ${open.question.actions.map((known) => known.id).join(', ')}.`);
+    const missing = unanswered(open.question, answer).map((field) => field.id);
+    if (missing.length > 0) throw new Error(`These fields need a valid value: ${missing.join(', ')}.`);
+    this.open = undefined;
+    open.resolve(answer);
+  }
+
+  cancel(): Promise<void> {
+    this.controller.abort();
+    return this.ended;
+  }
+
+  private async ask(question: Question, signal: AbortSignal): Promise<Answer> {
+    if (fieldsOf(question).some((field) => field.type === 'input' && field.secret))
+      throw new RunError(
+        'waiting',
+        `${question.title}: secrets do not pass through MCP. The user can put them in the project's .env file, or start this build in the editor or a terminal.`,
+      );
+    const approval = { action: question.actions[0].id, values: defaultValues(question) };
+    if (this.door.yes && question.kind !== 'decision' && isComplete(question, approval)) return approval;
+    if (this.door.server.getClientCapabilities()?.elicitation?.form) return this.elicit(question, signal);
+    // An agent may pass on a yes, but it cannot leave a lasting approval behind.
+    const [first, ...rest] = question.actions;
+    const relayed: Question = { ...question, actions: [first, ...rest.filter(({ id }) => id !== 'always')] };
+    this.asked++;
+    return new Promise((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(stopped()), { once: true });
+      this.open = { question: relayed, resolve };
+      this.changes.emit('news');
+    });
+  }
+
+  /** Only the person answers, and a form that they close is no answer. */
+  private async elicit(question: Question, signal: AbortSignal): Promise<Answer> {
+    let advice = '';
+    for (let tries = 0; tries < ELICITATION_TRIES; tries++) {
+      const request = { message: advice + questionText(question), requestedSchema: formOf(question) };
+      const result = await this.door.server
+        .elicitInput(request, { signal, timeout: ELICITATION_TIMEOUT_MS })
+        .catch(() => undefined);
+      if (signal.aborted) throw stopped();
+      if (result?.action !== 'accept') break;
+      const answer = answerFrom(question, result.content ?? {});
+      if (isComplete(question, answer)) return answer;
+      advice = `Still needed: ${unanswered(question, answer)
+        .map(({ label }) => label)
+        .join('; ')}\n\n`;
+    }
+    throw new RunError('waiting', `The user has not answered: ${question.title}`);
+  }
+}

@@ -1,0 +1,32 @@
+import { once } from 'node:events';
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import { findRoot } from '../../host/disk-source';
+import type { Call } from '../call';
+import { settingsOf } from '../settings';
+import type { ServedRun } from './served-run';
+import { registerTools } from './tools';
+
+const INSTRUCTIONS = `Towpath keeps this project's plans in .planning/, runs their checks and makes their commits. Do not edit .planning/ or commit yourself.
+To build a plan with your own model: start_task, make the edits, then commit_task. Repeat until the plan is built.
+A call that writes is a run. If its state is "running", call poll_run. If it is "asking", put the question to the user, and pass on their answer with answer_question: never answer for them.`;
+
+/** Serves until the client goes, and then stops every run, so that no command or lock is left. */
+export async function serve(call: Call, version: string): Promise<number> {
+  const mcp = new McpServer({ name: 'towpath', version }, { instructions: INSTRUCTIONS });
+  const runs = new Map<string, ServedRun>();
+  registerTools(
+    mcp,
+    { root: findRoot(call.cwd) ?? call.cwd, server: mcp.server, settings: settingsOf(call), yes: 'yes' in call.flags },
+    runs,
+  );
+  process.stdout.on('error', () => {});
+  await mcp.connect(new StdioServerTransport());
+  await Promise.race([
+    once(process.stdin, 'end'),
+    ...['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)),
+  ]);
+  await Promise.all([...runs.values()].map((run) => run.cancel()));
+  await mcp.close();
+  return 0;
+}

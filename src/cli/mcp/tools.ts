@@ -1,0 +1,181 @@
+import type { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
+import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
+import { z } from 'zod';
+import { placeToRead } from '../../agent/tools/paths';
+import { openProject } from '../../host/disk-source';
+import { statusReport } from '../../planning/project/status-report';
+import { entryOf, isWorkflow, WORKFLOWS, type WorkflowArgs, type WorkflowName } from '../../workflows/catalog';
+import { planSet } from '../../workflows/plan/plan-data';
+import { flagNamed, flagNameOf } from '../call';
+import { findingsAt } from '../check';
+import { journalJson, planJson } from './queries';
+import { type Door, ServedRun } from './served-run';
+
+// Clients give up on a call after a minute.
+const LONGEST_WAIT_SECONDS = 45;
+// These push, write outside the project, or have a tool of their own.
+const NOT_STARTED = ['publish', 'report', 'sample', 'submit-plans', 'start-task', 'commit-task'];
+
+const text = z.string().min(1);
+const plan = text.describe('Its id, such as 02-01, or its path');
+const phase = text.describe('Its number');
+const run = text.describe('The id that started it');
+
+export function registerTools(mcp: McpServer, door: Door, runs: Map<string, ServedRun>): void {
+  const { root } = door;
+  const tool = <Shape extends z.ZodRawShape>(
+    name: string,
+    readOnlyHint: boolean,
+    description: string,
+    shape: Shape,
+    handle: (input: z.infer<z.ZodObject<Shape>>) => object | Promise<object>,
+  ): void => {
+    const inputSchema: z.ZodType = z.object(shape);
+    mcp.registerTool(
+      name,
+      { description, inputSchema, annotations: { readOnlyHint } },
+      async (input): Promise<CallToolResult> => {
+        const result: { outcome?: unknown } = await handle(input as z.infer<z.ZodObject<Shape>>);
+        const isError = ['failed', 'bad-input', 'no-key'].includes(String(result.outcome));
+        return { content: [{ type: 'text', text: JSON.stringify(result) }], isError };
+      },
+    );
+  };
+  const start = (name: WorkflowName, args: WorkflowArgs, seconds = LONGEST_WAIT_SECONDS): Promise<object> => {
+    const started = new ServedRun(String(runs.size + 1), door, name, args);
+    runs.set(started.id, started);
+    return started.report(seconds);
+  };
+  const runOf = (id: string): ServedRun => {
+    const found = runs.get(id);
+    if (!found) throw new Error(`There is no run "${id}".`);
+    return found;
+  };
+
+  tool('status', true, 'Where the project stands: phases, plans, open items and the next action.', {}, () =>
+    statusReport(openProject(root)),
+  );
+  tool(
+    'check',
+    true,
+    'Findings in the open planning files, or in the named ones.',
+    { paths: z.array(text).optional() },
+    ({ paths = [] }) => ({ findings: findingsAt(root, paths).findings }),
+  );
+  tool('read_plan', true, "A plan's text, with its tasks and their checks.", { plan }, (input) =>
+    planJson(root, input.plan),
+  );
+  tool(
+    'query_journal',
+    true,
+    'Finished tasks with their evidence, unfinished edits, failures, past runs and cost.',
+    { plan: plan.optional(), limit: z.int().min(1).max(100).default(20) },
+    (input) => journalJson(root, input.plan, input.limit),
+  );
+
+  tool(
+    'save_decision',
+    false,
+    'Lock a decision that the user made, for one phase or for the whole project.',
+    { text, phase: phase.optional() },
+    (input) => start('add-decision', input),
+  );
+  tool('save_requirement', false, 'Add a requirement. It gets an id.', { text, phase: phase.optional() }, (input) =>
+    start('add-requirement', input),
+  );
+  tool('save_todo', false, 'Add a todo. Its first line is the title.', { text }, (input) => start('add-todo', input));
+  tool(
+    'submit_plans',
+    false,
+    "Write a phase's plans, in place of its unbuilt ones. They get the ids PHASE-01, PHASE-02 and on, after any built ones. Between them they must name each of the phase's requirement and decision ids. A plan has at most eight files.",
+    { phase, ...planSet.shape },
+    (input) => start('submit-plans', { phase: input.phase, text: JSON.stringify({ plans: input.plans }) }),
+  );
+
+  tool(
+    'start_task',
+    false,
+    "Get the brief of a plan's next task. Call it before you edit, so that your changes can be told from the user's.",
+    { plan },
+    (input) => start('start-task', input),
+  );
+  tool(
+    'run_checks',
+    false,
+    "Run a plan's checks, or one task's. Nothing is committed.",
+    { plan, task: z.int().optional() },
+    (input) => start('run-checks', { plan: input.plan, task: input.task?.toString() }),
+  );
+  tool(
+    'commit_task',
+    false,
+    "Run the task's checks, and commit its files if they pass. After the last task it writes the summary.",
+    {
+      plan,
+      task: z.int(),
+      summary: text.describe('What you did'),
+      files: z.array(text).optional().describe('Changed files that the task does not name'),
+    },
+    (input) =>
+      start('commit-task', {
+        plan: input.plan,
+        task: String(input.task),
+        text: input.summary,
+        files: input.files?.join(','),
+      }),
+  );
+
+  const startable = Object.keys(WORKFLOWS)
+    .filter(isWorkflow)
+    .filter((name) => !NOT_STARTED.includes(name));
+  const usage = startable.map((name) => `${name}(${argumentsOf(name).join(', ')}): ${entryOf(name).about}`).join('\n');
+  tool(
+    'start_run',
+    false,
+    `Start one of Towpath's workflows, on its own model where it needs one.\n${usage}`,
+    { workflow: z.enum(startable), args: z.record(z.string(), z.union([z.string(), z.boolean()])).default({}) },
+    ({ workflow, args }) => start(workflow, checkedArgs(root, workflow, args), 1),
+  );
+  tool(
+    'poll_run',
+    true,
+    "A run's steps so far. It waits for the end or a question.",
+    { run, seconds: z.number().min(0).max(LONGEST_WAIT_SECONDS).default(20) },
+    (input) => runOf(input.run).report(input.seconds),
+  );
+  tool(
+    'answer_question',
+    false,
+    "Pass on the user's answer to a run's question. `values` are by field id.",
+    { run, question: z.int(), action: text, values: z.record(z.string(), z.string()).default({}) },
+    (input) => {
+      runOf(input.run).answer(input.question, input.action, input.values);
+      return runOf(input.run).report(LONGEST_WAIT_SECONDS);
+    },
+  );
+  tool('cancel_run', false, 'Stop a run. Its finished work is kept.', { run }, (input) =>
+    runOf(input.run)
+      .cancel()
+      .then(() => runOf(input.run).report(0)),
+  );
+  tool('get_result', true, "An ended run's outcome, commits, checks and cost.", { run }, (input) => {
+    if (!runOf(input.run).outcome) throw new Error(`Run ${input.run} has not ended. Use poll_run.`);
+    return runOf(input.run).report(0);
+  });
+}
+
+function argumentsOf(name: WorkflowName): string[] {
+  const { positional, flags } = entryOf(name);
+  return [...positional.map((word) => word.replace('?', '')), ...flags];
+}
+
+function checkedArgs(root: string, workflow: WorkflowName, args: Record<string, string | boolean>): WorkflowArgs {
+  for (const [name, value] of Object.entries(args)) {
+    if (!argumentsOf(workflow).includes(name))
+      throw new Error(`${workflow} takes no "${name}". It takes: ${argumentsOf(workflow).join(', ') || 'nothing'}.`);
+    const flag = flagNamed(flagNameOf(name));
+    const wanted = flag && !flag.value ? 'boolean' : 'string';
+    if (typeof value !== wanted) throw new Error(`"${name}" must be a ${wanted}.`);
+  }
+  return typeof args.from === 'string' ? { ...args, from: placeToRead(root, args.from).file } : args;
+}

@@ -1,0 +1,75 @@
+import * as vscode from 'vscode';
+import type { AddedTool, AddedWorkflow, RunEvent, TowpathApi } from '../api';
+import type { Host } from '../host/host';
+import { messageOf } from '../host/run-error';
+import { statusReport } from '../planning/project/status-report';
+import type { Projects } from './projects';
+import type { Runs } from './runs';
+
+type Guard = Parameters<TowpathApi['guardTools']>[0];
+
+/** What other extensions have added. */
+export class Additions implements NonNullable<Host['extensions']> {
+  readonly guards = new Set<Guard>();
+  readonly addedTools = new Set<AddedTool>();
+  readonly workflows = new Set<AddedWorkflow>();
+
+  tools(): AddedTool[] {
+    return [...this.addedTools];
+  }
+
+  async veto(call: Parameters<Guard>[0]): Promise<string | undefined> {
+    for (const guard of this.guards) {
+      const reason = await (async () => guard(call))().catch(
+        (error: unknown) => messageOf(error) || 'Its guard failed.',
+      );
+      if (reason) return String(reason);
+    }
+    return undefined;
+  }
+}
+
+function kept<T>(set: Set<T>, member: T): { dispose(): void } {
+  set.add(member);
+  return { dispose: () => void set.delete(member) };
+}
+
+export function createApi(projects: Projects, runs: Runs): TowpathApi {
+  const { additions } = runs;
+  return {
+    version: 1,
+    status(root) {
+      const live = root ? projects.at(root) : projects.nearest;
+      return live && statusReport(live.project);
+    },
+    onDidChangeStatus: (listener) => projects.onDidChange(() => listener()),
+    onRunEvent: (listener) =>
+      runs.onEvent((event) => {
+        const tell = (told: DistributedOmit<RunEvent, 'root'>): void =>
+          listener({ ...told, root: runs.request?.root ?? '' });
+        if (event.type === 'start') tell(event);
+        else if (event.type === 'end') tell({ type: 'end', outcome: event.outcome, message: event.message });
+        else if (event.type === 'step')
+          tell({ ...event, title: runs.state.steps.find(({ id }) => id === event.id)?.title ?? '' });
+        else if (event.type === 'entry' && event.entry.type === 'changes' && event.entry.commit)
+          tell({ type: 'commit', commit: event.entry.commit, paths: [...event.entry.paths] });
+      }),
+    guardTools: (guard) => kept(additions.guards, guard),
+    addTool(tool) {
+      if (!/^[a-z][a-z0-9_]{0,63}$/.test(tool.name) || tool.schema?.type !== 'object')
+        throw new Error('A tool needs a name of lower-case letters, digits and _, and a schema of type object.');
+      if (additions.tools().some(({ name }) => name === tool.name))
+        throw new Error(`A tool called ${tool.name} has already been added.`);
+      return kept(additions.addedTools, tool);
+    },
+    addWorkflow: (workflow) => ({
+      ...kept(additions.workflows, workflow),
+      async start(root = projects.nearest?.root ?? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath) {
+        const end = root ? await runs.start({ root, added: workflow }) : undefined;
+        return end && { outcome: end.outcome, message: end.message };
+      },
+    }),
+  };
+}
+
+type DistributedOmit<T, Key extends string> = T extends unknown ? Omit<T, Key> : never;

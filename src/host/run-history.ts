@@ -1,0 +1,85 @@
+// What past runs showed, kept with the user's own data about the project.
+
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import * as z from 'zod/mini';
+import type { PastRun } from './dashboard-data';
+import { isDirectory } from './disk-source';
+import type { RunState } from './run-state';
+import { StoredJson, userDirFor } from './stored-json';
+
+const RUNS_KEPT = 50;
+const RUN_ID = /^[\d-]+$/;
+
+const summary = z.object({
+  version: z.literal(1),
+  id: z.string(),
+  title: z.string(),
+  time: z.string(),
+  outcome: z.optional(z.string()),
+  message: z.string(),
+  usd: z.optional(z.nullable(z.number())),
+});
+
+const transcript = z.object({
+  version: z.literal(1),
+  state: z.optional(z.custom<RunState>((value) => Array.isArray(Object(value).steps))),
+});
+
+const dirOf = (root: string): string => join(userDirFor(root), 'runs');
+
+function storesOf(
+  root: string,
+  id: string,
+): { head: StoredJson<z.infer<typeof summary>>; body: StoredJson<z.infer<typeof transcript>> } {
+  return {
+    head: new StoredJson(join(dirOf(root), id, 'run.json'), summary, {
+      version: 1,
+      id,
+      title: '',
+      time: '',
+      message: '',
+    }),
+    body: new StoredJson(join(dirOf(root), id, 'transcript.json'), transcript, { version: 1 }),
+  };
+}
+
+/** Newest first. */
+function runIds(root: string): string[] {
+  return (isDirectory(dirOf(root)) ? readdirSync(dirOf(root)) : [])
+    .filter((id) => RUN_ID.test(id))
+    .sort()
+    .reverse();
+}
+
+export function keepRun(root: string, id: string, time: string, state: RunState): void {
+  const { head, body } = storesOf(root, id);
+  body.write({ version: 1, state });
+  head.write({
+    version: 1,
+    id,
+    time,
+    title: state.title,
+    outcome: state.end?.outcome,
+    message: state.end?.message ?? '',
+    usd: state.spending?.usd,
+  });
+  for (const old of state.end ? runIds(root).slice(RUNS_KEPT) : [])
+    rmSync(join(dirOf(root), old), { recursive: true, force: true });
+}
+
+/** One that cannot be read is left out. */
+export function pastRuns(root: string): PastRun[] {
+  return runIds(root).flatMap((id) => {
+    try {
+      const { version: _, ...run } = storesOf(root, id).head.read();
+      return run.title ? run : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function transcriptOf(root: string, id: string): RunState | undefined {
+  return RUN_ID.test(id) ? storesOf(root, id).body.read().state : undefined;
+}

@@ -1,0 +1,36 @@
+import type { Repository } from '../../git/repository';
+import { RunError } from '../../host/run-error';
+import { readPlan } from '../../planning/plan/plan';
+import { planAt } from '../../planning/project/lookup';
+import { PlanningWriter } from '../planning-writer';
+import type { Run } from '../run';
+import { stepOf } from './build-plan';
+import { type FinishedTask, openJournal, settlePlan } from './journal';
+import { renderSummary, summaryPathFor } from './summary';
+import type { PlanSetting } from './task-brief';
+
+/** Each plan starts from a fresh reading, so it sees the summaries of those before it. */
+export function settingOf(run: Run, path: string): PlanSetting {
+  const project = run.project();
+  const found = planAt(project, path);
+  if (!found) throw new RunError('failed', `${path} was removed during the build.`);
+  return { ...found, root: run.root, project, content: readPlan(project.documents, path) };
+}
+
+export async function recordPlan(
+  run: Run,
+  repository: Repository,
+  setting: PlanSetting,
+  tasks: readonly FinishedTask[],
+): Promise<void> {
+  const { plan, phase } = setting;
+  const summary = renderSummary(setting, tasks);
+  const saving = {
+    subject: `docs(${plan.id}): complete plan`,
+    scope: phase.scope.config,
+    step: stepOf(setting, 'summary'),
+    progress: { phase, activity: `Built plan ${plan.id}` },
+  };
+  await PlanningWriter.save(run, saving, (writer) => writer.write(summaryPathFor(setting), summary));
+  settlePlan(openJournal(repository), repository, plan.path);
+}

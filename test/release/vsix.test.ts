@@ -1,0 +1,29 @@
+import { statSync } from 'node:fs';
+import * as vitest from 'vitest';
+import { vsixPath } from '../../scripts/lib/bundle.mjs';
+import { sharedEditor } from '../support/editor';
+import { folder } from '../support/folder';
+
+const { expect, test } = vitest;
+const editor = sharedEditor(vitest);
+
+test('the .vsix is under 3 MB', () => expect(statSync(vsixPath).size).toBeLessThan(3_000_000));
+
+test('from an empty window, the walkthrough leads to a verified commit', async () => {
+  const { page } = editor;
+  await page.goto(`${editor.url}/?ew=true`);
+  await editor.command('Welcome: Open Walkthrough');
+  await editor.pick('Get Started with Towpath');
+  const open = page.locator('.gettingStartedContainer').getByRole('button', { name: 'Open the Sample Project' });
+  await open.waitFor();
+  await editor.panel.getByText('A project is a folder').waitFor();
+  await editor.screenshot('walkthrough');
+  await open.click();
+  await page.waitForURL(/folder=/);
+  await editor.showTree();
+  await editor.inline(/1\. Count words/, 'Build');
+  await editor.button('Allow all in this run').click();
+  await editor.panel.getByText(/Built phase 01: \d tasks verified/).waitFor();
+  const sample = folder({}, new URL(page.url()).searchParams.get('folder'));
+  expect([sample.subjects()[0], sample.status()]).toEqual([expect.stringMatching(/^feat\(01-01\)/), '']);
+});

@@ -1,0 +1,25 @@
+import type { VNode } from 'preact';
+import type { Dashboard } from '../src/host/dashboard-data';
+import { send } from './bridge';
+import { Button } from './controls';
+import { DashboardView } from './dashboard/dashboard-view';
+import { Opener } from './dashboard/links';
+
+export function DashboardPanel({ next, ...data }: { dashboard: Dashboard; running: string[]; next?: string }): VNode {
+  return (
+    <Opener.Provider value={(place) => send({ type: 'open', ...place })}>
+      <DashboardView
+        {...data}
+        corner={<Button onClick={() => send({ type: 'export' })}>Export</Button>}
+        nextAction={
+          next && (
+            <Button primary onClick={() => send({ type: 'next' })}>
+              {next}
+            </Button>
+          )
+        }
+        onOpenRun={(id) => send({ type: 'transcript', id })}
+      />
+    </Opener.Provider>
+  );
+}

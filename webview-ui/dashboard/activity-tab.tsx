@@ -1,0 +1,39 @@
+import type { VNode } from 'preact';
+import type { Dashboard } from '../../src/host/dashboard-data';
+import { formatCost } from '../../src/host/events';
+
+export function ActivityTab({ runs, onOpen }: Pick<Dashboard, 'runs'> & { onOpen?(id: string): void }): VNode {
+  if (runs.length === 0) return <p class="muted">Nothing has run in this project on this machine.</p>;
+  return (
+    <div class="scrolls">
+      <table>
+        <tr>
+          {['When', 'Run', 'Outcome', 'Cost'].map((title) => (
+            <th key={title}>{title}</th>
+          ))}
+        </tr>
+        {runs.map(({ id, time, title, outcome = 'unfinished', message, usd }) => (
+          <tr key={id}>
+            <td class="amount">
+              {new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' })}
+            </td>
+            <td class="wide">
+              {onOpen ? (
+                <button type="button" class="link" onClick={() => onOpen(id)}>
+                  {title}
+                </button>
+              ) : (
+                title
+              )}
+              <div class="muted">{message.split('\n', 1)[0]}</div>
+            </td>
+            <td>
+              <span class={outcome === 'done' ? 'tag' : 'tag warning'}>{outcome}</span>
+            </td>
+            <td class="amount">{usd !== undefined && formatCost(usd)}</td>
+          </tr>
+        ))}
+      </table>
+    </div>
+  );
+}

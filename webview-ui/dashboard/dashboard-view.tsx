@@ -1,0 +1,86 @@
+// Shared by the editor's panel and the exported report, so it knows neither.
+import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Dashboard } from '../../src/host/dashboard-data';
+import { ActivityTab } from './activity-tab';
+import { CostTab } from './cost-tab';
+import { FileLink } from './links';
+import { RoadmapTab } from './roadmap-tab';
+import { TraceTab } from './trace-tab';
+
+interface Props {
+  dashboard: Dashboard;
+  /** The paths of the plans that are being built. */
+  running?: readonly string[];
+  corner: ComponentChildren;
+  nextAction?: ComponentChildren;
+  onOpenRun?(id: string): void;
+}
+
+const FEW_ITEMS = 3;
+
+export function DashboardView({ dashboard, running = [], corner, nextAction, onOpenRun }: Props): VNode {
+  const { project, percent, next, attention, trace, cost, runs } = dashboard;
+  const [shown, show] = useState(0);
+  const tabs: [string, () => VNode][] = [
+    ['Roadmap', () => <RoadmapTab dashboard={dashboard} running={running} />],
+    ['Trace', () => <TraceTab trace={trace} />],
+    ['Cost', () => <CostTab cost={cost} />],
+    ['Activity', () => <ActivityTab runs={runs} onOpen={onOpenRun} />],
+  ];
+  const move = ({ key, currentTarget }: KeyboardEvent): void => {
+    const step = { ArrowRight: 1, ArrowLeft: tabs.length - 1 }[key];
+    if (!step) return;
+    const index = (shown + step) % tabs.length;
+    show(index);
+    (currentTarget as HTMLElement).querySelectorAll('button')[index]?.focus();
+  };
+  return (
+    <main class="dashboard">
+      <header class="top">
+        <div>
+          <h1>{project}</h1>
+          <p class="progress">
+            <progress max={100} value={percent} aria-label="Progress" /> {percent}%
+          </p>
+        </div>
+        {corner}
+      </header>
+      <section class="banner info">
+        <p>{next}</p>
+        {nextAction}
+      </section>
+      <div class="open-items">
+        {attention.map(({ title, items }) => (
+          <details key={title} open={attention.flatMap((section) => section.items).length <= FEW_ITEMS}>
+            <summary>
+              {title} ({items.length})
+            </summary>
+            <ul>
+              {items.map(({ text, path }) => (
+                <li key={text}>
+                  <FileLink place={{ path }}>{text}</FileLink>
+                </li>
+              ))}
+            </ul>
+          </details>
+        ))}
+      </div>
+      <div role="tablist" onKeyDown={move}>
+        {tabs.map(([title], index) => (
+          <button
+            type="button"
+            role="tab"
+            key={title}
+            aria-selected={index === shown}
+            tabIndex={index === shown ? 0 : -1}
+            onClick={() => show(index)}
+          >
+            {title}
+          </button>
+        ))}
+      </div>
+      <div role="tabpanel">{tabs[shown]?.[1]()}</div>
+    </main>
+  );
+}

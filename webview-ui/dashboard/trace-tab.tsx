@@ -1,0 +1,79 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Linked, Thread } from '../../src/planning/overview/trace';
+import { FileLink } from './links';
+
+const PAGE = 100;
+const LINKS_SHOWN = 4;
+
+export function TraceTab({ trace }: { trace: readonly Thread[] }): VNode {
+  const [words, setWords] = useState('');
+  const [holesOnly, setHolesOnly] = useState(false);
+  const [limit, setLimit] = useState(PAGE);
+  if (trace.length === 0) return <p class="muted">No requirement or decision has an id to trace.</p>;
+  const matching = trace.filter(
+    ({ id, text, hole }) =>
+      (hole || !holesOnly) && `${id} ${text} ${hole ?? ''}`.toLowerCase().includes(words.toLowerCase()),
+  );
+  return (
+    <>
+      <p class="toolbar">
+        <input
+          type="search"
+          placeholder="Filter"
+          aria-label="Filter"
+          value={words}
+          onInput={({ currentTarget }) => setWords(currentTarget.value)}
+        />
+        <label>
+          <input type="checkbox" checked={holesOnly} onChange={() => setHolesOnly(!holesOnly)} /> Only holes (
+          {trace.filter(({ hole }) => hole).length} of {trace.length})
+        </label>
+      </p>
+      <div class="scrolls">
+        <table>
+          <tr>
+            {['Requirement or decision', 'Plans', 'Commits', 'Review', 'Hole'].map((title) => (
+              <th key={title}>{title}</th>
+            ))}
+          </tr>
+          {matching.slice(0, limit).map(({ id, text, place, plans, commits, evidence, hole }) => (
+            <tr key={`${place?.path} ${place?.line} ${id}`}>
+              <td class="wide">
+                <FileLink place={place}>{id}</FileLink> {text}
+              </td>
+              <Links links={plans} />
+              <Links links={commits} />
+              <Links links={evidence} />
+              <td>{hole && <span class="tag warning">{hole}</span>}</td>
+            </tr>
+          ))}
+        </table>
+      </div>
+      {matching.length > limit && (
+        <button type="button" class="link" onClick={() => setLimit(limit + 5 * PAGE)}>
+          Show more ({matching.length - limit} left)
+        </button>
+      )}
+    </>
+  );
+}
+
+function Links({ links }: { links: readonly Linked[] }): VNode {
+  const [all, setAll] = useState(false);
+  const shown = all ? links : links.slice(0, LINKS_SHOWN);
+  return (
+    <td class="links">
+      {shown.map((link) => (
+        <FileLink key={link.path + link.label} place={link}>
+          {link.label}
+        </FileLink>
+      ))}
+      {shown.length < links.length && (
+        <button type="button" class="link" onClick={() => setAll(true)}>
+          +{links.length - shown.length}
+        </button>
+      )}
+    </td>
+  );
+}

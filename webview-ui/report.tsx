@@ -1,0 +1,21 @@
+// The exported report: the dashboard on data that the page itself holds.
+import { render } from 'preact';
+import type { Dashboard } from '../src/host/dashboard-data';
+import { DashboardView } from './dashboard/dashboard-view';
+import { Opener } from './dashboard/links';
+
+const { dashboard, root, time }: { dashboard: Dashboard; root: string; time: string } = JSON.parse(
+  document.getElementById('data')?.textContent ?? '',
+);
+
+document.title = dashboard.project;
+render(
+  <Opener.Provider
+    value={({ path }) =>
+      window.open(`./${root}/${path}`.split('/').map(encodeURIComponent).join('/'), '_blank', 'noopener')
+    }
+  >
+    <DashboardView dashboard={dashboard} corner={<span class="muted">{new Date(time).toLocaleString()}</span>} />
+  </Opener.Provider>,
+  document.body.appendChild(document.createElement('div')),
+);
