@@ -8,7 +8,7 @@ export interface TowpathApi {
   status(root?: string): ProjectStatus | undefined;
   onDidChangeStatus(listener: () => void): Disposable;
   onRunEvent(listener: (event: RunEvent) => void): Disposable;
-  /** Is asked before each of the model's tool calls. A reason vetoes the call, and so does an error. */
+  /** Is asked before each of the model's tool calls but `submit`. A reason vetoes the call, and so does an error. */
   guardTools(guard: (call: ToolCall) => string | undefined | Promise<string | undefined>): Disposable;
   /** Offered to every later job that has tools. */
   addTool(tool: AddedTool): Disposable;

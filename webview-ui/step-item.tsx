@@ -20,6 +20,14 @@ const TOOL_NAMES: Record<string, string> = {
   write_file: 'Write',
   edit_file: 'Edit',
   run_command: 'Run',
+  diagnostics: 'Diagnostics of',
+  find_symbol: 'Look up a name in',
+  load_skill: 'Load a skill',
+  set_hypothesis: 'Set a hypothesis',
+  record_evidence: 'Record evidence',
+  ask_user: 'Ask you',
+  show_failing_test: 'See it fail',
+  report_failure: 'Report a failure',
 };
 
 /** A finished step folds away, but its changed files stay one click from their diff. */

@@ -21,13 +21,15 @@ import { parseInput, specOf, type Tool } from './tool';
 /** One bounded piece of work for the model, in a fresh context. */
 export interface Job<T> {
   kind: JobKind;
+  /** The task that the ledger books it to, where it is not that task's own job. */
+  about?: string;
   system: string;
   brief: string;
   tools: Tool[];
   webSearch?: boolean;
   result: z.ZodType<T>;
   /** Returns what the model must hear before it submits again, or nothing to accept. */
-  review?(result: T): Promise<string | undefined> | string | undefined;
+  review?(result: T, caveats?: string[]): Promise<string | undefined> | string | undefined;
   /** For a review that keeps its own count. */
   maxSubmissions?: number;
   /** Asked after each review that did not accept. */
@@ -92,6 +94,11 @@ export async function converse<T>(agent: Agent, job: Job<T>, progress: Progress)
   while (progress.turns++ < MAX_TURNS) {
     const { calls, stop, room } = await send(turn);
     if (stop === 'refused') throw new RunError('failed', 'The model declined this work. Reword it, and try again.');
+    if (stop === 'context-full' && turn.text === job.brief && progress.actions.length === 0)
+      throw new RunError(
+        'failed',
+        "The job's brief alone is too long for the model. Set towpath.contextWindow to its real window, or lower towpath.contextTokens.",
+      );
     if (stop === 'context-full') return { handover: 'full', note: '' };
     turn = { results: [] };
     for (const call of calls) {

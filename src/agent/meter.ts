@@ -8,7 +8,8 @@ const USD_PER_SEARCH = 0.01;
 
 /** Null for a model of unknown price, which is not the same as free. */
 export function costOf(model: string, usage: Usage, overrides: Settings['prices']): number | null {
-  const price: KnownModel['price'] | undefined = overrides[model] ?? knownModel(model)?.price;
+  const price: KnownModel['price'] | undefined =
+    overrides[model] ?? overrides[knownModel(model)?.id ?? ''] ?? knownModel(model)?.price;
   if (!price) return null;
   const prompt = usage.input + usage.cacheRead + usage.cacheWrite;
   const factor = price.surcharge && prompt > price.surcharge.above ? price.surcharge.factor : 1;

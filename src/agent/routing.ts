@@ -64,7 +64,14 @@ const DEMANDING =
 /** `text` is what the task asks for. Length alone does not make a task heavy: real plans are wordy. */
 export function classifyTask(text: string, files: number): TaskClass {
   const steps = text.match(/^ {0,8}\d{1,2}[.)] /gm)?.length ?? 0;
-  const keyword = DEMANDING.exec(text)?.[0];
+  // A file's name, or a citation of RESEARCH, says nothing of the work.
+  const keyword = DEMANDING.exec(
+    text
+      .replace(/<read_first>[^<]*|\b[A-Z]{4,}\b/g, '')
+      .split(/\s+/)
+      .filter((word) => !/\w[./]\w/.test(word))
+      .join(' '),
+  )?.[0];
   const large = [
     steps >= 8 && `${steps} steps`,
     files >= 8 && `${files} files`,
@@ -114,10 +121,15 @@ export function tierFor({ profile, role, task, history, pressure, failedBefore }
     if (shifted(tier, by) !== tier) reasons.push(why);
     tier = shifted(tier, by);
   };
-  const { passed = 0, failed = 0, under = 0, ok = 0, over = 0 } = history?.(tier) ?? {};
-  const [bad, good] = [failed + 2 * under, passed + 2 * (ok + over)];
-  if (bad >= 2 && bad > 0.3 * (bad + good)) move(1, 'raised by past outcomes and ratings');
-  else if (over > under + ok) move(-1, 'lowered by your ratings');
+  const wants = (at: Tier): number => {
+    const { passed = 0, failed = 0, under = 0, ok = 0, over = 0 } = history?.(at) ?? {};
+    const [bad, good] = [failed + 2 * under, passed + 2 * (ok + over)];
+    return bad >= 2 && bad > 0.3 * (bad + good) ? 1 : over > under + ok ? -1 : 0;
+  };
+  // A move is taken back if the record of the tier that it leads to speaks against it.
+  const by = wants(tier);
+  if (by !== 0 && wants(shifted(tier, by)) !== -by)
+    move(by, by > 0 ? 'raised by past outcomes and ratings' : 'lowered by your ratings');
   if (failedBefore) move(1, 'raised, as it has failed before');
   else if (pressure >= (tier === 'heavy' ? 0.9 : 0.75) && (task || tier === 'heavy'))
     move(-1, `lowered, with ${Math.floor(pressure * 100)}% of the budget spent`);

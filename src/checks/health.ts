@@ -12,34 +12,51 @@ import { type Problem, severitySettings, toFindings } from './codes';
 const FILE_START = { start: 0, end: 0 };
 export const HISTORY_FILE = 'STATE-HISTORY.md';
 
-/** Only the fixes of these codes are safe without a person: they bring a view up to date, or move text whole. */
-const SAFE = ['state-drift', 'state-oversized'];
+const LONGEST_PLAIN_VALUE = 60;
 
 export function healthFindings(project: Project, options: CheckOptions): Finding[] {
   const roadmaps = project.scopes.flatMap(({ roadmapPath }) => roadmapPath ?? []);
-  const inRoadmaps = roadmaps.flatMap((path) => checkFile(project, path, options));
+  const inRoadmaps = roadmaps
+    .flatMap((path) => checkFile(project, path, options))
+    .map((finding) => withSafeFix(project, finding));
   // A tick in the roadmap can move the current phase, so STATE.md is judged as if that were mended.
   const mended = withChanges(project, fixedTexts(project, inRoadmaps));
   const inOthers = activeFiles(project)
     .filter((path) => !roadmaps.includes(path))
-    .flatMap((path) => checkFile(mended, path, options));
+    .flatMap((path) => checkFile(mended, path, options))
+    .map((finding) => withSafeFix(project, finding));
   const severities = { ...options.severities, ...severitySettings(project.scopes[0].config.severities) };
   const own = project.scopes.flatMap((scope) =>
     [...structureProblems(project, scope), ...sizeProblems(project, scope)].flatMap(([path, problem]) =>
       toFindings(path, [problem], severities),
     ),
   );
-  return oneFindingPerEdit(
-    project,
-    [...own, ...inRoadmaps, ...inOthers].map((finding) =>
-      SAFE.includes(finding.code) ? finding : { ...finding, fix: undefined },
-    ),
-  );
+  return oneFindingPerEdit(project, [...own, ...inRoadmaps, ...inOthers]);
+}
+
+/**
+ * Without a person, a view is only brought forward. A count or a phase that would go down may be the true record
+ * of work whose files are gone, and a long value is somebody's own words.
+ */
+function withSafeFix({ documents }: Project, finding: Finding): Finding {
+  const { fix, code, path } = finding;
+  const old = ({ start, end }: TextEdit): string => documents.text(path).slice(start, end);
+  const numbers = (text: string): number[] => (text.match(/\d+(?:\.\d+)?/g) ?? []).slice(0, 2).map(Number);
+  const goesBack = (edit: TextEdit): boolean =>
+    numbers(edit.text).some((number, index) => number < (numbers(old(edit))[index] ?? 0));
+  const edits =
+    fix?.edits.filter((edit) => old(edit).length <= LONGEST_PLAIN_VALUE && !edit.text.includes('0 of 0')) ?? [];
+  const isSafe =
+    fix &&
+    code === 'state-drift' &&
+    edits.length > 0 &&
+    !fix.edits.some((edit) => /^[\W\d]/.test(edit.text) && goesBack(edit));
+  return { ...finding, fix: isSafe ? { ...fix, edits } : undefined };
 }
 
 /** The files as they are once the findings' fixes are made. */
 export function fixedTexts({ documents }: Project, findings: readonly Finding[]): Map<string, string> {
-  const fixable = findings.filter(({ code, fix }) => fix?.edits.length && SAFE.includes(code));
+  const fixable = findings.filter(({ fix }) => fix?.edits.length);
   return new Map(
     [...groupBy(fixable, ({ path }) => path)].map(([path, own]) => [
       path,

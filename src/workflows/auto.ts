@@ -4,6 +4,7 @@ import { phaseHandle } from '../planning/project/lookup';
 import { type NextAction, nextAction, pausedWork } from '../planning/project/next-action';
 import { withChanges } from '../planning/project/overlay';
 import type { Phase } from '../planning/project/project';
+import { frontmatterValue } from '../planning/text/frontmatter-block';
 import { count } from '../planning/text/words';
 import { build } from './build/build';
 import type { WorkflowArgs } from './catalog';
@@ -42,7 +43,11 @@ function nextWork(run: Run): NextAction {
 export function continueWork(run: Run, { resume }: WorkflowArgs): Promise<string> {
   return withHandoffs(run, async () => {
     const { command, phase, reason, path } = nextWork(run);
-    if (command === 'debug') return debug(run, { item: path });
+    if (command === 'debug')
+      return debug(run, {
+        item: path,
+        diagnose: frontmatterValue(run.project().documents.text(path), 'mode') === 'diagnose',
+      });
     if (command === 'milestone') return advanceMilestone(run, { resume });
     const workflow = ACTIONS[command];
     return workflow && phase ? workflow(run, { phase: phaseHandle(phase), resume }) : `Nothing to run. ${reason}`;

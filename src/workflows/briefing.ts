@@ -33,7 +33,7 @@ export function knowledge(project: Project): string {
   return section("The project's known rules (KNOWLEDGE.md)", text && `<rules>\n${text}\n</rules>`);
 }
 
-export function decisionSections(project: Project, phase: Phase): string {
+export function decisionSections(project: Project, phase: Pick<Phase, 'scope' | 'contextPath'>): string {
   const list = (kind: keyof Decisions): string =>
     bullets(
       decisionsFor(project, phase, kind).map(({ topic, text }) =>

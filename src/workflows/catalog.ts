@@ -256,7 +256,7 @@ export const WORKFLOWS = {
   'complete-milestone': {
     title: 'Complete the milestone',
     about: 'Archive, record and tag the milestone',
-    positional: [],
+    positional: ['name?'],
     flags: [],
     replays: true,
   },

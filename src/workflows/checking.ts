@@ -44,6 +44,11 @@ async function runCheck(run: Run, check: Check): Promise<CheckResult> {
   const notRun = (note: string): CheckResult => ({ ...known, outcome: 'unverified', exitCode: null, note, output: '' });
   const gitWrite = gitWriteIn(command);
   if (gitWrite) return notRun(`Not run: ${gitWrite} could change the repository.`);
+  // A proposed check is the model's command like any other.
+  const veto =
+    check.source === 'proposed' &&
+    (await run.host.extensions?.veto({ root: run.root, name: 'run_command', input: { command } }));
+  if (veto) return notRun(`Not run: an extension refused it. ${veto}`);
   if (!(await run.approvals.allows(command, 'check'))) return notRun('Not run: the user denied it.');
 
   const result = await runInShell(run.host, run.secrets, command, { script: strictScript(command) });

@@ -31,7 +31,7 @@ export async function runModelCommand(
       `Refused: ${gitWrite} could change the repository, which only Towpath does. To move or delete a file, use mv or rm.`,
     );
   if (!(await run.approvals.allows(command, 'work')))
-    throw new Error('The user denied this command. Find another way, or ask with `question`.');
+    throw new Error('The user denied this command. Find another way, or ask them.');
   const { result, restored } = await watch(() => runInShell(run.host, run.secrets, command));
   const undone =
     restored.length > 0

@@ -1,11 +1,10 @@
 import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
 import { commitFiles, type FileToCommit, withoutUsersWork } from '../git/commit';
 import type { Repository } from '../git/repository';
 import { changeText, pathWithin, readBytes, realLocation, writeAtomically } from '../host/files';
 import { messageOf, RunError } from '../host/run-error';
-import { StoredJson, userDirFor } from '../host/stored-json';
+import { userDirFor } from '../host/stored-json';
 import { roadmapEdits } from '../planning/edit/roadmap-edits';
 import { positionEdits } from '../planning/edit/state-edits';
 import { stateDrift } from '../planning/project/drift';
@@ -18,6 +17,7 @@ import { dirName, PLANNING_DIR } from '../planning/source';
 import { decode } from '../planning/text/encoding';
 import { applyEdits } from '../planning/text/spans';
 import { listed } from '../planning/text/words';
+import { type Batch, type Pending, pendingIn } from './pending-save';
 import type { Run } from './run';
 
 export interface Saving {
@@ -27,26 +27,6 @@ export interface Saving {
   progress?: { phase: Phase; activity: string };
   /** A step that is already on show. */
   step?: string;
-}
-
-const pending = z.object({
-  version: z.literal(1),
-  subject: z.string(),
-  commits: z.boolean(),
-  progress: z.object({ dir: z.string(), activity: z.string() }).optional(),
-  /** `users` is the user's uncommitted version as a git blob; `ours` are fingerprints of what we found and wrote. */
-  files: z.record(z.string(), z.object({ users: z.string().optional(), ours: z.array(z.string()) })),
-});
-
-type Pending = z.infer<typeof pending>;
-
-function pendingIn(repository: Repository): StoredJson<Pending> {
-  return new StoredJson(join(repository.ownDir, 'writing.json'), pending, {
-    version: 1,
-    subject: '',
-    commits: false,
-    files: {},
-  });
 }
 
 /** Where a planning file may be written, once the editor holds no unsaved text for it. */
@@ -81,6 +61,7 @@ export class PlanningWriter {
     { subject, scope, progress, step = 'save' }: Saving,
     write: (writer: PlanningWriter) => Promise<T>,
   ): Promise<T> {
+    run.assertConfigReadable();
     const repository = await run.lock();
     return run.step(step, 'Save', async () => {
       const state: Pending = {
@@ -100,13 +81,16 @@ export class PlanningWriter {
   /** Completes a save that a crash cut short. A file that has been edited since is the user's again. */
   static async finishInterrupted(run: Run, repository: Repository): Promise<void> {
     const state = pendingIn(repository).read();
-    if (Object.keys(state.files).length === 0) return;
+    if (Object.keys(state.files).length === 0 && !state.batch) return;
     const { documents } = run.project();
     const untouched = Object.entries(state.files).filter(([path, { ours }]) =>
       ours.includes(fingerprintOf(documents.text(path))),
     );
     const writer = new PlanningWriter(run, repository, { ...state, files: Object.fromEntries(untouched) });
-    await run.step('recover', 'Finish an interrupted save', () => writer.finish('recover'));
+    await run.step('recover', 'Finish an interrupted save', async () => {
+      if (state.batch) await writer.carryOut(state.batch);
+      await writer.finish('recover');
+    });
   }
 
   /** `change` gets the file as it is at the moment of writing. */
@@ -132,6 +116,26 @@ export class PlanningWriter {
     for (const [path, text] of changes) if (text === null) this.remove(path);
   }
 
+  /** All of it is noted first, and each part can be done twice. */
+  async carryOut(batch: Batch): Promise<void> {
+    const has = (path: string): boolean => existsSync(join(this.run.root, path));
+    this.state.batch = batch;
+    this.note('');
+    for (const [from, to] of batch.copies) if (!has(to)) await this.copy(from, to);
+    for (const [from, to] of batch.moves) {
+      if (has(from) && !has(to)) await this.move(from, to);
+      else if (
+        has(from) &&
+        readBytes(join(this.run.root, from))?.equals(readBytes(join(this.run.root, to)) ?? Buffer.alloc(0))
+      ) {
+        await this.prepare(from);
+        this.remove(from);
+      }
+    }
+    for (const { path, replaces, text } of batch.texts)
+      await this.edit(path, (now) => (fingerprintOf(now) === replaces ? text : now));
+  }
+
   /** Moves a file with its bytes as they are. */
   async move(from: string, to: string): Promise<void> {
     await this.copy(from, to);
@@ -139,12 +143,12 @@ export class PlanningWriter {
     if (this.state.files[from]?.users) delete this.state.files[from];
   }
 
-  async copy(from: string, to: string): Promise<void> {
+  private async copy(from: string, to: string): Promise<void> {
     const [source, target] = [await this.prepare(from), await this.prepare(to)];
     if (existsSync(target)) throw new RunError('failed', `${to} already exists.`);
     const bytes = readBytes(source) ?? Buffer.alloc(0);
-    // A copy of the user's uncommitted work is theirs too.
-    if (this.state.files[from]?.users) delete this.state.files[to];
+    // What the user has kept out of git stays out of it under a new name.
+    if (this.state.files[from]?.users || (await this.repository?.isIgnored(from))) delete this.state.files[to];
     this.note(to, '', decode(bytes).text);
     writeAtomically(target, bytes);
   }
@@ -205,8 +209,11 @@ export class PlanningWriter {
     if (obstacle && state.commits) run.notice(step, `Written, but not committed. ${obstacle}`);
     if (!repository) return;
     const refusal = state.commits && !obstacle ? await this.commit(repository, step) : undefined;
+    const tag = state.batch?.tag;
+    if (tag && !refusal && !(await repository.resolve(`refs/tags/${tag.name}`)))
+      await repository.run(['tag', '--annotate', '--file=-', '--', tag.name], { input: tag.message });
     pendingIn(repository).remove();
-    if (refusal) throw new RunError('failed', refusal);
+    if (refusal) throw new RunError('failed', refusal + (tag ? `\n\nThen tag that commit ${tag.name}.` : ''));
   }
 
   private async recordProgress(): Promise<void> {

@@ -134,9 +134,20 @@ export class Run {
     });
   }
 
+  /** The defaults must not stand in for what a broken file says, such as "commit_docs": false. */
+  assertConfigReadable(): void {
+    const broken = this.projectOrEmpty().scopes.find(({ config, configPath }) => configPath && config.problem);
+    if (broken)
+      throw new RunError(
+        'bad-input',
+        `Mend ${broken.configPath}, and try again. It is not valid JSON: ${broken.config.problem}`,
+      );
+  }
+
   /** Fails early, and says what to do, if there is no way to a model. */
   async requireModel(): Promise<void> {
     const { config, configPath = 'config.json' } = activeScope(this.projectOrEmpty());
+    this.assertConfigReadable();
     valuesOf(projectLayer(config.data), configPath);
     await this.supervisor.models.connect();
   }

@@ -13,7 +13,7 @@ import { layered, projectLayer } from '../planning/preferences/resolve';
 import { activeScope } from '../planning/project/next-action';
 import { Approvals } from './approvals';
 import { loadProjectSecrets } from './env-files';
-import { Models } from './jobs/models';
+import { ALIASES, Models } from './jobs/models';
 
 const INBOX_POLL_MS = 500;
 const WARN_AT = 0.8;
@@ -21,6 +21,10 @@ const WARN_AT = 0.8;
 /** The user's settings, then the project's, then the call's. A wrong value in the project is named when a model is needed. */
 function settingsFor({ root, settings }: Host): Settings {
   const { values } = projectLayer(activeScope(readProjectAt(root)).config.data);
+  // An alias names no model of the user's own provider, so it must not take them off the one that they chose.
+  const isOwnProvider = ['editor', 'compatible'].includes(settings.flags?.provider ?? settings.provider);
+  if (values.model === 'inherit' || (isOwnProvider && settings.model && Object.hasOwn(ALIASES, values.model ?? '')))
+    delete values.model;
   return { ...settings, ...layered(settings, values, settings.flags ?? {}) };
 }
 
@@ -152,7 +156,9 @@ export class Supervisor {
     const { charged, spending } = this.meter;
     const level = charged >= this.budget ? this.budget : this.budget * WARN_AT;
     if (charged < level) return;
-    const state = `This run has cost ${formatCost(spending.usd)}, of a budget of $${this.budget}.`;
+    const unpriced =
+      spending.usd === null ? " A model of unknown price counts at Opus's rate; set its own in towpath.prices." : '';
+    const state = `This run has ${unpriced ? 'been charged' : 'cost'} ${formatCost(charged)}, of a budget of $${this.budget}.${unpriced}`;
     if (level < this.budget || budgetAction === 'warn') {
       if (this.warnedAt < level) notice(state);
       this.warnedAt = level;

@@ -71,3 +71,12 @@ describe.concurrent('secrets', () => {
     expect([project.read('.env'), project.read('.env.local')]).toEqual(['PORT=1\n', 'PAY_CODE=abcdef123\n']);
   });
 });
+
+test("a package's own env file is hidden too", async () => {
+  const project = repository({ ...shop(plan('01', [task('Add a', 'a.txt')])), '.gitignore': '.env' });
+  project.write('apps/api/.env', 'STRIPE_KEY=sk_Nested_12345');
+  const run = await build(project, {
+    'Add a': [[call('read_file', { path: 'apps/api/.env' })], [write('a.txt', 'a'), submit()]],
+  });
+  expect(lastResults(run.requests[1])).toBe('STRIPE_KEY=[redacted]');
+});

@@ -64,14 +64,16 @@ test('another agent plans and builds with no key, and gets our checks and our co
 test("tasks go in order, and a file that may hold the user's work needs their word, even with --yes", async () => {
   const project = twoTasks();
   const { use } = await connect(project, { flags: ['--yes'], elicit: () => ({ action: 'cancel' }) });
-  project.write('a.txt', 'mine');
   await use('start_task', { plan: '01-01' });
+  project.write('a.txt', 'mine');
+  project.write('.planning/KNOWLEDGE.md', 'Use tabs.');
+  expect((await use('start_task', { plan: '01-01' })).brief).toContain('Use tabs.');
   expect((await use('commit_task', { plan: '01-01', task: 2, summary: 'x' })).message).toContain('Task 1 of 01-01 is');
   expect(await use('commit_task', { plan: '01-01', task: 1, summary: 'x' })).toMatchObject({
     outcome: 'waiting',
     message: expect.stringContaining('Commit these files'),
   });
-  expect([project.subjects(), project.status()]).toEqual([[], '?? a.txt']);
+  expect([project.subjects(), project.status()]).toEqual([[], '?? .planning/KNOWLEDGE.md\n?? a.txt']);
 });
 
 test('without elicitation a run is polled and answered; it holds the lock, and leaves no lasting approval', async () => {

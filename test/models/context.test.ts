@@ -101,3 +101,8 @@ test('each stage hands its decisions and blockers on as data', async () => {
     /Intent: A, so that[\s\S]*Decided: UTF-8\n- 01-01. Open: No Windows test/,
   );
 });
+
+test('a brief that is too long is sent once, and the message names the settings', async () => {
+  const { message, requests } = await build(twoTasks(), () => ({ status: 400, message: 'prompt is too long' }));
+  expect([message, requests.length]).toEqual([expect.stringContaining('towpath.contextWindow'), 1]);
+});

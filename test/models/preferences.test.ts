@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { settingsFiles } from '../../scripts/lib/settings-files.mjs';
 import { layered } from '../../src/planning/preferences/resolve';
 import { findingsIn } from '../support/findings';
-import { plan, shop, task } from '../support/fixtures';
+import { PHASE, plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, call, lastResults, result, submit } from '../support/messages-server';
 import { JOBS, planData, planning, writesTheFile } from '../support/scripts';
@@ -98,6 +98,8 @@ test('an after hook sends work back up to its cap, before the commit, and leaves
   };
   const { outcome, requests } = await build(hooked, script);
   expect([outcome, requests.length]).toEqual(['done', 5]);
+  expect(briefOf(requests[1])).toContain('The files that it changed\n\n- a.txt');
+  expect(hooked.read(`${PHASE}/01-01-SUMMARY.md`)).toContain('has not seen the last version. It objected to');
   expect(lastResults(requests[2])).toContain('"style" asks for changes:\n\nSort it.');
   expect([hooked.read('.planning/hooks/01-01-1-STYLE.md'), hooked.status()]).toEqual(['Still unsorted.\n', '']);
 });

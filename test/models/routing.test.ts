@@ -5,7 +5,7 @@ import { ledgerFile } from '../../src/host/ledger';
 import { towpath } from '../support/cli';
 import { plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
-import { briefOf, submit, write } from '../support/messages-server';
+import { briefOf, result, submit, write } from '../support/messages-server';
 import { JOBS, planData, planning, writesTheFile } from '../support/scripts';
 import { build, runWorkflow } from '../support/workflow';
 
@@ -23,6 +23,7 @@ const steps = (count) => Array.from({ length: count }, (_, index) => `${index + 
 test.each([
   ['Rename the button.', 1, 'light'],
   ['Refactor the button.', 1, 'standard'],
+  ['Follow RESEARCH, and docs/security.md.', 1, 'light'],
   [steps(4), 1, 'standard'],
   ['x'.repeat(5000), 3, 'standard'],
   [`Migrate the store.\n${steps(8)}`, 2, 'heavy'],
@@ -39,6 +40,8 @@ test.each([
   [{ history: () => ({ ...NONE, passed: 2, failed: 2 }) }, 'heavy'],
   [{ history: () => ({ ...NONE, passed: 9, failed: 2 }) }, 'standard'],
   [{ history: () => ({ ...NONE, passed: 1, over: 1 }) }, 'light'],
+  [{ history: (tier) => ({ ...NONE, ...(tier === 'light' ? { failed: 2 } : { over: 1 }) }) }, 'standard'],
+  [{ history: (tier) => ({ ...NONE, ...(tier === 'heavy' ? { over: 1 } : { under: 1 }) }) }, 'standard'],
 ])('a standard task with %o goes to %s', (facts, tier) => {
   expect(
     tierFor({ profile: 'balanced', role: 'executor', task: { tier: 'standard', why: '' }, pressure: 0, ...facts }).tier,
@@ -53,6 +56,8 @@ test.each([
   [{ model_overrides: { 'gsd-executor': 'inherit' } }, { model: SONNET }, SONNET],
   [{ models: { executor: 'opus' } }, { flags: { model: SONNET } }, SONNET],
   [{ models: { executor: 'sonnet' } }, { provider: 'compatible', model: 'local' }, 'local'],
+  [{ towpath: { model: 'sonnet' } }, { provider: 'compatible', model: 'local' }, 'local'],
+  [{ towpath: { tiers: { light: 'opus' } } }, {}, OPUS],
   [{ towpath: { provider: 'bedrock', baseUrl: 'not an address' } }, { tiers: { light: OPUS } }, OPUS],
 ])('with the config %j and the settings %j, %s builds', async (config, settings, model) => {
   expect(modelsOf(await build(project(config), writesTheFile, { settings }))).toEqual([model]);
@@ -69,19 +74,23 @@ test('the last attempt is a stronger model, in a new conversation that is told w
   ]);
 });
 
-test("a busy model gives way to the role's fallback", async () => {
-  const script = (request) => (request.model === OPUS ? { status: 529 } : writesTheFile(request));
-  const built = await build(project(), script, { settings: { models: { executor: [OPUS, 'sonnet'] } } });
-  expect([built.outcome, modelsOf(built).at(-1)]).toEqual(['done', SONNET]);
-});
+test.each([{ status: 529 }, { status: 403, message: "You don't have access to the model" }])(
+  "after %j the role's fallback takes over",
+  async (refusal) => {
+    const script = (request) => (request.model === OPUS ? refusal : writesTheFile(request));
+    const built = await build(project(), script, { settings: { models: { executor: [OPUS, 'sonnet'] } } });
+    expect([built.outcome, modelsOf(built).at(-1)]).toEqual(['done', SONNET]);
+  },
+);
 
 test.each([
   [{ model_profile: 'budget' }, [SONNET]],
   [{ model_profile: 'budget', workflow: { plan_check: true } }, [SONNET, HAIKU]],
   [{ workflow: { research: false } }, [OPUS, SONNET]],
+  [{ model_profile: 'quality', workflow: { research: true } }, [SONNET, OPUS, OPUS]],
 ])('planning with %j calls %j', async (config, models) => {
   const planned = await runWorkflow(project(config, 0), 'plan', {
-    script: planning(planData('A', 'a.txt')),
+    script: { ...planning(planData('A', 'a.txt')), [JOBS.research]: [result({ findings: 'None.', sources: [] })] },
     answers: ['approve'],
   });
   expect([planned.outcome, modelsOf(planned)]).toEqual(['done', models]);
@@ -104,4 +113,10 @@ test('the ledger adds up, survives a torn line, and a rating moves the next task
     { name: '01', usd: expect.closeTo(first.state.spending.usd + second.state.spending.usd, 9) },
   ]);
   expect((await by('colour')).outcome).toBe('bad-input');
+});
+
+test('runs that built nothing are no ground for an estimate', async () => {
+  const shopping = project();
+  for (let tries = 0; tries < 3; tries++) await build(shopping, () => ({ status: 401 }));
+  expect((await build(shopping, writesTheFile)).state.estimate).toContain('assumed task sizes');
 });

@@ -20,8 +20,9 @@ test('from an empty window, the walkthrough leads to a verified commit', async (
   await editor.screenshot('walkthrough');
   await open.click();
   await page.waitForURL(/folder=/);
-  await editor.showTree();
-  await editor.inline(/1\. Count words/, 'Build');
+  await editor.statusBar().waitFor();
+  await page.locator('.gettingStartedContainer').getByText('Build a phase').click();
+  await page.locator('.getting-started-step.expanded a.monaco-button').getByText('Build').click();
   await editor.button('Allow all in this run').click();
   await editor.panel.getByText(/Built phase 01: \d tasks verified/).waitFor();
   const sample = folder({}, new URL(page.url()).searchParams.get('folder'));

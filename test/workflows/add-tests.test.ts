@@ -55,3 +55,21 @@ test('an unbuilt phase is refused, and skipping every file writes nothing', asyn
   await runWorkflow(project, 'add-tests', { script: { [JOBS.testSorting]: sorting() }, answers: ['continue'] });
   expect([project.subjects(), project.status()]).toEqual([[], '']);
 });
+
+test("a provider's error fails the run, and is not a blocked test", async () => {
+  const project = repository(builtShop());
+  const script = {
+    [JOBS.testSorting]: sorting(),
+    [JOBS.testPlan]: [result({ tests: [planned('good')] })],
+    [JOBS.testWriting]: [{ status: 400, message: 'credit is too low' }],
+  };
+  const run = await runWorkflow(project, 'add-tests', {
+    script,
+    answers: [['continue', { 'a.js': 'unit' }], 'approve'],
+  });
+  expect([run.outcome, run.message, project.subjects()]).toEqual([
+    'failed',
+    expect.stringContaining('credit is too low'),
+    [],
+  ]);
+});

@@ -84,3 +84,11 @@ test.each([
   expect(briefOf(requests[1])).toContain('Owner: Firms');
   expect(project.read(path)).toContain('Sell cards.');
 });
+
+test('with a config that cannot be read, nothing is written or committed', async () => {
+  const project = repository({ '.planning/config.json': '{"commit_docs": false,}' });
+  expect((await runWorkflow(project, 'add-todo', { args: { text: 'Private' } })).message).toContain(
+    'Mend .planning/config.json',
+  );
+  expect([project.status(), project.subjects()]).toEqual(['', []]);
+});

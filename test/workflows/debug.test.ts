@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sectionFields, sectionText, withEntry, withSection } from '../../src/planning/documents/debug-file';
+import { sectionFields, sectionText, withEntry, withFields } from '../../src/planning/documents/debug-file';
 import { builtShop, PHASE } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, call, command, lastResults, submit, write } from '../support/messages-server';
@@ -84,7 +84,7 @@ test('test first: Towpath sees the test fail, and then pass unchanged', async ()
   const seen = [];
   const show = call('show_failing_test', { command: 'node add.test.js', fails_with: '0 !== 4' });
   const replies = [
-    [write('add.js', GOOD_ADD), submit()],
+    [write('add.js', GOOD_ADD), show, submit()],
     [write('add.test.js', ''), show],
     [write('add.test.js', "require('assert').strictEqual(require('./add.js')(2, 2), 4);"), show],
     [write('add.test.js', ''), write('add.js', GOOD_ADD)],
@@ -97,6 +97,7 @@ test('test first: Towpath sees the test fail, and then pass unchanged', async ()
     ['yes'],
   );
   expect(seen[1].match(/Write a test that shows/g)).toHaveLength(2);
+  expect(seen[1]).toContain('No test file has been written');
   expect(seen[2]).toContain('It did not fail');
   expect(seen[4]).toContain('so it stays as it is');
   expect(outcome).toBe('done');
@@ -112,7 +113,9 @@ test('a fix that did not help is eliminated, and a stop leaves the record', asyn
     onEvent,
   });
   expect(outcome).toBe('stopped');
-  expect(sectionText(project.read(FILE), 'Eliminated')).toContain('The fault remained after its fix: Still low');
+  expect(sectionText(project.read(FILE), 'Eliminated')).toContain(
+    'The fault remained after its fix (Used plus.): Still low',
+  );
   expect(sectionFields(project.read(FILE), 'Symptoms').actual).toBe('Totals come out low');
   expect(project.subjects().at(-1)).toBe('docs(debug): record totals-come-out-low (investigating)');
 });
@@ -133,9 +136,23 @@ test('any text stays in its own field and section', () => {
   const start = '## Current Focus\n\n## Symptoms\n\nactual: low\n\n## Evidence\n\n## Resolution\n';
   fc.assert(
     fc.property(nasty, nasty, (focus, found) => {
-      const text = withEntry(withSection(start, 'Current Focus', { test: `x${focus}x` }), 'Evidence', { found });
+      const text = withEntry(withFields(start, 'Current Focus', { test: `x${focus}x` }), 'Evidence', { found });
       expect(sectionFields(text, 'Current Focus')).toEqual({ test: `x${focus}x` });
       expect(sectionText(text, 'Symptoms')).toBe('actual: low');
     }),
   );
+});
+
+test('Continue never turns a diagnosis into a fix', async () => {
+  const project = broken();
+  await debug(project, { [JOBS.debug]: [{ status: 400 }] }, { diagnose: true });
+  for (const script of [{ [JOBS.debug]: diagnosing() }, {}])
+    expect((await runWorkflow(project, 'continue', { script })).message).toContain('No fix was made');
+  expect(project.read('add.js')).toBe(BROKEN_ADD);
+});
+
+test("another tool's fields are read, and stay as they are beside an edit", () => {
+  const text = '## Resolution\r\n\r\nroot_cause: |\r\n  Two\r\n  lines\r\nfiles_changed:\r\n  - a.js\r\nfix: old\r\n';
+  expect(sectionFields(text, 'Resolution').root_cause).toBe('Two\nlines');
+  expect(withFields(text, 'Resolution', { fix: 'new' })).toBe(text.replace('old', 'new'));
 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { userDirFor } from '../../src/host/stored-json';
 import { towpath } from '../support/cli';
-import { builtShop, STATE } from '../support/fixtures';
+import { builtShop, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { runWorkflow } from '../support/workflow';
 
@@ -75,4 +75,19 @@ test('what is merged is removed; unmerged and uncommitted work never is', async 
   ]);
   expect(project.git('for-each-ref', 'refs/towpath').split('\n')).toHaveLength(21);
   expect(codes(await doctor(project, '--fix'))).toEqual(['worktree-dirty', 'worktree-unpushed']);
+});
+
+test('no count is lowered, and a list with the newest first keeps its head', async () => {
+  const log = Array.from({ length: 160 }, (_, index) => `- ${2200 - index}-01-01: entry\n`);
+  const roadmap = ROADMAP.replace('0/1 | Planned', '2/2 | Complete');
+  const project = repository({
+    ...shop(plan('01', [task('A', 'a')])),
+    '.planning/ROADMAP.md': roadmap,
+    '.planning/STATE.md': `${STATE}\n## Log\n\n${log.join('')}`,
+  });
+  await doctor(project, '--fix');
+  expect([project.read('.planning/ROADMAP.md'), project.read('.planning/STATE.md')]).toEqual([
+    roadmap,
+    `${STATE}\n## Log\n\n${log.slice(0, 5).join('')}`,
+  ]);
 });

@@ -72,6 +72,25 @@ test('an unplaced requirement and broken wiring are gaps, and get a phase', asyn
   expect([refused.outcome, project.git('tag')]).toEqual(['bad-input', '']);
 });
 
+test('an audit of an earlier state does not count; ignored files stay out of the archive commit', async () => {
+  const project = finished({ '.gitignore': '.planning/phases/', '.planning/STATE.md': '---\nmilestone: v0.2\n---\n' });
+  await runWorkflow(project, 'audit-milestone', { script: wired() });
+  project.write(`${PHASE}/VERIFICATION.md`, 'Status: gaps_found');
+  const { questions } = await runWorkflow(project, 'complete-milestone', { answers: ['complete'] });
+  expect([questions[0].parts[0].title, project.git('tag')]).toEqual(['It has no current audit.', 'v0.2']);
+  expect(project.git('ls-files')).not.toContain('PLAN');
+});
+
+test('a completion that is cut off among the moves is finished by the next run', async () => {
+  const project = finished();
+  const host = { buffers: { isUnsaved: (path) => path.endsWith('mock.png') } };
+  expect((await runWorkflow(project, 'complete-milestone', { answers: ['complete'], host })).outcome).toBe('waiting');
+  expect([project.has(PHASE), project.has(CART)]).toEqual([false, true]);
+  await runWorkflow(project, 'add-note', { args: { text: 'Back again' } });
+  expect([project.has(CART), project.status(), project.git('describe', 'HEAD^')]).toEqual([false, '', 'v1.0']);
+  expect((await status(project)).phases.map(({ shelved }) => shelved)).toEqual([true, true]);
+});
+
 test('a tick is no evidence: without a review the code is read', async () => {
   const project = finished({ [`${PHASE}/VERIFICATION.md`]: '' });
   const { requests, message } = await runWorkflow(project, 'audit-milestone', { script: wired() });

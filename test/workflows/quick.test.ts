@@ -117,6 +117,7 @@ test('discuss, research, full and an own branch', async () => {
 test.each([
   [['Page footer'], true],
   [['Page footer colours'], false],
+  [['Remove page footer'], false],
   [['Page footer', 'Footer of the page'], false],
 ])('of the todos %j it closes one: %s', async (titles, closes) => {
   const todos = titles.map((title, index) => [

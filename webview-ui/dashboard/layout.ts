@@ -1,6 +1,6 @@
 import { Graph, layout } from '@dagrejs/dagre';
 
-export const NODE = { width: 216, height: 52 };
+export const NODE = { width: 172, height: 66 };
 
 interface Point {
   x: number;
@@ -19,7 +19,7 @@ export interface Layout {
 export function laidOut(nodes: readonly { id: string; after: string[] }[]): Layout {
   const after = new Map(nodes.map((node) => [node.id, node.after]));
   const graph = new Graph()
-    .setGraph({ nodesep: 16, ranksep: 26, marginx: 4, marginy: 4 })
+    .setGraph({ nodesep: 14, edgesep: 8, ranksep: 24, marginx: 4, marginy: 4 })
     .setDefaultEdgeLabel(() => ({}));
   for (const { id } of nodes) graph.setNode(id, { ...NODE });
   for (const node of nodes) {

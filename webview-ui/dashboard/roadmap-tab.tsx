@@ -25,7 +25,7 @@ export function RoadmapTab({
   return (
     <>
       <p class="toolbar">
-        <label>
+        <label hidden={phases.length === unfinished.length}>
           <input type="checkbox" checked={showsAll} onChange={() => setWantsAll(!showsAll)} /> Show finished phases (
           {phases.length - unfinished.length})
         </label>

@@ -170,6 +170,8 @@ class MessagesConversation implements Conversation {
 export function explain({ client, keyAdvice }: Connection, error: unknown, model: string): RunError {
   const cause = causeOf(error);
   const status = error instanceof APIError ? error.status : undefined;
+  if (status === 403 && /access to (?:the |this )?model|not authorized to perform.*model/i.test(cause))
+    return new ModelError('missing', `You have no access to the model "${model}" (${cause}). Choose another model.`);
   if (status === 401 || status === 403)
     return new RunError('no-key', `The API refused the key (${cause}). ${keyAdvice}`);
   if (!status && /credentials/i.test(cause))

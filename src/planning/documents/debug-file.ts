@@ -2,7 +2,16 @@
 import { frontmatterValue } from '../text/frontmatter-block';
 import { keywordsOf } from '../text/keywords';
 import { outline } from '../text/markdown';
-import { applyEdits, normalizeLineEnds, replace, type Span, withLine, withLineEndsOf } from '../text/spans';
+import {
+  applyEdits,
+  insert,
+  matchesIn,
+  normalizeLineEnds,
+  replace,
+  type Span,
+  withLine,
+  withLineEndsOf,
+} from '../text/spans';
 
 export type DebugSection =
   'Current Focus' | 'Symptoms' | 'Eliminated' | 'Evidence' | 'Reasoning Checkpoint' | 'Resolution';
@@ -27,24 +36,23 @@ export function sectionText(text: string, title: DebugSection): string {
     : '';
 }
 
+/** Each `key: value` of the section, with its further lines. */
+function entriesOf(text: string, title: DebugSection): (Span & { key: string; value: string })[] {
+  const span = spanOf(text, title);
+  const starts = span ? matchesIn({ ...span, text: text.slice(span.start, span.end) }, /^(?:- )?[a-z_]+:/gm) : [];
+  return starts.map((lead, index) => {
+    const rest = text.slice(lead.end, starts[index + 1]?.start ?? span?.end).trimEnd();
+    // Other tools write YAML's block scalars.
+    const value = normalizeLineEnds(rest)
+      .replace(/^ [|>][+-]?\n/, '')
+      .replace(/\n {2}(?:> ?)?/g, '\n')
+      .trim();
+    return { key: lead.text.replace(/^- |:$/g, ''), value, start: lead.start, end: lead.end + rest.length };
+  });
+}
+
 export function sectionFields(text: string, title: DebugSection): Fields {
-  const entries = sectionText(text, title).split(/\n(?=(?:- )?[a-z_]+:)/);
-  return Object.fromEntries(
-    entries.flatMap((entry) => {
-      const [lead, key] = /^(?:- )?([a-z_]+): ?/.exec(entry) ?? [];
-      return lead && key
-        ? [
-            [
-              key,
-              entry
-                .slice(lead.length)
-                .replace(/\n {2}> ?/g, '\n')
-                .trim(),
-            ],
-          ]
-        : [];
-    }),
-  );
+  return Object.fromEntries(entriesOf(text, title).map(({ key, value }) => [key, value]));
 }
 
 /** A value's further lines are quoted, so that none of them can be a key, a heading or a fence. */
@@ -56,11 +64,23 @@ export function fieldLines(fields: Fields): string {
     .join('\n');
 }
 
-export function withSection(text: string, title: DebugSection, fields: Fields): string {
-  const span = spanOf(text, title);
-  const lines = fieldLines(fields);
-  const body = lines && `\n\n${lines}`;
-  return span ? applyEdits(text, [replace(span, withLineEndsOf(text, body))]) : withLine(text, `\n## ${title}${body}`);
+/** Sets these fields, and removes those that are undefined. The section's other lines stay as they are. */
+export function withFields(text: string, title: DebugSection, fields: Fields): string {
+  const start = spanOf(text, title) ? text : withLine(text, `\n## ${title}`);
+  return Object.entries(fields).reduce((rest, [key, value]) => {
+    const line = withLineEndsOf(rest, fieldLines({ [key]: value }));
+    const entries = entriesOf(rest, title);
+    const old = entries.findLast((entry) => entry.key === key);
+    if (old)
+      return applyEdits(rest, [
+        line ? replace(old, line) : replace({ start: rest.slice(0, old.start).trimEnd().length, end: old.end }, ''),
+      ]);
+    return line
+      ? applyEdits(rest, [
+          insert(spanOf(rest, title)?.end ?? 0, withLineEndsOf(rest, entries.length > 0 ? '\n' : '\n\n') + line),
+        ])
+      : rest;
+  }, start);
 }
 
 export function withEntry(text: string, title: 'Eliminated' | 'Evidence', fields: Fields): string {

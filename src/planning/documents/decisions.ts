@@ -101,7 +101,11 @@ function continues(block: Block, last: Decision, underOwnHeading: boolean): bool
 export type PlacedDecision = Decision & { path: string };
 
 /** The project's decisions, then the phase's. */
-export function decisionsFor({ documents }: Project, phase: Phase, kind: Kind): PlacedDecision[] {
+export function decisionsFor(
+  { documents }: Project,
+  phase: Pick<Phase, 'scope' | 'contextPath'>,
+  kind: Kind,
+): PlacedDecision[] {
   return [phase.scope.contextPath, phase.contextPath].flatMap((path) =>
     path ? documents.parse(parseDecisions, path)[kind].map((decision) => ({ ...decision, path })) : [],
   );

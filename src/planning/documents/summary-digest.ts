@@ -14,7 +14,11 @@ const PARTS = [
 /** What a later task needs to know of a finished plan, in a few lines. */
 export function summaryDigest(text: string): string {
   const fields = parseFrontmatter(text)?.fields;
-  const lead = outline(text.slice(0, 20_000)).find((block) => block.kind === 'text' || block.kind === 'item');
+  const prose = outline(text.slice(0, 20_000)).filter((block) => block.kind === 'text' || block.kind === 'item');
+  // Some open with a date or a status.
+  const lead = /^\W*(?:status|duration|completed?|date|phase|plan)\W*(?::|-|$)/i.test(prose[0]?.text ?? '')
+    ? (prose.find((block) => block.text.length > 50) ?? prose[0])
+    : prose[0];
   const lines = PARTS.flatMap(([label, key]) => {
     const items = itemsOf(fieldOf(fields, key)?.value).map((item) => item.text);
     return items.length > 0 ? [`${label}: ${oneLine(items.join('; '), 700)}`] : [];

@@ -5,6 +5,7 @@ import { outline } from '../text/markdown';
 import { applyEdits, contains, replace, type TextEdit, withLine } from '../text/spans';
 import { oneLine } from '../text/words';
 import { addPhaseEdits, type NewPhase, phaseItem, phaseSection, removePhaseEdits } from './phase-edits';
+import { roadmapEdits } from './roadmap-edits';
 
 /** The milestone's phases shrink to a ticked list. Their rows stay in the table, and their details in the archive. */
 export function withMilestoneShipped(text: string, { version, title, phases }: OpenMilestone, date: string): string {
@@ -22,10 +23,16 @@ export function withMilestoneShipped(text: string, { version, title, phases }: O
       block.kind === 'item' && block.box ? [{ start: block.box.offset, end: block.box.offset + 1, text: 'x' }] : [];
     return [replace(block, label), ...box];
   });
+  const rows = phases.flatMap((phase) => {
+    const row = phase.plans.length > 0 ? phase.entry?.row?.line : undefined;
+    const isInRow = ({ start }: TextEdit): boolean =>
+      row !== undefined && contains(row, start) && !removals.some((span) => contains(span, start));
+    return roadmapEdits(phase, new Date(date)).filter(isInRow);
+  });
   const list = phases.map(({ number, name }) => `- [x] Phase ${unpadded(number)}: ${oneLine(name)}`).join('\n');
   const summary = `<summary>✅ ${oneLine(title).replace(/[<>]/g, '')} — SHIPPED ${date}</summary>`;
   return withLine(
-    applyEdits(text, [...merged(removals), ...labels]),
+    applyEdits(text, [...merged(removals), ...labels, ...rows]),
     `\n<details>\n${summary}\n\n${list}\n\n</details>`,
   );
 }

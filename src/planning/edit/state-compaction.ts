@@ -4,7 +4,7 @@ import { normalizeLineEnds, type Span, splitLines } from '../text/spans';
 export const STATE_LINE_LIMIT = 150;
 const TARGET_LINES = 130;
 const ENTRIES_KEPT = 5;
-const STAYS = /current position|blocker|concern|continuity|pending|next|reference/i;
+const STAYS = /current position|blocker|concern|continuity|pending|deferred|open|next|reference/i;
 
 export interface Movable extends Span {
   heading: string;
@@ -27,31 +27,38 @@ export function olderEntries(text: string): Movable[] {
 }
 
 function movableLists(text: string): Movable[] {
-  const lists: { heading: string; header?: Block; entries: Block[] }[] = [];
+  const lists: { heading: string; header?: Block; entries: Block[]; end: number }[] = [];
   let heading = '';
   let open: (typeof lists)[number] | undefined;
   for (const block of outline(text)) {
     const isEntry = block.kind === 'row' ? !block.header : block.kind === 'item' && block.indent === 0;
     if (block.kind === 'heading') heading = block.text;
-    if (block.start > block.line.start && /^\s/.test(text.charAt(block.line.start)) && !isEntry) continue;
+    if (block.start > block.line.start && /^\s/.test(text.charAt(block.line.start)) && !isEntry) {
+      if (open) open.end = block.line.end;
+      continue;
+    }
     if (!isEntry || (open?.entries[0] && open.entries[0].kind !== block.kind)) open = undefined;
     if (!open && (isEntry || block.kind === 'row')) {
-      open = { heading, header: isEntry ? undefined : block, entries: [] };
+      open = { heading, header: isEntry ? undefined : block, entries: [], end: 0 };
       lists.push(open);
     }
-    if (isEntry) open?.entries.push(block);
+    if (!isEntry || !open) continue;
+    open.entries.push(block);
+    open.end = block.line.end;
   }
-  return lists.flatMap(({ heading: title, header, entries }): Movable[] => {
-    const [first, firstKept] = [entries[0], entries.at(-ENTRIES_KEPT)];
-    if (!first || !firstKept || first === firstKept || STAYS.test(title)) return [];
-    const span = { start: first.line.start, end: firstKept.line.start };
+  return lists.flatMap(({ heading: title, header, entries, end }): Movable[] => {
+    const [first, last] = [entries[0], entries.at(-1)];
+    if (!first || !last || entries.length <= ENTRIES_KEPT || STAYS.test(title)) return [];
+    const [firstDate = '', lastDate = ''] = [first, last].map((entry) => /\d{4}-\d\d-\d\d/.exec(entry.text)?.[0]);
+    const lineEnd = /^\r?\n?/.exec(text.slice(end, end + 2))?.[0].length ?? 0;
+    const span =
+      lastDate && firstDate > lastDate
+        ? { start: entries[ENTRIES_KEPT]?.line.start ?? 0, end: end + lineEnd }
+        : { start: first.line.start, end: entries.at(-ENTRIES_KEPT)?.line.start ?? 0 };
+    const moved =
+      text.slice(header?.line.start ?? first.line.start, first.line.start) + text.slice(span.start, span.end);
     return [
-      {
-        ...span,
-        heading: title,
-        entries: entries.length - ENTRIES_KEPT,
-        text: normalizeLineEnds(text.slice(header?.line.start ?? span.start, span.end)).trimEnd(),
-      },
+      { ...span, heading: title, entries: entries.length - ENTRIES_KEPT, text: normalizeLineEnds(moved).trimEnd() },
     ];
   });
 }

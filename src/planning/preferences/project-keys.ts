@@ -24,11 +24,7 @@ export const PROJECT_KEYS: [paths: string[], type: z.ZodMiniType, about: string]
     '`false` builds one plan at a time, as `"parallelization": false` does.',
   ],
   [['parallelization.max_concurrent_agents'], count, '3 by default, and 8 at most.'],
-  [
-    ['depth'],
-    text,
-    '`quick` offers no research for a phase. `comprehensive` does it unasked where plans need no approval.',
-  ],
+  [['depth'], text, '`quick` offers no research for a phase. `comprehensive` does it unasked.'],
   [['features.research_phase', 'workflow.research'], flag, 'Research is offered before planning.'],
   [
     ['features.plan_checking', 'workflow.plan_check'],

@@ -1,5 +1,7 @@
 // The milestone under way, and where this project keeps those that have shipped.
+
 import { versionIn } from '../documents/milestones';
+import { parseState } from '../documents/state';
 import { sortedBy } from '../names';
 import { findEntry } from '../source';
 import { isShelved } from './next-action';
@@ -17,17 +19,20 @@ export function milestonesFile(scope: Scope): string {
   return findEntry(scope.dir, scope.entries, 'MILESTONES.md') ?? `${scope.dir}/MILESTONES.md`;
 }
 
-export function milestonesDir(scope: Scope): string {
+function milestonesDir(scope: Scope): string {
   return findEntry(scope.dir, scope.entries, 'milestones') ?? `${scope.dir}/milestones`;
 }
 
+function archivedVersions({ documents }: Project, scope: Scope): string[] {
+  return documents.source
+    .list(milestonesDir(scope))
+    .flatMap(({ name }) => (/audit/i.test(name) ? [] : (versionIn(name)?.toLowerCase() ?? [])));
+}
+
 /** Oldest first. */
-export function shippedVersions({ documents }: Project, scope: Scope): string[] {
-  const names = [
-    ...scope.roadmap.milestones.filter(({ shipped }) => shipped).map(({ id }) => id),
-    ...documents.source.list(milestonesDir(scope)).flatMap(({ name }) => (/audit/i.test(name) ? [] : name)),
-  ];
-  return sortedBy([...new Set(names.flatMap((name) => versionIn(name)?.toLowerCase() ?? []))], (version) => version);
+export function shippedVersions(project: Project, scope: Scope): string[] {
+  const inRoadmap = scope.roadmap.milestones.flatMap(({ id, shipped }) => (shipped && versionIn(id)) || []);
+  return sortedBy([...new Set([...inRoadmap, ...archivedVersions(project, scope)])], (version) => version);
 }
 
 export function nextVersion(project: Project, scope: Scope): string {
@@ -35,14 +40,27 @@ export function nextVersion(project: Project, scope: Scope): string {
   return major === undefined ? 'v1.0' : `v${major}.${minor + 1}`;
 }
 
-/** The open phases, up to the first of a later milestone. A roadmap that names none is one milestone. */
+/** The milestone that STATE.md names, or else the first that is open. A roadmap that names none is one milestone. */
 export function openMilestone(project: Project, scope: Scope): OpenMilestone | undefined {
   const open = scope.phases.filter((phase) => isLive(phase) && !isShelved(phase));
   if (open.length === 0) return undefined;
-  const named = open.find((phase) => phase.milestone && !phase.milestone.shipped)?.milestone;
-  const later = open.findIndex(({ milestone }) => milestone && !milestone.shipped && milestone !== named);
-  const phases = open.filter(({ milestone }, index) => later < 0 || index < later || milestone === named);
-  const version = versionIn(named?.id ?? '') ?? nextVersion(project, scope);
+  const stated = versionIn(
+    project.documents.parse(parseState, scope.statePath).fields.get('milestone')?.text ?? '',
+  )?.toLowerCase();
+  const unshipped = open.flatMap(({ milestone }) => (milestone && !milestone.shipped ? milestone : []));
+  const named = unshipped.find(({ id }) => id === stated) ?? unshipped[0];
+  // A phase under no milestone belongs to the one that it follows.
+  let reached = named === undefined;
+  const phases = open.filter(({ milestone }) => {
+    if (milestone && !milestone.shipped) reached = milestone === named;
+    return reached;
+  });
+  const isFree =
+    stated &&
+    !named &&
+    !archivedVersions(project, scope).includes(stated) &&
+    !scope.phases.some((phase) => isShelved(phase) && phase.milestone?.id === stated);
+  const version = versionIn(named?.id ?? '') ?? (isFree ? stated : nextVersion(project, scope));
   const title = named?.title.includes(version) ? named.title : `${version} ${named?.title ?? project.name}`;
   return { scope, version, title, phases, auditPath: `${scope.dir}/${version}-MILESTONE-AUDIT.md` };
 }

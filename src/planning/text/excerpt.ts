@@ -3,6 +3,7 @@ import { keywordsOf } from './keywords';
 import { normalizeLineEnds } from './spans';
 
 const BACKGROUND = /^(<background source="[^\n]*">\n)([\s\S]*?)(\n<\/background>)$/gm;
+const FOR_WHAT_FOLLOWS = /^#+ (?:known (?:stubs|issues)|next phase|blockers|constraints)/i;
 const GAP = '[…]';
 // Even a brief that is over its budget keeps the start of each piece.
 const LEAST_SHARE = 400;
@@ -51,9 +52,8 @@ export function excerpt(text: string, limit: number, topic: string): string {
         0,
       ) / Math.sqrt(set.size + 1),
   );
-  const order = [...sections.keys()].sort(
-    (a, b) => Number(b === 0) - Number(a === 0) || (scores[b] ?? 0) - (scores[a] ?? 0),
-  );
+  const isLead = (index: number): number => (index === 0 ? 2 : Number(FOR_WHAT_FOLLOWS.test(sections[index] ?? '')));
+  const order = [...sections.keys()].sort((a, b) => isLead(b) - isLead(a) || (scores[b] ?? 0) - (scores[a] ?? 0));
   const kept = new Set<number>();
   let room = limit - GAP.length - 1;
   for (const index of order) {

@@ -3,13 +3,14 @@ import system from '../../../prompts/test-writing.md';
 import { defineTool } from '../../agent/tool';
 import type { Repository } from '../../git/repository';
 import type { RunEnd } from '../../host/events';
-import { isRunError, RunError } from '../../host/run-error';
+import { messageOf, RunError, troubleOf } from '../../host/run-error';
 import { planMustHaves, readPlan } from '../../planning/plan/plan';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { dirOf, documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
 import type { Phase, Project } from '../../planning/project/project';
 import { fieldOf, itemsOf, parseFrontmatter, withFrontmatter } from '../../planning/text/frontmatter';
+import { outline } from '../../planning/text/markdown';
 import { fenced, paragraphs, section } from '../../planning/text/template';
 import { bullets, clip, oneLine } from '../../planning/text/words';
 import { decisionSections, repositoryRules } from '../briefing';
@@ -61,14 +62,11 @@ export async function addTests(run: Run, args: WorkflowArgs): Promise<RunEnd> {
       for (const test of tests)
         results.push(await writeTest(run, repository, phase, test, paragraphs(background, conventions)));
     } finally {
-      const all = tests.map(
-        ({ path }, index): TestResult =>
-          results[index] ?? { path, result: 'blocked', reason: 'The run ended before this file was finished.' },
-      );
       const saving = { subject: `docs(${fileNumberOf(phase)}): report the tests`, scope: phase.scope.config };
-      await PlanningWriter.save(run.forRecord(), saving, (writer) =>
-        writer.apply(new Map([[documentPathFor(phase, 'TESTS'), reportText(phase, all)]])),
-      );
+      const path = documentPathFor(phase, 'TESTS');
+      const text = reportText(phase, results, run.project().documents.text(path));
+      if (results.length > 0)
+        await PlanningWriter.save(run.forRecord(), saving, (writer) => writer.apply(new Map([[path, text]])));
     }
     const { passed, failed, blocked } = tally(results);
     const open = results.filter(({ result }) => result !== 'passed');
@@ -154,8 +152,8 @@ async function writeTest(
             commit,
           };
   } catch (error) {
-    if (!isRunError(error) || error.kind !== 'failed') throw error;
-    outcome = { path, result: 'blocked', reason: 'No working test was written.', output: error.message };
+    if (!job.isOutOfAttempts && troubleOf(error) !== 'stuck') throw error;
+    outcome = { path, result: 'blocked', reason: 'No working test was written.', output: messageOf(error) };
   }
   run.mark(path, ({ passed: 'done', failed: 'failed', blocked: 'unverified' } as const)[outcome.result]);
   return outcome;
@@ -166,7 +164,14 @@ function tally(results: readonly TestResult[]): Record<TestResult['result'], num
   return { passed: of('passed'), failed: of('failed'), blocked: of('blocked') };
 }
 
-function reportText(phase: Phase, results: readonly TestResult[]): string {
+/** The counts are this run's. Entries for other files stay, as a bug that they report may still be there. */
+function reportText(phase: Phase, results: readonly TestResult[], earlier: string): string {
+  const headings = outline(earlier).filter((block) => block.kind === 'heading' && block.level === 2);
+  const kept = headings.flatMap(({ text, line }, index) =>
+    results.some(({ path }) => text.startsWith(`${path}: `))
+      ? []
+      : earlier.slice(line.start, headings[index + 1]?.line.start).trim(),
+  );
   const entries = results.map(({ path, result, reason, output, commit }) =>
     section(
       `${path}: ${result}`,
@@ -179,6 +184,6 @@ function reportText(phase: Phase, results: readonly TestResult[]): string {
   );
   return withFrontmatter(
     tally(results),
-    `\n${paragraphs(`# Tests of phase ${phase.number}: ${phase.name}`, ...entries)}\n`,
+    `\n${paragraphs(`# Tests of phase ${phase.number}: ${phase.name}`, ...entries, ...kept)}\n`,
   );
 }

@@ -34,7 +34,7 @@ export async function estimate(run: Run, items: readonly WorkItem[]): Promise<st
         supervisor.ledger.filter((line) => line.class === taskClass.tier),
         (line) => `${line.run} ${line.task}`,
       ).values(),
-    ];
+    ].filter((lines) => lines.some(({ outcome }) => outcome === 'passed'));
     const { id } = (await Route.find(supervisor, 'executor', { class: taskClass, failedBefore: false })).info;
     const { input, output, cacheRead, cacheWrite } =
       past.length >= ENOUGH_TASKS ? totalOf('', past.flat()) : ASSUMED[taskClass.tier];

@@ -1,13 +1,17 @@
 // For a model that lives in another agent: it makes the edits, and Towpath still runs the checks and commits.
+
 import { posix } from 'node:path';
 import type { RunEnd } from '../../host/events';
 import { RunError } from '../../host/run-error';
 import { coversPath } from '../../planning/plan/plan';
 import { PLANNING_DIR } from '../../planning/source';
 import { fitted } from '../../planning/text/excerpt';
+import { paragraphs } from '../../planning/text/template';
 import { listed } from '../../planning/text/words';
 import { switchToWorkBranch } from '../branches/work-branch';
 import type { WorkflowArgs } from '../catalog';
+import { modified } from '../jobs/hooks';
+import { standingText } from '../jobs/preparation';
 import type { Run } from '../run';
 import { selectPlan } from '../select';
 import { assertBuildable } from './build';
@@ -17,6 +21,7 @@ import { recordPlan, settingOf } from './plan-record';
 import type { TaskJob } from './task-job';
 
 const MAX_BRIEF = 60_000;
+const HOW_TO_SUBMIT = 'To submit, call commit_task. It runs only the checks that are listed here, and takes no others.';
 
 class Reached extends Error {
   constructor(readonly job: TaskJob) {
@@ -65,9 +70,11 @@ export async function startTask(run: Run, args: WorkflowArgs): Promise<RunEnd> {
   const { repository, journal, key, item, label, brief } = job.assignment;
   const uncommitted = [...(await repository.uncommitted()).keys()];
   journal.update(({ started }) => {
-    started[key] ??= uncommitted;
+    started[key] = uncommitted;
   });
-  const text = run.secrets.redact(fitted(brief([]), MAX_BRIEF));
+  const text = run.secrets.redact(
+    fitted(paragraphs(standingText(run).text, modified(run, 'task', brief([])), HOW_TO_SUBMIT), MAX_BRIEF),
+  );
   return { outcome: 'done', message: `${label} is next.`, report: { text, json: { task: item.number, brief: text } } };
 }
 
@@ -83,7 +90,9 @@ export async function commitTask(run: Run, { plan, task, text = '', files = '' }
     return (async () => {
       const { own, left } = await tasksFiles(job, more);
       const done = await job.handIn(text, own);
-      const rest = left.length > 0 ? ` Not named, and so left uncommitted: ${listed(left, 20)}.` : '';
+      let rest = left.length > 0 ? ` Not named, and so left uncommitted: ${listed(left, 20)}.` : '';
+      if (run.host.settings.hooks.after?.some(({ jobs }) => jobs.includes('task')))
+        rest += " The project's after hooks were not run, as they need Towpath's own model.";
       result = `Task ${task} is ${done.outcome}${done.commit ? `, and committed as ${done.commit.slice(0, 7)}` : ''}.${rest}`;
       return done;
     })();

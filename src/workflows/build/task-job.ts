@@ -36,6 +36,14 @@ export class TaskJob {
     this.proposals = new Proposals(run, assignment.step);
   }
 
+  get isOutOfAttempts(): boolean {
+    return this.attempts >= MAX_ATTEMPTS;
+  }
+
+  changedFiles(): string[] {
+    return [...this.tracker.changes.keys()];
+  }
+
   async build(): Promise<FinishedTask> {
     const { run, repository, step, brief, system = taskPrompt, tools = [] } = this.assignment;
     await repository.assertCanCommit();
@@ -47,6 +55,7 @@ export class TaskJob {
       id,
       class: classOf(item),
       failedBefore: (journal.read().failures[this.failureKey] ?? 0) >= MAX_ATTEMPTS,
+      changedFiles: () => this.changedFiles(),
       onModel: (name) => {
         this.model = name;
       },
@@ -58,10 +67,11 @@ export class TaskJob {
         {
           kind: 'task',
           system,
-          brief: brief([...this.tracker.changes.keys()]),
+          brief: brief(this.changedFiles()),
           tools: [...run.readingTools(), ...writingTools(run.root, workbench), ...tools],
           result: submission,
-          review: (result) => this.review(result),
+          review: (result, caveats = []) =>
+            this.review({ ...result, deviations: [...(result.deviations ?? []), ...caveats] }),
           maxSubmissions: 2 * MAX_ATTEMPTS + MAX_QUESTIONS,
           // The model gets one try at its own mistake; the last attempt is a stronger model's.
           wantsStrongerModel: () => this.attempts === MAX_ATTEMPTS - 1,
@@ -69,7 +79,7 @@ export class TaskJob {
         facts,
       );
     } catch (error) {
-      const paths = [...this.tracker.changes.keys()];
+      const paths = this.changedFiles();
       if (paths.length === 0 || !isRunError(error)) throw error;
       run.show(step, { type: 'changes', paths });
       throw new RunError(
@@ -212,7 +222,7 @@ export class TaskJob {
 
   private leaveUncommitted(result: Submission, checks: CheckResult[]): undefined {
     const { run, step } = this.assignment;
-    const paths = [...this.tracker.changes.keys()];
+    const paths = this.changedFiles();
     if (paths.length > 0) run.show(step, { type: 'changes', paths });
     this.finished = this.recordOf(result, checks, paths, []);
   }

@@ -40,6 +40,18 @@ export async function listTodos(run: Run): Promise<RunEnd> {
   return { outcome: 'done', message, report: { text, json: { todos: open } } };
 }
 
+/** A clear match: the request has every word of one todo's title and of no other's, and is not about much else. */
+export function matchingTodo(items: readonly SideItem[], request: string): SideItem | undefined {
+  const wordsOf = (text: string): string[] =>
+    (text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).filter((word) => !/^(?:an?|the|of|to|in|on|for)$/.test(word));
+  const asked = new Set(wordsOf(request));
+  const [todo, rival] = items.filter(({ open, title }) => {
+    const words = wordsOf(title);
+    return open && words.length > 1 && words.every((word) => asked.has(word)) && words.length >= 0.6 * asked.size;
+  });
+  return rival ? undefined : todo;
+}
+
 export async function closeTodo(writer: PlanningWriter, project: Project, { path }: SideItem): Promise<void> {
   const closed = closedTodoPath(project, scopeHolding(project, path), path);
   await writer.move(path, closed);

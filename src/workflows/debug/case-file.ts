@@ -1,26 +1,46 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import type { Repository } from '../../git/repository';
 import { DiskSource } from '../../host/disk-source';
 import { changeText } from '../../host/files';
+import { StoredJson } from '../../host/stored-json';
 import {
   type DebugSection,
   type Fields,
   sectionFields,
   withEntry,
-  withSection,
+  withFields,
 } from '../../planning/documents/debug-file';
 import { withField } from '../../planning/edit/field-edits';
+import { fingerprintOf } from '../../planning/project/fingerprints';
 import { baseName } from '../../planning/source';
 import { frontmatterValue } from '../../planning/text/frontmatter-block';
 import { planningFile } from '../planning-writer';
 import type { Run } from '../run';
 
+const written = z.object({ version: z.literal(1), fingerprint: z.string() });
+
 export type DebugStatus = 'investigating' | 'diagnosed' | 'fixing' | 'awaiting_human_verify' | 'resolved';
 
 /** The investigation's only memory. Symptoms have no setter, and evidence can only be added to. */
 export class CaseFile {
+  private readonly lastWrite: StoredJson<z.infer<typeof written>>;
+
   constructor(
     private readonly run: Run,
+    private readonly repository: Repository,
     readonly path: string,
-  ) {}
+  ) {
+    this.lastWrite = new StoredJson(join(repository.ownDir, 'debug.json'), written, { version: 1, fingerprint: '' });
+  }
+
+  /** Whether it holds nothing uncommitted but what Towpath wrote, in a run that died too. */
+  async isOurs(): Promise<boolean> {
+    return (
+      this.lastWrite.read().fingerprint === fingerprintOf(this.text) ||
+      !(await this.repository.uncommitted([this.path])).has(this.path)
+    );
+  }
 
   get slug(): string {
     return baseName(this.path).slice(0, -3);
@@ -43,16 +63,14 @@ export class CaseFile {
   }
 
   set(key: 'status', value: DebugStatus): Promise<void>;
-  set(key: 'mode', value: 'test-first'): Promise<void>;
+  set(key: 'mode', value: string): Promise<void>;
   set(key: string, value: string): Promise<void> {
     return this.change((text) => withField(text, key, value));
   }
 
   /** A field that is left out keeps its value; one that is undefined goes. */
   update(section: 'Current Focus' | 'Reasoning Checkpoint' | 'Resolution', fields: Fields): Promise<void> {
-    return this.change((text) =>
-      withSection(text, section, { ...sectionFields(text, section), ...this.redacted(fields) }),
-    );
+    return this.change((text) => withFields(text, section, this.redacted(fields)));
   }
 
   append(section: 'Eliminated' | 'Evidence', fields: Fields): Promise<void> {
@@ -80,8 +98,10 @@ export class CaseFile {
   }
 
   private async change(edit: (text: string) => string): Promise<void> {
+    const wasOurs = await this.isOurs();
     changeText(await planningFile(this.run, this.path), (text = '') =>
       withField(edit(text), 'updated', new Date().toISOString()),
     );
+    if (wasOurs) this.lastWrite.write({ version: 1, fingerprint: fingerprintOf(this.text) });
   }
 }

@@ -1,6 +1,6 @@
 import type { Repository } from '../../git/repository';
 import { RunError } from '../../host/run-error';
-import { sectionText, triggerOf } from '../../planning/documents/debug-file';
+import { type Fields, sectionText, triggerOf } from '../../planning/documents/debug-file';
 import { scopeHolding } from '../../planning/project/lookup';
 import { activeScope } from '../../planning/project/next-action';
 import type { Project } from '../../planning/project/project';
@@ -8,7 +8,7 @@ import { freePath, sideDir } from '../../planning/project/side-names';
 import { debugFiles } from '../../planning/project/side-work';
 import { dirName } from '../../planning/source';
 import { withLine } from '../../planning/text/spans';
-import { bullets, oneLine, slugOf, today } from '../../planning/text/words';
+import { bullets, listed, oneLine, slugOf, today } from '../../planning/text/words';
 import { selectItem } from '../capture/items';
 import type { WorkflowArgs } from '../catalog';
 import { PlanningWriter } from '../planning-writer';
@@ -30,10 +30,10 @@ export async function debug(run: Run, args: WorkflowArgs): Promise<string> {
   const {
     path,
     text,
-    mode = args.diagnose ? 'diagnose' : args.testFirst ? 'test-first' : 'fix',
+    mode = args.diagnose ? 'diagnose' : args.testFirst ? 'test-first' : undefined,
   } = await chooseCase(run, project, args);
-  const file = new CaseFile(run, path);
-  const isOurs = !(await repository.uncommitted([path])).has(path);
+  const file = new CaseFile(run, repository, path);
+  const uncommitted = await repository.uncommitted();
   if (text) await file.create(text);
   run.setTitle(`Debug: ${oneLine(triggerOf(file.text), 80) || file.slug}`);
   const save = (subject: string, write: (writer: PlanningWriter) => Promise<void>): Promise<void> =>
@@ -41,19 +41,27 @@ export async function debug(run: Run, args: WorkflowArgs): Promise<string> {
       run.forRecord(),
       { subject: `docs(debug): ${subject}`, scope: scopeHolding(project, path).config },
       async (writer) => {
-        if (isOurs) writer.adopt(path);
+        if (await file.isOurs()) writer.adopt(path);
         await write(writer);
       },
     );
   let resolved = false;
   try {
-    if (mode === 'test-first') await file.set('mode', mode);
-    resolved = await pursue(run, repository, file, mode === 'diagnose');
+    // Asking for an investigation whose diagnosis has been given is asking for its fix.
+    if (mode) await file.set('mode', mode);
+    else if (file.field('mode') === 'diagnose' && file.field('status') === 'diagnosed') await file.set('mode', 'fix');
+    resolved = await pursue(run, repository, file, file.field('mode') === 'diagnose');
   } finally {
     if (!resolved) await save(`record ${file.slug} (${file.field('status')})`, async () => {});
   }
-  if (!resolved)
-    return `The cause: ${file.read('Resolution').root_cause}\n\nNothing was changed. Debug ${file.slug} again to have it fixed.`;
+  if (!resolved) {
+    const left = [...(await repository.uncommitted()).keys()].filter(
+      (other) => other !== path && !uncommitted.has(other),
+    );
+    const note = left.length > 0 ? ` These files have appeared meanwhile: ${listed(left)}.` : '';
+    return `The cause: ${file.read('Resolution').root_cause}\n\nNo fix was made.${note} Debug ${file.slug} again to have it fixed.`;
+  }
+  const { rejected_fixes } = file.read('Resolution');
   await file.set('status', 'resolved');
   const archived = freePath(run.project(), `${dirName(path)}/resolved/${file.slug}`);
   const entry = knowledgeEntry(file);
@@ -61,7 +69,7 @@ export async function debug(run: Run, args: WorkflowArgs): Promise<string> {
     await writer.move(path, archived);
     await writer.edit(knowledgeBaseOf(file), (old) => withLine(old || '# Debug knowledge base\n', entry));
   });
-  return `Resolved. The investigation is in ${archived}.`;
+  return `Resolved. The investigation is in ${archived}.${rejected_fixes ? ` These fixes did not help, and are still committed: ${rejected_fixes}.` : ''}`;
 }
 
 /** An open investigation to go on with, or the text of a new one. */
@@ -108,13 +116,18 @@ async function pursue(run: Run, repository: Repository, file: CaseFile, diagnose
     }
     const problem = await askForVerdict(run, file);
     if (problem === undefined) return true;
-    const { root_cause, rejected_fixes = '0' } = file.read('Resolution');
+    const { root_cause, rejected_fixes, commit = 'no commit', files_changed, fix: change } = file.read('Resolution');
     await file.append('Evidence', { checked: 'The user tried the fix', found: problem });
-    await file.eliminate(root_cause, `The fault remained after its fix: ${problem}`);
+    await file.eliminate(
+      root_cause,
+      `The fault remained after its fix${change ? ` (${oneLine(change, 600)})` : ''}: ${problem}\nThat fix (${commit}, in ${files_changed}) is still in the code. The next should undo what of it is not needed.`,
+    );
+    const cleared = (section: 'Resolution' | 'Reasoning Checkpoint'): Fields =>
+      Object.fromEntries(Object.keys(file.read(section)).map((key) => [key, undefined]));
+    await file.update('Reasoning Checkpoint', cleared('Reasoning Checkpoint'));
     await file.update('Resolution', {
-      root_cause: undefined,
-      failing_test: undefined,
-      rejected_fixes: String(Number(rejected_fixes) + 1),
+      ...cleared('Resolution'),
+      rejected_fixes: rejected_fixes ? `${rejected_fixes}, ${commit}` : commit,
     });
     await file.set('status', 'investigating');
   }

@@ -19,7 +19,7 @@ import { caseBrief } from './investigation';
 
 const TASK = 'Fix the cause that the reasoning checkpoint names, with the smallest change that removes it.';
 const TEST_FIRST =
-  'Write a test that shows the fault first, and call `show_failing_test`. Until Towpath has seen it fail, only test files can be changed. After that they cannot, and the test must pass.';
+  'Write a test that shows the fault first, and call `show_failing_test`. Until Towpath has seen it fail, only test files can be changed: those in a test folder, or named like `x.test.js` or `test_x.py`. After that they cannot, and the test must pass.';
 
 /** Makes and commits the fix. The user has yet to confirm it. */
 export async function fix(run: Run, repository: Repository, file: CaseFile, step: string): Promise<void> {
@@ -40,7 +40,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
   // Each round has eliminated the one before, so its fix is a task of its own.
   const fingerprint = fingerprintOf(hypothesis + (file.read('Resolution').rejected_fixes ?? ''));
   const key = taskKey(repository, file.path, 'fix');
-  const job = new TaskJob({
+  const job: TaskJob = new TaskJob({
     ...{ run, repository, journal, item, key, fingerprint, step },
     id: `debug#${file.slug}`,
     label: 'The fix',
@@ -55,17 +55,20 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
         section(
           'Checks',
           testFirst
-            ? 'When you submit, Towpath runs the test that it saw fail.'
+            ? paragraphs(
+                'When you submit, Towpath runs the test that it saw fail.',
+                ...[...item.verification.checks, ...projectChecks(config)].map(({ command }) => fenced(command, 'sh')),
+              )
             : checksNote(run, item, projectChecks(config)),
         ),
       ),
     ...(testFirst && {
-      tools: [failingTestTool(run, file, step)],
+      tools: testFirstTools(run, file, step, () => job.changedFiles()),
       lacks: () => (failingTest() ? undefined : TEST_FIRST),
       forbids(path) {
         if (failingTest())
           return isTestPath(path)
-            ? 'Towpath has seen the test fail, so it stays as it is. Change the source.'
+            ? 'Towpath has seen the test fail, so it stays as it is. Change the source; or, if the test is wrong, call withdraw_test.'
             : undefined;
         return isTestPath(path) ? undefined : TEST_FIRST;
       },
@@ -86,8 +89,20 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
   await file.set('status', 'awaiting_human_verify');
 }
 
-function failingTestTool(run: Run, file: CaseFile, step: string): Tool {
-  return defineTool(
+function testFirstTools(run: Run, file: CaseFile, step: string, changed: () => string[]): Tool[] {
+  const withdraw = defineTool(
+    'withdraw_test',
+    'Take back a test that is wrong. Its successor must be seen to fail too.',
+    z.object({ reason: z.string().min(1) }),
+    async ({ reason }) => {
+      const source = changed().filter((path) => !isTestPath(path));
+      if (source.length > 0) throw new Error(`Undo your changes to these first: ${source.join(', ')}.`);
+      await file.append('Evidence', { checked: 'The failing test was withdrawn', found: reason });
+      await file.update('Resolution', { failing_test: undefined });
+      return 'Withdrawn. Test files can be changed again.';
+    },
+  );
+  const show = defineTool(
     'show_failing_test',
     'Have Towpath run the new test, which must fail.',
     z.object({
@@ -96,6 +111,7 @@ function failingTestTool(run: Run, file: CaseFile, step: string): Tool {
     }),
     async ({ command, fails_with }) => {
       if (file.read('Resolution').failing_test) throw new Error('Towpath has already seen a test fail.');
+      if (!changed().some(isTestPath)) throw new Error('No test file has been written yet.');
       const [result] = await runChecks(run, step, [
         { command, expect: { exit: 'nonzero', contains: fails_with }, source: 'proposed' },
       ]);
@@ -109,4 +125,5 @@ function failingTestTool(run: Run, file: CaseFile, step: string): Tool {
       return `It fails, as it should. Now fix the source.\n${shown}`;
     },
   );
+  return [show, withdraw];
 }

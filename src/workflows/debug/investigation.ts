@@ -4,10 +4,12 @@ import { defineTool, type Tool } from '../../agent/tool';
 import { commandTool } from '../../agent/tools/writing';
 import type { Repository } from '../../git/repository';
 import { knownCases, sectionText } from '../../planning/documents/debug-file';
+import { scopeHolding } from '../../planning/project/lookup';
+import { currentPhase } from '../../planning/project/next-action';
 import { dirName } from '../../planning/source';
 import { paragraphs, section } from '../../planning/text/template';
 import { clip, oneLine } from '../../planning/text/words';
-import { repositoryRules } from '../briefing';
+import { decisionSections, repositoryRules } from '../briefing';
 import { runModelCommand, withoutEdits } from '../model-commands';
 import { projectPath } from '../plan/plan-data';
 import type { Run } from '../run';
@@ -33,8 +35,11 @@ export function hasCheckpoint(file: CaseFile): boolean {
 }
 
 export function caseBrief(run: Run, file: CaseFile): string {
+  const project = run.project();
+  const scope = scopeHolding(project, file.path);
   return paragraphs(
     repositoryRules(run.root),
+    decisionSections(project, { scope, contextPath: currentPhase(scope)?.contextPath }),
     section('The investigation', `<file path="${file.path}">\n${clip(file.text, MAX_FILE)}</file>`),
   );
 }

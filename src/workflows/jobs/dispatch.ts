@@ -19,16 +19,18 @@ export async function dispatch<T>(run: Run, step: string, given: Job<T>, task?: 
   const { supervisor } = run;
   const { profile, effort } = run.host.settings;
   const route = await Route.find(supervisor, JOB_ROLES[given.kind], task);
-  const job = await prepared(run, withHooks(run, step, given), route.info.window);
+  const job = await prepared(run, withHooks(run, step, given, task), route.info.window);
+  const taskId = task?.id ?? job.about;
   const clock = supervisor.stopwatch();
   const progress: Progress = { turns: 0, submissions: 0, actions: [] };
   let [note, fullWindows, hasEscalated, booked] = ['', 0, false, 0];
   for (let conversations = 0; conversations < MAX_CONVERSATIONS; conversations++) {
     const model = route.open();
     const book = (more: Partial<LedgerEntry>): void => {
-      const seconds = Math.round(clock() / 100) / 10 - booked;
+      // A hook's time is part of the job that it reviews.
+      const seconds = job.kind === 'hook' ? 0 : Math.round(clock() / 100) / 10 - booked;
       booked += seconds;
-      const place = { phase: run.phase, plan: task?.id.split('#')[0], task: task?.id };
+      const place = { phase: run.phase, plan: taskId?.split('#')[0], task: taskId };
       if (!model.scripted)
         supervisor.book({
           ...NOTHING_SPENT,

@@ -1,66 +1,109 @@
 import { z } from 'zod';
 import system from '../../../prompts/hook.md';
 import { type Job, MAX_SUBMISSIONS } from '../../agent/loop';
+import { literal, tryGit } from '../../git/git';
+import type { JobKind } from '../../planning/preferences/jobs';
 import type { AfterHook } from '../../planning/preferences/schema';
 import { PLANNING_DIR } from '../../planning/source';
 import { fenced, paragraphs, section } from '../../planning/text/template';
-import { slugOf } from '../../planning/text/words';
+import { bullets, clip, slugOf } from '../../planning/text/words';
 import { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
+import type { TaskFacts } from './route';
 
 const verdict = z.object({ passes: z.boolean(), report: z.string().min(1).describe('In Markdown') });
 
-/** The job as the hooks have it. An after hook sees a result before Towpath checks or commits it. */
-export function withHooks<T>(run: Run, step: string, given: Job<T>): Job<T> {
-  const { before = [], after = [] } = run.host.settings.hooks;
-  let job = given;
-  for (const hook of before) {
-    if (hook.action === 'skip' || !hook.jobs.includes(job.kind)) continue;
-    job =
-      hook.action === 'replace'
-        ? { ...job, system: hook.prompt }
-        : { ...job, brief: paragraphs(hook.prepend, job.brief, hook.append) };
-  }
-  const pending = new Map(
-    after
-      .filter(({ jobs }) => job.kind !== 'hook' && jobs.includes(job.kind))
-      .map((hook) => [hook, hook.maxCycles ?? 1]),
+const MAX_DIFF = 40_000;
+
+export function modified(run: Run, kind: JobKind, brief: string): string {
+  const hooks = run.host.settings.hooks.before ?? [];
+  return hooks.reduce(
+    (text, hook) =>
+      hook.action === 'modify' && hook.jobs.includes(kind) ? paragraphs(hook.prepend, text, hook.append) : text,
+    brief,
   );
-  if (pending.size === 0) return job;
+}
+
+/** The job as the hooks have it. An after hook sees a result before Towpath checks or commits it. */
+export function withHooks<T>(run: Run, step: string, given: Job<T>, task?: TaskFacts): Job<T> {
+  const { before = [], after = [] } = run.host.settings.hooks;
+  const { kind } = given;
+  const prompts = before.flatMap((hook) => (hook.action === 'replace' && hook.jobs.includes(kind) ? hook.prompt : []));
+  const job = { ...given, system: prompts[0] ?? given.system, brief: modified(run, kind, given.brief) };
+  const hooks = after
+    .filter(({ jobs }) => kind !== 'hook' && jobs.includes(kind))
+    .map((hook) => ({ hook, cycles: hook.maxCycles ?? 1, passes: true }));
+  if (hooks.length === 0) return job;
   return {
     ...job,
-    maxSubmissions: [...pending.values()].reduce((sum, cycles) => sum + cycles, job.maxSubmissions ?? MAX_SUBMISSIONS),
+    maxSubmissions: hooks.reduce((sum, { cycles }) => sum + cycles, job.maxSubmissions ?? MAX_SUBMISSIONS),
     async review(result) {
+      const caveats: string[] = [];
       // A question for the user is no result yet.
-      for (const [hook, cycles] of Reflect.get(Object(result), 'question') ? [] : pending) {
-        const { passes, report } = await runHook(run, step, hook, given.brief, result);
-        if (passes || cycles === 1) pending.delete(hook);
-        else pending.set(hook, cycles - 1);
+      for (const state of Reflect.get(Object(result), 'question') ? [] : hooks) {
+        const { hook } = state;
+        if (state.cycles-- <= 0) {
+          caveats.push(
+            `The hook "${hook.name}" has not seen the last version. It ${state.passes ? 'passed' : 'objected to'} an earlier one.`,
+          );
+          continue;
+        }
+        const { passes, report } = await runHook(
+          run,
+          step,
+          hook,
+          paragraphs(
+            section("The job's brief", fenced(given.brief)),
+            section('Its result', fenced(JSON.stringify(result))),
+            await changesOf(run, task),
+          ),
+          task,
+        );
+        state.passes = passes;
         if (!passes) return `The project's check "${hook.name}" asks for changes:\n\n${report}`;
       }
-      return given.review?.(result);
+      for (const caveat of caveats) run.notice(step, caveat);
+      return given.review?.(result, caveats);
     },
   };
+}
+
+async function changesOf(run: Run, task: TaskFacts | undefined): Promise<string> {
+  const paths = task?.changedFiles() ?? [];
+  if (paths.length === 0) return '';
+  const { stdout } = await tryGit(run.git, [
+    'diff',
+    '--no-color',
+    '--no-ext-diff',
+    'HEAD',
+    '--',
+    ...paths.map(literal),
+  ]);
+  return section(
+    'The files that it changed',
+    paragraphs(
+      bullets(paths),
+      stdout && fenced(clip(stdout, MAX_DIFF), 'diff'),
+      'New files are not in a diff: read them.',
+    ),
+  );
 }
 
 async function runHook(
   run: Run,
   step: string,
   hook: AfterHook,
-  brief: string,
-  result: unknown,
+  work: string,
+  task?: TaskFacts,
 ): Promise<z.infer<typeof verdict>> {
-  const outcome = await run.job(step, {
-    kind: 'hook',
+  const job = {
+    kind: 'hook' as const,
     system,
-    brief: paragraphs(
-      section("The job's brief", fenced(brief)),
-      section('Its result', fenced(JSON.stringify(result))),
-      section('The check', hook.prompt),
-    ),
+    brief: paragraphs(work, section('The check', hook.prompt)),
     tools: run.readingTools(),
     result: verdict,
-  });
+  };
+  const outcome = await run.job(step, { ...job, about: task?.id });
   run.notice(step, `Hook "${hook.name}" ${outcome.passes ? 'passed.' : `asks for changes: ${outcome.report}`}`);
   const place = slugOf(`${step.includes('#') ? '' : (run.phase ?? '')} ${step}`);
   if (hook.artifact)

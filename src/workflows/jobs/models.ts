@@ -12,7 +12,7 @@ import { RunError } from '../../host/run-error';
 import { userDirFor } from '../../host/stored-json';
 import { type Role, TIERS, type Tier } from '../../planning/preferences/jobs';
 
-const ALIASES: Record<string, Tier> = {
+export const ALIASES: Record<string, Tier> = {
   haiku: 'light',
   sonnet: 'standard',
   opus: 'heavy',
@@ -69,7 +69,9 @@ export class Models {
       const set = [this.host.settings.tiers[each] ?? []].flat();
       const models =
         set.length > 0
-          ? await Promise.all(set.map((id) => this.describe(id)))
+          ? await Promise.all(
+              set.map((id) => this.describe(Object.hasOwn(ALIASES, id) ? KNOWN_MODELS[ALIASES[id] ?? each].id : id)),
+            )
           : ranked((await this.available()).filter((info) => tierOf(info) === each));
       const left = models.filter(({ id }) => !this.missing.has(id));
       if (left.length > 0) return left;

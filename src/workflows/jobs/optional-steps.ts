@@ -14,7 +14,11 @@ export function optionalSteps(
 ): Required<Pick<Config, 'research' | 'checksPlans' | 'reassesses'>> {
   const profile = PROFILES[settings.profile];
   return {
-    research: isSkipped(settings, 'research') ? 'never' : (config.research ?? profile.research),
+    research: isSkipped(settings, 'research')
+      ? 'never'
+      : config.research === 'optional' && profile.research === 'always'
+        ? 'always'
+        : (config.research ?? profile.research),
     checksPlans: config.checksPlans ?? profile.checksPlans,
     reassesses: !isSkipped(settings, 'reassess') && (config.reassesses ?? profile.reassesses),
   };

@@ -16,9 +16,8 @@ const MOST_OF_A_WINDOW = 0.3;
 
 /** Adds what every job is told. What is the same for all goes in the system prompt, which stays cached. */
 export async function prepared<T>(run: Run, job: Job<T>, window = run.host.settings.contextWindow): Promise<Job<T>> {
-  const { profile, contextTokens, instructions, skills: rules } = run.host.settings;
-  const found = findSkills(run.projectRoot);
-  const skills = offerSkills(found, rules);
+  const { profile, contextTokens } = run.host.settings;
+  const standing = standingText(run);
   const readsCode = job.kind !== 'scan' && job.tools.some(({ name }) => name === 'list_files');
   // Listed for each job, so the map is never behind the files.
   const map = readsCode
@@ -27,14 +26,22 @@ export async function prepared<T>(run: Run, job: Job<T>, window = run.host.setti
   const tokens = Math.min(contextTokens || PROFILES[profile].contextTokens, window * MOST_OF_A_WINDOW);
   return {
     ...job,
-    system: paragraphs(
-      job.system,
+    system: paragraphs(job.system, standing.text),
+    brief: fitted(paragraphs(map, job.brief), tokens * CHARACTERS_PER_TOKEN),
+    tools: withExtensions(run, [...job.tools, ...standing.tools]),
+  };
+}
+
+export function standingText(run: Run): { text: string; tools: Tool[] } {
+  const { instructions, skills: rules } = run.host.settings;
+  const skills = offerSkills(findSkills(run.projectRoot), rules);
+  return {
+    ...skills,
+    text: paragraphs(
       knowledge(run.projectOrEmpty()),
       section('Standing instructions', bullets(instructions)),
       skills.text,
     ),
-    brief: fitted(paragraphs(map, job.brief), tokens * CHARACTERS_PER_TOKEN),
-    tools: withExtensions(run, [...job.tools, ...skills.tools]),
   };
 }
 

@@ -11,6 +11,7 @@ export interface TaskFacts {
   id: string;
   class: TaskClass;
   failedBefore: boolean;
+  changedFiles(): string[];
   /** Told of each model that works on it. */
   onModel(name: string): void;
 }

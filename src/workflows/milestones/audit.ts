@@ -2,6 +2,7 @@ import { RunError } from '../../host/run-error';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { summaryDigest } from '../../planning/documents/summary-digest';
 import { readPlan } from '../../planning/plan/plan';
+import { fingerprintOf } from '../../planning/project/fingerprints';
 import { type OpenMilestone, openMilestone } from '../../planning/project/milestone';
 import { activeScope } from '../../planning/project/next-action';
 import { hasUnbuiltPlans, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
@@ -29,15 +30,22 @@ export function isBuilt(phase: Phase): boolean {
   return phase.status === 'complete' || (phase.summaries.length > 0 && !hasUnbuiltPlans(phase));
 }
 
-function planCount({ phases }: OpenMilestone): number {
-  return phases.flatMap(({ plans }) => plans).length;
+/** Changes with the milestone's phases, their state, and the requirements. */
+function auditedState({ documents }: Project, { scope, phases }: OpenMilestone): string {
+  return fingerprintOf(
+    JSON.stringify([
+      phases.map(({ number, status, plans }) => [number, status, plans.length]),
+      fingerprintOf(documents.text(scope.requirementsPath)),
+    ]),
+  );
 }
 
-/** The audit's status, unless plans have been added since. */
-export function auditStatus({ documents }: Project, milestone: OpenMilestone): string | undefined {
-  const text = documents.text(milestone.auditPath);
-  const audited = Number(frontmatterValue(text, 'plans_audited') ?? planCount(milestone));
-  return audited === planCount(milestone) ? frontmatterValue(text, 'status') : undefined;
+/** The audit's status, if it is of the milestone as it now is. Another tool's audit does not say. */
+export function auditStatus(project: Project, milestone: OpenMilestone): string | undefined {
+  const text = project.documents.text(milestone.auditPath);
+  return frontmatterValue(text, 'audited_state') === auditedState(project, milestone)
+    ? frontmatterValue(text, 'status')
+    : undefined;
 }
 
 /** Each requirement against its evidence, and each phase against those that it builds on. */
@@ -60,7 +68,9 @@ export async function auditMilestone(run: Run): Promise<string> {
   const items = [...found.filter((each): each is Item => 'result' in each), ...judged];
   const status = statusOf(items);
   const saving = { subject: `docs: audit ${version} (${status.replace('_', ' ')})`, scope: scope.config };
-  await PlanningWriter.save(run, saving, (writer) => writer.apply(new Map([[auditPath, auditText(milestone, items)]])));
+  await PlanningWriter.save(run, saving, (writer) =>
+    writer.apply(new Map([[auditPath, auditText(project, milestone, items)]])),
+  );
   const open = items
     .filter(({ result }) => result === (status === 'gaps_found' ? 'failed' : 'person'))
     .map(({ claim }) => oneLine(claim, 80));
@@ -125,7 +135,7 @@ function wiringClaims(phases: readonly Phase[]): Claim[] {
   });
 }
 
-function auditText(milestone: OpenMilestone, items: readonly Item[]): string {
+function auditText(project: Project, milestone: OpenMilestone, items: readonly Item[]): string {
   const part = (title: string, kind: Item['kind']): string =>
     section(
       title,
@@ -145,7 +155,7 @@ function auditText(milestone: OpenMilestone, items: readonly Item[]): string {
     milestone: milestone.version,
     audited: new Date().toISOString(),
     status: statusOf(items),
-    plans_audited: planCount(milestone),
+    audited_state: auditedState(project, milestone),
     gaps,
   };
   const body = paragraphs(

@@ -1,70 +1,88 @@
 import type { Repository } from '../../git/repository';
+import type { Part } from '../../host/questions';
 import { RunError } from '../../host/run-error';
+import { versionIn } from '../../planning/documents/milestones';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { withMilestoneShipped } from '../../planning/edit/milestone-edits';
 import { milestoneEdits } from '../../planning/edit/state-edits';
+import { fingerprintOf } from '../../planning/project/fingerprints';
+import { phaseHandle } from '../../planning/project/lookup';
 import { archiveLayout, milestonesFile, type OpenMilestone } from '../../planning/project/milestone';
 import { isShelved } from '../../planning/project/next-action';
 import { isLive, type Project } from '../../planning/project/project';
 import { baseName, dirName, filesUnder } from '../../planning/source';
 import { applyEdits, withLine } from '../../planning/text/spans';
 import { bullets, count, listed, oneLine, today } from '../../planning/text/words';
+import type { WorkflowArgs } from '../catalog';
 import { PlanningWriter } from '../planning-writer';
 import type { Run } from '../run';
 import { askOrCancel, CANCEL } from '../session';
 import { auditStatus, currentMilestone, isBuilt } from './audit';
 
 /** Archives the milestone as this project does, records it, and tags the commit. The tag stays on this machine. */
-export async function completeMilestone(run: Run): Promise<string> {
+export async function completeMilestone(run: Run, args: WorkflowArgs): Promise<string> {
   run.project();
   const repository = await run.openRepository();
-  const project = run.project();
-  const milestone = currentMilestone(project);
-  const { scope, version, title, phases } = milestone;
-  run.setTitle(`Complete ${title}`);
-  const unbuilt = phases.filter((phase) => !isBuilt(phase)).map(({ number }) => number);
+  const found = currentMilestone(run.project());
+  run.setTitle(`Complete ${found.title}`);
+  const unbuilt = found.phases.filter((phase) => !isBuilt(phase)).map(({ number }) => number);
   if (unbuilt.length > 0)
     throw new RunError(
       'bad-input',
-      `${version} is not finished: phase ${listed(unbuilt)} is not built. Build it, or remove it.`,
+      `${found.version} is not finished: phase ${listed(unbuilt)} is not built. Build it, or remove it.`,
     );
+  const audit = auditStatus(run.project(), found);
+  const caveat = audit === 'passed' ? '' : audit ? `Its audit ended as "${audit}".` : 'It has no current audit.';
+  const title = await confirm(run, found, args.name ?? found.title, caveat);
+
+  const project = run.project();
+  const now = currentMilestone(project);
+  if (String(now.phases.map(phaseHandle)) !== String(found.phases.map(phaseHandle)) || !now.phases.every(isBuilt))
+    throw new RunError('failed', 'The milestone has changed meanwhile. Run this again.');
+  const version = versionIn(title) ?? found.version;
+  const milestone = { ...now, version, title: versionIn(title) ? title : `${version} ${title}` };
+  const { scope } = milestone;
   const { moves, copies } = archiveOf(project, milestone);
   await assertArchivable(project, repository, [...moves, ...copies]);
   const tag = scope.workstream ? `${scope.workstream}/${version}` : version;
-  const isTagged = (await repository.resolve(`refs/tags/${tag}`)) !== undefined;
-  const roadmapAtStart = project.documents.text(scope.roadmapPath);
-  const audit = auditStatus(project, milestone);
-  const caveat = audit === 'passed' ? '' : audit ? `Its audit ended as "${audit}".` : 'It has no current audit.';
-  const steps = [
-    `${count(moves.length + copies.length, 'file')} will be archived in ${scope.dir}/milestones.`,
-    `The roadmap keeps a ticked list of its ${count(phases.length, 'phase')}.`,
-    isTagged ? `The tag ${tag} exists, and stays where it is.` : `The commit is tagged ${tag}. Nothing is pushed.`,
+  const wasTagged = (await repository.resolve(`refs/tags/${tag}`)) !== undefined;
+  const edits: [string | undefined, (text: string) => string][] = [
+    [scope.roadmapPath, (text) => withMilestoneShipped(text, milestone, today())],
+    [milestonesFile(scope), (text) => withLine(text || '# Milestones\n', recordOf(milestone, caveat))],
+    [scope.statePath, (text) => applyEdits(text, milestoneEdits(text, version, `Shipped ${version}`))],
   ];
-  await askOrCancel(run, {
+  const texts = edits.flatMap(([path, edit]) => {
+    const old = project.documents.text(path);
+    return path ? { path, replaces: fingerprintOf(old), text: edit(old) } : [];
+  });
+  await PlanningWriter.save(run, { subject: `docs: complete ${version}`, scope: scope.config }, (writer) =>
+    writer.carryOut({ moves, copies, texts, tag: { name: tag, message: `${milestone.title}\n` } }),
+  );
+  return `${milestone.title} is complete${wasTagged ? `. The tag ${tag} was there already, and has not moved` : `, and tagged ${tag}`}.`;
+}
+
+/** Returns the milestone's version and name, as the user has them. */
+async function confirm(run: Run, { scope, phases }: OpenMilestone, title: string, caveat: string): Promise<string> {
+  const steps = [
+    `Phases ${listed(
+      phases.map(({ number }) => number),
+      30,
+    )} are archived in ${scope.dir}/milestones.`,
+    'The roadmap keeps a ticked list of them.',
+    'The commit is tagged with the version. Nothing is pushed.',
+  ];
+  const warning: Part[] = caveat ? [{ type: 'card', tone: 'warning', title: caveat, parts: [] }] : [];
+  const { values } = await askOrCancel(run, {
     kind: caveat ? 'decision' : 'gate',
-    title: `Complete ${title}?`,
+    title: 'Complete the milestone?',
     parts: [
-      ...(caveat ? [{ type: 'card' as const, tone: 'warning' as const, title: caveat, parts: [] }] : []),
+      ...warning,
       { type: 'list', items: steps },
+      { type: 'input', id: 'title', label: 'Its version and name', value: title, required: true },
     ],
     actions: [{ id: 'complete', label: caveat ? 'Complete it anyway' : 'Complete it' }, CANCEL],
   });
-
-  await PlanningWriter.save(run, { subject: `docs: complete ${version}`, scope: scope.config }, async (writer) => {
-    if (run.project().documents.text(scope.roadmapPath) !== roadmapAtStart)
-      throw new RunError('failed', 'The roadmap has changed meanwhile. Run this again.');
-    for (const [from, to] of copies) await writer.copy(from, to);
-    for (const [from, to] of moves) await writer.move(from, to);
-    if (scope.roadmapPath)
-      await writer.edit(scope.roadmapPath, (text) => withMilestoneShipped(text, milestone, today()));
-    await writer.edit(milestonesFile(scope), (text) => withLine(text || '# Milestones\n', recordOf(milestone, caveat)));
-    if (scope.statePath)
-      await writer.edit(scope.statePath, (text) =>
-        applyEdits(text, milestoneEdits(text, version, `Shipped ${version}`)),
-      );
-  });
-  if (!isTagged) await repository.run(['tag', '--annotate', '--file=-', '--', tag], { input: `${oneLine(title)}\n` });
-  return `${title} is complete${isTagged ? '' : `, and tagged ${tag}`}.`;
+  return oneLine(values.title ?? title);
 }
 
 type Transfer = [from: string, to: string];

@@ -1,6 +1,5 @@
 import { RunError } from '../../host/run-error';
 import { requirementIdsIn } from '../../planning/documents/requirements';
-import { withField } from '../../planning/edit/field-edits';
 import { paragraphs, section } from '../../planning/text/template';
 import { count, listed } from '../../planning/text/words';
 import { agreeRoadmap } from '../begin/roadmapping';
@@ -51,9 +50,6 @@ export async function planMilestoneGaps(run: Run, args: WorkflowArgs): Promise<s
             number: numbered(phase.number),
             dependsOn: phase.dependsOn.length > 0 ? phase.dependsOn.map(numbered) : [last],
           });
-        await writer.edit(auditPath, (text) =>
-          withField(text, 'plans_audited', String(phases.flatMap(({ plans }) => plans).length)),
-        );
       },
     );
     return `Added ${count(added.length, 'phase')} to close the gaps of ${version}.`;

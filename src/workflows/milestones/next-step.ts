@@ -14,5 +14,5 @@ export function advanceMilestone(run: Run, args: WorkflowArgs): Promise<string> 
   if (!milestone) return startMilestone(run, args);
   const status = auditStatus(project, milestone);
   if (status === undefined) return auditMilestone(run);
-  return status === 'gaps_found' ? planMilestoneGaps(run, args) : completeMilestone(run);
+  return status === 'gaps_found' ? planMilestoneGaps(run, args) : completeMilestone(run, args);
 }

@@ -42,7 +42,7 @@ export async function plan(run: Run, args: WorkflowArgs): Promise<string> {
 
 async function offerResearch(session: Session, { scope: { config } }: Phase): Promise<boolean> {
   const { research: wanted } = optionalSteps(session.run.host.settings, config);
-  if (wanted === 'never' || !config.confirmsPlans) return wanted === 'always';
+  if (wanted !== 'optional' || !config.confirmsPlans) return wanted === 'always';
   const { action } = await session.ask({
     kind: 'gate',
     title: 'Research before planning?',

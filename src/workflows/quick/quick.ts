@@ -9,14 +9,13 @@ import { type QuickPlace, quickPhase } from '../../planning/project/quick-task';
 import { quickTasks, todos } from '../../planning/project/side-work';
 import { baseName } from '../../planning/source';
 import { textOf } from '../../planning/text/frontmatter';
-import { keywordsOf } from '../../planning/text/keywords';
 import { count, oneLine, today } from '../../planning/text/words';
 import { switchToBranch } from '../branches/work-branch';
 import { PlanBuild, stepOf } from '../build/build-plan';
 import { type FinishedTask, openJournal, settlePlan } from '../build/journal';
 import { renderSummary, renderUnfinishedSummary, summaryPathFor } from '../build/summary';
 import type { PlanSetting } from '../build/task-brief';
-import { closeTodo } from '../capture/todos';
+import { closeTodo, matchingTodo } from '../capture/todos';
 import type { WorkflowArgs } from '../catalog';
 import { addPhase, nextPhaseNumber } from '../phases';
 import { plan } from '../plan/plan';
@@ -144,16 +143,20 @@ async function buildQuickTask(
   const unverified = tasks.filter(({ outcome }) => outcome === 'unverified').length;
   const summary = renderSummary(setting, tasks);
   const status = unverified > 0 ? 'Unverified' : 'Done';
-  const closed = await record(run, setting, place, tasks, { status, summary, closesTodo: unverified === 0 });
+  const closed = await record(run, setting, place, tasks, { status, summary, closesTodo: unverified === 0 && !full });
   settlePlan(journal, repository, file.path);
   const built = `Quick task ${place.id}: ${count(tasks.length - unverified, 'task')} verified${unverified > 0 ? `, ${unverified} unverified` : ''}.${closed}`;
   if (!full) return built;
   const now = settingOf(run, place);
   const review = await gather(run, now.project, now.phase, []);
-  await record(run, now, place, tasks, { status: VERDICTS[statusOf(review)], review });
+  const closedAfter = await record(run, now, place, tasks, {
+    status: VERDICTS[statusOf(review)],
+    review,
+    closesTodo: statusOf(review) === 'passed',
+  });
   if (statusOf(review) === 'gaps_found')
     throw new RunError('failed', `${built} Its review found gaps: see ${place.dir}.`);
-  return `${built} ${statusOf(review) === 'passed' ? 'Its review passed.' : `Its review leaves points for you to try: see ${place.dir}.`}`;
+  return `${built} ${statusOf(review) === 'passed' ? `Its review passed.${closedAfter}` : `Its review leaves points for you to try: see ${place.dir}.`}`;
 }
 
 function settingOf(run: Run, place: QuickPlace): PlanSetting {
@@ -183,18 +186,9 @@ async function record(
 ): Promise<string> {
   const { project, phase, plan: file, content } = setting;
   const { status, summary, review } = result;
-  const asked = keywordsOf(textOf(planField(content, 'request')?.value));
-  // A clear match: the request uses every word of one todo's title, and of no other's.
-  const [todo, rival] = todos(project, phase.scope).filter(({ open, title }) => {
-    const words = [...keywordsOf(title)];
-    return (
-      result.closesTodo &&
-      open &&
-      words.length > 1 &&
-      words.every((word) => asked.has(word)) &&
-      words.length * 3 >= asked.size
-    );
-  });
+  const todo = result.closesTodo
+    ? matchingTodo(todos(project, phase.scope), textOf(planField(content, 'request')?.value))
+    : undefined;
   const step = review || !/^(?:Done|Unverified)$/.test(status) ? 'record' : stepOf(setting, 'summary');
   const saving = {
     subject: `docs(${file.id}): record the task (${status.toLowerCase()})`,
@@ -204,11 +198,11 @@ async function record(
   await PlanningWriter.save(run, saving, async (writer) => {
     if (summary) await writer.write(summaryPathFor(setting), summary);
     if (review) await writer.write(`${place.dir}/${place.prefix}VERIFICATION.md`, verificationText(phase, review, []));
-    if (todo && !rival) await closeTodo(writer, project, todo);
+    if (todo) await closeTodo(writer, project, todo);
     const commit = tasks.findLast((task) => task.commit)?.commit?.slice(0, 7) ?? '';
     const caveat = /^(?:Done|Verified)$/.test(status) ? undefined : status.toLowerCase();
     const row = { ...place, description: phase.name, date: today(), commit, status, caveat };
     if (phase.scope.statePath) await writer.edit(phase.scope.statePath, (text) => withQuickRow(text, row));
   });
-  return todo && !rival ? ` It closed the todo "${oneLine(todo.title)}".` : '';
+  return todo ? ` It closed the todo "${oneLine(todo.title)}".` : '';
 }
