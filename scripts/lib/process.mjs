@@ -24,7 +24,7 @@ export function findOnPath(...names) {
   return names.flatMap((name) => folders.flatMap((dir) => endings.map((end) => join(dir, name + end)))).find(canRun);
 }
 
-export function canRun(path) {
+function canRun(path) {
   try {
     accessSync(path, constants.X_OK);
     return true;

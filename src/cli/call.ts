@@ -9,7 +9,7 @@ export interface Flag {
   about: string;
 }
 
-export const FLAGS = {
+const FLAGS = {
   cwd: { value: 'DIR', about: 'Work in this folder' },
   json: { about: 'Print the result as JSON' },
   yes: { about: 'Approve commands and gates. It answers no decision or checkpoint' },

@@ -5,7 +5,7 @@ import { openMilestone } from '../planning/project/milestone';
 import { activeScope, nextAction } from '../planning/project/next-action';
 import { baseName } from '../planning/source';
 import { isWorkflow, WORKFLOWS } from '../workflows/catalog';
-import { commandOf } from './command-ids';
+import { commandOf } from './commands/command-ids';
 import { openFile } from './open-file';
 
 export interface Offer {

@@ -8,12 +8,12 @@ import { messageOf, stopped } from '../host/run-error';
 import { tellRun } from '../host/run-files';
 import { NO_RUN, type RunState, reduce } from '../host/run-state';
 import type { WorkflowArgs, WorkflowName } from '../workflows/catalog';
-import { codeIntelligence } from './code-intelligence';
 import { Additions } from './extension-api';
-import { editorModels } from './language-models';
 import type { Projects } from './projects';
+import { codeIntelligence } from './services/code-intelligence';
+import { editorModels } from './services/language-models';
+import { RunTerminal } from './services/terminal';
 import { gitBinary, KEY_ADVICE, readSettings } from './settings';
-import { RunTerminal } from './terminal';
 
 export interface OwnRequest {
   root: string;

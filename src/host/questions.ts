@@ -73,6 +73,14 @@ export interface Answer {
   values: Values;
 }
 
+export function yesOrNo(id: string, label: string, isYes = true): Field {
+  const options = [
+    { value: 'yes', label: 'Yes' },
+    { value: 'no', label: 'No' },
+  ];
+  return { type: 'choice', id, label, options, value: isYes ? 'yes' : 'no', compact: true, required: true };
+}
+
 export function flatten(parts: readonly Part[]): Part[] {
   return parts.flatMap((part) => ('parts' in part ? [part, ...flatten(part.parts)] : [part]));
 }

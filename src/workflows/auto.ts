@@ -14,12 +14,12 @@ import { withHandoffs } from './handoff';
 import { optionalSteps } from './jobs/optional-steps';
 import { advanceMilestone } from './milestones/next-step';
 import { plan } from './plan/plan';
-import { reassess } from './reassess';
+import { reassess } from './plan/reassess';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
 import { earlierReview } from './review/verification';
-import type { Run } from './run';
-import { refreshed } from './select';
+import type { Run } from './run/run';
+import { refreshed } from './run/select';
 
 type Workflow = (run: Run, args: WorkflowArgs) => Promise<string>;
 

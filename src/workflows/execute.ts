@@ -5,9 +5,9 @@ import type { RunEnd } from '../host/events';
 import type { Host } from '../host/host';
 import { isRunError, messageOf, RunError } from '../host/run-error';
 import { addTests } from './add-tests/add-tests';
-import { runAddedWorkflow } from './added-workflow';
 import { auto, continueWork, resume } from './auto';
 import { begin } from './begin/begin';
+import { scan } from './begin/scan';
 import { mergeBranch } from './branches/merge';
 import { publish } from './branches/publish';
 import { build } from './build/build';
@@ -22,7 +22,6 @@ import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
 import { doctor } from './doctor/doctor';
 import { pause, steer } from './handoff';
-import { keepingHistory } from './history';
 import { importPlan } from './import/import';
 import { saveArtifacts } from './jobs/hooks';
 import { extractLearnings } from './learnings';
@@ -38,9 +37,10 @@ import { quick } from './quick/quick';
 import { exportReport } from './report';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
-import { Run } from './run';
-import { runPlanChecks } from './run-plan-checks';
-import { scan } from './scan';
+import { runPlanChecks } from './review/run-plan-checks';
+import { runAddedWorkflow } from './run/added-workflow';
+import { keepingHistory } from './run/history';
+import { Run } from './run/run';
 import { cost, listModels, rate } from './spending';
 import { undo } from './undo';
 
@@ -48,7 +48,7 @@ export { connect } from '../agent/providers/connect';
 // The editor loads this module on demand, and needs these too.
 export { Repository } from '../git/repository';
 export { createSample } from '../git/sample';
-export { forgetApprovals } from './approvals';
+export { forgetApprovals } from './run/approvals';
 
 /** A workflow returns its closing message, or more; or it throws a `RunError`. */
 export type Ending = string | RunEnd;

@@ -13,10 +13,10 @@ import { render, section } from '../planning/text/template';
 import { bullets, oneLine } from '../planning/text/words';
 import { finishedTask, openJournal, taskKey } from './build/journal';
 import type { WorkflowArgs } from './catalog';
-import { lockOwner } from './lock';
-import { quotedFile } from './phase-brief';
-import { PlanningWriter } from './planning-writer';
-import type { Run } from './run';
+import { quotedFile } from './jobs/phase-brief';
+import { lockOwner } from './run/lock';
+import type { Run } from './run/run';
+import { PlanningWriter } from './saving/planning-writer';
 
 const MAX_HANDOFF = 12_000;
 const WAIT_FOR_STOP_MS = 30_000;

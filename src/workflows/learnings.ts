@@ -8,12 +8,12 @@ import { withFrontmatter } from '../planning/text/frontmatter';
 import { plainText } from '../planning/text/markdown';
 import { paragraphs, section } from '../planning/text/template';
 import { bullets, count, oneLine, titleFromSlug } from '../planning/text/words';
-import { knowledgePath } from './briefing';
 import type { WorkflowArgs } from './catalog';
-import { quotedFile } from './phase-brief';
-import { PlanningWriter } from './planning-writer';
-import type { Run } from './run';
-import { selectBuiltPhase } from './select';
+import { knowledgePath } from './jobs/briefing';
+import { quotedFile } from './jobs/phase-brief';
+import type { Run } from './run/run';
+import { selectBuiltPhase } from './run/select';
+import { PlanningWriter } from './saving/planning-writer';
 
 const KINDS = ['decision', 'lesson', 'pattern', 'surprise'] as const;
 const LABELS = { decision: 'Rationale', lesson: 'Context', pattern: 'When to use', surprise: 'Impact' };

@@ -14,10 +14,10 @@ import { dirName, filesUnder } from '../planning/source';
 import { applyEdits } from '../planning/text/spans';
 import { escapeRegExp, listed, oneLine } from '../planning/text/words';
 import type { WorkflowArgs } from './catalog';
-import { PlanningWriter } from './planning-writer';
-import type { Run } from './run';
-import { selectPhase } from './select';
-import { askOrCancel, CANCEL } from './session';
+import type { Run } from './run/run';
+import { selectPhase } from './run/select';
+import { askOrCancel, CANCEL } from './run/session';
+import { PlanningWriter } from './saving/planning-writer';
 
 /** Adds a phase at the end; or, after a given one, under a decimal number, so that no other is renumbered. */
 export async function addPhase(run: Run, args: WorkflowArgs): Promise<string> {

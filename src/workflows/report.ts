@@ -5,7 +5,7 @@ import { dashboardOf } from '../host/dashboard';
 import { readBytes, writeAtomically } from '../host/files';
 import { RunError } from '../host/run-error';
 import type { WorkflowArgs } from './catalog';
-import type { Run } from './run';
+import type { Run } from './run/run';
 
 const MARK = '<meta name="generator" content="Towpath">';
 

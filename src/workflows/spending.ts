@@ -5,7 +5,7 @@ import { GROUPINGS, NOTHING_SPENT, totalOf, totalsBy } from '../host/ledger';
 import { RunError } from '../host/run-error';
 import { count, table } from '../planning/text/words';
 import type { WorkflowArgs } from './catalog';
-import type { Run } from './run';
+import type { Run } from './run/run';
 
 export async function cost(run: Run, { by = 'phase' }: WorkflowArgs): Promise<RunEnd> {
   const key = GROUPINGS.find((name) => name === by);

@@ -6,14 +6,14 @@ import type { Phase, PlanFile, Project } from '../planning/project/project';
 import { phaseRequirements } from '../planning/project/requirement-index';
 import { fieldOf, itemsOf, parseFrontmatter } from '../planning/text/frontmatter';
 import { count, listed } from '../planning/text/words';
+import { inScratchWorktree } from './branches/scratch-worktree';
 import { forgetTasks, openJournal, taskKey, trailerOf } from './build/journal';
 import type { WorkflowArgs } from './catalog';
-import { PlanningWriter } from './planning-writer';
 import { withTicks } from './review/verification';
-import type { Run } from './run';
-import { inScratchWorktree } from './scratch-worktree';
-import { selectPhase, selectPlan } from './select';
-import { CANCEL } from './session';
+import type { Run } from './run/run';
+import { selectPhase, selectPlan } from './run/select';
+import { CANCEL } from './run/session';
+import { PlanningWriter } from './saving/planning-writer';
 
 interface Commit {
   id: string;

@@ -7,7 +7,7 @@ import { Secrets } from '../../host/secrets';
 import { readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
 import { openJournal, taskKey } from '../../workflows/build/journal';
-import { selectPlan } from '../../workflows/select';
+import { selectPlan } from '../../workflows/run/select';
 
 export function planJson(root: string, name: string): object {
   const project = openProject(root);

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { StepState } from '../../host/events';
 import type { LiveProject } from '../../host/live-project';
 import { positionsIn } from '../../planning/text/spans';
-import type { Target } from '../commands';
+import type { Target } from '../commands/commands';
 import { openCommand } from '../open-file';
 
 export type Icon = [codicon: string, colour?: string];

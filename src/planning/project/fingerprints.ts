@@ -13,7 +13,7 @@ export interface Fingerprint {
 export const DECISIONS = 'the decisions';
 const DECISIONS_KEY = 'decisions_fingerprint';
 
-export function parseFingerprints(text: string): Fingerprint[] {
+function parseFingerprints(text: string): Fingerprint[] {
   return (text.includes('_fingerprint') ? frontmatterEntries(text) : []).flatMap((entry) => {
     if (entry.key.text === DECISIONS_KEY) return [{ plan: DECISIONS, value: entry.value }];
     const nested = entry.key.text === 'dependency_fingerprints' ? nestedEntries(text, entry) : [];

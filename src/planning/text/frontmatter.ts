@@ -3,7 +3,7 @@ import { type Document, isAlias, isMap, isScalar, isSeq, parseDocument, stringif
 import { type FrontmatterBlock, findFrontmatter, type RawEntry, rawEntries, unquoted } from './frontmatter-block';
 import { type Located, type Span, splitLines, trimmed } from './spans';
 
-export const FRONTMATTER_LIMITS = { characters: 100_000, lines: 1000, nesting: 40, aliases: 50 };
+const FRONTMATTER_LIMITS = { characters: 100_000, lines: 1000, nesting: 40, aliases: 50 };
 
 /** Scalars keep their source text: `01` and `2.10` are ids, not numbers. */
 export type Value =

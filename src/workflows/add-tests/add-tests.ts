@@ -13,16 +13,16 @@ import { fieldOf, itemsOf, parseFrontmatter, withFrontmatter } from '../../plann
 import { outline } from '../../planning/text/markdown';
 import { fenced, paragraphs, section } from '../../planning/text/template';
 import { bullets, clip, oneLine } from '../../planning/text/words';
-import { decisionSections, repositoryRules } from '../briefing';
 import { finishedTask, openJournal, taskKey } from '../build/journal';
 import { leftoversNote } from '../build/task-brief';
 import { TaskJob } from '../build/task-job';
 import type { WorkflowArgs } from '../catalog';
-import { phaseDescription } from '../phase-brief';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { selectBuiltPhase } from '../select';
-import { Session } from '../session';
+import { decisionSections, repositoryRules } from '../jobs/briefing';
+import { phaseDescription } from '../jobs/phase-brief';
+import type { Run } from '../run/run';
+import { selectBuiltPhase } from '../run/select';
+import { Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { agreeTests, isTestPath, type TestFile } from './test-plan';
 
 interface TestResult {

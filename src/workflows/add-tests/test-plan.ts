@@ -6,9 +6,9 @@ import type { Part } from '../../host/questions';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets, count } from '../../planning/text/words';
 import { canFail } from '../../planning/verify/weakness';
-import { approveOrRevise, revisionNote } from '../approval';
 import { projectPath } from '../plan/plan-data';
-import { CANCEL, type Session } from '../session';
+import { approveOrRevise, revisionNote } from '../run/revising';
+import { CANCEL, type Session } from '../run/session';
 
 const TEST_PATH =
   /(?:^|\/)(?:tests?|specs?|e2e|__tests__|cypress|testdata|[\w.]+\.Tests?)\/|[._-](?:test|spec|cy)s?\.\w+$|(?:^|\/)(?:test_[^/]*|conftest\.py)$|[a-z](?:Test|Spec)s?\.\w+$/;

@@ -6,18 +6,18 @@ import { DiskSource } from '../../host/disk-source';
 import { changeText } from '../../host/files';
 import { filesUnder, PLANNING_DIR } from '../../planning/source';
 import { withLine } from '../../planning/text/spans';
-import { section } from '../../planning/text/template';
+import { paragraphs, section } from '../../planning/text/template';
 import { clip, count } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { CODEBASE_DIR, codeFiles, mapCodebase } from '../scan';
-import { CANCEL, Session } from '../session';
+import type { Run } from '../run/run';
+import { CANCEL, Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { RESEARCH_SUMMARY, researchField } from './field-research';
 import { describeProject, interview } from './interview';
 import { askPreferences, type Preferences } from './preferences';
 import { projectFiles } from './project-files';
 import { agreeRoadmap } from './roadmapping';
+import { CODEBASE_DIR, codeFiles, mapCodebase } from './scan';
 import { scopeRequirements } from './scoping';
 
 const MAX_MAP_PAGE = 5000;
@@ -32,7 +32,7 @@ export async function begin(run: Run, args: WorkflowArgs): Promise<string> {
     const codebase = describeCode(run, map);
     const understanding = await interview(session, args.text, codebase);
     const preferences = await askPreferences(session, (await Repository.find(run.git)) !== undefined);
-    const project = [describeProject(understanding), codebase].filter(Boolean).join('\n\n');
+    const project = paragraphs(describeProject(understanding), codebase);
     const research = preferences.research
       ? await researchField(session, preferences.depth, project)
       : new Map<string, string>();

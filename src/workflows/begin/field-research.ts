@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import system from '../../../prompts/synthesis.md';
 import { PLANNING_DIR } from '../../planning/source';
-import { research } from '../research';
-import type { Session } from '../session';
+import { research } from '../jobs/research';
+import type { Session } from '../run/session';
 
 const TOPICS = [
   [

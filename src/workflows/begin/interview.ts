@@ -2,9 +2,9 @@ import { z } from 'zod';
 import system from '../../../prompts/interview.md';
 import type { Part } from '../../host/questions';
 import { RunError } from '../../host/run-error';
-import { section } from '../../planning/text/template';
+import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
-import { CANCEL, type Session } from '../session';
+import { CANCEL, type Session } from '../run/session';
 
 const understanding = z.object({
   name: z.string().min(1).max(80),
@@ -66,7 +66,7 @@ export async function interview(session: Session, idea: string | undefined, code
     const reply = await session.job('interview', 'Understand the idea', {
       kind: 'interview',
       system,
-      brief: brief.filter(Boolean).join('\n\n'),
+      brief: paragraphs(...brief),
       tools: [],
       result: turn,
       review: ({ questions, understanding: found }) =>

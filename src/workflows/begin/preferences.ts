@@ -1,5 +1,6 @@
 import type { Field } from '../../host/questions';
-import { CANCEL, type Session } from '../session';
+import { yesOrNo } from '../../host/questions';
+import { CANCEL, type Session } from '../run/session';
 
 export interface Preferences {
   mode: string;
@@ -23,13 +24,6 @@ function choice(id: string, label: string, options: [value: string, label: strin
     options: described,
     compact: !described[0]?.description,
   };
-}
-
-function yesOrNo(id: string, label: string): Field {
-  return choice(id, label, [
-    ['yes', 'Yes'],
-    ['no', 'No'],
-  ]);
 }
 
 export async function askPreferences(session: Session, hasRepository: boolean): Promise<Preferences> {

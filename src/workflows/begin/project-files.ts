@@ -5,8 +5,8 @@ import { addDecisions } from '../../planning/edit/decision-edits';
 import { type NewPhase, phaseItem, phaseRow, phaseSection } from '../../planning/edit/phase-edits';
 import { newPhaseDir } from '../../planning/project/layout';
 import { PLANNING_DIR } from '../../planning/source';
-import { render, section } from '../../planning/text/template';
-import { bullets, groupBy, oneLine } from '../../planning/text/words';
+import { paragraphs, render, section } from '../../planning/text/template';
+import { bullets, groupBy, oneLine, today } from '../../planning/text/words';
 import type { Understanding } from './interview';
 import { configText, type Preferences } from './preferences';
 import type { ScopedRequirement } from './scoping';
@@ -47,7 +47,7 @@ export function projectFiles({ understanding, preferences, requirements, phases 
       coreValue,
       total: String(phases.length),
       first: oneLine(phases[0]?.name ?? ''),
-      date: new Date().toISOString().slice(0, 10),
+      date: today(),
     }),
     'CONTEXT.md': addDecisions(
       constraints ? `${decided}\n${section('User Constraints', constraints)}\n` : decided,
@@ -86,5 +86,5 @@ export function requirementsText(
     section('Out of Scope', list(byScope.get('out'))),
     section('Traceability', ['| Requirement | Phase |', '|---|---|', ...rows].join('\n')),
   ];
-  return `# Requirements: ${name}\n\n${sections.filter(Boolean).join('\n\n')}\n`;
+  return `# Requirements: ${name}\n\n${paragraphs(...sections)}\n`;
 }

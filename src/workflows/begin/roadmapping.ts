@@ -2,10 +2,10 @@ import { z } from 'zod';
 import system from '../../../prompts/roadmap.md';
 import type { Part } from '../../host/questions';
 import type { NewPhase } from '../../planning/edit/phase-edits';
-import { section } from '../../planning/text/template';
+import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
-import { approveOrRevise, revisionNote } from '../approval';
-import type { Session } from '../session';
+import { approveOrRevise, revisionNote } from '../run/revising';
+import type { Session } from '../run/session';
 import type { ScopedRequirement } from './scoping';
 
 const roadmap = z.object({
@@ -61,7 +61,7 @@ export async function agreeRoadmap(
       session.job('roadmap', 'Draft the roadmap', {
         kind: 'roadmap',
         system,
-        brief: [...brief, revisionNote(revision)].filter(Boolean).join('\n\n'),
+        brief: paragraphs(...brief, revisionNote(revision)),
         tools: [],
         result: roadmap,
         review: (result) =>

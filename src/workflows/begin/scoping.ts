@@ -2,7 +2,7 @@ import { z } from 'zod';
 import system from '../../../prompts/requirements.md';
 import type { Part } from '../../host/questions';
 import { groupBy, oneLine } from '../../planning/text/words';
-import { CANCEL, type Session } from '../session';
+import { CANCEL, type Session } from '../run/session';
 
 const scope = z.enum(['v1', 'later', 'out']);
 const proposal = z.object({

@@ -3,12 +3,12 @@ import { snapshotRef } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import { RunError } from '../../host/run-error';
 import { bullets, listed } from '../../planning/text/words';
-import { describeFailures, projectChecks, runChecks } from '../checking';
-import type { Run } from '../run';
-import { inScratchWorktree } from '../scratch-worktree';
-import { CANCEL } from '../session';
-import { setUpWorktree } from '../worktree-setup';
+import type { Run } from '../run/run';
+import { CANCEL } from '../run/session';
+import { describeFailures, projectChecks, runChecks } from '../shell/checking';
+import { inScratchWorktree } from './scratch-worktree';
 import { branchBases } from './work-branch';
+import { setUpWorktree } from './worktree-setup';
 
 export async function tasksSince(repository: Repository, base: string): Promise<string[]> {
   const log = await repository.run([

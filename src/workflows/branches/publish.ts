@@ -2,8 +2,8 @@ import type { Action } from '../../host/questions';
 import { RunError } from '../../host/run-error';
 import { runInShell } from '../../host/shell';
 import { bullets, clip } from '../../planning/text/words';
-import type { Run } from '../run';
-import { CANCEL } from '../session';
+import type { Run } from '../run/run';
+import { CANCEL } from '../run/session';
 import { tasksSince } from './merge';
 import { branchBases } from './work-branch';
 

@@ -3,7 +3,7 @@ import type { Tool } from '../../agent/tool';
 import type { Repository } from '../../git/repository';
 import type { WorkItem } from '../../planning/plan/work-items';
 import type { Check } from '../../planning/verify/checks';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 import type { Journal } from './journal';
 import { proposedChecks } from './proposals';
 

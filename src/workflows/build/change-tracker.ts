@@ -6,7 +6,7 @@ import { changedBetween, type Snapshot, takeSnapshot } from '../../git/snapshot'
 import { RunError } from '../../host/run-error';
 import { baseName, PLANNING_DIR } from '../../planning/source';
 import { listed } from '../../planning/text/words';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 import type { Journal, OwnedFile } from './journal';
 import { confirmAdoption, confirmMixedCommit, confirmOverwrite, mayChange, settleCommandChange } from './users-work';
 

@@ -3,7 +3,7 @@ import { RunError } from '../../host/run-error';
 import { decodeEntities } from '../../planning/plan/tags';
 import { childOf, decisionOptions, innerText, type Task } from '../../planning/plan/task';
 import { oneLine } from '../../planning/text/words';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 
 export type CheckpointAnswer = { confirmed: string; decision?: string } | { problem: string };
 

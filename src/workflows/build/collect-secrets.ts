@@ -7,8 +7,8 @@ import { RunError } from '../../host/run-error';
 import type { Plan } from '../../planning/plan/plan';
 import { neededSecrets } from '../../planning/plan/user-setup';
 import { withLine } from '../../planning/text/spans';
-import { envFileEntries, forecastNames, loadProjectSecrets } from '../env-files';
-import type { Run } from '../run';
+import { envFileEntries, forecastNames, loadProjectSecrets } from '../run/env-files';
+import type { Run } from '../run/run';
 
 /** Asks once, before the build, for the keys that the plans forecast and that are not set. */
 export async function collectSecrets(run: Run, repository: Repository, plans: readonly Plan[]): Promise<void> {

@@ -7,7 +7,7 @@ import type { WorkItem } from '../../planning/plan/work-items';
 import type { Tier } from '../../planning/preferences/jobs';
 import { count, groupBy } from '../../planning/text/words';
 import { Route } from '../jobs/route';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 
 /** Guesses, which this project's own ledger replaces. */
 const ASSUMED: Record<Tier, Usage> = {

@@ -7,9 +7,9 @@ import { createWorktree, discardWorktree, newWorktreePlace, openWorktree } from 
 import { isRunError, RunError } from '../../host/run-error';
 import { bullets, listed } from '../../planning/text/words';
 import type { Check } from '../../planning/verify/checks';
-import { describeFailures, runChecks } from '../checking';
-import type { Run } from '../run';
-import { setUpWorktree } from '../worktree-setup';
+import { setUpWorktree } from '../branches/worktree-setup';
+import type { Run } from '../run/run';
+import { describeFailures, runChecks } from '../shell/checking';
 import { stepOf } from './build-plan';
 import type { FinishedTask, Journal, WorktreeRecord } from './journal';
 import type { PlanSetting } from './task-brief';

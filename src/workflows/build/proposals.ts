@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { CheckResult } from '../../host/events';
 import type { Check } from '../../planning/verify/checks';
-import { isSame, runChecks } from '../checking';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { isSame, runChecks } from '../shell/checking';
 
 export const proposedChecks = z
   .array(

@@ -13,9 +13,9 @@ import { fenced, render, section } from '../../planning/text/template';
 import { bullets, oneLine } from '../../planning/text/words';
 import type { Check } from '../../planning/verify/checks';
 import { canFail } from '../../planning/verify/weakness';
-import { decisionSections, repositoryRules } from '../briefing';
-import { forThisCheckout, projectChecks } from '../checking';
-import type { Run } from '../run';
+import { decisionSections, repositoryRules } from '../jobs/briefing';
+import type { Run } from '../run/run';
+import { forThisCheckout, projectChecks } from '../shell/checking';
 import type { TaskRecord } from './journal';
 
 export interface PlanSetting extends PlanInPhase {

@@ -6,7 +6,7 @@ import type { Snapshot } from '../../git/snapshot';
 import { readBytes, writeAtomically } from '../../host/files';
 import type { Part } from '../../host/questions';
 import { isRunError, RunError } from '../../host/run-error';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 
 async function confirm(
   run: Run,

@@ -11,9 +11,9 @@ import { applyEdits, insert, replace } from '../../planning/text/spans';
 import { oneLine } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
 import { markPlans } from '../discuss/discuss';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { refreshed, selectOpenPhase } from '../select';
+import type { Run } from '../run/run';
+import { refreshed, selectOpenPhase } from '../run/select';
+import { PlanningWriter } from '../saving/planning-writer';
 import { ideaOf } from './items';
 
 export async function addDecision(run: Run, args: WorkflowArgs): Promise<string> {

@@ -7,12 +7,12 @@ import { isLive, type Project, STATUS_LABELS } from '../../planning/project/proj
 import { PLANNING_DIR } from '../../planning/source';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
-import { repositoryRules } from '../briefing';
 import type { WorkflowArgs } from '../catalog';
-import { backgroundFile } from '../phase-brief';
+import { repositoryRules } from '../jobs/briefing';
+import { backgroundFile } from '../jobs/phase-brief';
 import { addPhase } from '../phases';
-import type { Run } from '../run';
-import { CANCEL, Session } from '../session';
+import type { Run } from '../run/run';
+import { CANCEL, Session } from '../run/session';
 import { addNote } from './notes';
 import { addSeed } from './seeds';
 import { addTodo } from './todos';

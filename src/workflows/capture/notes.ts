@@ -10,8 +10,8 @@ import { outline } from '../../planning/text/markdown';
 import { applyEdits, insert, withLine } from '../../planning/text/spans';
 import { bullets, oneLine, slugOf, today } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { PlanningWriter } from '../saving/planning-writer';
 import { ideaOf, selectItem } from './items';
 import { writeTodo } from './todos';
 

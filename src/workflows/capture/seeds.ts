@@ -4,8 +4,8 @@ import { newSeed } from '../../planning/project/side-names';
 import { withFrontmatter } from '../../planning/text/frontmatter';
 import { oneLine, today } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { PlanningWriter } from '../saving/planning-writer';
 import { ideaOf } from './items';
 
 /** An idea for later. The planner is shown it when a phase matches its trigger. */

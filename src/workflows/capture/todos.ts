@@ -9,8 +9,8 @@ import { withFrontmatter } from '../../planning/text/frontmatter';
 import { frontmatterValue } from '../../planning/text/frontmatter-block';
 import { count, oneLine, today } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { PlanningWriter } from '../saving/planning-writer';
 import { type Idea, ideaOf, selectItem } from './items';
 
 function allTodos(project: Project): SideItem[] {

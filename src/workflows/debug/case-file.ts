@@ -15,8 +15,8 @@ import { withField } from '../../planning/edit/field-edits';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { baseName } from '../../planning/source';
 import { frontmatterValue } from '../../planning/text/frontmatter-block';
-import { planningFile } from '../planning-writer';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { planningFile } from '../saving/planning-writer';
 
 const written = z.object({ version: z.literal(1), fingerprint: z.string() });
 

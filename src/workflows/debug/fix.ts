@@ -12,8 +12,8 @@ import { isTestPath } from '../add-tests/test-plan';
 import { finishedTask, openJournal, taskKey } from '../build/journal';
 import { checksNote, leftoversNote } from '../build/task-brief';
 import { TaskJob } from '../build/task-job';
-import { projectChecks, runChecks } from '../checking';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { projectChecks, runChecks } from '../shell/checking';
 import type { CaseFile } from './case-file';
 import { caseBrief } from './investigation';
 

@@ -9,10 +9,10 @@ import { currentPhase } from '../../planning/project/next-action';
 import { dirName } from '../../planning/source';
 import { paragraphs, section } from '../../planning/text/template';
 import { clip, oneLine } from '../../planning/text/words';
-import { decisionSections, repositoryRules } from '../briefing';
-import { runModelCommand, withoutEdits } from '../model-commands';
+import { decisionSections, repositoryRules } from '../jobs/briefing';
 import { projectPath } from '../plan/plan-data';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { runModelCommand, withoutEdits } from '../shell/model-commands';
 import type { CaseFile } from './case-file';
 
 const MAX_FILE = 60_000;

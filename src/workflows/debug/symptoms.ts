@@ -6,9 +6,9 @@ import { withFrontmatter } from '../../planning/text/frontmatter';
 import { clip, oneLine } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
 import { earlierReview } from '../review/verification';
-import type { Run } from '../run';
-import { selectPhase } from '../select';
-import { askOrCancel, CANCEL } from '../session';
+import type { Run } from '../run/run';
+import { selectPhase } from '../run/select';
+import { askOrCancel, CANCEL } from '../run/session';
 
 const MAX_SYMPTOM = 8000;
 const MODES = [

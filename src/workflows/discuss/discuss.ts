@@ -9,11 +9,11 @@ import type { Phase, Project } from '../../planning/project/project';
 import { paragraphs, section } from '../../planning/text/template';
 import { listed } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { phaseBrief } from '../phase-brief';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { refreshed, selectOpenPhase } from '../select';
-import { CANCEL, Session } from '../session';
+import { phaseBrief } from '../jobs/phase-brief';
+import type { Run } from '../run/run';
+import { refreshed, selectOpenPhase } from '../run/select';
+import { CANCEL, Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { contextText, settleGrayAreas } from './settle';
 
 export async function discuss(run: Run, args: WorkflowArgs): Promise<string> {

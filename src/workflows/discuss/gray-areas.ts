@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Part, Question, Values } from '../../host/questions';
-import { CANCEL } from '../session';
+import { CANCEL } from '../run/session';
 
 const question = (about: string): z.ZodString => z.string().min(1).describe(about);
 

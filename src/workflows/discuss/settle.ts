@@ -5,7 +5,7 @@ import { appendToSection } from '../../planning/edit/sections';
 import type { Phase, Project } from '../../planning/project/project';
 import { normalizeLineEnds } from '../../planning/text/spans';
 import { bullets, oneLine } from '../../planning/text/words';
-import type { Session } from '../session';
+import type { Session } from '../run/session';
 import { type Area, grayAreaForm, grayAreas, type Outcome, outcomeOf } from './gray-areas';
 
 /** The model finds what is still open, and the user decides it. */

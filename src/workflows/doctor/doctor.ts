@@ -14,9 +14,9 @@ import { withLine } from '../../planning/text/spans';
 import { paragraphs } from '../../planning/text/template';
 import { count, today } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { lockOwner } from '../lock';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
+import { lockOwner } from '../run/lock';
+import type { Run } from '../run/run';
+import { PlanningWriter } from '../saving/planning-writer';
 import { type Ailment, ailment, gitHealth } from './git-health';
 
 const DAY_MS = 86_400_000;

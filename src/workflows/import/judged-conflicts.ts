@@ -4,10 +4,10 @@ import type { Conflict, ImportContext } from '../../checks/conflicts/conflict';
 import { phaseDependencies } from '../../planning/project/related';
 import { PLANNING_DIR } from '../../planning/source';
 import { lineStart, type Span } from '../../planning/text/spans';
-import { fenced, section } from '../../planning/text/template';
+import { fenced, paragraphs, section } from '../../planning/text/template';
 import { escapeRegExp, oneLine } from '../../planning/text/words';
-import { phaseDescription, quotedFile } from '../phase-brief';
-import type { Session } from '../session';
+import { phaseDescription, quotedFile } from '../jobs/phase-brief';
+import type { Session } from '../run/session';
 import { tooVague } from './source';
 
 const quote = z.string().min(1).describe('Copied exactly, a line or less');
@@ -39,7 +39,7 @@ export const JUDGED_CHECKS = [
 const SHORTEST_QUOTE = 3;
 
 /** Finds a quotation, whatever its white space, emphasis and table bars. */
-export function findQuote(text: string, quoted: string): Span | undefined {
+function findQuote(text: string, quoted: string): Span | undefined {
   const words = quoted
     .slice(0, 1000)
     .split(/[\s*`|]+/)
@@ -69,7 +69,7 @@ export async function judgedConflicts(
   ];
   const brief = [
     phaseDescription(project, phase),
-    section("The project's files", files.filter(Boolean).join('\n\n')),
+    section("The project's files", paragraphs(...files)),
     section('The document', fenced(document.text)),
   ].join('\n\n');
   const { too_vague, conflicts } = await session.job('conflicts', 'Compare the document with the project', {

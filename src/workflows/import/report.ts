@@ -2,8 +2,9 @@ import type { Conflict } from '../../checks/conflicts/conflict';
 import type { Part, Question, Quote } from '../../host/questions';
 import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../planning/text/spans';
+import { paragraphs } from '../../planning/text/template';
 import { oneLine } from '../../planning/text/words';
-import { CANCEL } from '../session';
+import { CANCEL } from '../run/session';
 import type { Source } from './source';
 
 export interface Report {
@@ -24,7 +25,7 @@ export function blockersOf({ conflicts }: Report): Conflict[] {
   return conflicts.filter(({ severity }) => severity === 'error');
 }
 
-export function quotesOf(
+function quotesOf(
   { project, source }: Report,
   { span, found, expected = '', source: place }: Conflict,
 ): { found: Quote; expected: Quote } {
@@ -55,7 +56,7 @@ export function reportText(report: Report): string {
       });
     return [`### ${heading} (${entries.length})`, ...entries];
   });
-  return ['## Conflict Detection Report', ...sections, report.skipped].filter(Boolean).join('\n\n');
+  return paragraphs('## Conflict Detection Report', ...sections, report.skipped);
 }
 
 export function reportJson(report: Report): object {

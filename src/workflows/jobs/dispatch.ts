@@ -5,7 +5,7 @@ import { messageOf, RunError, troubleOf } from '../../host/run-error';
 import { JOB_ROLES } from '../../planning/preferences/jobs';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 import { withHooks } from './hooks';
 import { prepared } from './preparation';
 import { Route, type TaskFacts } from './route';

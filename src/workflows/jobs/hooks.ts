@@ -7,8 +7,8 @@ import type { AfterHook } from '../../planning/preferences/schema';
 import { PLANNING_DIR } from '../../planning/source';
 import { fenced, paragraphs, section } from '../../planning/text/template';
 import { bullets, clip, slugOf } from '../../planning/text/words';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { PlanningWriter } from '../saving/planning-writer';
 import type { TaskFacts } from './route';
 
 const verdict = z.object({ passes: z.boolean(), report: z.string().min(1).describe('In Markdown') });

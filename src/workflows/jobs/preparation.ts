@@ -6,8 +6,8 @@ import { trackedFiles } from '../../git/search';
 import { background, fitted } from '../../planning/text/excerpt';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
-import { knowledge } from '../briefing';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { knowledge } from './briefing';
 import { codeMap } from './code-map';
 import { findSkills, offerSkills } from './skills';
 

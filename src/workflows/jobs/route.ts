@@ -3,7 +3,7 @@ import type { LedgerEntry } from '../../host/ledger';
 import type { Model, ModelInfo } from '../../host/model';
 import { RunError } from '../../host/run-error';
 import type { Role, Tier } from '../../planning/preferences/jobs';
-import type { Supervisor } from '../supervisor';
+import type { Supervisor } from '../run/supervisor';
 
 /** What routing and the ledger are told of a job that builds one task. */
 export interface TaskFacts {
@@ -18,7 +18,7 @@ export interface TaskFacts {
 
 const OUTCOMES_WEIGHED = 20;
 
-export function trackRecord(ledger: readonly LedgerEntry[], taskClass: Tier, tier: Tier): TrackRecord {
+function trackRecord(ledger: readonly LedgerEntry[], taskClass: Tier, tier: Tier): TrackRecord {
   const record = { passed: 0, failed: 0, under: 0, ok: 0, over: 0 };
   const latest = ledger
     .filter((line) => line.outcome && line.class === taskClass && line.tier === tier)

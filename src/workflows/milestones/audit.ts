@@ -12,10 +12,10 @@ import { withFrontmatter } from '../../planning/text/frontmatter';
 import { frontmatterValue } from '../../planning/text/frontmatter-block';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets, clip, count, listed, oneLine } from '../../planning/text/words';
-import { PlanningWriter } from '../planning-writer';
 import { type Claim, type Item, statusOf } from '../review/evidence';
 import { judgeClaims } from '../review/judgement';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
+import { PlanningWriter } from '../saving/planning-writer';
 
 const MAX_PHASE_DIGEST = 2500;
 const RESULTS: Record<Item['result'], string> = { passed: 'Passed', failed: 'Failed', person: 'Needs a person' };

@@ -14,9 +14,9 @@ import { baseName, dirName, filesUnder } from '../../planning/source';
 import { applyEdits, withLine } from '../../planning/text/spans';
 import { bullets, count, listed, oneLine, today } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { askOrCancel, CANCEL } from '../session';
+import type { Run } from '../run/run';
+import { askOrCancel, CANCEL } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { auditStatus, currentMilestone, isBuilt } from './audit';
 
 /** Archives the milestone as this project does, records it, and tags the commit. The tag stays on this machine. */

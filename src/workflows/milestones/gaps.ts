@@ -5,12 +5,12 @@ import { count, listed } from '../../planning/text/words';
 import { agreeRoadmap } from '../begin/roadmapping';
 import type { ScopedRequirement } from '../begin/scoping';
 import type { WorkflowArgs } from '../catalog';
-import { quotedFile } from '../phase-brief';
+import { quotedFile } from '../jobs/phase-brief';
 import { nextPhaseNumber, writePhase } from '../phases';
-import { PlanningWriter } from '../planning-writer';
 import { earlierReview } from '../review/verification';
-import type { Run } from '../run';
-import { Session } from '../session';
+import type { Run } from '../run/run';
+import { Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { auditStatus, currentMilestone, isBuilt } from './audit';
 
 const TASK =

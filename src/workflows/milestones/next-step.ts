@@ -1,7 +1,7 @@
 import { openMilestone } from '../../planning/project/milestone';
 import { activeScope } from '../../planning/project/next-action';
 import type { WorkflowArgs } from '../catalog';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 import { auditMilestone, auditStatus } from './audit';
 import { completeMilestone } from './complete';
 import { planMilestoneGaps } from './gaps';

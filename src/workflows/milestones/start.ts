@@ -16,11 +16,11 @@ import { requirementsText } from '../begin/project-files';
 import { agreeRoadmap } from '../begin/roadmapping';
 import { scopeRequirements } from '../begin/scoping';
 import type { WorkflowArgs } from '../catalog';
-import { backgroundFile } from '../phase-brief';
+import { backgroundFile } from '../jobs/phase-brief';
 import { nextPhaseNumber } from '../phases';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { CANCEL, Session } from '../session';
+import type { Run } from '../run/run';
+import { CANCEL, Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 
 /** New requirements and phases, numbered on from the last milestone's. */
 export async function startMilestone(run: Run, args: WorkflowArgs): Promise<string> {

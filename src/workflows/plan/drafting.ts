@@ -6,15 +6,15 @@ import type { Part } from '../../host/questions';
 import { RunError } from '../../host/run-error';
 import { planListEdits } from '../../planning/edit/roadmap-edits';
 import { applyEdits } from '../../planning/text/spans';
-import { section } from '../../planning/text/template';
+import { paragraphs, section } from '../../planning/text/template';
 import { bullets, count } from '../../planning/text/words';
-import { approveOrRevise, type Preview, type Revision, revisionNote } from '../approval';
 import { optionalSteps } from '../jobs/optional-steps';
-import { phaseBrief } from '../phase-brief';
-import type { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { refreshed } from '../select';
-import type { Session } from '../session';
+import { phaseBrief } from '../jobs/phase-brief';
+import { approveOrRevise, type Preview, type Revision, revisionNote } from '../run/revising';
+import type { Run } from '../run/run';
+import { refreshed } from '../run/select';
+import type { Session } from '../run/session';
+import type { PlanningWriter } from '../saving/planning-writer';
 import { judgedIssues, type PlanIssue, planChanges, planIssue, ruleIssues } from './plan-checker';
 import { filesOf, planSet } from './plan-data';
 import { type Destination, type RenderedPlan, renderPlans, slotOf } from './render-plans';
@@ -52,7 +52,7 @@ function draftPlans(
   const { run } = session;
   const { project, phase, replaced } = destination;
   const kept = phase.plans.filter((plan) => !replaced.includes(plan));
-  const brief = [
+  const brief = paragraphs(
     phaseBrief(run.root, project, phase),
     section(
       'Plans of this phase that stay',
@@ -61,9 +61,7 @@ function draftPlans(
     material,
     revisionNote(revision),
     `Your plans get the ids ${slotOf(destination, 0).id}, ${slotOf(destination, 1).id} and so on, in the order that you submit them. At most ${phase.scope.config.maxTasksPerPlan} tasks go in one.`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  );
   return session.remember([system, brief], checkedDraft, async () => {
     let issues: PlanIssue[] = [];
     let revisions = 0;

@@ -10,12 +10,12 @@ import { workItems } from '../../planning/plan/work-items';
 import { type FileChanges, withChanges } from '../../planning/project/overlay';
 import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../planning/text/spans';
-import { fenced, section } from '../../planning/text/template';
-import { decisionSections } from '../briefing';
+import { fenced, paragraphs, section } from '../../planning/text/template';
+import { decisionSections } from '../jobs/briefing';
 import { isSkipped } from '../jobs/optional-steps';
-import { backgroundFile, phaseDescription } from '../phase-brief';
-import type { Run } from '../run';
-import { refreshed } from '../select';
+import { backgroundFile, phaseDescription } from '../jobs/phase-brief';
+import type { Run } from '../run/run';
+import { refreshed } from '../run/select';
 import type { Destination, RenderedPlan } from './render-plans';
 
 export const planIssue = z.object({ text: z.string(), blocksBuild: z.boolean() });
@@ -98,7 +98,7 @@ export async function judgedIssues(
   const job = {
     kind: 'plan-check' as const,
     system,
-    brief: brief.filter(Boolean).join('\n\n'),
+    brief: paragraphs(...brief),
     tools: run.readingTools(),
     result: judgement,
   };

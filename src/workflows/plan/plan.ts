@@ -7,12 +7,12 @@ import { background } from '../../planning/text/excerpt';
 import { section } from '../../planning/text/template';
 import type { WorkflowArgs } from '../catalog';
 import { optionalSteps } from '../jobs/optional-steps';
-import { phaseBrief } from '../phase-brief';
-import { PlanningWriter } from '../planning-writer';
-import { research } from '../research';
-import type { Run } from '../run';
-import { selectOpenPhase } from '../select';
-import { CANCEL, Session } from '../session';
+import { phaseBrief } from '../jobs/phase-brief';
+import { research } from '../jobs/research';
+import type { Run } from '../run/run';
+import { selectOpenPhase } from '../run/select';
+import { CANCEL, Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { agreePlans, describePlans, writePlans } from './drafting';
 import type { Destination, RenderedPlan } from './render-plans';
 

@@ -6,13 +6,13 @@ import { newQuickPlace, type QuickPlace, quickPhase } from '../../planning/proje
 import { withFrontmatter } from '../../planning/text/frontmatter';
 import { fenced, paragraphs, section } from '../../planning/text/template';
 import { bullets, clip, oneLine } from '../../planning/text/words';
-import { decisionSections, repositoryRules } from '../briefing';
 import { contextText, settleGrayAreas } from '../discuss/settle';
+import { decisionSections, repositoryRules } from '../jobs/briefing';
+import { research } from '../jobs/research';
 import { formIssues, judgedIssues } from '../plan/plan-checker';
 import { type PlanData, planData } from '../plan/plan-data';
 import { bodyOf, fieldsOf, type RenderedPlan } from '../plan/render-plans';
-import { research } from '../research';
-import type { Session } from '../session';
+import type { Session } from '../run/session';
 import type { QuickRequest } from './request';
 
 const MAX_JUDGED_REVISIONS = 2;

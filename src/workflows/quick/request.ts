@@ -1,7 +1,7 @@
-import type { Part } from '../../host/questions';
+import { yesOrNo } from '../../host/questions';
 import { RunError } from '../../host/run-error';
 import type { WorkflowArgs } from '../catalog';
-import { CANCEL, type Session } from '../session';
+import { CANCEL, type Session } from '../run/session';
 
 const OPTIONS = {
   discuss: 'Discuss the open choices first',
@@ -11,14 +11,6 @@ const OPTIONS = {
 } as const;
 
 export type QuickRequest = { text: string; selection?: string } & Partial<Record<keyof typeof OPTIONS, boolean>>;
-
-export function yesOrNo(id: string, label: string, value: boolean | undefined): Part {
-  const options = [
-    { value: 'no', label: 'No' },
-    { value: 'yes', label: 'Yes' },
-  ];
-  return { type: 'choice', id, label, options, value: value ? 'yes' : 'no', compact: true };
-}
 
 /** The request as it was given, or else from a form. */
 export async function quickRequest(session: Session, args: WorkflowArgs): Promise<QuickRequest> {
@@ -33,7 +25,7 @@ export async function quickRequest(session: Session, args: WorkflowArgs): Promis
     parts: [
       ...(selection ? [{ type: 'code', text: selection } as const] : []),
       { type: 'input', id: 'text', label: 'The change', help, lines: 3, required: !selection },
-      ...names.map((name) => yesOrNo(name, OPTIONS[name], args[name])),
+      ...names.map((name) => yesOrNo(name, OPTIONS[name], args[name] === true)),
     ],
     actions: [{ id: 'start', label: 'Start' }, CANCEL],
   });

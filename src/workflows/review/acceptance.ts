@@ -1,7 +1,7 @@
 import type { Part } from '../../host/questions';
 import { withFrontmatter } from '../../planning/text/frontmatter';
 import { bullets, oneLine } from '../../planning/text/words';
-import type { Session } from '../session';
+import type { Session } from '../run/session';
 import type { Item } from './evidence';
 
 const OPTIONS = [

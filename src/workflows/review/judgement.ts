@@ -3,7 +3,7 @@ import system from '../../../prompts/review.md';
 import { PLANNING_DIR } from '../../planning/source';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets, oneLine } from '../../planning/text/words';
-import type { Run } from '../run';
+import type { Run } from '../run/run';
 import type { Claim, Item } from './evidence';
 import { fileText } from './must-haves';
 

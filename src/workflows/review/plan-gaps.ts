@@ -5,12 +5,12 @@ import { phaseHandle } from '../../planning/project/lookup';
 import { frontmatterValue } from '../../planning/text/frontmatter-block';
 import { section } from '../../planning/text/template';
 import type { WorkflowArgs } from '../catalog';
-import { quotedFile } from '../phase-brief';
+import { quotedFile } from '../jobs/phase-brief';
 import { agreePlans, describePlans, writePlans } from '../plan/drafting';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { selectPhase } from '../select';
-import { Session } from '../session';
+import type { Run } from '../run/run';
+import { selectPhase } from '../run/select';
+import { Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 
 const MAX_REPORT = 60_000;
 const TASK =

@@ -9,10 +9,10 @@ import { hasUnbuiltPlans, type Phase, type Project } from '../../planning/projec
 import { PLANNING_DIR } from '../../planning/source';
 import { count, listed } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
-import { PlanningWriter } from '../planning-writer';
-import type { Run } from '../run';
-import { selectPhase } from '../select';
-import { Session } from '../session';
+import type { Run } from '../run/run';
+import { selectPhase } from '../run/select';
+import { Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
 import { askAcceptance } from './acceptance';
 import { type Item, item, statusOf } from './evidence';
 import { gather } from './gather';

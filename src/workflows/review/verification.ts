@@ -6,7 +6,7 @@ import { phaseRequirements } from '../../planning/project/requirement-index';
 import { baseName } from '../../planning/source';
 import { fieldOf, itemsOf, parseFrontmatter, textOf, withFrontmatter } from '../../planning/text/frontmatter';
 import { applyEdits } from '../../planning/text/spans';
-import { fenced, section } from '../../planning/text/template';
+import { fenced, paragraphs, section } from '../../planning/text/template';
 import { oneLine } from '../../planning/text/words';
 import { type Item, statusOf } from './evidence';
 
@@ -65,7 +65,7 @@ export function verificationText(phase: Phase, items: readonly Item[], heldBefor
   );
   return withFrontmatter(
     frontmatter,
-    `\n# Review of phase ${phase.number}: ${phase.name}\n\n${sections.filter(Boolean).join('\n\n')}\n`,
+    `\n# Review of phase ${phase.number}: ${phase.name}\n\n${paragraphs(...sections)}\n`,
   );
 }
 

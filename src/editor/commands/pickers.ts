@@ -1,0 +1,68 @@
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { unpadded } from '../../planning/names';
+import { planTitle, readPlan } from '../../planning/plan/plan';
+import { phaseHandle } from '../../planning/project/lookup';
+import { currentPhase } from '../../planning/project/next-action';
+import { isLive, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
+import { handleOf, type SideItem } from '../../planning/project/side-work';
+import { baseName } from '../../planning/source';
+import { plainLabel } from '../notices';
+
+/** With one choice there is nothing to ask; with none, `whenNone` is said. */
+async function pick<T>(
+  title: string,
+  whenNone: string,
+  items: (vscode.QuickPickItem & { value: T })[],
+): Promise<T | undefined> {
+  if (items.length === 0) void vscode.window.showInformationMessage(whenNone);
+  return items.length > 1
+    ? (await vscode.window.showQuickPick(items, { title, matchOnDescription: true }))?.value
+    : items[0]?.value;
+}
+
+export function pickRoot(roots: readonly string[], whenNone: string): Promise<string | undefined> {
+  return pick(
+    'Which folder?',
+    whenNone,
+    roots.map((root) => ({ label: plainLabel(basename(root)), description: root, value: root })),
+  );
+}
+
+/** The current phase comes first. */
+export function pickPhase(
+  project: Project,
+  title: string,
+  whenNone: string,
+  fits: (phase: Phase) => boolean,
+): Promise<string | undefined> {
+  const phases = new Set([
+    ...project.scopes.flatMap((scope) => currentPhase(scope) ?? []),
+    ...project.phases.filter(isLive),
+  ]);
+  const items = [...phases].filter(fits).map((phase) => ({
+    label: plainLabel(`${unpadded(phase.number)}. ${phase.name}`),
+    description: [phase.scope.workstream, STATUS_LABELS[phase.status]].filter(Boolean).join(' · '),
+    value: phaseHandle(phase),
+  }));
+  return pick(title, whenNone, items);
+}
+
+export function pickPlan(project: Project, title: string): Promise<string | undefined> {
+  const plans = project.phases.filter(isLive).flatMap((phase) => phase.plans);
+  const items = plans.map(({ id, path }) => ({
+    label: id,
+    description: plainLabel(planTitle(readPlan(project.documents, path))),
+    value: path,
+  }));
+  return pick(title, 'This project has no plans yet.', items);
+}
+
+/** Always asks, as choosing one acts on it. */
+export async function pickItem(items: readonly SideItem[], noun: string): Promise<string | undefined> {
+  const open = items
+    .filter((item) => item.open)
+    .map((item) => ({ label: plainLabel(item.title), description: baseName(item.path), value: handleOf(item) }));
+  if (open.length === 0) return void vscode.window.showInformationMessage(`There is no open ${noun}.`);
+  return (await vscode.window.showQuickPick(open, { title: `Which ${noun}?`, matchOnDescription: true }))?.value;
+}

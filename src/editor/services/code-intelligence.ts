@@ -1,0 +1,63 @@
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as vscode from 'vscode';
+import { pathWithin } from '../../host/files';
+import type { CodeIntelligence } from '../../host/host';
+
+const QUIET_MS = 1000;
+const LONGEST_WAIT_MS = 6000;
+const MAX_DIAGNOSTICS = 100;
+const COMMANDS = { definition: 'vscode.executeDefinitionProvider', references: 'vscode.executeReferenceProvider' };
+
+export function codeIntelligence(root: string): CodeIntelligence {
+  const open = async (path: string): Promise<vscode.Uri> =>
+    (await vscode.workspace.openTextDocument(join(root, path))).uri;
+  return {
+    async diagnostics(path) {
+      const uri = await open(path);
+      // Most language servers check only what has a tab.
+      await vscode.commands.executeCommand('vscode.open', uri, {
+        background: true,
+        preview: true,
+        preserveFocus: true,
+      });
+      await settled(uri);
+      return vscode.languages
+        .getDiagnostics(uri)
+        .filter(({ severity }) => severity <= vscode.DiagnosticSeverity.Warning)
+        .slice(0, MAX_DIAGNOSTICS)
+        .map(
+          ({ range, severity, message }) =>
+            `${path}:${range.start.line + 1}: ${vscode.DiagnosticSeverity[severity]?.toLowerCase()}: ${message}`,
+        );
+    },
+    async locate(what, path, line, column) {
+      const uri = await open(path);
+      const ask = (): Thenable<(vscode.Location | vscode.LocationLink)[] | undefined> =>
+        vscode.commands.executeCommand(COMMANDS[what], uri, new vscode.Position(line - 1, column - 1));
+      let found = await ask();
+      // Opening the file may only now have started its language server.
+      for (const last = Date.now() + LONGEST_WAIT_MS; !found?.length && Date.now() < last; found = await ask())
+        await sleep(QUIET_MS / 2);
+      return (found ?? []).flatMap((place) => {
+        const [target, range] =
+          'uri' in place
+            ? [place.uri, place.range]
+            : [place.targetUri, place.targetSelectionRange ?? place.targetRange];
+        const within = target.scheme === 'file' ? pathWithin(root, target.fsPath) : undefined;
+        return within ? { path: within, line: range.start.line + 1 } : [];
+      });
+    },
+  };
+}
+
+/** No event says that a check has finished, so this waits until its results have stopped coming. */
+async function settled(uri: vscode.Uri): Promise<void> {
+  const last = Date.now() + LONGEST_WAIT_MS;
+  let until = Date.now() + LONGEST_WAIT_MS / 2;
+  const watching = vscode.languages.onDidChangeDiagnostics(({ uris }) => {
+    if (uris.some(({ fsPath }) => fsPath === uri.fsPath)) until = Date.now() + QUIET_MS;
+  });
+  while (Date.now() < Math.min(until, last)) await sleep(100);
+  watching.dispose();
+}

@@ -1,0 +1,137 @@
+// The editor's own models, through `vscode.lm`.
+import * as vscode from 'vscode';
+import type { EditorModels } from '../../host/host';
+import {
+  type Conversation,
+  type Listener,
+  type Reply,
+  type Setup,
+  type ToolCall,
+  type Turn,
+  tokensIn,
+} from '../../host/model';
+import { codeOf, ModelError, messageOf, RunError, stopped } from '../../host/run-error';
+import { saveSettings } from '../settings';
+
+const JUSTIFICATION = 'Towpath plans, builds and reviews your project with this model.';
+
+const idOf = ({ vendor, id }: vscode.LanguageModelChat): string => `${vendor}/${id}`;
+
+export const editorModels: EditorModels = {
+  list: async () =>
+    (await vscode.lm.selectChatModels()).map((model) => ({
+      id: idOf(model),
+      name: model.name,
+      window: model.maxInputTokens,
+    })),
+  open: ({ id }) => ({ name: id, scripted: false, start: (setup) => new EditorConversation(id, setup) }),
+  choose: (model) => saveSettings({ provider: 'editor', model }),
+};
+
+class EditorConversation implements Conversation {
+  private readonly messages: vscode.LanguageModelChatMessage[] = [];
+  /** The editor reports no usage, so it is counted here. */
+  private tokens = 0;
+
+  constructor(
+    private readonly id: string,
+    private readonly setup: Setup,
+  ) {}
+
+  async send({ results, text }: Turn, listener: Listener): Promise<Reply> {
+    const model = (await vscode.lm.selectChatModels()).find((each) => idOf(each) === this.id);
+    if (!model) throw new ModelError('missing', `The editor has no model "${this.id}". Run "Towpath: Choose Model".`);
+    const count = (words: string): PromiseLike<number> =>
+      model.countTokens(words).then(undefined, () => tokensIn(words));
+    const { system, tools } = this.setup;
+    // The editor's API has no system role.
+    const said = this.messages.length === 0 ? `${system}\n\n${text}` : text;
+    if (this.messages.length === 0) this.tokens += await count(JSON.stringify(tools));
+    const { User, Assistant } = vscode.LanguageModelChatMessage;
+    if (results.length > 0)
+      this.messages.push(
+        User(
+          results.map(
+            ({ id, text: result, isError }) =>
+              new vscode.LanguageModelToolResultPart(id, [
+                new vscode.LanguageModelTextPart(`${isError ? 'Error: ' : ''}${result || '(empty)'}`),
+              ]),
+          ),
+        ),
+      );
+    if (said) this.messages.push(User(said));
+    this.tokens += await count([said, ...results.map((result) => result.text)].join('\n'));
+    const input = this.tokens;
+    const reply = await this.request(model, listener);
+    const parts = [
+      ...(reply.text ? [new vscode.LanguageModelTextPart(reply.text)] : []),
+      ...reply.calls.map(({ id, name, input: given }) => new vscode.LanguageModelToolCallPart(id, name, Object(given))),
+    ];
+    if (parts.length > 0) this.messages.push(Assistant(parts));
+    const output = await count(reply.text + JSON.stringify(reply.calls));
+    this.tokens += output;
+    listener.spend({ input, output, cacheRead: 0, cacheWrite: 0 });
+    return { ...reply, stop: 'finished', room: { used: this.tokens, window: model.maxInputTokens } };
+  }
+
+  private async request(
+    model: vscode.LanguageModelChat,
+    { signal, narrate }: Listener,
+  ): Promise<Pick<Reply, 'text' | 'calls'>> {
+    const cancellation = new vscode.CancellationTokenSource();
+    let cancel = (): void => {};
+    // A provider may ignore the token, and Stop must not wait for it.
+    const cancelled = new Promise<never>((_, reject) => {
+      cancel = () => {
+        cancellation.cancel();
+        reject(stopped());
+      };
+    });
+    const read = async (): Promise<Pick<Reply, 'text' | 'calls'>> => {
+      const tools = this.setup.tools.map(({ name, description, schema }) => ({
+        name,
+        description,
+        inputSchema: schema,
+      }));
+      const response = await model.sendRequest(
+        this.messages,
+        { tools, justification: JUSTIFICATION },
+        cancellation.token,
+      );
+      const calls: ToolCall[] = [];
+      let text = '';
+      for await (const part of response.stream) {
+        if (part instanceof vscode.LanguageModelToolCallPart)
+          calls.push({ id: part.callId, name: part.name, input: part.input });
+        else if (part instanceof vscode.LanguageModelTextPart && !signal.aborted) {
+          text += part.value;
+          narrate(part.value);
+        }
+      }
+      if (text) narrate('\n');
+      return { text, calls };
+    };
+    if (signal.aborted) throw stopped();
+    signal.addEventListener('abort', cancel);
+    try {
+      return await Promise.race([read(), cancelled]);
+    } catch (error) {
+      throw signal.aborted ? stopped() : explain(model.name, error);
+    } finally {
+      signal.removeEventListener('abort', cancel);
+      cancellation.dispose();
+    }
+  }
+}
+
+function explain(name: string, error: unknown): RunError {
+  const [code, cause] = [codeOf(error), messageOf(error).replace(/\.$/, '')];
+  if (code === 'NoPermissions')
+    return new RunError(
+      'waiting',
+      `Towpath may not use ${name} (${cause}). Allow it when the editor asks, or under Accounts: Manage Language Model Access.`,
+    );
+  if (code === 'Blocked' || /quota|rate.?limit/i.test(`${cause} ${Reflect.get(Object(error), 'name')}`))
+    return new ModelError('busy', `${name} is over its quota or rate limit (${cause}). Wait, or choose another model.`);
+  return new ModelError(code === 'NotFound' ? 'missing' : 'busy', `The request to ${name} failed: ${cause}.`);
+}

@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import system from '../../../prompts/scan.md';
+import { listFiles } from '../../git/search';
+import { hasProject } from '../../host/disk-source';
+import { RunError } from '../../host/run-error';
+import { PLANNING_DIR } from '../../planning/source';
+import { fenced, section } from '../../planning/text/template';
+import { clip, count, titleFromSlug } from '../../planning/text/words';
+import type { WorkflowArgs } from '../catalog';
+import { repositoryRules } from '../jobs/briefing';
+import type { Run } from '../run/run';
+import { Session } from '../run/session';
+import { PlanningWriter } from '../saving/planning-writer';
+
+export const CODEBASE_DIR = `${PLANNING_DIR}/codebase`;
+const MAX_LISTING = 20_000;
+const NOT_CODE = /(?:^|\/)\.|\.(?:md|txt|rst|pdf|png|jpe?g)$|^(?:licen[cs]e|copying)/i;
+
+const page = (about: string): z.ZodString => z.string().min(1).describe(about);
+const codebaseMap = z.object({
+  stack: page('Languages, frameworks, main dependencies with versions, outside services'),
+  architecture: page('The layers, how data flows through them, the entry points'),
+  structure: page('What each folder holds, and where new code goes'),
+  conventions: page('Naming, style, error handling, imports'),
+  testing: page('The framework, where tests live, and the exact commands that test, lint and build'),
+  concerns: page('What is fragile, duplicated, unfinished or unsafe'),
+});
+
+export async function codeFiles(run: Run): Promise<string[]> {
+  return (await listFiles(run.git, '')).filter((path) => !NOT_CODE.test(path));
+}
+
+/** The map's files, by path. */
+export async function mapCodebase(session: Session): Promise<Map<string, string>> {
+  const { run } = session;
+  const listing = section('The files', fenced(clip((await codeFiles(run)).join('\n'), MAX_LISTING)));
+  const brief = `${repositoryRules(run.root)}\n\n${listing}`.trim();
+  const pages = await session.job('scan', 'Map the code', {
+    kind: 'scan',
+    system,
+    brief,
+    tools: run.readingTools(),
+    result: codebaseMap,
+  });
+  return new Map(
+    Object.entries(pages).map(([name, text]) => [
+      `${CODEBASE_DIR}/${name.toUpperCase()}.md`,
+      `# ${titleFromSlug(name)}\n\n${text.trim()}\n`,
+    ]),
+  );
+}
+
+export async function scan(run: Run, args: WorkflowArgs): Promise<string> {
+  if ((await codeFiles(run)).length === 0) throw new RunError('bad-input', 'This folder has no code to scan.');
+  return Session.during(run, 'scan', args.resume, async (session) => {
+    const pages = await mapCodebase(session);
+    const commitDocs = !hasProject(run.root) || run.project().scopes[0].config.commitDocs;
+    const saving = { subject: 'docs: map the codebase', scope: { commitDocs } };
+    await PlanningWriter.save(run, saving, (writer) => writer.apply(pages));
+    return `Mapped the code into ${count(pages.size, 'page')} in ${CODEBASE_DIR}.`;
+  });
+}

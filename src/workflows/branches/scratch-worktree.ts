@@ -1,0 +1,16 @@
+import type { Repository } from '../../git/repository';
+import { createWorktree, discardWorktree, newWorktreePlace } from '../../git/worktree';
+
+/** A checkout in which a change is tried before the user's own is touched. Nobody works in it, so it is always removed. */
+export async function inScratchWorktree<T>(
+  repository: Repository,
+  commit: string,
+  work: (worktree: Repository) => Promise<T>,
+): Promise<T> {
+  const place = newWorktreePlace(repository, 'scratch');
+  try {
+    return await work(await createWorktree(repository, place, commit));
+  } finally {
+    await discardWorktree(repository, place);
+  }
+}
