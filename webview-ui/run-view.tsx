@@ -98,6 +98,7 @@ function Ending({
             )}
             {outcome === 'no-key' && <Button onClick={() => send({ type: 'choose-model' })}>Choose Model</Button>}
             <Button onClick={() => send({ type: 'again' })}>{tone === 'info' ? 'Continue' : 'Try again'}</Button>
+            {outcome === 'bad-input' && next && <Button onClick={() => send({ type: 'next' })}>{next}</Button>}
             {failedCheck && (
               <Button onClick={() => send({ type: 'debug', command: failedCheck })}>Debug the failed check</Button>
             )}

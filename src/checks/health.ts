@@ -4,7 +4,7 @@ import type { Finding } from '../planning/finding';
 import { numberKey } from '../planning/names';
 import { withChanges } from '../planning/project/overlay';
 import { isLive, type Project, type Scope } from '../planning/project/project';
-import { applyEdits, contains, replace, splitLines, type TextEdit } from '../planning/text/spans';
+import { applyEdits, contains, lineStart, replace, splitLines, type TextEdit } from '../planning/text/spans';
 import { count, groupBy, oneLine } from '../planning/text/words';
 import { activeFiles, type CheckOptions, checkFile } from './check';
 import { type Problem, severitySettings, toFindings } from './codes';
@@ -90,7 +90,7 @@ function oneFindingPerEdit({ documents }: Project, findings: readonly Finding[])
     const followers = further.map((edit) => ({
       ...finding,
       span: { start: edit.start, end: edit.end },
-      message: `This says "${oneLine(text.slice(edit.start, edit.end), 80)}"; the files say "${oneLine(edit.text, 80)}".`,
+      message: `This says "${oneLine(text.slice(lineStart(text, edit.start), edit.end), 80)}"; the files say "${oneLine(edit.text, 80)}".`,
       fix: { ...fix, edits: [edit] },
     }));
     const edits = fix.edits.filter(isOnItsLine);

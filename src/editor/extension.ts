@@ -34,7 +34,7 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
     new StatusBar(projects, runs),
     offerDebugging(),
     offerMcpServer(context, projects),
-    followContextKeys(projects),
+    followContextKeys(projects, runs),
     startLanguageClient(context, projects),
     ...registerCommands({ context, projects, runs, runPanel, dashboard }),
   );

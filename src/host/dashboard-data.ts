@@ -20,6 +20,8 @@ export interface PastRun {
 export interface Dashboard {
   project: string;
   percent: number;
+  /** What the percentage is of. */
+  scope: string;
   next: string;
   attention: ReturnType<typeof attentionSections>;
   phases: PhaseNode[];

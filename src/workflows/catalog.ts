@@ -235,7 +235,7 @@ export const WORKFLOWS = {
     replays: true,
   },
   milestone: {
-    title: 'Wrap up the milestone',
+    title: 'Advance the milestone',
     about: "Take the milestone's next step: audit, gaps, complete or start",
     positional: [],
     flags: [],
@@ -279,6 +279,7 @@ export const WORKFLOWS = {
     positional: [],
     flags: ['by'],
     anywhere: true,
+    notInEditor: true,
   },
   rate: {
     title: 'Rate',

@@ -109,8 +109,7 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
 
 /** Runs a workflow to its `end` event. It never throws. */
 export async function execute(door: Host, name: WorkflowName, args: WorkflowArgs): Promise<void> {
-  const { title, quiet } = entryOf(name);
-  return perform(quiet ? door : keepingHistory(door), title, (run) => IMPLEMENTATIONS[name](run, args));
+  return perform(keepingHistory(door), entryOf(name).title, (run) => IMPLEMENTATIONS[name](run, args));
 }
 
 export function executeAdded(door: Host, workflow: AddedWorkflow): Promise<void> {

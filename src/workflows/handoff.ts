@@ -1,6 +1,8 @@
 // `.continue-here.md`: how Towpath, Towline and GSD leave paused work for each other.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import template from '../../templates/handoff.md';
+import type { Part } from '../host/questions';
 import { RunError } from '../host/run-error';
 import { tellRun } from '../host/run-files';
 import { readPlan } from '../planning/plan/plan';
@@ -29,11 +31,15 @@ export async function withHandoffs(run: Run, work: () => Promise<string>): Promi
   const { action } = await run.host.ask({
     kind: 'gate',
     title: 'Resume the paused work?',
-    parts: paths.map((path) => ({
-      type: 'card',
-      title: path,
-      parts: [{ type: 'code', text: project.documents.text(path) }],
-    })),
+    parts: [
+      {
+        type: 'text',
+        text: 'The work goes on from where the files stand. Each job is given this note, which is then removed.',
+      },
+      ...paths.map(
+        (path): Part => ({ type: 'card', title: path, parts: [{ type: 'code', text: project.documents.text(path) }] }),
+      ),
+    ],
     actions: [
       { id: 'resume', label: 'Resume' },
       { id: 'cancel', label: 'Not now' },

@@ -105,13 +105,14 @@ describe.concurrent('the command line', () => {
     });
   });
 
-  test('the sample builds with no key, and its summaries say scripted', async () => {
+  test('the sample is built and reviewed with no key, and its summaries say scripted', async () => {
     const project = repository(SAMPLE);
     expect(await towpath(project.root, ['build', '--yes'])).toMatchObject({
       code: 0,
       stdout: 'Built phase 01: 3 tasks verified.\n',
     });
     expect(project.read('.planning/phases/01-count-words/01-02-SUMMARY.md')).toContain('model: scripted model');
+    expect((await towpath(project.root, ['review', '--yes'])).stdout).toContain('Phase 01 is verified');
     expect((await towpath(project.root, ['check', '.planning', '--json'])).json.findings).toEqual([]);
   });
 });

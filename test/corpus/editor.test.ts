@@ -24,5 +24,7 @@ test.for(corpusProjects())('%s opens in the editor and shows its phases', async 
       .waitFor();
   }
   await expect.poll(() => phase.isVisible(), { timeout: 30_000 }).toBe(true);
+  await editor.command('Towpath: Show Status Dashboard');
+  await editor.panel.getByRole('region', { name: 'Phases' }).getByRole('button').first().waitFor();
   await editor.screenshot(`corpus-${name}`);
 });

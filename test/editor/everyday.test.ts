@@ -80,7 +80,7 @@ test('a diagnostic starts an investigation', async () => {
 
 test('a todo is added and completed from the tree, and the doctor previews its fixes', async () => {
   await editor.command('Towpath: Add Todo');
-  await editor.page.getByText('What should be kept?').waitFor();
+  await editor.page.getByText('What needs doing?').waitFor();
   await editor.type('Paint the gate');
   await editor.item('Todos').click();
   await editor.inline('Paint the gate', 'Complete Todo');

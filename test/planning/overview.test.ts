@@ -61,3 +61,16 @@ test('the trace follows each id to its plans, commits and review, and names the 
     hole: undefined,
   });
 });
+
+test('where plans name no requirement, the traceability table leads to them', () => {
+  const table = '- [x] **A-01**: Prices\n\n| Requirement | Phase |\n|---|---|\n| A-01 (sums) | Phase 1 (v2 core) |\n';
+  expect(traceOf(inMemory({ ...builtShop(), '.planning/REQUIREMENTS.md': table }))).toMatchObject([
+    { plans: [{ label: '01-01' }], hole: 'not reviewed' },
+  ]);
+});
+
+test('phases that depend on nothing wrap, and do not run off to the side', () => {
+  expect(laidOut(Array.from({ length: 30 }, (_, index) => ({ id: String(index), after: [] }))).width).toBeLessThan(
+    3 * NODE.width,
+  );
+});

@@ -99,3 +99,11 @@ describe.concurrent('review', () => {
     expect(project.read(REPORT)).toContain('**Regressed**: The shop opens.');
   });
 });
+
+test('a phase that has summaries and no plans can be reviewed, and a person must try it', async () => {
+  const project = repository({ ...shop(), [`${PHASE}/01-01-SUMMARY.md`]: '# Done', 'a.js': 'open();' });
+  const { questions } = await runWorkflow(project, 'continue', {
+    script: { [JOBS.review]: [judging(() => holds('a.js', 'open()'))] },
+  });
+  expect(questions[0].parts[0].title).toBe('1. The work of this phase runs');
+});

@@ -28,7 +28,9 @@ export function ActivityTab({ runs, onOpen }: Pick<Dashboard, 'runs'> & { onOpen
               <div class="muted">{message.split('\n', 1)[0]}</div>
             </td>
             <td>
-              <span class={outcome === 'done' ? 'tag' : 'tag warning'}>{outcome}</span>
+              <span class={outcome === 'done' ? 'tag' : 'tag warning'}>
+                {/^(?:no-key|bad-input)$/.test(outcome) ? 'failed' : outcome}
+              </span>
             </td>
             <td class="amount">{usd !== undefined && formatCost(usd)}</td>
           </tr>

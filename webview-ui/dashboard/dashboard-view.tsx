@@ -20,7 +20,7 @@ interface Props {
 const FEW_ITEMS = 3;
 
 export function DashboardView({ dashboard, running = [], corner, nextAction, onOpenRun }: Props): VNode {
-  const { project, percent, next, attention, trace, cost, runs } = dashboard;
+  const { project, percent, scope, next, attention, trace, cost, runs } = dashboard;
   const [shown, show] = useState(0);
   const tabs: [string, () => VNode][] = [
     ['Roadmap', () => <RoadmapTab dashboard={dashboard} running={running} />],
@@ -41,7 +41,7 @@ export function DashboardView({ dashboard, running = [], corner, nextAction, onO
         <div>
           <h1>{project}</h1>
           <p class="progress">
-            <progress max={100} value={percent} aria-label="Progress" /> {percent}%
+            <progress max={100} value={percent} aria-label="Progress" /> {percent}% <span class="muted">{scope}</span>
           </p>
         </div>
         {corner}

@@ -1,4 +1,4 @@
-import { Graph, layout } from '@dagrejs/dagre';
+import { Graph, graphlib, layout } from '@dagrejs/dagre';
 
 export const NODE = { width: 172, height: 66 };
 
@@ -15,8 +15,40 @@ export interface Layout {
   edges: { from: string; to: string; points: Point[] }[];
 }
 
+type Linked = { id: string; after: string[] };
+
+const GAP = 10;
+const ROW_WIDTH = 2 * NODE.width + 4 * GAP;
+
+/** Parts that are not connected go side by side while they fit, and then below. */
+export function laidOut(nodes: readonly Linked[]): Layout {
+  const whole: Layout = { width: 0, height: 0, corners: new Map(), edges: [] };
+  const at = { x: 0, y: 0 };
+  for (const part of connectedParts(nodes).map(layered)) {
+    if (at.x > 0 && at.x + part.width > ROW_WIDTH) Object.assign(at, { x: 0, y: whole.height + GAP });
+    const moved = ({ x, y }: Point): Point => ({ x: x + at.x, y: y + at.y });
+    for (const [id, corner] of part.corners) whole.corners.set(id, moved(corner));
+    whole.edges.push(...part.edges.map((edge) => ({ ...edge, points: edge.points.map(moved) })));
+    whole.width = Math.max(whole.width, at.x + part.width);
+    whole.height = Math.max(whole.height, at.y + part.height);
+    at.x += part.width + GAP;
+  }
+  return whole;
+}
+
+function connectedParts(nodes: readonly Linked[]): Linked[][] {
+  const graph = new Graph();
+  for (const { id } of nodes) graph.setNode(id);
+  for (const { id, after } of nodes) for (const other of after) if (graph.hasNode(other)) graph.setEdge(other, id);
+  const first = (part: Linked[]): number => nodes.indexOf(part[0] as Linked);
+  return graphlib.alg
+    .components(graph)
+    .map((ids) => nodes.filter(({ id }) => ids.includes(id)))
+    .sort((a, b) => first(a) - first(b));
+}
+
 /** Top to bottom. An edge that a longer chain implies is left out, as it adds only clutter. */
-export function laidOut(nodes: readonly { id: string; after: string[] }[]): Layout {
+function layered(nodes: readonly Linked[]): Layout {
   const after = new Map(nodes.map((node) => [node.id, node.after]));
   const graph = new Graph()
     .setGraph({ nodesep: 14, edgesep: 8, ranksep: 24, marginx: 4, marginy: 4 })

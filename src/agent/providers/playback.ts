@@ -71,7 +71,7 @@ export function playback(scripts: readonly Script[], places?: readonly string[])
           if (!next)
             throw new RunError(
               'no-key',
-              "The scripted model knows only the sample's own tasks. Anything else needs an API key.",
+              "The scripted model can only build and review the sample's first phase. Anything else needs a real model.",
             );
           if (next.trouble) throw new ModelError(next.trouble, 'The recorded request failed.');
           for (const word of `${next.say}\n`.split(/(?<= )/)) {

@@ -3,7 +3,7 @@
 import { basename, join } from 'node:path';
 import * as vscode from 'vscode';
 import { openProject } from '../../host/disk-source';
-import { hasUnbuiltPlans, type Phase } from '../../planning/project/project';
+import { hasBeenBuilt, hasUnbuiltPlans, type Phase } from '../../planning/project/project';
 import { entryOf, type WorkflowArgs, type WorkflowName } from '../../workflows/catalog';
 import { plainLabel } from '../notices';
 import { captureArgs, selectedText } from './capture';
@@ -11,7 +11,6 @@ import { pickPhase, pickPlan } from './pickers';
 
 const isUnfinished = (phase: Phase): boolean =>
   phase.status !== 'complete' && (phase.summaries.length === 0 || hasUnbuiltPlans(phase));
-const isBuilt = (phase: Phase): boolean => phase.plans.length > 0 && !hasUnbuiltPlans(phase);
 const NONE_OPEN = 'No phase is open. Add one first.';
 
 /** The question, what to say when no phase fits, and which fit. */
@@ -20,11 +19,11 @@ const PHASE_CHOICES: Partial<Record<WorkflowName, [string, string, (phase: Phase
   plan: ['Plan which phase?', NONE_OPEN, isUnfinished],
   import: ['Import into which phase?', NONE_OPEN, () => true],
   build: ['Build which phase?', 'No phase has plans that wait to be built.', hasUnbuiltPlans],
-  review: ['Review which phase?', 'No phase is built.', isBuilt],
+  review: ['Review which phase?', 'No phase is built.', hasBeenBuilt],
   'plan-gaps': ['Plan the gaps of which phase?', 'No review has found gaps.', ({ status }) => status === 'needs-fixes'],
   undo: ['Undo which phase?', 'No phase has plans.', ({ plans }) => plans.length > 0],
-  'add-tests': ['Add tests to which phase?', 'No phase is built.', isBuilt],
-  'extract-learnings': ['Learn from which phase?', 'No phase is built.', isBuilt],
+  'add-tests': ['Add tests to which phase?', 'No phase is built.', hasBeenBuilt],
+  'extract-learnings': ['Learn from which phase?', 'No phase is built.', hasBeenBuilt],
   'insert-phase': ['Insert after which phase?', 'This project has no phases.', () => true],
   'remove-phase': [
     'Remove which phase?',

@@ -9,12 +9,12 @@ import { workspaceRoots } from '../projects';
 import type { Target } from './commands';
 import { pickItem } from './pickers';
 
-const TITLES: Partial<Record<WorkflowName, string>> = {
-  'add-todo': 'Add a todo',
-  'add-note': 'Add a note',
-  'add-seed': 'Plant a seed',
-  'add-decision': 'Lock a decision',
-  'add-requirement': 'Add a requirement',
+const LINES: Partial<Record<WorkflowName, [title: string, prompt: string]>> = {
+  'add-todo': ['Add a todo', 'What needs doing?'],
+  'add-note': ['Add a note', 'What should be remembered?'],
+  'add-seed': ['Plant a seed', 'What is the idea?'],
+  'add-decision': ['Lock a decision', 'What is decided? Plans that are not built become stale.'],
+  'add-requirement': ['Add a requirement', 'What must a user be able to do?'],
 };
 
 async function askLine(title: string, prompt: string): Promise<string | undefined> {
@@ -26,9 +26,9 @@ export async function captureArgs(
   root: string,
   given: WorkflowArgs,
 ): Promise<WorkflowArgs | undefined> {
-  const title = TITLES[name];
+  const [title, prompt = ''] = LINES[name] ?? [];
   if (title) {
-    const text = given.text ?? (await askLine(title, 'What should be kept?'));
+    const text = given.text ?? (await askLine(title, prompt));
     if (!text || name !== 'add-seed') return text ? { text, phase: given.phase } : undefined;
     const trigger =
       given.trigger ?? (await askLine(title, 'When should it come up? A phase number, or words of that phase'));

@@ -84,7 +84,7 @@ export class RunPanel implements vscode.Disposable {
     }
     this.view.post({ type: 'event', event });
     if (event.type === 'end' && event.outcome === 'done' && isQuiet)
-      vscode.window.setStatusBarMessage(plainLabel(event.message), 5000);
+      vscode.window.setStatusBarMessage(plainLabel(event.message), 8000);
     else if (event.type === 'end' && event.outcome !== 'stopped')
       void this.notifyIfHidden(event.message, event.outcome !== 'done');
   }

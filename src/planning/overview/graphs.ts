@@ -3,7 +3,7 @@ import { unpadded } from '../names';
 import { parsePlan, planTitle } from '../plan/plan';
 import { phaseHandle, resolveDependency } from '../project/lookup';
 import { isSettled, isShelved } from '../project/next-action';
-import { type Phase, type Project, plansDone, STATUS_LABELS } from '../project/project';
+import { hasUnbuiltPlans, type Phase, type Project, plansDone, STATUS_LABELS } from '../project/project';
 import { phaseDependencies } from '../project/related';
 import { positionsIn } from '../text/spans';
 import { count } from '../text/words';
@@ -49,24 +49,37 @@ export function placeOf({ documents }: Project, path: string | undefined, offset
 }
 
 export function phaseGraph(project: Project): PhaseNode[] {
+  const hasStreams = project.scopes.filter(({ phases }) => phases.length > 0).length > 1;
   const nodes = project.phases
     .filter(({ backlog }) => !backlog)
     .map((phase): PhaseNode => {
       const { entry, scope, status } = phase;
       const plans = withCriticalPath(planNodes(project, phase));
-      const isDone = isSettled(phase) || isShelved(phase);
+      const isDisputed = isSettled(phase) && !isShelved(phase) && hasUnbuiltPlans(phase);
+      const isDone = !isDisputed && (isSettled(phase) || isShelved(phase));
       const span = entry?.heading ?? entry?.item ?? entry?.row?.line;
       return {
         id: phaseHandle(phase),
         title: `${unpadded(phase.number)}. ${phase.name}`,
-        detail: [scope.workstream, STATUS_LABELS[status], plans.length > 0 && `${plansDone(phase)}/${plans.length}`]
+        detail: [
+          STATUS_LABELS[status],
+          plans.length > 0 && `${plansDone(phase)}/${plans.length}`,
+          hasStreams && scope.workstream,
+        ]
           .filter(Boolean)
           .join(' · '),
-        state: status.startsWith('needs') ? 'attention' : isDone ? 'done' : plans.length > 0 ? 'active' : 'waiting',
+        state:
+          status.startsWith('needs') || isDisputed
+            ? 'attention'
+            : isDone
+              ? 'done'
+              : plans.length > 0 || status === 'built'
+                ? 'active'
+                : 'waiting',
         after: phaseDependencies(phase).map(phaseHandle),
         work: isDone
           ? 0
-          : plans.length > 0
+          : plans.length > 0 || status === 'built'
             ? Math.max(
                 1,
                 plans.reduce((sum, plan) => sum + plan.work, 0),

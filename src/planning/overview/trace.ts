@@ -1,9 +1,11 @@
 // From each requirement and decision to its plans, commits and evidence.
 import { parseDecisions } from '../documents/decisions';
-import { idsMentioned, parseRequirements } from '../documents/requirements';
+import { idsMentioned, parseRequirements, requirementIdsIn } from '../documents/requirements';
+import { numberKey } from '../names';
 import type { PlanInPhase } from '../project/lookup';
 import type { Phase, Project, Scope } from '../project/project';
 import { phaseRequirements } from '../project/requirement-index';
+import { outline } from '../text/markdown';
 import { oneLine } from '../text/words';
 import { type Place, placeOf, planFacts } from './graphs';
 
@@ -56,21 +58,50 @@ function requirementThreads(project: Project, path: string): Thread[] {
     for (const id of new Set(named.length > 0 ? named : documents.parse(idsMentioned, found.plan.path)))
       plansById.set(id, [...(plansById.get(id) ?? []), found]);
   }
-  const placed = new Set(phases.flatMap(phaseRequirements).map(({ text }) => text));
+  const mapped = documents.parse(phasesInTable, path);
   return [...documents.parse(parseRequirements, path)].flatMap(([id, requirement]) => {
-    const all = plansById.get(id) ?? [];
-    const live = all.filter(({ phase }) => !phase.archive);
+    const named = preferLive(plansById.get(id) ?? [], ({ phase }) => phase);
+    const isHome = (phase: Phase): boolean =>
+      mapped.get(id)?.includes(numberKey(phase.number)) || phaseRequirements(phase).some(({ text }) => text === id);
+    const homes =
+      named.length > 0
+        ? [...new Set(named.map(({ phase }) => phase))]
+        : preferLive(phases.filter(isHome), (phase) => phase);
     // One with no box, phase or plan has been put off.
-    if (requirement.box === undefined && all.length === 0 && !placed.has(id)) return [];
+    if (requirement.box === undefined && homes.length === 0) return [];
+    // Where no plan of a phase names any requirement, they all serve each of the phase's.
+    const namesNone = (phase: Phase): boolean =>
+      phase.plans.every((plan) => documents.parse(planFacts, plan.path).requirements.length === 0);
+    const served = named.length > 0 ? homes : homes.filter(namesNone);
     const thread = threadOf(
       project,
       id,
       requirement.description,
       placeOf(project, path, requirement.id.start),
-      live.length > 0 ? live : all,
+      named.length > 0 ? named : plansOf(served),
+      served,
     );
-    return all.length === 0 && !placed.has(id) ? { ...thread, hole: 'no phase' as const } : thread;
+    return homes.length === 0 ? { ...thread, hole: 'no phase' as const } : thread;
   });
+}
+
+function preferLive<T>(items: T[], phaseOf: (item: T) => Phase): T[] {
+  const live = items.filter((item) => !phaseOf(item).archive);
+  return live.length > 0 ? live : items;
+}
+
+/** The traceability table: the phase numbers of each requirement. */
+function phasesInTable(text: string): Map<string, string[]> {
+  const phases = new Map<string, string[]>();
+  let column = -1;
+  for (const row of outline(text)) {
+    if (row.kind !== 'row') continue;
+    if (row.header) column = row.cells.findIndex((cell) => /^\W*phase/i.test(cell.text));
+    const numbers = row.cells[column]?.text.replace(/\([^()]*\)/g, '').match(/\d+(?:\.\d+)*/g) ?? [];
+    for (const { text: id } of row.cells[0] ? requirementIdsIn(row.cells[0]) : [])
+      phases.set(id, [...(phases.get(id) ?? []), ...numbers.map(numberKey)]);
+  }
+  return phases;
 }
 
 /** Only a decision with an id can be traced. */
@@ -103,16 +134,16 @@ function threadOf(
   text: string,
   place: Place | undefined,
   found: readonly PlanInPhase[],
+  phases = [...new Set(found.map(({ phase }) => phase))],
 ): Thread {
-  const phases = [...new Set(found.map(({ phase }) => phase))];
-  const commits = found.flatMap(({ plan: { summaryPath: path } }) =>
-    path ? documents.parse(commitsIn, path).map((label) => ({ label, path })) : [],
-  );
+  const planless = phases.flatMap(({ plans, summaries }) => (plans.length === 0 ? summaries : []));
+  const summaries = [...found.flatMap(({ plan }) => plan.summaryPath ?? []), ...planless];
+  const commits = summaries.flatMap((path) => documents.parse(commitsIn, path).map((label) => ({ label, path })));
   const evidence = phases.flatMap(({ number, verdict, verificationPath: path }) =>
     path && verdict ? { label: `${number}: ${VERDICTS[verdict]}`, path } : [],
   );
   const holes: [Thread['hole'], boolean][] = [
-    ['no plan', found.length === 0],
+    ['no plan', found.length + planless.length === 0],
     ['not built', found.some(({ plan }) => !plan.done)],
     ['gaps found', phases.some(({ verdict }) => verdict === 'gaps')],
     ['needs a person', phases.some(({ verdict }) => verdict === 'human')],

@@ -82,6 +82,11 @@ export function hasUnbuiltPlans(phase: Phase): boolean {
   return phase.plans.some((plan) => !plan.done);
 }
 
+/** Some phases have summaries and no plans. */
+export function hasBeenBuilt(phase: Phase): boolean {
+  return phase.summaries.length > 0 && !hasUnbuiltPlans(phase);
+}
+
 export function plansDone(folder: WorkFolder): number {
   return folder.plans.filter((plan) => plan.done).length;
 }

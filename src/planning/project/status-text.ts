@@ -9,11 +9,14 @@ export interface StatusSection {
 }
 
 /** All that needs attention, for the command line and the editor to lay out in their own way. */
-export function attentionSections(report: StatusReport): StatusSection[] {
+export function attentionSections(report: StatusReport, statePath?: string): StatusSection[] {
   const titled = (items: StatusReport['todos']): StatusSection['items'] =>
     items.map(({ title, path }) => ({ text: title, path }));
   const sections: StatusSection[] = [
-    { title: 'Blockers', items: report.blockers.map((text) => ({ text })) },
+    {
+      title: 'Blockers',
+      items: report.blockers.map((text) => ({ text: oneLine(text.replaceAll('*', ''), 160), path: statePath })),
+    },
     {
       title: 'Paused',
       items: report.paused.map(({ phase, path }) => ({ text: phase ? `Phase ${phase}` : 'Project', path })),

@@ -5,10 +5,10 @@ import { phaseDetail } from '../../planning/documents/roadmap';
 import { addDecisions } from '../../planning/edit/decision-edits';
 import { appendToSection, insertAfterLine } from '../../planning/edit/sections';
 import { documentPathFor } from '../../planning/project/layout';
-import { activeScope } from '../../planning/project/next-action';
+import { activeScope, isShelved } from '../../planning/project/next-action';
 import { requirementFiles } from '../../planning/project/requirement-index';
 import { applyEdits, insert, replace } from '../../planning/text/spans';
-import { oneLine } from '../../planning/text/words';
+import { listed, oneLine } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
 import { markPlans } from '../discuss/discuss';
 import type { Run } from '../run/run';
@@ -22,17 +22,18 @@ export async function addDecision(run: Run, args: WorkflowArgs): Promise<string>
   const phase = args.phase ? selectOpenPhase(project, args.phase) : undefined;
   const scope = phase?.scope ?? activeScope(project);
   const path = phase ? documentPathFor(phase, 'CONTEXT') : (scope.contextPath ?? `${scope.dir}/CONTEXT.md`);
+  const bound = phase ? [phase] : scope.phases.filter((each) => !isShelved(each));
   const heading = phase ? `# Phase ${phase.number}: ${phase.name}\n` : '# Project Context\n';
   await PlanningWriter.save(
     run,
     { subject: `docs: lock a decision (${oneLine(decision, 50)})`, scope: scope.config },
     async (writer) => {
-      for (const bound of phase ? [phase] : scope.phases.filter(({ archive }) => !archive))
-        await markPlans(writer, project, bound);
+      for (const each of bound) await markPlans(writer, project, each);
       await writer.edit(path, (text) => addDecisions(text || heading, 'locked', [decision], phase ? 'D-' : 'D-P'));
     },
   );
-  return `The decision is locked in ${path}.`;
+  const stale = listed(bound.flatMap(({ plans }) => plans.flatMap(({ id, done }) => (done ? [] : id))));
+  return `The decision is locked in ${path}.${stale && ` These plans came before it, and are now stale: ${stale}.`}`;
 }
 
 export async function addRequirement(run: Run, args: WorkflowArgs): Promise<string> {

@@ -49,12 +49,15 @@ export async function doctor(run: Run, args: WorkflowArgs): Promise<RunEnd> {
   if (fixes) await applyFixes(run, examined);
   const errors = findings.filter(({ severity }) => severity === 'error').length;
   const fixable = mends(examined).length;
-  const advice =
-    fixable === 0 ? '' : fixes ? ` Fixed ${fixable}.` : ` ${fixable} can be fixed${args.preview ? '' : ' with --fix'}.`;
+  const left = findings.length - (fixes ? fixable : 0);
+  const tally = `${count(errors, 'error')}, ${count(left - errors, 'other finding')}`;
+  const advice = fixable > 0 ? ` ${fixable} can be fixed${args.preview ? '' : ' with --fix'}.` : '';
   const message =
     findings.length === 0
       ? 'The doctor found nothing wrong.'
-      : `${count(errors, 'error')}, ${count(findings.length - errors, 'other finding')}.${advice}`;
+      : fixes
+        ? `Fixed ${fixable}. Left: ${tally}.`
+        : `${tally}.${advice}`;
   const shown = findings.filter(({ fixed }) => !(fixed && args.preview));
   const lines = shown
     .map((found) => findingLine(found) + (found.fix ? `\n  ${found.fixed ? 'fixed' : 'fix'}: ${found.fix}` : ''))

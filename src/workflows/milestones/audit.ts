@@ -5,7 +5,7 @@ import { readPlan } from '../../planning/plan/plan';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { type OpenMilestone, openMilestone } from '../../planning/project/milestone';
 import { activeScope } from '../../planning/project/next-action';
-import { hasUnbuiltPlans, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
+import { hasBeenBuilt, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
 import { phaseDependencies, phaseTopic } from '../../planning/project/related';
 import { findRequirement, phaseRequirements } from '../../planning/project/requirement-index';
 import { withFrontmatter } from '../../planning/text/frontmatter';
@@ -27,7 +27,7 @@ export function currentMilestone(project: Project): OpenMilestone {
 }
 
 export function isBuilt(phase: Phase): boolean {
-  return phase.status === 'complete' || (phase.summaries.length > 0 && !hasUnbuiltPlans(phase));
+  return phase.status === 'complete' || hasBeenBuilt(phase);
 }
 
 /** Changes with the milestone's phases, their state, and the requirements. */

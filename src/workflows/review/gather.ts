@@ -79,6 +79,13 @@ export async function gather(
       evidence: 'None of its checks can show this. Try what it built.',
     }),
   );
+  if (plans.length === 0)
+    untried.push({
+      kind: 'truth',
+      claim: 'The work of this phase runs',
+      result: 'person',
+      evidence: 'It has no plans, so no check can show this. Try what it built.',
+    });
   const manual = plans.flatMap(({ id, content }) =>
     workItems(content).flatMap(({ name, verification }) =>
       verification.manual.map(

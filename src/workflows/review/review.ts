@@ -23,7 +23,7 @@ export async function review(run: Run, args: WorkflowArgs): Promise<string> {
   const project = run.project();
   const phase = args.phase ? selectPhase(project, args.phase) : project.scopes.map(currentPhase).find(Boolean);
   if (!phase) throw new RunError('bad-input', 'No phase waits for a review.');
-  if (phase.archive || phase.plans.length === 0 || hasUnbuiltPlans(phase))
+  if (phase.archive || phase.summaries.length === 0 || hasUnbuiltPlans(phase))
     throw new RunError('bad-input', `Phase ${phase.number} is ${phase.archive ? 'archived' : 'not built yet'}.`);
   const title = `Review phase ${phase.number}: ${phase.name}`;
   run.setTitle(title, phase);

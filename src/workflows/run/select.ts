@@ -11,7 +11,7 @@ import {
   scopeHolding,
 } from '../../planning/project/lookup';
 import { currentPhase, isSettled } from '../../planning/project/next-action';
-import { hasUnbuiltPlans, isLive, type Phase, type Project } from '../../planning/project/project';
+import { hasBeenBuilt, hasUnbuiltPlans, isLive, type Phase, type Project } from '../../planning/project/project';
 import { listed } from '../../planning/text/words';
 
 export function selectPhase(project: Project, name: string): Phase {
@@ -75,9 +75,8 @@ export function selectOpenPhase(project: Project, name: string | undefined): Pha
 
 /** The named phase, or else the latest that is built. */
 export function selectBuiltPhase(project: Project, name: string | undefined): Phase {
-  const isBuilt = (phase: Phase): boolean => phase.summaries.length > 0 && !hasUnbuiltPlans(phase);
-  const phase = name ? selectPhase(project, name) : project.phases.filter(isLive).findLast(isBuilt);
+  const phase = name ? selectPhase(project, name) : project.phases.filter(isLive).findLast(hasBeenBuilt);
   if (!phase) throw new RunError('bad-input', 'No phase is built yet.');
-  if (!isBuilt(phase)) throw new RunError('bad-input', `Phase ${phase.number} is not built yet.`);
+  if (!hasBeenBuilt(phase)) throw new RunError('bad-input', `Phase ${phase.number} is not built yet.`);
   return phase;
 }
