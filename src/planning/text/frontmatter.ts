@@ -49,9 +49,18 @@ export function withFrontmatter(data: object, content: string): string {
   return matter.stringify({ content }, data, { engines: ENGINES });
 }
 
+let latest: { head: string; frontmatter: Frontmatter } | undefined;
+
+/** YAML takes most of a plan's parsing, and most keystrokes leave it as it was, so the last result is kept. */
 export function parseFrontmatter(text: string): Frontmatter | undefined {
   const block = findFrontmatter(text);
   if (!block) return undefined;
+  const head = text.slice(0, block.end);
+  if (latest?.head !== head) latest = { head, frontmatter: parseBlock(head, block) };
+  return latest.frontmatter;
+}
+
+function parseBlock(text: string, block: FrontmatterBlock): Frontmatter {
   const opening = { start: block.start, end: block.start + 3 };
   const source = text.slice(block.start, block.yaml.end);
   const excess = exceededLimit(source);

@@ -37,7 +37,10 @@ export function applyEdits(text: string, edits: readonly TextEdit[]): string {
 
 /** Gives new text the line ends of the file that it goes into. */
 export function withLineEndsOf(file: string, text: string): string {
-  return text.replace(/\r\n?|\n/g, /\r\n?|\n/.exec(file)?.[0] ?? '\n');
+  // Only its ends are searched: a file that is one line would be read again for every fix that is offered.
+  const sample =
+    file.length > 4000 ? `${file.slice(0, 2000).replace(/\r$/, '')} ${file.slice(-2000).replace(/^\n/, '')}` : file;
+  return text.replace(/\r\n?|\n/g, /\r\n?|\n/.exec(sample)?.[0] ?? '\n');
 }
 
 export function normalizeLineEnds(text: string): string {
