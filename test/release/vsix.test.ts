@@ -25,6 +25,9 @@ test('from an empty window, the walkthrough leads to a verified commit', async (
   await page.locator('.getting-started-step.expanded a.monaco-button').getByText('Build').click();
   await editor.button('Allow all in this run').click();
   await editor.panel.getByText(/Built phase 01: \d tasks verified/).waitFor();
+  await editor.showTree();
+  await editor.command('View: Toggle Panel Visibility');
+  await editor.screenshot('readme');
   const sample = folder({}, new URL(page.url()).searchParams.get('folder'));
   expect([sample.subjects()[0], sample.status()]).toEqual([expect.stringMatching(/^feat\(01-01\)/), '']);
 });

@@ -73,8 +73,16 @@ export async function launchEditor({
       await quickInput.press('Enter');
     },
     async inline(name, action) {
-      await editor.item(name).hover();
-      await editor.item(name).getByRole('button', { name: action }).click();
+      const button = editor.item(name).getByRole('button', { name: action });
+      // The button shows only under the pointer, and a banner that comes late moves the row away from it.
+      for (let tries = 1; ; tries++) {
+        await editor.item(name).hover();
+        try {
+          return await button.click({ timeout: 10_000 });
+        } catch (error) {
+          if (tries === 6) throw error;
+        }
+      }
     },
     async screenshot(name) {
       mkdirSync(join(repoRoot, 'test-results'), { recursive: true });

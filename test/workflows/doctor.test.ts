@@ -36,6 +36,10 @@ test('broken config and structure are named, and an error exits 1', async () => 
     '.planning/phases/1-b/x.md': '',
   });
   const { code, json } = await towpath(project.root, ['doctor', '--json']);
+  expect(codes(await doctor(repository({ ...builtShop(), '.planning/config.json': '{' }), '--fix'))).toEqual([
+    'config-syntax',
+    'state-drift',
+  ]);
   const loose = folder({ ...builtShop(), '.planning/phases/07-stray/x.md': '' });
   expect(codes(await doctor(loose))).toEqual(['git-not-ready', 'phase-not-in-roadmap', 'state-drift']);
   expect([code, codes(json.findings)]).toEqual([1, ['config-syntax', 'duplicate-phase', 'missing-document']]);

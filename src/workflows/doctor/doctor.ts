@@ -76,7 +76,11 @@ interface Examination {
 
 async function examine(run: Run): Promise<Examination> {
   const project = run.project();
-  const findings = healthFindings(project, { exists: (path) => existsSync(join(run.root, path)) });
+  // No planning file is written while the config cannot be read.
+  const canWrite = project.scopes.every(({ config }) => !config.problem);
+  const findings = healthFindings(project, { exists: (path) => existsSync(join(run.root, path)) }).map((found) =>
+    canWrite ? found : { ...found, fix: undefined },
+  );
   const texts = fixedTexts(project, findings);
   const history: Ailment[] = [];
   for (const path of new Set(
