@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type BigIntStats, lstatSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { readBytes, writeAtomically } from '../host/files';
 import type { Change, Repository } from './repository';
 
 export interface FileState {
@@ -56,4 +57,15 @@ export function changedBetween(before: Snapshot, after: Snapshot): string[] {
   return [...new Set([...before.keys(), ...after.keys()])].filter(
     (path) => before.get(path)?.hash !== after.get(path)?.hash,
   );
+}
+
+/** Copies each file as the snapshot has it and as it now is. Returns the folder that holds them. */
+export function saveBothVersions(repository: Repository, paths: readonly string[], before: Snapshot): string {
+  const saved = join(repository.ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
+  for (const path of paths) {
+    const versions = { yours: before.get(path)?.bytes, changed: readBytes(join(repository.root, path)) };
+    for (const [name, bytes] of Object.entries(versions))
+      if (bytes) writeAtomically(join(saved, name, repository.toGit(path)), bytes);
+  }
+  return saved;
 }

@@ -85,7 +85,9 @@ export interface Provider {
   open(model: ModelInfo): Model;
 }
 
+export const CHARACTERS_PER_TOKEN = 4;
+
 /** A rough count, for budgets. The provider's own count is used wherever there is one. */
 export function tokensIn(text: string): number {
-  return Math.ceil(text.length / 4);
+  return Math.ceil(text.length / CHARACTERS_PER_TOKEN);
 }

@@ -3,14 +3,13 @@
 import { basename, join } from 'node:path';
 import * as vscode from 'vscode';
 import { openProject } from '../../host/disk-source';
-import { hasBeenBuilt, hasUnbuiltPlans, type Phase } from '../../planning/project/project';
+import { hasBeenBuilt, hasUnbuiltPlans, isFinished, type Phase } from '../../planning/project/project';
 import { entryOf, type WorkflowArgs, type WorkflowName } from '../../workflows/catalog';
 import { plainLabel } from '../notices';
 import { captureArgs, selectedText } from './capture';
 import { pickPhase, pickPlan } from './pickers';
 
-const isUnfinished = (phase: Phase): boolean =>
-  phase.status !== 'complete' && (phase.summaries.length === 0 || hasUnbuiltPlans(phase));
+const isUnfinished = (phase: Phase): boolean => !isFinished(phase);
 const NONE_OPEN = 'No phase is open. Add one first.';
 
 /** The question, what to say when no phase fits, and which fit. */

@@ -1,11 +1,19 @@
 // What the manifest's `when` clauses test, so that the palette shows what applies now.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { ledgerFile } from '../../host/ledger';
 import { openMilestone } from '../../planning/project/milestone';
 import { activeScope } from '../../planning/project/next-action';
-import { hasBeenBuilt, hasUnbuiltPlans, isLive, type Phase, type Project } from '../../planning/project/project';
+import {
+  hasBeenBuilt,
+  hasUnbuiltPlans,
+  isFinished,
+  isLive,
+  type Phase,
+  type Project,
+} from '../../planning/project/project';
 import { notes, todos } from '../../planning/project/side-work';
 import { frontmatterValue } from '../../planning/text/frontmatter-block';
 import type { Projects } from '../projects';
@@ -17,17 +25,12 @@ const KEYS: Record<string, (project: Project, root: string) => boolean> = {
   hasProject: () => true,
   hasRoadmap: ({ scopes }) => scopes.some(({ roadmapPath }) => roadmapPath),
   hasPlans: inSomePhase(({ plans }) => plans.length > 0),
-  hasOpenPhase: inSomePhase(
-    (phase) => phase.status !== 'complete' && (phase.summaries.length === 0 || hasUnbuiltPlans(phase)),
-  ),
+  hasOpenPhase: inSomePhase((phase) => !isFinished(phase)),
   hasUnbuiltPlans: inSomePhase(hasUnbuiltPlans),
   hasBuiltPhase: inSomePhase(hasBeenBuilt),
   hasGaps: inSomePhase(({ status }) => status === 'needs-fixes'),
   hasOpenMilestone: (project) => openMilestone(project, activeScope(project)) !== undefined,
-  canCompleteMilestone: (project) =>
-    openMilestone(project, activeScope(project))?.phases.every(
-      (phase) => phase.status === 'complete' || hasBeenBuilt(phase),
-    ) === true,
+  canCompleteMilestone: (project) => openMilestone(project, activeScope(project))?.phases.every(isFinished) === true,
   hasAuditGaps: (project) =>
     frontmatterValue(project.documents.text(openMilestone(project, activeScope(project))?.auditPath), 'status') ===
     'gaps_found',

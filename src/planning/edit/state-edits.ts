@@ -1,7 +1,7 @@
 import { parseState } from '../documents/state';
 import { unpadded } from '../names';
 import { percentDone } from '../project/next-action';
-import { hasUnbuiltPlans, isLive, type Phase, plansDone, STATUS_LABELS } from '../project/project';
+import { isFinished, isLive, type Phase, plansDone, STATUS_LABELS } from '../project/project';
 import { baseName } from '../source';
 import { type Located, replace, type TextEdit } from '../text/spans';
 import { oneLine, today } from '../text/words';
@@ -77,10 +77,6 @@ export function milestoneEdits(text: string, version: string, event: string): Te
     },
   );
   return [...inLines, ...inFields];
-}
-
-function isFinished(phase: Phase): boolean {
-  return phase.status === 'complete' || (phase.summaries.length > 0 && !hasUnbuiltPlans(phase));
 }
 
 function spaced(text: string, old: Located, value: string): string {

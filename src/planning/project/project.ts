@@ -87,6 +87,11 @@ export function hasBeenBuilt(phase: Phase): boolean {
   return phase.summaries.length > 0 && !hasUnbuiltPlans(phase);
 }
 
+/** Built, or ticked in the roadmap with no files left to tell more. */
+export function isFinished(phase: Phase): boolean {
+  return phase.status === 'complete' || hasBeenBuilt(phase);
+}
+
 export function plansDone(folder: WorkFolder): number {
   return folder.plans.filter((plan) => plan.done).length;
 }

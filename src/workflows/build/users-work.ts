@@ -1,9 +1,11 @@
 // The questions that stand between a task and the user's own work. `--yes` answers none of them.
+
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Repository } from '../../git/repository';
 import type { Snapshot } from '../../git/snapshot';
-import { readBytes, writeAtomically } from '../../host/files';
+import { saveBothVersions } from '../../git/snapshot';
+import { writeAtomically } from '../../host/files';
 import type { Part } from '../../host/questions';
 import { isRunError, RunError } from '../../host/run-error';
 import type { Run } from '../run/run';
@@ -77,12 +79,7 @@ export async function settleCommandChange(
   paths: readonly string[],
   before: Snapshot,
 ): Promise<boolean> {
-  const saved = join(repository.ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
-  for (const path of paths) {
-    const versions = { yours: before.get(path)?.bytes, changed: readBytes(join(run.root, path)) };
-    for (const [name, bytes] of Object.entries(versions))
-      if (bytes) writeAtomically(join(saved, name, repository.toGit(path)), bytes);
-  }
+  const saved = saveBothVersions(repository, paths, before);
   const restore = (): void => {
     for (const path of paths) {
       const state = before.get(path);

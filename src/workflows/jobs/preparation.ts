@@ -3,6 +3,7 @@ import type { Job } from '../../agent/loop';
 import { PROFILES } from '../../agent/routing';
 import { parseInput, type Tool } from '../../agent/tool';
 import { trackedFiles } from '../../git/search';
+import { CHARACTERS_PER_TOKEN } from '../../host/model';
 import { background, fitted } from '../../planning/text/excerpt';
 import { paragraphs, section } from '../../planning/text/template';
 import { bullets } from '../../planning/text/words';
@@ -11,7 +12,6 @@ import { knowledge } from './briefing';
 import { codeMap } from './code-map';
 import { findSkills, offerSkills } from './skills';
 
-const CHARACTERS_PER_TOKEN = 4;
 const MOST_OF_A_WINDOW = 0.3;
 
 /** Adds what every job is told. What is the same for all goes in the system prompt, which stays cached. */

@@ -5,7 +5,7 @@ import { readPlan } from '../../planning/plan/plan';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { type OpenMilestone, openMilestone } from '../../planning/project/milestone';
 import { activeScope } from '../../planning/project/next-action';
-import { hasBeenBuilt, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
+import { isFinished, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
 import { phaseDependencies, phaseTopic } from '../../planning/project/related';
 import { findRequirement, phaseRequirements } from '../../planning/project/requirement-index';
 import { withFrontmatter } from '../../planning/text/frontmatter';
@@ -24,10 +24,6 @@ export function currentMilestone(project: Project): OpenMilestone {
   const milestone = openMilestone(project, activeScope(project));
   if (!milestone) throw new RunError('bad-input', 'No milestone is open. Start the next one.');
   return milestone;
-}
-
-export function isBuilt(phase: Phase): boolean {
-  return phase.status === 'complete' || hasBeenBuilt(phase);
 }
 
 /** Changes with the milestone's phases, their state, and the requirements. */
@@ -56,7 +52,7 @@ export async function auditMilestone(run: Run): Promise<string> {
   run.setTitle(`Audit ${milestone.title}`);
   const found = [...requirementEvidence(project, milestone), ...phases.flatMap(phaseEvidence)];
   const claims = [...found.filter((each) => !('result' in each)), ...wiringClaims(phases)];
-  const built = phases.filter(isBuilt).map((phase) => {
+  const built = phases.filter(isFinished).map((phase) => {
     const digests = phase.summaries.map((path) => project.documents.parse(summaryDigest, path)).join('\n');
     return `### Phase ${phase.number}: ${phaseTopic(phase)}\n\n${clip(digests, MAX_PHASE_DIGEST)}`;
   });
@@ -95,7 +91,7 @@ function requirementEvidence(project: Project, { scope, phases }: OpenMilestone)
       claim: `${id}: ${findRequirement(project, scope, id)?.description ?? '(not defined)'}`,
     };
     const homes = phases.filter((phase) => owned.get(phase)?.includes(id));
-    const unbuilt = homes.find((phase) => !isBuilt(phase));
+    const unbuilt = homes.find((phase) => !isFinished(phase));
     if (homes.length === 0) return { ...claim, result: 'failed', evidence: 'No phase or plan names it.' };
     if (unbuilt) return { ...claim, result: 'failed', evidence: `Phase ${unbuilt.number} is not built.` };
     // A tick or a summary is no evidence: without a passed review, the code itself is read.
@@ -110,7 +106,7 @@ function requirementEvidence(project: Project, { scope, phases }: OpenMilestone)
 
 function phaseEvidence(phase: Phase): Item {
   const result =
-    phase.status === 'verified' ? 'passed' : isBuilt(phase) && phase.status !== 'needs-fixes' ? 'person' : 'failed';
+    phase.status === 'verified' ? 'passed' : isFinished(phase) && phase.status !== 'needs-fixes' ? 'person' : 'failed';
   const advice = result === 'person' ? ' It has no passed review.' : '';
   return {
     kind: 'check',
@@ -121,8 +117,8 @@ function phaseEvidence(phase: Phase): Item {
 }
 
 function wiringClaims(phases: readonly Phase[]): Claim[] {
-  return phases.filter(isBuilt).flatMap((phase): Claim[] => {
-    const below = phaseDependencies(phase).filter((other) => phases.includes(other) && isBuilt(other));
+  return phases.filter(isFinished).flatMap((phase): Claim[] => {
+    const below = phaseDependencies(phase).filter((other) => phases.includes(other) && isFinished(other));
     const names = below.map(({ number, name }) => `phase ${number} (${name})`).join(' and ');
     return names
       ? [

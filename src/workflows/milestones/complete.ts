@@ -9,7 +9,7 @@ import { fingerprintOf } from '../../planning/project/fingerprints';
 import { phaseHandle } from '../../planning/project/lookup';
 import { archiveLayout, milestonesFile, type OpenMilestone } from '../../planning/project/milestone';
 import { isShelved } from '../../planning/project/next-action';
-import { isLive, type Project } from '../../planning/project/project';
+import { isFinished, isLive, type Project } from '../../planning/project/project';
 import { baseName, dirName, filesUnder } from '../../planning/source';
 import { applyEdits, withLine } from '../../planning/text/spans';
 import { bullets, count, listed, oneLine, today } from '../../planning/text/words';
@@ -17,7 +17,7 @@ import type { WorkflowArgs } from '../catalog';
 import type { Run } from '../run/run';
 import { askOrCancel, CANCEL } from '../run/session';
 import { PlanningWriter } from '../saving/planning-writer';
-import { auditStatus, currentMilestone, isBuilt } from './audit';
+import { auditStatus, currentMilestone } from './audit';
 
 /** Archives the milestone as this project does, records it, and tags the commit. The tag stays on this machine. */
 export async function completeMilestone(run: Run, args: WorkflowArgs): Promise<string> {
@@ -25,7 +25,7 @@ export async function completeMilestone(run: Run, args: WorkflowArgs): Promise<s
   const repository = await run.openRepository();
   const found = currentMilestone(run.project());
   run.setTitle(`Complete ${found.title}`);
-  const unbuilt = found.phases.filter((phase) => !isBuilt(phase)).map(({ number }) => number);
+  const unbuilt = found.phases.filter((phase) => !isFinished(phase)).map(({ number }) => number);
   if (unbuilt.length > 0)
     throw new RunError(
       'bad-input',
@@ -37,7 +37,7 @@ export async function completeMilestone(run: Run, args: WorkflowArgs): Promise<s
 
   const project = run.project();
   const now = currentMilestone(project);
-  if (String(now.phases.map(phaseHandle)) !== String(found.phases.map(phaseHandle)) || !now.phases.every(isBuilt))
+  if (String(now.phases.map(phaseHandle)) !== String(found.phases.map(phaseHandle)) || !now.phases.every(isFinished))
     throw new RunError('failed', 'The milestone has changed meanwhile. Run this again.');
   const version = versionIn(title) ?? found.version;
   const milestone = { ...now, version, title: versionIn(title) ? title : `${version} ${title}` };

@@ -1,5 +1,6 @@
 import { RunError } from '../../host/run-error';
 import { requirementIdsIn } from '../../planning/documents/requirements';
+import { isFinished } from '../../planning/project/project';
 import { paragraphs, section } from '../../planning/text/template';
 import { count, listed } from '../../planning/text/words';
 import { agreeRoadmap } from '../begin/roadmapping';
@@ -11,7 +12,7 @@ import { earlierReview } from '../review/verification';
 import type { Run } from '../run/run';
 import { Session } from '../run/session';
 import { PlanningWriter } from '../saving/planning-writer';
-import { auditStatus, currentMilestone, isBuilt } from './audit';
+import { auditStatus, currentMilestone } from './audit';
 
 const TASK =
   'The milestone is built, and its audit found gaps. Give only the phases that close them, with wiring that failed among their success criteria. One phase is often enough.';
@@ -22,7 +23,7 @@ export async function planMilestoneGaps(run: Run, args: WorkflowArgs): Promise<s
   const milestone = currentMilestone(project);
   const { scope, version, auditPath, phases } = milestone;
   const { roadmapPath } = scope;
-  const unbuilt = phases.filter((phase) => !isBuilt(phase)).map(({ number }) => number);
+  const unbuilt = phases.filter((phase) => !isFinished(phase)).map(({ number }) => number);
   if (auditStatus(project, milestone) !== 'gaps_found' || !roadmapPath)
     throw new RunError('bad-input', `No current audit of ${version} has found gaps.`);
   if (unbuilt.length > 0)

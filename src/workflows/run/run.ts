@@ -135,8 +135,8 @@ export class Run {
   }
 
   /** The defaults must not stand in for what a broken file says, such as "commit_docs": false. */
-  assertConfigReadable(): void {
-    const broken = this.projectOrEmpty().scopes.find(({ config, configPath }) => configPath && config.problem);
+  assertConfigReadable(project = this.projectOrEmpty()): void {
+    const broken = project.scopes.find(({ config, configPath }) => configPath && config.problem);
     if (broken)
       throw new RunError(
         'bad-input',
@@ -146,8 +146,9 @@ export class Run {
 
   /** Fails early, and says what to do, if there is no way to a model. */
   async requireModel(): Promise<void> {
-    const { config, configPath = 'config.json' } = activeScope(this.projectOrEmpty());
-    this.assertConfigReadable();
+    const project = this.projectOrEmpty();
+    this.assertConfigReadable(project);
+    const { config, configPath = 'config.json' } = activeScope(project);
     valuesOf(projectLayer(config.data), configPath);
     await this.supervisor.models.connect();
   }

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { gitWriteIn } from '../../agent/command-policy';
 import { literal } from '../../git/git';
 import type { Repository } from '../../git/repository';
-import { changedBetween, takeSnapshot } from '../../git/snapshot';
-import { readBytes, writeAtomically } from '../../host/files';
+import { changedBetween, saveBothVersions, takeSnapshot } from '../../git/snapshot';
+import { writeAtomically } from '../../host/files';
 import { stopped } from '../../host/run-error';
 import { describeEnding, runInShell } from '../../host/shell';
 import { listed } from '../../planning/text/words';
@@ -60,12 +60,7 @@ export async function withoutEdits(
       !run.host.buffers?.savedSince(path, started),
   );
   if (edited.length === 0) return { result, restored: [] };
-  const saved = join(repository.ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
-  for (const path of edited) {
-    const versions = { yours: before.get(path)?.bytes, changed: readBytes(join(run.root, path)) };
-    for (const [name, bytes] of Object.entries(versions))
-      if (bytes) writeAtomically(join(saved, name, repository.toGit(path)), bytes);
-  }
+  const saved = saveBothVersions(repository, edited, before);
   const { action } = await run.host.ask({
     kind: 'gate',
     title: 'A command changed files that this job may not change',
