@@ -5,11 +5,11 @@ import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { type Node, toTreeItem } from './node';
 import { projectNodes } from './project-nodes';
+import { type Row, ShownRows } from './shown-rows';
 
-type Placed = Node & { id: string };
-
-export class ProjectTree implements vscode.TreeDataProvider<Placed>, vscode.Disposable {
-  private readonly changed = new vscode.EventEmitter<void>();
+export class ProjectTree implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+  private readonly rows = new ShownRows(() => this.topNodes());
+  private readonly changed = new vscode.EventEmitter<Row | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
   private readonly view = vscode.window.createTreeView('towpath.project', {
     treeDataProvider: this,
@@ -30,18 +30,12 @@ export class ProjectTree implements vscode.TreeDataProvider<Placed>, vscode.Disp
     this.refresh();
   }
 
-  getTreeItem(node: Placed): vscode.TreeItem {
+  getTreeItem(node: Row): vscode.TreeItem {
     return toTreeItem(node, node.id);
   }
 
-  getChildren(parent?: Placed): Placed[] {
-    const seen = new Map<string, number>();
-    // A roadmap may name one phase twice, and the editor refuses two items with one id.
-    return (parent ? (parent.children?.() ?? []) : this.topNodes()).map((node) => {
-      const twins = seen.get(node.key) ?? 0;
-      seen.set(node.key, twins + 1);
-      return { ...node, id: `${parent?.id ?? ''}/${node.key}~${twins}` };
-    });
+  getChildren(parent?: Row): Row[] {
+    return this.rows.under(parent);
   }
 
   dispose(): void {
@@ -73,6 +67,6 @@ export class ProjectTree implements vscode.TreeDataProvider<Placed>, vscode.Disp
   private refresh(): void {
     const [only, second] = this.projects.all;
     this.view.title = only && !second ? only.project.name : 'Projects';
-    this.changed.fire();
+    for (const parent of this.rows.takeOutdated()) this.changed.fire(parent);
   }
 }

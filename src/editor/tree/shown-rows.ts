@@ -1,0 +1,49 @@
+import type { Node } from './node';
+
+export type Row = Node & { id: string };
+
+/**
+ * The rows that the editor has asked for. It drops a click that lands during a redraw,
+ * so only a parent whose rows differ is redrawn. The top of the tree has no parent.
+ */
+export class ShownRows {
+  private readonly shown = new WeakMap<object, { rows: Row[]; description: string }>();
+
+  constructor(private readonly topNodes: () => Node[]) {}
+
+  under(parent?: Row): Row[] {
+    const rows = this.rowsNow(parent);
+    this.shown.set(parent ?? this, { rows, description: describe(rows) });
+    return rows;
+  }
+
+  /** Forgets, and returns, the outermost parents whose rows are no longer as shown. */
+  takeOutdated(parent?: Row): (Row | undefined)[] {
+    const shown = this.shown.get(parent ?? this);
+    if (!shown) return [];
+    const now = this.rowsNow(parent);
+    if (describe(now) !== shown.description) {
+      this.shown.delete(parent ?? this);
+      return [parent];
+    }
+    return shown.rows.flatMap((row, index) => {
+      // The editor keeps this row, and may ask for its children later.
+      row.children = now[index]?.children;
+      return this.takeOutdated(row);
+    });
+  }
+
+  private rowsNow(parent?: Row): Row[] {
+    const seen = new Map<string, number>();
+    // A roadmap may name one phase twice, and the editor refuses two items with one id.
+    return (parent ? (parent.children?.() ?? []) : this.topNodes()).map((node) => {
+      const twins = seen.get(node.key) ?? 0;
+      seen.set(node.key, twins + 1);
+      return { ...node, id: `${parent?.id ?? ''}/${node.key}~${twins}` };
+    });
+  }
+}
+
+function describe(rows: Row[]): string {
+  return JSON.stringify(rows.map(({ children, ...row }) => [row, children !== undefined]));
+}
