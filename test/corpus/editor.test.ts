@@ -16,13 +16,8 @@ test.for(corpusProjects())('%s opens in the editor and shows its phases', async 
   const archive = editor.item(/^Archive, /);
   await phase.or(archive).first().waitFor();
   // Where all work has shipped, the phases are folded away.
-  for (let depth = 0; depth < 2 && !(await phase.isVisible()); depth++) {
-    await (depth === 0 ? archive : editor.item(/\d+\/\d+ phases?/)).locator('.monaco-tl-twistie').click();
-    await phase
-      .or(editor.item(/\d+\/\d+ phases?/))
-      .first()
-      .waitFor();
-  }
+  for (const shelf of [/^Archive, /, /^(?!Archive, ).*\d+\/\d+ phases?/])
+    if (!(await phase.isVisible())) await editor.expand(shelf);
   await expect.poll(() => phase.isVisible(), { timeout: 30_000 }).toBe(true);
   await editor.command('Towpath: Show Status Dashboard');
   await editor.panel.getByRole('region', { name: 'Phases' }).getByRole('button').first().waitFor();

@@ -21,9 +21,7 @@ beforeAll(async () => {
 });
 
 async function openFile(name) {
-  await editor.page.locator('.part.titlebar .command-center-center').click();
-  await editor.page.locator('.quick-input-widget input').fill(name);
-  await editor.pick(name);
+  await editor.quickOpen(name);
   await editor.page.locator(`.monaco-editor[data-uri$="${name}"] .view-line`).first().click();
 }
 
@@ -82,7 +80,7 @@ test('a todo is added and completed from the tree, and the doctor previews its f
   await editor.command('Towpath: Add Todo');
   await editor.page.getByText('What needs doing?').waitFor();
   await editor.type('Paint the gate');
-  await editor.item('Todos').click();
+  await editor.expand('Todos');
   await editor.inline('Paint the gate', 'Complete Todo');
   await editor.item('Todos, 0 open').waitFor();
   await editor.command('Towpath: Doctor');

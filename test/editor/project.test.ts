@@ -27,7 +27,7 @@ test('a squiggle appears, and goes when its fix is applied', async () => {
 });
 
 test("a task's commands are highlighted, and a click on it in the tree goes to its line", async () => {
-  await editor.item(/01-02/).locator('.monaco-tl-twistie').click();
+  await editor.expand(/01-02/);
   await editor.item(/Print the ranking/).click();
   await editor.page.getByText('Ln 21, Col 1').waitFor();
   const classOf = (text) => editor.page.locator('.view-line span span', { hasText: text }).last().getAttribute('class');

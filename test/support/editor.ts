@@ -7,6 +7,17 @@ import { startCodeServer } from '../../scripts/lib/code-server.mjs';
 import { findBrowser } from '../../scripts/lib/dependencies.mjs';
 import { repoRoot } from '../../scripts/lib/process.mjs';
 
+/** Repeats what a person would: a step that the editor may drop while it redraws. */
+async function persist(step) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await step({ timeout: 10_000 });
+    } catch (error) {
+      if (tries === 6) throw error;
+    }
+  }
+}
+
 export async function launchEditor({
   env = {},
   settings = {},
@@ -50,11 +61,17 @@ export async function launchEditor({
       const tab = page.locator('.activitybar').getByRole('tab', { name: 'Towpath' });
       if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
     },
-    async command(title) {
-      await page.locator('.part.titlebar .command-center-center').click();
-      await quickInput.fill(`>${title}`);
-      await editor.pick(title);
+    /** The list is made as one types, so a command that applies a moment later needs a second look. */
+    async quickOpen(text, label = text) {
+      await persist(async (patience) => {
+        if (!(await quickInput.isVisible()))
+          await page.locator('.part.titlebar .command-center-center').click(patience);
+        await quickInput.fill('', patience);
+        await quickInput.fill(text, patience);
+        await editor.pick(label, patience);
+      });
     },
+    command: (title) => editor.quickOpen(`>${title}`, title),
     /** The commands that the palette offers under a prefix. */
     async palette(prefix) {
       await page.locator('.part.titlebar .command-center-center').click();
@@ -67,23 +84,27 @@ export async function launchEditor({
         .flatMap((title) => (title.startsWith(prefix) && !title.includes('Focus on') ? title.slice(prefix.length) : []))
         .sort();
     },
-    pick: (label) => page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click(),
+    pick: (label, options) =>
+      page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click(options),
     async type(text) {
       await quickInput.fill(text);
       await quickInput.press('Enter');
     },
-    async inline(name, action) {
-      const button = editor.item(name).getByRole('button', { name: action });
-      // The button shows only under the pointer, and a banner that comes late moves the row away from it.
-      for (let tries = 1; ; tries++) {
-        await editor.item(name).hover();
-        try {
-          return await button.click({ timeout: 10_000 });
-        } catch (error) {
-          if (tries === 6) throw error;
-        }
-      }
-    },
+    /** The button shows only under the pointer, and a banner that comes late moves the row away from it. */
+    inline: (name, action) =>
+      persist(async (patience) => {
+        await editor.item(name).hover(patience);
+        await editor.item(name).getByRole('button', { name: action }).click(patience);
+      }),
+    expand: (name) =>
+      persist(async (patience) => {
+        const row = editor.item(name);
+        if ((await row.getAttribute('aria-expanded', patience)) !== 'true')
+          await row.locator('.monaco-tl-twistie').click(patience);
+        const level = Number(await row.getAttribute('aria-level', patience));
+        const next = Number(await row.getAttribute('data-index', patience)) + 1;
+        await page.locator(`.sidebar [data-index="${next}"][aria-level="${level + 1}"]`).waitFor(patience);
+      }),
     async screenshot(name) {
       mkdirSync(join(repoRoot, 'test-results'), { recursive: true });
       await page.waitForTimeout(400);
