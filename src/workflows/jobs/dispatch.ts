@@ -23,7 +23,7 @@ export async function dispatch<T>(run: Run, step: string, given: Job<T>, task?: 
   const taskId = task?.id ?? job.about;
   const clock = supervisor.stopwatch();
   const progress: Progress = { turns: 0, submissions: 0, actions: [] };
-  let [note, fullWindows, hasEscalated, booked] = ['', 0, false, 0];
+  let [note, fullWindows, booked] = ['', 0, 0];
   for (let conversations = 0; conversations < MAX_CONVERSATIONS; conversations++) {
     const model = route.open();
     const book = (more: Partial<LedgerEntry>): void => {
@@ -54,7 +54,7 @@ export async function dispatch<T>(run: Run, step: string, given: Job<T>, task?: 
       show: (entry) => run.show(step, entry),
       spend: (usage) => book({ ...usage, usd: supervisor.meter.add(model.name, usage) }),
       beforeRequest: supervisor.gateFor(clock, (text) => run.notice(step, text)),
-      canEscalate: async (conversation) => !hasEscalated && (conversation.isSpent?.() ?? (await route.canEscalate())),
+      canEscalate: (conversation) => route.canEscalate(conversation),
     };
     const brief = paragraphs(job.brief, handoverText(note, progress));
     let isFailure = true;
@@ -69,8 +69,7 @@ export async function dispatch<T>(run: Run, step: string, given: Job<T>, task?: 
     } catch (error) {
       const trouble = troubleOf(error);
       if ((trouble === 'missing' || trouble === 'busy') && (await route.fallBack(trouble))) continue;
-      const mayGoOn = supervisor.models.played ? supervisor.models.played.left() > 0 : await route.canEscalate();
-      if (trouble !== 'stuck' || hasEscalated || !mayGoOn) {
+      if (trouble !== 'stuck' || !(await route.canEscalate())) {
         book(trouble === 'stuck' || (!trouble && progress.submissions > 1) ? { outcome: 'failed' } : {});
         throw error;
       }
@@ -79,7 +78,6 @@ export async function dispatch<T>(run: Run, step: string, given: Job<T>, task?: 
     }
     if (isFailure) {
       book({ outcome: 'failed' });
-      hasEscalated = true;
       await route.escalate();
     } else if (++fullWindows > MAX_FULL_WINDOWS) break;
     else run.notice(step, 'The context was nearly full, so a new conversation goes on from a handoff note.');

@@ -1,6 +1,6 @@
 import { shifted, type TaskClass, type TrackRecord, tierFor } from '../../agent/routing';
 import type { LedgerEntry } from '../../host/ledger';
-import type { Model, ModelInfo } from '../../host/model';
+import type { Conversation, Model, ModelInfo } from '../../host/model';
 import { RunError } from '../../host/run-error';
 import type { Role, Tier } from '../../planning/preferences/jobs';
 import type { Supervisor } from '../run/supervisor';
@@ -29,6 +29,8 @@ function trackRecord(ledger: readonly LedgerEntry[], taskClass: Tier, tier: Tier
 
 /** The model that one job is on, and those that it can go to. */
 export class Route {
+  private hasEscalated = false;
+
   private constructor(
     private readonly supervisor: Supervisor,
     /** The first is in use. The rest are fallbacks. */
@@ -70,12 +72,17 @@ export class Route {
     return this.supervisor.models.open(this.info);
   }
 
-  async canEscalate(): Promise<boolean> {
-    const stronger = this.tier && (await this.supervisor.models.ofTier(shifted(this.tier, 1)))[0];
+  /** Once a job. A replay escalates where its recording did: at the end of a conversation's replies. */
+  async canEscalate(ongoing?: Conversation): Promise<boolean> {
+    const { models } = this.supervisor;
+    if (this.hasEscalated) return false;
+    if (models.played) return ongoing ? ongoing.isSpent?.() === true : models.played.left() > 0;
+    const stronger = this.tier && (await models.ofTier(shifted(this.tier, 1)))[0];
     return stronger !== undefined && stronger.id !== this.info.id && this.tier !== 'heavy';
   }
 
   async escalate(): Promise<void> {
+    this.hasEscalated = true;
     if (!this.tier) return;
     this.why = `raised a tier, as ${this.info.id} failed`;
     this.tier = shifted(this.tier, 1);
