@@ -26,6 +26,11 @@ const transcript = z.object({
   state: z.optional(z.custom<RunState>((value) => Array.isArray(Object(value).steps))),
 });
 
+/** Sorts by time, and names the run in the history and in the ledger. */
+export function newRunId(): string {
+  return `${new Date().toISOString().replace(/\D/g, '')}-${process.pid}`;
+}
+
 const dirOf = (root: string): string => join(userDirFor(root), 'runs');
 
 function storesOf(

@@ -4,6 +4,7 @@ import { createSample } from '../git/sample';
 import type { RunEnd } from '../host/events';
 import type { Host } from '../host/host';
 import { isRunError, messageOf, RunError } from '../host/run-error';
+import { newRunId } from '../host/run-history';
 import { addTests } from './add-tests/add-tests';
 import { auto, continueWork, resume } from './auto';
 import { begin } from './begin/begin';
@@ -109,19 +110,21 @@ const IMPLEMENTATIONS: Record<WorkflowName, (run: Run, args: WorkflowArgs) => Pr
 
 /** Runs a workflow to its `end` event. It never throws. */
 export async function execute(door: Host, name: WorkflowName, args: WorkflowArgs): Promise<void> {
-  return perform(keepingHistory(door), entryOf(name).title, (run) => IMPLEMENTATIONS[name](run, args));
+  return perform(door, entryOf(name).title, (run) => IMPLEMENTATIONS[name](run, args));
 }
 
 export function executeAdded(door: Host, workflow: AddedWorkflow): Promise<void> {
-  return perform(keepingHistory(door), workflow.title, (run) => runAddedWorkflow(run, workflow, IMPLEMENTATIONS));
+  return perform(door, workflow.title, (run) => runAddedWorkflow(run, workflow, IMPLEMENTATIONS));
 }
 
-async function perform(host: Host, title: string, work: (run: Run) => Promise<Ending>): Promise<void> {
+async function perform(door: Host, title: string, work: (run: Run) => Promise<Ending>): Promise<void> {
+  const id = newRunId();
+  const host = keepingHistory(door, id);
   let run: Run | undefined;
   host.emit({ type: 'start', title });
   let end: RunEnd;
   try {
-    const started = Run.start(host);
+    const started = Run.start(host, id);
     run = started;
     const ending = await work(run).finally(() => saveArtifacts(started));
     const unplayed = run.supervisor.models.played?.left();

@@ -1,7 +1,8 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { classifyTask, tierFor } from '../../src/agent/routing';
-import { ledgerFile } from '../../src/host/ledger';
+import { ledgerFile, readLedger } from '../../src/host/ledger';
+import { pastRuns } from '../../src/host/run-history';
 import { towpath } from '../support/cli';
 import { plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -113,6 +114,13 @@ test('the ledger adds up, survives a torn line, and a rating moves the next task
     { name: '01', usd: expect.closeTo(first.state.spending.usd + second.state.spending.usd, 9) },
   ]);
   expect((await by('colour')).outcome).toBe('bad-input');
+});
+
+test('the ledger and the history give a run one id', async () => {
+  const shopping = project();
+  await build(shopping, writesTheFile);
+  const booked = new Set(readLedger(shopping.root).map(({ run }) => run));
+  expect([...booked]).toEqual([pastRuns(shopping.root)[0].id]);
 });
 
 test('runs that built nothing are no ground for an estimate', async () => {

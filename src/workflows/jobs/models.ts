@@ -6,13 +6,13 @@ import { type Playback, playback } from '../../agent/providers/playback';
 import { Recorder, readRecording } from '../../agent/providers/recorder';
 import { shifted } from '../../agent/routing';
 import { readProjectAt } from '../../host/disk-source';
-import type { Host } from '../../host/host';
+import type { Host, Settings } from '../../host/host';
 import type { Model, ModelInfo, Provider } from '../../host/model';
 import { RunError } from '../../host/run-error';
 import { userDirFor } from '../../host/stored-json';
 import { type Role, TIERS, type Tier } from '../../planning/preferences/jobs';
 
-export const ALIASES: Record<string, Tier> = {
+const ALIASES: Record<string, Tier> = {
   haiku: 'light',
   sonnet: 'standard',
   opus: 'heavy',
@@ -20,6 +20,14 @@ export const ALIASES: Record<string, Tier> = {
   standard: 'standard',
   heavy: 'heavy',
 };
+
+const isAlias = (name = ''): boolean => Object.hasOwn(ALIASES, name);
+const hasOwnModels = (provider: Settings['provider']): boolean => provider === 'editor' || provider === 'compatible';
+
+/** An alias names no model of the user's own provider, so it must not take them off the one that they chose. */
+export function keepsOwnModel({ provider, model }: Pick<Settings, 'provider' | 'model'>, asked?: string): boolean {
+  return hasOwnModels(provider) && Boolean(model) && isAlias(asked);
+}
 
 /** The models that one run can reach. */
 export class Models {
@@ -56,9 +64,7 @@ export class Models {
       : [models[role] ?? []].flat().flatMap((name) => (name === 'inherit' ? model || [] : name));
     const names = own.length > 0 ? own : model && model !== 'inherit' ? [model] : [];
     const why = own.length > 0 ? `set for the ${role}` : 'set for every job';
-    const resolved = await Promise.all(
-      names.map((name) => (Object.hasOwn(ALIASES, name) ? this.ofAlias(name) : this.describe(name))),
-    );
+    const resolved = await Promise.all(names.map((name) => (isAlias(name) ? this.ofAlias(name) : this.describe(name))));
     return { models: resolved.flat(), why };
   }
 
@@ -69,9 +75,7 @@ export class Models {
       const set = [this.host.settings.tiers[each] ?? []].flat();
       const models =
         set.length > 0
-          ? await Promise.all(
-              set.map((id) => this.describe(Object.hasOwn(ALIASES, id) ? KNOWN_MODELS[ALIASES[id] ?? each].id : id)),
-            )
+          ? await Promise.all(set.map((id) => this.describe(isAlias(id) ? KNOWN_MODELS[ALIASES[id] ?? each].id : id)))
           : ranked((await this.available()).filter((info) => tierOf(info) === each));
       const left = models.filter(({ id }) => !this.missing.has(id));
       if (left.length > 0) return left;
@@ -83,19 +87,17 @@ export class Models {
     this.missing.add(id);
   }
 
-  /** A project's `sonnet` must not take a user off the one model of their own provider. */
   private ofAlias(name: string): Promise<ModelInfo | ModelInfo[]> {
-    const { model, provider, tiers } = this.host.settings;
+    const { settings } = this.host;
     const tier = ALIASES[name] ?? 'standard';
-    const keepsOwn =
-      model && !Object.hasOwn(ALIASES, model) && !tiers[tier] && (provider === 'editor' || provider === 'compatible');
-    return keepsOwn ? this.describe(model) : this.ofTier(tier);
+    const keepsOwn = keepsOwnModel(settings, name) && !isAlias(settings.model) && !settings.tiers[tier];
+    return keepsOwn ? this.describe(settings.model) : this.ofTier(tier);
   }
 
   /** Claude's own providers are taken to have the known models, until one turns out to be missing. */
   private async available(): Promise<ModelInfo[]> {
     const { provider } = this.host.settings;
-    const listed = this.missing.size > 0 || provider === 'editor' || provider === 'compatible' ? await this.list() : [];
+    const listed = this.missing.size > 0 || hasOwnModels(provider) ? await this.list() : [];
     return listed.length > 0 || provider === 'editor' ? listed : Object.values(KNOWN_MODELS);
   }
 

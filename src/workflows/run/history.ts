@@ -5,9 +5,8 @@ import { NO_RUN, reduce } from '../../host/run-state';
 const SAVE_EVERY_MS = 5000;
 
 /** Saves what the run shows as it goes, so that a run which dies leaves its transcript too. */
-export function keepingHistory(door: Host): Host {
+export function keepingHistory(door: Host, id: string): Host {
   const time = new Date().toISOString();
-  const id = `${time.replace(/\D/g, '')}-${process.pid}`;
   let state = NO_RUN;
   let saved = 0;
   return {

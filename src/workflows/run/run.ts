@@ -53,8 +53,8 @@ export class Run {
     this.git = { binary: host.gitBinary, dir: host.root, env: this.secrets.childEnvironment() };
   }
 
-  static start(door: Host): Run {
-    const supervisor = new Supervisor(door);
+  static start(door: Host, id: string): Run {
+    const supervisor = new Supervisor(door, id);
     return new Run({ supervisor, isResumable: false, stages: 0 }, supervisor.host);
   }
 

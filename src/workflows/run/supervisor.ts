@@ -11,7 +11,7 @@ import { inboxOf, type Message } from '../../host/run-files';
 import { Secrets } from '../../host/secrets';
 import { layered, projectLayer } from '../../planning/preferences/resolve';
 import { activeScope } from '../../planning/project/next-action';
-import { ALIASES, Models } from '../jobs/models';
+import { keepsOwnModel, Models } from '../jobs/models';
 import { Approvals } from './approvals';
 import { loadProjectSecrets } from './env-files';
 
@@ -21,9 +21,8 @@ const WARN_AT = 0.8;
 /** The user's settings, then the project's, then the call's. A wrong value in the project is named when a model is needed. */
 function settingsFor({ root, settings }: Host): Settings {
   const { values } = projectLayer(activeScope(readProjectAt(root)).config.data);
-  // An alias names no model of the user's own provider, so it must not take them off the one that they chose.
-  const isOwnProvider = ['editor', 'compatible'].includes(settings.flags?.provider ?? settings.provider);
-  if (values.model === 'inherit' || (isOwnProvider && settings.model && Object.hasOwn(ALIASES, values.model ?? '')))
+  const provider = settings.flags?.provider ?? settings.provider;
+  if (values.model === 'inherit' || keepsOwnModel({ provider, model: settings.model }, values.model))
     delete values.model;
   return { ...settings, ...layered(settings, values, settings.flags ?? {}) };
 }
@@ -36,8 +35,6 @@ export class Supervisor {
   readonly approvals: Approvals;
   readonly meter: Meter;
   readonly models: Models;
-  /** Sorts by time, and names the run in the ledger. */
-  readonly id = `${new Date().toISOString().replace(/\D/g, '')}-${process.pid}`;
   /** What hooks have written, by path. It is saved when the run ends, as a task may be under way. */
   readonly artifacts = new Map<string, string>();
   /** Told to every job, such as a handoff note. */
@@ -52,7 +49,10 @@ export class Supervisor {
   private budget: number;
   private warnedAt = 0;
 
-  constructor(private readonly door: Host) {
+  constructor(
+    private readonly door: Host,
+    private readonly id: string,
+  ) {
     if (door.signal.aborted) this.controller.abort();
     door.signal.addEventListener('abort', () => this.controller.abort());
     const settings = settingsFor(door);
