@@ -4,9 +4,23 @@ import { folder } from '../support/folder';
 import { runWorkflow } from '../support/workflow';
 
 const auto = (command) => `<automated>${command}</automated>`;
+const afterCd = (line) => auto(`\ncd src\n${line}\n`);
 
 const CASES = {
   done: [
+    '`grep -q TODO src/a.txt` finds nothing',
+    '`! grep -q TODO src/a.txt` finds nothing',
+    auto('for f in src src/a.txt; do test -e $f && echo "$f ok"; done'),
+    auto('for f in src/a.txt; do cat $f | grep -q hello; done'),
+    auto('for f in nothing src; do test -e $f && break; done'),
+    auto('for f in nothing src; do test -e $f && found=$f; done; test $found = src'),
+    auto('for f in nothing src; do test -e $f && echo $f; done | grep -qx src'),
+    auto('false; if [ $? -ne 1 ]; then exit 1; fi'),
+    afterCd('grep -r TODO . # should return nothing'),
+    afterCd('grep -rc TODO . # should return 0'),
+    afterCd('grep -q TODO a.txt # should find nothing'),
+    afterCd('ls nothing # should fail'),
+    afterCd('grep -q TODO a.txt # should exit 1'),
     auto('test -f src/a.txt &amp;&amp; grep -q hello src/a.txt'),
     auto('seq 500000 | head -1'),
     auto('yes | head -1'),
@@ -42,6 +56,17 @@ const CASES = {
     '\n- `test -d src`\n- `test -f src/a.txt` exits 0\n',
   ],
   failed: [
+    '`grep -q hello src/a.txt` finds nothing',
+    '`grep hello src/a.txt > /dev/null` finds nothing',
+    '`git diff --no-index --quiet src/a.txt /dev/null` shows nothing',
+    auto('for f in nothing src; do test -e $f && echo "$f ok"; done'),
+    auto('for word in hello TODO; do ! grep -q $word src/a.txt; done'),
+    auto('printf "nothing\\nsrc\\n" | while read f; do test -e $f && echo ok; done'),
+    auto('test -f nothing; if [ $? -ne 0 ]; then exit 1; fi'),
+    afterCd('grep -r TODO nothing # should return nothing'),
+    afterCd('grep -q hello a.txt # should find nothing'),
+    afterCd('node nothing.js # should exit 2'),
+    afterCd('./nothing.sh # should fail'),
     auto('false | tail -5'),
     auto('ls nothing 2>&amp;1 | head -5'),
     auto('{ seq 500000; exit 3; } | head -1'),

@@ -2,7 +2,7 @@ import { decodeEntities, type Element, elementsOf } from '../plan/tags';
 import { innerText } from '../plan/task';
 import { closingFence, fenceOf } from '../text/markdown';
 import { type Located, normalizeLineEnds, type Span, splitLines, trimLocated } from '../text/spans';
-import { type Expectation, expectationIn } from './expectation';
+import { type Expectation, expectationIn, isSilentSearch } from './expectation';
 import { leadingCommand, looksLikeCommand } from './prose';
 import { isAssignment, parseShell, programOf } from './shell-syntax';
 
@@ -187,10 +187,12 @@ function joinDependent(checks: readonly Check[]): Check[] {
 }
 
 function withInlineExpectation({ command, expect }: Check): string {
-  if (expect.findsNothing) return `test -z "$({ ${command}\n} | grep -vx ' *0')"`;
+  if (expect.findsNothing && isSilentSearch(command)) return `${command}\ntest $? -eq 1`;
+  if (expect.findsNothing) return `test -z "$({ ${command}\n} 2>&1 | grep -vxE '(.*:)? *0')"`;
   if (expect.contains) return `{ ${command}\n} 2>&1 | grep -F -- '${expect.contains.replaceAll("'", "'\\''")}'`;
   if (expect.count) return `test "$(${command}\n)" -${expect.count[1] === null ? 'ge' : 'eq'} ${expect.count[0]}`;
-  return expect.exit ? `! { ${command}\n}` : command;
+  if (expect.exit === 'nonzero') return `${command}\ntest $? -ne 0 -a $? -ne 126 -a $? -ne 127`;
+  return expect.exit ? `${command}\ntest $? -eq ${expect.exit}` : command;
 }
 
 function setsUpShell(command: string): boolean {

@@ -1,3 +1,5 @@
+import { argumentsOf, parseShell, programOf } from './shell-syntax';
+
 export interface Expectation {
   /** The exit code that passes: 0 unless given. */
   exit?: number | 'nonzero';
@@ -34,7 +36,7 @@ export function expectationIn(remark: string, command: string, lead = ''): Expec
   // Of a quiet search, "returns 0" is the exit code and not a count.
   const meansExitCode = /^\W*returns? 0/i.test(words) && / -\w*q/.test(command);
   if (searches && (NOTHING.test(words) || NOT_FOUND.test(words) || LEADS_TO_NOTHING.test(lead)) && !meansExitCode)
-    return { findsNothing: true };
+    return /\bgit diff\b[^|;&]{0,200} --quiet\b/.test(command) ? {} : { findsNothing: true };
   const exit = EXITS.exec(words)?.[1];
   if (exit) return exit === '0' ? {} : { exit: /^\d/.test(exit) ? Number(exit) : 'nonzero' };
   const [, bound = '', number, orMore] = (/\b(?:grep -\w*c|wc -l)/.test(command) && COUNT.exec(words)) || [];
@@ -50,4 +52,14 @@ export function expectationIn(remark: string, command: string, lead = ''): Expec
     return { exit: 'nonzero' };
   const printed = PRINTS.exec(words);
   return printed ? { contains: printed[1] ?? printed[2] } : {};
+}
+
+/** A search that prints nothing either way, and tells of a match by exit code 0. */
+export function isSilentSearch(command: string): boolean {
+  const last = parseShell(command).statements.at(-1)?.commands.at(-1);
+  if (!last || last.tested || !/^(?:[ef]?grep|rg)$/.test(programOf(last))) return false;
+  return (
+    argumentsOf(last).some((word) => /^(?:-[A-Za-z]*q|--quiet$|--silent$)/.test(word)) ||
+    /[^2>]>>? ?\/dev\/null/.test(command.slice(last.start, last.end))
+  );
 }

@@ -1,4 +1,5 @@
 import type { Check } from './checks';
+import { isSilentSearch } from './expectation';
 import { argumentsOf, parseShell, programOf } from './shell-syntax';
 import { canFail } from './weakness';
 
@@ -20,13 +21,8 @@ export function judge({ command, expect }: Check, exitCode: number, output: stri
   const passed: Judgement = { outcome: 'passed', reason: '' };
   if (expect.findsNothing) {
     if (exitCode > 1) return failed(`The search itself failed, with exit code ${exitCode}.`);
-    return /^\s*(?:(?:.*:)?0\s*)?$/.test(output) ||
-      output
-        .trim()
-        .split('\n')
-        .every((line) => /:0$/.test(line))
-      ? passed
-      : failed('It was expected to find nothing.');
+    const found = (exitCode === 0 && isSilentSearch(command)) || showsMatches(output);
+    return found ? failed('It was expected to find nothing.') : passed;
   }
   const wanted = expect.exit ?? 0;
   if (wanted === 'nonzero' ? exitCode === 0 || CANNOT_START.includes(exitCode) : exitCode !== wanted) {
@@ -47,6 +43,11 @@ export function judge({ command, expect }: Check, exitCode: number, output: stri
   return NO_TESTS.test(output) && !SOME_TESTS.test(output)
     ? { outcome: 'unverified', reason: 'It ran no tests.' }
     : passed;
+}
+
+/** Anything but counts of 0. */
+function showsMatches(output: string): boolean {
+  return output.split('\n').some((line) => !/^(?:(?:.*:)?0)?$/.test(line.trim()));
 }
 
 function isWithin(count: number, [least, most]: [number, number | null]): boolean {

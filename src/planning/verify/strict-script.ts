@@ -10,17 +10,26 @@ __drain() { head -c 64000000 >/dev/null; return "$1"; }
 __forgive_cut() { [ "$1" = 141 ] || return "$1"; }
 __forgive_no_match() { [ "$1" = 1 ] || __forgive_cut "$1"; }
 __must_pass() { [ "$1" = 0 ] || exit "$1"; }
+__strictly() { set -e; return "$1"; }
 `;
 const LEAVES_EARLY = /^(?:head|[ef]?grep|rg|sed|awk)$/;
 const SEARCHES = /^(?:[ef]?grep|rg)$/;
 const PASSES_THROUGH = /^(?:head|tail|tee|cat)$/;
+// A loop that feeds a pipe is a filter, in which a round may rightly fail.
+const LOOP_END = /[\s;]*done\b(?![^\n;&]{0,200}\|)/y;
+const ACTS_ON_CONDITION = /^(?:exit|return|break|continue|)$/;
 
 export function strictScript(command: string): string {
   const { statements, complete } = parseShell(command);
   if (!complete) return PRELUDE + command;
   const edits = statements.flatMap((statement, index) => {
     const [before, after] = guards(command, statement, statements[index + 1]);
-    return [insert(statement.start, before), ...pipelineEdits(command, statement), insert(statement.end, after)];
+    return [
+      insert(statement.start, before),
+      ...pipelineEdits(command, statement),
+      ...loopEdits(command, statement),
+      insert(statement.end, after),
+    ];
   });
   return PRELUDE + applyEdits(command, edits);
 }
@@ -38,12 +47,21 @@ function guards(text: string, statement: Statement, next: Statement | undefined)
     commands.every((command) => /^(?:p?kill|wait)$/.test(programOf(command))) &&
     /\bkill\b/.test(text);
   if (source.endsWith('&') || inspected || counts || cleansUp) return ['', ''];
-  if (statement.compound) return ['set -e; ', '\n__must_pass $?; set +e'];
+  // The status is handed on, for `cmd; if [ $? -ne 0 ]`.
+  if (statement.compound) return ['__strictly $? && :; ', '\n__must_pass $?; set +e'];
   // `grep -q TODO file && exit 1` passes when its first command fails.
   const last = commands.at(-1);
   const isTrap =
     commands.length > 1 && programOf(last) === 'exit' && last?.words[1]?.text !== '0' && !source.includes('||');
   return ['', isTrap ? '\n:' : '\n__must_pass $?'];
+}
+
+/** A loop's status is that of its last round, and `set -e` overlooks `a && b` and `! a` in the others. */
+function loopEdits(text: string, { commands }: Statement): TextEdit[] {
+  return commands.flatMap((command) => {
+    LOOP_END.lastIndex = command.end;
+    return LOOP_END.test(text) && !ACTS_ON_CONDITION.test(programOf(command)) ? insert(command.end, ' || exit') : [];
+  });
 }
 
 function onlyPrints(command: Command): boolean {
