@@ -107,6 +107,20 @@ export class Repository {
     return (await this.run(['branch', '--show-current'])) || undefined;
   }
 
+  /** Returns a check that fails once another branch is checked out. */
+  async pinBranch(): Promise<() => Promise<void>> {
+    const pinned = await this.branch();
+    return async () => {
+      const now = await this.branch();
+      if (now === pinned) return;
+      const [from, to] = [pinned, now].map((name) => name ?? 'a detached HEAD');
+      throw new RunError(
+        'failed',
+        `The checkout went from ${from} to ${to} during the run. Finished work is kept: switch back, and try again.`,
+      );
+    };
+  }
+
   async isAncestor(commit: string, of: string): Promise<boolean> {
     return (await this.attempt(['merge-base', '--is-ancestor', commit, of])).exitCode === 0;
   }

@@ -57,11 +57,13 @@ export class PlanBuild {
 
   async build(): Promise<FinishedTask[]> {
     const { run, setting } = this;
+    const assertSameBranch = await this.repository.pinBranch();
     run.announce(stepsOf(setting));
     for (const item of workItems(setting.content)) {
       const step = stepOf(setting, item.number);
       run.mark(step, 'running');
       const task = item.task?.checkpoint ? await this.checkpoint(item, item.task, step) : await this.task(item, step);
+      await assertSameBranch();
       this.finished.push(task);
       run.mark(step, task.outcome === 'unverified' ? 'unverified' : 'done');
     }
@@ -139,7 +141,7 @@ export class PlanBuild {
     }
     const fingerprint = fingerprintOf(item.text);
     const earlier = await finishedTask(journal, repository, this.keyOf(item.number), fingerprint);
-    if (earlier) return earlier;
+    if (earlier && (await this.hasSeenAllWork(earlier))) return earlier;
     for (const last = round + MAX_CHECKPOINT_FIXES; ; round++) {
       const answer = await askCheckpoint(run, setting.content.text, task);
       if ('confirmed' in answer) {
@@ -151,6 +153,7 @@ export class PlanBuild {
           outcome: 'confirmed',
           summary: answer.confirmed,
           decisions: answer.decision ? [answer.decision] : [],
+          parent: await repository.resolve(),
         };
         journal.update(({ tasks }) => {
           tasks[this.keyOf(item.number)] = record;
@@ -164,6 +167,13 @@ export class PlanBuild {
         );
       this.finished.push(await this.task(this.fixItem(item, answer.problem), step, fixKey(round), 'fix'));
     }
+  }
+
+  /** An answer does not hold for a task that was built again after it. */
+  private async hasSeenAllWork({ parent }: FinishedTask): Promise<boolean> {
+    for (const { commit } of this.finished)
+      if (commit && !(parent && (await this.repository.isAncestor(commit, parent)))) return false;
+    return true;
   }
 
   /** A fix must not break what the tasks before the checkpoint showed, so it gets their checks. */

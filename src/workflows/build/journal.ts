@@ -27,7 +27,7 @@ const taskRecord = z.object({
   decisions: z.array(z.string()),
   blockers: z.array(z.string()).optional(),
   model: z.string().optional(),
-  /** HEAD before the task's commit. The commit itself is found by its trailer, so a crash cannot orphan it. */
+  /** HEAD when the task was done, before its commit. The commit itself is found by its trailer, so a crash cannot orphan it. */
   parent: z.string().optional(),
 });
 
@@ -94,7 +94,7 @@ export function trailerOf(key: string, fingerprint: string): string {
 
 export type FinishedTask = TaskRecord & { commit?: string };
 
-/** A task counts as finished only while its commit is in this branch's history, and not reverted. */
+/** A task counts as finished only while this branch's history has its commit, not reverted; or, if it made none, the code that it saw. */
 export async function finishedTask(
   journal: Journal,
   repository: Repository,
@@ -103,7 +103,8 @@ export async function finishedTask(
 ): Promise<FinishedTask | undefined> {
   const record = journal.read().tasks[key];
   if (!record || (fingerprint && record.fingerprint !== fingerprint)) return undefined;
-  if (record.created.length + record.modified.length === 0) return record;
+  if (record.created.length + record.modified.length === 0)
+    return !record.parent || (await repository.isAncestor(record.parent, 'HEAD')) ? record : undefined;
   const commit = await repository.findCommit(trailerOf(key, record.fingerprint), record.parent);
   return commit && !(await repository.isReverted(commit)) ? { ...record, commit } : undefined;
 }

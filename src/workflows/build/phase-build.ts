@@ -46,10 +46,14 @@ export class PhaseBuild {
     const plans = await this.prepare(project, phase, order);
     const workers = (await this.canUseWorktrees()) ? phase.scope.config.workers : 1;
     const endsAll = (error: unknown): boolean => !isRunError(error) || error.kind !== 'failed';
+    const assertSameBranch = await this.repository.pinBranch();
     const failures = await schedule(
       plans,
       workers,
-      ({ plan }, inWorktree, freeWorker) => (inWorktree ? this.inWorktree(plan, freeWorker) : this.inCheckout(plan)),
+      async ({ plan }, inWorktree, freeWorker) => {
+        await assertSameBranch();
+        await (inWorktree ? this.inWorktree(plan, freeWorker, assertSameBranch) : this.inCheckout(plan));
+      },
       endsAll,
     );
     if (failures.size === 0) return;
@@ -111,7 +115,11 @@ export class PhaseBuild {
       await this.record(setting, await new PlanBuild(this.run, this.repository, this.journal, setting).build());
   }
 
-  private async inWorktree({ path }: PlanFile, freeWorker: () => void): Promise<void> {
+  private async inWorktree(
+    { path }: PlanFile,
+    freeWorker: () => void,
+    assertSameBranch: () => Promise<void>,
+  ): Promise<void> {
     const { run, repository, journal } = this;
     const setting = settingOf(this.run, path);
     const worktree = await this.checkout.add(() => PlanWorktree.open(run, repository, journal, setting));
@@ -124,11 +132,8 @@ export class PhaseBuild {
       freeWorker();
       await this.checkout.add(async () => {
         run.mark(step, 'running');
-        await worktree.land(tasks, [
-          ...projectChecks(setting.phase.scope.config),
-
-          ...lastChecks(setting),
-        ]);
+        const checks = [...projectChecks(setting.phase.scope.config), ...lastChecks(setting)];
+        await worktree.land(tasks, checks, assertSameBranch);
         await this.record(setting, tasks);
         for (const dir of await this.retire()) run.notice(step, `${dir} has uncommitted files, so it was not removed.`);
       });

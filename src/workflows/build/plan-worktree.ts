@@ -46,13 +46,19 @@ export class PlanWorktree {
   }
 
   /** A snapshot ref, then the checks on the merged result, and only then does the branch move. */
-  async land(tasks: readonly FinishedTask[], checks: readonly Check[]): Promise<void> {
+  async land(
+    tasks: readonly FinishedTask[],
+    checks: readonly Check[],
+    assertSameBranch: () => Promise<void>,
+  ): Promise<void> {
     const { run, repository, setting } = this.main;
     const step = stepOf(setting, 'summary');
+    await assertSameBranch();
     await repository.assertCanCommit();
     const [head = '', tip = ''] = await Promise.all([repository.resolve(), this.repository.resolve()]);
     if (await repository.isAncestor(tip, head)) return;
     await this.assertSettled();
+    await this.assertOnlyOwnWork(head, tip);
     await snapshotRef(repository, head);
     const merged = (await repository.isAncestor(head, tip)) ? tip : await this.merge(head, tip, tasks);
     if (head !== this.record.base) {
@@ -64,6 +70,7 @@ export class PlanWorktree {
         );
     }
     for (const path of await pathsBetween(repository, head, merged)) await run.untilSaved(path);
+    await assertSameBranch();
     await moveBranch(repository, head, merged, `merge plan ${setting.plan.id}`);
   }
 
@@ -85,6 +92,18 @@ export class PlanWorktree {
         'failed',
         `The worktree of plan ${this.main.setting.plan.id} has a merge or edits that are not committed. Commit there, then build again.`,
       );
+  }
+
+  /** Since the worktree was made, the user may have gone to another branch, or rewritten this one. */
+  private async assertOnlyOwnWork(head: string, tip: string): Promise<void> {
+    const { repository, setting } = this.main;
+    const { base } = this.record;
+    if ((await repository.isAncestor(base, head)) || !(await repository.isAncestor(base, tip))) return;
+    const [onto, from] = [head, base].map((commit) => commit.slice(0, 12));
+    throw new RunError(
+      'failed',
+      `Plan ${setting.plan.id} began from commits that this branch does not have, and merging it would bring them in. Switch back, or run \`git rebase --onto ${onto} ${from}\` in its worktree; then build again.`,
+    );
   }
 
   private async merge(head: string, tip: string, tasks: readonly FinishedTask[]): Promise<string> {

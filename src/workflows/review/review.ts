@@ -28,6 +28,7 @@ export async function review(run: Run, args: WorkflowArgs): Promise<string> {
   const title = `Review phase ${phase.number}: ${phase.name}`;
   run.setTitle(title, phase);
   const repository = await run.openRepository();
+  const assertSameBranch = await repository.pinBranch();
   await run.requireModel();
   run.resumeWith({ name: 'review', args: { phase: phaseHandle(phase) }, title });
   const earlier = earlierReview(project.documents.text(phase.verificationPath));
@@ -35,12 +36,14 @@ export async function review(run: Run, args: WorkflowArgs): Promise<string> {
   return Session.during(run, `review ${phaseHandle(phase)}`, true, async (session) => {
     const inputs = [await sourceState(repository), phase.plans.map(({ path }) => project.documents.text(path))];
     let items = await session.remember(inputs, z.array(item), () => gather(run, project, phase, earlier.gaps));
+    await assertSameBranch();
     // Gaps are mended before a person is asked to spend time.
     if (statusOf(items) === 'human_needed') {
       if (phase.status !== 'needs-review') await save(run, project, phase, items, earlier.held);
       const open = items.filter(({ result }) => result === 'person');
       const { answered, text } = await askAcceptance(session, `Phase ${phase.number}`, open);
       items = items.map((old) => answered[open.indexOf(old)] ?? old);
+      await assertSameBranch();
       await save(run, project, phase, items, earlier.held, text);
     } else await save(run, project, phase, items, earlier.held);
     const tally = (result: Item['result']): number => items.filter((each) => each.result === result).length;
