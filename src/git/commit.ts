@@ -106,7 +106,9 @@ export async function carryIntoIndex(repository: Repository, commit: string): Pr
   let input = '';
   for (const [, mode, old = '', current = '', path = ''] of diff.matchAll(/:\d+ (\d+) (\w+) (\w+) \w+\0([^\0]+)\0/g)) {
     const theirs = staged.get(path);
-    const blob = theirs === undefined || theirs === old ? current : await mergeBlobs(repository, theirs, old, current);
+    let blob = theirs === undefined || theirs === old ? current : await mergeBlobs(repository, theirs, old, current);
+    // The user had their work committed along. Left staged, its older version would undo the commit with their next.
+    if (!blob && ((await workingBlob(repository, repository.fromGit(path))) ?? current) === current) blob = current;
     if (blob) input += `${mode} ${blob}\t${path}\0`;
   }
   if (input) await withIndex(repository, ['update-index', '-z', '--index-info'], input);
@@ -134,8 +136,32 @@ export async function withoutUsersWork(
   usersBlob: string,
 ): Promise<string | undefined> {
   const committed = await repository.resolve(`HEAD:${repository.toGit(path)}`);
-  const bytes = readBytes(join(repository.root, path));
-  return committed && bytes && mergeBlobs(repository, committed, usersBlob, await repository.storeBlob(path, bytes));
+  const working = await workingBlob(repository, path);
+  return committed && working && mergeBlobs(repository, committed, usersBlob, working);
+}
+
+/** The working file with the changes of `usersBlob` made again. Undefined when it still has them, or they conflict. */
+export async function withUsersWork(
+  repository: Repository,
+  path: string,
+  usersBlob: string,
+): Promise<Buffer | undefined> {
+  const committed = await repository.resolve(`HEAD:${repository.toGit(path)}`);
+  const working = await workingBlob(repository, path);
+  const merged = committed && working && (await mergeBlobs(repository, working, committed, usersBlob));
+  if (!merged || merged === working) return undefined;
+  const { exitCode, bytes } = await repository.attempt([
+    'cat-file',
+    '--filters',
+    `--path=${repository.toGit(path)}`,
+    merged,
+  ]);
+  return exitCode === 0 ? bytes : undefined;
+}
+
+async function workingBlob(repository: Repository, path: string): Promise<string | undefined> {
+  const bytes = repository.hasFile(path) ? readBytes(join(repository.root, path)) : undefined;
+  return bytes && repository.storeBlob(path, bytes);
 }
 
 /** Applies the change from `base` to `changed` onto `target`. Undefined on a conflict. */

@@ -34,6 +34,12 @@ export async function moveBranch(repository: Repository, from: string, to: strin
       'failed',
       `You have uncommitted work in ${listed(inTheWay)}. Commit it or move it away, and try again.`,
     );
+  const overlooked = (await repository.overlooked()).filter((path) => paths.includes(path));
+  if (overlooked.length > 0)
+    throw new RunError(
+      'failed',
+      `Git is told to overlook ${listed(overlooked)}, which may hold your work. Clear skip-worktree or assume-unchanged with \`git update-index\`, and try again.`,
+    );
   intentOf(repository).write({ version: 1, move: { from, to } });
   await repository.run(['update-ref', '-m', `towpath: ${reason}`, 'HEAD', to, from]);
   await checkOut(repository, to, paths);

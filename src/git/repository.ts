@@ -152,6 +152,15 @@ export class Repository {
     return (await this.attempt(['check-ignore', '--quiet', '--', `./${this.toGit(path)}`])).exitCode === 0;
   }
 
+  /** The files on disk whose changes git is told to overlook, by skip-worktree or assume-unchanged. */
+  async overlooked(only?: string): Promise<string[]> {
+    const rows = await this.run(['ls-files', '-v', '-z', '--', ...(only ? [literal(this.toGit(only))] : [])]);
+    return splitNul(rows)
+      .filter((row) => /^[Sa-z]/.test(row))
+      .map((row) => this.fromGit(row.slice(2)))
+      .filter((path) => this.hasFile(path));
+  }
+
   /** Stores content as git would store it at that path, and returns its id. */
   storeBlob(path: string, content: Buffer): Promise<string> {
     return this.run(['hash-object', '-w', '--stdin', `--path=${this.toGit(path)}`], { input: content });

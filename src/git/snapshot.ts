@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type BigIntStats, lstatSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { readBytes, writeAtomically } from '../host/files';
 import type { Change, Repository } from './repository';
 
 export interface FileState {
@@ -11,6 +10,10 @@ export interface FileState {
   /** Of the content; for a file too large to read, of its stamp. */
   hash: string;
   bytes?: Buffer;
+  /** Where a symbolic link points. */
+  link?: string;
+  /** Undefined when the file is not there. */
+  mode?: number;
 }
 
 /** The uncommitted files at one moment. A file that is absent from it is as HEAD has it. */
@@ -30,13 +33,18 @@ export async function takeSnapshot(repository: Repository, previous?: Snapshot):
     let state = previous?.get(path);
     if (state?.stamp !== stamp) {
       const bytes = stats?.isFile() && stats.size <= Math.min(MAX_FILE_BYTES, room) ? readFileSync(file) : undefined;
-      const content = bytes ?? (stats?.isSymbolicLink() ? readlinkSync(file) : stamp);
+      const link = stats?.isSymbolicLink() ? readlinkSync(file) : undefined;
       state = {
         change,
         stamp,
         changedAt: stats && Number(stats.ctimeMs),
         bytes,
-        hash: createHash('sha1').update(`${stats?.mode}`).update(content).digest('hex'),
+        link,
+        mode: stats && Number(stats.mode),
+        hash: createHash('sha1')
+          .update(`${stats?.mode}`)
+          .update(bytes ?? link ?? stamp)
+          .digest('hex'),
       };
     }
     room -= state.bytes?.length ?? 0;
@@ -57,15 +65,4 @@ export function changedBetween(before: Snapshot, after: Snapshot): string[] {
   return [...new Set([...before.keys(), ...after.keys()])].filter(
     (path) => before.get(path)?.hash !== after.get(path)?.hash,
   );
-}
-
-/** Copies each file as the snapshot has it and as it now is. Returns the folder that holds them. */
-export function saveBothVersions(repository: Repository, paths: readonly string[], before: Snapshot): string {
-  const saved = join(repository.ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
-  for (const path of paths) {
-    const versions = { yours: before.get(path)?.bytes, changed: readBytes(join(repository.root, path)) };
-    for (const [name, bytes] of Object.entries(versions))
-      if (bytes) writeAtomically(join(saved, name, repository.toGit(path)), bytes);
-  }
-  return saved;
 }

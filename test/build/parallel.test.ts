@@ -46,6 +46,14 @@ describe.concurrent('parallel plans', () => {
     expect(project.read('.planning/ROADMAP.md')).toContain('4/4');
   });
 
+  test('a merge does not overwrite a file that git is told to overlook', async () => {
+    const project = repository({ ...shop(simple('01', 'a'), simple('02', 'b')), 'a.txt': 'committed' });
+    project.git('update-index', '--assume-unchanged', 'a.txt');
+    project.write('a.txt', 'my settings');
+    expect((await build(project, writesTheFile)).message).toContain('overlook a.txt');
+    expect([project.read('a.txt'), features(project)]).toEqual(['my settings', ['feat(01-02): Add b']]);
+  });
+
   test('plans that share a file never overlap', async () => {
     const project = repository(shop(simple('01', 'a'), plan('02', [task('Change it', 'a.txt')]), simple('03', 'c')));
     const run = await build(project, {

@@ -1,3 +1,4 @@
+import { readdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan, ROADMAP, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -8,6 +9,10 @@ const LINES = 'one\ntwo\nthree\nfour\nfive\nsix\nseven\n';
 const start = (extra = {}) =>
   repository({ ...shop(plan('01', [task('Edit a', 'a.txt')])), 'a.txt': LINES, 'other.txt': LINES, ...extra });
 const editSeven = () => [call('edit_file', { path: 'a.txt', old: 'seven', new: 'SEVEN' }), submit()];
+const savedCopies = (project, name) =>
+  readdirSync(project.path('.git/towpath/saved'), { recursive: true })
+    .filter((path) => path.endsWith(`yours/${name}`))
+    .map((path) => project.read(`.git/towpath/saved/${path}`));
 
 describe.concurrent("the user's work", () => {
   test('staged, unstaged and untracked changes stay exactly as they were', async () => {
@@ -62,6 +67,110 @@ describe.concurrent("the user's work", () => {
     await build(project, { Edit: [[command('echo theirs > other.txt; rm notes.txt'), ...editSeven()]] }, { answers });
     expect([project.read('other.txt'), project.read('notes.txt')]).toEqual(['mine', 'untracked']);
     expect(project.git('show', 'HEAD:other.txt')).toBe(LINES.trimEnd());
+  });
+
+  test('a script and a link come back as they were, and a file too large to hold is said not to', async () => {
+    const project = start();
+    project.write('mine.sh', 'true', 0o755);
+    project.write('data.db', Buffer.alloc(21 * 2 ** 20));
+    symlinkSync('a.txt', project.path('link'));
+    const run = await build(
+      project,
+      { Edit: [[command('rm mine.sh link data.db')], editSeven()] },
+      { answers: ['no'] },
+    );
+    expect([statSync(project.path('mine.sh')).mode & 0o100, readlinkSync(project.path('link'))]).toEqual([
+      0o100,
+      'a.txt',
+    ]);
+    expect(run.questions[0].parts[0].text).toContain('data.db was too large to hold');
+    expect(lastResults(run.requests[1])).toMatch(/undone.*link.*mine.sh/);
+    expect(lastResults(run.requests[1])).not.toContain('data.db');
+  });
+
+  describe.for([
+    ['a tool', write('a.txt', 'second')],
+    ['a command', command('echo second > a.txt')],
+  ])("their edit to a file that is already the task's, against %s", ([, overwrite]) => {
+    const script = (project) => {
+      const meanwhile = () => {
+        project.write('a.txt', 'first, and mine');
+        return [overwrite, submit()];
+      };
+      return { Edit: [[write('a.txt', 'first')], meanwhile] };
+    };
+
+    test('stays on a no', async () => {
+      const project = start();
+      await build(project, script(project), { answers: ['no'] });
+      expect(project.read('a.txt')).toBe('first, and mine');
+    });
+
+    test('is saved on a yes', async () => {
+      const project = start();
+      expect((await build(project, script(project), { answers: ['yes', 'yes'] })).outcome).toBe('done');
+      expect(savedCopies(project, 'a.txt')).toContain('first, and mine');
+    });
+  });
+
+  test.for([
+    ['yes', LINES.replace('one', 'mine').replace('seven', 'SEVEN')],
+    ['no', LINES.replace('seven', 'SEVEN')],
+  ])('lines that the task wrote away are offered back: %s', async ([answer, expected]) => {
+    const project = start();
+    const mine = LINES.replace('one', 'mine');
+    project.write('a.txt', mine);
+    const rewrite = [write('a.txt', LINES.replace('seven', 'SEVEN')), submit()];
+    expect((await build(project, { Edit: [rewrite] }, { answers: ['yes', answer] })).outcome).toBe('done');
+    expect([project.read('a.txt'), project.git('show', 'HEAD:a.txt')]).toEqual([
+      expected,
+      LINES.replace('seven\n', 'SEVEN'),
+    ]);
+    expect(savedCopies(project, 'a.txt')).toEqual([mine]);
+  });
+
+  test('staged work that was committed along is not left staged to undo the task', async () => {
+    const project = start();
+    project.write('a.txt', LINES.replace('seven', 'seven mine'));
+    project.git('add', 'a.txt');
+    await build(project, { Edit: [editSeven()] }, { answers: ['yes', 'yes'] });
+    expect([project.status(), project.git('show', 'HEAD:a.txt').endsWith('SEVEN mine')]).toEqual(['', true]);
+  });
+
+  test.for(['--skip-worktree', '--assume-unchanged'])('a file under %s is not overwritten unasked', async (flag) => {
+    const project = start();
+    project.git('update-index', flag, 'other.txt');
+    project.write('other.txt', 'my settings');
+    await build(project, { Edit: [[write('other.txt', 'theirs'), ...editSeven()]] }, { answers: ['no'] });
+    expect(project.read('other.txt')).toBe('my settings');
+  });
+
+  test('what they save from another program while a command runs can be kept out of the commit', async () => {
+    const project = start();
+    const waits = command('touch named.txt; echo $((6 * 7)); until test -f go; do sleep 0.05; done; rm go');
+    const onEvent = ({ type, text }) => {
+      if (type !== 'terminal' || text.trim() !== '42') return;
+      for (const path of ['other.txt', 'private.txt', 'go']) project.write(path, 'mine');
+    };
+    const run = await build(project, { Edit: [[waits, ...editSeven()]] }, { onEvent, answers: ['leave'] });
+    expect(run.questions[0].parts[1].items).toEqual(['other.txt', 'private.txt']);
+    expect([project.filesOf('HEAD~1'), project.status()]).toEqual([
+      ['a.txt', 'named.txt'],
+      ' M other.txt\n?? private.txt',
+    ]);
+  });
+
+  test('what a check generates is committed where the task names it, and reported where it does not', async () => {
+    const check = '<automated>for f in gen/old gen/new gen/litter other.txt; do cp a.txt $f; done</automated>';
+    const project = start({
+      ...shop(plan('01', [task('Edit a', 'a.txt, gen/, gen/new', check)])),
+      'gen/old': 'old',
+    });
+    const run = await build(project, { Edit: [editSeven()] });
+    expect(project.filesOf('HEAD~1')).toEqual(['a.txt', 'gen/new', 'gen/old']);
+    expect(run.entries.map(({ text }) => text).join()).toMatch(
+      /Changed while a check ran but not committed.*: other.txt\./,
+    );
   });
 
   test("a check's change to it is undone too", async () => {

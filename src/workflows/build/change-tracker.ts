@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type FileToCommit, withoutUsersWork } from '../../git/commit';
 import type { Change, Repository } from '../../git/repository';
+import { saveUsersVersions } from '../../git/saved-versions';
 import { changedBetween, type Snapshot, takeSnapshot } from '../../git/snapshot';
 import { RunError } from '../../host/run-error';
 import { baseName, PLANNING_DIR } from '../../planning/source';
 import { listed } from '../../planning/text/words';
 import type { Run } from '../run/run';
 import type { Journal, OwnedFile } from './journal';
-import { confirmAdoption, confirmMixedCommit, confirmOverwrite, mayChange, settleCommandChange } from './users-work';
+import { confirmAdoption, confirmOverwrite, mayChange, settleCommandChange } from './users-work';
 
 // A file system's clock is coarser than ours.
 const CLOCK_SLACK_MS = 20;
@@ -23,7 +23,12 @@ export class ChangeTracker {
   private readonly owned = new Map<string, OwnedFile>();
   /** Made by checks and hooks: not committed, and not the user's either. */
   private readonly byProducts = new Map<string, string>();
+  private readonly newByProducts = new Set<string>();
   private readonly written = new Set<string>();
+  /** The task's files that someone else has edited, until they allow the next change. */
+  private readonly edited = new Set<string>();
+  /** Changed while a command ran that does not name them: the command's doing, or the user's at the same time. */
+  readonly unexplained = new Set<string>();
   readonly ignoredWrites = new Set<string>();
   private snapshot: Snapshot = new Map();
 
@@ -39,6 +44,22 @@ export class ChangeTracker {
     return new Map(
       [...this.snapshot].filter(([path]) => this.owned.has(path)).map(([path, { change }]) => [path, change]),
     );
+  }
+
+  /** The committed files that this task's checks have changed, and that are not the task's. */
+  get changedByChecks(): string[] {
+    return [...this.newByProducts].filter(
+      (path) => this.isByProduct(path) && this.snapshot.get(path)?.change !== 'new',
+    );
+  }
+
+  async ownedFiles(): Promise<Map<string, OwnedFile>> {
+    await this.look();
+    return new Map(this.owned);
+  }
+
+  isUncommitted(path: string): boolean {
+    return this.snapshot.has(path);
   }
 
   /** With a file tool, or in an earlier run: not as a side effect of one of this run's commands. */
@@ -74,6 +95,22 @@ export class ChangeTracker {
     for (const path of paths) this.owned.set(path, { hash: now.get(path)?.hash ?? '' });
   }
 
+  /** Takes in the output of checks that belongs to the task. Returns whether there was any. */
+  async adoptByProducts(belongs: (path: string, change: Change) => boolean): Promise<boolean> {
+    const paths = [...this.snapshot].flatMap(([path, { change }]) =>
+      this.isByProduct(path) && belongs(path, change) ? path : [],
+    );
+    if (paths.length === 0) return false;
+    await this.adopt(paths);
+    this.save();
+    return true;
+  }
+
+  disown(paths: readonly string[]): void {
+    for (const path of paths) this.owned.delete(path);
+    this.save();
+  }
+
   /** Leaves no claim on the files, whose next edits are not ours to follow. */
   forget(): void {
     this.journal.update(({ edits }) => delete edits[this.key]);
@@ -84,7 +121,7 @@ export class ChangeTracker {
     const inTheWay = this.isUsers(path, await this.look());
     if (inTheWay && !(await mayChange(this.run, path)))
       throw new Error(`The user has uncommitted work in ${path}, and does not want it changed.`);
-    if (!this.snapshot.has(path) && !this.ignoredWrites.has(path) && (await this.repository.isIgnored(path))) {
+    if (!this.snapshot.has(path) && !this.ignoredWrites.has(path) && (await this.isHidden(path))) {
       const exists = existsSync(join(this.run.root, path));
       if (exists && !(await confirmOverwrite(this.run, path)))
         throw new Error(`The user does not want ${path} changed.`);
@@ -95,6 +132,7 @@ export class ChangeTracker {
     const before = inTheWay ? await this.look() : this.snapshot;
     await this.claim(path, before);
     this.written.add(path);
+    this.unexplained.delete(path);
     // Noted before the write, so that after a crash the file is not taken for the user's.
     this.owned.set(path, { ...this.owned.get(path), hash: BEING_WRITTEN });
     this.save();
@@ -106,7 +144,7 @@ export class ChangeTracker {
   }
 
   /** Runs one of the model's commands. Returns its result, and the user's files that had to be put back. */
-  async command<T>(work: () => Promise<T>): Promise<{ result: T; restored: string[] }> {
+  async command<T>(text: string, work: () => Promise<T>): Promise<{ result: T; restored: string[] }> {
     const restored: string[] = [];
     const noted = (): Promise<T> => {
       this.save([...this.snapshot.keys()]);
@@ -122,10 +160,14 @@ export class ChangeTracker {
       const wasIgnored = (path: string): boolean =>
         rulesChanged && !before.has(path) && (this.snapshot.get(path)?.changedAt ?? started) < started - CLOCK_SLACK_MS;
       const own = changed.filter((path) => !users.includes(path) && !moved.includes(path) && !wasIgnored(path));
-      for (const path of own) await this.claim(path, before);
+      for (const path of own) {
+        if (!this.owned.has(path) && !text.includes(baseName(path))) this.unexplained.add(path);
+        await this.claim(path, before);
+      }
       await this.settle(own);
       if (users.length === 0) return;
-      if (!(await settleCommandChange(this.run, this.repository, users, before))) return void restored.push(...users);
+      const undone = await settleCommandChange(this.run, this.repository, users, before);
+      if (undone) return void restored.push(...undone);
       for (const path of users) await this.claim(path, before);
       for (const path of moved) this.owned.set(path, { hash: '', mixed: true });
       await this.settle([...users, ...moved]);
@@ -139,28 +181,13 @@ export class ChangeTracker {
       const users = changed.filter((path) => this.isUsers(path, before));
       for (const path of changed) {
         const hash = this.snapshot.get(path)?.hash;
-        if (hash && !this.owned.has(path) && !users.includes(path)) this.byProducts.set(path, hash);
+        if (!hash || this.owned.has(path) || users.includes(path)) continue;
+        this.byProducts.set(path, hash);
+        this.newByProducts.add(path);
       }
       if (changed.length > 0) await this.settle(changed);
       if (users.length > 0) await settleCommandChange(this.run, this.repository, users, before);
     });
-  }
-
-  /** The task's files, each without the user's work. Asks where that cannot be done. */
-  async filesToCommit(): Promise<FileToCommit[]> {
-    await this.look();
-    const files: FileToCommit[] = [];
-    const mixed: string[] = [];
-    for (const [path, file] of this.owned) {
-      if (!this.snapshot.has(path)) continue;
-      const blob =
-        file.usersBlob && !file.mixed ? await withoutUsersWork(this.repository, path, file.usersBlob) : undefined;
-      if (file.mixed || (file.usersBlob && !blob)) mixed.push(path);
-      if (!blob || blob !== (await this.repository.resolve(`HEAD:${this.repository.toGit(path)}`)))
-        files.push({ path, blob });
-    }
-    if (mixed.length > 0) await confirmMixedCommit(this.run, mixed);
-    return files;
   }
 
   private async observe<T>(
@@ -196,18 +223,35 @@ export class ChangeTracker {
     for (const [path, file] of this.owned) {
       const hash = this.snapshot.get(path)?.hash;
       if (hash === undefined && !file.usersBlob) this.owned.delete(path);
-      else if (hash !== undefined && hash !== file.hash) this.owned.set(path, { ...file, hash, mixed: true });
+      else if (hash !== undefined && hash !== file.hash) {
+        this.owned.set(path, { ...file, hash, mixed: true });
+        this.edited.add(path);
+      }
     }
     return this.snapshot;
   }
 
   private isUsers(path: string, snapshot: Snapshot): boolean {
-    return snapshot.has(path) && !this.owned.has(path) && this.byProducts.get(path) !== snapshot.get(path)?.hash;
+    if (!snapshot.has(path)) return false;
+    return this.owned.has(path) ? this.edited.has(path) : this.byProducts.get(path) !== snapshot.get(path)?.hash;
+  }
+
+  private isByProduct(path: string): boolean {
+    return this.snapshot.has(path) && !this.owned.has(path) && !this.isUsers(path, this.snapshot);
+  }
+
+  /** Whether a change to the file would be in no status. */
+  private async isHidden(path: string): Promise<boolean> {
+    const { repository } = this;
+    const [ignored, overlooked] = await Promise.all([repository.isIgnored(path), repository.overlooked(path)]);
+    return ignored || overlooked.length > 0;
   }
 
   private async claim(path: string, before: Snapshot): Promise<void> {
-    if (this.owned.has(path)) return;
     const users = this.isUsers(path, before) ? before.get(path) : undefined;
+    if (users) saveUsersVersions(this.repository, [path], before);
+    this.edited.delete(path);
+    if (this.owned.has(path)) return;
     const usersBlob = users?.bytes && (await this.repository.storeBlob(path, users.bytes));
     this.owned.set(path, { hash: users?.hash ?? '', usersBlob, mixed: users && !usersBlob });
   }

@@ -15,16 +15,13 @@ import type { Run } from '../run/run';
 import { projectChecks } from '../shell/checking';
 import { PlanBuild, stepOf, stepsOf } from './build-plan';
 import { type FinishedTask, hasEditsOf, type Journal, openJournal } from './journal';
+import { isManifest } from './manifests';
 import { recordPlan, settingOf } from './plan-record';
 import { PlanWorktree, retireWorktrees } from './plan-worktree';
 import { type Scheduled, schedule } from './schedule';
 import type { PlanSetting } from './task-brief';
 
 type Planned = Scheduled & { plan: PlanFile };
-
-// Packages that are installed in a worktree would be missing from the user's checkout afterwards.
-const MANIFEST =
-  /(?:^|\/)(?:package(?:-lock)?\.json|[\w-]+\.lock|pnpm-lock\.yaml|pyproject\.toml|requirements[\w-]*\.txt|Gemfile|composer\.json)$/;
 
 /** Builds a phase's plans: side by side in worktrees where they are independent, otherwise in the user's checkout. */
 export class PhaseBuild {
@@ -94,10 +91,11 @@ export class PhaseBuild {
       const files = [...content.filesModified, ...content.tasks.flatMap((task) => task.files)].map(({ text }) => text);
       const hasWorktree = plan.path in this.journal.read().worktrees;
       // A person tries a checkpoint in their own checkout, and their uncommitted work is there alone.
+      // Packages that are installed in a worktree would be missing from it afterwards.
       const needsCheckout =
         files.length === 0 ||
         content.tasks.some((task) => task.checkpoint) ||
-        files.some((file) => MANIFEST.test(file) || uncommitted.some((path) => coversPath(file, path))) ||
+        files.some((file) => isManifest(file) || uncommitted.some((path) => coversPath(file, path))) ||
         hasEditsOf(this.journal, this.repository, plan.path);
       const dependsOn = plans.filter(
         (earlier) =>

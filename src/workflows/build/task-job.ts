@@ -11,9 +11,10 @@ import { runModelCommand, withoutEdits } from '../shell/model-commands';
 import { type Assignment, type Submission, submission } from './assignment';
 import { ChangeTracker } from './change-tracker';
 import { classOf } from './estimate';
+import { filesToCommit } from './files-to-commit';
 import { type FinishedTask, type TaskRecord, trailerOf } from './journal';
 import { Proposals } from './proposals';
-import { strayChanges } from './stray-changes';
+import { adoptGenerated, strayChanges } from './stray-changes';
 
 const MAX_ATTEMPTS = 3;
 const MAX_ATTEMPTS_IN_ALL_RUNS = 9;
@@ -131,7 +132,7 @@ export class TaskJob {
     return runModelCommand(run, command, async (start) => {
       const guarded = async (): ReturnType<typeof withoutEdits> =>
         forbids ? withoutEdits(run, repository, forbids, start) : { result: await start(), restored: [] };
-      const { result, restored } = await this.tracker.command(guarded);
+      const { result, restored } = await this.tracker.command(command, guarded);
       await this.assertHeadUnmoved();
       return { result: result.result, restored: [...result.restored, ...restored] };
     });
@@ -178,6 +179,8 @@ export class TaskJob {
       return acceptsFailure?.()
         ? this.leaveUncommitted(result, checks)
         : `These checks failed:\n\n${describeFailures(checks)}`;
+    const generatedFault = await adoptGenerated(this.assignment, this.tracker);
+    if (generatedFault) return generatedFault;
     // Checks of the model's own choosing cannot show that the work was done before it began.
     const shownByPlan = checks.some(({ source, outcome }) => source === 'plan' && outcome === 'passed');
     if (this.tracker.changes.size === 0 && !shownByPlan && this.decisions.length === 0) {
@@ -188,13 +191,15 @@ export class TaskJob {
 
   private async commit(result: Submission, checks: CheckResult[]): Promise<string | undefined> {
     const { run, repository, journal, key, step } = this.assignment;
-    const files = await this.tracker.filesToCommit();
+    const files = await filesToCommit(run, repository, this.tracker);
     await this.assertHeadUnmoved();
     await repository.assertCanCommit();
     const paths = files.map(({ path }) => path);
-    const { ignoredWrites } = this.tracker;
-    const notes =
-      ignoredWrites.size > 0 ? [`Written but not committed, as git ignores it: ${listed([...ignoredWrites])}.`] : [];
+    const left = {
+      'Written but not committed, as git ignores it': [...this.tracker.ignoredWrites],
+      'Changed while a check ran but not committed, as the task does not name it': this.tracker.changedByChecks,
+    };
+    const notes = Object.entries(left).flatMap(([why, names]) => (names.length > 0 ? `${why}: ${listed(names)}.` : []));
     for (const note of notes) run.notice(step, note);
     notes.push(...run.supervisor.corrections.map((text) => `Steered by the user: ${text}`));
     const record = { ...this.recordOf(result, checks, paths, notes), parent: await repository.resolve() };

@@ -1,13 +1,11 @@
 // The questions that stand between a task and the user's own work. `--yes` answers none of them.
 
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Repository } from '../../git/repository';
+import { canPutBack, putBack, saveBothVersions } from '../../git/saved-versions';
 import type { Snapshot } from '../../git/snapshot';
-import { saveBothVersions } from '../../git/snapshot';
-import { writeAtomically } from '../../host/files';
 import type { Part } from '../../host/questions';
 import { isRunError, RunError } from '../../host/run-error';
+import { listed } from '../../planning/text/words';
 import type { Run } from '../run/run';
 
 async function confirm(
@@ -38,7 +36,7 @@ export function mayChange(run: Run, path: string): Promise<boolean> {
 }
 
 export function confirmOverwrite(run: Run, path: string): Promise<boolean> {
-  const text = 'The task wants to change this file. Git ignores it, so its present content cannot be got back.';
+  const text = 'The task wants to change this file. Git ignores what is in it, so that cannot be got back.';
   return confirm(run, `Change ${path}?`, text, [], ['Let the task change it', 'Leave it alone']);
 }
 
@@ -62,6 +60,11 @@ export async function confirmMixedCommit(run: Run, paths: readonly string[]): Pr
   throw new RunError('stopped', 'Stopped. The edits are in the working tree, uncommitted.');
 }
 
+export function confirmPuttingBack(run: Run, paths: readonly string[]): Promise<boolean> {
+  const text = "The task rewrote these files without them. They stay out of the task's commit either way.";
+  return confirm(run, 'Put your uncommitted changes back?', text, paths, ['Put them back', 'Leave them out']);
+}
+
 export function confirmDeletions(run: Run, paths: readonly string[]): Promise<boolean> {
   return confirm(run, 'Delete files that the plan does not name?', 'The task has deleted these.', paths, [
     'Commit the deletions',
@@ -71,30 +74,32 @@ export function confirmDeletions(run: Run, paths: readonly string[]): Promise<bo
 
 /**
  * A command cannot be asked about beforehand, so its change to the user's files is undone unless they keep it.
- * Either way both versions are saved.
+ * Either way both versions are saved. Returns the files that were put back, or undefined if the change is kept.
  */
 export async function settleCommandChange(
   run: Run,
   repository: Repository,
   paths: readonly string[],
   before: Snapshot,
-): Promise<boolean> {
+): Promise<string[] | undefined> {
   const saved = saveBothVersions(repository, paths, before);
-  const restore = (): void => {
-    for (const path of paths) {
+  const lost = paths.filter((path) => !canPutBack(before.get(path)));
+  const restore = (): string[] =>
+    paths.filter((path) => {
       const state = before.get(path);
-      if (state?.bytes) writeAtomically(join(run.root, path), state.bytes);
-      else if (state?.stamp === 'absent') rmSync(join(run.root, path), { force: true });
-    }
-  };
-  const text = `Both versions are saved in ${saved}.`;
+      if (canPutBack(state)) putBack(repository, path, state);
+      return canPutBack(state);
+    });
+  const text =
+    lost.length > 0
+      ? `Your version of ${listed(lost)} was too large to hold, and cannot be put back. The other versions are saved in ${saved}.`
+      : `Both versions are saved in ${saved}.`;
   const kept = await confirm(run, 'A command changed files that hold your uncommitted work', text, paths, [
     'Keep the change',
-    'Put mine back',
+    lost.length < paths.length ? 'Put mine back' : 'Leave it uncommitted',
   ]).catch((error: unknown) => {
     if (isRunError(error)) restore();
     throw error;
   });
-  if (!kept) restore();
-  return kept;
+  return kept ? undefined : restore();
 }

@@ -1,11 +1,10 @@
 // The way from a model's `run_command` to a process, and back.
 
-import { join } from 'node:path';
 import { gitWriteIn } from '../../agent/command-policy';
 import { literal } from '../../git/git';
 import type { Repository } from '../../git/repository';
-import { changedBetween, saveBothVersions, takeSnapshot } from '../../git/snapshot';
-import { writeAtomically } from '../../host/files';
+import { canPutBack, putBack, saveBothVersions } from '../../git/saved-versions';
+import { changedBetween, takeSnapshot } from '../../git/snapshot';
 import { stopped } from '../../host/run-error';
 import { describeEnding, runInShell } from '../../host/shell';
 import { listed } from '../../planning/text/words';
@@ -56,7 +55,7 @@ export async function withoutEdits(
   const edited = changedBetween(before, after).filter(
     (path) =>
       forbids(path) &&
-      (before.has(path) ? before.get(path)?.bytes : after.get(path)?.change !== 'new') &&
+      (before.has(path) ? canPutBack(before.get(path)) : after.get(path)?.change !== 'new') &&
       !run.host.buffers?.savedSince(path, started),
   );
   if (edited.length === 0) return { result, restored: [] };
@@ -75,8 +74,8 @@ export async function withoutEdits(
   });
   if (action === 'stop') throw stopped();
   for (const path of edited) {
-    const bytes = before.get(path)?.bytes;
-    if (bytes) writeAtomically(join(run.root, path), bytes);
+    const state = before.get(path);
+    if (state) putBack(repository, path, state);
     else await repository.run(['restore', '--worktree', '--', literal(repository.toGit(path))]);
   }
   return { result, restored: edited };
