@@ -7,6 +7,8 @@ export interface Step {
   title: string;
   /** The plan that it belongs to. */
   group?: string;
+  /** That plan's path, as its id may repeat in another workstream. */
+  plan?: string;
 }
 
 export interface CheckResult {

@@ -63,7 +63,7 @@ export class DashboardPanel implements vscode.Disposable {
       runs.isRunning && runs.request?.root === root ? runs.state.steps.filter(({ state }) => state === 'running') : [];
     const plans = live.project.phases
       .flatMap((phase) => (phase.archive ? [] : phase.plans))
-      .filter((plan) => steps.some(({ id }) => `/${id}`.includes(`/${plan.id}#`)));
+      .filter((plan) => steps.some((step) => step.plan === plan.path));
     view.post({ type: 'dashboard', dashboard: dashboardOf(root, live.project) });
     view.post({ type: 'running', plans: plans.map(({ path }) => path) });
     view.post({ type: 'offer', label: runs.isRunning ? undefined : nextOffer(live)?.label });

@@ -24,8 +24,8 @@ export interface Node extends Target {
 
 export interface TreeContext {
   live: LiveProject;
-  /** The state of a step of the present run in this project. */
-  stepState(id: string): StepState | undefined;
+  /** The state of a task in this project's latest run. */
+  taskState(plan: string, task: number): StepState | undefined;
 }
 
 export const PASSED = 'testing.iconPassed';

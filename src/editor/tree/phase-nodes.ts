@@ -77,7 +77,7 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
   const traits = phase ? ['checkable'] : [];
   const tasks = (): Node[] =>
     content.tasks.map((task) => {
-      const taskState = context.stepState(`${plan.id}#${task.number}`) ?? (state === 'failed' ? 'waiting' : state);
+      const taskState = context.taskState(plan.path, task.number) ?? (state === 'failed' ? 'waiting' : state);
       return {
         key: String(task.number),
         root,

@@ -1,11 +1,13 @@
 import * as vscode from 'vscode';
 import type { LiveProject } from '../../host/live-project';
+import { NO_RUN } from '../../host/run-state';
 import { percentDone } from '../../planning/project/next-action';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { type Node, toTreeItem } from './node';
 import { projectNodes } from './project-nodes';
 import { type Row, ShownRows } from './shown-rows';
+import { taskStateIn } from './task-state';
 
 export class ProjectTree implements vscode.TreeDataProvider<Row>, vscode.Disposable {
   private readonly rows = new ShownRows(() => this.topNodes());
@@ -44,11 +46,8 @@ export class ProjectTree implements vscode.TreeDataProvider<Row>, vscode.Disposa
 
   private topNodes(): Node[] {
     const nodesOf = (live: LiveProject): Node[] => {
-      const steps = this.runs.request?.root === live.root ? this.runs.state.steps : [];
-      return projectNodes({
-        live,
-        stepState: (id) => steps.findLast((step) => `/${step.id}`.endsWith(`/${id}`))?.state,
-      });
+      const run = this.runs.request?.root === live.root ? this.runs.state : NO_RUN;
+      return projectNodes({ live, taskState: (plan, task) => taskStateIn(run, plan, task) });
     };
     const { all } = this.projects;
     if (all.length < 2) return all.flatMap(nodesOf);

@@ -31,12 +31,14 @@ export function stepOf({ plan }: PlanSetting, task: number | 'summary'): string 
 
 export function stepsOf(setting: PlanSetting): Step[] {
   const group = `${setting.plan.id} ${planTitle(setting.content)}`.trim();
+  const plan = setting.plan.path;
   const tasks = workItems(setting.content).map(({ number, name }) => ({
     id: stepOf(setting, number),
     title: name,
     group,
+    plan,
   }));
-  return [...tasks, { id: stepOf(setting, 'summary'), title: 'Summary', group }];
+  return [...tasks, { id: stepOf(setting, 'summary'), title: 'Summary', group, plan }];
 }
 
 /** Builds one plan's tasks in order. */
