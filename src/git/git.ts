@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { simpleGit } from 'simple-git';
 import { messageOf, RunError } from '../host/run-error';
 
@@ -5,6 +6,8 @@ export interface GitSetup {
   binary: string;
   dir: string;
   env: Record<string, string>;
+  /** How long a commit may take, with its hooks and signing. */
+  commitSeconds?: number;
 }
 
 export interface GitResult {
@@ -26,13 +29,17 @@ const WITHHELD = /^(?:GIT_|(?:EDITOR|VISUAL|PAGER|SSH_ASKPASS|PREFIX)$)/i;
 
 /** Runs git and reports its exit code, which several of its commands use as their answer. */
 export async function tryGit(
-  { binary, dir, env }: GitSetup,
+  { binary, dir, env, commitSeconds }: GitSetup,
   args: string[],
   { input, index }: GitCall = {},
 ): Promise<GitResult> {
   const own = { GIT_OPTIONAL_LOCKS: '0', ...(index && { GIT_INDEX_FILE: index }) };
   const inherited = Object.entries(env).filter(([name]) => PASSED_ON.test(name) || !WITHHELD.test(name));
   const variables = { ...Object.fromEntries(inherited), ...own };
+  const limit =
+    commitSeconds && args[0] === 'commit'
+      ? AbortSignal.timeout(Math.min(Math.ceil(commitSeconds * 1000), 2 ** 31 - 1))
+      : undefined;
   let result: GitResult | undefined;
   try {
     await simpleGit({
@@ -42,6 +49,7 @@ export async function tryGit(
       unsafe: { recommended: true, allowUnsafeCustomBinary: true, allowUnsafeConfigPaths: true },
       allowEnvironment: Object.keys(variables).filter((name) => name.startsWith('GIT_')),
       completion: { onClose: true, onExit: 1000 },
+      abort: limit,
       input: () => input,
       errors: (_, { exitCode, stdOut, stdErr }) => {
         const bytes = Buffer.concat(stdOut);
@@ -51,11 +59,24 @@ export async function tryGit(
     })
       .env(variables)
       // simple-git waits 50 ms after a command that printed nothing, though the end of the stream shows that nothing is to come.
-      .outputHandler((_, stdout) => stdout.once('end', () => stdout.emit('data', Buffer.alloc(0))))
+      .outputHandler((_, stdout, stderr) => {
+        stdout.once('end', () => stdout.emit('data', Buffer.alloc(0)));
+        // A hook outlives git, and would hold its pipes open.
+        for (const stream of [stdout, stderr])
+          limit?.addEventListener('abort', () => stream instanceof Readable && stream.destroy());
+      })
       .raw(args);
   } catch (error) {
     throw new RunError('failed', `Git could not be run: ${messageOf(error)}`);
   }
+  if (limit?.aborted)
+    throw new RunError(
+      'failed',
+      `git commit was given up at the time limit of ${commitSeconds} s. A hook or the signing did not end, and may still be running.`,
+    );
+  // Ctrl+C in a terminal reaches git too. What it printed until then is no answer.
+  if (result && !Number.isInteger(result.exitCode))
+    throw new RunError('stopped', `Stopped: git ${args[0]} was interrupted.`);
   if (!result || result.exitCode < 0)
     throw new RunError('failed', `Git was not found at "${binary}". Install git, and try again.`);
   return result;

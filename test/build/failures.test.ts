@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { API_KEY, call, command, lastResults, submit, write } from '../support/messages-server';
-import { build } from '../support/workflow';
+import { build, runWorkflow } from '../support/workflow';
 
 const files = () => shop(plan('01', [task('Add a', 'a.txt')]));
 const doesA = () => [write('a.txt', 'a\n'), submit()];
@@ -141,6 +141,36 @@ describe.concurrent('git and commands', () => {
     expect(lastResults(run.requests[1])).toContain('lint says no');
     expect(project.subjects()[0]).toBe('feat(01-01): Add a');
     expect(project.read('.git/seen')).not.toContain(API_KEY);
+  });
+
+  test('a hook that does not end is given up at the time limit', async () => {
+    const project = repository(files());
+    project.write('.git/hooks/pre-commit', '#!/bin/sh\nwhile echo waiting; do sleep 0.1; done\n', 0o755);
+    const run = await build(project, { Add: [doesA()] }, { settings: { commandTimeoutSeconds: 5 } });
+    expect(run.message).toContain('git commit was given up');
+    expect([project.status(), project.subjects()]).toEqual(['?? a.txt', []]);
+  });
+
+  const gitKilledWhen = (condition) => {
+    const bin = folder();
+    bin.write('git', `#!/bin/sh\nif ${condition}; then kill -INT $$; fi\nexec git "$@"\n`, 0o755);
+    return { host: { gitBinary: bin.path('git') } };
+  };
+
+  test('an interrupted git is not taken for a repository with no commit', async () => {
+    const project = repository(files());
+    const interrupted = gitKilledWhen('[ "$*" = "rev-parse --quiet --verify HEAD" ] && [ -f a.txt ]');
+    expect((await build(project, { Add: [doesA()] }, interrupted)).outcome).toBe('stopped');
+    expect([project.status(), project.subjects()]).toEqual(['?? a.txt', []]);
+  });
+
+  test('an interrupted save says so, and the doctor finishes it', async () => {
+    const project = repository(files());
+    const interrupted = gitKilledWhen(`[ "$1" = status ] && [ -f ${PHASE}/01-01-SUMMARY.md ]`);
+    expect((await build(project, { Add: [doesA()] }, interrupted)).message).toMatch(/^Stopped[\s\S]*half saved/);
+    expect((await runWorkflow(project, 'doctor')).report.text).toContain('half saved');
+    await runWorkflow(project, 'doctor', { args: { fix: true } });
+    expect([project.status(), project.subjects()]).toEqual(['', ['feat(01-01): Add a', 'docs(01-01): complete plan']]);
   });
 
   test('a hook that always rejects loses nothing', async () => {

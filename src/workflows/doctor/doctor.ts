@@ -16,6 +16,7 @@ import { count, today } from '../../planning/text/words';
 import type { WorkflowArgs } from '../catalog';
 import { lockOwner } from '../run/lock';
 import type { Run } from '../run/run';
+import { isUnfinished, pendingIn } from '../saving/pending-save';
 import { PlanningWriter } from '../saving/planning-writer';
 import { type Ailment, ailment, gitHealth } from './git-health';
 
@@ -117,8 +118,13 @@ async function staleLocks(run: Run): Promise<Ailment[]> {
   const lock = await run.lockFile();
   const theirs = `${PLANNING_DIR}/.active-skill`;
   const age = Date.now() - (statSync(join(run.root, theirs), { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+  const repository = await Repository.find(run.git);
+  const isHalfSaved = repository && !existsSync(lock) && isUnfinished(pendingIn(repository).read());
   return [
-    // Taking the lock is the cure.
+    // Taking the lock is the cure for these two.
+    ...(isHalfSaved
+      ? [ailment('stale-lock', 'A run of Towpath ended with planning files half saved.', 'Finish the save')]
+      : []),
     ...(existsSync(lock) && !lockOwner(lock)
       ? [
           ailment(

@@ -50,7 +50,12 @@ export class Run {
     readonly host: Host,
     private readonly stage?: Stage,
   ) {
-    this.git = { binary: host.gitBinary, dir: host.root, env: this.secrets.childEnvironment() };
+    this.git = {
+      binary: host.gitBinary,
+      dir: host.root,
+      env: this.secrets.childEnvironment(),
+      commitSeconds: host.settings.commandTimeoutSeconds,
+    };
   }
 
   static start(door: Host, id: string): Run {

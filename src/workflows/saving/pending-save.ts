@@ -35,3 +35,7 @@ export function pendingIn(repository: Repository): StoredJson<Pending> {
     files: {},
   });
 }
+
+export function isUnfinished({ files, batch }: Pending): boolean {
+  return Object.keys(files).length > 0 || batch !== undefined;
+}

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { commitFiles, type FileToCommit, withoutUsersWork } from '../../git/commit';
 import type { Repository } from '../../git/repository';
 import { changeText, pathWithin, readBytes, realLocation, writeAtomically } from '../../host/files';
-import { messageOf, RunError } from '../../host/run-error';
+import { isRunError, messageOf, RunError } from '../../host/run-error';
 import { userDirFor } from '../../host/stored-json';
 import { roadmapEdits } from '../../planning/edit/roadmap-edits';
 import { positionEdits } from '../../planning/edit/state-edits';
@@ -18,7 +18,7 @@ import { decode } from '../../planning/text/encoding';
 import { applyEdits } from '../../planning/text/spans';
 import { listed } from '../../planning/text/words';
 import type { Run } from '../run/run';
-import { type Batch, type Pending, pendingIn } from './pending-save';
+import { type Batch, isUnfinished, type Pending, pendingIn } from './pending-save';
 
 export interface Saving {
   subject: string;
@@ -72,16 +72,24 @@ export class PlanningWriter {
         progress: progress && { dir: dirOf(progress.phase), activity: progress.activity },
       };
       const writer = new PlanningWriter(run, repository, state);
-      const result = await write(writer);
-      await writer.finish(step);
-      return result;
+      try {
+        const result = await write(writer);
+        await writer.finish(step);
+        return result;
+      } catch (error) {
+        if (!repository || !isUnfinished(pendingIn(repository).read())) throw error;
+        throw new RunError(
+          isRunError(error) ? error.kind : 'failed',
+          `${messageOf(error)}\n\nThe planning files are half saved. The doctor's fix, or the next command that writes, finishes that.`,
+        );
+      }
     });
   }
 
   /** Completes a save that a crash cut short. A file that has been edited since is the user's again. */
   static async finishInterrupted(run: Run, repository: Repository): Promise<void> {
     const state = pendingIn(repository).read();
-    if (Object.keys(state.files).length === 0 && !state.batch) return;
+    if (!isUnfinished(state)) return;
     const { documents } = run.project();
     const untouched = Object.entries(state.files).filter(([path, { ours }]) =>
       ours.includes(fingerprintOf(documents.text(path))),
