@@ -5,7 +5,7 @@ import { addPhaseEdits, type NewPhase, removePhaseEdits } from '../planning/edit
 import { numberKey, sortKey, unpadded } from '../planning/names';
 import { newPhaseDir, padded } from '../planning/project/layout';
 import { scopeHolding } from '../planning/project/lookup';
-import { activeScope } from '../planning/project/next-action';
+import { activeScope, isSettled } from '../planning/project/next-action';
 import { edgesOf } from '../planning/project/plan-graph';
 import { isLive, type Phase, type Project, type Scope } from '../planning/project/project';
 import { declaredDependencies } from '../planning/project/related';
@@ -32,7 +32,10 @@ export async function addPhase(run: Run, args: WorkflowArgs): Promise<string> {
 
   const saving = { subject: `docs: add phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
   const added = { number, name, goal, dependsOn: previous ? [previous.number] : [] };
-  await PlanningWriter.save(run, saving, (writer) => writePhase(run, writer, roadmapPath, added));
+  await PlanningWriter.save(run, saving, async (writer) => {
+    await writePhase(run, writer, roadmapPath, added);
+    await writer.reconcileState(scope);
+  });
   return `Added phase ${number}: ${name}.`;
 }
 
@@ -138,7 +141,7 @@ export async function removePhase(run: Run, args: WorkflowArgs): Promise<string>
 }
 
 function assertRemovable(project: Project, phase: Phase): void {
-  if (phase.archive || phase.summaries.length > 0 || phase.status === 'complete') {
+  if (phase.archive || phase.summaries.length > 0 || isSettled(phase)) {
     throw new RunError('bad-input', `Phase ${phase.number} has finished work, so it cannot be removed.`);
   }
   const needsIt = (other: Phase): boolean =>

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { openProject } from '../../src/host/disk-source';
 import { findingsIn } from '../support/findings';
-import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
+import { builtShop, PHASE, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { runWorkflow } from '../support/workflow';
 
@@ -63,5 +63,26 @@ describe.concurrent('phases', () => {
     const remove = async (project) => (await runWorkflow(project, 'remove-phase', { args: { phase: '1' } })).message;
     expect(await remove(start())).toContain('Phase 2 depends on phase 01');
     expect(await remove(start({ [`${PHASE}/01-01-SUMMARY.md`]: 'Done' }))).toContain('finished work');
+    expect(await remove(start({ '.planning/ROADMAP.md': ROADMAP.replace('[ ]', '[x]') }))).toContain('finished work');
+  });
+
+  test('the totals in STATE.md follow', async () => {
+    const project = repository({ ...builtShop(), '.planning/STATE.md': `${STATE}Progress: 50%\n` });
+    await runWorkflow(project, 'add-phase', { args: { name: 'Pay' } });
+    expect(project.read('.planning/STATE.md')).toBe(`${STATE.replace('of 2', 'of 3')}Progress: 33%\n`);
+    await runWorkflow(project, 'remove-phase', { args: { phase: '3' }, answers: ['remove'] });
+    expect([project.read('.planning/STATE.md'), project.status()]).toEqual([`${STATE}Progress: 50%\n`, '']);
+  });
+
+  test('those that follow a shipped milestone share one heading', async () => {
+    const shipped = '<details>\n<summary>v1.0 Shop - SHIPPED</summary>\n\n- [x] Phase 1: Core\n\n</details>\n';
+    const project = start({ '.planning/ROADMAP.md': shipped });
+    await runWorkflow(project, 'add-phase', { args: { name: 'Pay' } });
+    await runWorkflow(project, 'insert-phase', { args: { phase: '1', name: 'Hotfix' } });
+    expect(project.read('.planning/ROADMAP.md').match(/^#.*/gm)).toEqual([
+      '## Next phases',
+      '### Phase 2: Pay',
+      '### Phase 1.1: Hotfix',
+    ]);
   });
 });

@@ -5,6 +5,8 @@ import { insert, lineStart, type Span, type TextEdit, withLineEndsOf } from '../
 import { oneLine } from '../text/words';
 import { insertAfterLine, removeLines } from './sections';
 
+const NEXT_PHASES = 'Next phases';
+
 export interface NewPhase {
   number: string;
   name: string;
@@ -99,7 +101,8 @@ export function addPhaseEdits(
     return [...edits, insertAfterLine(text, section.end, `\n${phaseSection(phase, hashes)}`)];
   }
   // Under a heading of its own, the phase is not taken for part of a milestone that has shipped.
-  const heading = roadmap.milestones.length > 0 ? '## Next phases\n\n' : '';
+  const lastHeading = outline(text).findLast((block) => block.kind === 'heading' && block.level <= 2);
+  const heading = roadmap.milestones.length > 0 && lastHeading?.text !== NEXT_PHASES ? `## ${NEXT_PHASES}\n\n` : '';
   return [
     ...edits,
     insert(

@@ -1,7 +1,7 @@
 import { parseState } from '../documents/state';
 import { unpadded } from '../names';
 import { percentDone } from '../project/next-action';
-import { isFinished, isLive, type Phase, plansDone, STATUS_LABELS } from '../project/project';
+import { isFinished, isLive, type Phase, plansDone, type Scope, STATUS_LABELS } from '../project/project';
 import { baseName } from '../source';
 import { type Located, replace, type TextEdit } from '../text/spans';
 import { oneLine, today } from '../text/words';
@@ -11,72 +11,99 @@ export interface Activity {
   text: string;
 }
 
-/** Brings the position up to date in whichever of the known lines and keys this STATE.md has. */
-export function positionEdits(text: string, phase: Phase, activity?: Activity): TextEdit[] {
+interface Setters {
+  setLine(label: string, value: (old: string) => string): void;
+  setField(key: string, value: string | number): void;
+  hasField(key: string): boolean;
+}
+
+/** Sets whichever of the known lines and keys this STATE.md has. */
+function stateEdits(text: string, change: (setters: Setters) => void): TextEdit[] {
   const { fields, lines } = parseState(text);
-  const live = phase.scope.phases.filter(isLive);
-  const open = live.filter((candidate) => !candidate.milestone?.shipped || candidate.milestone === phase.milestone);
-  const percent = percentDone(phase.scope.phases);
-  const number = unpadded(phase.number);
-  const status = STATUS_LABELS[phase.status];
   const edits: TextEdit[] = [];
+  change({
+    setLine(label, value) {
+      const old = lines.get(label);
+      if (old) edits.push(replace(old, spaced(text, old, value(old.text))));
+    },
+    setField(key, value) {
+      const old = fields.get(key);
+      if (old && isWholeScalar(text, old)) edits.push(replace(old, yamlValue(text, old, String(value))));
+    },
+    hasField: (key) => fields.has(key),
+  });
+  return edits.filter((edit) => edit.text !== text.slice(edit.start, edit.end));
+}
 
-  const setLine = (label: string, value: (old: string) => string): void => {
-    const old = lines.get(label);
-    if (old) edits.push(replace(old, spaced(text, old, value(old.text))));
-  };
-  const setField = (key: string, value: string | number): void => {
-    const old = fields.get(key);
-    if (old && isWholeScalar(text, old)) edits.push(replace(old, yamlValue(text, old, String(value))));
-  };
-
-  const last = live.at(-1)?.number.replace(/^0+(?=\d)|\..*/g, '');
-  setLine('phase', (old) => `${number}${/^\S+ of \d/.test(old) ? ` of ${last}` : ''} (${oneLine(phase.name)})`);
-  setLine('plan', () => `${plansDone(phase)} of ${phase.plans.length} in current phase`);
-  setLine('status', () => status);
-  setLine('progress', (old) => progressLine(old, percent));
-  setField('current_phase', number);
-  setField('current_phase_name', phase.name);
-  setField('phase_name', phase.name);
-  if (phase.dir) setField('phase_slug', baseName(phase.dir).slice(phase.number.length + 1));
-  setField('status', phase.status);
-  setField('plans_total', phase.plans.length);
-  setField('plans_complete', plansDone(phase));
-  setField('progress_percent', percent);
-  setField('progress.total_phases', open.length);
-  setField('progress.completed_phases', open.filter(isFinished).length);
-  setField('progress.total_plans', open.flatMap((candidate) => candidate.plans).length);
-  setField(
-    'progress.completed_plans',
-    open.reduce((sum, candidate) => sum + plansDone(candidate), 0),
-  );
-  setField('progress.percent', percent);
-  if (activity) {
+export function positionEdits(text: string, phase: Phase, activity?: Activity): TextEdit[] {
+  return stateEdits(text, (setters) => {
+    const { setLine, setField, hasField } = setters;
+    const number = unpadded(phase.number);
+    setLine(
+      'phase',
+      (old) => `${number}${/^\S+ of \d/.test(old) ? ` of ${lastNumber(phase.scope)}` : ''} (${oneLine(phase.name)})`,
+    );
+    setLine('plan', () => `${plansDone(phase)} of ${phase.plans.length} in current phase`);
+    setLine('status', () => STATUS_LABELS[phase.status]);
+    setField('current_phase', number);
+    setField('current_phase_name', phase.name);
+    setField('phase_name', phase.name);
+    if (phase.dir) setField('phase_slug', baseName(phase.dir).slice(phase.number.length + 1));
+    setField('status', phase.status);
+    setField('plans_total', phase.plans.length);
+    setField('plans_complete', plansDone(phase));
+    setTotals(setters, phase.scope, phase);
+    if (!activity) return;
     const date = activity.time.toISOString().slice(0, 10);
     setLine('last activity', () => `${date} - ${oneLine(activity.text)}`);
     setField('last_updated', activity.time.toISOString());
-    setField('last_activity', fields.has('last_activity_desc') ? date : `${date} ${activity.text}`);
+    setField('last_activity', hasField('last_activity_desc') ? date : `${date} ${activity.text}`);
     setField('last_activity_desc', activity.text);
     setField('stopped_at', activity.text);
-  }
-  return edits.filter((edit) => edit.text !== text.slice(edit.start, edit.end));
+  });
+}
+
+/** For when phases come or go, and the position stays. */
+export function totalsEdits(text: string, scope: Scope): TextEdit[] {
+  const last = lastNumber(scope);
+  if (last === undefined) return [];
+  return stateEdits(text, (setters) => {
+    setters.setLine('phase', (old) => old.replace(/(?<=^\S{1,20} of )\d+/, last));
+    setTotals(setters, scope);
+  });
+}
+
+function setTotals({ setLine, setField }: Setters, { phases }: Scope, current?: Phase): void {
+  const open = phases.filter(
+    (phase) => isLive(phase) && (!phase.milestone?.shipped || phase.milestone === current?.milestone),
+  );
+  const percent = percentDone(phases);
+  setLine('progress', (old) => progressLine(old, percent));
+  setField('progress_percent', percent);
+  setField('progress.total_phases', open.length);
+  setField('progress.completed_phases', open.filter(isFinished).length);
+  setField('progress.total_plans', open.flatMap(({ plans }) => plans).length);
+  setField(
+    'progress.completed_plans',
+    open.reduce((sum, phase) => sum + plansDone(phase), 0),
+  );
+  setField('progress.percent', percent);
+}
+
+function lastNumber({ phases }: Scope): string | undefined {
+  return phases.findLast(isLive)?.number.replace(/^0+(?=\d)|\..*/g, '');
 }
 
 /** Names the milestone, and what last happened to it. */
 export function milestoneEdits(text: string, version: string, event: string): TextEdit[] {
-  const { fields, lines } = parseState(text);
   const activity = `${today()} - ${event}`;
-  const inLines = Object.entries({ status: event, 'last activity': activity }).flatMap(([label, value]) => {
-    const old = lines.get(label);
-    return old ? replace(old, spaced(text, old, value)) : [];
+  return stateEdits(text, ({ setLine, setField }) => {
+    setLine('status', () => event);
+    setLine('last activity', () => activity);
+    setField('milestone', version);
+    setField('status', event);
+    setField('last_activity', activity);
   });
-  const inFields = Object.entries({ milestone: version, status: event, last_activity: activity }).flatMap(
-    ([key, value]) => {
-      const old = fields.get(key);
-      return old && isWholeScalar(text, old) ? replace(old, yamlValue(text, old, value)) : [];
-    },
-  );
-  return [...inLines, ...inFields];
 }
 
 function spaced(text: string, old: Located, value: string): string {

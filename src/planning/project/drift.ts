@@ -6,7 +6,7 @@ import { numberKey } from '../names';
 import { replace, type Span, type TextEdit } from '../text/spans';
 import { groupBy } from '../text/words';
 import { phasesNumbered } from './lookup';
-import { currentPhase } from './next-action';
+import { currentPhase, isShelved } from './next-action';
 import { hasUnbuiltPlans, isLive, type Phase, type Project, plansDone, type Scope, STATUS_LABELS } from './project';
 
 export interface Drift {
@@ -76,7 +76,9 @@ export function stateDrift(project: Project, scope: Scope): Drift[] {
   if (!path) return [];
   const drift: Drift[] = [];
   const note = (span: Span, message: string): void => {
-    drift.push({ path, span, message, edits: actual && (() => positionEdits(project.documents.text(path), actual)) });
+    // A shipped phase is no position to go back to.
+    const edits = actual && !isShelved(actual) ? () => positionEdits(project.documents.text(path), actual) : undefined;
+    drift.push({ path, span, message, edits });
   };
   const named = state.phase && phasesNumbered(scope, state.phase.text)[0];
   if (state.phase && !named && live.length > 0) {

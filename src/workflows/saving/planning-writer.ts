@@ -6,7 +6,7 @@ import { changeText, pathWithin, readBytes, realLocation, writeAtomically } from
 import { isRunError, messageOf, RunError } from '../../host/run-error';
 import { userDirFor } from '../../host/stored-json';
 import { roadmapEdits } from '../../planning/edit/roadmap-edits';
-import { positionEdits } from '../../planning/edit/state-edits';
+import { positionEdits, totalsEdits } from '../../planning/edit/state-edits';
 import { stateDrift } from '../../planning/project/drift';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { dirOf } from '../../planning/project/layout';
@@ -179,7 +179,8 @@ export class PlanningWriter {
     if (!statePath) return;
     await this.edit(statePath, (text) => {
       const project = this.run.project();
-      return applyEdits(text, stateDrift(project, scopeHolding(project, statePath))[0]?.edits?.() ?? []);
+      const scope = scopeHolding(project, statePath);
+      return applyEdits(text, stateDrift(project, scope)[0]?.edits?.() ?? totalsEdits(text, scope));
     });
   }
 
