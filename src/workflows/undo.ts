@@ -28,6 +28,11 @@ export async function undo(run: Run, args: WorkflowArgs): Promise<string> {
   const named = args.phase ? selectPhase(project, args.phase) : undefined;
   const single = args.plan ? selectPlan(named ? [named] : project.phases, args.plan) : undefined;
   const phase = (single?.phase ?? named) as Phase;
+  if (phase.archive)
+    throw new RunError(
+      'bad-input',
+      `Phase ${phase.number} is archived, in ${phase.dir}, and could not be built again. Use \`git revert\`.`,
+    );
   const plans = single ? [single.plan] : phase.plans;
   const subject = single
     ? `${args.task ? `task ${args.task} of ` : ''}plan ${single.plan.id}`

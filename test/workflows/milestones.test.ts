@@ -63,7 +63,7 @@ test('an unplaced requirement and broken wiring are gaps, and get a phase', asyn
   const audit = await runWorkflow(project, 'audit-milestone', {
     script: { [JOBS.review]: [judging(() => ({ result: 'fails' }))] },
   });
-  expect(audit.message).toContain('found 2 gaps: LOG-02: Receipts, Wherever phase 02');
+  expect(audit.message).toContain('found 2 gaps. Not shown to hold: LOG-02: Receipts, Wherever phase 02');
   const script = { [JOBS.roadmap]: [result({ phases: [{ ...PHASES[0], requirements: ['LOG-02'] }] })] };
   const { requests } = await runWorkflow(project, 'milestone', { script, answers: ['approve'] });
   expect(briefOf(requests[0])).toContain('No phase or plan names it.');
@@ -95,7 +95,7 @@ test('a tick is no evidence: without a review the code is read', async () => {
   const project = finished({ [`${PHASE}/VERIFICATION.md`]: '' });
   const { requests, message } = await runWorkflow(project, 'audit-milestone', { script: wired() });
   expect(briefOf(requests[0])).toContain('1. LOG-01: Prices add up');
-  expect(message).toContain('1 open point: Phase 01 (Core) is verified');
+  expect(message).toContain('1 open point. Not shown to hold: Phase 01 (Core) is verified');
 });
 
 test.each([
@@ -107,4 +107,15 @@ test.each([
   await runWorkflow(project, 'complete-milestone', { answers: ['complete'] });
   expect([project.has(`.planning/${phase}`), project.has(`.planning/${roadmap}`)]).toEqual([true, true]);
   expect((await status(project)).phases.every(({ shelved }) => shelved)).toBe(true);
+});
+
+test('phases ahead of the first named milestone ship first, and are then past undoing', async () => {
+  const roadmap = '# Roadmap\n\n### Phase 1: Core\n\n## Milestone: Buying\n\n### Phase 2: Cart\n';
+  const project = finished({ '.planning/ROADMAP.md': roadmap });
+  await runWorkflow(project, 'complete-milestone', { answers: ['complete'] });
+  expect([project.has('.planning/milestones/v1.0-phases/01-core'), project.has(CART)]).toEqual([true, true]);
+  expect((await runWorkflow(project, 'undo', { args: { phase: '1' } })).message).toContain('is archived');
+  expect((await runWorkflow(project, 'complete-milestone', { answers: ['complete'] })).message).toContain(
+    'v1.1 Buying',
+  );
 });

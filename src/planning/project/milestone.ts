@@ -48,7 +48,10 @@ export function openMilestone(project: Project, scope: Scope): OpenMilestone | u
     project.documents.parse(parseState, scope.statePath).fields.get('milestone')?.text ?? '',
   )?.toLowerCase();
   const unshipped = open.flatMap(({ milestone }) => (milestone && !milestone.shipped ? milestone : []));
-  const named = unshipped.find(({ id }) => id === stated) ?? unshipped[0];
+  // A roadmap may name its milestones only from the second on. A version in the name would say which one it is.
+  const startsUnnamed =
+    !open[0]?.milestone && !versionIn(unshipped[0]?.id ?? '') && shippedVersions(project, scope).length === 0;
+  const named = unshipped.find(({ id }) => id === stated) ?? (startsUnnamed ? undefined : unshipped[0]);
   // A phase under no milestone belongs to the one that it follows.
   let reached = named === undefined;
   const phases = open.filter(({ milestone }) => {

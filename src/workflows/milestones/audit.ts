@@ -71,7 +71,7 @@ export async function auditMilestone(run: Run): Promise<string> {
     .filter(({ result }) => result === (status === 'gaps_found' ? 'failed' : 'person'))
     .map(({ claim }) => oneLine(claim, 80));
   if (status === 'passed') return `The audit of ${version} passed: all ${items.length} points hold.`;
-  return `The audit of ${version} found ${count(open.length, status === 'gaps_found' ? 'gap' : 'open point')}: ${listed(open, 3)}. See ${auditPath}.`;
+  return `The audit of ${version} found ${count(open.length, status === 'gaps_found' ? 'gap' : 'open point')}. Not shown to hold: ${listed(open, 3)}. See ${auditPath}.`;
 }
 
 function requirementEvidence(project: Project, { scope, phases }: OpenMilestone): (Item | Claim)[] {

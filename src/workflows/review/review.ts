@@ -49,7 +49,7 @@ export async function review(run: Run, args: WorkflowArgs): Promise<string> {
     const tally = (result: Item['result']): number => items.filter((each) => each.result === result).length;
     return {
       passed: `Phase ${phase.number} is verified: all ${items.length} points hold.`,
-      gaps_found: `The review of phase ${phase.number} found ${count(tally('failed'), 'gap')}: ${listed(
+      gaps_found: `The review of phase ${phase.number} found ${count(tally('failed'), 'gap')}. Not shown to hold: ${listed(
         items.filter(({ result }) => result === 'failed').map(({ claim }) => claim),
         3,
       )}.`,
