@@ -134,8 +134,10 @@ async function fill(field: Field, read: Read): Promise<string> {
 
 /** The index of the chosen number. An empty line takes the preset, and is no answer without one. */
 async function pick(read: Read, choices: number, preset?: number): Promise<number> {
-  for (;;) {
-    const text = await read(`Choose 1-${choices}${preset !== undefined && preset >= 0 ? ` [${preset + 1}]` : ''}: `);
+  for (let hint = ''; ; hint = 'Answer with one of the numbers. ') {
+    const text = await read(
+      `${hint}Choose 1-${choices}${preset !== undefined && preset >= 0 ? ` [${preset + 1}]` : ''}: `,
+    );
     if (!text && preset !== undefined) return preset;
     if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= choices) return Number(text) - 1;
   }

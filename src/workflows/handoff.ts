@@ -85,8 +85,10 @@ export async function pause(run: Run, { text }: WorkflowArgs): Promise<string> {
       ([path, { branch }]) => `${baseName(path)} is being built on the branch ${branch}`,
     ),
   ];
+  const path = `${dirOf(phase)}/.continue-here.md`;
+  const earlierWords = /^Phase .{1,500}?\) is paused\. (.*)/m.exec(project.documents.text(path))?.[1];
   const body = render(template, {
-    state: `Phase ${phase.number} (${phase.name}) is paused. ${oneLine(text ?? '', 5000)}`.trim(),
+    state: `Phase ${phase.number} (${phase.name}) is paused. ${oneLine(text || earlierWords || '', 5000)}`.trim(),
     completed: bullets(tasks.filter(({ done }) => done).map(({ line }) => line)) || 'Nothing yet.',
     remaining: bullets(tasks.filter(({ done }) => !done).map(({ line }) => line)) || 'No planned task.',
     unmerged: section('Work in progress', bullets(unmerged)),
@@ -95,7 +97,6 @@ export async function pause(run: Run, { text }: WorkflowArgs): Promise<string> {
   const position = next
     ? { plan: next.plan, task: next.number, total_tasks: tasks.filter(({ plan }) => plan === next.plan).length }
     : {};
-  const path = `${dirOf(phase)}/.continue-here.md`;
   const note = withFrontmatter(
     { phase: baseName(dirOf(phase)), ...position, status: 'in_progress', last_updated: new Date().toISOString() },
     `\n${body}`,

@@ -55,6 +55,7 @@ describe.concurrent('the command line', () => {
     [['frobnicate'], 'no command "frobnicate"'],
     [['status', '--yes'], 'no option --yes'],
     [['status', 'extra'], 'does not take'],
+    [['add-todo', 'fix', 'login'], 'in quotes'],
     [['status', '--cwd'], 'needs a value'],
     [['status', '--cwd', 'nowhere'], 'is not a folder'],
     [['status', '--cwd', '..'], 'no .planning folder'],

@@ -139,6 +139,13 @@ describe.concurrent('steering and pausing', () => {
     ]);
   });
 
+  test('a second Pause keeps the words of the first', async () => {
+    const project = twoTasks();
+    await runWorkflow(project, 'pause', { args: { text: 'Mind the API' } });
+    await runWorkflow(project, 'pause');
+    expect(project.read(`${PHASE}/.continue-here.md`)).toContain('is paused. Mind the API\n');
+  });
+
   test("Resume reads another tool's handoff, and an old pause does not stop it", async () => {
     const project = twoTasks();
     project.write('.planning/.continue-here.md', '<blockers>Never touch the logo</blockers>');

@@ -40,7 +40,7 @@ export function quickTasks({ documents }: Project, scope: Scope): QuickTask[] {
 }
 
 export function debugFiles({ documents }: Project, scope: Scope): SideItem[] {
-  return itemsUnder(documents, scope, 'debug').filter(({ path }) => !/knowledge-base\.md$/i.test(path));
+  return itemsUnder(documents, scope, 'debug').filter(({ path }) => !/(?:knowledge-base|-REVIEWS)\.md$/i.test(path));
 }
 
 export function todos({ documents }: Project, scope: Scope): SideItem[] {

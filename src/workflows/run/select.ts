@@ -41,7 +41,8 @@ export function selectPlan(phases: readonly Phase[], name: string): PlanInPhase 
   );
   const live = named.filter(({ phase }) => isLive(phase));
   const [found, ...others] = live.length > 0 ? live : named;
-  if (!found) throw new RunError('bad-input', `There is no plan "${name}".`);
+  const where = phases.length === 1 ? ` in phase ${phases[0]?.number}` : '';
+  if (!found) throw new RunError('bad-input', `There is no plan "${name}"${where}.`);
   if (others.length > 0) {
     throw new RunError(
       'bad-input',
