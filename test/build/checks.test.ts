@@ -8,6 +8,12 @@ const afterCd = (line) => auto(`\ncd src\n${line}\n`);
 
 const CASES = {
   done: [
+    '`! cat src/a.txt | grep -q TODO` (no matches)',
+    auto('grep -r TODO src | wc -l | grep -q "^ *0" # should be 0'),
+    auto('grep -c TODO src/a.txt | grep -q 0 # zero matches'),
+    auto('for f in nothing src; do test -e $f && echo $f; done 2>&1 | grep -q src'),
+    auto('for f in nothing src; do test -e $f && echo $f; done > list; test -s list'),
+    afterCd('set -e\nls nothing # should fail\ngrep -q TODO a.txt # should find nothing'),
     '`grep -q TODO src/a.txt` finds nothing',
     '`! grep -q TODO src/a.txt` finds nothing',
     auto('for f in src src/a.txt; do test -e $f && echo "$f ok"; done'),
@@ -56,6 +62,10 @@ const CASES = {
     '\n- `test -d src`\n- `test -f src/a.txt` exits 0\n',
   ],
   failed: [
+    '`! grep -q hello src/a.txt` finds nothing',
+    auto('grep -c hello src/a.txt | grep -q 0 # zero matches'),
+    '`test -z "$(grep hello src/a.txt)"` finds nothing',
+    afterCd('cd nothing\nls nothing # should fail'),
     '`grep -q hello src/a.txt` finds nothing',
     '`grep hello src/a.txt > /dev/null` finds nothing',
     '`git diff --no-index --quiet src/a.txt /dev/null` shows nothing',

@@ -187,12 +187,14 @@ function joinDependent(checks: readonly Check[]): Check[] {
 }
 
 function withInlineExpectation({ command, expect }: Check): string {
-  if (expect.findsNothing && isSilentSearch(command)) return `${command}\ntest $? -eq 1`;
+  // As part of a list, the command may fail under the plan's own `set -e`.
+  const exits = (test: string): string => `{ ${command}\n} && exit_code=0 || exit_code=$?\ntest $exit_code ${test}`;
+  if (expect.findsNothing && isSilentSearch(command)) return exits('-eq 1');
   if (expect.findsNothing) return `test -z "$({ ${command}\n} 2>&1 | grep -vxE '(.*:)? *0')"`;
   if (expect.contains) return `{ ${command}\n} 2>&1 | grep -F -- '${expect.contains.replaceAll("'", "'\\''")}'`;
   if (expect.count) return `test "$(${command}\n)" -${expect.count[1] === null ? 'ge' : 'eq'} ${expect.count[0]}`;
-  if (expect.exit === 'nonzero') return `${command}\ntest $? -ne 0 -a $? -ne 126 -a $? -ne 127`;
-  return expect.exit ? `${command}\ntest $? -eq ${expect.exit}` : command;
+  if (expect.exit === 'nonzero') return exits('-ne 0 -a $exit_code -ne 126 -a $exit_code -ne 127');
+  return expect.exit ? exits(`-eq ${expect.exit}`) : command;
 }
 
 function setsUpShell(command: string): boolean {

@@ -1,4 +1,4 @@
-import { argumentsOf, parseShell, programOf } from './shell-syntax';
+import { argumentsOf, type Command, parseShell, programOf, SEARCHES } from './shell-syntax';
 
 export interface Expectation {
   /** The exit code that passes: 0 unless given. */
@@ -36,7 +36,7 @@ export function expectationIn(remark: string, command: string, lead = ''): Expec
   // Of a quiet search, "returns 0" is the exit code and not a count.
   const meansExitCode = /^\W*returns? 0/i.test(words) && / -\w*q/.test(command);
   if (searches && (NOTHING.test(words) || NOT_FOUND.test(words) || LEADS_TO_NOTHING.test(lead)) && !meansExitCode)
-    return /\bgit diff\b[^|;&]{0,200} --quiet\b/.test(command) ? {} : { findsNothing: true };
+    return saysItByExitCode(command) ? {} : { findsNothing: true };
   const exit = EXITS.exec(words)?.[1];
   if (exit) return exit === '0' ? {} : { exit: /^\d/.test(exit) ? Number(exit) : 'nonzero' };
   const [, bound = '', number, orMore] = (/\b(?:grep -\w*c|wc -l)/.test(command) && COUNT.exec(words)) || [];
@@ -56,10 +56,30 @@ export function expectationIn(remark: string, command: string, lead = ''): Expec
 
 /** A search that prints nothing either way, and tells of a match by exit code 0. */
 export function isSilentSearch(command: string): boolean {
-  const last = parseShell(command).statements.at(-1)?.commands.at(-1);
-  if (!last || last.tested || !/^(?:[ef]?grep|rg)$/.test(programOf(last))) return false;
-  return (
-    argumentsOf(last).some((word) => /^(?:-[A-Za-z]*q|--quiet$|--silent$)/.test(word)) ||
-    /[^2>]>>? ?\/dev\/null/.test(command.slice(last.start, last.end))
+  const last = lastPipeline(command).at(-1);
+  if (!last || !SEARCHES.test(programOf(last))) return false;
+  return hasFlag(last, 'q', '--quiet', '--silent') || /[^2>]>>? ?\/dev\/null/.test(command.slice(last.start, last.end));
+}
+
+/** The command makes the test itself, and succeeds when nothing is found. */
+function saysItByExitCode(command: string): boolean {
+  const stages = lastPipeline(command);
+  const [first, last] = [stages[0], stages.at(-1)];
+  if (!first || !last) return false;
+  if (/^(?:test|\[\[?)$/.test(programOf(last))) return true;
+  if (programOf(last) === 'git') return argumentsOf(last).includes('--quiet');
+  const counts = (stage: Command): boolean =>
+    programOf(stage) === 'wc' || (SEARCHES.test(programOf(stage)) && hasFlag(stage, 'c', '--count'));
+  return isSilentSearch(command) && (first.tested || stages.slice(0, -1).some(counts));
+}
+
+function lastPipeline(command: string): Command[] {
+  const commands = parseShell(command).statements.at(-1)?.commands ?? [];
+  return commands.slice(commands.findLastIndex(({ piped }) => !piped));
+}
+
+function hasFlag(command: Command, letter: string, ...names: string[]): boolean {
+  return argumentsOf(command).some(
+    (word) => names.includes(word) || (/^-[A-Za-z]+$/.test(word) && word.includes(letter)),
   );
 }

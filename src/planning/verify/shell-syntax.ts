@@ -28,6 +28,8 @@ export interface Script {
   complete: boolean;
 }
 
+export const SEARCHES = /^(?:[ef]?grep|rg)$/;
+
 const OPENERS = new Set(['if', 'for', 'while', 'until', 'case', '{']);
 const CLOSERS = new Set(['fi', 'done', 'esac', '}']);
 const CONNECTORS = new Set(['then', 'else', 'elif', 'do', '!', 'time']);

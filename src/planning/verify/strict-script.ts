@@ -1,7 +1,7 @@
 // Rewrites a check so that bash fails when any of its commands does. `set -e -o pipefail` is not enough:
 // it misses the middle of an and-list, and it fails a good command that `head` or `grep -q` cuts off.
 import { applyEdits, insert, type TextEdit } from '../text/spans';
-import { type Command, isAssignment, parseShell, programOf, type Statement } from './shell-syntax';
+import { type Command, isAssignment, parseShell, programOf, SEARCHES, type Statement } from './shell-syntax';
 
 // A reader that leaves early drains its input, so the writer runs to its true end. An endless writer is
 // cut off after 64 MB, and its exit code of 141 is forgiven.
@@ -13,10 +13,9 @@ __must_pass() { [ "$1" = 0 ] || exit "$1"; }
 __strictly() { set -e; return "$1"; }
 `;
 const LEAVES_EARLY = /^(?:head|[ef]?grep|rg|sed|awk)$/;
-const SEARCHES = /^(?:[ef]?grep|rg)$/;
 const PASSES_THROUGH = /^(?:head|tail|tee|cat)$/;
-// A loop that feeds a pipe is a filter, in which a round may rightly fail.
-const LOOP_END = /[\s;]*done\b(?![^\n;&]{0,200}\|)/y;
+// A loop that feeds a pipe or a file is a filter, in which a round may rightly fail.
+const LOOP_END = /[\s;]*done\b(?![^\n;&]{0,200}(?:\||(?<!2)>|>&))/y;
 const ACTS_ON_CONDITION = /^(?:exit|return|break|continue|)$/;
 
 export function strictScript(command: string): string {
@@ -37,7 +36,10 @@ export function strictScript(command: string): string {
 function guards(text: string, statement: Statement, next: Statement | undefined): [before: string, after: string] {
   const { commands } = statement;
   const source = text.slice(statement.start, statement.end);
-  const inspected = next && text.slice(next.start, next.end).includes('$?') && !next.commands.every(onlyPrints);
+  const inspected =
+    next &&
+    text.slice(next.start, next.commands[0]?.end ?? next.end).includes('$?') &&
+    !next.commands.every(onlyPrints);
   const counts =
     commands.every((command) => command.words.every((word) => isAssignment(word.text))) &&
     /\b(?:grep|rg)\b/.test(source);
