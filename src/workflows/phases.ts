@@ -1,8 +1,11 @@
 import { rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { RunError } from '../host/run-error';
+import { parseState } from '../planning/documents/state';
 import { addPhaseEdits, type NewPhase, removePhaseEdits } from '../planning/edit/phase-edits';
+import { totalsEdits } from '../planning/edit/state-edits';
 import { numberKey, sortKey, unpadded } from '../planning/names';
+import { stateDrift } from '../planning/project/drift';
 import { newPhaseDir, padded } from '../planning/project/layout';
 import { scopeHolding } from '../planning/project/lookup';
 import { activeScope, isSettled } from '../planning/project/next-action';
@@ -34,9 +37,22 @@ export async function addPhase(run: Run, args: WorkflowArgs): Promise<string> {
   const added = { number, name, goal, dependsOn: previous ? [previous.number] : [] };
   await PlanningWriter.save(run, saving, async (writer) => {
     await writePhase(run, writer, roadmapPath, added);
-    await writer.reconcileState(scope);
+    await followInState(run, writer, scope);
   });
   return `Added phase ${number}: ${name}.`;
+}
+
+/** The totals in STATE.md follow the roadmap. Its position moves only if that phase is gone. */
+async function followInState(run: Run, writer: PlanningWriter, before: Scope, removed?: Phase): Promise<void> {
+  const { statePath } = before;
+  if (!statePath) return;
+  await writer.edit(statePath, (text) => {
+    const project = run.project();
+    const after = scopeHolding(project, statePath);
+    const isGone = removed && numberKey(parseState(text).phase?.text ?? '') === numberKey(removed.number);
+    const moved = isGone ? stateDrift(project, after)[0]?.edits?.() : undefined;
+    return applyEdits(text, moved ?? totalsEdits(text, before, after));
+  });
 }
 
 function lastPhase(scope: Scope): Phase | undefined {
@@ -135,7 +151,7 @@ export async function removePhase(run: Run, args: WorkflowArgs): Promise<string>
     );
     if (scope.requirementsPath && orphans.length > 0)
       await writer.edit(scope.requirementsPath, (text) => text.replace(traced, '$1Unassigned'));
-    await writer.reconcileState(scope);
+    await followInState(run, writer, scope, phase);
   });
   return `Removed phase ${number}: ${name}.`;
 }

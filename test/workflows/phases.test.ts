@@ -74,6 +74,15 @@ describe.concurrent('phases', () => {
     expect([project.read('.planning/STATE.md'), project.status()]).toEqual([`${STATE}Progress: 50%\n`, '']);
   });
 
+  test('its position and figures of its own stay, unless that phase is removed', async () => {
+    const state = 'Phase: 2 of 9 (Cart)\nStatus: Waiting for a design\nProgress: 80%\n';
+    const project = start({ '.planning/STATE.md': state });
+    await runWorkflow(project, 'insert-phase', { args: { phase: '1', name: 'Hotfix' } });
+    expect(project.read('.planning/STATE.md')).toBe(state);
+    await runWorkflow(project, 'remove-phase', { args: { phase: '2' }, answers: ['remove'] });
+    expect(project.read('.planning/STATE.md')).toMatch(/^Phase: 1 of 1 \(Core\)/);
+  });
+
   test('those that follow a shipped milestone share one heading', async () => {
     const shipped = '<details>\n<summary>v1.0 Shop - SHIPPED</summary>\n\n- [x] Phase 1: Core\n\n</details>\n';
     const project = start({ '.planning/ROADMAP.md': shipped });

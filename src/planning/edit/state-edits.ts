@@ -63,14 +63,17 @@ export function positionEdits(text: string, phase: Phase, activity?: Activity): 
   });
 }
 
-/** For when phases come or go, and the position stays. */
-export function totalsEdits(text: string, scope: Scope): TextEdit[] {
-  const last = lastNumber(scope);
-  if (last === undefined) return [];
-  return stateEdits(text, (setters) => {
-    setters.setLine('phase', (old) => old.replace(/(?<=^\S{1,20} of )\d+/, last));
-    setTotals(setters, scope);
-  });
+/** For when phases come or go. A figure that did not agree with the files before is counted some other way, and stays. */
+export function totalsEdits(text: string, before: Scope, after: Scope): TextEdit[] {
+  const editsFor = (scope: Scope): TextEdit[] =>
+    stateEdits(text, (setters) => {
+      setters.setLine('phase', (old) => old.replace(/(?<=^\S{1,20} of )\d+/, (total) => lastNumber(scope) ?? total));
+      setTotals(setters, scope);
+    });
+  const foreign = editsFor(before).map(({ start }) => start);
+  // In `100% (3 of 3 phases)`, a new percentage would contradict the words beside it.
+  const hasCounts = (edit: TextEdit): boolean => edit.text.includes('%') && /\d(?: of |\/)\d/.test(edit.text);
+  return editsFor(after).filter((edit) => !foreign.includes(edit.start) && !hasCounts(edit));
 }
 
 function setTotals({ setLine, setField }: Setters, { phases }: Scope, current?: Phase): void {

@@ -6,11 +6,9 @@ import { changeText, pathWithin, readBytes, realLocation, writeAtomically } from
 import { isRunError, messageOf, RunError } from '../../host/run-error';
 import { userDirFor } from '../../host/stored-json';
 import { roadmapEdits } from '../../planning/edit/roadmap-edits';
-import { positionEdits, totalsEdits } from '../../planning/edit/state-edits';
-import { stateDrift } from '../../planning/project/drift';
+import { positionEdits } from '../../planning/edit/state-edits';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { dirOf } from '../../planning/project/layout';
-import { scopeHolding } from '../../planning/project/lookup';
 import type { FileChanges } from '../../planning/project/overlay';
 import type { Phase, Scope } from '../../planning/project/project';
 import { dirName, PLANNING_DIR } from '../../planning/source';
@@ -172,16 +170,6 @@ export class PlanningWriter {
     if (!bytes?.length) return;
     writeAtomically(join(this.copies, path), bytes);
     this.copied = true;
-  }
-
-  /** Mends STATE.md where it no longer agrees with the files. */
-  async reconcileState({ statePath }: Scope): Promise<void> {
-    if (!statePath) return;
-    await this.edit(statePath, (text) => {
-      const project = this.run.project();
-      const scope = scopeHolding(project, statePath);
-      return applyEdits(text, stateDrift(project, scope)[0]?.edits?.() ?? totalsEdits(text, scope));
-    });
   }
 
   private remove(path: string): void {
