@@ -53,10 +53,13 @@ describe.concurrent('when the user moves the branch', () => {
     expect((await build(project, { Add: [[write('a.txt', 'other'), submit()]] })).outcome).toBe('waiting');
   });
 
-  test('so it is when an earlier task was edited, and not otherwise', async () => {
+  test('so it is when an earlier task was edited, but not after a rebase', async () => {
     const project = withCheckpoint(task('Add b', 'b.txt'));
     const stuck = () => ({ '<name>Add a': [writesTheFile], '<name>Add b': [[submit({ question: 'Which?' })]] });
     await build(project, stuck(), { answers: ['approve'] });
+    project.git('switch', '-c', 'upstream', 'HEAD~1');
+    project.commitAll('Upstream');
+    project.git('rebase', 'upstream', 'main');
     expect((await build(project, stuck())).message).toContain('A decision is needed');
     const path = `${PHASE}/01-01-PLAN.md`;
     project.write(path, project.read(path).replace('Write a.txt.', 'Write it anew.'));

@@ -143,7 +143,7 @@ export class PlanBuild {
     }
     const fingerprint = fingerprintOf(item.text);
     const earlier = await finishedTask(journal, repository, this.keyOf(item.number), fingerprint);
-    if (earlier && (await this.hasSeenAllWork(earlier))) return earlier;
+    if (earlier && earlier.saw === (await this.workSoFar())) return earlier;
     for (const last = round + MAX_CHECKPOINT_FIXES; ; round++) {
       const answer = await askCheckpoint(run, setting.content.text, task);
       if ('confirmed' in answer) {
@@ -155,7 +155,7 @@ export class PlanBuild {
           outcome: 'confirmed',
           summary: answer.confirmed,
           decisions: answer.decision ? [answer.decision] : [],
-          parent: await repository.resolve(),
+          saw: await this.workSoFar(),
         };
         journal.update(({ tasks }) => {
           tasks[this.keyOf(item.number)] = record;
@@ -171,11 +171,16 @@ export class PlanBuild {
     }
   }
 
-  /** An answer does not hold for a task that was built again after it. */
-  private async hasSeenAllWork({ parent }: FinishedTask): Promise<boolean> {
-    for (const { commit } of this.finished)
-      if (commit && !(parent && (await this.repository.isAncestor(commit, parent)))) return false;
-    return true;
+  /** What a checkpoint's answer is about: the lines that the finished tasks changed, which a rebase leaves as they are. */
+  private async workSoFar(): Promise<string> {
+    const { repository } = this;
+    const lines: string[] = [];
+    for (const { commit } of this.finished) {
+      if (!commit || !(await repository.isAncestor(commit, 'HEAD'))) continue;
+      const patch = await repository.run(['diff-tree', '-r', '--root', '--binary', '-U0', '--no-commit-id', commit]);
+      lines.push(patch.replace(/^(?:index|@@) .*/gm, ''));
+    }
+    return fingerprintOf(lines.join('\n'));
   }
 
   /** A fix must not break what the tasks before the checkpoint showed, so it gets their checks. */

@@ -29,6 +29,8 @@ const taskRecord = z.object({
   model: z.string().optional(),
   /** HEAD when the task was done, before its commit. The commit itself is found by its trailer, so a crash cannot orphan it. */
   parent: z.string().optional(),
+  /** For a checkpoint: a fingerprint of the changes that came before it. */
+  saw: z.string().optional(),
 });
 
 const ownedFile = z.object({
