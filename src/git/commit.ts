@@ -17,11 +17,14 @@ import { listed } from '../planning/text/words';
 import { literal, splitNul } from './git';
 import { intentOf } from './intent';
 import type { Repository } from './repository';
+import { saveStagedVersion } from './saved-versions';
 
 export interface FileToCommit {
   path: string;
   /** What to commit in place of the working file, when that also holds the user's work. */
   blob?: string;
+  /** The user lets their own work in it be committed along. */
+  mixed?: boolean;
 }
 
 export type CommitResult = { commit: string } | { rejected: string };
@@ -56,25 +59,31 @@ export function commitFiles(
       await repository.run(['update-index', '--cacheinfo', mode, blob, repository.toGit(path)], { index });
     }
     intentOf(repository).write({ version: 1, commit: { parent } });
-    const result = await repository.attempt(['commit', '--quiet', '--cleanup=whitespace', '--file=-'], {
-      index,
-      input: message,
-    });
+    const [attempt] = await Promise.allSettled([
+      repository.attempt(['commit', '--quiet', '--cleanup=whitespace', '--file=-'], { index, input: message }),
+    ]);
     const commit = await repository.resolve();
+    // Git may be cut off in a post-commit hook, with the commit made.
     const isMade = commit !== undefined && commit !== parent;
     const swept = isMade ? await sweptIn(repository, commit, files, users) : [];
     if (commit && swept.length > 0)
       await repository.run(['update-ref', ...(parent ? ['HEAD', parent, commit] : ['-d', 'HEAD'])]);
-    else if (isMade) await carryIntoIndex(repository, commit);
+    else if (isMade)
+      await carryIntoIndex(
+        repository,
+        commit,
+        files.flatMap(({ path, mixed }) => (mixed ? path : [])),
+      );
     intentOf(repository).remove();
     if (swept.length > 0)
       throw new RunError(
         'failed',
         `A git hook added your uncommitted work in ${listed(swept)} to the commit, so the commit was taken back. Commit that work yourself, and try again.`,
       );
-    return isMade
-      ? { commit }
-      : { rejected: (result.stdout + result.stderr).trim() || `git commit exited with ${result.exitCode}.` };
+    if (isMade) return { commit };
+    if (attempt.status === 'rejected') throw attempt.reason;
+    const { stdout, stderr, exitCode } = attempt.value;
+    return { rejected: (stdout + stderr).trim() || `git commit exited with ${exitCode}.` };
   });
 }
 
@@ -95,7 +104,11 @@ async function sweptIn(
 }
 
 /** Applies a commit's changes to the user's index, around whatever they have staged in the same files. */
-export async function carryIntoIndex(repository: Repository, commit: string): Promise<void> {
+export async function carryIntoIndex(
+  repository: Repository,
+  commit: string,
+  mixed: readonly string[] = [],
+): Promise<void> {
   const staged = new Map(
     splitNul(await repository.run(['ls-files', '--stage', '-z'])).map((row) => [
       row.slice(row.indexOf('\t') + 1),
@@ -107,8 +120,11 @@ export async function carryIntoIndex(repository: Repository, commit: string): Pr
   for (const [, mode, old = '', current = '', path = ''] of diff.matchAll(/:\d+ (\d+) (\w+) (\w+) \w+\0([^\0]+)\0/g)) {
     const theirs = staged.get(path);
     let blob = theirs === undefined || theirs === old ? current : await mergeBlobs(repository, theirs, old, current);
-    // The user had their work committed along. Left staged, its older version would undo the commit with their next.
-    if (!blob && ((await workingBlob(repository, repository.fromGit(path))) ?? current) === current) blob = current;
+    // Left staged, an older version of what was committed along would undo the commit with the user's next.
+    if (!blob && theirs && mixed.includes(repository.fromGit(path))) {
+      await saveStagedVersion(repository, path, theirs);
+      blob = current;
+    }
     if (blob) input += `${mode} ${blob}\t${path}\0`;
   }
   if (input) await withIndex(repository, ['update-index', '-z', '--index-info'], input);

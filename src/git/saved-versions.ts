@@ -8,7 +8,7 @@ import type { FileState, Snapshot } from './snapshot';
 
 /** Copies each file as the snapshot has it. Returns the folder that holds them, under `yours`. */
 export function saveUsersVersions(repository: Repository, paths: readonly string[], before: Snapshot): string {
-  const saved = join(repository.ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
+  const saved = newFolder(repository);
   for (const path of paths) {
     const bytes = before.get(path)?.bytes;
     if (bytes) writeAtomically(join(saved, 'yours', repository.toGit(path)), bytes);
@@ -24,6 +24,15 @@ export function saveBothVersions(repository: Repository, paths: readonly string[
     if (bytes) writeAtomically(join(saved, 'changed', repository.toGit(path)), bytes);
   }
   return saved;
+}
+
+export async function saveStagedVersion(repository: Repository, gitPath: string, blob: string): Promise<void> {
+  const { bytes } = await repository.attempt(['cat-file', 'blob', blob]);
+  writeAtomically(join(newFolder(repository), 'staged', gitPath), bytes);
+}
+
+function newFolder({ ownDir }: Repository): string {
+  return join(ownDir, 'saved', new Date().toISOString().replaceAll(':', '-'));
 }
 
 /** Not so for a file that was too large to hold. */

@@ -151,6 +151,12 @@ describe.concurrent('git and commands', () => {
     expect([project.status(), project.subjects()]).toEqual(['?? a.txt', []]);
   });
 
+  test('a commit stands when git is cut off after making it', async () => {
+    const project = repository(files());
+    project.write('.git/hooks/post-commit', '#!/bin/sh\nkill -INT $PPID\n', 0o755);
+    expect([(await build(project, { Add: [doesA()] })).outcome, project.status()]).toEqual(['done', '']);
+  });
+
   const gitKilledWhen = (condition) => {
     const bin = folder();
     bin.write('git', `#!/bin/sh\nif ${condition}; then kill -INT $$; fi\nexec git "$@"\n`, 0o755);

@@ -137,6 +137,18 @@ describe.concurrent("the user's work", () => {
     expect([project.status(), project.git('show', 'HEAD:a.txt').endsWith('SEVEN mine')]).toEqual(['', true]);
   });
 
+  test('work that is only staged stays staged', async () => {
+    const project = start();
+    project.write('a.txt', LINES.replace('seven', 'staged'));
+    project.git('add', 'a.txt');
+    project.write('a.txt', LINES);
+    await build(project, { Edit: [editSeven()] }, { answers: ['yes'] });
+    expect([project.git('show', ':a.txt').endsWith('staged'), project.subjects()[0]]).toEqual([
+      true,
+      'feat(01-01): Edit a',
+    ]);
+  });
+
   test.for(['--skip-worktree', '--assume-unchanged'])('a file under %s is not overwritten unasked', async (flag) => {
     const project = start();
     project.git('update-index', flag, 'other.txt');
@@ -163,13 +175,13 @@ describe.concurrent("the user's work", () => {
   test('what a check generates is committed where the task names it, and reported where it does not', async () => {
     const check = '<automated>for f in gen/old gen/new gen/litter other.txt; do cp a.txt $f; done</automated>';
     const project = start({
-      ...shop(plan('01', [task('Edit a', 'a.txt, gen/, gen/new', check)])),
+      ...shop(plan('01', [task('Edit a', 'a.txt, other.txt, gen/, gen/new', check)])),
       'gen/old': 'old',
     });
     const run = await build(project, { Edit: [editSeven()] });
-    expect(project.filesOf('HEAD~1')).toEqual(['a.txt', 'gen/new', 'gen/old']);
+    expect(project.filesOf('HEAD~1')).toEqual(['a.txt', 'gen/new', 'other.txt']);
     expect(run.entries.map(({ text }) => text).join()).toMatch(
-      /Changed while a check ran but not committed.*: other.txt\./,
+      /Changed while a check ran but not committed.*: gen\/old\./,
     );
   });
 

@@ -96,10 +96,8 @@ export class ChangeTracker {
   }
 
   /** Takes in the output of checks that belongs to the task. Returns whether there was any. */
-  async adoptByProducts(belongs: (path: string, change: Change) => boolean): Promise<boolean> {
-    const paths = [...this.snapshot].flatMap(([path, { change }]) =>
-      this.isByProduct(path) && belongs(path, change) ? path : [],
-    );
+  async adoptByProducts(belongs: (path: string) => boolean): Promise<boolean> {
+    const paths = [...this.snapshot.keys()].filter((path) => this.isByProduct(path) && belongs(path));
     if (paths.length === 0) return false;
     await this.adopt(paths);
     this.save();

@@ -21,7 +21,8 @@ export async function filesToCommit(run: Run, repository: Repository, tracker: C
       mixed.push(path);
       dropped.delete(path);
     }
-    if (!blob || blob !== (await repository.resolve(`HEAD:${repository.toGit(path)}`))) files.push({ path, blob });
+    if (!blob || blob !== (await repository.resolve(`HEAD:${repository.toGit(path)}`)))
+      files.push({ path, blob, mixed: mixed.includes(path) });
   }
   if (mixed.length > 0) await confirmMixedCommit(run, mixed);
   if (dropped.size > 0 && (await confirmPuttingBack(run, [...dropped.keys()]))) {

@@ -50,13 +50,11 @@ export async function strayChanges(
   return `The user had these files put back: ${listed(deleted, 20)}. Finish the task without deleting them.`;
 }
 
-/** A check may generate a file that the task names. What it only drops into a named folder is not the task's. */
+/** A check may generate a file that the task names. Any other in a named folder may be litter, or the user's edit. */
 export async function adoptGenerated(assignment: Assignment, tracker: ChangeTracker): Promise<string | undefined> {
   const { item, forbids } = assignment;
   const adopted = await tracker.adoptByProducts(
-    (path, change) =>
-      !forbids?.(path) &&
-      item.files.some((entry) => coversPath(entry, path) && (change !== 'new' || coversPath(path, entry))),
+    (path) => !forbids?.(path) && item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)),
   );
   return adopted ? strayChanges(assignment, tracker) : undefined;
 }
