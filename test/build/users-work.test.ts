@@ -9,9 +9,9 @@ const LINES = 'one\ntwo\nthree\nfour\nfive\nsix\nseven\n';
 const start = (extra = {}) =>
   repository({ ...shop(plan('01', [task('Edit a', 'a.txt')])), 'a.txt': LINES, 'other.txt': LINES, ...extra });
 const editSeven = () => [call('edit_file', { path: 'a.txt', old: 'seven', new: 'SEVEN' }), submit()];
-const savedCopies = (project, name) =>
+const savedCopies = (project, name, version = 'yours') =>
   readdirSync(project.path('.git/towpath/saved'), { recursive: true })
-    .filter((path) => path.endsWith(`yours/${name}`))
+    .filter((path) => path.endsWith(`${version}/${name}`))
     .map((path) => project.read(`.git/towpath/saved/${path}`));
 
 describe.concurrent("the user's work", () => {
@@ -88,6 +88,15 @@ describe.concurrent("the user's work", () => {
     expect(lastResults(run.requests[1])).not.toContain('data.db');
   });
 
+  test('no folder of copies is named when nothing could be saved', async () => {
+    const project = start();
+    project.write('data.db', Buffer.alloc(21 * 2 ** 20));
+    const run = await build(project, { Edit: [[command('rm data.db')]] });
+    expect(run.questions[0].parts[0].text).toBe(
+      'Your version of data.db was too large to hold, and cannot be put back.',
+    );
+  });
+
   describe.for([
     ['a tool', write('a.txt', 'second')],
     ['a command', command('echo second > a.txt')],
@@ -135,6 +144,7 @@ describe.concurrent("the user's work", () => {
     project.git('add', 'a.txt');
     await build(project, { Edit: [editSeven()] }, { answers: ['yes', 'yes'] });
     expect([project.status(), project.git('show', 'HEAD:a.txt').endsWith('SEVEN mine')]).toEqual(['', true]);
+    expect(savedCopies(project, 'a.txt', 'staged')).toEqual([LINES.replace('seven', 'seven mine')]);
   });
 
   test('work that is only staged stays staged', async () => {

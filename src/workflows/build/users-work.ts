@@ -1,5 +1,6 @@
 // The questions that stand between a task and the user's own work. `--yes` answers none of them.
 
+import { existsSync } from 'node:fs';
 import type { Repository } from '../../git/repository';
 import { canPutBack, putBack, saveBothVersions } from '../../git/saved-versions';
 import type { Snapshot } from '../../git/snapshot';
@@ -84,22 +85,23 @@ export async function settleCommandChange(
 ): Promise<string[] | undefined> {
   const saved = saveBothVersions(repository, paths, before);
   const lost = paths.filter((path) => !canPutBack(before.get(path)));
-  const restore = (): string[] =>
-    paths.filter((path) => {
-      const state = before.get(path);
-      if (canPutBack(state)) putBack(repository, path, state);
-      return canPutBack(state);
-    });
+  const held = paths.filter((path) => !lost.includes(path));
+  const restore = (): void => {
+    for (const [path, state] of before) if (held.includes(path)) putBack(repository, path, state);
+  };
+  const others = existsSync(saved) ? ` The other versions are saved in ${saved}.` : '';
   const text =
     lost.length > 0
-      ? `Your version of ${listed(lost)} was too large to hold, and cannot be put back. The other versions are saved in ${saved}.`
+      ? `Your version of ${listed(lost)} was too large to hold, and cannot be put back.${others}`
       : `Both versions are saved in ${saved}.`;
   const kept = await confirm(run, 'A command changed files that hold your uncommitted work', text, paths, [
     'Keep the change',
-    lost.length < paths.length ? 'Put mine back' : 'Leave it uncommitted',
+    held.length > 0 ? 'Put mine back' : 'Leave it uncommitted',
   ]).catch((error: unknown) => {
     if (isRunError(error)) restore();
     throw error;
   });
-  return kept ? undefined : restore();
+  if (kept) return undefined;
+  restore();
+  return held;
 }
