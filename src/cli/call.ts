@@ -136,7 +136,7 @@ function assertFits(command: string, spec: Command, flags: readonly string[], po
   const missing = spec.positional.slice(positionals.length).find((name) => !/[?…]$/.test(name));
   if (missing) throw badCall(`${command} needs ${missing.toUpperCase()}.`);
   const surplus = spec.positional.at(-1)?.endsWith('…') ? undefined : positionals[spec.positional.length];
-  const hint = spec.positional.some((name) => /^(?:text|name|goal|item)/.test(name))
+  const hint = spec.positional.some((name) => /^(?:text|name|item)/.test(name))
     ? ' Put a text of several words in quotes.'
     : '';
   if (surplus !== undefined) throw badCall(`${command} does not take "${surplus}".${hint}`);

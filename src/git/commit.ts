@@ -1,23 +1,14 @@
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
+import { copyFileSync, existsSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readBytes } from '../host/files';
 import { RunError } from '../host/run-error';
 import { listed } from '../planning/text/words';
+import { mergeBlobs } from './blob-merges';
 import { literal, splitNul } from './git';
 import { intentOf } from './intent';
 import type { Repository } from './repository';
 import { saveStagedVersion } from './saved-versions';
+import { inScratchDir } from './scratch-dir';
 
 export interface FileToCommit {
   path: string;
@@ -68,12 +59,7 @@ export function commitFiles(
     const swept = isMade ? await sweptIn(repository, commit, files, users) : [];
     if (commit && swept.length > 0)
       await repository.run(['update-ref', ...(parent ? ['HEAD', parent, commit] : ['-d', 'HEAD'])]);
-    else if (isMade)
-      await carryIntoIndex(
-        repository,
-        commit,
-        files.flatMap(({ path, mixed }) => (mixed ? path : [])),
-      );
+    else if (isMade) await carryIntoIndex(repository, commit, files);
     intentOf(repository).remove();
     if (swept.length > 0)
       throw new RunError(
@@ -107,7 +93,7 @@ async function sweptIn(
 export async function carryIntoIndex(
   repository: Repository,
   commit: string,
-  mixed: readonly string[] = [],
+  files: readonly FileToCommit[] = [],
 ): Promise<void> {
   const staged = new Map(
     splitNul(await repository.run(['ls-files', '--stage', '-z'])).map((row) => [
@@ -121,7 +107,7 @@ export async function carryIntoIndex(
     const theirs = staged.get(path);
     let blob = theirs === undefined || theirs === old ? current : await mergeBlobs(repository, theirs, old, current);
     // Left staged, an older version of what was committed along would undo the commit with the user's next.
-    if (!blob && theirs && mixed.includes(repository.fromGit(path))) {
+    if (!blob && theirs && files.some((file) => file.mixed && repository.toGit(file.path) === path)) {
       await saveStagedVersion(repository, path, theirs);
       blob = current;
     }
@@ -142,71 +128,5 @@ export async function withIndex(repository: Repository, args: string[], input: s
       );
     }
     await sleep(100);
-  }
-}
-
-/** The committed file plus only what changed since `usersBlob`. Undefined when the two cannot be told apart. */
-export async function withoutUsersWork(
-  repository: Repository,
-  path: string,
-  usersBlob: string,
-): Promise<string | undefined> {
-  const committed = await repository.resolve(`HEAD:${repository.toGit(path)}`);
-  const working = await workingBlob(repository, path);
-  return committed && working && mergeBlobs(repository, committed, usersBlob, working);
-}
-
-/** The working file with the changes of `usersBlob` made again. Undefined when it still has them, or they conflict. */
-export async function withUsersWork(
-  repository: Repository,
-  path: string,
-  usersBlob: string,
-): Promise<Buffer | undefined> {
-  const committed = await repository.resolve(`HEAD:${repository.toGit(path)}`);
-  const working = await workingBlob(repository, path);
-  const merged = committed && working && (await mergeBlobs(repository, working, committed, usersBlob));
-  if (!merged || merged === working) return undefined;
-  const { exitCode, bytes } = await repository.attempt([
-    'cat-file',
-    '--filters',
-    `--path=${repository.toGit(path)}`,
-    merged,
-  ]);
-  return exitCode === 0 ? bytes : undefined;
-}
-
-async function workingBlob(repository: Repository, path: string): Promise<string | undefined> {
-  const bytes = repository.hasFile(path) ? readBytes(join(repository.root, path)) : undefined;
-  return bytes && repository.storeBlob(path, bytes);
-}
-
-/** Applies the change from `base` to `changed` onto `target`. Undefined on a conflict. */
-function mergeBlobs(
-  repository: Repository,
-  target: string,
-  base: string,
-  changed: string,
-): Promise<string | undefined> {
-  return inScratchDir(repository, async (dir) => {
-    const files: string[] = [];
-    for (const blob of [target, base, changed]) {
-      const { exitCode, bytes } = await repository.attempt(['cat-file', 'blob', blob]);
-      if (exitCode !== 0) return undefined;
-      const file = join(dir, String(files.length));
-      writeFileSync(file, bytes);
-      files.push(file);
-    }
-    if ((await repository.attempt(['merge-file', '--quiet', ...files])).exitCode !== 0) return undefined;
-    return repository.run(['hash-object', '-w', '--stdin', '--no-filters'], { input: readFileSync(join(dir, '0')) });
-  });
-}
-
-async function inScratchDir<T>(repository: Repository, work: (dir: string) => Promise<T>): Promise<T> {
-  mkdirSync(repository.ownDir, { recursive: true });
-  const dir = mkdtempSync(join(repository.ownDir, 'scratch-'));
-  try {
-    return await work(dir);
-  } finally {
-    rmSync(dir, { recursive: true, force: true });
   }
 }

@@ -11,7 +11,7 @@ import { forgetTasks, openJournal, taskKey, trailerOf } from './build/journal';
 import type { WorkflowArgs } from './catalog';
 import { withTicks } from './review/verification';
 import type { Run } from './run/run';
-import { selectPhase, selectPlan } from './run/select';
+import { assertNotArchived, selectPhase, selectPlan } from './run/select';
 import { CANCEL } from './run/session';
 import { PlanningWriter } from './saving/planning-writer';
 
@@ -28,11 +28,7 @@ export async function undo(run: Run, args: WorkflowArgs): Promise<string> {
   const named = args.phase ? selectPhase(project, args.phase) : undefined;
   const single = args.plan ? selectPlan(named ? [named] : project.phases, args.plan) : undefined;
   const phase = (single?.phase ?? named) as Phase;
-  if (phase.archive)
-    throw new RunError(
-      'bad-input',
-      `Phase ${phase.number} is archived, in ${phase.dir}, and could not be built again. Use \`git revert\`.`,
-    );
+  assertNotArchived(phase, ', and could not be built again. Use `git revert`');
   const plans = single ? [single.plan] : phase.plans;
   const subject = single
     ? `${args.task ? `task ${args.task} of ` : ''}plan ${single.plan.id}`

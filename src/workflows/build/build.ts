@@ -13,7 +13,7 @@ import { count } from '../../planning/text/words';
 import { switchToWorkBranch } from '../branches/work-branch';
 import type { WorkflowArgs } from '../catalog';
 import type { Run } from '../run/run';
-import { selectPhase, selectPlan } from '../run/select';
+import { assertNotArchived, selectPhase, selectPlan } from '../run/select';
 import { collectSecrets } from './collect-secrets';
 import { estimate } from './estimate';
 import type { FinishedTask } from './journal';
@@ -69,7 +69,7 @@ function choose(project: Project, args: WorkflowArgs): { phase: Phase; plans: Pl
     current ??
     project.phases.find((other) => isLive(other) && hasUnbuiltPlans(other) && !other.entry?.ticked);
   if (!phase) throw new RunError('bad-input', 'No phase has plans that wait to be built.');
-  if (phase.archive) throw new RunError('bad-input', `Phase ${phase.number} is archived, in ${phase.dir}.`);
+  assertNotArchived(phase);
   if (phase.plans.length === 0) throw new RunError('bad-input', `Phase ${phase.number} has no plans yet.`);
   return { phase, plans: (single ? [single.plan] : phase.plans).filter((plan) => !plan.done) };
 }

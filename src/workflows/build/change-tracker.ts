@@ -128,6 +128,7 @@ export class ChangeTracker {
     // The user may have gone on working while the question was open.
     await this.run.untilSaved(path);
     const before = inTheWay ? await this.look() : this.snapshot;
+    if (inTheWay) saveUsersVersions(this.repository, [path], before);
     await this.claim(path, before);
     this.written.add(path);
     this.unexplained.delete(path);
@@ -246,10 +247,9 @@ export class ChangeTracker {
   }
 
   private async claim(path: string, before: Snapshot): Promise<void> {
-    const users = this.isUsers(path, before) ? before.get(path) : undefined;
-    if (users) saveUsersVersions(this.repository, [path], before);
     this.edited.delete(path);
     if (this.owned.has(path)) return;
+    const users = this.isUsers(path, before) ? before.get(path) : undefined;
     const usersBlob = users?.bytes && (await this.repository.storeBlob(path, users.bytes));
     this.owned.set(path, { hash: users?.hash ?? '', usersBlob, mixed: users && !usersBlob });
   }

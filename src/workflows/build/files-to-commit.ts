@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { type FileToCommit, withoutUsersWork, withUsersWork } from '../../git/commit';
+import { withoutUsersWork, withUsersWork } from '../../git/blob-merges';
+import type { FileToCommit } from '../../git/commit';
 import type { Repository } from '../../git/repository';
 import { writeAtomically } from '../../host/files';
 import type { Run } from '../run/run';

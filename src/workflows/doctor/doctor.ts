@@ -100,25 +100,20 @@ async function examine(run: Run): Promise<Examination> {
       span: end,
     });
   }
+  const repository = await Repository.find(run.git);
   const before = new Map([...texts.keys()].map((path) => [path, project.documents.text(path)]));
   return {
     project,
     texts,
     before,
-    ailments: [
-      ...findings,
-      ...history,
-      ...(await staleLocks(run)),
-      ...(await gitHealth(await Repository.find(run.git))),
-    ],
+    ailments: [...findings, ...history, ...(await staleLocks(run, repository)), ...(await gitHealth(repository))],
   };
 }
 
-async function staleLocks(run: Run): Promise<Ailment[]> {
+async function staleLocks(run: Run, repository: Repository | undefined): Promise<Ailment[]> {
   const lock = await run.lockFile();
   const theirs = `${PLANNING_DIR}/.active-skill`;
   const age = Date.now() - (statSync(join(run.root, theirs), { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
-  const repository = await Repository.find(run.git);
   const isHalfSaved = repository && !existsSync(lock) && isUnfinished(pendingIn(repository).read());
   return [
     // Taking the lock is the cure for these two.

@@ -70,8 +70,13 @@ export function selectOpenPhase(project: Project, name: string | undefined): Pha
     ? selectPhase(project, name)
     : [...project.scopes.flatMap((scope) => currentPhase(scope) ?? []), ...project.phases].find(isOpen);
   if (!phase) throw new RunError('bad-input', 'No phase is open. Add one first.');
-  if (phase.archive) throw new RunError('bad-input', `Phase ${phase.number} is archived, in ${phase.dir}.`);
+  assertNotArchived(phase);
   return phase;
+}
+
+/** `more` goes on the sentence that says where the phase is. */
+export function assertNotArchived({ archive, number, dir }: Phase, more = ''): void {
+  if (archive) throw new RunError('bad-input', `Phase ${number} is archived, in ${dir}${more}.`);
 }
 
 /** The named phase, or else the latest that is built. */

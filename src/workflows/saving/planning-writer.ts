@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { commitFiles, type FileToCommit, withoutUsersWork } from '../../git/commit';
+import { withoutUsersWork } from '../../git/blob-merges';
+import { commitFiles, type FileToCommit } from '../../git/commit';
 import type { Repository } from '../../git/repository';
 import { changeText, pathWithin, readBytes, realLocation, writeAtomically } from '../../host/files';
 import { isRunError, messageOf, RunError } from '../../host/run-error';
