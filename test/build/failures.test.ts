@@ -16,6 +16,10 @@ describe.concurrent('before any money is spent', () => {
   };
 
   test('no repository', async () => expect(await refusal(folder(files()))).toMatch(/^failed: .*git init/));
+  test('a plan that the named phase lacks', async () =>
+    expect(await refusal(repository(files()), { args: { phase: '2', plan: '01-01' } })).toContain(
+      'no plan "01-01" in phase 2',
+    ));
   test('no git', async () =>
     expect(await refusal(repository(files()), { host: { gitBinary: '/no/such/git' } })).toMatch(/Git was not found/));
   test('no key', async () =>

@@ -27,6 +27,7 @@ test.runIf(hasScript)('on a terminal, questions are numbered prompts, and an emp
   const code = await new Promise((resolve) => child.once('close', resolve));
   server.close();
   expect(screen).toContain('1. One file (recommended)');
+  expect(screen).toContain('Answer with one of the numbers.');
   expect(code, screen).toBe(0);
   expect(project.read(`${PHASE}/CONTEXT.md`)).toMatch(/D-01\*\*: Storage: In a tin — .* No\n[\s\S]*- Tolls/);
 });

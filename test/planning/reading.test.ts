@@ -117,6 +117,7 @@ describe('status', () => {
         'todos/done/c.md',
         'debug/resolved/d.md',
         'debug/knowledge-base.md',
+        'debug/slow-cart-REVIEWS.md',
         'debug/slow-cart.md',
         'seeds/SEED-001.md',
         'quick/260326-fkr-fix-logo/PLAN.md',

@@ -83,6 +83,18 @@ describe.concurrent('phases', () => {
     expect(project.read('.planning/STATE.md')).toMatch(/^Phase: 1 of 1 \(Core\)/);
   });
 
+  test('its position never goes back to a shipped phase', async () => {
+    const state = 'Phase: 2 (Cart)\n';
+    const project = repository({
+      ...builtShop(),
+      '.planning/ROADMAP.md':
+        '## v1.0 Shop (shipped)\n\n- [x] Phase 1: Core\n\n## v1.1 Buying\n\n- [ ] Phase 2: Cart\n',
+      '.planning/STATE.md': state,
+    });
+    const run = await runWorkflow(project, 'remove-phase', { args: { phase: '2' }, answers: ['remove'] });
+    expect([run.outcome, project.read('.planning/STATE.md')]).toEqual(['done', state]);
+  });
+
   test('those that follow a shipped milestone share one heading', async () => {
     const shipped = '<details>\n<summary>v1.0 Shop - SHIPPED</summary>\n\n- [x] Phase 1: Core\n\n</details>\n';
     const project = start({ '.planning/ROADMAP.md': shipped });

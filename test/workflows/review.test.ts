@@ -65,6 +65,16 @@ describe.concurrent('review', () => {
     },
   );
 
+  test('no verdict is saved on a branch that was switched to meanwhile', async () => {
+    const project = start();
+    const leaves = () => {
+      project.git('switch', '-C', 'other');
+      return allHold();
+    };
+    expect((await review(project, leaves)).message).toContain('went from main to other');
+    expect(project.has(REPORT)).toBe(false);
+  });
+
   test('work that no check can show is left to a person', async () => {
     expect((await review(start({}, 'It looks right'))).questions[0].parts[0].title).toContain('plan 01-01 runs');
   });
