@@ -97,7 +97,12 @@ export const SETTINGS = {
     true,
   ),
   jobTimeoutMinutes: setting(amount, 60, 'The time limit of one model job, less the time that it waits for you.', true),
-  commandTimeoutSeconds: setting(amount, 600, 'A command is killed after this long, with all that it started.', true),
+  commandTimeoutSeconds: setting(
+    amount,
+    600,
+    'A command is killed after this long, with all that it started. A commit with its hooks has the same limit.',
+    true,
+  ),
   prices: setting(
     z.record(z.string(), z.object({ input: amount, output: amount, cacheRead: amount })),
     {},
