@@ -1,5 +1,5 @@
 // Imports nothing from node_modules: it runs on a fresh clone.
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findOnPath, repoRoot, run } from './process.mjs';
 
@@ -7,6 +7,16 @@ export function installPackages() {
   const installed = statSync(join(repoRoot, 'node_modules', '.package-lock.json'), { throwIfNoEntry: false });
   if (installed && installed.mtimeMs + 5000 >= statSync(join(repoRoot, 'package-lock.json')).mtimeMs) return;
   run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error']);
+}
+
+/** Puts a package into `dir`/node_modules, and runs none of its scripts. */
+export function unpackPackage(spec, dir, { env, flags = [] }) {
+  mkdirSync(dir, { recursive: true });
+  writeFileSync(join(dir, 'package.json'), '{"private":true}');
+  run('npm', ['install', '-E', '--prefix', dir, '--ignore-scripts', '--loglevel=error', ...flags, spec], {
+    cwd: dir,
+    env,
+  });
 }
 
 export function findBrowser() {

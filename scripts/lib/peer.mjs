@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { cacheDir, run } from './process.mjs';
+import { unpackPackage } from './dependencies.mjs';
+import { cacheDir } from './process.mjs';
 
 const VERSION = '1.42.3';
 
@@ -8,21 +9,6 @@ const VERSION = '1.42.3';
 export function installPeer() {
   const cwd = join(cacheDir, `gsd-${VERSION}`);
   const tool = join(cwd, 'node_modules', 'get-shit-done-cc', 'get-shit-done', 'bin', 'gsd-tools.cjs');
-  if (existsSync(tool)) return tool;
-  mkdirSync(cwd, { recursive: true });
-  writeFileSync(join(cwd, 'package.json'), '{"private":true}');
-  run(
-    'npm',
-    [
-      'install',
-      '--prefix',
-      cwd,
-      '--ignore-scripts',
-      '--omit=optional',
-      '--loglevel=error',
-      `get-shit-done-cc@${VERSION}`,
-    ],
-    { cwd },
-  );
+  if (!existsSync(tool)) unpackPackage(`get-shit-done-cc@${VERSION}`, cwd, { flags: ['--omit=optional'] });
   return tool;
 }
