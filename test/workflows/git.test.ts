@@ -113,5 +113,11 @@ describe.concurrent('branches', () => {
       '  towpath/phase-01-core',
       expect.stringMatching(/--base=main\n[\s\S]*Add c/),
     ]);
+    tools.write('gh', '#!/bin/sh\necho "one already exists" >&2\nexit 1\n', 0o755);
+    const refused = await runWorkflow(project, 'publish', { answers: ['request'] });
+    expect([refused.outcome, refused.message]).toEqual([
+      'failed',
+      expect.stringMatching(/^Pushed towpath\/phase-01-core to origin, but .*\none already exists/),
+    ]);
   });
 });

@@ -33,20 +33,26 @@ export async function publish(run: Run): Promise<string> {
   if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was pushed.');
 
   // In the terminal and with the user's whole environment, so that their credentials work.
-  const call = async (...args: string[]): Promise<string> => {
+  const call = async (failure: string, args: string[]): Promise<string> => {
     const { exitCode, output } = await runInShell(run.host, run.secrets, args.slice(0, 3).join(' '), {
       script: 'exec "$@"',
       args,
     });
-    if (exitCode !== 0) throw new RunError('failed', `${args.slice(0, 2).join(' ')} failed:\n${clip(output, 2000)}`);
+    if (exitCode !== 0) throw new RunError('failed', `${failure}:\n${clip(output, 2000)}`);
     return output.trim();
   };
   await run.step('push', 'Push', () =>
-    call(run.git.binary, 'push', '--set-upstream', '--', remote, `refs/heads/${branch}`),
+    call('The push failed', [run.git.binary, 'push', '--set-upstream', '--', remote, `refs/heads/${branch}`]),
   );
   if (action === 'push' || !base) return `Pushed ${branch} to ${remote}.`;
+  const details = [`--base=${base}`, `--head=${branch}`, `--title=${branch}`, `--body=${bullets(tasks)}`];
   const address = await run.step('request', 'Open a pull request', () =>
-    call('gh', 'pr', 'create', `--base=${base}`, `--head=${branch}`, `--title=${branch}`, `--body=${bullets(tasks)}`),
+    call(`Pushed ${branch} to ${remote}, but GitHub's \`gh\` opened no pull request`, [
+      'gh',
+      'pr',
+      'create',
+      ...details,
+    ]),
   );
   return `Pushed ${branch}, and opened ${address.split('\n').at(-1)}`;
 }
