@@ -195,6 +195,15 @@ describe.concurrent("the user's work", () => {
     );
   });
 
+  test('a generated file with brackets in its name is committed too', async () => {
+    const untagged = plan('01', [], { files_modified: '[a.txt, "logo (dark).svg"]' }).replace(/<tasks>[\s\S]*/, '');
+    const project = start(shop(untagged));
+    const checks = [{ command: 'cp a.txt "logo (dark).svg" && grep -q SEVEN a.txt' }];
+    await build(project, { 'Plan 01': [[editSeven()[0], submit({ checks })]] });
+    expect(project.git('show', 'HEAD:a.txt')).toContain('SEVEN');
+    expect(project.git('ls-files', 'logo*')).toBe('logo (dark).svg');
+  });
+
   test("a check's change to it is undone too", async () => {
     const project = start();
     project.write('other.txt', 'mine');

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { literal } from '../../git/git';
 import { readBytes } from '../../host/files';
-import { coversPath, normalizePath } from '../../planning/plan/plan';
+import { coversPath } from '../../planning/plan/plan';
 import { listed } from '../../planning/text/words';
 import type { Run } from '../run/run';
 import type { Assignment } from './assignment';
@@ -54,7 +54,7 @@ export async function strayChanges(
 export async function adoptGenerated(assignment: Assignment, tracker: ChangeTracker): Promise<string | undefined> {
   const { item, forbids } = assignment;
   const adopted = await tracker.adoptByProducts(
-    (path) => !forbids?.(path) && item.files.some((entry) => normalizePath(entry) === path),
+    (path) => !forbids?.(path) && item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)),
   );
   return adopted ? strayChanges(assignment, tracker) : undefined;
 }
