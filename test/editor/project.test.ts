@@ -1,6 +1,6 @@
 import * as vitest from 'vitest';
 import { sharedEditor } from '../support/editor';
-import { plan, shop, task } from '../support/fixtures';
+import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { SAMPLE } from '../support/samples';
 
@@ -51,6 +51,31 @@ test('the tree and the status page follow the disk', async () => {
   await editor.item(/Todos/).waitFor();
   expect(await editor.panel.getByRole('button', { name: 'Ignore numbers' }).innerText()).toBe('Ignore numbers');
   await editor.screenshot('status');
+});
+
+test('the task snippet adds a task, and Tab goes from field to field', async () => {
+  const { page } = editor;
+  const project = folder(shop(plan('01', [task('Add a', 'a.txt')])));
+  await editor.open(project.root);
+  await editor.expand(/1\. Core/);
+  await editor.item(/01-01/).click();
+  await page.getByText('Build plan 01-01').waitFor();
+  await page.locator('.view-line', { hasText: '</tasks>' }).click();
+  await page.keyboard.press('Control+Shift+Enter');
+  await page.keyboard.type('task');
+  await page.keyboard.press('Control+Space');
+  await page
+    .locator('.suggest-widget .monaco-list-row', { has: page.locator('.codicon-symbol-snippet') })
+    .getByText('task', { exact: true })
+    .click();
+  await page.keyboard.insertText('Add b');
+  await page.keyboard.press('Tab');
+  await page.keyboard.insertText('b.txt');
+  await editor.screenshot('snippet');
+  await page.keyboard.press('Control+S');
+  await expect
+    .poll(() => project.read(`${PHASE}/01-01-PLAN.md`))
+    .toMatch(/<task type="auto">\s+<name>Add b<\/name>\s+<files>b\.txt<\/files>[\s\S]*<\/task>\s+<\/tasks>/);
 });
 
 test('a folder with no project has a welcome view, and a second root joins the tree', async () => {
