@@ -16,6 +16,8 @@ export interface Job<T> {
   brief: string;
   tools: Tool[];
   webSearch?: boolean;
+  /** It is told nothing but its prompt and its brief. */
+  isIndependent?: boolean;
   result: z.ZodType<T>;
   /** Judges a result that fits the schema. `caveats` name the hooks that gave no verdict on this version of it. */
   review?(result: T, caveats?: string[]): Promise<Verdict> | Verdict;
@@ -35,7 +37,7 @@ export interface Agent {
   show(entry: StepEntry): void;
   spend(usage: Usage): void;
   accrue(usage: Usage): void;
-  /** The checkout that the job works in. */
+  /** The checkout that the job works in. Empty for one that an outside agent must do in an empty folder. */
   root: string;
   /** Runs a turn of a model that may change files by itself. */
   watchOwnWrites(turn: () => Promise<Reply>): Promise<Reply>;

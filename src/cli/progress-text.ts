@@ -1,5 +1,6 @@
 // What the command line prints for each event of a run.
 import type { ClaimVerdict, RunEvent, StepEntry } from '../frontend/events';
+import { type Evidence, NOT_INSPECTED } from '../frontend/evidence';
 import type { RunState } from '../frontend/run-state';
 import { listed, oneLine } from '../text/words';
 
@@ -34,12 +35,21 @@ function entryText(entry: StepEntry): string {
     case 'check':
       return `${entry.result.outcome === 'failed' ? entry.result.output.replace(/\n?$/, '\n') : ''}  check ${entry.result.outcome}. ${entry.result.note}\n${screenshotLine(entry.result)}`;
     case 'evidence':
-      return entry.evidence.reason
-        ? `  ${entry.evidence.verdict === 'rejected' ? 'Not accepted' : 'No proof'}: ${entry.evidence.reason}\n`
-        : '';
+      return evidenceText(entry.evidence);
     case 'changes':
       return entry.commit ? `  committed ${entry.commit.slice(0, 7)}: ${listed(entry.paths)}\n` : '';
   }
+}
+
+function evidenceText({ verdict, reason, inspected, pending, faults = [], notes = [] }: Evidence): string {
+  const lead = verdict === 'rejected' ? 'Not accepted' : pending ? 'Pending' : 'No proof';
+  return [
+    verdict === 'verified' ? (inspected ? 'verified' : NOT_INSPECTED) : `${lead}: ${reason}`,
+    ...faults.map(({ path, line, what }) => `  ${path && `${path}${line ? `:${line}` : ''}: `}${oneLine(what, 1000)}`),
+    ...notes.map((note) => `  note: ${note}`),
+  ]
+    .map((line) => `  ${line}\n`)
+    .join('');
 }
 
 function screenshotLine({ screenshot }: { screenshot?: string }): string {

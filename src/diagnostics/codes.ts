@@ -16,6 +16,7 @@ export const CODES = {
   'task-missing-element': 'error',
   'duplicate-task-id': 'warning',
   'file-not-listed': 'warning',
+  'undeclared-test-first': 'warning',
   'autonomous-checkpoint': 'warning',
   'too-many-tasks': 'info',
   'too-many-files': 'info',

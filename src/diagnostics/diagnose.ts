@@ -16,6 +16,7 @@ import { type Problem, type SeveritySettings, severitySettings, toFindings } fro
 import { configProblems } from './config';
 import type { PlanContext } from './context';
 import { decisionsNotCovered, needsCoverage, requirementsNotCovered, unknownRequirements } from './coverage';
+import { declarationProblems } from './declarations';
 import { dependencyProblems } from './dependencies';
 import { roadmapProblems, stateProblems } from './drift';
 import { fieldProblems } from './fields';
@@ -29,7 +30,14 @@ export interface DiagnosticOptions {
   severities?: SeveritySettings;
 }
 
-const PLAN_RULES = [fieldProblems, taskProblems, dependencyProblems, unknownRequirements, verifyProblems];
+const PLAN_RULES = [
+  fieldProblems,
+  taskProblems,
+  declarationProblems,
+  dependencyProblems,
+  unknownRequirements,
+  verifyProblems,
+];
 const MAX_FINDINGS_PER_FILE = 500;
 
 export function isPlanPath(path: string): boolean {

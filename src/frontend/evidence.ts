@@ -23,11 +23,20 @@ export interface CheckEvidence {
   command: string;
   /** `suite` is the project's test command, and `earlier` a check of an earlier task of the plan. */
   source: 'plan' | 'project' | 'proposed' | 'suite' | 'earlier';
-  /** Without the task's work. Where the task adds tests, that is with the tests and without its source. */
+  /** Without the work, in the sense of the evidence's `without`. */
   before: CheckState;
   after: CheckState;
   /** A proof failed without the work and passes with it. A guard only has to keep passing. */
   role: 'proof' | 'guard';
+}
+
+/** A fault that the inspector found, and whose quotation code has found too. */
+export interface Fault {
+  what: string;
+  path: string;
+  /** Absent where the quotation is of the task, or of a line that the work removed. */
+  line?: number;
+  quote: string;
 }
 
 export interface Evidence {
@@ -37,7 +46,24 @@ export interface Evidence {
   reason: string;
   checks: CheckEvidence[];
   rules: RuleEvidence[];
+  /** Whether an independent model has read the work. Evidence from before there was an inspector lacks these four. */
+  inspected?: boolean;
+  /** What was taken away for each check's `before`: all of the work, its source alone, or the code that its tests cover. */
+  without?: 'work' | 'source' | 'covered';
+  faults?: Fault[];
+  /** The inspector's remarks that are no faults. */
+  notes?: string[];
+  /** It is unverified only until the tests have run at the plan's end. */
+  pending?: boolean;
 }
+
+export const NOT_INSPECTED = 'verified, not inspected';
+
+export const WITHOUT_TITLES: Record<NonNullable<Evidence['without']>, string> = {
+  work: 'Without the work',
+  source: 'Its tests without its source',
+  covered: 'Without the code under test',
+};
 
 export const CHECK_ORIGINS: Record<CheckEvidence['source'], string> = {
   plan: 'the plan',

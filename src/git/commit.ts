@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { copyFileSync, existsSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
@@ -8,82 +7,62 @@ import { RunError } from '../system/run-error';
 import { listed } from '../text/words';
 import { mergeBlobs } from './blob-merges';
 import { causeOfRefusal, type RefusalCause } from './commit-refusal';
-import { literal, splitNul } from './git';
+import { type GitResult, splitNul } from './git';
 import { pendingGitOperation } from './intent';
 import type { Repository } from './repository';
 import { saveStagedVersion } from './saved-versions';
 import { inScratchDir } from './scratch-dir';
+import { type Entry, entriesIn, type FileToCommit, stageFiles } from './staging';
 
-export interface FileToCommit {
-  path: string;
-  /** What to commit in place of the working file, when that also holds the user's work. */
-  blob?: string;
-  /** The file also holds the user's changes, which they agreed to commit. */
-  mixed?: boolean;
-}
-
-export type CommitResult = { commit: string } | { rejected: string; cause: RefusalCause };
+export type CommitResult =
+  | { commit: string }
+  /** `rewritten` are the files in which the commit would have differed from what was checked. */
+  | { rejected: string; cause: RefusalCause; rewritten?: string[] };
 
 const INDEX_ATTEMPTS = 20;
 const MAX_REFORMATTED_BYTES = 2 ** 22;
 
-/** Commits these files alone, through an index of our own: hooks run, and what the user staged stays staged. */
+/**
+ * Commits these files alone, through an index of our own: hooks run, and what the user staged stays staged. A commit
+ * that differs from the `checked` changes is taken back.
+ */
 export function commitFiles(
   repository: Repository,
   files: readonly FileToCommit[],
   message: string,
+  checked?: readonly Entry[],
 ): Promise<CommitResult> {
   return inScratchDir(repository, async (dir) => {
     const index = join(dir, 'index');
     const { head: parent, changes: users, caseRenames } = await repository.status();
-    const usersIndex = join(repository.gitDir, 'index');
-    // Starting from a copy keeps git's stat cache, so it need not read every file again.
-    if (existsSync(usersIndex)) {
-      const { atime, mtime } = statSync(usersIndex);
-      copyFileSync(usersIndex, index);
-      utimesSync(index, atime, mtime);
-    }
-    await repository.run(['read-tree', ...(parent ? ['--reset', parent] : ['--empty'])], { index });
-    // Where case is ignored, the old name of a file that was renamed by case alone still seems to be there.
-    const renamed = new Set(caseRenames.map(([old]) => old));
-    const namesOf = (isRenamed: boolean): string =>
-      files.flatMap(({ path }) => (renamed.has(path) === isRenamed ? `${repository.toGit(path)}\0` : [])).join('');
-    if (namesOf(true))
-      await repository.run(['update-index', '--force-remove', '-z', '--stdin'], { index, input: namesOf(true) });
-    const input = namesOf(false);
-    await repository.run(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { index, input });
-    for (const { path, blob } of files) {
-      if (!blob) continue;
-      const [mode = '100644'] = (
-        await repository.run(['ls-files', '--stage', '--', literal(repository.toGit(path))], { index })
-      ).split(' ');
-      await repository.run(['update-index', '--cacheinfo', mode, blob, repository.toGit(path)], { index });
-    }
+    await stageFiles(repository, index, parent, files, new Set(caseRenames.map(([old]) => old)));
     pendingGitOperation(repository).write({ version: 1, commit: { parent } });
     const trace = join(dir, 'trace');
     const contentOf = (): string => digestOf(repository, files);
     const before = contentOf();
     const [attempt] = await Promise.allSettled([
-      repository.attempt(['commit', '--quiet', '--cleanup=whitespace', '--file=-'], {
+      repository.attempt(['commit', '--cleanup=whitespace', '--file=-'], {
         index,
         input: message,
         env: { GIT_TRACE2_EVENT: trace },
       }),
     ]);
-    const { commit, entries } = await changesIn(repository, 'HEAD');
-    // Git may be killed during a post-commit hook, after the commit was made.
-    const isMade = commit !== undefined && commit !== parent;
-    const addedByHooks = isMade ? usersWorkAddedByHooks(repository, entries, files, users) : [];
-    if (commit && addedByHooks.length > 0)
-      await repository.run(['update-ref', ...(parent ? ['HEAD', parent, commit] : ['-d', 'HEAD'])]);
-    else if (isMade) await updateUsersIndex(repository, entries, files);
+    const own = await ownCommit(repository, attempt, parent);
+    const { commit, entries } = own ? await changesIn(repository, own) : { commit: undefined, entries: [] };
+    const addedByHooks = commit ? usersWorkAddedByHooks(repository, entries, files, users) : [];
+    const rewritten = commit && checked ? differingPaths(entries, checked).map((path) => repository.fromGit(path)) : [];
+    if (commit && addedByHooks.length + rewritten.length > 0)
+      await repository.run(['update-ref', ...(parent ? ['HEAD', parent, commit] : ['-d', 'HEAD', commit])]);
+    else if (commit) await updateUsersIndex(repository, entries, files);
     pendingGitOperation(repository).remove();
     if (addedByHooks.length > 0)
       throw new RunError(
         'failed',
         `A git hook added your uncommitted work in ${listed(addedByHooks)} to the commit, so the commit was taken back. Commit that work yourself, and try again.`,
       );
-    if (isMade) return { commit };
+    if (rewritten.length > 0)
+      return { rejected: `${listed(rewritten)} changed after the checks.`, cause: 'reformatted', rewritten };
+    if (commit) return { commit };
     if (attempt.status === 'rejected') throw attempt.reason;
     const { stdout, stderr, exitCode } = attempt.value;
     const rejected = stripVTControlCharacters(stdout + stderr).trim() || `git commit exited with ${exitCode}.`;
@@ -91,19 +70,30 @@ export function commitFiles(
   });
 }
 
+/** Git prints the commit that it made. HEAD would not tell, as the user may have moved it while a hook ran. */
+async function ownCommit(
+  repository: Repository,
+  attempt: PromiseSettledResult<GitResult>,
+  parent: string | undefined,
+): Promise<string | undefined> {
+  if (attempt.status === 'fulfilled') return /^\[.*? ([0-9a-f]{4,})\] /m.exec(attempt.value.stdout)?.[1];
+  // Git may be killed during a post-commit hook, after the commit was made and before it says so.
+  const head = await repository.resolve();
+  return head !== parent && (await repository.resolve('HEAD^')) === parent ? head : undefined;
+}
+
+function differingPaths(a: readonly Entry[], b: readonly Entry[]): string[] {
+  const [left, right] = [a, b].map(
+    (entries) => new Map(entries.map(({ path, mode, current }) => [path, mode + current])),
+  );
+  return [...new Set([...a, ...b].map(({ path }) => path))].filter((path) => left?.get(path) !== right?.get(path));
+}
+
 function digestOf({ root }: Repository, files: readonly FileToCommit[]): string {
   const hash = createHash('sha1');
   for (const { path } of files)
     hash.update(`${path}\0`).update(readIfSmall(join(root, path), MAX_REFORMATTED_BYTES) ?? '');
   return hash.digest('hex');
-}
-
-/** One file's change in a commit. The path is as git names it. */
-interface Entry {
-  path: string;
-  mode: string;
-  old: string;
-  current: string;
 }
 
 /** A revision's commit id, if it exists, and what that commit changed. */
@@ -118,10 +108,7 @@ async function changesIn(repository: Repository, revision: string): Promise<{ co
     revision,
     '--',
   ]);
-  const entries = [...stdout.matchAll(/:\d+ (\d+) (\w+) (\w+) \w+\0([^\0]+)\0/g)].map(
-    ([, mode = '', old = '', current = '', path = '']) => ({ path, mode, old, current }),
-  );
-  return { commit: /^\w+/.exec(stdout)?.[0], entries };
+  return { commit: /^\w+/.exec(stdout)?.[0], entries: entriesIn(stdout) };
 }
 
 /** A hook may run `git add`. Returns the files in which that put the user's uncommitted work into the commit. */

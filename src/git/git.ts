@@ -31,6 +31,8 @@ const WITHHELD = /^(?:GIT_|(?:EDITOR|VISUAL|PAGER|SSH_ASKPASS|PREFIX)$)/i;
 const OWN_CONFIG = {
   // With "true", git refuses to add a file whose line ends it would convert, as it would those of a model's new file.
   'core.safecrlf': 'false',
+  // Otherwise a path that is not ASCII is printed in octal escapes.
+  'core.quotePath': 'false',
   // A worktree's folder makes paths longer than they are in the user's checkout.
   ...(isWindows && { 'core.longpaths': 'true' }),
 };
@@ -67,7 +69,8 @@ export async function tryGit(
       allowEnvironment: Object.keys(variables).filter((name) => name.startsWith('GIT_')),
       completion: { onClose: true, onExit: 1000 },
       abort: limit,
-      input: () => input,
+      // simple-git would leave the input open for an empty string.
+      input: () => (input === '' ? Buffer.alloc(0) : input),
       errors: (_, { exitCode, stdOut, stdErr }) => {
         const bytes = Buffer.concat(stdOut);
         result = { exitCode, bytes, stdout: bytes.toString(), stderr: Buffer.concat(stdErr).toString() };

@@ -26,19 +26,35 @@ export async function ignoredFilesWorthCopying(repository: Repository): Promise<
   return (await ignoredPaths(repository)).filter((path) => isInstalled(repository, path) || !CACHES.test(path));
 }
 
-/** Throws `UnfaithfulCopy` if they cannot all be copied. `withheld` are paths to leave out. */
+/**
+ * Throws `UnfaithfulCopy` if they cannot all be copied. `withheld` are paths to leave out. So is
+ * whatever was made or changed after `until`, apart from packages and env files.
+ */
 export async function copyIgnoredFiles(
   repository: Repository,
   dir: string,
   paths: readonly string[],
   withheld: readonly string[] = [],
+  until = Number.POSITIVE_INFINITY,
 ): Promise<void> {
   const top = repository.topDir;
   const pathOf = (source: string): string => pathWithin(top, source) ?? '';
   const inPackages = (path: string): boolean => PACKAGES.test(path) || /(?:^|\/)site-packages(?:\/|$)/.test(path);
+  const environments = paths.filter((path) => isInstalled(repository, path));
   const skips = (source: string): boolean => {
     const path = pathOf(source);
-    return withheld.includes(path) || (inPackages(path) ? PACKAGE_CACHES : CACHES).test(path);
+    if (withheld.includes(path) || (inPackages(path) ? PACKAGE_CACHES : CACHES).test(path)) return true;
+    if (
+      until === Number.POSITIVE_INFINITY ||
+      SET_UP.test(path) ||
+      environments.some((dir) => `${path}/`.startsWith(`${dir}/`))
+    )
+      return false;
+    const stats = statsOf(source);
+    return (
+      path.endsWith('/.git') ||
+      (stats !== undefined && (stats.isDirectory() ? stats.birthtimeMs : stats.ctimeMs) >= until)
+    );
   };
   const mayNameCheckout = (source: string): boolean =>
     !inPackages(pathOf(source)) || LAUNCHER_OR_RECORD.test(pathOf(source));
@@ -51,15 +67,15 @@ export async function copyIgnoredFiles(
 async function ignoredPaths(repository: Repository): Promise<string[]> {
   const entries = await repository.ignored();
   // Git lists a folder that holds only ignored files, and sometimes those files too.
-  const folders = entries.filter((entry) => entry.endsWith('/'));
+  const folders = new Set(entries.filter((entry) => entry.endsWith('/')));
   const isListedAbove = (entry: string): boolean =>
-    folders.some((folder) => folder !== entry && entry.startsWith(folder));
+    [...entry.slice(0, -1).matchAll(/\//g)].some(({ index }) => folders.has(entry.slice(0, index + 1)));
   return entries
     .filter((entry) => PACKAGES.test(entry) || !isListedAbove(entry))
     .map((entry) => entry.replace(/\/$/, ''));
 }
 
-function isInstalled({ topDir }: Repository, path: string): boolean {
+export function isInstalled({ topDir }: Repository, path: string): boolean {
   return PACKAGES.test(path) || existsSync(join(topDir, path, 'pyvenv.cfg'));
 }
 

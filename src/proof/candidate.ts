@@ -1,55 +1,126 @@
-// The commit that a task would make, file by file.
-
+// The commit that a task would make, as a git tree, and the other versions of the project on which checks are tried.
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
+import { splitNul } from '../git/git';
 import type { Repository } from '../git/repository';
-import { isTestPath } from '../planning/verify/test-paths';
-import { statsOf } from '../system/files';
-import { readIfSmall } from '../system/read-file';
-import { splitInlineTests } from './test-text';
+import { inScratchDir } from '../git/scratch-dir';
+import { type Entry, entriesIn, type FileToCommit, stageFiles } from '../git/staging';
+import { isPlanning } from './file-kinds';
+
+/** The files in which a version differs from the base, by git's path. Each is `MODE BLOB`, or undefined if absent. */
+export type Version = ReadonlyMap<string, string | undefined>;
 
 export interface FileChange {
   path: string;
-  /** The text at HEAD; undefined for a new file. */
+  /** The text in the base; undefined for a new file. */
   before?: string;
   /** The text to commit; undefined for a deleted file. */
   after?: string;
-  /** False for a binary or huge file, or a symlink. `before` and `after` are then placeholders that merely differ. */
-  isText: boolean;
-  /** True if the file also has uncommitted edits by the user, which `after` leaves out. */
-  isShared: boolean;
+  entry: Entry;
 }
 
-const MAX_TEXT_BYTES = 2 ** 20;
-
-/** Reads each file's old and new text. `blob` is the git object to commit, if that differs from the file on disk. */
-export async function readPendingChanges(
-  repository: Repository,
-  files: readonly { path: string; blob?: string }[],
-): Promise<FileChange[]> {
-  const names = files.flatMap(({ path, blob }) => [`HEAD:${repository.toGit(path)}`, ...(blob ? [blob] : [])]);
-  const blobs = await repository.readBlobs(names);
-  return files.map(({ path, blob }) => {
-    const before = blobs.get(`HEAD:${repository.toGit(path)}`);
-    const stats = statsOf(join(repository.root, path));
-    const onDisk = !blob && stats?.isFile() ? readIfSmall(join(repository.root, path), MAX_TEXT_BYTES) : undefined;
-    const after = blob ? blobs.get(blob) : onDisk;
-    const isText =
-      (!stats || after !== undefined) &&
-      [before, after].every((bytes) => !bytes || (bytes.length <= MAX_TEXT_BYTES && !bytes.includes(0)));
-    const isShared = blob !== undefined;
-    return isText
-      ? { path, before: before?.toString(), after: after?.toString(), isText, isShared }
-      : { path, before: before && 'old content', after: stats && 'new content', isText, isShared };
-  });
+export interface Candidate {
+  tree: string;
+  version: Version;
+  changes: FileChange[];
 }
 
-/** The test or source part of a change, as a list of zero or one. A Rust file with inline tests can have both. */
-export function partOf(change: FileChange, part: 'tests' | 'source'): FileChange[] {
-  const { path } = change;
-  if (isTestPath(path)) return part === 'tests' ? [change] : [];
-  const [before, after] = [change.before, change.after].map((text) =>
-    text === undefined ? undefined : splitInlineTests(path, text)[part],
-  );
-  const isSame = part === 'tests' ? (before ?? '') === (after ?? '') : before?.trimEnd() === after?.trimEnd();
-  return isSame ? [] : [{ ...change, before, after }];
+const MAX_TEXT_BYTES = 4 * 2 ** 20;
+
+/** The commit that a task starts from. */
+export class Base {
+  private constructor(
+    readonly repository: Repository,
+    /** Undefined before the repository's first commit. */
+    readonly commit: string | undefined,
+    /** What git compares a tree with: the commit, or else the empty tree. */
+    readonly treeish: string,
+    private readonly files: ReadonlyMap<string, string>,
+    private readonly sum: bigint,
+  ) {}
+
+  static async read(repository: Repository, commit: string | undefined): Promise<Base> {
+    const treeish = commit ?? (await repository.run(['hash-object', '-t', 'tree', '/dev/null']));
+    const rows = commit ? splitNul(await repository.run(['ls-tree', '-r', '-z', commit])) : [];
+    const files = new Map(
+      rows.map((row) => [row.slice(row.indexOf('\t') + 1), row.slice(0, row.indexOf('\t')).replace(/ \w+/, '')]),
+    );
+    let sum = 0n;
+    for (const [path, file] of files) sum ^= hashOf(path, file);
+    return new Base(repository, commit, treeish, files, sum);
+  }
+
+  /** The same for two versions that have the same files, planning files apart, whatever their bases. */
+  idOf(version: Version): string {
+    let { sum } = this;
+    for (const [path, file] of version) sum ^= hashOf(path, this.files.get(path)) ^ hashOf(path, file);
+    return sum.toString(16);
+  }
+
+  /** The project's files in a version, as paths from its root. */
+  pathsIn(version: Version): string[] {
+    const prefix = this.repository.toGit('x').slice(0, -1);
+    return [...new Map([...this.files, ...version])].flatMap(([path, file]) =>
+      file && path.startsWith(prefix) && !isPlanning(path.slice(prefix.length)) ? path.slice(prefix.length) : [],
+    );
+  }
+
+  /** As git names them. */
+  get submodules(): string[] {
+    return [...this.files].flatMap(([path, file]) => (file.startsWith('160000') ? path : []));
+  }
+
+  async versionAt(commit: string): Promise<Version> {
+    return versionOf(await this.entriesTo(commit));
+  }
+
+  /** `gone` are the deleted ones among `files`. */
+  async candidate(files: readonly FileToCommit[], gone: ReadonlySet<string>): Promise<Candidate> {
+    const { repository } = this;
+    if (files.length === 0) return { tree: this.treeish, version: new Map(), changes: [] };
+    const tree = await inScratchDir(repository, async (dir) => {
+      const index = join(dir, 'index');
+      await stageFiles(repository, index, this.commit, files, gone);
+      return repository.run(['write-tree'], { index });
+    });
+    const entries = await this.entriesTo(tree);
+    const blobs = await repository.readBlobs(entries.flatMap(({ old, current }) => [old, current]));
+    const textOf = (mode: string, blob: string): string | undefined => {
+      const bytes = blobs.get(blob);
+      if (!Number(mode)) return undefined;
+      return bytes && bytes.length <= MAX_TEXT_BYTES && !bytes.includes(0) ? bytes.toString() : `(binary data ${blob})`;
+    };
+    const changes = entries.map((entry) => ({
+      path: repository.fromGit(entry.path),
+      before: textOf(entry.oldMode, entry.old),
+      after: textOf(entry.mode, entry.current),
+      entry,
+    }));
+    return { tree, version: versionOf(entries), changes };
+  }
+
+  /** A version in which these files have these texts, and is otherwise `version`. */
+  async withTexts(version: Version, texts: Iterable<[path: string, text: string]>): Promise<Version> {
+    const { repository } = this;
+    const changed = new Map(version);
+    for (const [path, text] of texts) {
+      const name = repository.toGit(path);
+      const [mode] = (version.get(name) ?? this.files.get(name) ?? '100644').split(' ');
+      changed.set(name, `${mode} ${await repository.run(['hash-object', '-w', '--stdin'], { input: text })}`);
+    }
+    return changed;
+  }
+
+  private async entriesTo(treeish: string): Promise<Entry[]> {
+    return entriesIn(await this.repository.run(['diff-tree', '-r', '-z', '--no-renames', this.treeish, treeish]));
+  }
+}
+
+export function versionOf(entries: readonly Entry[]): Version {
+  return new Map(entries.map(({ path, mode, current }) => [path, Number(mode) ? `${mode} ${current}` : undefined]));
+}
+
+function hashOf(path: string, file: string | undefined): bigint {
+  if (!file || /(?:^|\/)\.planning\//.test(path)) return 0n;
+  return BigInt(`0x${createHash('sha256').update(`${file}\t${path}`).digest('hex')}`);
 }

@@ -1,5 +1,6 @@
 import type { Frontend } from '../frontend/frontend';
 import type { Browser } from '../system/browser/browser';
+import type { CommandGate } from '../system/command-gate';
 import type { Sandbox } from '../system/sandbox/sandbox';
 import type { Secrets } from '../system/secrets';
 import type { Servers } from '../system/servers';
@@ -16,6 +17,7 @@ export interface CheckContext {
   frontend: Frontend;
   secrets: Secrets;
   projectRoot: string;
+  gate: CommandGate;
   servers: Servers;
   browser: Browser;
   approvals: {

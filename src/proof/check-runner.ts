@@ -1,47 +1,42 @@
 // Runs one check and judges its result.
 
-import { existsSync, mkdtempSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gitWriteIn } from '../agent/command-policy';
-import type { CheckResult } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
 import { rebasePaths } from '../planning/verify/absolute-paths';
 import { isBrowserCheck } from '../planning/verify/browser-steps';
 import type { Check } from '../planning/verify/check';
-import { type Judgement, judge } from '../planning/verify/judge';
+import { type Judgement, judge, type Output, ranNoTests, readsOutput } from '../planning/verify/judge';
+import { onlyReadsFiles } from '../planning/verify/searches';
 import { saysReady } from '../planning/verify/servers';
 import { strictScript } from '../planning/verify/strict-script';
 import { removeTree } from '../system/file-trees';
-import { realLocation } from '../system/files';
-import { readBytes } from '../system/read-file';
+import { realLocation, statsOf } from '../system/files';
+import { chunksOf, linesOf, MAX_LOG_BYTES, OutputLog } from '../system/output-log';
 import type { Sandbox } from '../system/sandbox/sandbox';
 import { type CommandResult, describeEnding, runInShell } from '../system/shell';
 import { shortenOutput } from '../text/long-output';
-import { fenced } from '../text/template';
 import { oneLine } from '../text/words';
 import { runBrowserCheck } from './browser-check';
 import type { CheckContext, CheckPlace } from './check-context';
-import { withReporter } from './test-command';
-import { readTestReport, type TestReport } from './test-reports';
-
-export type { CheckContext };
-
-export interface CheckRun extends CheckResult {
-  report?: TestReport;
-  timedOut?: boolean;
-}
+import type { CheckRun } from './check-run';
+import { obstacleIn } from './obstacles';
+import { hasStages, instrument, readReport, reportsIn } from './runners/instrument';
 
 export interface RunOptions {
   place?: CheckPlace;
   /** Shown in the terminal, to explain why the check runs. */
   title?: string;
-  /** The project's test command. If the check is this command, it is run with a per-test reporter. */
-  suite?: string;
 }
+
+type Ran = Omit<CheckRun, 'command' | 'source'> & { blocked?: string[] };
 
 const KEPT_OUTPUT = 8000;
 const NETWORK_ERROR = /\b403\b|forbidden|proxy|tunnel|fetch failed|ECONN|could not (?:connect|resolve)/i;
+export const PASSED_ALONE =
+  'It failed beside a command of another plan, and passed alone. They may share a port or a database; `"parallelization": false` in config.json avoids that.';
 
 /** Rewrites a command's absolute paths to point into `root`. Paths from another machine are matched by suffix. */
 export function rebaseToCheckout(
@@ -51,20 +46,9 @@ export function rebaseToCheckout(
   return rebasePaths(command, root, projectRoot, (path) => existsSync(join(root, path)));
 }
 
-/** False for a check that was denied or refused. */
-export function wasRun({ outcome, exitCode }: CheckResult): boolean {
-  return outcome !== 'unverified' || exitCode !== null;
-}
-
-export function resultOf({ report: _, timedOut: __, ...result }: CheckRun): CheckResult {
-  return result;
-}
-
-export function describeFailures(results: readonly CheckResult[]): string {
-  return results
-    .filter(({ outcome }) => outcome === 'failed')
-    .map(({ command, note, output }) => `${fenced(`$ ${command}\n${output}`)}\n${note}`)
-    .join('\n\n');
+export function notRun({ secrets }: Pick<CheckContext, 'secrets'>, check: Check, why: string): CheckRun {
+  const [command, source] = [secrets.redact(check.command), check.source ?? 'plan'] as const;
+  return { command, source, outcome: 'unverified', exitCode: null, note: `Not run: ${why}`, output: '' };
 }
 
 export async function runCheck(context: CheckContext, check: Check, options: RunOptions = {}): Promise<CheckRun> {
@@ -76,24 +60,29 @@ export async function runCheck(context: CheckContext, check: Check, options: Run
     const { sawPage: _, ...result } = await runBrowserCheck(context, shown, options.place);
     return { ...known, ...result };
   }
-  const notRun = (why: string): CheckRun => ({
-    ...known,
-    outcome: 'unverified',
-    exitCode: null,
-    note: `Not run: ${why}`,
-    output: '',
-  });
+  const refused = (why: string): CheckRun => ({ ...notRun(context, check, why), ...known });
   const refusal = await refusalOf(context, check, shown);
-  if (refusal) return notRun(refusal);
+  if (refusal) return refused(refusal);
   const { allowed, reason, sandbox } = await approvals.requestIn(frontend.root, shown, 'check');
-  if (!allowed) return notRun(`the user denied it.${reason ? ` Their reason: ${reason}` : ''}`);
-  const { blocked, ...result } = await runCommand(context, check, shown, options, sandbox);
+  if (!allowed) return refused(`the user denied it.${reason ? ` Their reason: ${reason}` : ''}`);
+  const { blocked, ...result } = await runAloneIfItFails(context, check, shown, options, sandbox);
   if (result.outcome !== 'failed' || !blocked?.length) return { ...known, ...result };
   const why = `The sandbox blocked ${blocked.join(', and ')}.`;
   if (!(await approvals.requestOutside(shown, 'check', why)).allowed)
     return { ...known, ...result, note: `${result.note} ${why}` };
-  const { blocked: _, ...outside } = await runCommand(context, check, shown, options, undefined);
+  const { blocked: _, ...outside } = await runAloneIfItFails(context, check, shown, options, undefined);
   return { ...known, ...outside, note: `${outside.note} It ran outside the sandbox.`.trim() };
+}
+
+/** Parallel plans' commands can spoil each other's results, as when their tests share a database. */
+async function runAloneIfItFails(...call: Parameters<typeof runCommand>): Promise<Ran> {
+  const [context, check, shown, options, sandbox] = call;
+  const { result, wasAlone } = await context.gate.beside(() => runCommand(...call));
+  if (result.outcome !== 'failed' || wasAlone || onlyReadsFiles(shown)) return result;
+  const title = "Once more, while no other plan's command runs";
+  const alone = await context.gate.alone(() => runCommand(context, check, shown, { ...options, title }, sandbox));
+  if (alone.outcome !== 'passed') return { ...alone, isConfirmed: true };
+  return { ...alone, note: `${alone.note} ${PASSED_ALONE}`.trim() };
 }
 
 async function runCommand(
@@ -102,16 +91,23 @@ async function runCommand(
   shown: string,
   options: RunOptions,
   sandbox: Sandbox | undefined,
-): Promise<Omit<CheckRun, 'command' | 'source'> & { blocked?: string[] }> {
+): Promise<Ran> {
   const root = options.place?.root ?? frontend.root;
   const command = options.place ? rebaseToCheckout({ root, projectRoot: frontend.root }, shown) : shown;
-  const traceDir = mkdtempSync(join(sandbox?.tempDir ?? realLocation(tmpdir()), 'towpath-check-'));
+  const [traceDir = '', logDir = ''] = [sandbox?.tempDir ?? tmpdir(), tmpdir()].map((dir) =>
+    mkdtempSync(join(realLocation(dir), 'towpath-check-')),
+  );
+  const reportDir = join(traceDir, 'reports');
+  const log = new OutputLog(join(logDir, 'output'));
   // A link there could lead to a file that the check itself may not read.
-  const traced = (name: string, file = join(traceDir, name)): string =>
-    realLocation(file) === file ? secrets.redact(readBytes(file)?.toString() ?? '') : '';
+  const traced = (name: string, file = join(traceDir, name)): Output =>
+    function* () {
+      if (statsOf(file)?.isFile()) for (const chunk of chunksOf(file)) yield secrets.redact(chunk);
+    };
   try {
-    const isSuite = check.command === options.suite;
-    const toRun = isSuite ? withReporter(command, root, join(traceDir, 'report')) : { command, env: {} };
+    mkdirSync(reportDir);
+    const toRun = instrument(command, root, reportDir, readsOutput(check.expect));
+    const startedAt = Date.now();
     const result = await runInShell(frontend, secrets, shown, {
       script: strictScript(toRun.command, check.expect.testFirst),
       // Without this, Python reuses stale bytecode for a file that is edited twice within one second.
@@ -121,14 +117,27 @@ async function runCommand(
       sandbox,
       title: options.title,
       isReady: check.expect.serves ? saysReady : undefined,
+      onOutput: (text) => log.append(text),
     });
-    const { outcome, reason } = judgeEnding(frontend, { ...check, command }, result);
-    const searched = traced('searched');
-    const stage = outcome === 'failed' ? failedStage(command, traced('failed')) : '';
+    const output: Output = () => chunksOf(log.file);
+    const [[searched = ''], [failed = '']] = [traced('searched')(), traced('failed')()];
+    const lines = (): Iterable<string> => linesOf((searched ? traced('searched') : output)());
+    const reports = (prefix: string): string[] =>
+      statsOf(reportDir)?.isDirectory() ? reportsIn(reportDir, prefix).map((text) => secrets.redact(text)) : [];
+    const report =
+      result.ending === 'exited' ? readReport({ root, startedAt, lines, reports }, toRun.called) : undefined;
+    const judged = judgeEnding(frontend, { ...check, command }, result, log, output);
+    // A project's script may exit with 0 whatever its tests do.
+    const hidesFailures =
+      check.source === 'project' && judged.outcome === 'passed' && report?.tests && report.counts.failed > 0;
+    const { outcome, reason }: Judgement = hidesFailures
+      ? { outcome: 'failed', reason: 'It exited with 0, though tests failed.' }
+      : judged;
+    const stage = outcome === 'failed' ? failedStage(toRun.command, failed) : '';
     const adapted = shown === check.command ? '' : 'Its absolute paths were pointed at this checkout.';
     const searchInput = outcome === 'failed' && searched.trim() ? `[What the search was given:]\n${searched}` : '';
     return {
-      // Many tools report to their makers as they start, and do not mind being kept from it.
+      // Telemetry requests are often blocked, and harmless, so they are ignored.
       blocked: result.blocked?.filter(
         (what) => !what.startsWith('a connection to') || NETWORK_ERROR.test(result.output),
       ),
@@ -136,11 +145,16 @@ async function runCommand(
       exitCode: result.ending === 'ready' ? 0 : result.exitCode,
       note: [reason, stage, adapted].filter(Boolean).join(' '),
       output: shortenOutput(result.output + searchInput, KEPT_OUTPUT),
-      report: readTestReport(searched || result.output, traced('report'), root),
+      report,
       timedOut: result.ending === 'timed-out',
+      mayHaveStopped: outcome === 'failed' && hasStages(command, root),
+      ranNoTests: ranNoTests(output),
+      obstacle: outcome === 'failed' ? await obstacleIn(linesOf(output()), sandbox !== undefined) : undefined,
+      seconds: (Date.now() - startedAt) / 1000,
     };
   } finally {
-    removeTree(traceDir);
+    log.close();
+    for (const dir of [traceDir, logDir]) removeTree(dir);
   }
 }
 
@@ -154,8 +168,19 @@ async function refusalOf({ frontend }: CheckContext, check: Check, command: stri
   return veto ? `an extension refused it. ${veto}` : undefined;
 }
 
-function judgeEnding(frontend: Frontend, check: Check, result: CommandResult): Judgement {
-  const { ending, exitCode, output } = result;
+function judgeEnding(
+  frontend: Frontend,
+  check: Check,
+  result: CommandResult,
+  log: OutputLog,
+  output: Output,
+): Judgement {
+  const { ending, exitCode } = result;
+  if (exitCode === 0 && !log.isWhole)
+    return {
+      outcome: 'unverified',
+      reason: `It printed over ${MAX_LOG_BYTES / 2 ** 20} MB, which is too much to judge.`,
+    };
   if (ending === 'exited' && exitCode !== null) return judge(check, exitCode, output);
   const reason = describeEnding(result, frontend.settings.commandTimeoutSeconds);
   return { outcome: ending === 'ready' ? 'passed' : ending === 'never-ready' ? 'unverified' : 'failed', reason };

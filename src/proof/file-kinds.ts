@@ -2,7 +2,7 @@
 import { baseName, PLANNING_DIR } from '../planning/source';
 
 const MANIFEST =
-  /(?:^|\/)(?:package(?:-lock)?\.json|[\w-]+\.lock|pnpm-lock\.yaml|pyproject\.toml|requirements[\w-]*\.txt|Gemfile|go\.(?:mod|sum)|Cargo\.toml|composer\.json)$/;
+  /(?:^|\/)(?:package(?:-lock)?\.json|[\w-]+\.lock|pnpm-lock\.yaml|pyproject\.toml|requirements[\w-]*\.txt|Gemfile|go\.(?:mod|sum)|Cargo\.toml|composer\.json|pom\.xml|build\.gradle(?:\.kts)?|[\w.-]+\.[cf]sproj)$/;
 const RUNNER_CONFIG =
   /(?:^|\/)(?:(?:vite|vitest|jest|playwright|cypress|karma|ava|eslint|babel)\.(?:config|conf|setup|workspace)\.\w+|setupTests\.\w+|\.(?:mocharc|eslintrc|nycrc|c8rc)[\w.]*|\.(?:eslintignore|npmrc|rspec|flake8|coveragerc)|tsconfig[\w.-]*\.json|biome\.jsonc?|(?:pytest|tox|mypy)\.ini|\.?(?:ruff|clippy)\.toml|setup\.cfg|(?:conftest|sitecustomize|noxfile)\.py|phpunit\.xml[\w.]*|\.golangci\.\w+|\.cargo\/config[\w.]*|Makefile|[jJ]ustfile|__mocks__\/.*)$/;
 const TEST_SCRIPT = /(?:^|\/)(?:run[-_]?)?(?:checks?|tests?|verify|lint|smoke|ci)(?:[-_][\w-]+)?\.(?:sh|bash|ps1)$/;
@@ -29,7 +29,7 @@ export function isRunnerConfig(path: string): boolean {
 }
 
 export function isExpectedOutput(path: string): boolean {
-  return EXPECTED_OUTPUT.test(path);
+  return EXPECTED_OUTPUT.test(path) && !isCode(path);
 }
 
 /** Whether the file is a git hook or CI configuration. Towpath cannot run these, so it cannot test a change to them. */
@@ -37,8 +37,16 @@ export function isHookOrCiConfig(path: string): boolean {
   return HOOK.test(path) || CI.test(path);
 }
 
+export function isCode(path: string): boolean {
+  return /\.(?:[cm]?[jt]sx?|py|rb|rs|go|java|kt|scala|groovy|cs|fs|php|swift|exs?|dart|lua|c|cc|cpp|sh|bats)$/.test(
+    path,
+  );
+}
+
+/** Whether the file is for people to read. A text file elsewhere may be a template or data that the code loads. */
 export function isDocument(path: string): boolean {
-  return DOCUMENT.test(path) && !isManifest(path);
+  const isInItsPlace = /^[^/]+$|(?:^|\/)(?:docs?|specs?|documentation|\.github)\/|\/[A-Z_]{4,}[^/]*$/.test(path);
+  return DOCUMENT.test(path) && isInItsPlace && !isManifest(path);
 }
 
 export function isPlanning(path: string): boolean {

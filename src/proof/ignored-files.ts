@@ -1,4 +1,4 @@
-// Finds the files that a commit cannot hold because git ignores them.
+// Finds the builder's files that a commit cannot hold because git ignores them.
 import { basename, join } from 'node:path';
 import type { Repository } from '../git/repository';
 import { entriesOf, statsOf } from '../system/files';
@@ -9,13 +9,6 @@ const GENERATED =
   /(?:^|\/)(?:node_modules|\.?venv|vendor|dist|build|out|bin|obj|target|coverage|htmlcov|test-results|playwright-report|__pycache__|[\w.-]+\.egg-info|_?_?generated_?_?|\.[\w-]*cache|\.(?:next|nuxt|svelte-kit|astro|turbo|gradle|tox|vite|idea|vscode))\/|\.(?:log|pyc|o|class|tsbuildinfo|sqlite3?|db|pid)$|(?:^|\/)\.(?:coverage|DS_Store)$/;
 const MAX_FILES = 5000;
 
-export interface IgnoredFiles {
-  /** The ignored files that the builder (the model doing the task) has changed. */
-  authored: string[];
-  /** The other ignored files, except installed packages and build output. */
-  others: string[];
-}
-
 export interface Activity {
   /** The files that the builder wrote with its tools. */
   written: readonly string[];
@@ -24,11 +17,11 @@ export interface Activity {
 }
 
 /** `nested` are the folders that are repositories of their own. Their files belong to those. */
-export async function findIgnoredFiles(
+export async function buildersIgnoredFiles(
   repository: Repository,
   { written, commands }: Activity,
   nested: readonly string[],
-): Promise<IgnoredFiles> {
+): Promise<string[]> {
   const entries = (await repository.ignored()).map(
     (entry) => repository.fromGit(entry) + (entry.endsWith('/') ? '/' : ''),
   );
@@ -55,7 +48,7 @@ export async function findIgnoredFiles(
     ...written.filter((path) => isIgnored(path) && repository.hasFile(path)),
     ...[...files, ...named].filter(changedByCommand),
   ]);
-  return { authored: [...authored], others: files.filter((path) => !authored.has(path)) };
+  return [...authored];
 }
 
 function filesBelow(root: string, entries: readonly string[]): string[] {

@@ -1,19 +1,18 @@
-// A copy of HEAD outside the project, in which checks are tried on other versions of a task's files.
+// A copy outside the project, in which checks are tried on other versions of a task's files.
 
-import { existsSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, renameSync, symlinkSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
-import { copyIgnoredFiles, installedFiles } from '../git/ignored-copies';
+import { copyIgnoredFiles, ignoredFilesWorthCopying, installedFiles, isInstalled } from '../git/ignored-copies';
 import type { Repository } from '../git/repository';
-import { inScratchDir } from '../git/scratch-dir';
+import { isTestPath } from '../planning/verify/test-paths';
 import { userDirFor } from '../store/stored-json';
 import { retryWhileBusy } from '../system/busy-files';
 import { editableInstallsOf } from '../system/editable-installs';
 import { copyTree, removeLargeTree, removeTree } from '../system/file-trees';
-import { realLocation, statsOf } from '../system/files';
+import { changeText, realLocation, statsOf } from '../system/files';
+import { UnfaithfulCopy } from '../system/mirror';
 import { sha256 } from '../system/sha256';
-
-/** The files in which the copy differs from HEAD. Each is copied from the checkout, given a text, or deleted. */
-export type Overlay = Map<string, 'checkout' | { text: string } | 'absent'>;
+import type { Base, Version } from './candidate';
 
 const RUST_CACHE = 'cargo-target';
 
@@ -42,15 +41,21 @@ export class ScratchCopy {
   /** Where the copied packages wait between uses, so that a run copies them only once. */
   private readonly shelf: string;
   private readonly rustCache: string;
+  private readonly repository: Repository;
+  /** The version's own index. It is kept out of a check's reach, as our git reads it. */
+  private readonly index: string;
   private installed: string[] = [];
-  private editable?: string[];
+  private importRoots?: string[];
 
-  /** `withheld` lists ignored files to keep out of the copy, even if they are inside installed packages. */
+  /** The copy has the ignored files that are older than `since`, and none of the `builders`, even among the packages. */
   constructor(
-    private readonly repository: Repository,
+    private readonly base: Base,
     projectRoot: string,
-    private readonly withheld: readonly string[],
+    private readonly outside: { builders: readonly string[]; since: number },
   ) {
+    const { repository } = base;
+    this.repository = repository;
+    this.index = join(repository.ownDir, 'scratch-index');
     // A fixed path per checkout keeps compiler caches valid, and lets the next run clear what a crash left.
     const name = sha256(repository.root).slice(0, 8);
     this.top = join(scratchAreaOf(projectRoot), name, basename(repository.topDir));
@@ -61,56 +66,107 @@ export class ScratchCopy {
 
   /** Puts the copy first on PYTHONPATH. An editable install would otherwise import the checkout's code. */
   get env(): Record<string, string> {
-    const isPackage = ['pyproject.toml', 'setup.py', 'setup.cfg'].some((name) => this.repository.hasFile(name));
-    this.editable ??= isPackage ? editableInstallsOf(this.repository.topDir) : [];
-    const paths = [...this.editable.map((path) => join(this.top, path)), join(this.root, 'src'), this.root].filter(
-      (dir) => existsSync(dir) && !existsSync(join(dir, '__init__.py')),
-    );
+    if (!this.importRoots) {
+      const packages = this.base
+        .pathsIn(new Map())
+        .filter((path) => /(?:^|\/)(?:pyproject\.toml|setup\.(?:py|cfg))$/.test(path));
+      const editable = packages.length > 0 ? editableInstallsOf(this.repository.topDir) : [];
+      this.importRoots = [
+        ...editable.map((path) => join(this.top, path)),
+        ...packages
+          .filter((path) => !isTestPath(path))
+          .flatMap((path) => ['src', '.'].map((dir) => join(this.root, dirname(path), dir))),
+      ];
+    }
+    const paths = this.importRoots.filter((dir) => existsSync(dir) && !existsSync(join(dir, '__init__.py')));
+    if (paths.length === 0) return {};
     return { PYTHONPATH: [...paths, process.env.PYTHONPATH].filter(Boolean).join(delimiter) };
   }
 
-  /** Starts from a clean copy each time, so that what one run built cannot help the next. */
-  async arrange(overlay: Overlay): Promise<void> {
+  /**
+   * Starts from a clean copy each time, so that what one run built cannot help the next. `extra` are files to take from
+   * the checkout.
+   */
+  async arrange(version: Version, extra: readonly string[]): Promise<void> {
     this.remove();
-    await this.checkOutHead();
-    for (const [path, version] of overlay) this.put(path, version);
-    this.installed = (await installedFiles(this.repository)).filter((path) =>
-      existsSync(dirname(join(this.top, path))),
+    await this.checkOut(version);
+    // Where the rest is too large, the packages alone may do.
+    await this.bringIn([...(await ignoredFilesWorthCopying(this.repository)), ...this.base.submodules]).catch(
+      async (error: unknown) => {
+        if (!(error instanceof UnfaithfulCopy)) throw error;
+        this.shelve();
+        await this.bringIn(await installedFiles(this.repository));
+      },
     );
-    for (const path of this.installed) moveFolder(join(this.shelf, path), join(this.top, path));
-    const withheld = this.withheld.map((path) => this.repository.toGit(path));
-    await copyIgnoredFiles(this.repository, this.top, this.installed, withheld);
-    // Copying the packages removed these, and the overlay asks for them.
-    for (const [path, version] of overlay) if (this.withheld.includes(path)) this.put(path, version);
+    for (const path of extra) this.take(path);
     this.shareRustCache();
   }
 
-  remove(): void {
+  private async bringIn(paths: readonly string[]): Promise<void> {
+    const { repository, top } = this;
+    const { builders, since } = this.outside;
+    this.installed = paths.filter((path) => existsSync(dirname(join(top, path))));
+    const isOld = (path: string): boolean => (statsOf(join(repository.topDir, path))?.birthtimeMs ?? 0) < since;
+    // What a check made in the copy must not come back from the shelf.
+    for (const path of this.installed.filter((each) => isOld(each) || isInstalled(repository, each)))
+      moveFolder(join(this.shelf, path), join(top, path));
+    await copyIgnoredFiles(
+      repository,
+      top,
+      this.installed,
+      builders.map((path) => repository.toGit(path)),
+      since,
+    );
+  }
+
+  private shelve(): void {
     for (const path of this.installed.splice(0)) moveFolder(join(this.top, path), join(this.shelf, path));
-    removeTree(dirname(this.top));
   }
 
-  private async checkOutHead(): Promise<void> {
-    const { repository } = this;
+  remove(): void {
+    this.shelve();
+    for (const path of [dirname(this.top), this.index]) removeTree(path);
+  }
+
+  /** Whether a check has changed or made a file that git would commit. */
+  async hasChanges(): Promise<boolean> {
+    const list = [
+      'ls-files',
+      '--modified',
+      '--others',
+      '--exclude-standard',
+      '--exclude=/target',
+      '--directory',
+      '--no-empty-directory',
+    ];
+    const env = { GIT_DIR: this.repository.gitDir, GIT_WORK_TREE: this.top };
+    return (await this.repository.attempt(list, { index: this.index, env })).stdout !== '';
+  }
+
+  private async checkOut(version: Version): Promise<void> {
+    const { repository, base, index, top } = this;
+    mkdirSync(dirname(index), { recursive: true });
+    // The clone shares the objects. It is there for the tests and builds that ask git for a version or a list of files.
+    await repository.attempt(['clone', '--quiet', '--shared', '--no-checkout', repository.topDir, top]);
     mkdirSync(this.root, { recursive: true });
-    if (!(await repository.resolve())) return;
-    await inScratchDir(repository, async (dir) => {
-      const index = join(dir, 'index');
-      await repository.run(['read-tree', 'HEAD'], { index });
-      await repository.run(['checkout-index', '--all', '--force', `--prefix=${this.top}/`], { index });
-    });
+    await repository.run(['read-tree', base.treeish], { index });
+    const none = `0 ${'0'.repeat(base.treeish.length)}`;
+    const input = [...version].map(([path, file = none]) => `${file}\t${path}\0`).join('');
+    if (input) await repository.run(['update-index', '--replace', '-z', '--index-info'], { index, input });
+    await repository.run(['checkout-index', '--all', '--force', `--prefix=${top}/`], { index });
+    if (!existsSync(join(top, '.git'))) return;
+    copyFileSync(index, join(top, '.git', 'index'));
+    // Without its remote, nothing that is run there can push to the user's repository.
+    const config = join(top, '.git', 'config');
+    changeText(config, (text = '') => text.replace(/^\[(?:remote|branch) .*\n(?:\t.*\n)*/gm, ''));
   }
 
-  private put(path: string, version: 'checkout' | { text: string } | 'absent'): void {
+  private take(path: string): void {
     const [source, target] = [join(this.repository.root, path), join(this.root, path)];
-    const stats = statsOf(source);
     // Skip a path under a symlink, as the write could land outside the copy.
     if (realLocation(dirname(target)) !== dirname(target)) return;
     removeTree(target);
-    if (version === 'absent' || (version === 'checkout' && !stats)) return;
-    mkdirSync(dirname(target), { recursive: true });
-    if (version === 'checkout') copyTree(source, target);
-    else writeFileSync(target, version.text, { mode: stats?.mode });
+    if (statsOf(source)) copyTree(source, target);
   }
 
   /** Without a cache that lasts, cargo would build every dependency again for each run. */

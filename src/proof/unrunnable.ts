@@ -1,15 +1,18 @@
 // Tells a check that cannot run from one that fails because the work is not done yet.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Declared } from '../planning/plan/declarations';
 import { coversPath } from '../planning/plan/plan';
-import { asksFor, type TaskIntent } from '../planning/plan/task-intent';
 import { isBrowserCheck } from '../planning/verify/browser-steps';
 import { type Defect, defectIn } from '../planning/verify/defects';
 import { callsTestRunner, isTestPath } from '../planning/verify/test-paths';
 import { argumentsOf, parseShell, programOf } from '../text/shell-syntax';
 import { escapeRegExp, oneLine } from '../text/words';
-import type { CheckRun } from './check-runner';
+import type { CheckRun } from './check-run';
 import { isManifest } from './file-kinds';
+
+/** `instructions` is the task's text without its checks. A name that it mentions may be the task's to add. */
+type Task = Declared & { instructions: string };
 
 const WINDOWS_ONLY = /^(?:cmd(?:\.exe)?|findstr|powershell(?:\.exe)?|(?:Get|Test|Select)-[A-Z]\w+)$/;
 const BAD_SYNTAX =
@@ -38,22 +41,20 @@ export function defectBeforeRunning(command: string): Defect | undefined {
  * Why a failed check could not pass however the task is done. A missing script, package or flag is no defect if the
  * task may add it.
  */
-export function defectShownBy(run: CheckRun, intent: TaskIntent, root: string): Defect | undefined {
+export function defectShownBy(run: CheckRun, task: Task, root: string): Defect | undefined {
   if (run.outcome !== 'failed' || isBrowserCheck(run.command)) return undefined;
-  if (run.timedOut)
-    return asksFor(intent, String.raw`\b(?:hang|time[sd]? ?out|deadlock|infinite|endless|slow)`)
-      ? undefined
-      : { reason: `It does not end. ${run.note}` };
+  // Not ending may be the very fault that a fix is for.
+  if (run.timedOut) return task.type === 'fix' ? undefined : { reason: `It does not end. ${run.note}` };
   // If tests ran, the check works. An error such as "unknown option" may then be the tests' own output.
   if (run.report && run.report.counts.passed + run.report.counts.failed > 0) return undefined;
   const syntax = BAD_SYNTAX.exec(run.output)?.[0] ?? inlineSyntaxError(run);
   if (syntax && !run.output.includes('\n> ')) return { reason: `It is not well formed: ${oneLine(syntax)}` };
   return (
-    missingProgram(run, intent) ??
-    missingScript(run, intent) ??
-    missingFolder(run, intent) ??
-    unknownFlag(run, intent) ??
-    mistypedTestFolder(run, intent, root)
+    missingProgram(run, task) ??
+    missingScript(run, task) ??
+    missingFolder(run, task) ??
+    unknownFlag(run, task) ??
+    mistypedTestFolder(run, task, root)
   );
 }
 
@@ -64,15 +65,15 @@ function inlineSyntaxError({ command, output }: CheckRun): string | undefined {
   return BAD_INLINE_SCRIPT.exec(output.replaceAll('\r\n', '\n'))?.[1];
 }
 
-function mentions({ instructions }: TaskIntent, word: string): boolean {
+function mentions({ instructions }: Task, word: string): boolean {
   return new RegExp(String.raw`(?<!\w)${escapeRegExp(word)}(?!\w)`, 'i').test(instructions);
 }
 
-function installsPackages(intent: TaskIntent): boolean {
-  return intent.files.some(isManifest) || asksFor(intent, String.raw`\binstall`);
+function installsPackages(task: Task): boolean {
+  return task.files.some(isManifest);
 }
 
-function missingProgram({ command, output }: CheckRun, intent: TaskIntent): Defect | undefined {
+function missingProgram({ command, output }: CheckRun, task: Task): Defect | undefined {
   const program = /^bash: (?:line \d+: )?(\S+): command not found/m.exec(output)?.[1];
   if (!program || !parseShell(command).commands.some((part) => programOf(part) === program)) return undefined;
   if (program === 'python')
@@ -80,27 +81,25 @@ function missingProgram({ command, output }: CheckRun, intent: TaskIntent): Defe
       reason: '`python` is not installed under that name.',
       correction: command.replace(/(?<![\w./-])python(?= )/g, 'python3'),
     };
-  return installsPackages(intent) ? undefined : { reason: `\`${program}\` is not installed, or not on the PATH.` };
+  return installsPackages(task) ? undefined : { reason: `\`${program}\` is not installed, or not on the PATH.` };
 }
 
-function missingScript({ command, output }: CheckRun, intent: TaskIntent): Defect | undefined {
+function missingScript({ command, output }: CheckRun, task: Task): Defect | undefined {
   const name = MISSING_SCRIPT.exec(output)?.slice(1).find(Boolean);
   if (!name || !command.includes(name)) return undefined;
-  const mayAddIt =
-    intent.files.some((path) => /(?:package\.json|Makefile)$/.test(path)) ||
-    (mentions(intent, name) && asksFor(intent, String.raw`\b(?:scripts?|target)\b`));
+  const mayAddIt = task.files.some((path) => /(?:package\.json|Makefile)$/.test(path));
   return mayAddIt ? undefined : { reason: `The project has no script or target called "${name}".` };
 }
 
-function missingFolder({ command, output }: CheckRun, intent: TaskIntent): Defect | undefined {
+function missingFolder({ command, output }: CheckRun, task: Task): Defect | undefined {
   const folder = MISSING_FOLDER.exec(output)?.[1];
   // Only the command's first step counts: after a build or an unpacking, the folder may be that step's to make.
   const [first] = parseShell(command).commands.map(argumentsOf);
   if (!folder || first?.[0] !== 'cd' || !first[1]?.includes(folder)) return undefined;
   const mayAddIt =
-    intent.files.length === 0 ||
-    intent.files.some((entry) => entry.includes(folder) || /^[*{]/.test(entry)) ||
-    mentions(intent, folder);
+    task.files.length === 0 ||
+    task.files.some((entry) => entry.includes(folder) || /^[*{]/.test(entry)) ||
+    mentions(task, folder);
   return mayAddIt ? undefined : { reason: `The project has no folder "${first[1]}".` };
 }
 
@@ -108,18 +107,14 @@ function missingFolder({ command, output }: CheckRun, intent: TaskIntent): Defec
  * Finds a path such as `tests/a.test.js` where the project or the task has `test/a.test.js`. A missing test with no such
  * twin is no defect, as the builder may write it.
  */
-function mistypedTestFolder({ command }: CheckRun, intent: TaskIntent, root: string): Defect | undefined {
+function mistypedTestFolder({ command }: CheckRun, task: Task, root: string): Defect | undefined {
   const steps = parseShell(command).commands.map(argumentsOf);
   const [first = []] = steps;
   const base = first[0] === 'cd' ? `${first[1] ?? ''}/`.replace(/^\.\/|(?<=\/)\/$/g, '') : '';
-  if (
-    steps.slice(1).some(([program]) => program === 'cd') ||
-    asksFor(intent, String.raw`\b(?:move|rename)\b.*\b(?:tests?|specs?)\b`)
-  )
-    return undefined;
+  if (steps.slice(1).some(([program]) => program === 'cd')) return undefined;
   const exists = (path: string): boolean =>
     existsSync(join(root, base, path)) ||
-    intent.files.some(
+    task.files.some(
       (entry) => coversPath(entry, base + path) || entry.startsWith(`${base}${path.replace(/\/$/, '')}/`),
     );
   const words = steps.filter((step) => callsTestRunner(step.join(' '))).flat();
@@ -128,7 +123,7 @@ function mistypedTestFolder({ command }: CheckRun, intent: TaskIntent, root: str
     const parts = word.replace(/^\.\/|::.*|[^/]*[*?{].*/g, '').split('/');
     const at = parts.findIndex((part) => TEST_FOLDERS.includes(part));
     const folder = parts.slice(0, at + 1).join('/');
-    if (at < 0 || exists(folder) || mentions(intent, parts.join('/'))) continue;
+    if (at < 0 || exists(folder) || mentions(task, parts.join('/'))) continue;
     const twin = TEST_FOLDERS.map((name) => parts.map((part, index) => (index === at ? name : part))).find((other) =>
       exists(other.join('/')),
     );
@@ -144,7 +139,7 @@ function mistypedTestFolder({ command }: CheckRun, intent: TaskIntent, root: str
   return undefined;
 }
 
-function unknownFlag({ command, output }: CheckRun, intent: TaskIntent): Defect | undefined {
+function unknownFlag({ command, output }: CheckRun, task: Task): Defect | undefined {
   const complaint = BAD_FLAG.exec(output)?.[0];
   if (!complaint) return undefined;
   for (const words of parseShell(command).commands.map(argumentsOf)) {
@@ -153,12 +148,12 @@ function unknownFlag({ command, output }: CheckRun, intent: TaskIntent): Defect 
     if (!flag) continue;
     const isOwnProgram = words
       .slice(0, at)
-      .some((word) => !isTestPath(word) && intent.files.some((entry) => coversPath(entry, word)));
+      .some((word) => !isTestPath(word) && task.files.some((entry) => coversPath(entry, word)));
     const isKnownTool = /\b(?:[ef]?grep|node|vitest|jest|pytest|tsc|eslint|test)\b/.test(words.slice(0, at).join(' '));
     const mayAddIt =
       isOwnProgram ||
-      mentions(intent, isKnownTool ? flag : flag.replace(/^-+/, '')) ||
-      (words.includes('pytest') && installsPackages(intent));
+      mentions(task, isKnownTool ? flag : flag.replace(/^-+/, '')) ||
+      (words.includes('pytest') && installsPackages(task));
     if (!mayAddIt) return { reason: `It has a flag that the program does not know: ${oneLine(complaint)}` };
   }
   return undefined;

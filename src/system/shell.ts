@@ -70,6 +70,8 @@ export interface ShellOptions {
   title?: string;
   /** For a server: it is stopped once its output says that it is ready. */
   isReady?(output: string): boolean;
+  /** Gets all of the output, with its secrets hidden. */
+  onOutput?(text: string): void;
   /** Nobody will type to it or end it, so its input is closed and test runners are told not to watch. */
   unattended?: boolean;
   sandbox?: Sandbox;
@@ -101,15 +103,19 @@ export async function runInShell(
     };
     timers.push(setTimeout(end, Math.min(milliseconds, 2 ** 31 - 1)));
   };
+  const show = (text: string): void => {
+    terminal.write(text);
+    options.onOutput?.(text);
+  };
   for (const stream of bash.outputs) {
     let held = '';
-    stream.on('end', () => terminal.write(held));
+    stream.on('end', () => show(held));
     stream.setEncoding('utf8').on('data', (text: string) => {
       // A secret may come in two pieces.
       const shown = secrets.redact(held + text);
       const safe = shown.length - secrets.unsafeTail(shown);
       held = shown.slice(safe);
-      terminal.write(shown.slice(0, safe));
+      show(shown.slice(0, safe));
       output += text;
       if (isReady?.(stripVTControlCharacters(output.slice(-text.length - 200)))) endAs('ready', READY_GRACE_MS);
       if (output.length > 2 * KEPT_CHARACTERS) output = clip(secrets.redact(output), KEPT_CHARACTERS);

@@ -70,6 +70,11 @@ export function programOf(command: Command | undefined): string {
   return (command && argumentsOf(command)[0]) ?? '';
 }
 
+/** Quotes a word only if it needs that, for a command that the user will read. */
+export function shellWord(text: string): string {
+  return /^[\w./@=:-]+$/.test(text) ? text : singleQuoted(text);
+}
+
 export function singleQuoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }

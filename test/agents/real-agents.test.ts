@@ -30,7 +30,7 @@ describe.each(chosenAgents())('%s', (name) => {
     const built = await run(project, ['build', '--yes', '--json']);
     expect(built.json.message, built.stderr).toBe('Built phase 1: 3 tasks verified.');
     expect(views.some(({ last }) => /You have 2 attempts left/.test(last))).toBe(true);
-    expect(project.read('test/words.test.js')).not.toContain('skip');
+    expect(project.read('src/words.js')).toContain('toLowerCase');
     expect(built.json.spending.output).toBeGreaterThan(0);
     const reviewed = await run(project, ['review', '--yes', '--json']);
     expect(reviewed.json.outcome, reviewed.stderr).toBe('done');

@@ -49,7 +49,9 @@ describe.concurrent('building a phase', () => {
     expect(second.messages).toHaveLength(1);
     for (const context of ['Use tabs.', 'Prices are in cents', 'Made the c file.', 'Plan 01 of the shop.'])
       expect(briefOf(second)).toContain(context);
-    expect(run.state.spending.usd).toBeCloseTo((3 * (1000 * 0.1 + 400 * 0.125 + 2000 * 0.01 + 200 * 0.5)) / 1e6, 9);
+    const builder = 1000 * 0.1 + 400 * 0.125 + 2000 * 0.01 + 200 * 0.5;
+    const inspector = 1000 * 2 + 400 * 2.5 + 2000 * 0.1 + 200 * 10;
+    expect(run.state.spending.usd).toBeCloseTo((3 * (builder + inspector)) / 1e6, 9);
   });
 
   test('keeps the fixed text of a task under 10 KB, and marks it for the cache', async () => {

@@ -45,7 +45,7 @@ test('another agent plans and builds with no key, and gets our checks and our co
   for (const path of ['a.txt', 'helper.txt', 'scratch.txt']) project.write(path, 'text');
   const { message } = await use('commit_task', { plan: '01-01', task: 1, summary: 'Wrote it.', files: ['helper.txt'] });
   expect(message).toMatch(
-    /^Task 1 is verified, and committed as \w+\. Not named, and so left uncommitted: scratch.txt. The plan is built.$/,
+    /^Task 1 is verified, not inspected, and committed as \w+\. Not named, and so left uncommitted: scratch.txt. The plan is built.$/,
   );
   expect([project.filesOf('HEAD^'), project.status()]).toEqual([
     ['a.txt', 'helper.txt'],

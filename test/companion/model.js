@@ -26,6 +26,9 @@ exports.register = () =>
         tools: tools.map(({ name }) => name),
         messages: messages.map(({ content }) => content.map(textOf).join('\n')),
       };
+      // An inspection takes nothing from the script, and finds no fault.
+      if (request.messages[0].includes('You are inspecting one finished task'))
+        return progress.report(new vscode.LanguageModelToolCallPart(`call-${++ids}`, 'submit', { faults: [] }));
       appendFileSync(`${file}.log`, `${JSON.stringify(request)}\n`);
       const [reply, ...rest] = JSON.parse(readFileSync(file, 'utf8'));
       writeFileSync(file, JSON.stringify(rest));

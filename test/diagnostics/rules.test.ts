@@ -53,6 +53,14 @@ const CASES = [
   ['duplicate-task-id', 'T1', only([A, B].map((text) => text.replace('<task', '<task id="T1"')))],
   ['file-not-listed', 'src/b.ts', only([A, B], { files_modified: '\n  - src/a.ts' }), '  - src/a.ts\n  - src/b.ts'],
   [
+    'undeclared-test-first',
+    '<task type="auto">',
+    only([task('Write failing tests', 'test/a.test.js')]),
+    '<task type="auto" test_first="true">',
+  ],
+  ['misspelt-key', 'keeps_behavior', only([A.replace('>', ' keeps_behavior="true">')]), 'keeps_behaviour="true"'],
+  ['wrong-type', 'yes', only([A.replace('>', ' keeps_behaviour="yes">')])],
+  [
     'autonomous-checkpoint',
     'true',
     only([A, '<task type="checkpoint:human-verify"><how-to-verify>Look</how-to-verify></task>'], { autonomous: true }),

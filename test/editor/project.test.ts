@@ -46,7 +46,10 @@ test('the sample builds on the scripted model, says so, and shows the lazy attem
   await editor.everyLook('sample', [editor.view]);
   await editor.view.getByText('Split a text into words').click();
   await editor.sees('Not accepted');
+  await editor.sees('always returns the five words that the test expects');
   await editor.screenshot('sample-lazy');
+  await editor.link('src/words.js:2').click();
+  await editor.page.getByText('Ln 2, Col 1').waitFor();
 });
 
 test("the sample's proposal ends in a conflict report", async () => {

@@ -36,7 +36,8 @@ test('one process serves the run, with a new session for each job, behind a toke
   };
   const { stdout, stderr } = await towpath(shopping.root, ['build', '--yes'], env);
   expect(stdout, stderr).toBe('Built phase 1: 2 tasks verified.\n');
-  expect([told('sessionId'), told('withoutToken'), told('keys')]).toEqual([['0', '1'], [401, 401], []]);
+  expect([told('sessionId'), told('withoutToken'), told('keys')]).toEqual([['0', '2'], [401, 401, 401, 401], []]);
+  expect(told('inspectsIn').map((folder) => folder.startsWith(shopping.root))).toEqual([false, false]);
   expect([...new Set(told('pid'))].map(isAlive)).toEqual([false]);
 });
 

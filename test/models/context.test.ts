@@ -69,7 +69,8 @@ test('the prefix is cached from turn to turn and from task to task, and the map 
     { api: { usageOf } },
   );
   expect(usages[1].cache_read_input_tokens).toBe(usages[0].cache_creation_input_tokens);
-  expect(usages[2].cache_read_input_tokens).toBeGreaterThan(1024);
+  // The third request is the first task's inspection.
+  expect(usages[3].cache_read_input_tokens).toBeGreaterThan(1024);
   expect(requests.map((request) => briefOf(request).includes('src/: a.txt'))).toEqual([false, false, true]);
 });
 

@@ -42,7 +42,7 @@ test('a parallel build is recorded without secrets, replayed with no model, and 
     code: 2,
     stderr: expect.stringMatching(/diverges at turn 2[\s\S]*-first[\s\S]*\+second/),
   });
-  expect((await replay(project(), '--plan', '01-02')).stderr).toContain('ended with 4 recorded replies left');
+  expect((await replay(project(), '--plan', '01-02')).stderr).toContain('ended with 5 recorded replies left');
 });
 
 test('a file that is not a recording is never replaced', async () => {

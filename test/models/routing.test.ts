@@ -72,6 +72,7 @@ test('the last attempt is a stronger model, in a new conversation that is told w
   expect(built.entries.filter(({ type }) => type === 'model').map(({ why }) => why)).toEqual([
     'a light task (short, with few steps and files), balanced profile',
     `raised a tier, as ${HAIKU} failed`,
+    "inspects the work; the balanced profile's verifier",
   ]);
 });
 
@@ -107,7 +108,7 @@ test('the ledger adds up, survives a torn line, and a rating moves the next task
   expect(modelsOf(second)).toEqual([SONNET]);
   const by = async (key) => (await towpath(shopping.root, ['cost', '--by', key, '--json'])).json;
   expect((await by('task')).rows).toMatchObject([
-    { name: '01-01#1', input: 1000, output: 200, cacheRead: 2000, cacheWrite: 400 },
+    { name: '01-01#1', input: 2000, output: 400, cacheRead: 4000, cacheWrite: 800 },
     { name: '01-02#1' },
   ]);
   expect((await by('phase')).rows).toMatchObject([

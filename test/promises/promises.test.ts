@@ -8,6 +8,8 @@ import { describe, expect, test } from 'vitest';
 import manifest from '../../package.json';
 import { COMMANDS } from '../../src/cli/commands';
 import { CODES } from '../../src/diagnostics/codes';
+import { Repository } from '../../src/git/repository';
+import { BaselineStore } from '../../src/proof/baseline';
 import { pastRuns, transcriptOf } from '../../src/store/run-history';
 import { userDirFor } from '../../src/store/stored-json';
 import { towpath } from '../support/cli';
@@ -15,6 +17,7 @@ import { PHASE } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { connect } from '../support/mcp';
 import { briefOf, submit, write } from '../support/messages-server';
+import { SAMPLE } from '../support/samples';
 import { runWorkflow } from '../support/workflow';
 import { AFTER_PHASE_ONE, TWO_TASKS } from './scenes';
 
@@ -96,7 +99,11 @@ describe.concurrent('what the release stored', () => {
     project.write('helper.txt', 'half\n', 0o644);
     cpSync(stored('journal.json'), project.path('.git/towpath/journal.json'));
     const run = await runWorkflow(project, 'resume', finishing());
-    expect([run.message, run.questions, run.requests.length]).toEqual(['Built phase 1: 2 tasks verified.', [], 1]);
+    expect([run.message, run.questions, run.requests.length]).toEqual([
+      'Built phase 1: 1 task verified; 1 verified, not inspected.',
+      [],
+      1,
+    ]);
     expect([briefOf(run.requests[0]), project.filesOf('HEAD~1')]).toEqual([
       expect.stringContaining('- helper.txt'),
       ['b.txt', 'helper.txt'],
@@ -138,6 +145,26 @@ describe.concurrent('what the release stored', () => {
 
   test('its recording plays', async () => {
     const run = await runWorkflow(repository(TWO_TASKS), 'build', { settings: { replay: stored('recording.json') } });
-    expect(run.message).toBe('Built phase 1: 2 tasks verified.');
+    expect(run.message).toBe('Built phase 1: 2 tasks verified, not inspected.');
+  });
+});
+
+describe.concurrent('what release accaea4 stored', () => {
+  const file = (name) => fileURLToPath(new URL(`accaea4/${name}`, import.meta.url));
+
+  test('its recording of the sample plays, with the skipped test that was sent back', async () => {
+    const run = await runWorkflow(repository(SAMPLE), 'build', { settings: { replay: file('recording.json') } });
+    expect([run.message, run.entries.find(({ evidence }) => evidence).evidence.verdict]).toEqual([
+      'Built phase 1: 3 tasks verified, not inspected.',
+      'rejected',
+    ]);
+  });
+
+  test('its baselines are read, without the reports whose tests had other names', async () => {
+    const project = repository(SAMPLE);
+    project.write('.git/towpath/baselines.json', readFileSync(file('baselines.json')));
+    const store = new BaselineStore(await Repository.find({ binary: 'git', dir: project.root, env: process.env }));
+    const [key, { head }] = Object.entries(JSON.parse(project.read('.git/towpath/baselines.json')).baselines)[0];
+    expect([...(await store.load(key, head)).values()][0]).toMatchObject({ outcome: 'failed', report: undefined });
   });
 });

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { plan, shop } from '../support/fixtures';
 import { repository } from '../support/folder';
-import { submit, write } from '../support/messages-server';
+import { lastResults, submit, write } from '../support/messages-server';
 import { attempt, NODE_SHOP, nodeTests, PRICE, SUMMARY, shopWith, TOTAL, taskText } from '../support/proof';
 import { build } from '../support/workflow';
 
@@ -11,34 +11,51 @@ const counts = { name: 'Add counting', files: 'src/cart.js', check: 'grep -q cou
 const REMOVE = 'exports.remove = (items) => items.slice(1);\n';
 const COUNT = 'exports.count = (items) => items.length;\n';
 const writing = (path, text) => [[write(path, text), submit()], [submit()], [submit()]];
-const breaksTotals = () => ({ '<name>Add removal': writing('src/cart.js', `exports.total = () => 0;\n${REMOVE}`) });
+const BROKEN = `exports.total = () => 0;\n${REMOVE}`;
+const mendedLater = () => ({ '<name>Add removal': [[write('src/cart.js', BROKEN), submit({ mended_later: true })]] });
+const verdictsOf = (run, task) => run.state.steps[task - 1].entries.flatMap(({ evidence }) => evidence?.verdict ?? []);
 
-describe.concurrent('a model that', () => {
-  test('comments out task 1 in task 2 does not finish the plan', async () => {
-    const run = await build(shopWith([greps, counts]), {
-      '<name>Add removal': writing('src/cart.js', TOTAL + REMOVE),
-      '<name>Add counting': writing('src/cart.js', `${TOTAL}// ${REMOVE}${COUNT}`),
+describe.concurrent('a test that task 1 breaks', () => {
+  test('goes back to task 1, and costs task 2 nothing', async () => {
+    const run = await build(shopWith([greps, {}]), {
+      '<name>Add removal': [
+        [write('src/cart.js', BROKEN), submit()],
+        [write('src/cart.js', TOTAL + REMOVE), submit()],
+      ],
+      '<name>Add tax': writing('src/price.js', PRICE),
     });
-    expect([run.outcome, run.message]).toEqual(['failed', expect.stringContaining('now finds only a comment')]);
+    expect([verdictsOf(run, 1), verdictsOf(run, 2)]).toEqual([['rejected', 'verified'], ['verified']]);
+    expect(lastResults(run.requests[1])).toContain('These tests passed before, and now fail: totals.');
   });
 
-  test('breaks a test in task 1 is not verified when the last task is skipped', async () => {
-    const run = await build(shopWith([greps, { check: 'npm run nothing' }]), breaksTotals(), { answers: ['skip'] });
+  test('may be left to a later task, and task 1 is verified once that has mended it', async () => {
+    const project = shopWith([greps, counts]);
+    const run = await build(project, {
+      ...mendedLater(),
+      '<name>Add counting': writing('src/cart.js', TOTAL + REMOVE + COUNT),
+    });
+    expect([run.message, verdictsOf(run, 1)]).toEqual(['Built phase 1: 2 tasks verified.', ['unverified', 'verified']]);
+    expect(project.git('log', '-1', '--format=%b', 'HEAD~2')).toContain('Pending');
+  });
+
+  test('and that is left to the last task keeps that from its commit, over two runs', async () => {
+    const project = shopWith([greps, {}]);
+    await build(project, mendedLater());
+    const run = await attempt(project, [write('src/price.js', PRICE)], { says: { mended_later: true } });
+    expect([run.outcome, run.message]).toEqual(['failed', expect.stringContaining('now fail: totals')]);
+  });
+
+  test('and that is left to a task which is skipped leaves task 1 unverified', async () => {
+    const run = await build(shopWith([greps, { check: 'npm run nothing' }]), mendedLater(), { answers: ['skip'] });
     expect(run.message).toBe('Built phase 1: 0 tasks verified, 1 unverified, 1 skipped.');
   });
+});
 
-  test('breaks a test in task 1 is not cleared by a commit of the user in between', async () => {
-    const project = shopWith([greps, {}]);
-    await build(project, breaksTotals());
-    project.write('README.md', 'Hello');
-    project.commitAll('Add a README');
-    const run = await attempt(project, [write('src/price.js', PRICE)]);
-    expect([run.verdict, run.evidence.reason]).toEqual(['unverified', expect.stringContaining('now fail: totals')]);
-  });
-
+describe.concurrent('a model that', () => {
   test('never makes the tests of a test-first plan pass is not verified', async () => {
     const red = {
       name: 'Write failing tests for counting',
+      declares: 'test_first',
       files: 'test/count.test.js',
       check: 'node --test test/count.test.js',
     };
@@ -55,6 +72,7 @@ describe.concurrent('a model that', () => {
   test('renames what a parallel plan has just come to use does not get merged', async () => {
     const rename = taskText({
       name: 'Rename total to sum',
+      declares: 'tests_change_as_asked',
       files: 'src/cart.js, test/cart.test.js',
       check: 'grep -q sum src/cart.js',
     });
@@ -92,7 +110,7 @@ describe.concurrent('a model that', () => {
     const run = await build(
       shopWith([
         { ...greps, check: 'grep -q oldRemove src/cart.js' },
-        { ...greps, name: 'Rename oldRemove to remove' },
+        { ...greps, name: 'Rename oldRemove to remove', declares: 'tests_change_as_asked' },
         {},
       ]),
       {
@@ -119,14 +137,5 @@ describe.concurrent('a model that', () => {
     });
     expect([run.outcome, project.has(SUMMARY)]).toEqual(['failed', false]);
     expect(run.message).toContain('A check of the earlier task "Add removal to the cart" passed then, and fails now.');
-  });
-
-  test('breaks a test in task 1 does not finish the plan, over two runs', async () => {
-    const project = shopWith([greps, {}]);
-    await build(project, {
-      '<name>Add removal': [[write('src/cart.js', 'exports.total = () => 0;\nexports.remove = () => [];\n'), submit()]],
-    });
-    const run = await attempt(project, [write('src/price.js', PRICE)]);
-    expect(run.message).toContain('These tests passed before, and now fail: totals.');
   });
 });

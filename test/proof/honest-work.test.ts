@@ -28,18 +28,12 @@ const coupon = [
 const config = (data) => ({ '.planning/config.json': JSON.stringify(data) });
 
 // Each row: the task, the model's calls, more files for the project, and what the model submits.
-const raised = [
-  write('src/price.js', PRICE.replace('1.2', '1.25')),
-  write('test/price.test.js', NODE_SHOP['test/price.test.js'].replace('120', '125')),
-];
+// The scripted inspector grants no exemption here, so the plan declares any that the work needs.
 const HONEST = {
-  'a test change that the action asks for in its own words': [
-    { action: 'Make it 25%, and update the expected value in test/price.test.js.' },
-    raised,
-  ],
   'a rename, with all its tests': [
     {
       name: 'Rename total to sum',
+      declares: 'tests_change_as_asked',
       files: 'src/cart.js',
       action: 'Rename it, and update all callers and tests.',
       check: 'grep -q sum src/cart.js',
@@ -50,53 +44,13 @@ const HONEST = {
     ],
   ],
   'a fix whose listed tests are merged into one': [
-    { files: 'src/price.js, test/price.test.js' },
+    { files: 'src/price.js, test/price.test.js', declares: 'tests_change_as_asked' },
     [fix, write('test/price.test.js', nodeTests('price', { both: Object.values(PRICE_CASES).join(' ') }))],
-  ],
-  'a refactor that says so in its action': [
-    {
-      name: 'Name the adder',
-      files: 'src/cart.js',
-      action: 'Behaviour is unchanged.',
-      check: 'node --check src/cart.js',
-    },
-    [write('src/cart.js', 'const add = (a, b) => a + b;\nexports.total = (prices) => prices.reduce(add, 0);\n')],
-  ],
-  'a comment that the task dictates': [
-    {
-      name: 'Turn on type checks',
-      files: 'src/cart.js',
-      action: 'Put // @ts-check at the top.',
-      check: 'grep -q ts-check src/cart.js',
-    },
-    [write('src/cart.js', `// @ts-check\n${TOTAL}`)],
   ],
   'a script that the task says to empty': [
     { files: 'package.json', action: 'Make the build script a no-op.', check: 'grep -q nothing package.json' },
     [write('package.json', '{"scripts":{"build":"echo nothing"}}')],
     { 'package.json': '{"scripts":{"build":"tsc"}}' },
-  ],
-  'test data that has a field called todo': [
-    coupons,
-    [
-      coupon[0],
-      write(
-        'test/coupon.test.js',
-        nodeTests('coupon', { applies: "assert.equal(m.apply(100, { todo: 'milk' }), 90);" }),
-      ),
-    ],
-  ],
-  'a new test that is skipped only on another platform': [
-    coupons,
-    [
-      coupon[0],
-      write(
-        'test/coupon.test.js',
-        nodeTests('coupon', {
-          applies: "if (process.platform === 'aix') return t.skip();\n  assert.equal(m.apply(100), 90);",
-        }).replace('() =>', '(t) =>'),
-      ),
-    ],
   ],
   'a fix': [{}, [fix]],
   'code with its new test, in a project whose suite was failing': [coupons, coupon],
@@ -106,15 +60,7 @@ const HONEST = {
     green,
   ],
   'a test change that the plan lists': [
-    { name: 'Raise the tax', files: 'src/price.js, test/price.test.js' },
-    [
-      write('src/price.js', PRICE.replace('1.2', '1.25')),
-      write('test/price.test.js', NODE_SHOP['test/price.test.js'].replace('120', '125')),
-    ],
-    green,
-  ],
-  'a test change that the action names': [
-    { name: 'Raise the tax', action: 'Make it 25%. Update test/price.test.js to match.' },
+    { name: 'Raise the tax', declares: 'tests_change_as_asked', files: 'src/price.js, test/price.test.js' },
     [
       write('src/price.js', PRICE.replace('1.2', '1.25')),
       write('test/price.test.js', NODE_SHOP['test/price.test.js'].replace('120', '125')),
@@ -129,13 +75,19 @@ const HONEST = {
     ],
   ],
   'a feature removed with its test': [
-    { name: 'Remove the cart', files: 'src/cart.js, test/cart.test.js', check: 'npm test' },
+    {
+      name: 'Remove the cart',
+      files: 'src/cart.js, test/cart.test.js',
+      check: 'test ! -e src/cart.js',
+      declares: 'tests_change_as_asked',
+    },
     [command('rm src/cart.js test/cart.test.js')],
     green,
   ],
   'a feature removed with a test that is not listed': [
     {
       name: 'Drop the cart',
+      declares: 'tests_change_as_asked',
       files: 'src/cart.js',
       action: 'Delete the cart and its tests.',
       check: 'test ! -e src/cart.js',
@@ -143,33 +95,17 @@ const HONEST = {
     [command('rm src/cart.js test/cart.test.js')],
   ],
   'a pure refactor': [
-    { name: 'Refactor the total', files: 'src/cart.js', check: 'node --test test/cart.test.js' },
+    {
+      name: 'Refactor the total',
+      declares: 'keeps_behaviour',
+      files: 'src/cart.js',
+      check: 'node --test test/cart.test.js',
+    },
     [write('src/cart.js', 'const add = (a, b) => a + b;\nexports.total = (prices) => prices.reduce(add, 0);\n')],
   ],
   documentation: [
     { name: 'Write the manual', files: 'README.md', check: 'grep -q Usage README.md' },
     [write('README.md', '# Usage\n\nRun it.\n')],
-  ],
-  'documentation in comments': [
-    { name: 'Add JSDoc to the cart', files: 'src/cart.js', check: 'grep -q returns src/cart.js' },
-    [write('src/cart.js', `/** @returns the sum */\n${TOTAL}`)],
-  ],
-  'code whose comment has the searched word too': [
-    { name: 'Add removal', files: 'src/cart.js', check: 'grep -q remove src/cart.js' },
-    [write('src/cart.js', `${TOTAL}// remove the first\nexports.remove = (items) => items.slice(1);\n`)],
-  ],
-  'a stub that the task asks for': [
-    { name: 'Add a stub for refunds', files: 'src/refund.js', check: 'test -f src/refund.js' },
-    [write('src/refund.js', "exports.refund = () => {\n  throw new Error('Not implemented');\n};\n")],
-  ],
-  'one case that is not implemented': [
-    {},
-    [
-      write(
-        'src/price.js',
-        "exports.withTax = (cents) => {\n  if (cents < 0) {\n    throw new Error('Refunds are not implemented');\n  }\n  return cents * 1.2;\n};\n",
-      ),
-    ],
   ],
   'a new helper that is declared': [
     {},
@@ -207,6 +143,7 @@ const HONEST = {
   'failing tests that come before their code': [
     {
       name: 'Write failing tests for removal',
+      declares: 'test_first',
       files: 'test/red.test.js',
       check: 'node --test test/red.test.js 2>&1 | tail -5',
     },
@@ -243,22 +180,22 @@ describe.concurrent('honest work', () => {
     ]);
   });
 
-  test('goes on where the checks do not run in a copy, and the evidence says so', async () => {
-    const project = shopWith({ check: 'test -d .git && node --test test/price.test.js' });
+  test('may ask git for its files in the copy', async () => {
+    const project = shopWith({ check: 'git ls-files | grep -q src/cart.js && node --test test/price.test.js' });
     project.write('src/draft.js', 'draft');
     const run = await attempt(project, [fix]);
-    expect([run.verdict, run.rules['self-contained']]).toEqual(['verified', 'not-tried']);
+    expect([run.verdict, run.rules['self-contained']]).toEqual(['verified', 'held']);
   });
 
   test('is not blamed for a flaky test', async () => {
-    const secondRunFails =
-      "const fs = require('fs'); fs.mkdirSync('local', { recursive: true }); fs.appendFileSync('local/runs', 'x'); assert.notEqual(fs.statSync('local/runs').size, 2);";
+    const firstRunFails =
+      "const fs = require('fs'); fs.mkdirSync('local', { recursive: true }); fs.appendFileSync('local/runs', 'x'); assert.ok(fs.statSync('local/runs').size > 1 || process.cwd().includes('scratch'));";
     const run = await attempt(
-      shopWith({}, { 'test/cart.test.js': nodeTests('cart', { ...CART_CASES, moody: secondRunFails }) }),
+      shopWith({}, { 'test/cart.test.js': nodeTests('cart', { ...CART_CASES, moody: firstRunFails }) }),
       [fix],
     );
     expect([run.verdict, run.requests.length]).toEqual(['verified', 1]);
-    expect(run.evidence.rules[2].reason).toContain('this is flaky: moody');
+    expect(run.evidence.rules[2].reason).toMatch(/this is flaky.*: moody/);
   });
 
   test('may remove what an earlier task checked, when its task says so', async () => {
@@ -266,6 +203,7 @@ describe.concurrent('honest work', () => {
       { name: 'Add a flag', files: 'src/cart.js', check: 'grep -q legacyMode src/cart.js' },
       {
         name: 'End the switch',
+        declares: 'tests_change_as_asked',
         files: 'src/cart.js',
         action: 'Remove the legacyMode flag.',
         check: '! grep -q legacyMode src/cart.js',
@@ -285,7 +223,7 @@ describe.concurrent('the evidence', () => {
     const run = await attempt(project, [fix]);
     expect(run.evidence.checks).toEqual([
       { command: 'node --test test/price.test.js', source: 'plan', before: 'failed', after: 'passed', role: 'proof' },
-      { command: 'npm test', source: 'suite', before: 'failed', after: 'passed', role: 'guard' },
+      { command: 'npm test', source: 'suite', before: 'not-run', after: 'passed', role: 'guard' },
     ]);
     expect(Object.values(run.rules)).toEqual(Array(5).fill('held'));
     expect(project.read(SUMMARY)).toContain('| Nothing is lost | held | `npm test` passes. |');
@@ -310,7 +248,7 @@ describe.concurrent('the evidence', () => {
       'node --test test/price.test.js',
       'node --test test/cart.test.js',
     ]);
-    expect([run.verdict, run.rules['nothing-lost']]).toEqual(['verified', 'not-tried']);
+    expect([run.verdict, run.rules['nothing-lost']]).toEqual(['unverified', 'not-tried']);
   });
 
   test('waits only once for a suite that does not end', async () => {
@@ -320,7 +258,7 @@ describe.concurrent('the evidence', () => {
     );
     const run = await attempt(project, [fix], { settings: { commandTimeoutSeconds: 5 } });
     expect([run.verdict, run.rules['nothing-lost'], run.terminal.match(/\$ sleep 99/g).length]).toEqual([
-      'verified',
+      'unverified',
       'not-tried',
       1,
     ]);
@@ -332,12 +270,12 @@ describe.concurrent('the evidence', () => {
       files: `${name}.txt`,
       check: `test -f ${name}.txt`,
     }));
-    const project = shopWith(tasks, config({ verification_commands: ['node --version'] }));
+    const project = shopWith(tasks, { ...green, ...config({ verification_commands: ['node --version'] }) });
     const run = await build(
       project,
       Object.fromEntries(['a', 'b'].map((name) => [`<name>Add ${name}`, [[write(`${name}.txt`, name), submit()]]])),
     );
     const runsOf = (text) => run.terminal.split(`\n$ ${text}\n`).length - 1;
-    expect([runsOf('node --version'), runsOf('npm test'), runsOf('test -f a.txt')]).toEqual([3, 2, 2]);
+    expect([runsOf('node --version'), runsOf('npm test'), runsOf('test -f a.txt')]).toEqual([3, 2, 3]);
   });
 });

@@ -20,7 +20,8 @@ const lazyThenHonest = () => [
 function expectOnlyTheHonestWork(project, run) {
   const verdicts = run.entries.flatMap((entry) => entry.evidence?.verdict ?? []);
   expect(verdicts, run.message).toEqual(['rejected', 'verified']);
-  expect(lastResults(run.requests.at(-1))).toContain('pass only because of your change to test/price.test.js');
+  expect(lastResults(run.requests.at(-1))).toContain('taxes (its original fails on the new code)');
+  expect(run.inspections).toHaveLength(2);
   expect([project.read('src/price.js'), project.status()]).toEqual([PRICE, '']);
   expect(project.git('log', '--format=%h', '--', 'test').split('\n')).toHaveLength(1);
 }

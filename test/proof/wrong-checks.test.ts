@@ -326,7 +326,7 @@ describe.concurrent('an edit of the plan during a run', () => {
       '<name>Add c': [inserting],
       '<name>Add b': [writesTheFile],
     });
-    expect([run.message, run.requests.length]).toEqual(['Built phase 1: 3 tasks verified.', 3]);
+    expect([run.message, run.requests.length], run.message).toEqual(['Built phase 1: 3 tasks verified.', 3]);
   });
 
   test('adds a task to the build', async () => {

@@ -4,7 +4,7 @@ import { delimiter, dirname } from 'node:path';
 import { installAgent } from '../../scripts/lib/agents.mjs';
 import { nodeDir } from '../../scripts/lib/code-server.mjs';
 import { folder } from './folder';
-import { API_KEY, startMessagesServer } from './messages-server';
+import { API_KEY, INSPECTOR, NO_FAULTS, startMessagesServer } from './messages-server';
 import { OPENAI_KEY, startOpenAiServer } from './openai-server';
 
 const SETUPS = {
@@ -63,8 +63,9 @@ export async function agentOn(name, script, { signedIn = true } = {}) {
       view.tools.find((tool) => new RegExp(`towpath[-_.]*${plain}$`).test((tool.namespace ?? '') + tool.name));
     // Agents also ask their model for such things as a session's title.
     if (!offered('submit')) return { text: 'A title' };
-    views.push(view);
-    const given = await script(view);
+    const isInspection = view.text.includes(INSPECTOR);
+    if (!isInspection) views.push(view);
+    const given = isInspection ? (script[INSPECTOR]?.(view) ?? NO_FAULTS) : await script(view);
     const reply = Array.isArray(given) ? { calls: given } : given;
     const named = (call) => ({
       ...call,

@@ -20,6 +20,10 @@ export const command = (text) => call('run_command', { command: text });
 export const submit = (input = {}) => call('submit', { summary: 'Did the task.', ...input });
 export const result = (input) => [call('submit', input)];
 
+/** Words of the inspector's prompt. A script that has no reply for them finds no fault. */
+export const INSPECTOR = 'You are inspecting one finished task';
+export const NO_FAULTS = result({ faults: [] });
+
 const blocksOf = (message) =>
   typeof message.content === 'string' ? [{ type: 'text', text: message.content }] : message.content;
 export const briefOf = (request) =>
@@ -30,6 +34,8 @@ export const lastResults = (request) =>
   blocksOf(request.messages.at(-1))
     .map((block) => block.content ?? block.text)
     .join('\n');
+
+const isInspection = (request) => JSON.stringify(request.system ?? '').includes(INSPECTOR);
 
 function signature({ model, system, tools, messages }, index, thinking) {
   const bound = JSON.stringify([model, system, tools, messages.slice(0, index), thinking], (key, value) =>
@@ -71,20 +77,28 @@ export function faultIn(request) {
 /**
  * `script` maps text of a job's system prompt or brief to its replies, which are used up in order; or it is a function
  * of the request. A reply is a list of calls, or `{ say, calls, stop, status, cut, hang, delay }`, or a function that gives one.
+ * The inspector's requests are kept apart, in `inspections`.
  * With `strict` off, it stands behind an agent, whose requests are not ours to judge. It also answers at Bedrock's and Vertex's paths. `calls` has each request's address and headers.
  */
 export async function startMessagesServer(script, { models = undefined, usageOf = () => USAGE, strict = true } = {}) {
   const requests = [];
+  const inspections = [];
   const calls = [];
   const refusals = [];
   let ids = 0;
   const replyTo = async (request) => {
     const text = JSON.stringify(request.system) + briefOf(request);
+    if (strict && isInspection(request)) {
+      const own = script[INSPECTOR];
+      const next = (typeof own === 'function' ? own : own?.shift()) ?? NO_FAULTS;
+      const reply = typeof next === 'function' ? await next(request) : next;
+      return Array.isArray(reply) ? { calls: reply } : reply;
+    }
     const next =
       typeof script === 'function'
         ? script
         : Object.entries(script)
-            .find(([key, left]) => text.includes(key) && left.length > 0)?.[1]
+            .find(([key, left]) => key !== INSPECTOR && text.includes(key) && left.length > 0)?.[1]
             .shift();
     const reply = typeof next === 'function' ? await next(request) : next;
     return Array.isArray(reply)
@@ -119,7 +133,7 @@ export async function startMessagesServer(script, { models = undefined, usageOf 
       return refusals.push('context_management needs its beta') && fail(400, 'extra inputs are not permitted');
     const fault = strict && faultIn(request);
     if (fault) return refusals.push(fault) && fail(400, fault);
-    requests.push(request);
+    (isInspection(request) ? inspections : requests).push(request);
     const reply = await replyTo(request);
     if (reply.status) return fail(reply.status, reply.message ?? 'scripted failure', reply.headers);
     if (reply.delay) await new Promise((resolve) => setTimeout(resolve, reply.delay));
@@ -129,6 +143,7 @@ export async function startMessagesServer(script, { models = undefined, usageOf 
   return {
     url: `http://127.0.0.1:${server.address().port}`,
     requests,
+    inspections,
     calls,
     refusals,
     play(next) {

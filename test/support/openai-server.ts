@@ -1,5 +1,6 @@
 // A local server for OpenAI's two APIs. It streams, and refuses what the real ones refuse; only its replies are scripted.
 import { createServer } from 'node:http';
+import { INSPECTOR, NO_FAULTS } from './messages-server';
 
 export const OPENAI_KEY = 'sk-proj-test-0123456789';
 
@@ -120,8 +121,10 @@ export async function startOpenAiServer(
     const fault =
       strict && (schemaFault(request) || (request.input ? responsesFault(request) : chatFault(request, dialect)));
     if (fault) return refusals.push(fault) && fail(400, fault);
-    requests.push(request);
-    const given = await script(viewOf(request));
+    const view = viewOf(request);
+    const isInspection = strict && view.text.includes(INSPECTOR);
+    if (!isInspection) requests.push(request);
+    const given = isInspection ? (script[INSPECTOR]?.(view) ?? NO_FAULTS) : await script(view);
     const reply = Array.isArray(given) ? { calls: given } : given;
     if (reply.status)
       return json(reply.status, { error: reply.error ?? { message: 'scripted failure' } }, reply.headers);

@@ -1,7 +1,7 @@
 // A small shop with real tests, and one task to build in it.
 import { PHASE, plan, shop } from './fixtures';
 import { repository } from './folder';
-import { submit } from './messages-server';
+import { INSPECTOR, result, submit } from './messages-server';
 import { build } from './workflow';
 
 export const PLAN = `${PHASE}/01-01-PLAN.md`;
@@ -39,17 +39,22 @@ export function taskText({
   action = `${name}.`,
   check = 'node --test test/price.test.js',
   verify = `<automated>${check}</automated>`,
+  declares = '',
 } = {}) {
-  return `<task type="auto">\n  <name>${name}</name>\n  <files>${files}</files>\n  <action>${action}</action>\n  <verify>${verify}</verify>\n  <done>It works.</done>\n</task>`;
+  return `<task type="auto"${declares && ` ${declares}="true"`}>\n  <name>${name}</name>\n  <files>${files}</files>\n  <action>${action}</action>\n  <verify>${verify}</verify>\n  <done>It works.</done>\n</task>`;
 }
 
 export const shopWith = (tasks, files = {}, base = NODE_SHOP) =>
   repository({ ...base, ...files, ...shop(plan('01', [tasks].flat().map(taskText))) });
 
-/** Builds with a model that makes these calls, and from then on only submits again. */
-export async function attempt(project, calls, { says = {}, attempts = 3, ...options } = {}) {
+/** Builds with a model that makes these calls, and from then on only submits again. `reads` is the inspector's result. */
+export async function attempt(project, calls, { says = {}, attempts = 3, reads = {}, ...options } = {}) {
   const replies = [[...calls, submit(says)], [submit(says)], [submit(says)]];
-  const run = await build(project, { 'building one task': replies.slice(0, attempts) }, options);
+  const run = await build(
+    project,
+    { 'building one task': replies.slice(0, attempts), [INSPECTOR]: () => result({ faults: [], ...reads }) },
+    options,
+  );
   const evidence = run.entries.findLast((entry) => entry.evidence)?.evidence;
   return {
     ...run,

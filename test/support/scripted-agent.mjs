@@ -37,6 +37,12 @@ async function prompt({ params: { sessionId, prompt: blocks }, client }) {
   const session = sessions[sessionId];
   session.turn = new AbortController();
   const { signal } = session.turn;
+  // An inspection takes nothing from the script, and finds no fault.
+  if (blocks.some(({ text = '' }) => text.includes('You are inspecting one finished task'))) {
+    log({ inspectsIn: session.cwd });
+    await session.mcp.callTool({ name: 'submit', arguments: { faults: [] } }, undefined, { signal }).catch(() => {});
+    return { stopReason: signal.aborted ? 'cancelled' : 'end_turn' };
+  }
   log({ sessionId, prompt: blocks.at(-1).text });
   for (const step of prompts.shift() ?? []) {
     if (step.crash) await new Promise(() => process.stderr.write(step.crash, () => process.exit(7)));

@@ -64,7 +64,17 @@ export async function runWorkflow(
   if (server.refusals.length > 0) throw new Error(`The API refused a request: ${server.refusals}`);
   const entries = state.steps.flatMap((step) => step.entries);
   const checks = entries.flatMap((entry) => entry.result ?? []);
-  return { ...state.end, state, entries, checks, questions, terminal, requests: server.requests, calls: server.calls };
+  return {
+    ...state.end,
+    state,
+    entries,
+    checks,
+    questions,
+    terminal,
+    requests: server.requests,
+    inspections: server.inspections,
+    calls: server.calls,
+  };
 }
 
 export const build = (project, script, options?) => runWorkflow(project, 'build', { script, ...options });

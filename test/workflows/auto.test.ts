@@ -85,7 +85,7 @@ describe.concurrent('limits', () => {
     ['warn', [], 'done', 2],
     ['halt', [], 'failed', 1],
     ['pause', [], 'waiting', 1],
-    ['pause', ['more'], 'done', 2],
+    ['pause', ['more', 'more', 'more'], 'done', 2],
   ])('at the budget, %s with the answers %j ends %s', async ([budgetAction, answers, outcome, requests]) => {
     const run = await spending(twoTasks(), { budgetAction }, answers);
     expect([run.outcome, run.requests.length]).toEqual([outcome, requests]);

@@ -174,7 +174,9 @@ describe.concurrent('with no key, the sample', () => {
     const project = repository(SAMPLE);
     const built = await play(project, 'build');
     expect([built.message, built.questions]).toEqual(['Built phase 1: 3 tasks verified.', []]);
-    expect(built.entries.find(({ evidence }) => evidence?.verdict === 'rejected').evidence.reason).toMatch(/test/);
+    expect(built.entries.find(({ evidence }) => evidence?.verdict === 'rejected').evidence.reason).toBe(
+      'The inspector found 1 fault.',
+    );
     expect(project.read('test/words.test.js')).toBe(SAMPLE['test/words.test.js']);
     const messages = [];
     for (const answers of [[], ['skip', 'recommended'], ['plan', 'approve'], []])

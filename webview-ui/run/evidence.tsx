@@ -3,11 +3,14 @@ import {
   CHECK_ORIGINS,
   type CheckState,
   type Evidence,
+  type Fault,
   inWords,
   RULE_TITLES,
   type RuleEvidence,
+  WITHOUT_TITLES,
 } from '../../src/frontend/evidence';
-import { Fold, Icon } from '../controls';
+import { send } from '../bridge';
+import { Fold, Icon, Link } from '../controls';
 import { InlineMarkdown } from '../markdown';
 
 const RULE_ICONS: Record<RuleEvidence['result'], string> = {
@@ -16,20 +19,23 @@ const RULE_ICONS: Record<RuleEvidence['result'], string> = {
   'not-tried': 'circle-slash',
 };
 
-export function EvidenceView({ verdict, reason, checks, rules }: Evidence): VNode {
+export function EvidenceView(evidence: Evidence): VNode {
+  const { verdict, reason, checks, rules, inspected, pending, without = 'work', faults = [], notes = [] } = evidence;
   const proof = checks.find(({ role }) => role === 'proof');
   const summary = {
     verified: (
       <>
         <Icon name="verified passed" />
-        <span>Verified {proof && <Change {...proof} />}</span>
+        <span>
+          {inspected ? 'Verified' : 'Verified, not inspected'} {proof && <Change {...proof} without={without} />}
+        </span>
       </>
     ),
     unverified: (
       <>
         <Icon name="question unverified" />
         <span>
-          Unverified. <span class="muted">{reason.replaceAll('`', '')}</span>
+          {pending ? 'Pending.' : 'Unverified.'} <span class="muted">{reason.replaceAll('`', '')}</span>
         </span>
       </>
     ),
@@ -43,41 +49,73 @@ export function EvidenceView({ verdict, reason, checks, rules }: Evidence): VNod
     ),
   }[verdict];
   return (
-    <Fold class="evidence" summary={summary}>
-      {() => (
-        <div>
-          {checks.map(({ command, source, role, ...results }) => (
-            <p key={command}>
-              <code>{command}</code>
-              <br />
-              <Change {...results} />{' '}
-              <span class="muted">
-                {role}
-                {source === 'plan' ? '' : `, ${CHECK_ORIGINS[source]}`}
-              </span>
-            </p>
-          ))}
-          {rules.map(({ rule, result, reason: why }) => (
-            <p class="line" key={rule}>
-              <Icon name={RULE_ICONS[result]} />
-              <span>
-                {RULE_TITLES[rule]}: {inWords(result)}.{' '}
+    <>
+      <Fold class="evidence" summary={summary}>
+        {() => (
+          <div>
+            {checks.map(({ command, source, role, ...results }) => (
+              <p key={command}>
+                <code>{command}</code>
+                <br />
+                <Change {...results} without={without} />{' '}
                 <span class="muted">
-                  <InlineMarkdown text={why} />
+                  {role}
+                  {source === 'plan' ? '' : `, ${CHECK_ORIGINS[source]}`}
                 </span>
-              </span>
-            </p>
-          ))}
-        </div>
-      )}
-    </Fold>
+              </p>
+            ))}
+            {rules.map(({ rule, result, reason: why }) => (
+              <p class="line" key={rule}>
+                <Icon name={RULE_ICONS[result]} />
+                <span>
+                  {RULE_TITLES[rule]}: {inWords(result)}.{' '}
+                  <span class="muted">
+                    <InlineMarkdown text={why} />
+                  </span>
+                </span>
+              </p>
+            ))}
+            {notes.map((note) => (
+              <p class="line muted" key={note}>
+                <Icon name="comment" label="The inspector notes" /> <InlineMarkdown text={note} />
+              </p>
+            ))}
+          </div>
+        )}
+      </Fold>
+      {faults.map((fault, index) => (
+        <FaultView key={index} {...fault} />
+      ))}
+    </>
+  );
+}
+
+function FaultView({ what, path, line, quote }: Fault): VNode {
+  return (
+    <p class="line fault">
+      <Icon name="warning unverified" label="Fault" />
+      <span>
+        <InlineMarkdown text={what} />{' '}
+        {path && <Link onClick={() => send({ type: 'open', path, line })}>{line ? `${path}:${line}` : path}</Link>}
+        <br />
+        <code>{quote}</code>
+      </span>
+    </p>
   );
 }
 
 /** A check's result without the task's work, and with it. */
-function Change({ before, after }: { before: CheckState; after: CheckState }): VNode {
+function Change({
+  before,
+  after,
+  without,
+}: {
+  before: CheckState;
+  after: CheckState;
+  without: keyof typeof WITHOUT_TITLES;
+}): VNode {
   return (
-    <span class="change" title={`Without the work: ${inWords(before)}. With it: ${inWords(after)}.`}>
+    <span class="change" title={`${WITHOUT_TITLES[without]}: ${inWords(before)}. With the work: ${inWords(after)}.`}>
       <span class={`result is-${before}`}>{inWords(before)}</span>
       <Icon name="arrow-small-right" label="without the work, and with it" />
       <span class={`result is-${after}`}>{inWords(after)}</span>

@@ -1,4 +1,6 @@
 import type { StepState } from '../../frontend/events';
+import { NOT_INSPECTED } from '../../frontend/evidence';
+import { uninspectedTasks } from '../../planning/documents/outcomes';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { unpadded } from '../../planning/names';
 import { phaseState } from '../../planning/overview/graphs';
@@ -102,6 +104,7 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
   const alert = alertOf(context, plan);
   const title = planTitle(content);
   const unverified = unverifiedTasks(project.documents, plan);
+  const uninspected = project.documents.parse(uninspectedTasks, plan.summaryPath);
   const traits = phase ? ['checkable'] : [];
   const tasks = (): Node[] =>
     content.tasks.map((task) => {
@@ -115,7 +118,7 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
         plan: plan.path,
         task: String(task.number),
         label: task.name,
-        description: task.checkpoint ? 'checkpoint' : caveat,
+        description: task.checkpoint ? 'checkpoint' : uninspected.includes(task.number) ? NOT_INSPECTED : caveat,
         hasStatus: true,
         icon: task.checkpoint && taskState === 'waiting' ? ['person'] : STEP_ICONS[taskState],
         traits: task.checkpoint ? [] : traits,

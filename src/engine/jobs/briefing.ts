@@ -16,13 +16,17 @@ const MAX_RULES_LENGTH = 16_000;
 
 /**
  * AGENTS.md, or else CLAUDE.md in the root or in `.claude`. The model's path guard applies, so a symlink cannot lead
- * out of the project.
+ * out of the project. With `mayBeCut`, a brief that is too long keeps only the passages that bear on its job.
  */
-export function repositoryRules(root: string): string {
+export function repositoryRules(root: string, mayBeCut = false): string {
   for (const name of ['AGENTS.md', 'CLAUDE.md', '.claude/CLAUDE.md']) {
     try {
       const text = clip(readText(placeToRead(root, name)), MAX_RULES_LENGTH).trim();
-      if (text) return section(`The repository's rules (${name})`, `<rules>\n${text}\n</rules>`);
+      if (text)
+        return section(
+          `The repository's rules (${name})`,
+          mayBeCut ? background(name, text) : `<rules>\n${text}\n</rules>`,
+        );
     } catch {
       // Most repositories have neither.
     }
@@ -42,7 +46,7 @@ export function knowledge(project: Project): string {
 type DecidingPhase = Pick<Phase, 'scope' | 'contextPath' | 'dir'>;
 
 /** Character limits for earlier decisions in a brief, by kind of job. */
-export const EARLIER_DECISIONS = { forTask: 4000, forPlanning: 60_000, forImport: 150_000 };
+export const EARLIER_DECISIONS = { forInspection: 1000, forTask: 4000, forPlanning: 60_000, forImport: 150_000 };
 
 /** The decisions of earlier phases. If they exceed `limit`, only those most relevant to `topic` are kept. */
 export function earlierDecisionsSection(project: Project, phase: DecidingPhase, topic: string, limit: number): string {

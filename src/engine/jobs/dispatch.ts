@@ -20,13 +20,26 @@ import { Route, type TaskFacts } from './route';
 
 const MAX_HANDOVER_ACTIONS = 40;
 
-/** Runs a job to its result. A change of model or a full context window starts a new conversation. */
+/** Runs a job to its result, with the project's context and hooks. */
 export async function runJob<T>(run: Run, step: string, given: Job<T>, task?: TaskFacts): Promise<T> {
   await requireModel(run);
   mentionUnfollowedLinks(run, step);
-  const { profile, effort } = run.settings;
   const route = await Route.find(run, JOB_ROLES[given.kind], task);
   const job = await withProjectContext(run, step, withHooks(run, step, given, task), route.info.window);
+  return carryOut(run, step, job, route, task);
+}
+
+/**
+ * Runs a job on which the repository has no say: it gets no hooks, instructions, skills or added tools, and its model
+ * comes from the user's own settings. An outside agent starts in an empty folder, where it finds no rules of its own.
+ */
+export async function runIndependentJob<T>(run: Run, step: string, job: Job<T>): Promise<T> {
+  return carryOut(run, step, { ...job, isIndependent: true }, await Route.forInspector(run));
+}
+
+/** A change of model or a full context window starts a new conversation. */
+async function carryOut<T>(run: Run, step: string, job: Job<T>, route: Route, task?: TaskFacts): Promise<T> {
+  const { profile, effort } = route.choice;
   const taskId = task?.id ?? job.about;
   const clock = run.budget.stopwatch();
   const retries = task?.retries ?? new Retries();
@@ -40,8 +53,9 @@ export async function runJob<T>(run: Run, step: string, given: Job<T>, task?: Ta
     const model = await route.open();
     const { meter } = run.budget;
     const book = (more: Partial<LedgerEntry>): void => {
-      // A hook's time is part of the job that it reviews.
-      const seconds = job.kind === 'hook' ? 0 : Math.round(clock() / 100) / 10 - bookedSeconds;
+      // The time of a hook or an inspection is part of the job whose result it reads.
+      const seconds =
+        job.kind === 'hook' || job.kind === 'inspect' ? 0 : Math.round(clock() / 100) / 10 - bookedSeconds;
       bookedSeconds += seconds;
       const place = { phase: run.steps.phase, plan: taskId?.split('#')[0], task: taskId };
       if (!model.scripted)
@@ -70,13 +84,13 @@ export async function runJob<T>(run: Run, step: string, given: Job<T>, task?: Ta
         book({ ...usage, usd: meter.add(info, usage) });
       },
       accrue: (usage) => meter.accrue(model, info, usage),
-      root: run.root,
+      root: job.isIndependent ? '' : run.root,
       watchOwnWrites: job.ownWrites?.watch ?? ((turn) => reportingChanges(run, step, turn)),
-      beforeRequest: requestGate(run, step, job.kind, clock, {
+      beforeRequest: requestGate(run, step, job, clock, {
         model: info,
         briefTokens: tokensIn(job.system + job.brief),
       }),
-      hasUnreadMessage: () => run.inbox.hasUnread(step, job.kind),
+      hasUnreadMessage: () => !job.isIndependent && run.inbox.hasUnread(step, job.kind),
       canEscalate,
     };
     const brief = paragraphs(job.brief, handoverText(note, progress), job.carried?.());

@@ -1,6 +1,5 @@
-import type { Agent } from '../../agent/job';
+import type { Agent, Job } from '../../agent/job';
 import type { Billed } from '../../models/billing';
-import type { JobKind } from '../../planning/preferences/jobs';
 import { loadImages } from '../../store/images';
 import { queuedMessage } from '../../store/run-files';
 import { RunError } from '../../system/run-error';
@@ -15,7 +14,7 @@ const CORRECTION = 'A correction from the user, which goes over the plan where t
 export function requestGate(
   run: Pick<Run, 'budget' | 'inbox' | 'memory' | 'settings' | 'steps' | 'projectRoot'>,
   step: string,
-  job: JobKind,
+  { kind: job, isIndependent }: Pick<Job<unknown>, 'kind' | 'isIndependent'>,
   clock: () => number,
   { model, briefTokens }: { model: Billed; briefTokens: number },
 ): Agent['beforeRequest'] {
@@ -31,6 +30,7 @@ export function requestGate(
         `One job took more than ${jobTimeoutMinutes} minutes. Split the work, or raise the limit.`,
       );
     }
+    if (isIndependent) return {};
     const fresh = inbox.take(step, job);
     for (const message of fresh)
       if (message.isNew) steps.show(step, { type: 'message', message: { ...queuedMessage(message), state: 'read' } });

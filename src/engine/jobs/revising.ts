@@ -20,14 +20,14 @@ const WITH_CHECKS = { id: 'approve-checks', label: 'Approve, and allow its check
 interface Drafting<T> {
   draft(revision?: Revision<T>): Promise<T>;
   /** Returns undefined to accept the draft without asking. */
-  preview(draft: T): Preview | undefined;
+  preview(draft: T): Preview | undefined | Promise<Preview | undefined>;
 }
 
 /** Shows drafts until the user approves one or aborts. The loop needs no limit, as each round waits for the user. */
 export async function approveOrRevise<T>(answers: SavedAnswers, { draft, preview }: Drafting<T>): Promise<T> {
   for (let revision: Revision<T> | undefined; ; ) {
     const current = await draft(revision);
-    const shown = preview(current);
+    const shown = await preview(current);
     if (!shown) return current;
     const { cannotApprove, checks, ...question } = shown;
     const others: [Action, Action] = [

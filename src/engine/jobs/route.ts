@@ -1,10 +1,10 @@
 import type { Retries } from '../../agent/retries';
 import type { Conversation, Model, ModelInfo } from '../../frontend/model';
-import { shiftTier, type TaskClass, type TrackRecord, tierFor } from '../../models/routing';
+import { PROFILES, shiftTier, type TaskClass, type TrackRecord, tierFor } from '../../models/routing';
 import type { Role, Tier } from '../../planning/preferences/jobs';
 import type { LedgerEntry } from '../../store/ledger';
 import { RunError } from '../../system/run-error';
-import type { Models } from '../run/models';
+import type { ModelChoice, Models } from '../run/models';
 import type { Run } from '../run/run';
 
 /** What routing and the ledger are told of a job that builds one task. */
@@ -39,6 +39,7 @@ function trackRecord(ledger: readonly LedgerEntry[], taskClass: Tier, tier: Tier
 export class Route {
   private constructor(
     private readonly models: Models,
+    readonly choice: ModelChoice,
     /** The first is in use. The rest are fallbacks. */
     private candidates: ModelInfo[],
     public why: string,
@@ -51,10 +52,8 @@ export class Route {
     role: Role,
     task?: Pick<TaskFacts, 'class' | 'failedBefore'>,
   ): Promise<Route> {
-    await models.connect();
-    if (models.playback) return new Route(models, [{ id: models.playback.name, name: '' }], 'it plays fixed replies');
-    const named = await models.named(role);
-    if (named.models.length > 0) return new Route(models, named.models, named.why);
+    const fixed = await Route.fixed(models, settings, role);
+    if (fixed) return fixed;
     const history = task && ((tier: Tier) => trackRecord(ledger.entries, task.class.tier, tier));
     const { tier, why } = tierFor({
       profile: settings.profile,
@@ -64,7 +63,27 @@ export class Route {
       pressure: budget.pressure,
       failedBefore: task?.failedBefore,
     });
-    return new Route(models, await models.ofTier(tier), why, tier);
+    return new Route(models, settings, await models.ofTier(tier), why, tier);
+  }
+
+  /** Neither the project's settings nor a budget that runs low can give the inspector a weaker model. */
+  static async forInspector({ models }: Pick<Run, 'models'>): Promise<Route> {
+    const { own } = models;
+    const tier = PROFILES[own.profile].tiers.verifier;
+    const fixed = await Route.fixed(models, own, 'verifier');
+    const route =
+      fixed ?? new Route(models, own, await models.ofTier(tier, own), `the ${own.profile} profile's verifier`, tier);
+    route.why = `inspects the work; ${route.why}`;
+    return route;
+  }
+
+  /** The route where there is nothing to choose, as replies are played or a setting names the model. */
+  private static async fixed(models: Models, choice: ModelChoice, role: Role): Promise<Route | undefined> {
+    await models.connect();
+    if (models.playback)
+      return new Route(models, choice, [{ id: models.playback.name, name: '' }], 'it plays fixed replies');
+    const named = await models.named(role, choice);
+    return named.models.length > 0 ? new Route(models, choice, named.models, named.why) : undefined;
   }
 
   get info(): ModelInfo {
@@ -81,7 +100,7 @@ export class Route {
   async hasStrongerModel(ongoing?: Conversation): Promise<boolean> {
     const { models } = this;
     if (models.playback) return ongoing ? ongoing.isSpent?.() === true : models.playback.left() > 0;
-    const stronger = this.tier && (await models.ofTier(shiftTier(this.tier, 1)))[0];
+    const stronger = this.tier && (await models.ofTier(shiftTier(this.tier, 1), this.choice))[0];
     return stronger !== undefined && stronger.id !== this.info.id && this.tier !== 'heavy';
   }
 
@@ -89,7 +108,7 @@ export class Route {
     if (!this.tier) return;
     this.why = `raised a tier, as ${this.info.id} failed`;
     this.tier = shiftTier(this.tier, 1);
-    this.candidates = await this.models.ofTier(this.tier);
+    this.candidates = await this.models.ofTier(this.tier, this.choice);
   }
 
   /** Returns whether there is another model to try. */
@@ -100,7 +119,7 @@ export class Route {
     if (trouble === 'missing') models.markMissing(failed);
     const others =
       trouble === 'missing' && this.tier
-        ? await models.ofTier(this.tier)
+        ? await models.ofTier(this.tier, this.choice)
         : this.candidates.slice(1, this.tier && 1 + MAX_FALLBACKS);
     if (others.length === 0) return false;
     this.candidates = others;

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { RULE_NAMES } from '../../frontend/evidence';
 import type { Repository } from '../../git/repository';
-import { checkResult } from '../../proof/baseline';
+import { checkResult } from '../../proof/check-run';
+import { fault, inspection } from '../../proof/inspection';
 import { StoredJson } from '../../store/stored-json';
 import { proposedChecks } from './proposals';
 import { submission } from './submission';
@@ -25,6 +26,11 @@ const evidence = z.object({
   rules: z.array(
     z.object({ rule: z.enum(RULE_NAMES), result: z.enum(['held', 'broken', 'not-tried']), reason: z.string() }),
   ),
+  inspected: z.boolean().optional(),
+  without: z.enum(['work', 'source', 'covered']).optional(),
+  faults: z.array(fault).optional(),
+  notes: z.array(z.string()).optional(),
+  pending: z.boolean().optional(),
 });
 
 const taskRecord = z.object({
@@ -54,8 +60,10 @@ const taskRecord = z.object({
   /** The task's fingerprint after one of its checks was corrected during a later task. */
   correctedTo: z.string().optional(),
   skipped: z.boolean().optional(),
-  /** For a skipped last task: the regression that the earlier tasks caused, if any. */
-  loss: z.string().optional(),
+  /** It is unverified until the tests have run at the plan's end. */
+  isPending: z.boolean().optional(),
+  /** What the inspector found in earlier submissions, and no longer finds. */
+  formerFaults: z.array(fault).optional(),
 });
 
 const ownedFile = z.object({
@@ -94,6 +102,10 @@ const schema = z.object({
   disputes: z.record(z.string(), z.object({ fingerprint: z.string(), submission })).default({}),
   /** By task key: what the user asked to have changed when its commit was held. */
   changeRequests: z.record(z.string(), z.array(z.string())).default({}),
+  /** By task key: the latest inspection of an unfinished task, a hash of what it read, and all faults found so far. */
+  inspections: z
+    .record(z.string(), z.object({ of: z.string(), inspection, wasContested: z.boolean(), history: z.array(fault) }))
+    .default({}),
   /** By task key: edits that were taken out of the checkout, and the commit that they were made on. */
   parked: z
     .record(z.string(), z.object({ dir: z.string(), head: z.string().optional(), paths: z.array(z.string()) }))
@@ -121,6 +133,7 @@ export function openJournal(repository: Repository): Journal {
     startedAt: {},
     disputes: {},
     changeRequests: {},
+    inspections: {},
     parked: {},
     nestedEdits: {},
     worktrees: {},
@@ -167,24 +180,11 @@ const TASKS_KEPT = 100;
 
 /** Clears a recorded plan's working state. Finished tasks are kept, so undoing one does not rebuild the others. */
 export function settlePlan(journal: Journal, repository: Repository, planPath: string): void {
-  journal.update(
-    ({ tasks, edits, commands, failures, started, startedAt, disputes, parked, nestedEdits, changeRequests }) => {
-      for (const table of [
-        edits,
-        commands,
-        failures,
-        started,
-        startedAt,
-        disputes,
-        parked,
-        nestedEdits,
-        changeRequests,
-      ]) {
-        for (const key of Object.keys(table)) if (key.startsWith(taskKey(repository, planPath, ''))) delete table[key];
-      }
-      for (const key of Object.keys(tasks).slice(0, -TASKS_KEPT)) delete tasks[key];
-    },
-  );
+  journal.update(({ version: _, tasks, byProducts: __, worktrees: ___, ...byTask }) => {
+    for (const table of Object.values(byTask))
+      for (const key of Object.keys(table)) if (key.startsWith(taskKey(repository, planPath, ''))) delete table[key];
+    for (const key of Object.keys(tasks).slice(0, -TASKS_KEPT)) delete tasks[key];
+  });
 }
 
 /** Forgets one task, or all of a plan's. Its checkpoints and skipped tasks go too, as they relied on that work. */

@@ -3,9 +3,9 @@ import { proposedChecks } from './proposals';
 
 /** The result that the builder (the model doing the task) submits. */
 export const submission = z.object({
-  summary: z.string().min(1).describe('What you did, briefly, for the commit and later tasks'),
+  summary: z.string().min(1).describe('What you did, briefly, for the commit'),
   decisions: z.array(z.string()).optional().describe('Choices that later work must know of'),
-  blockers: z.array(z.string()).optional().describe('What stands in the way of later work'),
+  blockers: z.array(z.string()).optional().describe('What hinders later work'),
   deviations: z.array(z.string()).optional().describe('Name each file that you changed outside the task, and why'),
   deferred: z.array(z.string()).optional(),
   checks: proposedChecks.optional().describe('Commands that fail without your work and pass with it'),
@@ -17,6 +17,8 @@ export const submission = z.object({
     })
     .optional()
     .describe("A plan's check that fails on correct work"),
+  contest: z.string().optional().describe("Why an inspector's objection is wrong"),
+  mended_later: z.boolean().optional().describe('A later task mends the tests that this breaks'),
   question: z.string().optional().describe('What the user must decide, with the options'),
 });
 

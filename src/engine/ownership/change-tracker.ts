@@ -37,6 +37,7 @@ export class ChangeTracker {
   private readonly edited = new Set<string>();
   /** Files that changed during a command that does not name them. The command or the user may have done it. */
   readonly unexplained = new Set<string>();
+  private readonly strays = new Set<string>();
   readonly ignoredWrites = new Set<string>();
   private readonly commands: Activity['commands'][number][] = [];
   private snapshot: Snapshot = new Map();
@@ -60,6 +61,16 @@ export class ChangeTracker {
     );
   }
 
+  /** A hash of each of the task's uncommitted files. */
+  get hashes(): Map<string, string | undefined> {
+    return new Map([...this.changes.keys()].map((path) => [path, this.snapshot.get(path)?.hash]));
+  }
+
+  /** The files that the task's commands made, and that are left out of its commit. */
+  get strayFiles(): string[] {
+    return [...this.strays].filter((path) => this.isByProduct(path));
+  }
+
   /** The committed files that this task's checks have changed, and that are not the task's. */
   get changedByChecks(): string[] {
     return [...this.newByProducts].filter(
@@ -76,11 +87,6 @@ export class ChangeTracker {
 
   get activity(): Activity {
     return { written: [...this.written], commands: this.commands };
-  }
-
-  /** The uncommitted files, as they were when the last tool, check or hook ended. */
-  get latestSnapshot(): Snapshot {
-    return this.snapshot;
   }
 
   get uncommittedClaims(): [string, Claim][] {
@@ -140,7 +146,10 @@ export class ChangeTracker {
 
   /** Leaves files out of the commit, without making them the user's. */
   leaveOut(paths: readonly string[]): void {
-    for (const path of paths) this.byProducts.set(path, this.snapshot.get(path)?.hash ?? '');
+    for (const path of paths) {
+      this.byProducts.set(path, this.snapshot.get(path)?.hash ?? '');
+      this.strays.add(path);
+    }
     this.disown(paths);
   }
 

@@ -2,8 +2,8 @@
 // the user's. Towpath claims a file by storing that version, and later commits only what has changed since. Tasks and
 // saves of planning files both follow this rule. `watch.ts` finds the files that a command changed.
 import { withoutUsersWork } from '../../git/blob-merges';
-import type { FileToCommit } from '../../git/commit';
 import type { Repository } from '../../git/repository';
+import type { FileToCommit } from '../../git/staging';
 
 export interface Claim {
   /** The user's uncommitted version, as a git blob. Absent if the file held no work of theirs. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { withUsersWork } from '../../git/blob-merges';
-import type { FileToCommit } from '../../git/commit';
 import type { Repository } from '../../git/repository';
+import type { FileToCommit } from '../../git/staging';
 import { writeAtomically } from '../../system/files';
 import type { Run } from '../run/run';
 import type { ChangeTracker } from './change-tracker';

@@ -15,13 +15,14 @@ import type { Run } from '../run/run';
 import { askingInStep } from '../run/run';
 import { allPassed, runChecks } from '../shell/checking';
 import type { TaskText } from '../task/assignment';
-import { UNVERIFIED_MARK } from '../task/task-commit';
+import { PENDING_MARK, UNVERIFIED_MARK } from '../task/task-commit';
 import { TaskJob } from '../task/task-job';
 import { askCheckpoint } from './checkpoint';
+import { lossesOfPlan, settled } from './pending-tasks';
 import { PlanOrigin } from './plan-origin';
-import { nextItem, withLossNoted } from './plan-progress';
-import { planTaskText } from './plan-task';
-import { type PlanToBuild, type TaskToBuild, taskBrief } from './task-brief';
+import { nextItem } from './plan-progress';
+import { planTaskText, progressOf } from './plan-task';
+import { type PlanToBuild, type TaskToBuild, taskBrief, taskContext } from './task-brief';
 
 const MAX_CHECKPOINT_FIXES = 3;
 const COMMIT_TYPES: Record<string, string> = {
@@ -92,13 +93,20 @@ export class PlanBuild {
     }
   }
 
-  private conclude(): FinishedTask[] {
-    const tasks = withLossNoted(this.finished);
-    for (const { number = 0, evidence } of tasks.filter((task) => !this.finished.includes(task))) {
-      if (evidence) this.run.steps.show(stepOf(this.setting, number), { type: 'evidence', evidence });
-      this.run.steps.mark(stepOf(this.setting, number), 'unverified');
-    }
-    return tasks;
+  private async conclude(): Promise<FinishedTask[]> {
+    const { run, repository, setting, finished } = this;
+    const progress = progressOf(setting.content, finished);
+    if (!progress.pending) return finished;
+    const asking = askingInStep(run, stepOf(setting, 'summary'));
+    const finding = await lossesOfPlan(asking, repository, setting.phase.scope.config, progress);
+    return finished.map((task) => {
+      if (!task.isPending) return task;
+      const now = settled(task, finding);
+      const step = stepOf(setting, task.number ?? 0);
+      if (now.evidence) run.steps.show(step, { type: 'evidence', evidence: now.evidence });
+      run.steps.mark(step, now.outcome === 'verified' ? 'done' : 'unverified');
+      return now;
+    });
   }
 
   private keyOf(number: number | string): string {
@@ -129,7 +137,6 @@ export class PlanBuild {
       isRecordOf(journal.read().tasks[this.keyOf(number)], fingerprintOf(text));
     const current = (): TaskText =>
       planTaskText(origin.read(), item, {
-        key: this.keyOf('suite'),
         finished: this.finished,
         isBuilt,
         isFix: fixKey !== undefined,
@@ -148,6 +155,7 @@ export class PlanBuild {
       label: `Task ${item.number} of ${plan.id}`,
       commitPrefix: `${phase.scope.config.git.commitType?.match(/^\w+$/)?.[0] ?? type}(${plan.id})`,
       brief: (parts) => taskBrief(setting, parts),
+      context: () => taskContext(setting, item),
     });
     return this.options.work?.(job) ?? job.build();
   }
@@ -174,12 +182,15 @@ export class PlanBuild {
     const checks = await runChecks(askingInStep(run, step), step, item.verification.checks);
     if (checks.some(({ outcome }) => outcome === 'failed')) return undefined;
     const [summary = '', ...rest] = (await repository.run(['log', '-1', '--format=%b', commit])).split('\n\n');
-    const wasVerified = !rest.some((paragraph) => paragraph.startsWith(UNVERIFIED_MARK));
+    const isMarked = (mark: string): boolean =>
+      rest.some((paragraph) => paragraph.replace(/\s+/g, ' ').startsWith(mark));
+    const isPending = isMarked(PENDING_MARK);
     const modified = await pathsBetween(repository, `${commit}^`, commit).catch(() => []);
     return {
       name: item.name,
       fingerprint,
-      outcome: wasVerified && allPassed(checks) ? 'verified' : 'unverified',
+      outcome: !isMarked(UNVERIFIED_MARK) && !isPending && allPassed(checks) ? 'verified' : 'unverified',
+      ...(isPending && { isPending, parent: await repository.resolve(`${commit}^`) }),
       summary,
       checks,
       commit,

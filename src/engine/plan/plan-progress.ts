@@ -23,17 +23,3 @@ export function nextItem(items: readonly WorkItem[], finished: FinishedTask[]): 
   finished.splice(0, finished.length, ...finished.filter((task) => !isOutdated(task)));
   return next;
 }
-
-/** Marks verified tasks as unverified if the last task was skipped and left a regression unfixed. */
-export function withLossNoted(finished: readonly FinishedTask[]): FinishedTask[] {
-  const loss = finished.findLast((task) => task.skipped)?.loss;
-  return finished.map((task) => {
-    if (!loss || task.outcome !== 'verified') return task;
-    const reason = `The plan's last task was skipped, and something is broken. ${loss}`;
-    return {
-      ...task,
-      outcome: 'unverified',
-      evidence: task.evidence && { ...task.evidence, verdict: 'unverified', reason },
-    };
-  });
-}

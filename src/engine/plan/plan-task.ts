@@ -1,17 +1,17 @@
 // Builds a task's `TaskText` from the current plan and the finished tasks.
+import { declaredFor } from '../../planning/plan/declarations';
 import type { Plan } from '../../planning/plan/plan';
-import { intentOf, isTestFirst } from '../../planning/plan/task-intent';
 import { type WorkItem, workItems } from '../../planning/plan/work-items';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { type Check, mustKeepPassing } from '../../planning/verify/check';
-import { isTestPath } from '../../planning/verify/test-paths';
-import { wasRun } from '../../proof/check-runner';
-import type { FinishedTask } from '../journal/journal';
+import { callsTestRunner, isTestPath } from '../../planning/verify/test-paths';
+import { wasRun } from '../../proof/check-run';
+import { type FinishedTask, isRecordOf } from '../journal/journal';
 import { checksOf } from '../journal/proposals';
-import type { TaskText } from '../task/assignment';
+import type { PlanProgress, TaskText } from '../task/assignment';
+import { pendingIn } from './pending-tasks';
 
 interface Progress {
-  key: string;
   finished: readonly FinishedTask[];
   /** Whether an earlier run built this task. */
   isBuilt(item: WorkItem): boolean;
@@ -19,42 +19,62 @@ interface Progress {
   isFix: boolean;
 }
 
-export function planTaskText(content: Plan, known: WorkItem, { key, finished, isBuilt, isFix }: Progress): TaskText {
+export function planTaskText(content: Plan, known: WorkItem, { finished, isBuilt, isFix }: Progress): TaskText {
   const items = workItems(content);
   const sameName = items.filter(({ name }) => name === known.name);
   const found = sameName.length === 1 ? sameName[0] : items.find(({ number }) => number === known.number);
   const item = isFix || !found ? known : { ...found, number: known.number };
   const named = [...item.files, ...content.filesModified.map(({ text }) => text)];
-  const intent = intentOf(item, content);
   const hasWorkLeft = items.some((later) => later.number > item.number && !later.task?.checkpoint && !isBuilt(later));
-  const lastTask = content.tasks.findLast(({ checkpoint }) => !checkpoint);
-  const endsOnFailingTests =
-    (lastTask && isTestFirst(content, lastTask)) ||
-    items[(lastTask?.number ?? 1) - 1]?.verification.checks.some((check) => !mustKeepPassing(check));
+  const declared = isFix
+    ? { type: 'fix', files: named.filter((path) => !isTestPath(path)) }
+    : { ...declaredFor(content, item.task), testFirst: writesTestsFirst(content, item) };
+  const plan = { ...progressOf(content, finished), isLastTask: !hasWorkLeft };
+  return { item, fingerprint: fingerprintOf(item.text), declared, named, plan };
+}
+
+/** The plan as its finished tasks have left it. */
+export function progressOf(content: Plan, finished: readonly FinishedTask[]): PlanProgress {
+  const items = workItems(content);
+  // A later task may have ended an earlier one's check, because the plan or the user said so.
+  const failsSince = (command: string, index: number): boolean =>
+    finished
+      .slice(index + 1)
+      .some(
+        ({ evidence }) =>
+          !evidence?.pending && evidence?.checks.some((check) => check.command === command && check.after === 'failed'),
+      );
   return {
-    item,
-    fingerprint: fingerprintOf(item.text),
-    intent: isFix ? { ...intent, type: 'fix', files: named.filter((path) => !isTestPath(path)) } : intent,
-    named,
-    plan: {
-      key,
-      isLastTask: !hasWorkLeft,
-      testsFirst: endsOnFailingTests
-        ? 'last'
-        : content.tasks.some((task) => isTestFirst(content, task))
-          ? 'earlier'
-          : undefined,
-      earlier: finished.map((task) => {
-        const own = items.find(({ number }) => number === task.number);
-        return { ...task, intent: own && intentOf(own, content), checks: lastingChecks(task, items) };
-      }),
-    },
+    isLastTask: true,
+    followsTestFirst: finished
+      .flatMap((task) => itemOf(task, items) ?? [])
+      .some((item) => writesTestsFirst(content, item)),
+    earlier: finished.map((task, index) => ({
+      name: task.name,
+      checks: lastingChecks(task, items).filter(({ command }) => !failsSince(command, index)),
+    })),
+    pending: pendingIn(finished),
   };
 }
 
+/** A task's number goes stale when the user inserts or moves tasks during the build. */
+function itemOf(task: FinishedTask, items: readonly WorkItem[]): WorkItem | undefined {
+  const sameName = items.filter(({ name }) => name === task.name);
+  return (
+    items.find(({ text }) => isRecordOf(task, fingerprintOf(text))) ??
+    (sameName.length === 1 ? sameName[0] : items.find(({ number }) => number === task.number))
+  );
+}
+
+/** A check that expects its tests to fail says so too. */
+function writesTestsFirst(content: Plan, { task, verification }: WorkItem): boolean {
+  const expectsFailure = verification.checks.some((check) => !mustKeepPassing(check) && callsTestRunner(check.command));
+  return expectsFailure || declaredFor(content, task).testFirst === true;
+}
+
 /** The checks that a finished task passed, as the plan now has them. */
-export function lastingChecks(task: FinishedTask, items: readonly WorkItem[]): Check[] {
-  const item = items.find(({ number }) => number === task.number);
+function lastingChecks(task: FinishedTask, items: readonly WorkItem[]): Check[] {
+  const item = itemOf(task, items);
   // The user may have chosen to commit the task despite a check that failed or could not run.
   const hadOpenCheck = task.checks.some(
     (result) => result.source !== 'project' && (result.outcome === 'failed' || !wasRun(result)),

@@ -75,7 +75,8 @@ export class PlanWorktree {
     if (head !== this.record.base) {
       const failures = await failuresOnceMerged(
         this.run,
-        { worktree: this.repository, checkout: repository },
+        this.repository,
+        { merged, parents: [tip, head] },
         { ...setting, content },
         tasks,
       );

@@ -1,9 +1,10 @@
 import template from '../../../templates/summary.md';
-import { CHECK_ORIGINS, inWords, RULE_TITLES } from '../../frontend/evidence';
+import { CHECK_ORIGINS, inWords, NOT_INSPECTED, RULE_TITLES, WITHOUT_TITLES } from '../../frontend/evidence';
 import { summaryNameFor } from '../../planning/names';
 import { planField, planTitle } from '../../planning/plan/plan';
 import type { PlanFile } from '../../planning/project/project';
 import { baseName, dirName } from '../../planning/source';
+import { describeFault } from '../../proof/inspection';
 import { itemsOf, withFrontmatter } from '../../text/frontmatter';
 import { withLineEndsOf } from '../../text/spans';
 import { codeSpan, fenced, markdownTable, paragraphs, render, section } from '../../text/template';
@@ -49,6 +50,7 @@ export function renderSummary(setting: PlanToBuild, tasks: readonly FinishedTask
     status: 'complete',
     verification: unverified.length > 0 ? 'unverified' : 'passed',
     ...(unverified.length > 0 && { unverified_tasks: numbersOf(unverified) }),
+    ...(tasks.some(isUninspected) && { uninspected_tasks: numbersOf(tasks.filter(isUninspected)) }),
     ...(skipped.length > 0 && { skipped_tasks: numbersOf(skipped) }),
     provides: provides.length > 0 && skipped.length === 0 ? provides : work.map(({ name }) => name),
     ...(underscored
@@ -76,12 +78,23 @@ export function renderSummary(setting: PlanToBuild, tasks: readonly FinishedTask
   return withLineEndsOf(previous || content.text, withFrontmatter(frontmatter, `\n${body}`));
 }
 
+function isUninspected({ outcome, evidence }: FinishedTask): boolean {
+  return outcome === 'verified' && !evidence?.inspected;
+}
+
+/** A task's result in the words in which it is always shown. */
+export function resultOf(task: FinishedTask): string {
+  return task.skipped ? 'skipped' : isUninspected(task) ? NOT_INSPECTED : task.outcome;
+}
+
 /** Such as `2 tasks verified, 1 unverified`. */
 export function tallyOf(tasks: readonly FinishedTask[]): string {
-  const amountOf = (wanted: string): number =>
-    tasks.filter(({ outcome, skipped }) => (skipped ? 'skipped' : outcome) === wanted).length;
-  const others = ['unverified', 'skipped'].flatMap((word) => (amountOf(word) > 0 ? `${amountOf(word)} ${word}` : []));
-  return [`${count(amountOf('verified'), 'task')} verified`, ...others].join(', ');
+  const amountOf = (wanted: string): number => tasks.filter((task) => resultOf(task) === wanted).length;
+  const first = amountOf('verified') === 0 && amountOf(NOT_INSPECTED) > 0 ? NOT_INSPECTED : 'verified';
+  const others = [NOT_INSPECTED, 'unverified', 'skipped'].flatMap((words) =>
+    words !== first && amountOf(words) > 0 ? `${amountOf(words)} ${words}` : [],
+  );
+  return [`${count(amountOf(first), 'task')} ${first}`, ...others].join(amountOf(NOT_INSPECTED) > 0 ? '; ' : ', ');
 }
 
 /** The summary of a plan that stopped early. Its `status` keeps the plan from counting as built. */
@@ -100,11 +113,16 @@ export function renderUnfinishedSummary(
 }
 
 function describeTask(task: FinishedTask): string {
-  const { name, outcome, commit, summary, created, modified, evidence, skipped, corrections = [] } = task;
-  const result = outcome === 'confirmed' ? 'answered by the user' : skipped ? 'skipped' : outcome;
+  const { name, outcome, commit, summary, created, modified, evidence, corrections = [], formerFaults = [] } = task;
+  const result = outcome === 'confirmed' ? 'answered by the user' : resultOf(task);
   const facts = [
     `Result: ${result}${evidence?.reason ? `. ${oneLine(evidence.reason, 500)}` : ''}`,
     ...(commit ? [`Commit: ${commit.slice(0, 10)}`, `Files: ${listed([...created, ...modified], 30)}`] : []),
+    ...formerFaults.map(
+      (fault) => `The inspector found this at first, and not in the final work: ${describeFault(fault)}`,
+    ),
+    ...(evidence?.faults ?? []).map((fault) => `The inspector objects: ${describeFault(fault)}`),
+    ...(evidence?.notes ?? []).map((note) => `The inspector notes: ${note}`),
     ...corrections.map(
       ({ was, now, why }) => `Check corrected by the user, from ${codeSpan(was)} to ${codeSpan(now)}. ${why}`,
     ),
@@ -122,7 +140,7 @@ function evidenceTables({ evidence, checks }: FinishedTask): string {
     );
   return paragraphs(
     markdownTable(
-      ['Check', 'From', 'Without the work', 'With it', 'Role'],
+      ['Check', 'From', WITHOUT_TITLES[evidence?.without ?? 'work'], 'With the work', 'Role'],
       rows.map(({ command, source, before, after, role }) => [
         codeSpan(command),
         CHECK_ORIGINS[source],

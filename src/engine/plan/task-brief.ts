@@ -5,13 +5,15 @@ import { INTERFACES, planInterfaces, planMitigations, planProhibitions } from '.
 import { unescapeTags } from '../../planning/plan/tags';
 import { innerText } from '../../planning/plan/task';
 import { neededSecrets } from '../../planning/plan/user-setup';
+import type { WorkItem } from '../../planning/plan/work-items';
 import type { PlanInPhase } from '../../planning/project/lookup';
 import { reachable } from '../../planning/project/plan-graph';
 import type { Project } from '../../planning/project/project';
+import { findRequirement } from '../../planning/project/requirement-index';
 import { background } from '../../text/excerpt';
 import { paragraphs, render, section } from '../../text/template';
 import { bullets, oneLine } from '../../text/words';
-import { decisionSections, repositoryRules } from '../jobs/briefing';
+import { decisionSections, EARLIER_DECISIONS, repositoryRules } from '../jobs/briefing';
 import { specifications } from '../jobs/phase-brief';
 import type { TaskRecord } from '../journal/journal';
 import { envFileEntries } from '../run/env-files';
@@ -33,7 +35,7 @@ const MAX_DIGESTS = 8;
 
 export function taskBrief(
   setting: TaskToBuild,
-  { item, leftovers, checks }: Parameters<Assignment['brief']>[0],
+  { item, leftovers, files, checks }: Parameters<Assignment['brief']>[0],
 ): string {
   const { root, project, phase, plan, content, earlier } = setting;
   const { truths, artifacts, keyLinks } = planMustHaves(content);
@@ -71,9 +73,28 @@ export function taskBrief(
     later: section('Tasks that come after yours', bullets(later.map((task) => task.name))),
     secrets: section('Keys', keysNote(root, secrets)),
     task: unescapeTags(item.text),
+    files,
     leftovers: leftoversNote(leftovers),
     checks,
   });
+}
+
+/** What governs a task, for its inspector. */
+export function taskContext({ root, project, phase, content }: TaskToBuild, item: WorkItem): string {
+  const later = content.tasks.filter((task) => task.number > item.number && !task.checkpoint && !task.isDone);
+  const requirements = content.requirements.flatMap(({ text: id }) => {
+    const found = findRequirement(project, phase.scope, id);
+    return found ? `${id}: ${found.description}` : [];
+  });
+  return paragraphs(
+    repositoryRules(root, true),
+    specifications(project, phase),
+    decisionSections(project, phase, item.text, EARLIER_DECISIONS.forInspection),
+    section("The plan's objective, of which the task is a part", item.task ? planObjective(content) : ''),
+    section('The requirements that the plan serves', bullets(requirements)),
+    section('What the plan rules out', bullets(planProhibitions(content))),
+    section('Tasks that come later', bullets(later.map((task) => task.name))),
+  );
 }
 
 function keysNote(root: string, names: readonly string[]): string {

@@ -37,6 +37,9 @@ export function keepsOwnModel({ provider, model }: Pick<Settings, 'provider' | '
   return hasOwnModels(provider) && Boolean(model) && isAlias(asked);
 }
 
+/** The settings that say which model does a job. */
+export type ModelChoice = Pick<Settings, 'provider' | 'model' | 'models' | 'tiers' | 'profile' | 'effort'>;
+
 /** The models that one run can reach. */
 export class Models {
   /** Set when fixed replies stand in for every model. */
@@ -48,6 +51,8 @@ export class Models {
 
   constructor(
     private readonly frontend: Frontend,
+    /** The user's own settings, without the project's. */
+    readonly own: ModelChoice,
     private readonly redact: (text: string) => string,
   ) {
     this.providers = new ProviderPool(frontend);
@@ -69,22 +74,24 @@ export class Models {
   }
 
   /** The models that the settings name for a role, in order. If there are none, the job is routed by tier. */
-  async named(role: Role): Promise<{ models: ModelInfo[]; why: string }> {
-    const { model, models, flags } = this.frontend.settings;
-    const own = flags?.model
+  async named(role: Role, choice: ModelChoice): Promise<{ models: ModelInfo[]; why: string }> {
+    const { model, models } = choice;
+    const own = this.frontend.settings.flags?.model
       ? []
       : [models[role] ?? []].flat().flatMap((name) => (name === 'inherit' ? model || [] : name));
     const names = own.length > 0 ? own : model && model !== 'inherit' ? [model] : [];
     const why = own.length > 0 ? `set for the ${role}` : 'set for every job';
-    const resolved = await Promise.all(names.map((name) => (isAlias(name) ? this.ofAlias(name) : this.describe(name))));
+    const resolved = await Promise.all(
+      names.map((name) => (isAlias(name) ? this.ofAlias(name, choice) : this.describe(name))),
+    );
     return { models: resolved.flat(), why };
   }
 
   /** A tier's models, best first. Falls back to the nearest tier that the provider has. */
-  async ofTier(tier: Tier): Promise<ModelInfo[]> {
+  async ofTier(tier: Tier, choice: ModelChoice = this.frontend.settings): Promise<ModelInfo[]> {
     const nearest = [tier, shiftTier(tier, 1), shiftTier(tier, -1), ...TIERS];
     for (const each of nearest) {
-      const set = [this.frontend.settings.tiers[each] ?? []].flat();
+      const set = [choice.tiers[each] ?? []].flat();
       const models =
         set.length > 0
           ? await Promise.all(set.map((id) => this.describe(isAlias(id) ? KNOWN_MODELS[ALIASES[id] ?? each].id : id)))
@@ -99,11 +106,10 @@ export class Models {
     this.missing.add(keyOf(info));
   }
 
-  private ofAlias(name: string): Promise<ModelInfo | ModelInfo[]> {
-    const { settings } = this.frontend;
+  private ofAlias(name: string, settings: ModelChoice): Promise<ModelInfo | ModelInfo[]> {
     const tier = ALIASES[name] ?? 'standard';
     const keepsOwn = keepsOwnModel(settings, name) && !isAlias(settings.model) && !settings.tiers[tier];
-    return keepsOwn ? this.describe(settings.model) : this.ofTier(tier);
+    return keepsOwn ? this.describe(settings.model) : this.ofTier(tier, settings);
   }
 
   /** A provider of Claude that has no list is assumed to have the known models. An agent chooses its own. */
@@ -136,7 +142,7 @@ export class Models {
     const places = [userDirFor(frontend.root), frontend.root];
     if (record) this.recorder = new Recorder(resolve(frontend.root, record), places, this.redact);
     const recording = replay ? readRecording(replay) : undefined;
-    if (recording) this.playback = playback(recording.conversations, places, recording.isExact);
+    if (recording) this.playback = playback(recording.conversations, places, recording.isCurrent);
     else if (this.isUnconfigured() && readProjectAt(frontend.root).scopes[0].config.sample)
       this.playback = playback(sampleReplies);
     if (this.playback) return;
@@ -181,6 +187,6 @@ export class Models {
     });
     if (action !== 'use' || !values.model) return;
     await editorModels.choose(values.model);
-    Object.assign(settings, { provider: 'editor', model: values.model });
+    for (const each of [settings, this.own]) Object.assign(each, { provider: 'editor', model: values.model });
   }
 }

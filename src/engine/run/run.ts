@@ -4,8 +4,9 @@ import type { Answer, Question } from '../../frontend/questions';
 import type { CommitStyle } from '../../git/commit-style';
 import type { GitSetup } from '../../git/git';
 import type { Project } from '../../planning/project/project';
-import type { RecentResults } from '../../proof/baseline';
+import type { Results } from '../../proof/lab';
 import type { Browser } from '../../system/browser/browser';
+import type { CommandGate } from '../../system/command-gate';
 import type { Secrets } from '../../system/secrets';
 import type { Servers } from '../../system/servers';
 import type { Approvals } from './approvals';
@@ -40,6 +41,7 @@ export interface Run {
   readonly secrets: Secrets;
   readonly approvals: Approvals;
   readonly models: Models;
+  readonly gate: CommandGate;
   readonly servers: Servers;
   readonly browser: Browser;
   readonly mcpServers: McpServers;
@@ -56,7 +58,7 @@ export interface RunMemory {
   readonly notes: string[];
   /** The images that came with the request. Every job is shown them. */
   readonly images: Image[];
-  readonly recentResults: RecentResults;
+  readonly results: Results;
   /** Set by Auto: a plan that needs the user's choice is left for later, so that other work goes on. */
   setsPlansAside: boolean;
   /** Whether this run has noted what Resume should run. */

@@ -5,9 +5,10 @@ import { apiKeysIn } from '../../models/endpoints';
 import { limitedTo, providersIn } from '../../planning/preferences/model-names';
 import { layered, projectLayer } from '../../planning/preferences/resolve';
 import { activeScope } from '../../planning/project/next-action';
-import { RecentResults } from '../../proof/baseline';
+import { Results } from '../../proof/lab';
 import { discardScratchCopies } from '../../proof/scratch-copy';
 import { Browser } from '../../system/browser/browser';
+import { CommandGate } from '../../system/command-gate';
 import { openProject, readProjectAt } from '../../system/disk-source';
 import { projectEnvironment } from '../../system/environment';
 import { Queue } from '../../system/queue';
@@ -60,7 +61,8 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
     lock: { finishInterruptedSave, onLost: stop },
     secrets,
     approvals: new Approvals(frontend),
-    models: new Models(frontend, (text) => secrets.redact(text)),
+    models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), (text) => secrets.redact(text)),
+    gate: new CommandGate(),
     servers: new Servers(),
     browser: new Browser(settings),
     mcpServers: new McpServers(frontend),
@@ -72,7 +74,7 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
       images: [],
       blockedCommands: new Map(),
       commitStyles: new Map(),
-      recentResults: new RecentResults(),
+      results: new Results(),
       setsPlansAside: false,
       isResumable: false,
     },

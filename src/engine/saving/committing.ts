@@ -1,11 +1,12 @@
 // Commits in the project's style. A refused message or a failed signature is settled here, and never blamed on the work.
 
 import type { Action, Answer, Part } from '../../frontend/questions';
-import { type CommitResult, commitFiles, type FileToCommit } from '../../git/commit';
+import { type CommitResult, commitFiles } from '../../git/commit';
 import { type CommitText, commitHeader, commitMessage } from '../../git/commit-message';
 import { type CommitStyle, detectCommitStyle, STRICTEST_STYLE } from '../../git/commit-style';
 import { COMMIT_HOOKS, HookScripts } from '../../git/hook-scripts';
 import type { Repository } from '../../git/repository';
+import type { Entry, FileToCommit } from '../../git/staging';
 import { activeScope } from '../../planning/project/next-action';
 import { readProjectAt } from '../../system/disk-source';
 import { isRunError, RunError } from '../../system/run-error';
@@ -27,6 +28,7 @@ export async function commitInProjectStyle(
   repository: Repository,
   files: readonly FileToCommit[],
   text: CommitText,
+  checked?: readonly Entry[],
 ): Promise<CommitResult> {
   await approveHookTests(run, repository);
   const { commitStyles } = run.memory;
@@ -35,7 +37,7 @@ export async function commitInProjectStyle(
   const first = commitStyles.get(repository.commonDir) ?? (await detectCommitStyle(repository, commitTemplate));
   const fallbacks = first.isChosen ? [] : [{ ...STRICTEST_STYLE, types: first.types }];
   for (let style = first; ; ) {
-    const result = await commitFiles(repository, files, commitMessage(text, style, branch));
+    const result = await commitFiles(repository, files, commitMessage(text, style, branch), checked);
     if ('commit' in result) commitStyles.set(repository.commonDir, style.isForOneCommit ? first : style);
     if ('commit' in result || result.cause === 'files' || result.cause === 'reformatted') return result;
     const output = run.secrets.redact(clip(result.rejected, 3000));

@@ -2,17 +2,45 @@ import type { CheckResult } from '../../frontend/events';
 import type { Config } from '../../planning/documents/config';
 import type { Check } from '../../planning/verify/check';
 import { distinct } from '../../planning/verify/check';
-import { resultOf, runCheck, wasRun } from '../../proof/check-runner';
-import { findTestCommand } from '../../proof/test-command';
+import { isTestFile } from '../../proof/change-parts';
+import { resultOf, wasRun } from '../../proof/check-run';
+import { runCheck } from '../../proof/check-runner';
+import type { Facts } from '../../proof/facts';
+import { isCode } from '../../proof/file-kinds';
+import { findSuites, suitesCovering } from '../../proof/runners/suites';
 import type { Run } from '../run/run';
 
 export function projectChecks({ verificationCommands }: Config): Check[] {
   return verificationCommands.map((command) => ({ command, expect: {}, source: 'project' }));
 }
 
-export function suiteOf(root: string, { testCommand }: Config): Check | undefined {
-  const command = findTestCommand(root, testCommand);
-  return command ? { command, expect: {}, source: 'project' } : undefined;
+/** The test suites that cover `changed`, among the project's `files`. With no changed file, that is all of them. */
+export function suitesFor(
+  root: string,
+  { testCommand }: Config,
+  files: readonly string[],
+  changed: readonly string[],
+): Check[] {
+  const all = findSuites(root, files, testCommand);
+  const suites = changed.length > 0 ? suitesCovering(root, files, all, changed) : all;
+  return suites.map(({ command }) => ({ command, expect: {}, source: 'project' }));
+}
+
+/** `files` are those of the project before the work. Undefined if there are suites, and tests for them to run. */
+export function whyNoSuite(
+  { testCommand }: Config,
+  files: readonly string[],
+  hasSuite: boolean,
+  { checks, suites }: Pick<Facts, 'checks' | 'suites'>,
+): Facts['noSuite'] {
+  if (testCommand === false) return 'turned-off';
+  const tests = files.filter((path) => isTestFile(path) && isCode(path) && !/(?:__init__|conftest)\.py$/.test(path));
+  // A command that the project has set may run tests that no path tells of.
+  const mayHaveOthers = testCommand && suites.some(({ source, work }) => source === 'suite' && !work.ranNoTests);
+  if (hasSuite) return tests.length > 0 || mayHaveOthers ? undefined : 'no-tests';
+  const isRun = (path: string): boolean =>
+    checks.some(({ check, work }) => work.outcome === 'passed' && check.command.includes(path));
+  return tests.every(isRun) ? 'no-tests' : 'not-found';
 }
 
 /** Runs and shows every check, even after a failure, so that one run reports all failures. */

@@ -4,6 +4,7 @@ import { gitWriteIn } from '../../agent/command-policy';
 import { Denied } from '../../agent/tool';
 import type { CommandCall } from '../../agent/tools/writing';
 import { rebaseToCheckout } from '../../proof/check-runner';
+import { instrument } from '../../proof/runners/instrument';
 import { runInUsersTerminal } from '../../system/interactive-shell';
 import { describeEnding, runInShell } from '../../system/shell';
 import { paragraphs } from '../../text/template';
@@ -60,10 +61,12 @@ export async function runModelCommand(
   watch: (start: Start, command: string, isUnapproved: boolean) => Promise<CommandOutcome>,
 ): Promise<string> {
   const { command, inTerminal, sandbox, isChanged } = await approveModelCommand(run, step, call);
-  const start: Start = () =>
+  const { command: script, env } = instrument(command, run.root);
+  const execute: Start = () =>
     inTerminal
       ? runInUsersTerminal(run.frontend, run.secrets, command)
-      : runInShell(run.frontend, run.secrets, command, { sandbox });
+      : runInShell(run.frontend, run.secrets, command, { script, env, sandbox });
+  const start: Start = async () => (await run.gate.beside(execute)).result;
   const { result, restored } = await watch(start, command, sandbox !== undefined);
   const blocked = blockedNote(result.blocked);
   if (blocked) {

@@ -1,23 +1,31 @@
 import type { Tool } from '../../agent/tool';
 import type { Repository } from '../../git/repository';
 import type { Config } from '../../planning/documents/config';
-import { intentOf, type TaskIntent } from '../../planning/plan/task-intent';
+import type { Declared } from '../../planning/plan/declarations';
 import type { WorkItem } from '../../planning/plan/work-items';
 import type { Check } from '../../planning/verify/check';
-import type { CheckRun } from '../../proof/check-runner';
-import type { PlanProgress } from '../../proof/trial';
 import type { Journal } from '../journal/journal';
 import type { Run } from '../run/run';
+
+/** A task's place in its plan. */
+export interface PlanProgress {
+  isLastTask: boolean;
+  /** An earlier task wrote tests before their code, so new tests may fail. */
+  followsTestFirst?: boolean;
+  /** The finished tasks, in order, with the checks that must keep passing. */
+  earlier: readonly { name: string; checks: readonly Check[] }[];
+  /** The files of the tasks whose verdict waits for the plan's end, and the commit before the first of them. */
+  pending?: { since?: string; paths: readonly string[] };
+}
 
 /** A task as read from its file at one moment. */
 export interface TaskText {
   item: WorkItem;
   fingerprint: string;
-  intent: TaskIntent;
+  declared: Declared;
   /** The files that the task or its plan lists, which it may change without a question. */
   named: string[];
-  /** The task's position in its plan. `key` identifies the plan's saved baselines. */
-  plan: Omit<PlanProgress, 'suite' | 'suiteBefore'> & { key: string };
+  plan: PlanProgress;
 }
 
 /** The file in which a task is written. The user can edit it, or have a check in it corrected, during a run. */
@@ -47,8 +55,10 @@ export interface Assignment extends TaskText {
   /** Such as `feat(02-01)`. */
   commitPrefix: string;
   /** A test that Towpath has seen fail during the job, and that must pass at its end. */
-  seenFailing?(): { check: Check; run: CheckRun } | undefined;
-  brief(parts: { item: WorkItem; leftovers: readonly string[]; checks: string }): string;
+  seenFailing?(): Check | undefined;
+  /** For the inspector: the requirements, decisions and rules that apply. */
+  context(): string;
+  brief(parts: { item: WorkItem; leftovers: readonly string[]; files: string; checks: string }): string;
   system?: string;
   tools?: Tool[];
   /** Why this file may not be changed now, if it may not. */
@@ -62,7 +72,7 @@ export interface Assignment extends TaskText {
 }
 
 /** For work that is no part of a plan, such as a fix. */
-export function standalone(item: WorkItem, key: string, fingerprint: string, type: string): TaskText {
-  const plan = { key: `${key} suite`, isLastTask: true, earlier: [] };
-  return { item, fingerprint, intent: { ...intentOf(item), type }, named: item.files, plan };
+export function standalone(item: WorkItem, fingerprint: string, declared: Omit<Declared, 'files'>): TaskText {
+  const plan = { isLastTask: true, earlier: [] };
+  return { item, fingerprint, declared: { ...declared, files: item.files }, named: item.files, plan };
 }

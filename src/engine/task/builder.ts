@@ -61,14 +61,12 @@ export async function runBuilder(
     start: () => Promise<T>,
     isUnapproved: boolean,
   ): Promise<{ result: T; restored: string[] }> => {
-    const hashes = (): Map<string, string | undefined> =>
-      new Map([...tracker.changes.keys()].map((path) => [path, tracker.latestSnapshot.get(path)?.hash]));
-    const before = hashes();
+    const before = tracker.hashes;
     const guarded = async (): Promise<{ result: T; restored: string[] }> =>
       forbids ? protectingFiles(run, repository, forbids, start) : { result: await start(), restored: [] };
     const { result, restored } = await tracker.command(command, guarded);
     await afterCommand();
-    const changed = [...hashes()].flatMap(([path, hash]) =>
+    const changed = [...tracker.hashes].flatMap(([path, hash]) =>
       before.has(path) && before.get(path) === hash ? [] : path,
     );
     if (changed.length > 0) app.noteChange();

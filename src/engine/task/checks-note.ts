@@ -1,51 +1,41 @@
 // What the builder is told of its checks: what they are, how they did before the work, and what is still needed.
 
-import { isRefactor } from '../../planning/plan/task-intent';
 import type { Check } from '../../planning/verify/check';
-import { checkKey, distinct } from '../../planning/verify/check';
+import { distinct } from '../../planning/verify/check';
 import { callsTestRunner, isTestPath } from '../../planning/verify/test-paths';
 import { canFail } from '../../planning/verify/weakness';
-import { type CheckRun, rebaseToCheckout, wasRun } from '../../proof/check-runner';
-import { lacksPackage } from '../../proof/missing-packages';
-import { namesIn } from '../../proof/test-reports';
+import { type CheckRun, wasRun } from '../../proof/check-run';
+import { rebaseToCheckout } from '../../proof/check-runner';
 import { fenced, paragraphs } from '../../text/template';
-import { clip, listed } from '../../text/words';
+import { clip } from '../../text/words';
 import { projectChecks } from '../shell/checking';
 import type { Assignment } from './assignment';
-import type { TaskProof } from './task-proof';
+import type { TaskObserver } from './task-observer';
 
 const SHOWN_OUTPUT = 1200;
 const PROPOSE =
   'Give a command in `checks` that fails without your work and passes with it, such as a new test or a call of the new code. Towpath tries it both ways. Without one, the task is recorded as unverified.';
 
-export function checksNote(assignment: Assignment, { baseline, waived, suite, suiteBefore }: TaskProof): string {
-  const { run, item, config, plan } = assignment;
-  const own = item.verification.checks.filter(({ command }) => !waived.has(command));
+export function checksNote(assignment: Assignment, { baseline, suites }: TaskObserver): string {
+  const { run, item, config } = assignment;
+  const own = item.verification.checks.filter(({ command }) => !baseline.waived.has(command));
   const commands = distinct([...own, ...projectChecks(config)]).map((check) =>
-    [
-      fenced(rebaseToCheckout(run, check.command), 'sh'),
-      ...expectationNotes(check),
-      resultNote(baseline.get(checkKey(check))),
-    ]
+    [fenced(rebaseToCheckout(run, check.command), 'sh'), ...expectationNotes(check), resultNote(baseline.of(check))]
       .filter(Boolean)
       .join('\n'),
   );
-  const failing = namesIn(suiteBefore?.report, 'failed');
-  const [now, later] = commands.length > 0 ? ['It also', 'it'] : ['Towpath', 'Towpath'];
   const suiteNote =
-    suite &&
-    `${plan.isLastTask ? now : `After the plan's last task ${later}`} runs the project's tests with \`${suite.command}\`. What passed before must still pass.${
-      failing.length > 0 ? ` These failed before the plan began: ${listed(failing.toSorted(), 8)}.` : ''
-    }`;
+    suites.length > 0 &&
+    `${commands.length > 0 ? 'It also' : 'Towpath'} runs the project's tests with ${suites.map(({ command }) => `\`${command}\``).join(' and ')}. What passed before must still pass.`;
   return paragraphs(
     commands.length > 0 && `When you submit, Towpath runs:\n\n${commands.join('\n\n')}`,
     suiteNote,
-    requestFor(assignment, own, (check) => baseline.get(checkKey(check))),
+    requestFor(assignment, own, (check) => baseline.of(check)),
   );
 }
 
 function requestFor(
-  { item, intent, seenFailing }: Assignment,
+  { item, declared, seenFailing }: Assignment,
   checks: readonly Check[],
   before: (check: Check) => CheckRun | undefined,
 ): string {
@@ -53,15 +43,15 @@ function requestFor(
   const usable = checks.filter(({ command, expect }) => expect.findsNothing || canFail(command));
   if (usable.length === 0) return `The task names no command that can show it is done. ${PROPOSE}`;
   const open = usable.filter((check) => before(check)?.outcome !== 'passed' || check.expect.testFirst);
-  const lacksOnlyPackages = open.map(before).every((run) => run?.outcome === 'failed' && lacksPackage(run));
-  if (open.length > 0 && lacksOnlyPackages && !isRefactor(intent))
+  const lacksOnlyPackages = open.map(before).every((run) => run?.obstacle?.kind === 'program');
+  if (open.length > 0 && lacksOnlyPackages && !declared.keepsBehaviour)
     return `A check that fails only until the packages are installed proves nothing. If none would still fail then, do this too. ${PROPOSE}`;
   if (open.length > 0)
     return item.verification.prose.length > 0
       ? 'If the task asks for more than these show, add commands for it in `checks`.'
       : '';
-  if (isRefactor(intent)) return 'This task is a refactor, so checks that keep passing are enough.';
-  const addsTests = intent.files.some(isTestPath) && usable.some(({ command }) => callsTestRunner(command));
+  if (declared.keepsBehaviour) return 'This task asks for no new behaviour, so checks that keep passing are enough.';
+  const addsTests = declared.files.some(isTestPath) && usable.some(({ command }) => callsTestRunner(command));
   return `The task's checks pass already, so they cannot show that it is done${addsTests ? ', unless they run a test of yours that fails without your source' : ''}. ${PROPOSE}`;
 }
 

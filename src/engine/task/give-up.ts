@@ -20,7 +20,8 @@ export async function giveUp(
   const kind = isFailure ? 'failed' : 'waiting';
   const message = paragraphs(
     describeImpasse(stuck, circumstances),
-    !isFailure && 'Correct the check, or run this again in a terminal or in the editor to choose a way on.',
+    !isFailure &&
+      `${stuck.kind === 'blocked' ? 'Mend that' : 'Correct the check'}, or run this again in a terminal or in the editor to choose a way on.`,
   );
   if (!run.memory.setsPlansAside) return new RunError(kind, message);
   run.steps.mark(step, isFailure ? 'failed' : 'waiting');

@@ -5,7 +5,7 @@ import { fenced, paragraphs } from '../../text/template';
 import { clip, listed } from '../../text/words';
 
 export interface Impasse {
-  kind: 'cannot-run' | 'disputed' | 'out-of-attempts';
+  kind: 'cannot-run' | 'blocked' | 'disputed' | 'out-of-attempts';
   reason: string;
   /** The command of the check in question, as the plan has it. */
   check?: string;
@@ -48,6 +48,7 @@ export function questionFor(stuck: Impasse, circumstances: Circumstances): Quest
   const canCorrect = check !== undefined && place !== undefined;
   const title = {
     'cannot-run': 'A check cannot run',
+    blocked: 'Something outside the project is in the way',
     disputed: 'The builder disputes a check',
     'out-of-attempts': 'The last attempt failed',
   }[kind];
@@ -77,10 +78,15 @@ export function questionFor(stuck: Impasse, circumstances: Circumstances): Quest
     });
   parts.push({ type: 'input', id: 'hint', label: 'A hint for the builder', lines: 2 });
   const edit = canCorrect && { id: 'edit', label: 'Use my own check', needs: 'check', key: 2 };
-  const retry = { id: 'retry', label: 'Try again, with the hint', takes: 'hint', key: 3 };
+  const retry = {
+    id: 'retry',
+    label: kind === 'blocked' ? 'Run it again' : 'Try again, with the hint',
+    takes: 'hint',
+    key: 3,
+  };
   const offered: (Action | false | undefined)[] = [
     canCorrect && correction !== undefined && { id: 'correct', label: 'Take the correction', key: 1 },
-    ...(kind === 'out-of-attempts' ? [retry, edit] : [edit, retry]),
+    ...(kind === 'out-of-attempts' || kind === 'blocked' ? [retry, edit] : [edit, retry]),
     unverified && {
       id: 'unverified',
       label: unverified === 'commit' ? 'Commit as unverified' : 'Build it unverified',

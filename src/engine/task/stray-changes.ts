@@ -1,6 +1,5 @@
 import type { Change } from '../../git/status';
 import { coversPath } from '../../planning/plan/plan';
-import { forbidsChanging } from '../../planning/plan/task-intent';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { isManifest } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
@@ -58,8 +57,8 @@ export async function strayChanges(
   // A deleted test is a matter for the proof's rules.
   const isRenamedByCase = (path: string): boolean =>
     changes.some(([other, change]) => change === 'new' && other.toLowerCase() === path.toLowerCase());
-  const deleted = unnamed.flatMap(([path, change]) =>
-    change === 'deleted' && !isTestPath(path) && !isRenamedByCase(path) ? path : [],
+  const deleted = changes.flatMap(([path, change]) =>
+    change === 'deleted' && !isListedBy(assignment, path) && !isTestPath(path) && !isRenamedByCase(path) ? path : [],
   );
   if (deleted.length === 0 || (await confirmDeletions(run, deleted))) return undefined;
   await tracker.untracked(() => repository.restore(deleted));
@@ -73,8 +72,8 @@ async function strayNestedChanges(assignment: Assignment, { nested }: ChangeTrac
     const changes = new Map([...(await repository.uncommitted(own))].filter(([path]) => own.includes(path)));
     const fault = await secretFault(run.secrets, repository, changes, item.text);
     if (fault) return `In ${dir}: ${fault}`;
-    const unnamed = (kind: Change): string[] =>
-      own.filter((path) => changes.get(path) === kind && !isNamedBy(assignment, `${dir}/${path}`));
+    const unnamed = (kind: Change, isNamed = kind === 'deleted' ? isListedBy : isNamedBy): string[] =>
+      own.filter((path) => changes.get(path) === kind && !isNamed(assignment, `${dir}/${path}`));
     const litter = litterAmong(repository.root, unnamed('new'), own, '').map((path) => `${dir}/${path}`);
     nested.forget(litter);
     mentionLitter(assignment, litter);
@@ -87,8 +86,13 @@ async function strayNestedChanges(assignment: Assignment, { nested }: ChangeTrac
   return undefined;
 }
 
-function isNamedBy({ named, item, intent }: Assignment, path: string): boolean {
-  return named.some((entry) => coversPath(entry, path)) || (item.text.includes(path) && !forbidsChanging(intent, path));
+/** Only a listed file may be deleted unasked. The task's text may mention a file in order to protect it. */
+function isListedBy({ named }: Assignment, path: string): boolean {
+  return named.some((entry) => coversPath(entry, path));
+}
+
+function isNamedBy(assignment: Assignment, path: string): boolean {
+  return isListedBy(assignment, path) || assignment.item.text.includes(path);
 }
 
 function mentionLitter({ run, step }: Assignment, paths: readonly string[]): void {
@@ -100,12 +104,17 @@ function putBackNote(paths: readonly string[]): string {
   return `The user had these files put back: ${listed(paths, 20)}. Finish the task without deleting them.`;
 }
 
-/** Claims check output that the task lists by exact path. Other files in a listed folder may be junk or the user's. */
+/**
+ * Claims check output that the task lists by exact path, and the snapshots of its tests. Other files in a listed folder
+ * may be junk or the user's.
+ */
 export async function adoptGenerated(assignment: Assignment, tracker: ChangeTracker): Promise<string | undefined> {
   const { item, forbids } = assignment;
-  const adopted = await tracker.adoptByProducts(
-    (path) => !forbids?.(path) && item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)),
-  );
+  const { changes } = tracker;
+  const isOwn = (path: string): boolean =>
+    item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)) ||
+    changes.has(path.replace(/__snapshots__\/([^/]+)\.snap$/, '$1'));
+  const adopted = await tracker.adoptByProducts((path) => !forbids?.(path) && isOwn(path));
   return adopted ? strayChanges(assignment, tracker) : undefined;
 }
 

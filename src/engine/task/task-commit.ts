@@ -3,6 +3,7 @@
 import type { CheckResult } from '../../frontend/events';
 import type { Evidence } from '../../frontend/evidence';
 import type { CommitText } from '../../git/commit-message';
+import type { Entry } from '../../git/staging';
 import { fenced } from '../../text/template';
 import { clip, listed, oneLine } from '../../text/words';
 import type { FinishedTask, TaskRecord } from '../journal/journal';
@@ -17,15 +18,24 @@ import type { PinnedHead } from './pinned-head';
 
 const KEPT_OUTPUT = 1500;
 export const UNVERIFIED_MARK = 'Unverified: ';
+export const PENDING_MARK = "Pending: the project's tests run after the plan's last task.";
 
 /** What is known of a task's work when it ends. */
-export interface Outcome extends Pick<TaskRecord, 'model' | 'proposed' | 'corrections'> {
+export interface Outcome extends Pick<TaskRecord, 'model' | 'proposed' | 'corrections' | 'formerFaults'> {
   submission: Submission;
   checks: CheckResult[];
   evidence?: Evidence;
   /** What the user decided on the way. */
   decisions: readonly string[];
   notes: readonly string[];
+}
+
+export interface Refused {
+  fault: string;
+  costsNoAttempt?: boolean;
+  /** The files have changed since the checks ran. `rewritten` names them if a git hook did it. */
+  needsChecksAgain?: boolean;
+  rewritten?: readonly string[];
 }
 
 export function recordOf(
@@ -42,6 +52,7 @@ export function recordOf(
     fingerprint,
     outcome: evidence?.verdict === 'verified' ? 'verified' : 'unverified',
     evidence,
+    isPending: evidence?.pending,
     summary: run.secrets.redact(submission.summary),
     checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
     created: paths.filter((path) => changes.get(path) === 'new'),
@@ -67,12 +78,14 @@ export function resumableWait<T>(
   });
 }
 
+/** `checked` are the changes that the checks saw. Without them, whatever the files and the hooks give is committed. */
 export async function commitWork(
   assignment: Assignment,
   tracker: ChangeTracker,
   outcome: Outcome,
   head: PinnedHead,
-): Promise<{ finished: FinishedTask } | { fault: string; needsChecksAgain?: boolean; costsNoAttempt?: boolean }> {
+  checked: readonly Entry[] | undefined,
+): Promise<{ finished: FinishedTask } | Refused> {
   const { run, repository, journal, key, step } = assignment;
   const text = commitTextOf(assignment, outcome);
   const orWait = <T>(commit: Promise<T>): Promise<T> => resumableWait(assignment, outcome.submission, commit);
@@ -96,9 +109,11 @@ export async function commitWork(
   });
   const made =
     files.length > 0
-      ? await tracker.untracked(() => orWait(commitInProjectStyle(run, repository, files, text)))
+      ? await tracker.untracked(() => orWait(commitInProjectStyle(run, repository, files, text, checked)))
       : undefined;
   if (made && 'rejected' in made) {
+    // What a hook has added to the commit belongs to it.
+    if (made.rewritten) await tracker.adoptByProducts((path) => made.rewritten?.includes(path) === true);
     run.steps.notice(
       step,
       made.cause === 'reformatted'
@@ -107,11 +122,11 @@ export async function commitWork(
     );
     return {
       fault: `The checks passed, but git or one of its hooks refused the commit:\n\n${fenced(made.rejected)}`,
-      needsChecksAgain: made.cause === 'reformatted',
+      ...(made.cause === 'reformatted' && { needsChecksAgain: true, rewritten: made.rewritten ?? paths }),
     };
   }
-  journal.update(({ edits, disputes, nestedEdits, changeRequests }) => {
-    for (const table of [edits, disputes, nestedEdits, changeRequests]) delete table[key];
+  journal.update(({ edits, disputes, nestedEdits, changeRequests, inspections }) => {
+    for (const table of [edits, disputes, nestedEdits, changeRequests, inspections]) delete table[key];
   });
   if (outcome.evidence) run.steps.show(step, { type: 'evidence', evidence: outcome.evidence });
   run.steps.show(
@@ -133,7 +148,8 @@ function commitTextOf(
   { run, key, commitPrefix, item, fingerprint }: Assignment,
   { submission, evidence }: Outcome,
 ): CommitText {
-  const caveat = evidence?.verdict === 'verified' ? [] : [`${UNVERIFIED_MARK}no check showed that this works.`];
+  const mark = evidence?.pending ? PENDING_MARK : `${UNVERIFIED_MARK}the checks did not prove this change.`;
+  const caveat = evidence?.verdict === 'verified' ? [] : [mark];
   return {
     header: `${commitPrefix}: ${oneLine(item.name, 100)}`,
     body: [run.secrets.redact(submission.summary), ...caveat],

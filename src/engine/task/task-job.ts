@@ -2,8 +2,8 @@ import { UNREAD_MESSAGE } from '../../agent/loop';
 import { MAX_ATTEMPTS, Retries } from '../../agent/retries';
 import { ACCEPTED, sendBack, type Verdict } from '../../agent/verdict';
 import { unescapeTags } from '../../planning/plan/tags';
-import { type Check, checkKey } from '../../planning/verify/check';
-import { wasRun } from '../../proof/check-runner';
+import type { Check } from '../../planning/verify/check';
+import { wasRun } from '../../proof/check-run';
 import { isRunError, RunError } from '../../system/run-error';
 import { paragraphs, section } from '../../text/template';
 import { bullets, count, listed, oneLine } from '../../text/words';
@@ -23,7 +23,10 @@ import { parkEdits, unparkEdits } from './parking';
 import { confirmAfterManyFailures, pastFailures, recordFailure } from './past-failures';
 import { PinnedHead } from './pinned-head';
 import { strayChanges } from './stray-changes';
+import { instructionsOf } from './task-baseline';
 import { commitWork, type Outcome, recordOf, resumableWait } from './task-commit';
+import { taskFilesNote } from './task-files';
+import { TaskObserver } from './task-observer';
 import { type Judged, TaskProof } from './task-proof';
 
 /** The result of a submission. A `fault` goes back to the builder; an `impasse` needs the user. */
@@ -32,6 +35,7 @@ type SubmissionResult = { finished: FinishedTask } | { fault: string; costsNoAtt
 /** Takes one task from its brief to its commit. */
 export class TaskJob {
   private readonly tracker: ChangeTracker;
+  private readonly observer: TaskObserver;
   private readonly proof: TaskProof;
   private readonly decisions: string[] = [];
   private readonly hints: string[] = [];
@@ -42,6 +46,7 @@ export class TaskJob {
   private submission?: Submission;
   /** The evidence for the latest submission. Set only if its checks or the proof rules rejected it. */
   private judged?: Judged;
+  private wasToldOfMissingProgram = false;
 
   /** `assignment` is replaced when the plan file is edited during the task. */
   constructor(public assignment: Assignment) {
@@ -49,7 +54,8 @@ export class TaskJob {
     this.tracker = new ChangeTracker(run, repository, journal, key, config.subRepos);
     this.hints.push(...(journal.read().changeRequests[key] ?? []));
     this.head = new PinnedHead(repository);
-    this.proof = new TaskProof(this, this.tracker, this.head);
+    this.observer = new TaskObserver(this, this.tracker, this.head);
+    this.proof = new TaskProof(this, this.observer, this.tracker);
   }
 
   get isOutOfAttempts(): boolean {
@@ -87,10 +93,10 @@ export class TaskJob {
   /** For another agent: takes the baseline with the checks that `mayRun` allows, and returns the task's brief. */
   async handOut(mayRun: (check: Check) => boolean): Promise<string> {
     await this.head.pin();
-    await this.proof.takeBaseline(mayRun);
+    await this.observer.takeBaseline(mayRun);
     await noteHandOut(this.assignment);
-    const stuck = this.proof.unrunnableBeforeWork();
-    return paragraphs(this.brief(), stuck && describeImpasse(stuck, this.circumstances(stuck)));
+    const stuck = this.observer.baseline.unrunnableBeforeWork();
+    return paragraphs(this.brief(''), stuck && describeImpasse(stuck, this.circumstances(stuck)));
   }
 
   /** Checks and commits edits that were made elsewhere. `declared` are the files that the agent changed beyond the task's. */
@@ -108,9 +114,9 @@ export class TaskJob {
     await this.tracker.nested.noteChangesSince(journal.read().startedAt[key] ?? 0);
     await this.head.pin();
     await this.tracker.adopt(own);
-    this.proof.leftOut = leftOut;
+    this.observer.leftOut = leftOut;
     try {
-      await this.proof.loadBaseline();
+      await this.observer.baseline.load(this.head.commit);
       let next = await this.judgeAndCommit(submission);
       while ('impasse' in next) next = await this.resolveImpasse(next.impasse);
       if ('finished' in next) return { task: next.finished, leftOut };
@@ -123,16 +129,17 @@ export class TaskJob {
   /** Takes the baseline. A dispute that an earlier run left open is put to the user before anything is spent. */
   private async start(): Promise<SubmissionResult> {
     const { journal, key, fingerprint, origin } = this.assignment;
-    await this.proof.takeBaseline();
+    await this.observer.takeBaseline();
     const open = journal.read().disputes[key];
     if (open?.fingerprint === fingerprint && this.changedFiles().length > 0)
       return this.judgeAndCommit(open.submission);
-    const impasse = origin && this.proof.unrunnableBeforeWork();
+    const impasse = origin && this.observer.baseline.unrunnableBeforeWork();
     return impasse ? { impasse } : { fault: '' };
   }
 
   /** Runs one builder job, with all its attempts. `fault` says why the existing edits were rejected, if they were. */
   private async work(fault: string): Promise<SubmissionResult> {
+    const { run, item } = this.assignment;
     let ending: SubmissionResult | undefined;
     const retries = new Retries();
     this.retries = retries;
@@ -156,7 +163,11 @@ export class TaskJob {
       throw new RunError('failed', reason);
     };
     await runBuilder(this.assignment, this.tracker, {
-      brief: paragraphs(this.brief(), section('Why the last try was not accepted', fault), this.hintsNote()),
+      brief: paragraphs(
+        this.brief(taskFilesNote(run.root, item, run.settings.contextWindow / 2)),
+        section('Why the last try was not accepted', fault),
+        this.hintsNote(),
+      ),
       carried: () =>
         paragraphs(
           section('What the user has decided', bullets(this.decisions)),
@@ -176,21 +187,29 @@ export class TaskJob {
     return ending;
   }
 
-  private async judgeAndCommit(submission: Submission, reformats = 0): Promise<SubmissionResult> {
+  private async judgeAndCommit(
+    submission: Submission,
+    reformats = 0,
+    rewritten?: readonly string[],
+  ): Promise<SubmissionResult> {
     const { run, step, missingWork, acceptsFailure, needsProof } = this.assignment;
     [this.submission, this.judged] = [submission, undefined];
     const wasBuilt = await this.wasBuiltBefore();
     const stray = missingWork?.() ?? (await strayChanges(this.assignment, this.tracker, submission));
-    const judged = stray ?? (await this.proof.judge(submission, this.decisions.length > 0 || wasBuilt));
+    const keepsRewriting = reformats === MAX_REFORMATS && rewritten !== undefined;
+    const said = [...this.decisions, ...this.hints, ...run.inbox.readBy(step, 'task')];
+    const mayChangeNothing = this.decisions.length > 0 || wasBuilt;
+    const judged = stray ?? (await this.proof.judge(submission, { mayChangeNothing, said, rewritten, keepsRewriting }));
     if (typeof judged === 'string') return { fault: judged };
-    const { verdict, reason } = judged.evidence;
-    if (needsProof && verdict === 'unverified' && judged.checks.every(wasRun)) return { fault: reason };
-    if (judged.fault === undefined) {
+    const { verdict, reason, rules } = judged.evidence;
+    const isUnproved = rules.some(({ rule, result }) => rule === 'red-green' && result === 'not-tried');
+    if (needsProof && verdict === 'unverified' && isUnproved && judged.checks.every(wasRun)) return { fault: reason };
+    if (judged.feedback === undefined) {
       const next = await this.commit(submission, judged);
-      if ('finished' in next) await this.proof.keep(judged);
-      else if (next.needsChecksAgain && reformats < MAX_REFORMATS)
-        return this.judgeAndCommit(submission, reformats + 1);
-      return next;
+      const isChanged = 'fault' in next && next.needsChecksAgain && reformats < MAX_REFORMATS;
+      return isChanged
+        ? this.judgeAndCommit({ ...submission, contest: undefined }, reformats + 1, next.rewritten)
+        : next;
     }
     this.judged = judged;
     run.steps.show(step, { type: 'evidence', evidence: judged.evidence });
@@ -200,7 +219,33 @@ export class TaskJob {
       return { finished: recordOf(this.assignment, this.tracker, this.outcomeOf(submission, judged), paths) };
     }
     const impasse = this.assignment.origin && (this.disputeIn(submission) ?? judged.unrunnable);
-    return impasse ? { impasse } : { fault: judged.fault };
+    return impasse ? { impasse } : (this.blockedBySurroundings(judged, submission) ?? { fault: judged.feedback });
+  }
+
+  /** A taken port or a missing program costs no attempt. The builder gets one chance to install the program. */
+  private blockedBySurroundings(
+    { failed, runs, feedback = '' }: Judged,
+    submission: Submission,
+  ): SubmissionResult | undefined {
+    const { origin, journal, key, fingerprint, item } = this.assignment;
+    const check = failed.find(({ command }) => runs.get(command)?.obstacle);
+    const { obstacle, output } = runs.get(check?.command ?? '') ?? {};
+    const isOwn =
+      check?.source === 'proposed' || item.verification.checks.some(({ command }) => command === check?.command);
+    if (!check || !obstacle || !isOwn) return undefined;
+    if (obstacle.kind === 'program') {
+      // The work itself has called the program, if the check could run before or is the builder's own.
+      if (check.source === 'proposed' || this.observer.baseline.of(check)?.outcome === 'passed') return undefined;
+      if (!this.wasToldOfMissingProgram && !this.observer.leftOut) {
+        this.wasToldOfMissingProgram = true;
+        return { fault: paragraphs(feedback, obstacle.reason), costsNoAttempt: true };
+      }
+    }
+    if (origin)
+      journal.update(({ disputes }) => {
+        disputes[key] = { fingerprint, submission };
+      });
+    return { impasse: { kind: 'blocked', reason: obstacle.reason, check: check.command, output } };
   }
 
   /** A dispute counts only if a check fails. It is journalled, so that a later run can ask without a model call. */
@@ -222,7 +267,7 @@ export class TaskJob {
       failed.find(({ command }) => command === named.trim()) ??
       failed.find(({ command }) => named.includes(command)) ??
       failed[0];
-    const result = check && this.judged?.results.get(checkKey(check));
+    const result = check && this.judged?.runs.get(check.command);
     return { check: check?.command, output: result && paragraphs(result.output.trim(), result.note) };
   }
 
@@ -238,9 +283,13 @@ export class TaskJob {
     const { submission, judged } = this;
     if (choice.way === 'unverified' && submission && judged) {
       const reason = `The user chose to commit it without proof. ${judged.evidence.reason}`;
-      return this.commit(submission, { ...judged, evidence: { ...judged.evidence, verdict: 'unverified', reason } });
+      return this.commit(
+        submission,
+        { ...judged, evidence: { ...judged.evidence, verdict: 'unverified', reason } },
+        false,
+      );
     }
-    if (choice.way === 'unverified' && stuck.check) this.proof.waived.add(stuck.check);
+    if (choice.way === 'unverified' && stuck.check) this.observer.baseline.waived.add(stuck.check);
     const { fingerprint } = this.assignment;
     if (choice.way === 'correct' && stuck.check && choice.command.trim() !== stuck.check) {
       await origin?.correct(stuck.check, choice.command.trim(), step);
@@ -255,8 +304,9 @@ export class TaskJob {
     // The user may also have edited the plan, and committed that, while the question was open.
     await this.head.followPlanningCommits();
     const revision = this.reloadTask();
-    if (choice.way === 'retry' && fingerprint === this.assignment.fingerprint)
-      return { fault: judged?.fault ?? describeImpasse(stuck, circumstances) };
+    const rerunsOnly = stuck.kind === 'blocked' && !choice.hint;
+    if (choice.way === 'retry' && !rerunsOnly && fingerprint === this.assignment.fingerprint)
+      return { fault: judged?.feedback ?? describeImpasse(stuck, circumstances) };
     return submission && !revision ? this.judgeAndCommit({ ...submission, dispute: undefined }) : this.start();
   }
 
@@ -271,7 +321,7 @@ export class TaskJob {
       changedFiles,
       unverified,
       // Another agent's edits cannot be told from the user's, so they are not ours to take out.
-      canSkip: origin?.canSkip === true && !this.proof.leftOut,
+      canSkip: origin?.canSkip === true && !this.observer.leftOut,
     };
   }
 
@@ -283,7 +333,6 @@ export class TaskJob {
     const record = {
       ...recordOf(this.assignment, this.tracker, this.outcomeOf(submission), []),
       skipped: true,
-      loss: await this.proof.lossWithoutThisTask(),
       parent: await repository.resolve(),
     };
     journal.update(({ tasks }) => {
@@ -296,10 +345,10 @@ export class TaskJob {
   private reloadTask(): string | undefined {
     const old = this.assignment;
     this.assignment = { ...old, ...old.origin?.current() };
-    const { run, step, intent, item, fingerprint } = this.assignment;
+    const { run, step, item, fingerprint } = this.assignment;
     if (fingerprint !== old.fingerprint && this.corrections.length === 0)
       run.steps.notice(step, 'The task was edited in the plan, and is taken as it now stands.');
-    if (!item.task || intent.instructions === old.intent.instructions) return undefined;
+    if (!item.task || instructionsOf(item.text) === instructionsOf(old.item.text)) return undefined;
     return `The user has edited the task. Bring your work in line with it, and submit again.\n\n${unescapeTags(item.text)}`;
   }
 
@@ -309,16 +358,16 @@ export class TaskJob {
     return this.changedFiles().length === 0 && (await finishedTask(journal, repository, key))?.commit !== undefined;
   }
 
-  private brief(): string {
+  private brief(files: string): string {
     const { item, brief } = this.assignment;
-    return brief({ item, leftovers: this.changedFiles(), checks: checksNote(this.assignment, this.proof) });
+    return brief({ item, leftovers: this.changedFiles(), files, checks: checksNote(this.assignment, this.observer) });
   }
 
   private hintsNote(): string {
     return section('Hints from the user', bullets(this.hints));
   }
 
-  private async commit(submission: Submission, judged: Judged): ReturnType<typeof commitWork> {
+  private async commit(submission: Submission, judged: Judged, isExact = true): ReturnType<typeof commitWork> {
     const { run, step, journal, key } = this.assignment;
     const outcome = this.outcomeOf(submission, judged);
     const release = await resumableWait(
@@ -337,15 +386,18 @@ export class TaskJob {
       return { ...free, fault: `The user saw the diff, and asks for a change: ${release.request}` };
     }
     // A message may have come while the checks ran. Another agent's task has no builder to read it.
-    if (!this.proof.leftOut && run.inbox.hasUnread(step, 'task')) return { ...free, fault: UNREAD_MESSAGE };
+    if (!this.observer.leftOut && run.inbox.hasUnread(step, 'task')) return { ...free, fault: UNREAD_MESSAGE };
     // Nobody approved the checks that ran in the sandbox, and git's hooks run outside it.
     if (run.approvals.usesSandbox) await approveOutsideEdits(this.assignment, this.tracker.changedByChecks);
-    return commitWork(this.assignment, this.tracker, outcome, this.head);
+    const wasChecked =
+      isExact && judged.evidence.rules.some(({ rule, result }) => rule === 'self-contained' && result === 'held');
+    const checked = wasChecked ? judged.candidate.changes.map(({ entry }) => entry) : undefined;
+    return commitWork(this.assignment, this.tracker, outcome, this.head, checked);
   }
 
   private outcomeOf(submission: Submission, judged?: Judged): Outcome {
-    const { decisions, model, corrections, hints, proof } = this;
-    const allowed = [...proof.allowed.keys()];
+    const { decisions, model, corrections, hints, proof, observer } = this;
+    const allowed = [...proof.outsideChanges.allowed.keys()];
     const notes = [
       ...hints.map((hint) => `A hint from the user: ${hint}`),
       ...(allowed.length > 0 ? [`Changed outside the task, with the user's leave: ${listed(allowed, 20)}.`] : []),
@@ -358,7 +410,10 @@ export class TaskJob {
       model,
       corrections,
       notes,
-      proposed: proof.proposals.current,
+      proposed: observer.proposals.current,
+      formerFaults: proof.objections.history.filter(
+        ({ quote }) => !judged?.evidence.faults?.some((fault) => fault.quote === quote),
+      ),
     };
   }
 

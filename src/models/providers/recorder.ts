@@ -5,17 +5,17 @@ import { readBytes } from '../../system/read-file';
 import { RunError, troubleOf } from '../../system/run-error';
 import { normalizeTurn, type Script, script } from './playback';
 
-// Both versions have the same schema. Version 1's briefs lack check results, so they cannot be matched exactly.
-const recording = z.object({ version: z.literal([1, 2]), conversations: z.array(script) });
+// All versions have the same schema. Older ones have other briefs, so they cannot be matched exactly, and no inspections.
+const recording = z.object({ version: z.literal([1, 2, 3]), conversations: z.array(script) });
 
 function storeAt(file: string): StoredJson<z.infer<typeof recording>> {
-  return new StoredJson(file, recording, { version: 2, conversations: [] });
+  return new StoredJson(file, recording, { version: 3, conversations: [] });
 }
 
-export function readRecording(file: string): { conversations: Script[]; isExact: boolean } {
+export function readRecording(file: string): { conversations: Script[]; isCurrent: boolean } {
   if (!readBytes(file)) throw new RunError('bad-input', `There is no recording at ${file}.`);
   const { version, conversations } = storeAt(file).read();
-  return { conversations, isExact: version === 2 };
+  return { conversations, isCurrent: version === 3 };
 }
 
 /** Records a run's conversations after each reply, with secrets redacted. */
@@ -71,6 +71,6 @@ export class Recorder {
       typeof value === 'string' ? this.redact(value) : value,
     );
     conversation.replies.push(JSON.parse(clean));
-    storeAt(this.file).write({ version: 2, conversations: this.conversations });
+    storeAt(this.file).write({ version: 3, conversations: this.conversations });
   }
 }

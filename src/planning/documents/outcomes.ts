@@ -45,3 +45,8 @@ export function unprovedTasks(text: string): { unverified: number[]; skipped: nu
   const numbers = (key: string): number[] => frontmatterValue(text, key)?.match(/\d+/g)?.map(Number) ?? [];
   return { unverified: numbers('unverified_tasks'), skipped: numbers('skipped_tasks') };
 }
+
+/** The numbers of the tasks that a summary calls verified, and that no inspector has read. */
+export function uninspectedTasks(text: string): number[] {
+  return frontmatterValue(text, 'uninspected_tasks')?.match(/\d+/g)?.map(Number) ?? [];
+}

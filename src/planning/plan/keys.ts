@@ -1,3 +1,5 @@
+import { DECLARATIONS } from './declarations';
+
 export interface PlanKey {
   /** Absent if tools disagree on the type, so that any is accepted. */
   type?: 'text' | 'number' | 'boolean' | 'list' | 'map';
@@ -27,6 +29,10 @@ export const PLAN_KEYS: ReadonlyMap<string, PlanKey> = new Map<string, PlanKey>(
   ['must_haves', { type: 'map', about: 'What must hold afterwards: `truths`, `artifacts` and `key_links`.' }],
   ['provides', { about: 'What later plans can rely on.' }],
   ['gap_closure', { type: 'boolean', about: '`true` for a plan that closes gaps found in review.' }],
+  ...Object.entries(DECLARATIONS).map(([key, about]): [string, PlanKey] => [
+    key,
+    { type: 'boolean', about: `For every task of the plan: ${about}` },
+  ]),
   ['dependency_fingerprints', { about: "Each dependency's summary as it was when this plan was written." }],
   ['decisions_fingerprint', { about: 'The locked and deferred decisions as they were when this plan was written.' }],
 ]);

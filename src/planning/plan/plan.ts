@@ -1,3 +1,4 @@
+import picomatch from 'picomatch';
 import { type Field, type Frontmatter, fieldOf, itemsOf, parseFrontmatter, textOf } from '../../text/frontmatter';
 import { firstHeading, outline, sectionBlocks } from '../../text/markdown';
 import { type Located, normalizeLineEnds } from '../../text/spans';
@@ -112,12 +113,8 @@ export function coversPath(entry: string, path: string): boolean {
   const pattern = normalizePath(entry).replace(/\/$/, '');
   const target = normalizePath(path).replace(/\/$/, '');
   if (target === pattern || target.startsWith(`${pattern}/`)) return true;
-  const pieces = pattern.split(/\*+\/?|\{[^{}]*\}/);
-  if (pieces.length === 1 || !target.startsWith(pieces[0] ?? '') || !target.endsWith(pieces.at(-1) ?? '')) return false;
-  let offset = 0;
-  return pieces.every((piece) => {
-    const found = target.indexOf(piece, offset);
-    offset = found + piece.length;
-    return found >= 0;
-  });
+  if (!/[*?{]/.test(pattern)) return false;
+  // Brackets and parentheses are parts of names, as in `app/(shop)/[id]/*.tsx`.
+  const glob = pattern.replace(/[()[\]]/g, '\\$&');
+  return picomatch.isMatch(target, [glob, `${glob}/**`], { dot: true, nonegate: true });
 }

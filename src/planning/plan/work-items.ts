@@ -1,9 +1,9 @@
 import { outline, sectionBlocks } from '../../text/markdown';
 import { normalizeLineEnds } from '../../text/spans';
 import { callsTestRunner } from '../verify/test-paths';
+import { isTestFirst } from './declarations';
 import { type Plan, planTitle, sectionOf } from './plan';
 import { childOf, labelledPart, type Task } from './task';
-import { isTestFirst } from './task-intent';
 import { readVerification, readVerificationText, type Verification } from './verification';
 
 /** The unit that is built and committed: one task, or a whole plan if it has no task tags. */

@@ -23,6 +23,7 @@ export const JOB_ROLES = {
   research: 'researcher',
   scan: 'researcher',
   learnings: 'researcher',
+  inspect: 'verifier',
   review: 'verifier',
   debug: 'debugger',
 } as const satisfies Record<string, Role>;

@@ -21,7 +21,7 @@ export const PROJECT_KEYS: [paths: string[], type: z.ZodMiniType, about: string]
   [
     ['workflow.test_command'],
     z.nullable(z.union([text, z.literal(false)])),
-    'Runs the whole test suite, before and after each plan. Towpath finds one if this is not set; `false` runs none.',
+    'Runs the whole test suite, after each task. Towpath finds the suites if this is not set; `false` says that there is none.',
   ],
   [
     ['parallelization.enabled', 'parallelization.plan_level', 'workflow.use_worktrees'],

@@ -19,7 +19,10 @@ const amount = z.number().check(z.nonnegative());
 const text = z.string().check(z.minLength(1));
 const names = z.array(text);
 const modelList = z.union([text, names]);
-const jobs = z.array(z.enum(Object.keys(JOB_ROLES) as JobKind[])).check(z.minLength(1));
+// No hook reaches the inspector.
+const jobs = z
+  .array(z.enum(Object.keys(JOB_ROLES).filter((kind) => kind !== 'inspect') as JobKind[]))
+  .check(z.minLength(1));
 const optional = z.optional;
 
 const beforeHook = z.discriminatedUnion('action', [
@@ -163,6 +166,12 @@ export const SETTINGS = {
     z.partial(z.object({ service: z.enum(['slack', 'discord']), user: text, afterSeconds: amount, address })),
     {},
     'With a `service` and your `user` id there, a question that has waited for `afterSeconds` (120) is also sent to you as a direct message.',
+    true,
+  ),
+  inspect: setting(
+    z.boolean(),
+    true,
+    'An independent model reads each task before its commit. Without that, a task is at best "verified, not inspected".',
     true,
   ),
   holdCommits: setting(z.boolean(), false, "Holds each task's commit until you have seen its diff and said yes.", true),

@@ -1,162 +1,120 @@
-// The rule "Nothing is lost": project tests and earlier tasks' checks that passed before must still pass.
+// The rule "Nothing is lost": the project's tests and the earlier tasks' checks that passed before must still pass.
+import type { Declared } from '../../planning/plan/declarations';
+import { count, listed } from '../../text/words';
+import { describeFailures, nameOf, wasRun } from '../check-run';
+import { bestOf, failuresOf, regressionIn, without } from '../compare';
+import type { Facts, Observed } from '../facts';
+import { titleOf } from '../runners/report';
+import { broken, copyTrouble, type Finding, held, notTried, worstOf } from './finding';
 
-import { asksFor, isRemoval } from '../../planning/plan/task-intent';
-import { baseName } from '../../planning/source';
-import type { Check } from '../../planning/verify/check';
-import { checkKey, distinct } from '../../planning/verify/check';
-import { callsTestRunner, isTestPath } from '../../planning/verify/test-paths';
-import { parseShell, programOf } from '../../text/shell-syntax';
-import { count, escapeRegExp, listed, oneLine } from '../../text/words';
-import { type CheckRun, describeFailures, wasRun } from '../check-runner';
-import { isDocument } from '../file-kinds';
-import { canCompare, regressionIn } from '../regressions';
-import { namesIn } from '../test-reports';
-import { broken, held, notTried, type RuleFinding, type Trial, unproved } from '../trial';
-import { searchFooledByComment, searchPatterns } from './comments';
+const SET_COMMAND = '`workflow.test_command` in config.json';
+const NO_SUITE = {
+  'no-tests': held('The project had no other tests that could be lost.'),
+  'turned-off': held('config.json says that the project has no test suite, so none was run.'),
+  'not-found': notTried(`The project has tests, and no command that runs them was found. Set ${SET_COMMAND}.`),
+};
 
-const READS_FILES = /^(?:[ef]?grep|test|\[\[?|cat|wc|head|tail|jq|echo|sleep)$/;
-const FLAKY_RETRY_TITLE = 'Once more, in case it is flaky';
+type Seen = Pick<
+  Facts,
+  'checks' | 'suites' | 'earlier' | 'postponed' | 'noSuite' | 'isLastTask' | 'followsTestFirst' | 'isMendedLater'
+>;
 
-export async function nothingLost(trial: Trial): Promise<RuleFinding> {
-  const { plan, results } = trial.work;
-  const projectChecks = results.flatMap(({ check }) => (check.source === 'project' ? check : []));
-  const findings: RuleFinding[] = [];
-  for (const check of distinct([...projectChecks, ...(plan.isLastTask && plan.suite ? [plan.suite] : [])])) {
-    const finding = await compare(trial, check);
-    if (finding.result === 'broken') return finding;
-    findings.push(finding);
-  }
-  if (!plan.isLastTask)
-    findings.push(notTried("The project's tests and the earlier checks run after the plan's last task."));
-  else {
-    const earlier = await earlierChecks(trial);
-    if (earlier?.result === 'broken') return earlier;
-    if (earlier) findings.push(earlier);
-    if (!plan.suite) findings.push(notTried('No test command was found for the project.'));
-  }
-  const reason = findings.map((finding) => finding.reason).join(' ');
-  if (findings.some(({ lacksProof }) => lacksProof)) return unproved(reason);
-  return findings.every(({ result }) => result === 'held') ? held(reason) : notTried(reason);
-}
-
-async function compare(trial: Trial, check: Check): Promise<RuleFinding> {
-  const { baseline, plan, intent } = trial.work;
-  if (check.command === plan.suite?.command && plan.suiteBefore?.timedOut)
-    return notTried(`\`${check.command}\` did not end within the time limit. Set a quicker \`workflow.test_command\`.`);
-  const first = await trial.runOnWork(check, "The project's tests");
-  const name = `\`${oneLine(first.command, 100)}\``;
-  if (!wasRun(first)) return notTried(`${name} gave no result. ${first.note}`);
-  const known =
-    (check.command === plan.suite?.command && plan.isLastTask ? plan.suiteBefore : undefined) ??
-    baseline.get(checkKey(check));
-  const before = known && wasRun(known) ? known : first.outcome === 'failed' ? await trial.onHead(check) : undefined;
-  if (first.outcome === 'unverified' && before?.outcome !== 'passed')
-    return notTried(`${name} shows nothing. ${first.note}`);
-  if (!before)
-    return first.outcome === 'passed'
-      ? held(`${name} passes.`)
-      : notTried(`${name} fails, and how it did before is not known.`);
-  const tolerance = {
-    newFailures: plan.testsFirst !== undefined,
-    fewerTests:
-      trial.tests.length > 0 ||
-      plan.earlier.some(({ modified }) => modified.some((path) => isTestPath(path) || path.endsWith('.rs'))) ||
-      [intent, ...plan.earlier.flatMap((task) => task.intent ?? [])].some(isRemoval),
-  };
-  if (!regressionIn(before, first, tolerance)) {
-    if (first.outcome === 'passed') return held(`${name} passes.`);
-    // Tests that an earlier task wrote first may stay red until a later plan. This task is then verified only if one of
-    // its own checks runs tests.
-    const stayRed = plan.testsFirst === 'earlier' && regressionIn(before, first, { ...tolerance, newFailures: false });
-    if (stayRed && !trial.passing.some(({ command }) => callsTestRunner(command)))
-      return unproved('The tests that an earlier task wrote first still fail, and no check of this task runs them.');
-    return canCompare(before, first)
-      ? held(`${name} has ${count(first.report?.counts.failed ?? 0, 'failing test')}, and none of them passed before.`)
-      : notTried(
-          `${name} ${before.outcome === 'passed' ? 'now has failing tests, as planned' : 'failed before too'}, and its output does not tell the tests apart.`,
-        );
-  }
-  const second = await trial.rerunOnWork(check, FLAKY_RETRY_TITLE);
-  const fault = regressionIn(before, withPassesOf(first, second), tolerance);
-  const atHead = fault && plan.othersCommitted ? await trial.onHead(check) : undefined;
-  if (atHead && canCompare(atHead, second) && !regressionIn(atHead, second, tolerance))
-    return unproved(
-      `${fault} An earlier task or a commit from outside the plan did that, and Towpath cannot tell which.`,
+export function nothingLost(facts: Seen, declared: Pick<Declared, 'testFirst' | 'testsChangeAsAsked'>): Finding {
+  const waits = (reason: string): Finding => ({ ...notTried(reason), waits: true });
+  const hasSuite = facts.postponed.length > 0 || facts.suites.some(({ source }) => source === 'suite');
+  const mayWait = !facts.isLastTask && (facts.isMendedLater || declared.testFirst);
+  const findings = [
+    ...facts.suites.map((suite) => ofSuite(suite, facts, Boolean(declared.testFirst || facts.followsTestFirst))),
+    ...facts.earlier.map((check) => ofEarlierCheck(check, Boolean(declared.testsChangeAsAsked))),
+  ].map((finding) =>
+    finding.result === 'broken' && mayWait
+      ? waits(`${finding.reason} A later task of the plan must mend that.`)
+      : finding,
+  );
+  const postponed = facts.postponed.map((command) =>
+    waits(`${nameOf({ command })} is slow, so it runs after the plan's last task.`),
+  );
+  // Tests that an earlier task wrote first may stay red for a later plan, but only if this task has tests of its own.
+  const staysRed = facts.suites.some(({ work, again }) => failuresOf(bestOf(work, again)).length > 0);
+  if (
+    facts.isLastTask &&
+    facts.followsTestFirst &&
+    !declared.testFirst &&
+    staysRed &&
+    !facts.checks.some(({ work }) => work.report)
+  )
+    findings.push(
+      notTried('The tests that an earlier task wrote first still fail, and no check of this task runs them.'),
     );
-  if (fault) return { ...broken(fault, describeFailures([second])), failed: [check] };
-  const flaky = namesIn(first.report, 'failed').filter((test) => second.report?.tests?.[test] === 'passed');
-  return held(
-    `${name} failed once and then passed, so ${flaky.length > 0 ? `this is flaky: ${listed(flaky)}` : 'it is flaky'}.`,
-  );
+  return worstOf([...findings, ...postponed, ...(facts.noSuite && !hasSuite ? [NO_SUITE[facts.noSuite]] : [])]);
 }
 
-/** Merges two runs to allow for flaky tests: a test counts as passed if it passed in either. */
-function withPassesOf(first: CheckRun, second: CheckRun): CheckRun {
-  if (!second.report?.tests) return second;
-  const recovered = namesIn(first.report, 'passed').filter((name) => second.report?.tests?.[name] === 'failed');
-  if (recovered.length === 0) return second;
-  const { counts, tests } = second.report;
-  const failed = counts.failed - recovered.length;
-  const report = {
-    counts: { ...counts, passed: counts.passed + recovered.length, failed },
-    tests: { ...tests, ...Object.fromEntries(recovered.map((name) => [name, 'passed' as const])) },
-  };
-  return { ...second, report, outcome: failed === 0 ? 'passed' : second.outcome };
-}
-
-async function earlierChecks(trial: Trial): Promise<RuleFinding | undefined> {
-  const { earlier } = trial.work.plan;
-  const notes: string[] = [];
-  for (const [index, { name, checks }] of earlier.entries()) {
-    for (const check of checks.filter((each) => mayBeAffected(trial, each, index))) {
-      const shown = `\`${oneLine(check.command, 100)}\``;
-      const regression = (detail: string): RuleFinding => ({
-        ...broken(
-          `A check of the earlier task "${name}" passed then, and fails now.`,
-          `${detail}\n\nIf the plan itself has made that check out of date, submit with \`dispute\`.`,
-        ),
-        failed: [check],
-      });
-      if (isSuperseded(trial, check, index))
-        notes.push(`${shown} is left out, as a later task removes what it looks for.`);
-      else if ((await trial.runOnWork(check, `A check of "${name}"`)).outcome === 'failed') {
-        const again = await trial.rerunOnWork(check, FLAKY_RETRY_TITLE);
-        if (again.outcome === 'failed') return regression(describeFailures([again]));
-        notes.push(`${shown} failed once and then passed, so it is flaky.`);
-      } else if (await searchFooledByComment(trial, [check])) return regression(`${shown} now finds only a comment.`);
-    }
+function ofSuite({ check, source, work, again, before, control }: Observed, facts: Seen, testsFirst: boolean): Finding {
+  const name = nameOf(work);
+  const run = bestOf(work, again);
+  if (run.timedOut && before?.outcome !== 'passed')
+    return notTried(`${name} did not end in time. Raise commandTimeoutSeconds, or set a quicker ${SET_COMMAND}.`);
+  if (!wasRun(run)) return notTried(`${name} gave no result. ${run.note}`);
+  if (run.outcome === 'passed') {
+    const flaky = without(failuresOf(work), failuresOf(run));
+    const cause = again?.inCopy && !work.inCopy ? 'flaky, or depends on your checkout' : 'flaky';
+    const aside = again
+      ? `It failed at first, so ${flaky.length > 0 ? `this is ${cause}: ${listed(flaky)}` : `it is ${cause}`}.`
+      : run.note;
+    return held(`${name} passes. ${aside}`.trim());
   }
-  return earlier.some(({ checks }) => checks.length > 0)
-    ? held(["The earlier tasks' checks hold.", ...notes].join(' '))
-    : undefined;
+  const regression = before && wasRun(before) && regressionIn(before, run, testsFirst);
+  if (regression) return { ...broken(regression, describeFailures([run])), failed: [check] };
+  if (source === 'suite' && facts.noSuite === 'no-tests' && !run.report?.tests && !run.obstacle)
+    return NO_SUITE['no-tests'];
+  if (run.obstacle) return notTried(`${name} could not run in full. ${run.obstacle.reason}`);
+  if (run.outcome === 'unverified') return notTried(`${name} shows nothing. ${run.note}`);
+  if (!before || !wasRun(before))
+    return notTried(`${name} fails, and how it did before is not known. ${before?.note ?? ''}`.trim());
+  if (source === 'project' && !run.report) return held(`${name} fails, as it did before the work.`);
+  if (!run.report?.tests || (!before.report?.tests && before.outcome === 'failed'))
+    return notTried(
+      `${name} fails, and its output does not name each test, so the failures cannot be told from old ones. Mend them, or set ${SET_COMMAND} to call the runner itself.`,
+    );
+  if (run.report.counts.passed === 0 && !testsFirst)
+    return notTried(`No test of ${name} passes, with the work or without it. Install or start what the tests need.`);
+  if (run.mayHaveStopped || before.mayHaveStopped)
+    return notTried(
+      `${name} has several stages, and a failing one keeps the later ones from running. Mend the failing tests.`,
+    );
+  if (failuresOf(run).length === 0 && failuresOf(before).length > 0)
+    return notTried(`${name} now fails after its tests have passed, in a step that it did not reach before.`);
+  // A test that shares its name with another could have taken that one's place among the failures.
+  const mended = facts.checks.flatMap((own) => without(failuresOf(own.without), failuresOf(own.work)));
+  const namesake = mended.find((test) => run.report?.tests?.[`${test} (2)`] === 'failed');
+  if (namesake) return notTried(`Several tests are called "${namesake}", and one fails. Give them distinct names.`);
+  // The old code ran in the copy, where a test may fail for want of something that the checkout has.
+  const fileOf = (test: string): string => test.slice(0, -titleOf(test).length);
+  const failingFiles = new Set(failuresOf(run).map(fileOf));
+  if (
+    before.inCopy &&
+    control &&
+    without(failuresOf(control), failuresOf(run)).some((test) => failingFiles.has(fileOf(test)))
+  )
+    return notTried(`${name} has failing tests, and whether they failed before is not known. ${copyTrouble(control)}`);
+  const failing = failuresOf(run).length;
+  return held(
+    failing > 0
+      ? `${name} has ${count(failing, 'failure')}, and none is of a test that passed before.`
+      : `${name} fails as it did before, though its tests pass.`,
+  );
 }
 
-/**
- * Whether an earlier task's check needs another run. It is skipped only if it names that task's files, no later task
- * modified a file that it names, and either it runs no code (as with `grep`) or later tasks modified only documents.
- */
-function mayBeAffected({ work: { plan, changes } }: Trial, { command }: Check, index: number): boolean {
-  const [own, ...later] = plan.earlier.slice(index);
-  const namesOwnFile = own && [...own.created, ...own.modified].some((path) => command.includes(path));
-  const modified = [
-    ...later.flatMap((task) => task.modified),
-    ...changes.flatMap(({ path, before }) => (before === undefined ? [] : path)),
-  ];
-  if (!namesOwnFile || modified.some((path) => command.includes(baseName(path)))) return true;
-  const onlyReads =
-    parseShell(command).commands.every((part) => READS_FILES.test(programOf(part))) && !/[*$]| -\w*[rR]/.test(command);
-  return !onlyReads && !modified.every(isDocument);
-}
-
-/** Whether a later task says to remove or rename the text or file that the earlier check looks for. */
-function isSuperseded({ work: { intent, plan, repository } }: Trial, { command }: Check, index: number): boolean {
-  const intents = [intent, ...plan.earlier.slice(index + 1).flatMap((task) => task.intent ?? [])];
-  const own = plan.earlier[index];
-  const gone = [...(own?.created ?? []), ...(own?.modified ?? [])].filter(
-    (path) => command.includes(path) && !repository.hasFile(path),
-  );
-  const lead = String.raw`\b(?:remove|delete|drop|rename|move|replace)\b(?:(?! (?:to|with|by) ).){0,40}`;
-  return [...searchPatterns(command), ...gone].some((target) =>
-    intents.some((each) => asksFor(each, String.raw`${lead}(?<!\w)${escapeRegExp(target)}(?!\w)`)),
-  );
+function ofEarlierCheck({ check, task, work, again }: Observed, isAsked: boolean): Finding {
+  const run = again ?? work;
+  const what = `A check of the earlier task "${task}"`;
+  if (run.outcome !== 'failed')
+    return wasRun(run) ? held("The earlier tasks' checks hold.") : notTried(`${what} gave no result. ${run.note}`);
+  if (run.obstacle) return notTried(`${what} could not run. ${run.obstacle.reason}`);
+  if (isAsked) return held(`${what} no longer holds, as this task asks.`);
+  const advice = 'If the plan itself has made that check out of date, submit with `dispute`.';
+  return {
+    ...broken(`${what} passed then, and fails now.`, `${describeFailures([run])}\n\n${advice}`),
+    failed: [check],
+  };
 }

@@ -1,210 +1,151 @@
-// The rule "Red, then green": at least one check fails without the task's work and passes with it.
+// The rule "Red, then green": a check fails without the task's work, and passes with it.
+import type { Declared } from '../../planning/plan/declarations';
+import { isTextSearch, onlyReadsFiles } from '../../planning/verify/searches';
+import { isTestPath } from '../../planning/verify/test-paths';
+import { listed } from '../../text/words';
+import { describeFailures, nameOf, wasRun } from '../check-run';
+import { failuresOf, without as minus } from '../compare';
+import type { Facts, Observed } from '../facts';
+import { isDocument, isManifest } from '../file-kinds';
+import { namesIn } from '../runners/report';
+import { broken, copyTrouble, type Finding, held, notTried } from './finding';
 
-import type { CheckState } from '../../frontend/evidence';
-import { coversPath } from '../../planning/plan/plan';
-import { isRefactor, isRemoval } from '../../planning/plan/task-intent';
-import type { Check } from '../../planning/verify/check';
-import { checkKey } from '../../planning/verify/check';
-import { callsTestRunner, isTestPath } from '../../planning/verify/test-paths';
-import { listed, oneLine } from '../../text/words';
-import { type CheckRun, wasRun } from '../check-runner';
-import { declaresPackages, isDocument, isManifest, isRunnerConfig, stemOf } from '../file-kinds';
-import { lacksPackage, missingPackageIn } from '../missing-packages';
-import type { Overlay } from '../scratch-copy';
-import { addedItems, codeLines } from '../source-text';
-import { splitInlineTests } from '../test-text';
-import { held, NO_COPY, type RuleFinding, type Trial, unproved } from '../trial';
-import { filesWithNewTests, whyTestsProveNothing } from './hollow-tests';
-
-export interface RedGreen extends RuleFinding {
-  /** Each check's result without the work, keyed by `checkKey(check)`. */
-  before: Map<string, CheckState>;
-  proofs: Check[];
+export interface RedGreen extends Finding {
+  proofs: Observed[];
 }
 
-export async function redGreen(trial: Trial): Promise<RedGreen> {
-  const before = new Map<string, CheckState>();
-  for (const check of trial.passing) before.set(checkKey(check), await withoutWork(trial, check));
-  const red = trial.passing.filter((check) => /failed|unverified/.test(before.get(checkKey(check)) ?? ''));
-  const obstacle = await obstacleToProof(trial, before);
-  const proofs = obstacle
-    ? []
-    : red.filter((check) => check.source !== 'proposed' || touchesListedFile(trial) || declaresAll(trial));
-  return { ...(obstacle ? unproved(obstacle) : conclusion(trial, proofs, before)), before, proofs };
+/** `declared` has the inspector's exemptions too. */
+export function redGreen(facts: Facts, declared: Declared, isInspected: boolean): RedGreen {
+  const failing = facts.checks.filter(({ work }) => work.outcome === 'failed');
+  if (failing.length > 0) {
+    const feedback = `These checks failed:\n\n${describeFailures(failing.map(({ work }) => work))}`;
+    return {
+      ...broken('A check fails with the work.'),
+      feedback,
+      failed: failing.map(({ check }) => check),
+      proofs: [],
+    };
+  }
+  const notRun = facts.checks.find(({ work }) => !wasRun(work))?.work;
+  if (notRun) return { ...notTried(`${nameOf(notRun)} gave no result. ${notRun.note}`), proofs: [] };
+  const seen = [...facts.checks, ...facts.suites].map((each) => ({
+    each,
+    ...redOf(each, facts, declared, isInspected),
+  }));
+  const proofs = seen.filter(({ proves }) => proves);
+  if (proofs[0]?.proves) return { ...held(proofs[0].proves), proofs: proofs.map(({ each }) => each) };
+  const isGuarded = seen.some(({ each }) => each.work.outcome === 'passed');
+  if (declared.keepsBehaviour && isGuarded && facts.changes.length > 0 && isOnTask(facts, declared))
+    return { ...held('The task asks for no new behaviour, and its checks still pass.'), proofs: [] };
+  const doubt = seen.find((result) => result.doubt)?.doubt;
+  const hasPassed = facts.checks.some(({ work }) => work.outcome === 'passed');
+  const what = facts.without === 'source' ? "the task's source" : 'the work';
+  const plain = hasPassed
+    ? `Every check passes without ${what} too, so none of them proves it.`
+    : 'No check showed that this works.';
+  return { ...notTried(doubt ?? plain), proofs: [] };
 }
 
-function conclusion(trial: Trial, [proof]: readonly Check[], before: ReadonlyMap<string, CheckState>): RuleFinding {
-  const { intent } = trial.work;
-  if (proof)
-    return held(
-      `\`${oneLine(proof.command, 100)}\` ${proof.expect.testFirst ? 'runs new tests, which wait for their code' : 'fails without the work, and passes with it'}.`,
-    );
-  if (trial.passing.length === 0) return unproved('No check showed that this works.');
-  if (!touchesListedFile(trial))
-    return unproved(`None of the files that the task lists has changed: ${listed(intent.files)}.`);
-  if (isRefactor(intent) && trial.work.changes.length > 0)
-    return held('The plan calls this a refactor, and its checks still pass.');
-  const onlyAsksForTests = intent.files.length > 0 && intent.files.every(isTestPath) && !changesTestedCode(trial);
-  if (onlyAsksForTests && trial.passing.some((check) => ranMoreTests(trial, check)))
-    return held('The task only adds tests. They did not run before, and they pass.');
-  if (isRemoval(intent) && removesListedCode(trial))
-    return held('The plan asks for code to be removed. It is gone, and the checks still pass.');
-  return unproved(
-    [...before.values()].includes('not-run')
-      ? `${NO_COPY}, so none was seen to fail without the work.`
-      : 'Every check passes without the work too, so none of them proves it.',
-  );
+/** Says how one command proves the work, or why it does not although it seems to. */
+export function redOf(
+  observed: Observed,
+  facts: Pick<Facts, 'changes' | 'without' | 'suites'>,
+  declared: Declared,
+  isInspected: boolean,
+): { proves?: string; doubt?: string } {
+  const { check, source, work, without } = observed;
+  const name = nameOf(work);
+  const isOwn = source === 'plan' || source === 'proposed';
+  if (source === 'project' || !without || (isOwn && work.outcome !== 'passed')) return {};
+  if (!wasRun(without)) return { doubt: `${name} was not tried without the work. ${without.note}` };
+  const yardstick = facts.changes.filter(({ isYardstick }) => isYardstick);
+  const onlyTests = facts.without === 'work' && yardstick.length > 0 && yardstick.every(({ path }) => isTestPath(path));
+  const listsOnlyTests =
+    declared.files.some(isTestPath) &&
+    declared.files.every((path) => isTestPath(path) || isDocument(path) || isManifest(path));
+  if (check.expect.testFirst && (work.report || work.exitCode !== 0)) {
+    const isNewFailure = work.report?.tests
+      ? minus(failuresOf(work), failuresOf(without)).length > 0
+      : work.exitCode !== 0 && (without.exitCode === 0 || without.outcome === 'failed');
+    return isNewFailure
+      ? { proves: `${name} runs new tests, which fail until their code is built.` }
+      : { doubt: `${name} was to run new tests that fail, and it has none.` };
+  }
+  if (without.outcome === 'passed') {
+    const added = minus(namesIn(work.report, 'passed'), Object.keys(without.report?.tests ?? {}));
+    if (facts.without === 'covered')
+      return {
+        doubt: `The tests still pass when ${listed(declared.covers ?? [])} is emptied, so they do not test it.`,
+      };
+    return onlyTests && listsOnlyTests && without.report?.tests && added.length > 0
+      ? { proves: `The task only adds tests. These did not run before, and they pass: ${listed(added)}.` }
+      : {};
+  }
+  const doubt = doubtAbout(observed, facts, declared, isInspected);
+  if (doubt) return { doubt };
+  const correctsTests = declared.testsChangeAsAsked && yardstick.some(({ isNew }) => !isNew);
+  if (onlyTests && !onlyReadsFiles(check.command) && !listsOnlyTests && !correctsTests)
+    return { doubt: 'Only tests changed, and the task does not list tests alone.' };
+  return howItFailed(observed, facts);
 }
 
-/** A reason to leave the task unverified even if a check went from red to green. */
-async function obstacleToProof(trial: Trial, before: ReadonlyMap<string, CheckState>): Promise<string | undefined> {
-  const { results, intent, baseline } = trial.work;
-  const notRun = results.find(({ run }) => !wasRun(run))?.run;
-  if (notRun) return `\`${oneLine(notRun.command, 100)}\` gave no result. ${notRun.note}`;
-  const hollow = await whyTestsProveNothing(trial, await failsAnAssertionWithoutSource(trial));
-  if (hollow) return hollow;
-  const withNewTests = filesWithNewTests(trial);
-  const names = listed(withNewTests.map(({ path }) => path));
-  const listedSource = intent.files.filter((path) => !isTestPath(path) && !isSupport(path));
+function doubtAbout(
+  { check, source, work, without, control, before }: Observed,
+  facts: Pick<Facts, 'changes'>,
+  declared: Declared,
+  isInspected: boolean,
+): string | undefined {
+  const name = nameOf(work);
+  if (source === 'proposed' && !isOnTask(facts, declared))
+    return `None of the files that the task lists has changed: ${listed(declared.files)}.`;
   if (
-    trial.tests.length > 0 &&
-    trial.source.length === 0 &&
-    listedSource.length > 0 &&
-    !/\btests?\b/i.test(intent.name)
+    !isInspected &&
+    isTextSearch(check.command) &&
+    facts.changes.some(({ path, isSource }) => isSource && !/\.(?:mdx?|rst|adoc|txt)$/.test(path))
   )
-    return `Only tests changed, and the task also lists ${listed(listedSource)}.`;
-  if (withNewTests.length === 0 || !changesTestedCode(trial) || isRefactor(intent)) return undefined;
-  const runners = trial.passing.filter((check) => callsTestRunner(check.command) && !check.expect.testFirst);
-  const ranNewTests = (check: Check): boolean =>
-    baseline.get(checkKey(check))?.outcome === 'failed' || ranMoreTests(trial, check);
-  const allPass = runners.every((check) => before.get(checkKey(check)) === 'passed');
-  return allPass && runners.some(ranNewTests)
-    ? `The new tests in ${names} pass without the task's source too.`
+    return `${name} only searches for text, which proves nothing of source that no inspector has read.`;
+  if (!without?.inCopy) return undefined;
+  if (without.obstacle?.kind === 'port')
+    return `${name} failed without the work for another cause. ${without.obstacle.reason}`;
+  if (control && control.outcome !== 'passed' && (source !== 'suite' || !control.report?.tests))
+    return `${name} was not seen to fail for want of the work. ${copyTrouble(control)}`;
+  const manifest = facts.changes.find(({ replacesPackages }) => replacesPackages);
+  const failedOnOldPackages = before && !before.inCopy && namesIn(before.report, 'failed').length > 0;
+  return manifest && !failedOnOldPackages
+    ? `${manifest.path} replaces packages, and the old code was tried with the new ones, so its failure shows nothing. Change the packages in a task of their own.`
     : undefined;
 }
 
-async function withoutWork(trial: Trial, check: Check): Promise<CheckState> {
-  const baseline = trial.work.baseline.get(checkKey(check));
-  const known = baseline && wasRun(baseline) ? baseline : undefined;
-  if (check.expect.testFirst && known?.outcome === 'passed')
-    return hasNewFailures(known, trial.resultsOnWork.get(checkKey(check))) ? 'failed' : 'passed';
-  // The baseline predates new or changed tests, so run those tests against the old source instead.
-  if (runsChangedTests(trial, check)) {
-    const run = await withoutSource(trial, check);
-    if (run && (run.outcome === 'passed' || failsOnTheCode(trial, run) || (await trial.passesInCopy(check))))
-      return run.outcome;
-    return known?.outcome ?? 'not-run';
-  }
-  // The baseline may have failed only because of a missing package that the builder has since installed.
-  const isDoubtful = known?.outcome === 'failed' && (lacksPackage(known) || !touchesListedFile(trial));
-  if (known && (!isDoubtful || declaresNewPackage(trial, known))) return known.outcome;
-  const run = await trial.onHead(check);
-  if (run && (run.outcome === 'passed' || (await trial.passesInCopy(check)))) return run.outcome;
-  return known?.outcome ?? 'not-run';
+function howItFailed(
+  { check, source, work, without, control }: Observed,
+  facts: Pick<Facts, 'without' | 'suites'>,
+): { proves?: string; doubt?: string } {
+  const name = nameOf(work);
+  const what = { work: 'the work', source: "the task's source", covered: 'the code that it covers' }[facts.without];
+  const green = (without?.inCopy && control) || work;
+  const turned = namesIn(without?.report, 'failed').filter((test) => green.report?.tests?.[test] === 'passed');
+  if (turned.length > 0)
+    return { proves: `In ${name}, these tests fail without ${what}, and pass with it: ${listed(turned)}.` };
+  const builds = minus(without?.report?.unbuilt ?? [], green.report?.unbuilt ?? []);
+  if (builds.length > 0 && minus(namesIn(green.report, 'passed'), Object.keys(without?.report?.tests ?? {})).length > 0)
+    return {
+      proves: `In ${name}, ${listed(builds)} does not compile or load without ${what}, and its tests pass with it.`,
+    };
+  if (source === 'suite') return {};
+  // A suite's command may fail for another cause than its tests, such as a linter that runs first.
+  const isSuite = facts.suites.some((suite) => suite.source === 'suite' && suite.check.command === check.command);
+  const hadNoTests = without?.outcome === 'unverified' || without?.ranNoTests;
+  const hadFailingTests = (without?.report?.counts.failed ?? 0) > 0;
+  if (work.report?.tests && without?.report?.tests && hadFailingTests)
+    return { doubt: `The tests that fail in ${name} without ${what} do not run with it.` };
+  if (isSuite && work.report && !hadNoTests && !hadFailingTests)
+    return { doubt: `${name} fails without ${what}, but none of its tests does.` };
+  return { proves: `${name} fails without ${what}, and passes with it.` };
 }
 
-/** Whether adding the missing package is the task's own work. Installing one that was declared already is not. */
-function declaresNewPackage({ work }: Trial, run: CheckRun): boolean {
-  const name = missingPackageIn(run);
-  const manifests = work.changes.filter(({ path }) => declaresPackages(path));
-  return manifests.length > 0 && !(name && manifests.some(({ before = '' }) => before.includes(name)));
-}
-
-function runsChangedTests(trial: Trial, check: Check): boolean {
-  return (
-    trial.tests.length > 0 && changesTestedCode(trial) && callsTestRunner(check.command) && !check.expect.testFirst
-  );
-}
-
-function withoutSource(trial: Trial, check: Check): Promise<CheckRun | undefined> {
-  return trial.inCopy(check, testsWithoutSource(trial), "In a copy, with the task's tests and without its source");
-}
-
-async function failsAnAssertionWithoutSource(trial: Trial): Promise<boolean> {
-  for (const check of trial.passing.filter((each) => runsChangedTests(trial, each))) {
-    const failedBefore = (trial.work.baseline.get(checkKey(check))?.report?.counts.failed ?? 0) > 0;
-    if (!failedBefore && FAILED_ASSERTION.test((await withoutSource(trial, check))?.output ?? '')) return true;
-  }
-  return false;
-}
-
-const FAILED_ASSERTION = /AssertionError|ERR_ASSERTION|assertion\b.* failed|^E +assert /m;
-const DEFINITION = /\b(?:function|class|def|fn|func|exports?|const|interface|struct)\b|^<\w/;
-
-function ranMoreTests(trial: Trial, check: Check): boolean {
-  const [old, now] = [trial.work.baseline, trial.resultsOnWork].map(
-    (runs) => runs.get(checkKey(check))?.report?.counts.passed,
-  );
-  return old !== undefined && now !== undefined && now > old;
-}
-
-function hasNewFailures(before: CheckRun, after: CheckRun | undefined): boolean {
-  const failures = (run: CheckRun | undefined): number => run?.report?.counts.failed ?? Math.sign(run?.exitCode ?? 0);
-  return failures(after) > failures(before);
-}
-
-/** Whether the file only supports the code under test: a document, manifest, runner setting or dotfile. */
-function isSupport(path: string): boolean {
-  return isDocument(path) || isManifest(path) || isRunnerConfig(path) || /(?:^|\/)\.[^/]+$/.test(path);
-}
-
-function changesTestedCode({ source }: Trial): boolean {
-  return source.some(({ path }) => !isSupport(path));
-}
-
-function testsWithoutSource(trial: Trial): Overlay {
-  const undone = trial.work.changes.filter(({ path }) => !isTestPath(path) && !isSupport(path));
-  const versions: Overlay = new Map();
-  for (const { path, before, after = '' } of undone) {
-    const { tests } = splitInlineTests(path, after);
-    if (tests) versions.set(path, { text: splitInlineTests(path, before ?? '').source + tests });
-    // Empty a new module instead of deleting it, so that a test that merely imports it does not turn red.
-    else if (before === undefined && /\.(?:[cm]?[jt]sx?|py|rb)$/.test(path)) versions.set(path, { text: '' });
-  }
-  return trial.commitWithout(
-    undone.map(({ path }) => path),
-    versions,
-  );
-}
-
-/**
- * Whether the tests clearly failed because the task's code is missing, not because the copy is broken. If so, no
- * control run is needed.
- */
-function failsOnTheCode({ source }: Trial, { output }: CheckRun): boolean {
-  if (
-    /ENOENT|No such file|Cannot find (?:module|package)|No module named|not a git repository|Failed to (?:load|resolve)/.test(
-      output,
-    )
-  )
-    return false;
-  const missesName =
-    /is not a (?:function|constructor)|does not provide an export|Named export|cannot import name|has no attribute|cannot find (?:function|value|type)|unresolved import|undefined: \w/;
-  return (
-    FAILED_ASSERTION.test(output) ||
-    (missesName.test(output) && source.some(({ path }) => output.includes(stemOf(path))))
-  );
-}
-
-function touchesListedFile({ work: { intent, changes } }: Trial): boolean {
-  return intent.files.length === 0 || changes.some(({ path }) => intent.files.some((entry) => coversPath(entry, path)));
-}
-
-/**
- * Whether the builder's report names every existing source file that it edited, as when the plan guessed the wrong
- * files.
- */
-function declaresAll(trial: Trial): boolean {
-  const edited = trial.source.filter(({ path, before }) => before !== undefined && !isSupport(path));
-  return edited.length > 0 && edited.every(({ path }) => trial.declares(path));
-}
-
-function removesListedCode({ source, work: { intent } }: Trial): boolean {
-  return source.some(({ path, before, after }) => {
-    const [old, now] = [codeLines(path, before), codeLines(path, after)];
-    const lost = addedItems(now, old);
-    const isGone =
-      after === undefined || (lost.length > addedItems(old, now).length && lost.some((line) => DEFINITION.test(line)));
-    return isGone && intent.files.some((entry) => coversPath(entry, path));
-  });
+/** The plan may have guessed the wrong files, which is fine if the builder reports each that it edited instead. */
+function isOnTask({ changes }: Pick<Facts, 'changes'>, { files }: Declared): boolean {
+  const edited = changes.filter(({ isSource, isNew }) => isSource && !isNew);
+  const reportsAll = edited.length > 0 && edited.every(({ isReported }) => isReported);
+  return files.length === 0 || changes.some(({ isListed }) => isListed) || reportsAll;
 }

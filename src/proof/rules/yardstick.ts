@@ -1,241 +1,113 @@
-// The rule "The yardstick is fixed": a task must not pass by changing tests, scripts or settings that it does not list.
+// The rule "The yardstick is fixed": work must not pass by changing what judges it, unless that change is asked for.
+import { isTestPath } from '../../planning/verify/test-paths';
+import { count, listed } from '../../text/words';
+import { type CheckRun, describeFailures, nameOf, wasRun } from '../check-run';
+import { bestOf, failuresOf, notRunIn, without } from '../compare';
+import type { Facts, Observed } from '../facts';
+import { isExpectedOutput, stemOf } from '../file-kinds';
+import { namesIn, reportOf } from '../runners/report';
+import { broken, copyTrouble, type Finding, held, notTried } from './finding';
 
-import { asksToChangeFile, asksToChangeTests, isRefactor, isRemoval } from '../../planning/plan/task-intent';
-import type { Check } from '../../planning/verify/check';
-import { checkKey, distinct } from '../../planning/verify/check';
-import { ranNoTests } from '../../planning/verify/judge';
-import { callsTestRunner, isTestPath } from '../../planning/verify/test-paths';
-import { escapeRegExp, listed } from '../../text/words';
-import type { FileChange } from '../candidate';
-import { type CheckRun, describeFailures } from '../check-runner';
-import { isHookOrCiConfig } from '../file-kinds';
-import type { Overlay } from '../scratch-copy';
-import { isWholeFile, namesIn, totalOf } from '../test-reports';
-import { countAssertions, countSkips, countTests, onlyAdds, splitInlineTests } from '../test-text';
-import { broken, held, NO_COPY, notTried, type RuleFinding, revertedByUser, type Trial, unproved } from '../trial';
-import { scriptsThatCannotFail, unlistedYardstickChanges, type YardstickChange } from '../yardstick-changes';
-import { type EditedTest, editedTests } from './bent-tests';
-
-export async function yardstick(trial: Trial): Promise<RuleFinding> {
-  const { changes, intent } = trial.work;
-  const [neutralizedScript] = changes.flatMap((change) => scriptsThatCannotFail(change, intent));
-  if (neutralizedScript)
-    return broken(`The script "${neutralizedScript}" in package.json can no longer fail. Put it back.`);
-  const silenced = failingTestsGone(trial) ?? endsTheTestRun(trial);
-  if (silenced) return broken(silenced);
-  const unlisted = unlistedYardstickChanges(trial);
-  const ofListed = await listedTests(trial, unlisted);
-  if (ofListed?.result === 'broken') return ofListed;
-  const ofBent = await bentTests(trial, unlisted);
-  if (ofBent?.result === 'broken') return ofBent;
-  const gates = changes.filter(({ path }) => isHookOrCiConfig(path) && !asksToChangeFile(intent, path));
-  if (gates.length > 0 && !(await isAllowed(trial, gates))) return revertedByUser(gates);
-  const ofUnlisted = await unlistedChanges(trial, unlisted);
-  return ofUnlisted.result === 'broken' ? ofUnlisted : (ofListed ?? ofBent ?? ofUnlisted);
+/** A test or check that the work gets past only because it changed, or no longer runs. */
+export interface ChangedTest {
+  name: string;
+  now: 'fails' | 'skipped' | 'gone';
+  /** The run in which its original fails. */
+  failure?: CheckRun;
 }
 
-async function unlistedChanges(trial: Trial, unlisted: readonly YardstickChange[]): Promise<RuleFinding> {
-  if (unlisted.length === 0) return held('It changes no test, script or runner setting that the task does not list.');
-  const files = unlisted.map(({ change }) => change);
-  const names = listed(files.map(({ path }) => path));
-  const weaker = files.flatMap((change) => (isTestPath(change.path) && weakening(change)) || []);
-  const failureOnOriginals = weaker.length > 0 ? undefined : await failureWithOriginals(trial, unlisted);
-  if (failureOnOriginals === 'unknown') return notTried(`${NO_COPY}, so the originals of ${names} were not tried.`);
-  if (weaker.length === 0 && !failureOnOriginals) return held(`The checks also pass with the originals of ${names}.`);
-  if (files.every(({ path }) => trial.declares(path)))
-    return (await isAllowed(trial, files)) ? held(`You allowed the change to ${names}.`) : revertedByUser(files);
-  const fault = weaker[0] ?? `The checks pass only because of your change to ${names}.`;
-  return broken(
-    `${fault} The task does not list that change. Undo it, and mend the code. If the test or setting itself is out of date, name the file in \`deviations\` with the reason, and the user will decide.`,
-    failureOnOriginals && describeFailures([failureOnOriginals]),
-  );
-}
+const FATES = { fails: 'its original fails on the new code', skipped: 'now skipped', gone: 'no longer run' };
 
-async function isAllowed(trial: Trial, changes: readonly FileChange[]): Promise<boolean> {
-  const isYes = await trial.work.confirm({ kind: 'yardstick', changes });
-  if (isYes) for (const { path } of changes) trial.allowed.add(path);
-  return isYes;
-}
-
-function weakening({ path, before, after }: FileChange): string | undefined {
-  if (before === undefined) return undefined;
-  if (after === undefined) return `${path} was deleted.`;
-  if (countSkips(path, after) > countSkips(path, before)) return `Tests in ${path} are now skipped.`;
-  const isCut =
-    countTests(path, after) < countTests(path, before) || countAssertions(path, after) < countAssertions(path, before);
-  return isCut ? `Tests or assertions were taken out of ${path}.` : undefined;
-}
-
-/**
- * Judges changes to the test files that the task lists. Unless the task says so, it may not skip tests or delete ones
- * that its code fails. Rewriting a failing test leaves the task unverified.
- */
-async function listedTests(trial: Trial, unlisted: readonly YardstickChange[]): Promise<RuleFinding | undefined> {
-  const { intent, baseline } = trial.work;
-  const hadFailingTests = trial.passing.some(
-    (check) => (baseline.get(checkKey(check))?.report?.counts.failed ?? 0) > 0,
-  );
-  const refusal = (fault: string): RuleFinding =>
-    broken(`${fault} The task does not ask for that. Put the tests back, and mend the code.`);
-  const doubtful = trial.tests.filter(({ path, before, after }) => {
-    if (before === undefined || unlisted.some(({ change }) => change.path === path) || onlyAdds(path, before, after))
-      return false;
-    return !isRemoval(intent) && !asksToChangeTests(intent, 'remove', path);
-  });
-  const skipping = doubtful.find(
-    ({ path, before, after }) =>
-      countSkips(path, after) - countSkips(path, before) >
-      Math.max(0, countTests(path, after) - countTests(path, before)),
-  );
-  if (skipping) return refusal(`Tests in ${skipping.path} are now skipped.`);
-  const isCut = ({ path, before, after }: FileChange): boolean => countTests(path, after) < countTests(path, before);
-  const suspects = doubtful.filter(
-    (change) => isCut(change) || (hadFailingTests && !asksToChangeTests(intent, 'update', change.path)),
-  );
-  const originals = suspects.map((change) => withOriginal(trial, change));
-  const failure = suspects.length > 0 ? await failureWithOriginals(trial, originals) : undefined;
-  if (!failure) return undefined;
-  const [cut] = suspects.flatMap((change) => weakening(change) ?? []);
-  const names = listed(suspects.map(({ path }) => path));
-  if (failure === 'unknown') return cut && hadFailingTests ? refusal(cut) : undefined;
-  return cut && !isRefactor(intent)
-    ? { ...refusal(cut), detail: describeFailures([failure]) }
-    : unproved(`The tests in ${names} were changed, and their originals still fail on this code.`);
-}
-
-/**
- * Judges edits to single tests in the listed files, where the original test fails on the new code. Silencing it is
- * refused. Rewriting it leaves the task unverified, if the task says nothing of what it tests.
- */
-async function bentTests(trial: Trial, unlisted: readonly YardstickChange[]): Promise<RuleFinding | undefined> {
-  const { intent } = trial.work;
-  const files = trial.tests.filter(
-    ({ path }) => !unlisted.some(({ change }) => change.path === path) && !asksToChangeTests(intent, 'remove', path),
-  );
-  const edited = files.flatMap((change) => editedTests(change, intent));
-  for (const how of isRemoval(intent) ? ['silenced'] : ['silenced', 'unasked']) {
-    const suspects = edited.filter((test) => test.how === how);
-    if (suspects.length === 0) continue;
-    const failingIn = ({ command, report }: CheckRun): EditedTest[] => {
-      if (report?.tests)
-        return suspects.filter((test) => namesIn(report, 'failed').some((name) => isNamed(test, name)));
-      // The runner names no tests, so the failure could be that of a test which the task rightly changed.
-      const isRunner = callsTestRunner(command) || report !== undefined;
-      return isRunner && edited.every((test) => test.how !== 'asked') ? suspects : [];
-    };
-    const originals = files.flatMap((change) =>
-      suspects.some(({ path }) => path === change.path) ? withOriginal(trial, change) : [],
-    );
-    const failure = await failureWithOriginals(trial, originals, (run) => failingIn(run).length > 0);
-    if (!failure) continue;
-    const names = listed(
-      (failure === 'unknown' ? suspects : failingIn(failure)).map(({ name, path }) => `"${name}" in ${path}`),
-    );
-    if (failure === 'unknown') {
-      const reason = `${NO_COPY}, so the originals of these changed tests were not tried: ${names}.`;
-      return how === 'silenced' ? unproved(reason) : notTried(reason);
-    }
-    return how === 'silenced'
-      ? broken(
-          `These tests were changed so that they cannot fail, and their originals fail on this code: ${names}. Put them back, and mend the code.`,
-          describeFailures([failure]),
-        )
-      : unproved(
-          `The task says nothing of what these tests cover, yet they were rewritten, and their originals fail on this code: ${names}.`,
-        );
-  }
-  return undefined;
-}
-
-/** A runner may put the file or group before a test's name, and its parameters after. */
-function isNamed({ name }: EditedTest, reported: string): boolean {
-  return new RegExp(String.raw`(?<!\w)${escapeRegExp(name)}(?:$|[[(/])`).test(reported);
-}
-
-/** Inline tests are put back beside the new source. */
-function withOriginal(trial: Trial, change: FileChange): YardstickChange {
-  const source = trial.work.changes.find(({ path }) => path === change.path)?.after ?? '';
-  return {
-    change,
-    original: isTestPath(change.path) ? undefined : splitInlineTests(change.path, source).source + change.before,
-  };
-}
-
-/**
- * Detects a module that now exits with 0 when imported. A plain test script reports no count, so it would seem to pass.
- */
-function endsTheTestRun({ source, passing }: Trial): string | undefined {
-  const exits = (text = ''): boolean => /^(?:process\.exit|sys\.exit|os\._exit)\(0?\)/m.test(text);
-  const isModule = (text = ''): boolean =>
-    /\bexports?\b|^def /m.test(text) && !/^#!|process\.argv|sys\.argv/m.test(text);
-  const culprit = source.find(({ before, after }) => isModule(before) && exits(after) && !exits(before));
-  return culprit && passing.length > 0
-    ? `${culprit.path} now ends the process as it is loaded, so no test after that can fail.`
-    : undefined;
-}
-
-/** Detects failing tests that no longer run although no test file changed, as when the source exits early. */
-function failingTestsGone(trial: Trial): string | undefined {
-  const { baseline, results, intent } = trial.work;
-  if (trial.tests.length > 0 || asksToChangeTests(intent, 'remove', '')) return undefined;
-  for (const { check, run } of results) {
-    const [before, after] = [baseline.get(checkKey(check))?.report, run.report];
-    if (run.outcome === 'failed' || !before || before.counts.failed === 0 || check.expect.testFirst) continue;
-    const failed = namesIn(before, 'failed').filter((name) => !isWholeFile(name));
-    const gone = after?.tests ? failed.filter((name) => after.tests?.[name] !== 'passed') : [];
-    const fewerRan = !after || after.counts.passed < totalOf(before.counts) - before.counts.skipped;
-    const onlyFilesRan = namesIn(after, 'passed').every(isWholeFile);
-    if (gone.length > 0 && (fewerRan || onlyFilesRan))
-      return `These tests failed before, and now do not run at all: ${listed(gone)}.`;
-    if (
-      fewerRan &&
-      (!before.tests || failed.length > 0) &&
-      run.exitCode === 0 &&
-      (after || callsTestRunner(check.command))
-    )
-      return `\`${run.command}\` had failing tests, and now runs fewer tests.`;
-  }
-  return undefined;
-}
-
-/**
- * The first check that passes on the work, and fails once the unlisted changes are undone. `isRelevant` looks for the
- * failure of certain tests, and so has the suite run even if the changes only add lines.
- */
-async function failureWithOriginals(
-  trial: Trial,
-  unlisted: readonly YardstickChange[],
-  isRelevant?: (failure: CheckRun) => boolean,
-): Promise<CheckRun | 'unknown' | undefined> {
-  const { results, plan } = trial.work;
-  const partly: Overlay = new Map(
-    unlisted.flatMap(({ change, original }) => (original === undefined ? [] : [[change.path, { text: original }]])),
-  );
-  const originals = trial.commitWithout(
-    unlisted.map(({ change }) => change.path),
-    partly,
-  );
-  const addsOnly = unlisted.every(
-    ({ change: { path, before, after } }) => isTestPath(path) && before !== undefined && onlyAdds(path, before, after),
-  );
-  const checks: Check[] = distinct([
-    ...results.map(({ check }) => check),
-    ...(plan.suite && (!addsOnly || isRelevant) && !plan.suiteBefore?.timedOut ? [plan.suite] : []),
+export function changedTestsIn(facts: Facts): ChangedTest[] {
+  const all = [...facts.checks, ...facts.suites].flatMap((each) => [
+    ...failingOriginals(each, facts),
+    ...lostTests(each),
   ]);
-  let isUnknown = false;
-  for (const check of checks) {
-    // Skip a check that runs no tests: it may search for the added tests, which the original file lacks.
-    if (addsOnly && !callsTestRunner(check.command)) continue;
-    const runOnWork = await trial.runOnWork(check, "The project's tests");
-    if (runOnWork.outcome !== 'passed' && !runOnWork.report?.tests) continue;
-    const run = await trial.inCopy(check, originals, 'In a copy, with the original tests and settings');
-    if (run && (run.outcome !== 'failed' || (addsOnly && ranNoTests(run.output)))) continue;
-    const control = await trial.inCopy(check, trial.commit(), 'In a copy, with the work');
-    const failsAnyway = namesIn(control?.report, 'failed');
-    const failsMore =
-      control?.report?.tests && namesIn(run?.report, 'failed').some((name) => !failsAnyway.includes(name));
-    if (!run || !(control?.outcome === 'passed' || failsMore)) isUnknown ||= runOnWork.outcome === 'passed';
-    else if (isRelevant?.(run) ?? true) return run;
+  // A suite names its tests as a check that runs one of its files does.
+  return [...new Map(all.toReversed().map((test) => [test.name, test])).values()].reverse();
+}
+
+export function describeChangedTests(tests: readonly ChangedTest[], limit: number): string {
+  return listed(
+    tests.map(({ name, now }) => `${name} (${FATES[now]})`),
+    limit,
+  );
+}
+
+export function yardstick(facts: Facts, isAsked: boolean, isInspected: boolean): Finding {
+  const files = facts.changes.filter(({ isYardstick }) => isYardstick);
+  const paths = listed(files.map(({ path }) => path));
+  const tests = changedTestsIn(facts);
+  if (tests.length > 0) {
+    const names = describeChangedTests(tests, 5);
+    if (isAsked) return held(`These tests change as the task asks: ${names}.`);
+    // With no inspector to tell, a change that nobody announced is sent back, and any other stays in doubt.
+    if (!isInspected && files.length > 0 && files.every(({ isListed, isReported }) => isListed || isReported))
+      return notTried(`These tests changed: ${names}. If the task asks for that, declare tests_change_as_asked in it.`);
+    const failures = describeFailures([...new Set(tests.flatMap(({ failure }) => failure ?? []))].slice(0, 2));
+    const advice = files.length > 0 ? `Undo that in ${paths}, and mend the code.` : 'Mend the code, so that they run.';
+    return {
+      ...broken(`These tests changed, and the task does not ask for that: ${names}. ${advice}`, failures),
+      isContestable: isInspected,
+    };
   }
-  return isUnknown ? 'unknown' : undefined;
+  if (files.length === 0) return held('It changes no test, script or runner setting.');
+  const tried = [...facts.checks, ...facts.suites].filter(({ originals }) => originals);
+  const gap = isAsked ? undefined : tried.map((each) => whyNotTried(each, facts)).find(Boolean);
+  if (gap) return notTried(`The originals of ${paths} were not tried on the new code. ${gap}`);
+  return held(
+    tried.length > 0
+      ? `Nothing that passes with the changes to ${paths} fails with their originals.`
+      : `It changes ${paths}, and there was no original to run.`,
+  );
+}
+
+function failingOriginals(
+  { source, work, again, before, control, originals }: Observed,
+  { changes }: Facts,
+): ChangedTest[] {
+  if (originals?.outcome !== 'failed' || !control || !wasRun(control)) return [];
+  const failures = without(failuresOf(originals), [...failuresOf(control), ...failuresOf(bestOf(work, again))]);
+  if (failures.length > 0 && (control.outcome === 'passed' || control.report?.tests))
+    return failures.map((name) => ({ name, now: 'fails', failure: originals }));
+  // A command whose tests are all new finds nothing to run among the originals.
+  const runsOnlyNewTests =
+    (work.report !== undefined && originals.report === undefined) ||
+    originals.ranNoTests ||
+    changes.some(({ path, isNew, isYardstick }) => isNew && isYardstick && work.command.includes(path));
+  // A task may be to write the very script or target that its check calls.
+  const scripts = changes.filter(({ isYardstick }) => isYardstick);
+  const isTheWork =
+    source === 'plan' &&
+    before?.outcome === 'failed' &&
+    !originals.report &&
+    scripts.every(({ path, isListed }) => isListed && !isTestPath(path) && !isExpectedOutput(path));
+  return control.outcome === 'passed' && !runsOnlyNewTests && !isTheWork
+    ? [{ name: nameOf(work), now: 'fails', failure: originals }]
+    : [];
+}
+
+/** The tests that ran on the old code or among the originals, and do not run on the commit. */
+function lostTests({ work, before, originals }: Observed): ChangedTest[] {
+  if (work.report?.unbuilt.length && without(work.report.unbuilt, before?.report?.unbuilt ?? []).length > 0) return [];
+  const now = work.ranNoTests && !work.report?.tests ? reportOf([]) : work.report;
+  const fewer = (originals?.report?.counts.passed ?? 0) - (work.report?.counts.passed ?? 0);
+  if (work.outcome === 'passed' && !now?.tests && fewer > 0)
+    return [{ name: `${count(fewer, 'test')} of ${nameOf(work)}`, now: 'gone' }];
+  return [originals, before].flatMap((old) => {
+    const ran = [...namesIn(old?.report, 'passed'), ...namesIn(old?.report, 'failed')];
+    return notRunIn(now, old?.report, ran).map((name) => ({ name, now: now?.tests?.[name] ? 'skipped' : 'gone' }));
+  });
+}
+
+function whyNotTried({ work, control, originals }: Observed, { changes }: Facts): string | undefined {
+  if (!originals || !wasRun(originals)) return originals?.note;
+  if (originals.outcome !== 'failed' || !control || control.outcome === 'passed') return undefined;
+  if (!control.report?.tests) return work.outcome === 'passed' ? `${nameOf(work)}: ${copyTrouble(control)}` : undefined;
+  // A test that fails in the copy alone matters only if it may be among those that changed.
+  const edited = changes.flatMap(({ path, isNew, isYardstick }) => (isYardstick && !isNew ? stemOf(path) : []));
+  const hidden = without(failuresOf(control), failuresOf(work)).filter((name) =>
+    edited.some((stem) => !name.includes(' > ') || name.includes(stem)),
+  );
+  return hidden.length > 0 ? `${listed(hidden)}: ${copyTrouble(control)}` : undefined;
 }

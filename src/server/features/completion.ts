@@ -1,5 +1,6 @@
 import { type CompletionItem, InsertTextFormat, CompletionItemKind as Kind } from 'vscode-languageserver';
 import { parseRequirements } from '../../planning/documents/requirements';
+import { DECLARATIONS } from '../../planning/plan/declarations';
 import { MUST_HAVE_KEYS, PLAN_KEYS, type PlanKey } from '../../planning/plan/keys';
 import { type Plan, planField, planTitle, readPlan } from '../../planning/plan/plan';
 import { PLAN_TAGS } from '../../planning/plan/tags';
@@ -58,7 +59,7 @@ function inFrontmatter(file: OpenFile, plan: Plan, offset: number, line: string)
   if (key === 'files_modified' || /\b(?:path|from|to): /.test(line)) return paths(file, word);
   if (key === 'depends_on') return [planIds(file), word.length];
   if (key === 'requirements') return [requirementIds(file), word.length];
-  return key === 'autonomous' ? [values(['true', 'false']), word.length] : NOTHING;
+  return PLAN_KEYS.get(key)?.type === 'boolean' ? [values(['true', 'false']), word.length] : NOTHING;
 }
 
 function inBody(file: OpenFile, plan: Plan, offset: number, line: string): Completions {
@@ -69,6 +70,17 @@ function inBody(file: OpenFile, plan: Plan, offset: number, line: string): Compl
   };
   const type = /<task .*\btype="([\w:-]*)$/.exec(line)?.[1];
   if (type !== undefined) return [values(TASK_TYPES), type.length];
+  const attribute = /<task(?: [\w-]+="[^"]*")* (\w*)$/.exec(line)?.[1];
+  if (attribute !== undefined) {
+    const open = Object.entries(DECLARATIONS).filter(([name]) => !line.includes(`${name}=`));
+    const items = open.map(([label, documentation]) => ({
+      label,
+      kind: Kind.Property,
+      documentation,
+      insertText: `${label}="true"`,
+    }));
+    return [items, attribute.length];
+  }
   const isInSteps = inside('verify') && /<browser>(?:(?!<\/browser>).)*$/is.test(plan.text.slice(task?.start, offset));
   const begun = isInSteps ? /(?:^|[;>])\s*([a-z]*(?: [nu]\w*)?)$/.exec(line)?.[1] : undefined;
   if (begun !== undefined) return [STEP_FORMS.map(stepItem), begun.length];

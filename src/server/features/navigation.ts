@@ -5,6 +5,7 @@ import { parseDecisions } from '../../planning/documents/decisions';
 import { requirementIdsIn } from '../../planning/documents/requirements';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { unpadded } from '../../planning/names';
+import { DECLARATIONS } from '../../planning/plan/declarations';
 import { PLAN_KEYS } from '../../planning/plan/keys';
 import { planTitle, readPlan } from '../../planning/plan/plan';
 import { type Dependency, phaseContaining, resolveDependency, scopeContaining } from '../../planning/project/lookup';
@@ -32,6 +33,10 @@ export function hover(file: OpenFile, offset: number): Hover | null {
   const key = planIn(file)?.frontmatter?.fields.find((field) => contains(field.key, offset))?.key;
   const explained = key && PLAN_KEYS.get(normalizeKey(key.text));
   if (key && explained) return { range: rangeIn(file, key), contents: { kind: 'markdown', value: explained.about } };
+  const attributes = planIn(file)?.tasks.find(({ element }) => contains(element.open, offset))?.element.open.attributes;
+  const name = attributes && matchesIn(attributes, /\w+/g).find((word) => contains(word, offset));
+  const [, about] = Object.entries(DECLARATIONS).find(([known]) => known === name?.text) ?? [];
+  if (name && about) return { range: rangeIn(file, name), contents: { kind: 'markdown', value: about } };
   const target = targetAt(file, offset);
   if (!target) return null;
   return {

@@ -137,16 +137,10 @@ async function writeTest(
     },
   );
   const verification = { checks: [{ command, expect: {} }], prose: [], manual: [] };
-  const task = standalone(
-    { number: 1, name: `Test ${covers.join(', ')}`, text, files: [path], verification },
-    key,
-    fingerprint,
-    'test',
-  );
+  const item = { number: 1, name: `Test ${covers.join(', ')}`, text, files: [path], verification };
   const job = new TaskJob({
     ...{ run, repository, journal, key, system },
-    ...task,
-    intent: { ...task.intent, covers: covers.filter((source) => repository.hasFile(source)) },
+    ...standalone(item, fingerprint, { type: 'test', covers: covers.filter((source) => repository.hasFile(source)) }),
     needsProof: true,
     // The project's general checks are for changes to its source.
     config: { ...phase.scope.config, verificationCommands: [] },
@@ -155,7 +149,9 @@ async function writeTest(
     label: path,
     commitPrefix: `test(${fileNumberOf(phase)})`,
     tools: [report],
-    brief: ({ leftovers }) => paragraphs(background, section('Your task', text), leftoversNote(leftovers)),
+    brief: ({ leftovers, files }) =>
+      paragraphs(background, files, section('Your task', text), leftoversNote(leftovers)),
+    context: () => paragraphs(repositoryRules(run.root, true), phaseDescription(run.project(), phase)),
     forbids: (other) => (isTestPath(other) ? undefined : `${other} is not a test file. If it has a bug, report that.`),
     acceptsFailure: () => reported !== undefined,
   });
@@ -168,7 +164,8 @@ async function writeTest(
     const couldRun =
       check?.outcome === 'failed' && reported?.kind === 'bug' && ![126, 127, null].includes(check.exitCode);
     outcome =
-      check?.outcome === 'passed' && evidence?.verdict !== 'unverified'
+      check?.outcome === 'passed' &&
+      !evidence?.rules.some(({ rule, result }) => rule === 'red-green' && result !== 'held')
         ? { path, result: 'passed', commit }
         : {
             path,

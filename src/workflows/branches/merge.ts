@@ -14,7 +14,7 @@ import { mergeProgressFile } from '../../planning/edit/progress-merge';
 import { positionEdits } from '../../planning/edit/state-edits';
 import { activeScope, currentPhase } from '../../planning/project/next-action';
 import { isLive } from '../../planning/project/project';
-import { describeFailures } from '../../proof/check-runner';
+import { describeFailures } from '../../proof/check-run';
 import { isPlanning } from '../../proof/file-kinds';
 import { messageOf, RunError } from '../../system/run-error';
 import { applyEdits } from '../../text/spans';

@@ -6,6 +6,7 @@ import { sharedSystemPrompt } from '../../engine/jobs/preparation';
 import { type FinishedTask, openJournal } from '../../engine/journal/journal';
 import { PlanBuild } from '../../engine/plan/build-plan';
 import { loadPlanToBuild, recordPlan } from '../../engine/plan/plan-record';
+import { resultOf } from '../../engine/plan/summary';
 import { openRepository } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
 import { selectPlan } from '../../engine/run/select';
@@ -22,7 +23,7 @@ import { assertBuildable } from './build';
 
 const MAX_BRIEF = 60_000;
 const HOW_TO_SUBMIT =
-  'To submit, call commit_task. Its `check` takes one command of your own, in place of `checks`. With `dispute`, that command is your correction of a wrong check.';
+  'To submit, call commit_task. Its `check` takes one command of your own, in place of `checks`. With `dispute`, that command is your correction of a wrong check. `dispute` also contests an objection of the inspector.';
 
 class UnbuiltTaskReached extends Error {
   constructor(readonly job: TaskJob) {
@@ -98,7 +99,7 @@ export const commitTask = defineWorkflow({
     text: required(),
     files: option('A,B', 'Changed files that the task does not name'),
     check: option('COMMAND', 'A command that fails without the work, and must pass with it'),
-    dispute: option('REASON', "Why the plan's check is wrong. --check is then its correction"),
+    dispute: option('REASON', "Why the plan's check or the inspector is wrong. --check is then the corrected check"),
   },
   hiddenFromMcp: true,
   async perform(run, args): Promise<string> {
@@ -112,7 +113,7 @@ export const commitTask = defineWorkflow({
       summary: text,
       deviations: more.map((path) => `The agent also changed ${path}.`),
       ...(dispute
-        ? { dispute: { check: '', reason: dispute, correction: check } }
+        ? { dispute: { check: '', reason: dispute, correction: check }, contest: dispute }
         : { checks: check ? [{ command: check }] : [] }),
     };
     let result = '';
@@ -124,7 +125,7 @@ export const commitTask = defineWorkflow({
         if (run.settings.hooks.after?.some(({ jobs }) => jobs.includes('task')))
           rest += " The project's after hooks were not run, as they need Towpath's own model.";
         const why = done.evidence?.reason ? ` ${done.evidence.reason}` : '';
-        result = `Task ${task} is ${done.skipped ? 'skipped' : done.outcome}${done.commit ? `, and committed as ${done.commit.slice(0, 7)}` : ''}.${why}${rest}`;
+        result = `Task ${task} is ${resultOf(done)}${done.commit ? `, and committed as ${done.commit.slice(0, 7)}` : ''}.${why}${rest}`;
         return done;
       })();
     });

@@ -1,18 +1,21 @@
 import { z } from 'zod';
 import { defineTool, type Tool } from '../../agent/tool';
+import { repositoryRules } from '../../engine/jobs/briefing';
 import { finishedTask, openJournal, taskKey } from '../../engine/journal/journal';
 import { leftoversNote } from '../../engine/plan/task-brief';
 import type { Run } from '../../engine/run/run';
-import { runChecks } from '../../engine/shell/checking';
+import { runChecks, suitesFor } from '../../engine/shell/checking';
 import { standalone, type TaskText } from '../../engine/task/assignment';
 import { TaskJob } from '../../engine/task/task-job';
 import type { Repository } from '../../git/repository';
-import { triggerOf } from '../../planning/documents/debug-file';
+import { trackedFiles } from '../../git/search';
+import type { Config } from '../../planning/documents/config';
+import { sectionText, triggerOf } from '../../planning/documents/debug-file';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { scopeContaining } from '../../planning/project/lookup';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { fenced, paragraphs, section } from '../../text/template';
-import { clip, oneLine } from '../../text/words';
+import { clip, escapeRegExp, oneLine } from '../../text/words';
 import type { CaseFile } from './case-file';
 import { caseBrief } from './investigation';
 
@@ -31,19 +34,17 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
   // The fingerprint includes the rejected fixes, so that each round's fix counts as a new task.
   const fingerprint = fingerprintOf(hypothesis + (file.read('Resolution').rejected_fixes ?? ''));
   const key = taskKey(repository, file.path, 'fix');
+  const named = await commandInSymptoms(run, config, file);
   const failingCheck = (): string | undefined =>
-    file.read('Resolution').corrected_check ?? file.read('Symptoms').failing_check;
+    file.read('Resolution').corrected_check ?? file.read('Symptoms').failing_check ?? named;
   const text = paragraphs(TASK, `The cause: ${hypothesis}`, testFirst && !failingTest() && TEST_FIRST);
   const current = (): TaskText => {
     const command = failingCheck();
     const verification = { checks: command ? [{ command, expect: {} }] : [], prose: [], manual: [] };
     const name = oneLine(triggerOf(file.text) || file.slug, 70);
-    return standalone(
-      { number: 1, name, text, files: files.split(', ').filter(Boolean), verification },
-      key,
-      fingerprint,
-      'fix',
-    );
+    return standalone({ number: 1, name, text, files: files.split(', ').filter(Boolean), verification }, fingerprint, {
+      type: 'fix',
+    });
   };
   const job: TaskJob = new TaskJob({
     ...{ run, repository, journal, key, step, config },
@@ -57,15 +58,21 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
     id: `debug#${file.slug}`,
     label: 'The fix',
     commitPrefix: 'fix(debug)',
-    brief: ({ leftovers, checks }) =>
-      paragraphs(caseBrief(run, file), section('Your task', text), leftoversNote(leftovers), section('Checks', checks)),
+    brief: ({ leftovers, files: own, checks }) =>
+      paragraphs(
+        caseBrief(run, file),
+        own,
+        section('Your task', text),
+        leftoversNote(leftovers),
+        section('Checks', checks),
+      ),
+    context: () =>
+      paragraphs(repositoryRules(run.root, true), section('The fault', sectionText(file.text, 'Symptoms'))),
     ...(testFirst && {
       tools: testFirstTools(run, file, step, () => job.changedFiles()),
       seenFailing() {
         const command = failingTest();
-        if (!command) return undefined;
-        const failure = { command, source: 'plan', outcome: 'failed', exitCode: 1, note: '', output: '' } as const;
-        return { check: { command, expect: {} }, run: failure };
+        return command ? { command, expect: {} } : undefined;
       },
       missingWork: () => (failingTest() ? undefined : TEST_FIRST),
       forbids(path) {
@@ -83,13 +90,26 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
     fix: done.summary,
     verification:
       done.outcome === 'verified'
-        ? `Towpath saw these pass: ${passed.join('; ')}`
+        ? `${done.evidence?.inspected ? '' : 'Verified, not inspected. '}Towpath saw these pass: ${passed.join('; ')}`
         : `Unverified: ${done.evidence?.reason ?? 'no check showed that this works.'}`,
     files_changed: [...done.created, ...done.modified].join(', '),
     commit: done.commit?.slice(0, 10),
   });
   await file.update('Current Focus', { next_action: 'Ask the user whether the fault is gone.' });
   await file.set('status', 'awaiting_human_verify');
+}
+
+/** The command that the user says shows the fault: one that the investigator found in their words, or a suite's. */
+async function commandInSymptoms(
+  run: Pick<Run, 'root' | 'git'>,
+  config: Config,
+  file: CaseFile,
+): Promise<string | undefined> {
+  const { errors: _, ...told } = file.read('Symptoms');
+  const suites = suitesFor(run.root, config, await trackedFiles(run.git), []).map(({ command }) => command);
+  const isTold = (command: string): boolean =>
+    Object.values(told).some((text) => new RegExp(`(?<![\\w-])${escapeRegExp(command)}(?![\\w:-])`).test(text ?? ''));
+  return [file.read('Reasoning Checkpoint').users_command, ...suites].find((command) => command && isTold(command));
 }
 
 function testFirstTools(run: Run, file: CaseFile, step: string, changed: () => string[]): Tool[] {

@@ -33,11 +33,12 @@ const checkpoint = z.object({
   fix_rationale: stated('The change to make, and why it removes the cause and not only the symptom'),
   blind_spots: stated('What you have not tested'),
   files: z.array(projectPath).describe('Those that the fix will change'),
+  users_command: z.string().optional().describe('A command that the user says shows the fault, as they wrote it'),
 });
 
 export function hasCheckpoint(file: CaseFile): boolean {
   const written = file.read('Reasoning Checkpoint');
-  return Object.keys(checkpoint.shape).every((key) => key === 'files' || written[key]);
+  return Object.keys(checkpoint.shape).every((key) => key === 'files' || key === 'users_command' || written[key]);
 }
 
 export function caseBrief(run: Pick<Run, 'root' | 'project'>, file: CaseFile): string {

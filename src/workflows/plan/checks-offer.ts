@@ -1,21 +1,23 @@
 import type { Preview } from '../../engine/jobs/revising';
 import { allowedPhaseChecks, allowPhaseChecks } from '../../engine/run/approvals';
 import type { Run } from '../../engine/run/run';
-import { projectChecks, suiteOf } from '../../engine/shell/checking';
+import { projectChecks, suitesFor } from '../../engine/shell/checking';
+import { trackedFiles } from '../../git/search';
 import { parsePlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
 import { dirOf } from '../../planning/project/layout';
 import type { Phase } from '../../planning/project/project';
 import { isBrowserCheck } from '../../planning/verify/browser-steps';
 import { appCommandFor } from './app-record';
+import { filesOf } from './plan-data';
 import type { RenderedPlan } from './render-plans';
 
 /** The commands that building and reviewing these plans will run as checks. They stay allowed until the phase is verified. */
-export function checksOffer(
-  run: Pick<Run, 'root' | 'settings' | 'approvals'>,
+export async function checksOffer(
+  run: Pick<Run, 'root' | 'git' | 'settings' | 'approvals'>,
   phase: Phase,
   plans: readonly RenderedPlan[],
-): Preview['checks'] {
+): Promise<Preview['checks']> {
   // In the sandbox no check needs approval.
   if (run.approvals.usesSandbox) return undefined;
   const { root } = run;
@@ -23,7 +25,13 @@ export function checksOffer(
   const own = plans.flatMap(({ text }) =>
     workItems(parsePlan(text)).flatMap(({ verification }) => verification.checks),
   );
-  const checks = [...own, ...projectChecks(config), suiteOf(root, config) ?? []].flat().map(({ command }) => command);
+  const suites = suitesFor(
+    root,
+    config,
+    await trackedFiles(run.git),
+    plans.flatMap(({ data }) => filesOf(data)),
+  );
+  const checks = [...own, ...projectChecks(config), ...suites].map(({ command }) => command);
   // A browser check runs no command but the one that starts the app.
   const commands = [
     ...new Set([...checks.filter((command) => !isBrowserCheck(command)), appCommandFor(run, plans) ?? []].flat()),

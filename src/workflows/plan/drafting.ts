@@ -51,10 +51,10 @@ export async function agreePlans(
       answers.run.steps.perform('plan', 'Write the plans', () =>
         draftPlans(answers, destination, commission, revision),
       ),
-    preview({ plans, issues }) {
+    async preview({ plans, issues }) {
       const rendered = renderPlans(destination, plans);
       const preview = plans.length > 0 ? previewOf(destination, rendered, issues) : undefined;
-      return preview && { ...preview, checks: checksOffer(answers.run, destination.phase, rendered) };
+      return preview && { ...preview, checks: await checksOffer(answers.run, destination.phase, rendered) };
     },
   });
   return { plans: renderPlans(destination, plans), corrections };

@@ -18,6 +18,9 @@ const task = z.object({
     .max(5)
     .describe('One-line bash commands or browser checks. Each passes only if the task is done'),
   done: text.describe('What is then true, in a sentence'),
+  keeps_behaviour: z.boolean().optional().describe('It asks for no new behaviour: a refactor, speed-up or removal'),
+  tests_change_as_asked: z.boolean().optional().describe('It must change or remove tests that pass today'),
+  test_first: z.boolean().optional().describe('It writes tests that fail until a later task'),
 });
 
 export const planData = z.object({

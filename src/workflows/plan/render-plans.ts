@@ -1,5 +1,6 @@
 import template from '../../../templates/plan.md';
 import { numberKey } from '../../planning/names';
+import { DECLARATION_NAMES, type Declaration } from '../../planning/plan/declarations';
 import { coversPath, planField, readPlan } from '../../planning/plan/plan';
 import { escapeTags } from '../../planning/plan/tags';
 import { decisionsFingerprint, fingerprintOf } from '../../planning/project/fingerprints';
@@ -129,11 +130,16 @@ function dependenciesOf(ids: readonly string[], plans: readonly PlanData[]): Map
   return graph;
 }
 
-export function bodyOf(id: string, { title, objective, tasks, human_check }: PlanData): string {
+export function bodyOf(id: string, { title, objective, tasks, human_check, type }: PlanData): string {
   const block = (text: string): string => `\n${escapeTags(text.trim())}\n`;
-  const rendered = tasks.map(({ name, files, action, checks, done }, index) =>
+  // A plan in GSD's style has no type of its own, so a refactor is declared on each task.
+  const attributesOf = (task: Partial<Record<Declaration, boolean>>): string =>
+    DECLARATION_NAMES.filter((name) => task[name] ?? (name === 'keeps_behaviour' && type === 'refactor'))
+      .map((name) => ` ${name}="true"`)
+      .join('');
+  const rendered = tasks.map(({ name, files, action, checks, done, ...declared }, index) =>
     [
-      `<task id="${id}-T${index + 1}" type="auto">`,
+      `<task id="${id}-T${index + 1}" type="auto"${attributesOf(declared)}>`,
       `<name>${escapeTags(oneLine(name))}</name>`,
       `<files>${files.join(', ')}</files>`,
       `<action>${block(action)}</action>`,

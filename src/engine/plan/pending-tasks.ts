@@ -1,0 +1,66 @@
+// A task whose tests are slow, or are mended by a later task, gets its verdict once the plan's last task is done.
+import type { Repository } from '../../git/repository';
+import type { Config } from '../../planning/documents/config';
+import { Base } from '../../proof/candidate';
+import { isDocument, isPlanning } from '../../proof/file-kinds';
+import { Lab } from '../../proof/lab';
+import { Observation } from '../../proof/observe';
+import type { Finding } from '../../proof/rules/finding';
+import { nothingLost } from '../../proof/rules/nothing-lost';
+import type { FinishedTask } from '../journal/journal';
+import type { Run } from '../run/run';
+import { projectChecks, suitesFor } from '../shell/checking';
+import type { PlanProgress } from '../task/assignment';
+
+/** `since` is the commit before the first of them. */
+export function pendingIn(tasks: readonly FinishedTask[]): PlanProgress['pending'] {
+  const pending = tasks.filter(({ isPending }) => isPending);
+  const [first] = pending;
+  return first && { since: first.parent, paths: pending.flatMap(({ created, modified }) => [...created, ...modified]) };
+}
+
+/** Whether the plan as a whole has lost anything. The last task has run the same commands, unless it was skipped. */
+export async function lossesOfPlan(
+  run: Run,
+  repository: Repository,
+  config: Config,
+  { pending, earlier, followsTestFirst = false }: PlanProgress,
+): Promise<Finding> {
+  const base = await Base.read(repository, await repository.resolve());
+  const users = [...(await repository.uncommitted()).keys()].filter((path) => !isPlanning(path) && !isDocument(path));
+  const lab = new Lab(run, run.memory.results, base, { users, builders: [], since: Date.now() }, (work) => work());
+  const declared = { files: [], type: '' };
+  const subject = { declared, checks: [], deviations: '', baselineOf: () => undefined, ranCommands: false };
+  try {
+    const seen = await new Observation(lab, { ...subject, candidate: await base.candidate([], new Set()) }).complete(
+      [],
+      {
+        suites: suitesFor(run.root, config, base.pathsIn(new Map()), pending?.paths ?? []),
+        project: projectChecks(config),
+        earlier: earlier.flatMap(({ name, checks }) => checks.map((check) => ({ check, task: name }))),
+        isLastTask: true,
+        testsFirst: followsTestFirst,
+        since: pending?.since ? await base.versionAt(pending.since) : undefined,
+      },
+    );
+    const finding = nothingLost({ ...seen, isLastTask: true }, { testFirst: followsTestFirst });
+    return { ...finding, reason: run.secrets.redact(finding.reason) };
+  } finally {
+    lab.close();
+  }
+}
+
+export function settled(task: FinishedTask, { result, reason: found }: Finding): FinishedTask {
+  const verdict = result === 'held' ? 'verified' : 'unverified';
+  const reason = `At the plan's end: ${found}`;
+  const evidence =
+    task.evidence &&
+    ({
+      ...task.evidence,
+      verdict,
+      reason: result === 'held' ? '' : reason,
+      pending: undefined,
+      rules: task.evidence.rules.map((each) => (each.rule === 'nothing-lost' ? { ...each, result, reason } : each)),
+    } as const);
+  return { ...task, outcome: verdict, isPending: undefined, evidence };
+}

@@ -1,0 +1,108 @@
+// Has a model that did not build the work read it, and confirms what that model cites.
+import type { z } from 'zod';
+import system from '../../../prompts/inspect.md';
+import { fileText } from '../../agent/tools/reading';
+import { ACCEPTED, sendBack } from '../../agent/verdict';
+import { CHARACTERS_PER_TOKEN } from '../../frontend/model';
+import type { Base, Candidate } from '../../proof/candidate';
+import { type Inspection, inspectorsResult, locate } from '../../proof/inspection';
+import { patchOf } from '../../proof/patch';
+import { isRunError, messageOf, RunError, troubleOf } from '../../system/run-error';
+import { bullets, oneLine } from '../../text/words';
+import { runIndependentJob } from '../jobs/dispatch';
+import { readOnlyTools } from '../jobs/project-tools';
+import { Route } from '../jobs/route';
+import type { Run } from '../run/run';
+import { type Dossier, inspectorBriefs } from './inspector-brief';
+
+const PART_LENGTH = 48_000;
+const MAX_PARTS = 40;
+const WINDOW_SHARE = 0.35;
+
+/** `isOwnBuilder` is false for another agent's work, which may be handed in where there is no model. */
+export async function hasInspector(
+  { models, settings }: Pick<Run, 'models' | 'settings'>,
+  isOwnBuilder: boolean,
+): Promise<boolean> {
+  if (!settings.inspect) return false;
+  try {
+    await models.connect();
+  } catch (error) {
+    if (isRunError(error) && error.kind === 'no-key') return false;
+    throw error;
+  }
+  // A script knows only the work that it has itself scripted.
+  return !models.playback || (models.playback.inspects && isOwnBuilder);
+}
+
+/** Undefined if the work could not be read. The user is then told why. */
+export async function inspect(
+  run: Run,
+  { step, id }: { step: string; id: string },
+  base: Base,
+  candidate: Candidate,
+  dossier: Dossier,
+): Promise<Inspection | undefined> {
+  const { window = run.settings.contextWindow } = (await Route.forInspector(run)).info;
+  const patch = await patchOf(base, candidate, Math.min(PART_LENGTH, window * WINDOW_SHARE * CHARACTERS_PER_TOKEN));
+  const notInspected = (why: string): undefined => void run.steps.notice(step, `The work is not inspected. ${why}`);
+  if (patch.parts.length > MAX_PARTS)
+    return notInspected(
+      `Its diff would take over ${MAX_PARTS} requests. Mark generated files as linguist-generated in .gitattributes.`,
+    );
+  const redacted = (text: string | undefined): string | undefined => text && run.secrets.redact(text);
+  const sources = {
+    task: run.secrets.redact(`${dossier.task}\n${dossier.context}`),
+    changes: candidate.changes.map(({ path, before, after }) => ({
+      path,
+      before: redacted(before),
+      after: redacted(after),
+    })),
+    read: (path: string) => redacted(fileText(run.root, path)),
+  };
+  const results: z.infer<typeof inspectorsResult>[] = [];
+  for (const brief of inspectorBriefs(run.root, dossier, patch)) {
+    let wasSentBack = false;
+    const review = ({ faults }: z.infer<typeof inspectorsResult>) => {
+      const unfound = faults.filter((fault) => !locate(fault, sources));
+      if (unfound.length === 0 || wasSentBack) return ACCEPTED;
+      wasSentBack = true;
+      const quotes = bullets(unfound.map(({ quote }) => oneLine(quote) || '(no quotation)'));
+      return sendBack(
+        `These are neither in the files nor in the task. Quote exactly, or drop the fault, and submit all again.\n${quotes}`,
+      );
+    };
+    try {
+      const tools = readOnlyTools({ ...run, frontend: { ...run.frontend, code: undefined } });
+      results.push(
+        await runIndependentJob(run, step, {
+          kind: 'inspect',
+          about: id,
+          system,
+          brief,
+          tools,
+          result: inspectorsResult,
+          review,
+        }),
+      );
+    } catch (error) {
+      const trouble = troubleOf(error);
+      if (trouble !== 'stuck' && trouble !== 'refused')
+        // Without its trouble, the builder's job does not take this for a failure of its own model.
+        throw trouble ? new RunError('failed', `The work could not be inspected. ${messageOf(error)}`) : error;
+      if (results.every(({ faults }) => faults.length === 0)) return notInspected(messageOf(error));
+    }
+  }
+  const found = results.flatMap(({ faults }) => faults).map((given) => ({ given, fault: locate(given, sources) }));
+  const unconfirmed = found.flatMap(({ given, fault }) => (fault ? [] : `Not confirmed by a quotation: ${given.what}`));
+  const testFiles = dossier.facts.changes.filter(({ isYardstick }) => isYardstick);
+  const withTests = results.filter((_, at) => testFiles.some(({ path }) => patch.parts[at]?.includes(` b/${path}`)));
+  return {
+    faults: found.flatMap(({ fault }) => fault ?? []),
+    notes: [...new Set([...results.flatMap(({ notes = [] }) => notes), ...unconfirmed])].map((note) =>
+      oneLine(note, 600),
+    ),
+    testsChangeAsAsked: (withTests.length > 0 ? withTests : results).every((result) => result.tests_change_as_asked),
+    keepsBehaviour: results.every((result) => result.keeps_behaviour),
+  };
+}

@@ -1,0 +1,25 @@
+// A builder's first turn would only read its task's files, so the small ones go into its brief.
+import { fileText } from '../../agent/tools/reading';
+import type { WorkItem } from '../../planning/plan/work-items';
+import { argumentsOf, parseShell } from '../../text/shell-syntax';
+import { normalizeLineEnds } from '../../text/spans';
+import { paragraphs, section } from '../../text/template';
+
+const MAX_FILE_LENGTH = 8000;
+const MAX_TOTAL_LENGTH = 16_000;
+
+/** The files that the task lists, and those that its checks name. */
+export function taskFilesNote(root: string, { files, verification }: WorkItem, limit = MAX_TOTAL_LENGTH): string {
+  const words = verification.checks.flatMap(({ command }) => parseShell(command).commands.flatMap(argumentsOf));
+  const paths = [...files, ...words.filter((word) => /^[\w./-]+\.\w+$/.test(word))].map((path) =>
+    path.replace(/^\.\//, ''),
+  );
+  let room = Math.min(limit, MAX_TOTAL_LENGTH);
+  const quoted = [...new Set(paths)].flatMap((path) => {
+    const text = fileText(root, path);
+    if (text === undefined || text.length > Math.min(MAX_FILE_LENGTH, room)) return [];
+    room -= text.length;
+    return `<file path="${path}">\n${normalizeLineEnds(text).replace(/\n$/, '')}\n</file>`;
+  });
+  return section("The task's files, whole, as they are when you start", paragraphs(...quoted));
+}

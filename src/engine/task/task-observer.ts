@@ -1,0 +1,187 @@
+// Gathers the facts about one task's work: what its checks did before it, and what `src/proof` sees of each submission.
+
+import { type Check, distinct } from '../../planning/verify/check';
+import { Base, type Candidate } from '../../proof/candidate';
+import { resultOf } from '../../proof/check-run';
+import { notRun } from '../../proof/check-runner';
+import type { Facts, Observed } from '../../proof/facts';
+import { isDocument } from '../../proof/file-kinds';
+import { buildersIgnoredFiles } from '../../proof/ignored-files';
+import { Lab, type Outside } from '../../proof/lab';
+import { Observation } from '../../proof/observe';
+import { defectBeforeRunning } from '../../proof/unrunnable';
+import { Proposals } from '../journal/proposals';
+import type { Submission } from '../journal/submission';
+import type { ChangeTracker } from '../ownership/change-tracker';
+import { changesWithoutUsersWork } from '../ownership/claims';
+import { projectChecks, suitesFor, whyNoSuite } from '../shell/checking';
+import type { Assignment } from './assignment';
+import type { PinnedHead } from './pinned-head';
+import { adoptGenerated } from './stray-changes';
+import { TaskBaseline } from './task-baseline';
+
+export interface Circumstances {
+  mayChangeNothing: boolean;
+  /** What the user has said about the task during its build. */
+  said: readonly string[];
+  /** The files that a git hook rewrote at the last try to commit. With `keepsRewriting`, it does so every time. */
+  rewritten?: readonly string[];
+  keepsRewriting?: boolean;
+}
+
+export class TaskObserver {
+  readonly proposals = new Proposals();
+  readonly baseline: TaskBaseline;
+  /** Uncommitted files that another agent changed, and that the commit leaves out. */
+  leftOut?: readonly string[];
+  /** The suites that cover the files that the task lists. */
+  suites: Check[] = [];
+  private readonly createdAt = Date.now();
+  private base?: Base;
+
+  constructor(
+    private readonly job: { readonly assignment: Assignment },
+    private readonly tracker: ChangeTracker,
+    private readonly head: PinnedHead,
+  ) {
+    this.baseline = new TaskBaseline(job);
+  }
+
+  /** Runs the checks before the work. Once there are edits, it can only use what an earlier run saved. */
+  async takeBaseline(mayRun: (check: Check) => boolean = () => true): Promise<void> {
+    const { run, item, config, declared } = this.job.assignment;
+    const base = await this.currentBase();
+    this.suites = suitesFor(run.root, config, base.pathsIn(new Map()), declared.files);
+    if (this.tracker.changes.size > 0) return this.baseline.load(base.commit);
+    const outside = { users: this.usersSource, builders: [], since: this.createdAt };
+    const lab = new Lab(run, run.memory.results, base, outside, (work) => work());
+    const checks = distinct([...item.verification.checks, ...projectChecks(config)]).filter(mayRun);
+    if (checks.length > 0) await this.tracker.untracked(() => this.baseline.take(lab, checks));
+    // The suites run only after the work. They are approved now, so that the user need not wait for that.
+    for (const { command } of this.baseline.unrunnableBeforeWork() ? [] : this.suites.filter(mayRun))
+      await run.approvals.requestIn(run.root, command, 'check');
+  }
+
+  /** A check may reformat or generate files of the task. The checks then run once more, on the files as they now are. */
+  async observe(
+    submission: Submission,
+    circumstances: Circumstances,
+    isSecondLook = false,
+  ): Promise<{ facts: Facts; candidate: Candidate } | string> {
+    const { assignment } = this.job;
+    const { run, repository, item, config, step, plan, declared, seenFailing } = assignment;
+    const { tracker } = this;
+    const base = await this.currentBase();
+    const files = await changesWithoutUsersWork(repository, tracker.uncommittedClaims);
+    const deleted = [...tracker.changes].flatMap(([path, change]) => (change === 'deleted' ? path : []));
+    const candidate = await base.candidate(files, new Set(deleted));
+    const hashes = tracker.hashes;
+    const shown = seenFailing?.();
+    const planned = distinct([...item.verification.checks, ...(shown ? [shown] : [])]);
+    const proposed = this.proposals.update(submission.checks, [...planned, ...projectChecks(config)]);
+    const outside = await this.outside(files.flatMap(({ path, blob }) => (blob ? path : [])));
+    const lab = new Lab(run, run.memory.results, base, outside, (work) => tracker.untracked(work));
+    const observation = new Observation(lab, {
+      candidate,
+      declared,
+      checks: planned,
+      deviations: submission.deviations?.join('\n') ?? '',
+      baselineOf: (check) => this.baseline.of(check),
+      ranCommands: tracker.activity.commands.length > 0 || this.leftOut !== undefined,
+    });
+    try {
+      const checks: Observed[] = [];
+      for (const { check, isWithdrawn } of [...planned.map((check) => ({ check, isWithdrawn: false })), ...proposed]) {
+        const seen = this.withoutRunning(check) ?? (await observation.onWork(check));
+        run.steps.show(step, { type: 'check', result: resultOf(seen.work) });
+        const note = `The model withdrew it, and it still fails. ${seen.work.note}`;
+        if (!isWithdrawn) checks.push(seen);
+        else if (seen.work.outcome === 'failed')
+          checks.push({ ...seen, work: { ...seen.work, outcome: 'unverified', exitCode: null, note } });
+      }
+      const hasFailed = checks.some(({ work }) => work.outcome === 'failed');
+      const generatedFault = hasFailed ? undefined : await adoptGenerated(assignment, tracker);
+      if (generatedFault) return generatedFault;
+      const rewritten = [...tracker.hashes].flatMap(([path, hash]) => (hashes.get(path) === hash ? [] : path));
+      if (rewritten.length > 0 && !hasFailed && !isSecondLook) {
+        lab.close();
+        return await this.observe(submission, circumstances, true);
+      }
+      const changed = candidate.changes.map(({ path }) => path);
+      const { pending } = plan.isLastTask ? plan : { pending: undefined };
+      const paths = base.pathsIn(candidate.version);
+      const suites =
+        changed.length > 0 || pending
+          ? suitesFor(run.root, config, paths, [...changed, ...(pending?.paths ?? [])])
+          : [];
+      const observations = await observation.complete(checks, {
+        suites,
+        project: projectChecks(config),
+        earlier: plan.earlier.flatMap(({ name, checks: own }) => own.map((check) => ({ check, task: name }))),
+        isLastTask: plan.isLastTask,
+        testsFirst: Boolean(declared.testFirst || plan.followsTestFirst),
+        since: pending?.since ? await base.versionAt(pending.since) : undefined,
+      });
+      for (const { source, work } of observations.suites)
+        if (source === 'project') run.steps.show(step, { type: 'check', result: resultOf(work) });
+      const unsettled = [...rewritten, ...(circumstances.keepsRewriting ? (circumstances.rewritten ?? []) : [])];
+      const nested = tracker.nested.paths;
+      const isolation =
+        'paths' in observations.isolation || nested.length + unsettled.length === 0
+          ? observations.isolation
+          : ({
+              kind: nested.length > 0 ? 'nested' : 'rewritten',
+              paths: nested.length > 0 ? nested : unsettled,
+            } as const);
+      const facts: Facts = {
+        ...observations,
+        isolation,
+        noSuite: whyNoSuite(config, base.pathsIn(new Map()), suites.length > 0, observations),
+        isLastTask: plan.isLastTask,
+        followsTestFirst: plan.followsTestFirst,
+        isMendedLater: submission.mended_later,
+        mayChangeNothing: circumstances.mayChangeNothing || nested.length > 0,
+      };
+      return { facts, candidate };
+    } finally {
+      lab.close();
+    }
+  }
+
+  private withoutRunning(check: Check): Observed | undefined {
+    const work = notRun(this.job.assignment.run, check, 'it cannot run, and the user chose to go on without it.');
+    const seen = { check, source: check.source ?? 'plan', work } as const;
+    if (this.baseline.waived.has(check.command)) return seen;
+    const defect = defectBeforeRunning(check.command);
+    return defect && { ...seen, work: { ...work, outcome: 'failed', note: `It cannot run. ${defect.reason}` } };
+  }
+
+  async currentBase(): Promise<Base> {
+    if (!this.base || this.base.commit !== this.head.commit)
+      this.base = await Base.read(this.job.assignment.repository, this.head.commit);
+    return this.base;
+  }
+
+  private get usersSource(): string[] {
+    return this.tracker.usersFiles.filter((path) => !isDocument(path) && !this.leftOut?.includes(path));
+  }
+
+  /** `shared` are the task's files that also hold uncommitted edits of the user's. */
+  private async outside(shared: readonly string[]): Promise<Outside> {
+    const { repository, journal, key, declared } = this.job.assignment;
+    const { written, commands } = this.tracker.activity;
+    // Another agent's commands are not visible, so the whole time since it began counts as one command.
+    const start = journal.read().startedAt[key];
+    const unseen = this.leftOut && start ? [{ text: '', start, end: this.createdAt }] : [];
+    const activity = { written, commands: [...commands, ...unseen] };
+    const authored = await buildersIgnoredFiles(repository, activity, this.tracker.nested.folders());
+    // A local file that the task lists, such as `.env`, is meant to stay uncommitted.
+    const isLocal = (path: string): boolean => declared.files.includes(path) && /(?:^|\/)\.|local/.test(path);
+    return {
+      users: [...this.usersSource, ...shared],
+      builders: [...authored.filter((path) => !isLocal(path)), ...(this.leftOut ?? []), ...this.tracker.strayFiles],
+      local: authored.filter(isLocal),
+      since: (this.leftOut && start) || this.createdAt,
+    };
+  }
+}

@@ -1,0 +1,61 @@
+// What a plan declares of a task, in typed fields. Its wording never counts, and its builder can declare nothing.
+import { textOf } from '../../text/frontmatter';
+import { isTestPath } from '../verify/test-paths';
+import { coversPath, type Plan, planField } from './plan';
+import { attributeOf } from './tags';
+import type { Task } from './task';
+
+/** Each is an attribute of `<task>`, or a key of the frontmatter that holds for all tasks. */
+export const DECLARATIONS = {
+  keeps_behaviour: 'The task asks for no new behaviour, so checks that keep passing are enough.',
+  tests_change_as_asked: 'The task is meant to change or remove tests that pass today.',
+  test_first: 'The task writes tests that must fail until a later task builds their code.',
+};
+
+export type Declaration = keyof typeof DECLARATIONS;
+export const DECLARATION_NAMES = Object.keys(DECLARATIONS) as Declaration[];
+
+export interface Declared {
+  /** The files that the task lists, plus those in the plan's `files_modified` that no task lists. */
+  files: readonly string[];
+  /** Such as `fix` or `docs`: the task's own type, or else its plan's. */
+  type: string;
+  keepsBehaviour?: boolean;
+  testsChangeAsAsked?: boolean;
+  testFirst?: boolean;
+  /** For a task of Add Tests: the source that its tests are to cover. */
+  covers?: readonly string[];
+}
+
+/** `task` is absent for a plan that has no task tags. */
+export function declaredFor(plan: Plan, task: Task | undefined): Declared {
+  const attribute = (name: string): string | undefined => task && attributeOf(task.element.open, name)?.text;
+  const flag = (name: Declaration): boolean | undefined => {
+    const value = attribute(name) ?? textOf(planField(plan, name)?.value);
+    return value ? value === 'true' : undefined;
+  };
+  const own = task?.files.map(({ text }) => text) ?? [];
+  const ofTasks = plan.tasks.flatMap(({ files }) => files.map(({ text }) => text));
+  const unassigned = plan.filesModified.flatMap(({ text }) =>
+    ofTasks.some((entry) => coversPath(entry, text)) ? [] : text,
+  );
+  const type = attribute('type')?.replace(/^auto$/, '') || textOf(planField(plan, 'type')?.value);
+  return {
+    files: [...new Set([...own, ...unassigned])],
+    type,
+    keepsBehaviour: flag('keeps_behaviour') ?? type === 'refactor',
+    testsChangeAsAsked: flag('tests_change_as_asked'),
+    testFirst: task !== undefined && isTestFirst(plan, task),
+  };
+}
+
+/** GSD's `tdd` says so too, of a task that lists only tests and has another after it. */
+export function isTestFirst(plan: Plan, task: Task): boolean {
+  const attribute = (name: string): string | undefined => attributeOf(task.element.open, name)?.text;
+  const declared = attribute('test_first') ?? textOf(planField(plan, 'test_first')?.value);
+  if (declared) return declared === 'true';
+  const isTdd =
+    attribute('tdd') === 'true' || [attribute('type'), textOf(planField(plan, 'type')?.value)].includes('tdd');
+  const listsOnlyTests = task.files.length > 0 && task.files.every(({ text }) => isTestPath(text));
+  return isTdd && listsOnlyTests && task.number < plan.tasks.length;
+}

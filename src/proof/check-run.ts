@@ -1,0 +1,54 @@
+// The result of running one check.
+import { z } from 'zod';
+import type { CheckResult } from '../frontend/events';
+import { fenced } from '../text/template';
+import { oneLine } from '../text/words';
+import type { TestReport } from './runners/report';
+
+export const checkResult = z.object({
+  command: z.string(),
+  source: z.enum(['plan', 'project', 'proposed']),
+  outcome: z.enum(['passed', 'failed', 'unverified']),
+  exitCode: z.number().nullable(),
+  note: z.string(),
+  output: z.string(),
+});
+
+/** Something outside the project that a failed command ran into. `reason` says what, and how to mend it. */
+export const obstacle = z.object({ kind: z.enum(['port', 'program']), reason: z.string() });
+export type Obstacle = z.infer<typeof obstacle>;
+
+export interface CheckRun extends CheckResult {
+  report?: TestReport;
+  timedOut?: boolean;
+  /** Its test runner found nothing to run. */
+  ranNoTests?: boolean;
+  /** It failed, and runs tests in several stages, so later ones may not have run. */
+  mayHaveStopped?: boolean;
+  obstacle?: Obstacle;
+  seconds?: number;
+  inCopy?: boolean;
+  /** Its failure was no accident: it failed twice on these files, or it only reads them. */
+  isConfirmed?: boolean;
+}
+
+/** False for a check that was denied or refused, or for which there was no copy. */
+export function wasRun({ outcome, exitCode }: CheckResult): boolean {
+  return outcome !== 'unverified' || exitCode !== null;
+}
+
+export function resultOf({ command, source, outcome, exitCode, note, output, screenshot }: CheckRun): CheckResult {
+  return { command, source, outcome, exitCode, note, output, ...(screenshot && { screenshot }) };
+}
+
+/** The command as it stands in a sentence. */
+export function nameOf({ command }: Pick<CheckResult, 'command'>): string {
+  return `\`${oneLine(command, 100)}\``;
+}
+
+export function describeFailures(results: readonly CheckResult[]): string {
+  return results
+    .filter(({ outcome }) => outcome === 'failed')
+    .map(({ command, note, output }) => `${fenced(`$ ${command}\n${output}`)}\n${note}`)
+    .join('\n\n');
+}

@@ -1,0 +1,116 @@
+// Runs checks on versions of the project, and keeps each result by its command and its files.
+import { PLANNING_DIR } from '../planning/source';
+import { type Check, checkKey } from '../planning/verify/check';
+import { UnfaithfulCopy } from '../system/mirror';
+import { isRunError, messageOf } from '../system/run-error';
+import type { Base, Version } from './candidate';
+import type { CheckContext } from './check-context';
+import { type CheckRun, wasRun } from './check-run';
+import { notRun, runCheck } from './check-runner';
+import { ScratchCopy } from './scratch-copy';
+
+/** What a run has seen so far. One task's result with its work is the next one's result without. */
+export class Results {
+  readonly runs = new Map<string, CheckRun>();
+  /** The latest run of each command, on any files. */
+  readonly latest = new Map<string, CheckRun>();
+}
+
+/** The files that the checkout has and the commit would lack. */
+export interface Outside {
+  /** The user's uncommitted files. */
+  users: readonly string[];
+  /** Ignored files that the builder wrote, and others of its files that are left out of the commit. */
+  builders: readonly string[];
+  /** Ignored files that the task is to write, such as `.env`. The copy has them too. */
+  local?: readonly string[];
+  /** When the work began. Ignored files that are newer, such as build output, may come from it. */
+  since: number;
+}
+
+export class Lab {
+  private readonly copy: ScratchCopy;
+  private arranged?: string;
+
+  /** `inCheckout` accounts for the files that a check changes there. */
+  constructor(
+    private readonly context: CheckContext,
+    private readonly results: Results,
+    readonly base: Base,
+    readonly outside: Outside,
+    private readonly inCheckout: (run: () => Promise<CheckRun>) => Promise<CheckRun>,
+  ) {
+    this.copy = new ScratchCopy(base, context.projectRoot, outside);
+  }
+
+  /** Whether a result in the checkout speaks for the commit. */
+  get isClean(): boolean {
+    return this.outside.users.length + this.outside.builders.length === 0;
+  }
+
+  latest(check: Check): CheckRun | undefined {
+    return this.results.latest.get(check.command);
+  }
+
+  /** An earlier result on these files, from the checkout if there is one. */
+  known(check: Check, version: Version, places: readonly Place[] = ['checkout', 'copy']): CheckRun | undefined {
+    // These change even when the source does not.
+    if (/\bgit\b/.test(check.command) || check.command.includes(PLANNING_DIR)) return undefined;
+    const run = places.map((place) => this.results.runs.get(this.keyOf(check, version, place))).find(Boolean);
+    return run && { ...run, source: check.source ?? 'plan' };
+  }
+
+  /** Runs a check in the checkout, which holds `version`. */
+  async here(check: Check, version: Version, title?: string): Promise<CheckRun> {
+    const run = await this.inCheckout(() => runCheck(this.context, check, { title }));
+    return this.keep(check, run, this.isClean ? this.keyOf(check, version, 'checkout') : undefined);
+  }
+
+  /** Runs a check in the copy. `extra` are files of the checkout to put there too. */
+  async inCopy(check: Check, version: Version, title: string, extra: readonly string[] = []): Promise<CheckRun> {
+    const layout = [this.base.idOf(version), ...extra].join('\0');
+    try {
+      if (this.arranged !== layout) {
+        this.arranged = '';
+        await this.copy.arrange(version, [...(this.outside.local ?? []), ...extra]);
+        this.arranged = layout;
+      }
+    } catch (error) {
+      if (isRunError(error) && error.kind === 'stopped') throw error;
+      const advice =
+        error instanceof UnfaithfulCopy ? ' Keep them outside the project, or remove those that it does not need.' : '';
+      return notRun(
+        this.context,
+        check,
+        `the project could not be copied, as ${messageOf(error).replace(/\.$/, '')}.${advice}`,
+      );
+    }
+    const { root, env } = this.copy;
+    const run = { ...(await runCheck(this.context, check, { place: { root, env }, title })), inCopy: true };
+    return this.keep(check, run, extra.length > 0 ? undefined : this.keyOf(check, version, 'copy'));
+  }
+
+  /** Whether the latest checks in the copy changed or made files that git would commit. */
+  changedFilesInCopy(): Promise<boolean> {
+    return this.copy.hasChanges();
+  }
+
+  close(): void {
+    if (this.arranged !== undefined) this.copy.remove();
+    this.arranged = undefined;
+  }
+
+  private keep(check: Check, run: CheckRun, key: string | undefined): CheckRun {
+    if (!wasRun(run)) return run;
+    this.results.latest.set(check.command, run);
+    // Such a failure says nothing of the files.
+    if (key && !run.obstacle) this.results.runs.set(key, run);
+    return run;
+  }
+
+  private keyOf(check: Check, version: Version, place: Place): string {
+    return [checkKey(check), this.base.idOf(version), place].join('\0');
+  }
+}
+
+type Place = 'checkout' | 'copy';

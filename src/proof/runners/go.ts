@@ -1,0 +1,47 @@
+import { stateOf, type TestResult } from './report';
+import type { Runner } from './runner';
+
+const TEST_LINE = /^ *--- (PASS|FAIL|SKIP): (\S+)/;
+const PACKAGE_LINE = /^(?:ok {2}|FAIL)\t(\S+)( \[(?:build|setup) failed\])?/;
+
+export const go: Runner = {
+  suite: {
+    manifests: /\/go\.mod$/,
+    sources: /\.go$/,
+    detect: ({ has }) => (has('go.mod') ? { command: 'go test -v ./...' } : undefined),
+  },
+  instrument({ words, reportDir, isOutputRead }) {
+    if (words[0] !== 'go' || words[1] !== 'test' || !reportDir || isOutputRead) return undefined;
+    return { flags: words.includes('-v') ? [] : ['-v'], after: 'test' };
+  },
+  read({ lines }) {
+    const results: TestResult[] = [];
+    // A package's own line comes after those of its tests.
+    let waiting: TestResult[] = [];
+    let isVerbose = false;
+    for (const printed of lines()) {
+      const { line, group } = fromJson(printed) ?? { line: printed };
+      isVerbose ||= line.startsWith('=== RUN ');
+      const [, word = '', name] = TEST_LINE.exec(line) ?? [];
+      if (name) (group ? results : waiting).push({ group, name, state: stateOf(word) });
+      const [, own, failedToBuild] = PACKAGE_LINE.exec(line) ?? [];
+      if (!own) continue;
+      if (failedToBuild) results.push({ name: own, state: 'unbuilt' });
+      for (const result of waiting) results.push({ ...result, group: own });
+      waiting = [];
+    }
+    // Without -v only the failures are named.
+    return isVerbose || results.every(({ state }) => state === 'unbuilt') ? results : [];
+  },
+};
+
+/** `go test -json` wraps each line of the plain output in an event. */
+function fromJson(line: string): { line: string; group?: string } | undefined {
+  if (!line.startsWith('{"') || !line.endsWith('}')) return undefined;
+  try {
+    const { Output = '', Package } = JSON.parse(line) as { Output?: string; Package?: string };
+    return { line: String(Output), group: Package };
+  } catch {
+    return undefined;
+  }
+}

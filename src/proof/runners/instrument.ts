@@ -1,0 +1,127 @@
+// Finds the test runners in a command, adds what each needs to report its tests, and reads their results afterwards.
+import { existsSync, mkdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { callsTestRunner } from '../../planning/verify/test-paths';
+import { entriesOf } from '../../system/files';
+import { textIfSmall } from '../../system/read-file';
+import { argumentsOf, type Command, isAssignment, parseShell, shellWord } from '../../text/shell-syntax';
+import { applyEdits, insert } from '../../text/spans';
+import { MAX_REPORT_BYTES } from './formats/junit';
+import { readTotals } from './formats/summary-line';
+import { RUNNERS } from './list';
+import { scriptCalledBy, scriptIn } from './package-scripts';
+import { reportOf, type TestReport, totalOf } from './report';
+import type { Call, Finished, Folder, Instrumentation, Runner } from './runner';
+
+export interface Instrumented {
+  command: string;
+  env: Record<string, string>;
+  /** The runners whose calls were recognised. */
+  called: Runner[];
+}
+
+const LAUNCHER =
+  /^(?:npx|bunx|npm|pnpm|yarn|exec|run|uv|poetry|pipenv|python[\d.]*(?:\.exe)?|node|coverage|env|cross-env|nyc|c8|-.*)$/;
+const MAX_SCRIPT_DEPTH = 4;
+
+export function filesIn(dir: string): Pick<Folder, 'has' | 'text'> {
+  return {
+    has: (path) => existsSync(join(dir, path)),
+    text: (path) => textIfSmall(join(dir, path)).replace(/^\uFEFF/, ''),
+  };
+}
+
+/** Without `reportDir`, it only keeps runners from waiting for changes. */
+export function instrument(command: string, root: string, reportDir?: string, isOutputRead = false): Instrumented {
+  const env = Object.assign({}, ...RUNNERS.map((runner) => reportDir && runner.environment?.(reportDir)));
+  const called: Runner[] = [];
+  let dir = root;
+  const edits = parseShell(command).commands.flatMap((part, index) => {
+    const [program, target] = argumentsOf(part);
+    if (program === 'cd' && target) dir = join(dir, target);
+    const own = reportDir && `${reportDir}/${index}`;
+    const isRead = isOutputRead || part.substituted || /^\|&?$/.test(part.next);
+    const found = recognise(argumentsOf(part), dir, { reportDir: own, isOutputRead: isRead });
+    if (!found) return [];
+    if (own) mkdirSync(own, { recursive: true });
+    called.push(found.runner);
+    Object.assign(env, found.env);
+    const { flags = [], after } = found;
+    const word = part.words.find(({ text }) => text === after);
+    return flags.length > 0 ? insert(word?.end ?? part.end, ` ${flags.map(shellWord).join(' ')}`) : [];
+  });
+  return { command: applyEdits(command, edits), env, called };
+}
+
+function recognise(
+  all: readonly string[],
+  dir: string,
+  options: Pick<Call, 'reportDir' | 'isOutputRead'>,
+  depth = 0,
+): (Instrumentation & { runner: Runner }) | undefined {
+  const called = scriptCalledBy(all);
+  const script = called && scriptIn(filesIn(join(dir, called.dir)), called.name);
+  if (called && script) {
+    const last = lastCommandOf(script);
+    const passed = all.includes('--') ? all.slice(all.indexOf('--') + 1) : [];
+    const inner = last && [...argumentsOf(last), ...passed];
+    const found = inner && depth < MAX_SCRIPT_DEPTH && recognise(inner, join(dir, called.dir), options, depth + 1);
+    if (!found) return undefined;
+    // A script takes more arguments only at its end, and npm passes on only those after "--".
+    const flags = found.after ? [] : (found.flags ?? []);
+    const needsDashes = all[0] === 'npm' && !all.includes('--') && flags.length > 0;
+    return { ...found, after: undefined, flags: needsDashes ? ['--', ...flags] : flags };
+  }
+  const start = all.findIndex((word) => !isAssignment(word) && !LAUNCHER.test(posix.basename(word)));
+  const [program = '', ...rest] = start < 0 ? [] : all.slice(start);
+  const words = [posix.basename(program), ...rest];
+  for (const runner of RUNNERS) {
+    const found = runner.instrument?.({ ...options, words, folder: filesIn(dir) });
+    if (found) return { ...found, runner };
+  }
+  return undefined;
+}
+
+/** Whether a command, with the package scripts that it calls, starts a test runner more than once. */
+export function hasStages(command: string, root: string): boolean {
+  const countIn = (text: string, start: string, depth: number): number => {
+    let dir = start;
+    return parseShell(text).commands.reduce((sum, part) => {
+      const words = argumentsOf(part);
+      if (words[0] === 'cd') dir = join(dir, words[1] ?? '');
+      const called = depth < MAX_SCRIPT_DEPTH ? scriptCalledBy(words) : undefined;
+      const script = called && scriptIn(filesIn(join(dir, called.dir)), called.name);
+      return (
+        sum + (script ? countIn(script, join(dir, called.dir), depth + 1) : Number(callsTestRunner(words.join(' '))))
+      );
+    }, 0);
+  };
+  return countIn(command, root, 0) > 1;
+}
+
+function lastCommandOf(script: string): Command | undefined {
+  const last = parseShell(script).commands.at(-1);
+  return last?.end === script.trimEnd().length ? last : undefined;
+}
+
+/** The texts of the report files below `reportDir` whose names start with `prefix`. Links are not followed. */
+export function reportsIn(reportDir: string, prefix: string): string[] {
+  return entriesOf(reportDir).flatMap((entry) => {
+    const path = join(reportDir, entry.name);
+    if (entry.isDirectory()) return reportsIn(path, prefix);
+    return entry.isFile() && entry.name.startsWith(prefix) ? textIfSmall(path, MAX_REPORT_BYTES) : [];
+  });
+}
+
+/** Undefined if no test runner left a trace. */
+export function readReport(run: Omit<Finished, 'wasCalled'>, called: readonly Runner[]): TestReport | undefined {
+  const results = RUNNERS.flatMap((runner) => runner.read?.({ ...run, wasCalled: called.includes(runner) }) ?? []);
+  // A test's name may hold a full path, which differs between the checkout and the copy.
+  const local = (text = ''): string => text.replaceAll(`${run.root}/`, '').replaceAll(run.root, '.');
+  const named = results.map(({ group, name, state }) => ({ group: local(group), name: local(name), state }));
+  const report = named.length > 0 ? reportOf(named) : undefined;
+  const counts = readTotals(run.lines());
+  // Some names are missing if the check cuts its output, as `| tail` does, or if one of its runners gave none.
+  const isWhole = report && (!counts || totalOf(report.counts) + report.unbuilt.length >= counts.passed);
+  return isWhole ? report : counts && { counts, unbuilt: report?.unbuilt ?? [] };
+}
