@@ -22,7 +22,7 @@ const project = (name, test) => ({
 const QUICK = [
   'test/{planning,diagnostics,tree}/*.test.ts',
   'test/agent/{command-policy,messages-server,tools}.test.ts',
-  'test/proof/readers.test.ts',
+  'test/proof/{decide,reports,change-parts}.test.ts',
   'test/real/{encodings,secret-values}.test.ts',
 ];
 
@@ -41,7 +41,7 @@ export default defineConfig({
       project('quick', { include: QUICK }),
       project('unit', {
         include: ['test/*/*.test.ts'],
-        exclude: [...QUICK, 'test/{editor,release,corpus,agents,live}/**'],
+        exclude: [...QUICK, 'test/{editor,release,corpus,runners,agents,live}/**'],
       }),
       project('editor', {
         ...inEditor(1),
@@ -50,6 +50,7 @@ export default defineConfig({
       }),
       project('release', { maxWorkers: 2, sequence: { groupOrder: 2 }, testTimeout: 900_000 }),
       project('corpus', inEditor(3)),
+      project('runners', { testTimeout: 400_000 }),
       project('agents', { testTimeout: 300_000, expect: { poll: { timeout: 60_000, interval: 200 } } }),
       project('live', { testTimeout: 900_000, provide: { isLive: true } }),
     ],

@@ -14,9 +14,11 @@ import {
 import { repoRoot } from './lib/process.mjs';
 
 const args = process.argv.slice(2);
-const projects = args.filter((arg) => ['quick', 'unit', 'editor', 'release', 'corpus', 'agents', 'live'].includes(arg));
+const projects = args.filter((arg) =>
+  ['quick', 'unit', 'editor', 'release', 'corpus', 'runners', 'agents', 'live'].includes(arg),
+);
 installPackages();
-if (projects.includes('unit')) installTestRunners();
+if (projects.includes('runners')) installTestRunners();
 if (projects.includes('unit') || projects.includes('editor')) {
   installBrowser();
   if (process.platform === 'linux') requirePrograms({ bwrap: 'bubblewrap', socat: 'socat', rg: 'ripgrep' });
@@ -29,7 +31,7 @@ if (['editor', 'release', 'corpus', 'agents'].some((name) => projects.includes(n
   installBrowser();
   installCodeServer();
   await pack();
-} else if (projects.some((name) => name !== 'quick')) await bundle();
+} else if (projects.some((name) => name !== 'quick' && name !== 'runners')) await bundle();
 
 const vitest = (names) => [
   process.execPath,

@@ -1,5 +1,4 @@
 // Imports nothing from node_modules: it runs on a fresh clone.
-import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { cacheDir, findOnPath, repoRoot, run } from './process.mjs';
@@ -45,19 +44,32 @@ export function installWine() {
 }
 
 const RUNNERS = [
-  { program: 'pytest', conda: 'pytest', debian: 'python3-pytest' },
   { program: 'cargo', conda: 'rust', debian: 'cargo' },
+  { program: 'go', conda: 'go', debian: 'golang-go' },
+  { program: 'mvn', conda: 'maven', debian: 'maven' },
+  { program: 'gradle', conda: 'gradle' },
+  { program: 'python3', conda: 'python', debian: 'python3-venv' },
 ];
+const PYTHON_RUNNERS = ['pytest==8.4.2', 'django==5.2.7'];
+const NODE_RUNNERS = ['jest@30.5.2', 'mocha@12.0.3'];
+export const runnersDir = join(cacheDir, 'test-runners-1');
 
 /** The proof is tested on real test runners. One that is missing goes into the cache folder, and onto this process's PATH. */
 export function installTestRunners() {
   for (const { program, conda, debian } of RUNNERS) {
-    if (spawnSync(program, ['--version']).status === 0) continue;
+    if (findOnPath(program)) continue;
     if (findOnPath('micromamba'))
-      process.env.PATH = `${dirname(installFromConda(program, conda))}${delimiter}${process.env.PATH}`;
-    else if (canInstallFromDebian()) installFromDebian(debian);
+      process.env.PATH = `${process.env.PATH}${delimiter}${dirname(installFromConda(program, conda))}`;
+    else if (debian && canInstallFromDebian()) installFromDebian(debian);
     else throw new Error(`The tests need ${program}. Install it, or put micromamba on the PATH.`);
   }
+  if (!existsSync(join(runnersDir, 'installed'))) {
+    unpackPackage(NODE_RUNNERS, runnersDir, {});
+    run('python3', ['-m', 'venv', join(runnersDir, 'python')]);
+    run(join(runnersDir, 'python', 'bin', 'pip'), ['install', '--quiet', ...PYTHON_RUNNERS]);
+    writeFileSync(join(runnersDir, 'installed'), '');
+  }
+  process.env.PATH = `${join(runnersDir, 'python', 'bin')}${delimiter}${process.env.PATH}`;
 }
 
 /** Returns the path of the program, which goes into the cache folder unless it is on the PATH already. */
