@@ -12,7 +12,9 @@ const scratch = mkdtempSync(join(tmpdir(), 'towpath-bench-'));
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 try {
   const asked = process.argv.slice(2);
-  for (const part of asked.length > 0 ? asked : ['reading', 'parallel', 'caching', 'proof', 'sandbox'])
+  for (const part of asked.length > 0
+    ? asked
+    : ['reading', 'parallel', 'caching', 'proof', 'requests', 'edits', 'sandbox'])
     await (await import(`./bench/${part}.mjs`)).bench(scratch);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -7,8 +7,9 @@ import { repoRoot, run } from '../lib/process.mjs';
 
 export const support = await loadSource(`
   export * from './test/support/messages-server';
-  export { writesTheFile } from './test/support/scripts';
-  export { PHASE, plan, task } from './test/support/fixtures';
+  export { holds, JOBS, judging, writesTheFile } from './test/support/scripts';
+  export { CART_CASES, NODE_SHOP, nodeTests, PRICE, taskText } from './test/support/proof';
+  export { PHASE, plan, shop, task } from './test/support/fixtures';
   export { promptCache } from './test/support/prompt-cache';
   export { costOf } from './src/models/billing';
   export { KNOWN_MODELS } from './src/models/catalog';`);

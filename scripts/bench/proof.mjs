@@ -27,15 +27,16 @@ export async function bench(scratch) {
     const { files } = PLANS.flatMap(workOf).find((work) => listed in work.files);
     return [...Object.entries(files).map(([path, text]) => write(path, text)), submit()];
   });
-  // Every check takes the same time, and logs its command with a checksum of the files that it sees. The last word is
-  // left out of the log, as Towpath treats a check that names a test file twice differently.
+  // Every check takes the same time, and logs its command with a checksum of the files that it sees, and its result.
   process.env.CHECK_LOG = join(scratch, 'checks.log');
   const fixed = (command) =>
-    `echo "${command.replace(/ \S+$/, '')}" $(tail -n +1 src/* test/* *.md 2>/dev/null | cksum) | tee -a $CHECK_LOG && sleep ${CHECK_SECONDS} && ${command}`;
+    `echo "${command}" $(tail -n +1 src/* test/* *.md 2>/dev/null | cksum) | tee -a $CHECK_LOG && sleep ${CHECK_SECONDS} && ${command} && echo passed | tee -a $CHECK_LOG`;
   const runsIn = async (work) => {
     writeFileSync(process.env.CHECK_LOG, '');
     await work();
-    return readFileSync(process.env.CHECK_LOG, 'utf8').trim().split('\n');
+    return readFileSync(process.env.CHECK_LOG, 'utf8')
+      .trim()
+      .split(/\n(?!passed)/);
   };
   console.log('\nThree plans of three tasks: time in checks, against one run of each check');
   for (const [name, suite] of [
@@ -63,9 +64,9 @@ export async function bench(scratch) {
     const once = await runsIn(async () => {
       for (const number of PLANS) await towpath(cwd, server, 'run-checks', `01-${number}`);
     });
-    const repeats = proving.length - new Set(proving).size;
-    const detail = `${proving.length} runs against ${once.length}; ${repeats} repeat a command on the same files`;
-    report(name, proving.length / once.length, 2.5, detail);
+    report(name, proving.length / once.length, undefined, `${proving.length} runs against ${once.length}`);
+    const passed = proving.filter((run) => run.endsWith('passed'));
+    report('  runs that repeat one which passed', passed.length - new Set(passed).size, 0, 'on the same files');
   }
   server.close();
 }
