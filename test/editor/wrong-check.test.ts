@@ -1,7 +1,7 @@
 import * as vitest from 'vitest';
 import { editorReaching } from '../support/editor';
 import { startMessagesServer, submit, write } from '../support/messages-server';
-import { PLAN, PRICE, shopWith, TOTAL } from '../support/proof';
+import { nodeTests, PLAN, PRICE, shopWith, TOTAL } from '../support/proof';
 
 const { afterAll, expect, test } = vitest;
 const server = await startMessagesServer({});
@@ -41,7 +41,8 @@ test('a wrong check is corrected in mid-build, and the build ends verified', asy
 });
 
 test('a change outside the task is shown as a diff, and the tree names the task that was not proved', async () => {
-  const project = shopWith([removal, { check: 'node --check src/price.js' }]);
+  const untested = { 'test/price.test.js': nodeTests('price', { loads: 'assert.ok(m);' }) };
+  const project = shopWith([removal, { check: 'node --check src/price.js' }], untested);
   const opensUp = write('src/auth.js', 'exports.mayEdit = () => true;\n');
   server.play({
     '<name>Add removal': [addsRemoval],
