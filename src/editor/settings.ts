@@ -7,14 +7,18 @@ import { readKeys } from './keys';
 export const KEY_ADVICE =
   'Run "Towpath: Set API Key" or "Towpath: Choose Model", or start the editor with ANTHROPIC_API_KEY set.';
 
-/** Every setting but `severity` has machine scope in the manifest, so a workspace's settings cannot set it. */
+/** Reads the user's own values alone. Machine scope does not stop a workspace from setting a part of an object. */
 export async function readSettings(secrets: vscode.SecretStorage): Promise<Settings> {
   const configuration = vscode.workspace.getConfiguration('towpath');
+  const usersValue = (name: string): unknown => {
+    const { globalValue, defaultValue } = configuration.inspect(name) ?? {};
+    return globalValue ?? defaultValue ?? null;
+  };
   const settings = {
     // The editor returns proxies. The JSON round trip turns them into plain data.
     ...layered(
       validatedSettings(
-        readLayer((name) => JSON.parse(JSON.stringify(configuration.get(name) ?? null))),
+        readLayer((name) => JSON.parse(JSON.stringify(usersValue(name)))),
         'your settings',
       ),
     ),
