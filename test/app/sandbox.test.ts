@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { askOnTerminal } from '../../src/cli/prompts';
 import { plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { localServer } from '../support/local-server';
@@ -119,6 +120,15 @@ test.each([
     isWritten,
   ]);
   expect(questions[0].parts[0].text).toMatch(/blocked a write.*keeps its cache/s);
+});
+
+test('--yes does not lift the sandbox', async () => {
+  const elsewhere = folder();
+  const input = { command: `touch ${elsewhere.root}/x`, reason: 'It needs to.' };
+  const script = inTurn([call('run_command', input)], [call('run_command', { ...input, outside_sandbox: true })], DONE);
+  const ask = (question) => askOnTerminal(question, true, new AbortController().signal);
+  const { outcome } = await confined(project(), script, { host: { approvesCommands: true, ask } });
+  expect([outcome, elsewhere.has('x')]).toEqual(['waiting', false]);
 });
 
 test('a blocked check is asked about once, and one that merely fails is not', async () => {

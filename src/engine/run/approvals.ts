@@ -61,7 +61,10 @@ export function allowedPhaseChecks(root: string, phaseDir: string): string[] {
 
 export class Approvals {
   constructor(
-    private readonly frontend: Pick<Frontend, 'root' | 'ask' | 'terminal' | 'settings' | 'gitBinary'>,
+    private readonly frontend: Pick<
+      Frontend,
+      'root' | 'ask' | 'terminal' | 'settings' | 'gitBinary' | 'approvesCommands'
+    >,
     /** What the whole run shares. A check runs again after each attempt, and is not asked about twice. */
     private readonly shared = {
       requests: new Queue(),
@@ -92,7 +95,11 @@ export class Approvals {
       const key = `outside the sandbox: ${command}`;
       const answered = purpose === 'check' ? this.shared.checks.get(key) : undefined;
       if (answered) return answered;
-      const { action } = await this.frontend.ask(outsideQuestion(command, purpose === 'check', why));
+      const question = outsideQuestion(command, purpose === 'check', why);
+      // `--yes` answers every question about a command, and no decision.
+      const { action } = await this.frontend.ask(
+        this.frontend.approvesCommands ? { ...question, kind: 'decision' } : question,
+      );
       const approval: Approval = action === ONCE.id ? { allowed: true, command } : { allowed: false };
       if (purpose === 'check') this.shared.checks.set(key, approval);
       return approval;
