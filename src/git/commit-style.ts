@@ -34,13 +34,7 @@ export async function detectCommitStyle(repository: Repository, template?: strin
   const linted = config === undefined ? undefined : styleFromCommitlint(config);
   if (template) return { ...(linted ?? DEFAULT_STYLE), template, isChosen: true };
   if (linted) return linted;
-  const log = await repository.attempt([
-    'log',
-    `-${COMMITS_READ}`,
-    '--no-merges',
-    '--no-show-signature',
-    '--format=%s',
-  ]);
+  const log = await repository.attempt(['log', `-${COMMITS_READ}`, '--no-merges', '--format=%s']);
   return styleFromHistory(
     log.stdout.split('\n').filter((subject) => subject && !/^(?:Revert|fixup!|squash!) /.test(subject)),
   );

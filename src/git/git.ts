@@ -27,12 +27,16 @@ export interface GitCall {
 
 // The user's identity, configuration and signing apply. Variables that point git at another repository do not.
 const PASSED_ON = /^GIT_(?:AUTHOR_|COMMITTER_|CONFIG_|LFS_|SSH|SSL_|CEILING_DIRECTORIES$|EXEC_PATH$)/;
-const WITHHELD = /^(?:GIT_|(?:EDITOR|VISUAL|PAGER|SSH_ASKPASS|PREFIX)$)/i;
+const WITHHELD = /^(?:GIT_|(?:EDITOR|VISUAL|PAGER|PREFIX)$)/i;
 const OWN_CONFIG = {
   // With "true", git refuses to add a file whose line ends it would convert, as it would those of a model's new file.
   'core.safecrlf': 'false',
   // Otherwise a path that is not ASCII is printed in octal escapes.
   'core.quotePath': 'false',
+  // These would change the output that is read, the message of a revert, or what a checkout touches.
+  'log.showSignature': 'false',
+  'revert.reference': 'false',
+  'submodule.recurse': 'false',
   // A worktree's folder makes paths longer than they are in the user's checkout.
   ...(isWindows && { 'core.longpaths': 'true' }),
 };
@@ -43,7 +47,8 @@ export async function tryGit(
   args: string[],
   { input, index, env: extra }: GitCall = {},
 ): Promise<GitResult> {
-  const own = { GIT_OPTIONAL_LOCKS: '0', ...extra, ...(index && { GIT_INDEX_FILE: index }) };
+  // Some of git's errors are told apart by their English text. LC_ALL would also change the encoding for hooks.
+  const own = { GIT_OPTIONAL_LOCKS: '0', LANGUAGE: 'en', ...extra, ...(index && { GIT_INDEX_FILE: index }) };
   const inherited = Object.entries(env).filter(([name]) => PASSED_ON.test(name) || !WITHHELD.test(name));
   const variables = withOwnConfig({ ...Object.fromEntries(inherited), ...own });
   const program = findProgram(binary, dir);
@@ -61,12 +66,14 @@ export async function tryGit(
       unsafe: {
         recommended: true,
         allowUnsafeCustomBinary: true,
+        // Signing may need the user's own program to ask for a passphrase.
+        allowUnsafeAskPass: true,
         allowUnsafeConfigPaths: true,
         allowUnsafeConfigEnvCount: true,
       },
       // Configuration reaches git only from the user's environment and from OWN_CONFIG.
       allowConfig: ['*'],
-      allowEnvironment: Object.keys(variables).filter((name) => name.startsWith('GIT_')),
+      allowEnvironment: Object.keys(variables).filter((name) => name.startsWith('GIT_') || name === 'SSH_ASKPASS'),
       completion: { onClose: true, onExit: 1000 },
       abort: limit,
       // simple-git would leave the input open for an empty string.
