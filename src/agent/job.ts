@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { StepEntry } from '../frontend/events';
-import type { Conversation, Effort, Model, Reply, Turn, Usage } from '../frontend/model';
+import type { Conversation, Effort, Model, Reply, ToolCall, Turn, Usage } from '../frontend/model';
 import type { JobKind } from '../planning/preferences/jobs';
 import type { Retries } from './retries';
 import type { Tool } from './tool';
@@ -34,6 +34,8 @@ export interface Agent {
   effort?: Effort;
   signal: AbortSignal;
   redact(text: string): string;
+  /** Learns of the secrets that have appeared since the last look. `calls` are those that are about to run. */
+  refreshSecrets(calls?: readonly ToolCall[]): void;
   show(entry: StepEntry): void;
   spend(usage: Usage): void;
   accrue(usage: Usage): void;

@@ -67,8 +67,9 @@ async function takeTurns<T>(
   const send = async ({ results, text, images = [] }: Turn): Promise<Reply> => {
     if (signal.aborted) throw stopped();
     const added = await agent.beforeRequest();
+    agent.refreshSecrets();
     const message = {
-      results,
+      results: results.map((result) => ({ ...result, text: agent.redact(result.text) })),
       text: agent.redact(paragraphs(text, added.text)),
       images: [...images, ...(added.images ?? [])],
     };
@@ -80,6 +81,7 @@ async function takeTurns<T>(
   for (;;) {
     retries.countTurn();
     const { calls, stop, room, text: words } = await send(turn);
+    agent.refreshSecrets(calls);
     progress.lastWords = words.trim() || progress.lastWords;
     if (stop === 'refused') throw new ModelError('refused', 'The model declined this work. Reword it, and try again.');
     if (stop === 'context-full' && turn.text === job.brief && progress.actions.length === 0)

@@ -35,7 +35,11 @@ export async function saveStagedVersion(repository: Repository, gitPath: string,
 
 /** A new backup path in the shared git folder, since a worktree's own git folder is deleted with the worktree. */
 export function newSavedFolder({ commonDir }: Repository): string {
-  return join(commonDir, 'towpath', 'saved', new Date().toISOString().replaceAll(':', '-'));
+  const saved = join(commonDir, 'towpath', 'saved');
+  mkdirSync(saved, { recursive: true });
+  // The originals may be for the user's eyes only.
+  chmodSync(saved, 0o700);
+  return join(saved, new Date().toISOString().replaceAll(':', '-'));
 }
 
 /** False for a file that was too large for the snapshot to keep its content. */

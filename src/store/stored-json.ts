@@ -1,10 +1,11 @@
+import { chmodSync, mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { fingerprintOf } from '../planning/project/fingerprints';
 import { removeFile } from '../system/file-trees';
 import { realLocation, writeAtomically } from '../system/files';
 import { readBytes } from '../system/read-file';
-import { RunError } from '../system/run-error';
+import { messageOf, RunError } from '../system/run-error';
 import { sha256 } from '../system/sha256';
 
 /** A versioned JSON file that Towpath owns, validated on each read. */
@@ -46,6 +47,19 @@ export class StoredJson<T extends { version: number }> {
 
 export function userDir(): string {
   return join(process.env.XDG_STATE_HOME || process.env.LOCALAPPDATA || join(homedir(), '.local', 'state'), 'towpath');
+}
+
+/** Transcripts quote files that may be for the user's eyes only. */
+export function makeUserDirPrivate(): void {
+  try {
+    mkdirSync(userDir(), { recursive: true });
+    chmodSync(userDir(), 0o700);
+  } catch (error) {
+    throw new RunError(
+      'failed',
+      `Towpath cannot use its state folder, ${userDir()}. Set XDG_STATE_HOME to a folder that you can write. ${messageOf(error)}`,
+    );
+  }
 }
 
 /** Where the user's own data about a project is kept. It is outside the project, so a repository cannot supply it. */

@@ -41,6 +41,9 @@ export class Secrets {
   private readonly keys: string[];
   private values: string[] = [];
   private readonly provided: Record<string, string> = {};
+  private readonly found = new Set<string>();
+  private readonly modelsText: string[] = [];
+  private find: () => string[] = () => [];
 
   /** `apiKeys` are those with which Towpath reaches models. */
   constructor(...apiKeys: (string | undefined)[]) {
@@ -59,6 +62,24 @@ export class Secrets {
     // A search prints a key of many lines one line at a time.
     const lines = value.includes('\n') ? value.split(/\r?\n/).filter((line) => /^[\w+/=]{20,}$/.test(line)) : [];
     this.values = [...new Set([...this.values, ...spellings, ...lines])].sort((a, b) => b.length - a.length);
+  }
+
+  /** Hides what `find` returns, now and at each `refresh`. */
+  keepHiding(find: () => string[]): void {
+    this.find = find;
+    this.refresh();
+  }
+
+  /**
+   * Looks for secrets that have appeared during the run. `modelsText` is the JSON of the model's latest calls: a value
+   * that it made up itself, as for a test's env file, is no secret.
+   */
+  refresh(modelsText?: string): void {
+    for (const value of this.find().filter((each) => !this.found.has(each))) {
+      this.found.add(value);
+      if (!this.modelsText.some((text) => text.includes(JSON.stringify(value).slice(1, -1)))) this.hide(value);
+    }
+    if (modelsText) this.modelsText.push(modelsText);
   }
 
   /** Gives the value to commands as a variable. */

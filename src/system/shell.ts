@@ -138,6 +138,8 @@ export async function runInShell(
   try {
     const exitCode = await bash.ended;
     if (signal.aborted) throw stopped();
+    // The command may have written an env file, and printed it.
+    secrets.refresh();
     const text = secrets.redact(stripVTControlCharacters(output)).replaceAll('\r\n', '\n');
     return { exitCode, ending, output: text, ...(sandbox && { blocked: sandbox.blocked(text, started) }) };
   } finally {

@@ -52,6 +52,12 @@ export function secretsIn(variable: string, value: string): string[] {
   return isOrdinary ? [] : [value];
 }
 
+/** A hash or a UUID, in a variable whose name says nothing of secrets. */
+export function isBareId(variable: string, value: string): boolean {
+  const name = variable.toUpperCase();
+  return /^[\da-f-]+$/i.test(value) && ![MENTIONS_SECRET, PASSWORD_NAME, KEY_NAME].some((each) => each.test(name));
+}
+
 /** Those in an address or a connection string. */
 function credentialsIn(value: string): string[] {
   const [, user = '', password] = /(?::\/\/|^(?=\S*@(?:tcp|unix)\())([^/\s:@]*)(?::(\S*))?@[^@\s]*$/.exec(value) ?? [];

@@ -9,6 +9,7 @@ import { PlanningWriter } from '../engine/saving/planning-writer';
 import type { Ending, RunEnd } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
 import { newRunId } from '../store/run-history';
+import { makeUserDirPrivate } from '../store/stored-json';
 import { isRunError, messageOf, RunError } from '../system/run-error';
 import { runAddedWorkflow } from './added-workflow';
 import type { WorkflowArgs } from './arguments';
@@ -26,16 +27,25 @@ export { findWorkflow, WORKFLOWS, workflowNamed };
 export function execute(frontend: Frontend, name: string, args: WorkflowArgs): Promise<void> {
   return perform(frontend, findWorkflow(name)?.title ?? name, (run) => {
     const workflow = workflowNamed(name);
-    if (!workflow.worksReadOnly) assertWritable(run.root);
-    return workflow.perform(run, args);
+    if (!workflow.worksReadOnly) prepareToWrite(run);
+    // Hidden before a slug is made of the text, or it is cut, as a secret would then no longer be recognised.
+    return workflow.perform(run, {
+      ...args,
+      ...(typeof args.text === 'string' && { text: run.secrets.redact(args.text) }),
+    });
   });
 }
 
 export function executeAdded(frontend: Frontend, workflow: AddedWorkflow): Promise<void> {
   return perform(frontend, workflow.title, (run) => {
-    assertWritable(run.root);
+    prepareToWrite(run);
     return runAddedWorkflow(run, workflow);
   });
+}
+
+function prepareToWrite({ root }: Run): void {
+  assertWritable(root);
+  makeUserDirPrivate();
 }
 
 async function perform(caller: Frontend, title: string, work: (run: Run) => Promise<Ending>): Promise<void> {

@@ -78,6 +78,7 @@ async function carryOut<T>(run: Run, step: string, job: Job<T>, route: Route, ta
       effort: effort === 'profile' ? PROFILES[profile].effort : effort,
       signal: run.frontend.signal,
       redact: (text) => run.secrets.redact(text),
+      refreshSecrets: (calls) => run.secrets.refresh(calls && JSON.stringify(calls)),
       show: (entry) => run.steps.show(step, entry),
       spend(usage) {
         meter.accrue(model, info, undefined);

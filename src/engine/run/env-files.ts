@@ -7,7 +7,7 @@ import { checkoutTopOf } from '../../system/files';
 import { readIfSmall } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
 import { textOf } from '../../text/encoding';
-import { secretsAmong, secretsIn } from '../../text/secret-values';
+import { isBareId, secretsAmong, secretsIn } from '../../text/secret-values';
 
 const ENV_FILE = /^(?:\.env(?:[._-][\w.-]+)?|[\w.-]+\.env|\.envrc|\.flaskenv|\.dev\.vars|\.secrets)$/;
 const EXAMPLE = /example|sample|template|defaults|[.-]dist$/;
@@ -82,10 +82,19 @@ export function loadProjectSecrets(root: string, secrets: Secrets): void {
     secrets.provide(name, value);
     if (isHidden(name, value)) secrets.hide(value);
   }
-  const top = checkoutTopOf(root);
-  const folders = new Set([root, top].flatMap((dir) => [dir, ...subfoldersOf(dir, SEARCH_DEPTH)]));
-  for (const [, text] of [...folders].flatMap(envFilesIn))
-    for (const secret of secretsAmong(everyReading(text), basename(root))) secrets.hide(secret);
+  for (const secret of secretsAmong(tokenVariables(), basename(root))) secrets.hide(secret);
+  const tops = new Set([root, checkoutTopOf(root)]);
+  secrets.keepHiding(() => {
+    const folders = new Set([...tops].flatMap((dir) => [dir, ...subfoldersOf(dir, SEARCH_DEPTH)]));
+    return [...folders].flatMap(envFilesIn).flatMap(([, text]) => secretsAmong(everyReading(text), basename(root)));
+  });
+}
+
+/** The shell's variables that may hold a secret. `PWD` and `SSH_ASKPASS` are named like passwords, and CI sets commit ids. */
+function tokenVariables(): [name: string, value: string][] {
+  return Object.entries(process.env).flatMap(([name, value = '']): [string, string][] =>
+    value === '' || /^(?:OLD)?PWD$|ASKPASS/.test(name) || isBareId(name, value) ? [] : [[name, value]],
+  );
 }
 
 /** A plan also forecasts plain settings, such as a service's address. Anything else that it forecasts is a secret. */

@@ -41,7 +41,7 @@ export const addDecision = defineWorkflow({
     }),
   },
   async perform(run, args): Promise<string> {
-    const decision = run.secrets.redact(ideaOf(args.text, 'decision').body);
+    const decision = ideaOf(args.text, 'decision').body;
     const project = run.project();
     const phase = args.phase ? selectOpenPhase(project, args.phase) : undefined;
     const scope = phase?.scope ?? activeScope(project);
@@ -89,7 +89,7 @@ export const addRequirement = defineWorkflow({
     }),
   },
   async perform(run, args): Promise<string> {
-    const description = run.secrets.redact(oneLine(ideaOf(args.text, 'requirement').body, 10_000));
+    const description = oneLine(ideaOf(args.text, 'requirement').body, 10_000);
     await lockProject(run);
     const project = run.project();
     const phase = args.phase ? selectOpenPhase(project, args.phase) : undefined;
