@@ -81,3 +81,39 @@ test('an edit changes only its span, and refuses an unclear one', () => {
   expect(() => replaceOnce('a a', 'a', 'b')).toThrow(/more than once/);
   expect(() => replaceOnce('a', 'z', 'b')).toThrow(/not in the file/);
 });
+
+test.each([
+  ['package.json', '{ "a": 1 }', '{ "a": 2 // the rest is unchanged\n}'],
+  ['study.ipynb', '{ "cells": [] }', '{ "cells": [ ... ] }'],
+  ['tsconfig.json', '{ /* strict */ "a": 1 }', '{ "a": '],
+  ['Cargo.toml', 'a = 1', 'a = '],
+  ['ci.yml', 'a: 1\n---\nb: 2', 'a: 1\n---\nb: [2'],
+])('a write that leaves %s unparsable is refused', async (path, before, content) => {
+  const project = repository({ [path]: before });
+  const use = toolsIn(project);
+  await expect(use('write_file', { path, content })).rejects.toThrow(/would no longer be valid/);
+  await expect(use('edit_file', { path, old: before, new: content })).rejects.toThrow(/would no longer be valid/);
+  expect(project.read(path)).toBe(before);
+});
+
+test.each([
+  ['tsconfig.json', '{ "a": 1 }', '{ "a": 1, // why\n}'],
+  ['chart.yaml', 'a: {{ .Values.a }\n', 'b: {{ .Values.b }\n'],
+  ['stack.yml', 'a: 1', 'a: !Ref Bucket'],
+  ['broken.json', '', '{ "meant": '],
+])('%s may take comments, tags, or text that never parsed', async (path, before, content) => {
+  const project = repository({ [path]: before });
+  await toolsIn(project)('write_file', { path, content });
+  expect(project.read(path)).toBe(content);
+});
+
+test('a write that drops most of a file is sent back once, with the count of its lines', async () => {
+  const long = 'step();\n'.repeat(80);
+  const project = repository({ 'a.js': long });
+  const use = toolsIn(project);
+  const short = { path: 'a.js', content: 'first();\n// the rest is unchanged\n' };
+  await expect(use('write_file', short)).rejects.toThrow('has 80 lines, and this would leave 2');
+  expect(project.read('a.js')).toBe(long);
+  await use('write_file', short);
+  expect(project.read('a.js')).toBe(short.content);
+});

@@ -6,6 +6,7 @@ import { decodeSource } from '../../text/source-encoding';
 import { withLineEndsOf } from '../../text/spans';
 import { escapeRegExp } from '../../text/words';
 import { defineTool, type OnChange, type Tool } from '../tool';
+import { DamageGuard } from './damage';
 import { declaredEncoding } from './declared-encoding';
 import { movingTools } from './moving';
 import { closestLines } from './near-miss';
@@ -49,10 +50,12 @@ const NOTHING_HIDDEN: Hiding = { secrets: [], refusesPlaceholders: () => false }
 
 export function writingTools(root: string, workbench: Workbench): Tool[] {
   const { hiding = NOTHING_HIDDEN, subRepos } = workbench;
+  const guard = new DamageGuard();
   const write = async (
     place: Place,
     onChange: OnChange | undefined,
     change: (text: string) => string,
+    replacesAll = false,
   ): Promise<void> => {
     if (place.path.includes(PLACEHOLDER))
       throw new Error(
@@ -60,6 +63,8 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       );
     // Worked out once before any question, as an edit that cannot be made is not worth one.
     const { before, after } = changed(place, change);
+    guard.checkSyntax(place.path, before, after);
+    if (replacesAll) guard.checkReplacement(place.path, before, after);
     const apply = (): void => {
       const { bytes, isSame } = changed(place, change);
       if (!isSame) writeAtomically(place.file, bytes);
@@ -74,9 +79,9 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       z.object({ path: z.string(), content: z.string() }),
       async ({ path, content }, onChange) => {
         const place = placeToWrite(root, path, subRepos);
-        await write(place, onChange, (old) =>
-          withSecrets(old, old.includes('\n') ? withLineEndsOf(old, content) : content, hiding),
-        );
+        const replace = (old: string): string =>
+          withSecrets(old, old.includes('\n') ? withLineEndsOf(old, content) : content, hiding);
+        await write(place, onChange, replace, true);
         return `Wrote ${place.path}.`;
       },
     ),
