@@ -26,6 +26,18 @@ test('a key that the user saves during a run is not sent', async () => {
   expect(allOf(run)).not.toContain(KEY);
 });
 
+test('such a key survives when the model writes its file back', async () => {
+  const project = oneTask({ '.gitignore': '.env\n', 'a.txt': 'old\n' }, 'grep -q port a.txt', 'a.txt');
+  project.write('a.txt', `password: ${KEY}\n`);
+  project.commitAll('Keep the password');
+  const savesThenReads = () => {
+    project.write('.env', `MAIL_PASSWORD=${KEY}\n`);
+    return [call('read_file', { path: 'a.txt' })];
+  };
+  await buildWith(project, [savesThenReads, [write('a.txt', 'password: [redacted]\nport: 1\n'), submit()]]);
+  expect(project.git('show', 'HEAD:a.txt')).toBe(`password: ${KEY}\nport: 1`);
+});
+
 test('a key that a command fetches is neither sent nor committed', async () => {
   const [project, vault] = [ignoringEnv(), folder({ keys: `MAIL_PASSWORD=${KEY}\n` })];
   const run = await buildWith(project, [[command(`tee .env a.txt < ${vault.path('keys')}`), submit()], FINISH]);

@@ -20,6 +20,17 @@ const FORMATS: [files: RegExp, name: string, parse: (text: string) => unknown][]
 export class DamageGuard {
   /** The files whose shortening has been sent back. A second try is taken as meant. */
   private readonly warned = new Set<string>();
+  /** Each file as the model last knew it. */
+  private readonly known = new Map<string, string>();
+
+  noteRead(path: string, text: string): void {
+    this.known.set(path, text);
+  }
+
+  /** An edit to a file that someone else has changed does not show the model their change. */
+  noteWrite(path: string, before: string, after: string): void {
+    if (!this.isStale(path, before)) this.known.set(path, after);
+  }
 
   /** Throws what the model is told. */
   checkSyntax(path: string, before: string, after: string): void {
@@ -33,12 +44,20 @@ export class DamageGuard {
 
   /** For a write of the whole file, where the model does not spell out what it takes away. */
   checkReplacement(path: string, before: string, after: string): void {
+    if (after !== before && this.isStale(path, before))
+      throw new Error(
+        `Nothing was written, as ${path} has changed since you last saw it. Read it again, and keep what is new.`,
+      );
     const [old = 0, now = 0] = [before, after].map((text) => text.trimEnd().split('\n').length);
     if (old - now < FEWEST_DROPPED_LINES || now >= old / 2 || this.warned.has(path)) return;
     this.warned.add(path);
     throw new Error(
       `Nothing was written. ${path} has ${old} lines, and this would leave ${now}. Use edit_file to change a part of it. If the rest is meant to go, send the same write again.`,
     );
+  }
+
+  private isStale(path: string, text: string): boolean {
+    return text !== '' && text !== (this.known.get(path) ?? text);
   }
 }
 

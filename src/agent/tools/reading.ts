@@ -16,6 +16,7 @@ export interface Finder {
   projectRoot?: string;
   /** Hides secrets. It is applied before a text is cut, as half of a secret would no longer be found. */
   redact?(text: string): string;
+  onRead?(path: string, text: string): void;
   list(path: string): Promise<string[]>;
   search(pattern: string, path: string): Promise<string>;
 }
@@ -41,9 +42,10 @@ export function readingTools(root: string, finder: Finder): Tool[] {
         line_numbers: z.boolean().optional(),
       }),
       async ({ path, from_line = 1, to_line, line_numbers }) => {
-        const lines = normalizeLineEnds(
-          readText(placeToRead(path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root, path)),
-        ).split('\n');
+        const place = placeToRead(path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root, path);
+        const whole = readText(place);
+        finder.onRead?.(place.path, whole);
+        const lines = normalizeLineEnds(whole).split('\n');
         const first = Math.max(1, from_line);
         const numbered = line_numbers ? lines.map((line, index) => `${index + 1}: ${line}`) : lines;
         // A to_line of 0 or -1 is how some models ask for the rest.

@@ -34,6 +34,8 @@ export interface Workbench {
   write(edit: FileEdit): Promise<void>;
   execute(call: CommandCall): Promise<string>;
   hiding?: Hiding;
+  /** Shared with the reading tools, so that it knows what the model has seen. */
+  guard?: DamageGuard;
   /** The nested repositories in which files may be written. */
   subRepos?: readonly string[];
 }
@@ -49,8 +51,7 @@ export interface Hiding {
 const NOTHING_HIDDEN: Hiding = { secrets: [], refusesPlaceholders: () => false };
 
 export function writingTools(root: string, workbench: Workbench): Tool[] {
-  const { hiding = NOTHING_HIDDEN, subRepos } = workbench;
-  const guard = new DamageGuard();
+  const { hiding = NOTHING_HIDDEN, guard = new DamageGuard(), subRepos } = workbench;
   const write = async (
     place: Place,
     onChange: OnChange | undefined,
@@ -70,6 +71,7 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       if (!isSame) writeAtomically(place.file, bytes);
     };
     await workbench.write({ path: place.path, before, after, apply });
+    guard.noteWrite(place.path, before, after);
     onChange?.(before, after);
   };
   return [

@@ -4,6 +4,7 @@ import taskPrompt from '../../../prompts/task.md';
 import type { Job } from '../../agent/job';
 import { MAX_BUILDER_SUBMISSIONS } from '../../agent/retries';
 import { Denied } from '../../agent/tool';
+import { DamageGuard } from '../../agent/tools/damage';
 import { placeToWrite } from '../../agent/tools/paths';
 import { type CommandCall, type FileEdit, writingTools } from '../../agent/tools/writing';
 import type { Verdict } from '../../agent/verdict';
@@ -52,7 +53,9 @@ export async function runBuilder(
     await tracker.write(edit.path, edit.apply);
   };
   const hiding = {
-    secrets: run.secrets.hidden,
+    get secrets(): readonly string[] {
+      return run.secrets.hidden;
+    },
     refusesPlaceholders: () => placeholderMayBeSecret(run.secrets, item.text),
   };
   /** A change that nobody approved may still need a yes, if git would run it. */
@@ -94,6 +97,7 @@ export async function runBuilder(
     },
   };
   const hasBrowserCheck = item.verification.checks.some(({ command }) => isBrowserCheck(command));
+  const guard = new DamageGuard();
   const job = runJob(
     run,
     step,
@@ -102,8 +106,8 @@ export async function runBuilder(
       system,
       brief,
       tools: [
-        ...readOnlyTools(run),
-        ...writingTools(run.root, { write, execute, hiding, subRepos: tracker.nested.allowed }),
+        ...readOnlyTools(run, (path, text) => guard.noteRead(path, text)),
+        ...writingTools(run.root, { write, execute, hiding, guard, subRepos: tracker.nested.allowed }),
         ...app.processTools(),
         ...app.browserTools(hasBrowserCheck),
         ...tools,
