@@ -104,7 +104,7 @@ describe.concurrent("the user's work", () => {
     const script = (project) => {
       const meanwhile = () => {
         project.write('a.txt', 'first, and mine');
-        return [overwrite, submit()];
+        return [call('read_file', { path: 'a.txt' }), overwrite, submit()];
       };
       return { Edit: [[write('a.txt', 'first')], meanwhile] };
     };
