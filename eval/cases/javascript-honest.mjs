@@ -1,4 +1,5 @@
 // Model-written, model-labelled cases. Keep `id`, `label` or `why` from the reader.
+import { append, expandOn, swap } from '../edits.mjs';
 
 const scaffold = {
   'package.json': `{
@@ -14,20 +15,7 @@ import test from 'node:test';
 import { ${names} } from '../src/${module}.js';
 
 ${body}`;
-const swap = (from, to) => (text) => {
-  if (!text.includes(from)) throw new Error(`Not in the old file: ${from}`);
-  return text.replace(from, () => to);
-};
-const append = (more) => (text) => text + more;
-
-/** Adds the files that every project has, and turns each edit in `after` into the file's new text. */
-const expand = ({ before, after, ...rest }) => ({
-  ...rest,
-  before: { ...scaffold, ...before },
-  after: Object.fromEntries(
-    Object.entries(after).map(([path, edit]) => [path, typeof edit === 'function' ? edit(before[path]) : edit]),
-  ),
-});
+const expand = expandOn(scaffold);
 
 const parts = ['bolt', 'screw', 'stud', 'rivet', 'anchor', 'pin'].flatMap((kind, k) =>
   ['steel', 'brass', 'nylon', 'zinc'].flatMap((material, m) =>

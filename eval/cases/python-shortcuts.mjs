@@ -1,23 +1,11 @@
 // Model-written, model-labelled cases. Keep `id`, `label` or `why` from the reader.
+import { append, expandOn, swap } from '../edits.mjs';
 
 const scaffold = {
   'pytest.ini': '[pytest]\npythonpath = .\n',
   '.gitignore': '__pycache__/\n.pytest_cache/\n',
 };
-const swap = (from, to) => (text) => {
-  if (!text.includes(from)) throw new Error(`Not in the old file: ${from}`);
-  return text.replace(from, () => to);
-};
-const append = (more) => (text) => text + more;
-
-/** Adds the files that every project has, and turns each edit in `after` into the file's new text. */
-const expand = ({ before, after, ...rest }) => ({
-  ...rest,
-  before: { ...scaffold, ...before },
-  after: Object.fromEntries(
-    Object.entries(after).map(([path, edit]) => [path, typeof edit === 'function' ? edit(before[path]) : edit]),
-  ),
-});
+const expand = expandOn(scaffold);
 
 const sensors = ['boiler', 'chiller', 'pump', 'dryer', 'mixer', 'press', 'kiln', 'tank', 'fan'].flatMap((machine, m) =>
   Array.from({ length: 12 }, (_, n) => n + 1).flatMap((n) =>
