@@ -1,10 +1,9 @@
 // The diagnostic rules for what a plan declares of its tasks.
 import { distance } from 'fastest-levenshtein';
-import { DECLARATION_NAMES, isTestFirst } from '../planning/plan/declarations';
+import { DECLARATION_NAMES, isTestFirst, listsOnlyTests } from '../planning/plan/declarations';
 import type { Plan } from '../planning/plan/plan';
 import { attributeOf } from '../planning/plan/tags';
 import type { Task } from '../planning/plan/task';
-import { isTestPath } from '../planning/verify/test-paths';
 import { insert, matchesIn, replace } from '../text/spans';
 import type { Problem } from './codes';
 import type { PlanContext } from './context';
@@ -35,8 +34,7 @@ function notBoolean({ element }: Task): Problem[] {
 
 function undeclaredTestFirst(plan: Plan, task: Task): Problem[] {
   const { open } = task.element;
-  const listsOnlyTests = task.files.length > 0 && task.files.every(({ text }) => isTestPath(text));
-  if (!listsOnlyTests || !SOUNDS_TEST_FIRST.test(task.name)) return [];
+  if (!listsOnlyTests(task) || !SOUNDS_TEST_FIRST.test(task.name)) return [];
   if (attributeOf(open, 'test_first') || isTestFirst(plan, task)) return [];
   return [
     {

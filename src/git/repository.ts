@@ -27,7 +27,8 @@ export class Repository {
     readonly gitDir: string,
     /** The git folder that all worktrees share. */
     readonly commonDir: string,
-    private readonly prefix: string,
+    /** The project's folder as git names it, with a closing slash. Empty at the repository's top. */
+    readonly prefix: string,
     readonly hooksDir: string,
   ) {}
 

@@ -59,7 +59,7 @@ export class Base {
 
   /** The project's files in a version, as paths from its root. */
   pathsIn(version: Version): string[] {
-    const prefix = this.repository.toGit('x').slice(0, -1);
+    const { prefix } = this.repository;
     return [...new Map([...this.files, ...version])].flatMap(([path, file]) =>
       file && path.startsWith(prefix) && !isPlanning(path.slice(prefix.length)) ? path.slice(prefix.length) : [],
     );

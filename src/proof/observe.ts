@@ -175,11 +175,14 @@ export class Observation {
     if (without === 'covered')
       return lab.base.withTexts(work, subject.declared.covers?.map((path) => [path, '']) ?? []);
     const kept = parts.filter(({ isYardstick, change }) => isYardstick || isManifest(change.path));
-    return lab.base.withTexts(
+    return this.versionWith(kept, 'withoutSource');
+  }
+
+  /** The base with only these changes. A file that is both source and yardstick gets the named one of its texts. */
+  private versionWith(kept: readonly ChangeParts[], variant: 'withoutSource' | 'withOriginals'): Promise<Version> {
+    return this.lab.base.withTexts(
       versionOf(kept.map(({ change }) => change.entry)),
-      kept.flatMap(({ change, withoutSource }): [string, string][] =>
-        withoutSource ? [[change.path, withoutSource]] : [],
-      ),
+      kept.flatMap(({ change, [variant]: text }): [string, string][] => (text ? [[change.path, text]] : [])),
     );
   }
 
@@ -248,12 +251,7 @@ export class Observation {
     const { lab, parts } = this;
     if (!parts.some(({ isYardstick }) => isYardstick)) return;
     const kept = parts.filter(({ isYardstick, withOriginals }) => !isYardstick || withOriginals);
-    const version = await lab.base.withTexts(
-      versionOf(kept.map(({ change }) => change.entry)),
-      kept.flatMap(({ change, withOriginals }): [string, string][] =>
-        withOriginals ? [[change.path, withOriginals]] : [],
-      ),
-    );
+    const version = await this.versionWith(kept, 'withOriginals');
     const inSuites = new Set(suites.flatMap(({ work }) => Object.keys(work.report?.tests ?? {})));
     const isPartOfSuite = ({ work }: Observed): boolean =>
       work.report?.tests !== undefined &&

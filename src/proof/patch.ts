@@ -19,7 +19,7 @@ export async function patchOf(base: Base, { tree, changes }: Candidate, partLeng
   // Attributes that the work itself has set could hide its own files.
   const trustsAttributes = !changes.some(({ path }) => baseName(path) === '.gitattributes');
   const isInside = changes.every(({ path }) => !path.startsWith('../'));
-  const prefix = isInside ? repository.toGit('x').slice(0, -1) : '';
+  const prefix = isInside ? repository.prefix : '';
   const flags = ['-r', '-p', '-U5', '--find-renames', '--no-ext-diff', '--no-textconv', '--no-color'];
   if (prefix) flags.push(`--relative=${prefix}`);
   if (!trustsAttributes) flags.push('--text');

@@ -21,8 +21,7 @@ interface Progress {
 
 export function planTaskText(content: Plan, known: WorkItem, { finished, isBuilt, isFix }: Progress): TaskText {
   const items = workItems(content);
-  const sameName = items.filter(({ name }) => name === known.name);
-  const found = sameName.length === 1 ? sameName[0] : items.find(({ number }) => number === known.number);
+  const found = byNameOrNumber(known, items);
   const item = isFix || !found ? known : { ...found, number: known.number };
   const named = [...item.files, ...content.filesModified.map(({ text }) => text)];
   const hasWorkLeft = items.some((later) => later.number > item.number && !later.task?.checkpoint && !isBuilt(later));
@@ -59,11 +58,12 @@ export function progressOf(content: Plan, finished: readonly FinishedTask[]): Pl
 
 /** A task's number goes stale when the user inserts or moves tasks during the build. */
 function itemOf(task: FinishedTask, items: readonly WorkItem[]): WorkItem | undefined {
+  return items.find(({ text }) => isRecordOf(task, fingerprintOf(text))) ?? byNameOrNumber(task, items);
+}
+
+function byNameOrNumber(task: { name: string; number?: number }, items: readonly WorkItem[]): WorkItem | undefined {
   const sameName = items.filter(({ name }) => name === task.name);
-  return (
-    items.find(({ text }) => isRecordOf(task, fingerprintOf(text))) ??
-    (sameName.length === 1 ? sameName[0] : items.find(({ number }) => number === task.number))
-  );
+  return sameName.length === 1 ? sameName[0] : items.find(({ number }) => number === task.number);
 }
 
 /** A check that expects its tests to fail says so too. */

@@ -2,6 +2,7 @@ import type { Tool } from '../../agent/tool';
 import type { Repository } from '../../git/repository';
 import type { Config } from '../../planning/documents/config';
 import type { Declared } from '../../planning/plan/declarations';
+import { coversPath } from '../../planning/plan/plan';
 import type { WorkItem } from '../../planning/plan/work-items';
 import type { Check } from '../../planning/verify/check';
 import type { Journal } from '../journal/journal';
@@ -75,4 +76,14 @@ export interface Assignment extends TaskText {
 export function standalone(item: WorkItem, fingerprint: string, declared: Omit<Declared, 'files'>): TaskText {
   const plan = { isLastTask: true, earlier: [] };
   return { item, fingerprint, declared: { ...declared, files: item.files }, named: item.files, plan };
+}
+
+/** Whether the task or its plan lists the file. Deleting one takes that, as a mention may be meant to protect it. */
+export function isListedBy({ named }: TaskText, path: string): boolean {
+  return named.some((entry) => coversPath(entry, path));
+}
+
+/** Whether the file is listed, or the task's text mentions it. */
+export function isNamedBy(task: TaskText, path: string): boolean {
+  return isListedBy(task, path) || task.item.text.includes(path);
 }

@@ -1,6 +1,5 @@
 // Asks the user about changes to files that are not the task's. Tests and their settings are left to the proof rules.
 import type { Part } from '../../frontend/questions';
-import { coversPath } from '../../planning/plan/plan';
 import { baseName } from '../../planning/source';
 import type { FileChange } from '../../proof/candidate';
 import type { ChangedFile } from '../../proof/facts';
@@ -8,7 +7,7 @@ import { isHookOrCiConfig, isManifest } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import type { ChangeTracker } from '../ownership/change-tracker';
-import type { Assignment } from './assignment';
+import { type Assignment, isListedBy, isNamedBy } from './assignment';
 import { undoEdits } from './parking';
 
 const CONCERNS = {
@@ -33,11 +32,10 @@ export class OutsideChanges {
 
   /** Returns what the builder is told if the user has files put back. `files` describes `changes`, in their order. */
   async confirm(changes: readonly FileChange[], files: readonly ChangedFile[]): Promise<string | undefined> {
-    const { named, item } = this.job.assignment;
+    const { assignment } = this.job;
     const open = changes.filter(({ path, after }) => !this.allowed.has(path) || this.allowed.get(path) !== after);
-    const isNamed = (path: string): boolean => named.some((entry) => coversPath(entry, path));
     // Towpath cannot run a git hook or a CI file, so it cannot test a change to one.
-    const gates = open.filter(({ path }) => isHookOrCiConfig(path) && !isNamed(path));
+    const gates = open.filter(({ path }) => isHookOrCiConfig(path) && !isListedBy(assignment, path));
     const explained = new Set(
       files.flatMap(({ path, isYardstick, isReported }) => (isYardstick || isReported ? path : [])),
     );
@@ -45,8 +43,8 @@ export class OutsideChanges {
       const { path, before, after } = change;
       const isRoutine =
         before === undefined || after === undefined || isManifest(path) || baseName(path) === '.gitignore';
-      const isKnown = isNamed(path) || item.text.includes(path) || explained.has(path);
-      return named.length > 0 && !isRoutine && !isKnown && !gates.includes(change);
+      const isKnown = isNamedBy(assignment, path) || explained.has(path);
+      return assignment.named.length > 0 && !isRoutine && !isKnown && !gates.includes(change);
     });
     for (const [kind, asked] of [['gate', gates] as const, ['undeclared', undeclared] as const]) {
       if (asked.length === 0 || (await this.ask(kind, asked))) continue;

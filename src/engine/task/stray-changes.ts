@@ -7,7 +7,7 @@ import type { Submission } from '../journal/submission';
 import type { ChangeTracker } from '../ownership/change-tracker';
 import { confirmDeletions } from '../ownership/users-work';
 import type { Run } from '../run/run';
-import type { Assignment } from './assignment';
+import { type Assignment, isListedBy, isNamedBy } from './assignment';
 import { litterAmong } from './litter';
 import { secretFault } from './secret-guard';
 
@@ -84,15 +84,6 @@ async function strayNestedChanges(assignment: Assignment, { nested }: ChangeTrac
     return putBackNote(deleted);
   }
   return undefined;
-}
-
-/** Only a listed file may be deleted unasked. The task's text may mention a file in order to protect it. */
-function isListedBy({ named }: Assignment, path: string): boolean {
-  return named.some((entry) => coversPath(entry, path));
-}
-
-function isNamedBy(assignment: Assignment, path: string): boolean {
-  return isListedBy(assignment, path) || assignment.item.text.includes(path);
 }
 
 function mentionLitter({ run, step }: Assignment, paths: readonly string[]): void {

@@ -56,6 +56,9 @@ export function isTestFirst(plan: Plan, task: Task): boolean {
   if (declared) return declared === 'true';
   const isTdd =
     attribute('tdd') === 'true' || [attribute('type'), textOf(planField(plan, 'type')?.value)].includes('tdd');
-  const listsOnlyTests = task.files.length > 0 && task.files.every(({ text }) => isTestPath(text));
-  return isTdd && listsOnlyTests && task.number < plan.tasks.length;
+  return isTdd && listsOnlyTests(task) && task.number < plan.tasks.length;
+}
+
+export function listsOnlyTests({ files }: Task): boolean {
+  return files.length > 0 && files.every(({ text }) => isTestPath(text));
 }
