@@ -1,12 +1,12 @@
 // What a command in the sandbox may write, read and reach.
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Environment } from '../environment';
 import { checkoutTopOf, pathWithin, realLocation } from '../files';
 import { isLoopback } from '../network';
 import { askGit } from '../programs';
-import { textIfSmall } from '../read-file';
+import { usersRegistries } from './package-managers';
 
 export interface Rules {
   writable: string[];
@@ -49,7 +49,6 @@ const REGISTRIES = [
     'pub.dev',
   ],
 ];
-const REGISTRY_VARIABLE = /^(?:npm_config_registry|(?:PIP|UV)_(?:EXTRA_)?INDEX_URL|UV_DEFAULT_INDEX|GOPROXY)$/i;
 
 const IN_HOME = [
   ...[
@@ -65,11 +64,22 @@ const IN_HOME = [
     '.env',
   ],
   ...['.netrc', '.git-credentials', '.npmrc', '.yarnrc.yml', '.pypirc', '.pgpass', '.my.cnf', '.gem/credentials'],
-  ...['.cargo/credentials', '.cargo/credentials.toml', '.m2/settings.xml', '.gradle/gradle.properties'],
+  ...[
+    '.cargo/credentials',
+    '.cargo/credentials.toml',
+    '.m2/settings.xml',
+    '.m2/settings-security.xml',
+    '.gradle/gradle.properties',
+  ],
   ...['.claude', '.claude.json', '.codex', '.copilot', '.gemini', '.local/share/opencode', '.cache/huggingface/token'],
   ...['.bash_history', '.zsh_history', '.bashrc', '.bash_profile', '.zshrc', '.zshenv', '.zprofile', '.profile'],
-  ...['.mozilla', '.local/share/keyrings', '.local/share/code-server/User', '.vscode-server/data/User'],
+  ...['.mozilla', '.local/share/keyrings'],
   ...['Library/Keychains', 'Library/Cookies'],
+];
+/** Where a remote editor keeps its `User` and `Machine` settings, either of which may hold a key. */
+const REMOTE_EDITORS = [
+  ...['.vscode-server', '.vscode-server-insiders', '.vscode-remote', '.vscodium-server', '.vscodium-server-insiders'],
+  ...['.cursor-server', '.windsurf-server', '.openvscode-server', '.positron-server'],
 ];
 const IN_CONFIG = [
   ...[
@@ -120,7 +130,15 @@ export function rulesFor(
   const ownHooks = hooks && pathWithin(top, realLocation(hooks)) ? [hooks] : [];
   for (const dir of ownHooks) mkdirSync(dir, { recursive: true });
   const configs = [process.env.XDG_CONFIG_HOME, join(home, '.config'), join(home, 'Library/Application Support')];
+  const editors = [
+    ...REMOTE_EDITORS.map((dir) => join(home, dir, 'data')),
+    ...[process.env.XDG_DATA_HOME, join(home, '.local/share')].flatMap((dir) => (dir ? join(dir, 'code-server') : [])),
+    ...(process.env.VSCODE_AGENT_FOLDER ? [join(process.env.VSCODE_AGENT_FOLDER, 'data')] : []),
+  ];
+  // As `userDir`, which is in a higher layer. It has every project's transcripts. What is writable in it stays in view.
+  const state = join(process.env.XDG_STATE_HOME || process.env.LOCALAPPDATA || join(home, '.local/state'), 'towpath');
   const hidden = [
+    ...editors.flatMap((dir) => [join(dir, 'User'), join(dir, 'Machine')]),
     ...IN_HOME.map((path) => join(home, path)),
     ...configs.flatMap((dir) => (dir ? IN_CONFIG.map((path) => join(dir, path)) : [])),
     ...['GOOGLE_APPLICATION_CREDENTIALS', 'AWS_SHARED_CREDENTIALS_FILE', 'KUBECONFIG'].flatMap(
@@ -132,7 +150,7 @@ export function rulesFor(
   return {
     writable: [top, ...temporary],
     readOnly: existing([...protectedIn(top, SEARCH_DEPTH), ...protectedIn(root, 0), ...ownHooks]),
-    hidden: existing(hidden).filter((path) => pathWithin(path, top) === undefined),
+    hidden: [...existing(hidden).filter((path) => pathWithin(path, top) === undefined), ...existing([state])],
     hosts: hosts.filter((host) => !isLocal(host)),
     localPorts: hosts.filter(isLocal).flatMap((host) => Number(/:(\d+)$/.exec(host)?.[1]) || []),
   };
@@ -153,47 +171,6 @@ function protectedIn(dir: string, depth: number): string[] {
   } catch {
     return [];
   }
-}
-
-function npmSettings(): string[] {
-  const lines = textIfSmall(join(homedir(), '.npmrc'), 100_000).split(/\r?\n/);
-  return lines.filter((line) => !/_auth|_password|token|username|\/\/[^/]*@|^\s*(?:key|otp)\b/i.test(line));
-}
-
-/** From the user's own configuration alone. A repository's .npmrc cannot open the network. */
-function usersRegistries(): string[] {
-  const variables = Object.entries(process.env).flatMap(
-    ([name, value]) => (REGISTRY_VARIABLE.test(name) && value) || [],
-  );
-  const text = [...variables, ...npmSettings().filter((line) => /^[^#;]*registry *=/.test(line))].join(' ');
-  return (text.match(/https?:\/\/[^\s,|"']+/g) ?? []).flatMap((url) => (URL.canParse(url) ? new URL(url).host : []));
-}
-
-/** The variables that send temporary files and package caches to where a command can write. */
-export function redirections(tempDir: string, cacheDir: string): Environment {
-  writeFileSync(join(tempDir, 'npmrc'), npmSettings().join('\n'));
-  const caches = [
-    'XDG_CACHE_HOME',
-    'npm_config_cache',
-    'YARN_CACHE_FOLDER',
-    'YARN_GLOBAL_FOLDER',
-    'BUN_INSTALL_CACHE_DIR',
-    'PIP_CACHE_DIR',
-    'UV_CACHE_DIR',
-    'GOCACHE',
-    'GOMODCACHE',
-    'GOPATH',
-    'CARGO_HOME',
-    'GRADLE_USER_HOME',
-    'NUGET_PACKAGES',
-  ];
-  const browsers = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'ms-playwright');
-  return {
-    ...Object.fromEntries(caches.map((name) => [name, join(cacheDir, name.toLowerCase())])),
-    ...(!process.env.PLAYWRIGHT_BROWSERS_PATH && existsSync(browsers) && { PLAYWRIGHT_BROWSERS_PATH: browsers }),
-    TMPDIR: tempDir,
-    npm_config_userconfig: join(tempDir, 'npmrc'),
-  };
 }
 
 /** Leaves out the user's credentials. `kept` names those that they gave for this project. */

@@ -4,6 +4,7 @@ import { type BashCall, startBash } from '../bash-process';
 import { forward } from '../ports';
 import { messageOf } from '../run-error';
 import { type Channel, Channels, type Signal } from './channels';
+import { relayForJvm } from './jvm-proxy';
 import { answerDial, dialThrough } from './tunnel';
 
 // The sandbox sets these, to lead to its proxy.
@@ -11,12 +12,19 @@ const SANDBOX_VARIABLE = /proxy|^SANDBOX_RUNTIME$|^GIT_(?:SSH_COMMAND|CONFIG_PAR
 const LOCAL = 'localhost,127.0.0.1,::1';
 
 const running = new Set<{ kill(): void }>();
+let jvmProxy = '';
+// It listens long before the trial command has ended.
+if (process.env.HTTP_PROXY)
+  void relayForJvm(new URL(process.env.HTTP_PROXY)).then((options) => {
+    jvmProxy = options;
+  });
 
 async function runScript(bash: string, call: BashCall, channel: Channel): Promise<void> {
   const proxies = Object.entries(process.env).filter(([name]) => SANDBOX_VARIABLE.test(name));
   // A private network is out of reach but through the proxy, and a company's registry may be on one.
   const env = { ...call.env, ...Object.fromEntries(proxies), NO_PROXY: LOCAL, no_proxy: LOCAL };
-  const script = startBash(bash, { ...call, env });
+  const JAVA_TOOL_OPTIONS = `${call.env.JAVA_TOOL_OPTIONS} ${jvmProxy}`;
+  const script = startBash(bash, { ...call, env: { ...env, JAVA_TOOL_OPTIONS } });
   running.add(script);
   if (script.input) channel.pipe(script.input);
   for (const output of script.outputs) output.pipe(channel, { end: false });

@@ -16,8 +16,10 @@ import { killTree } from '../processes';
 import { type BashSetup, findBash, findProgram } from '../programs';
 import { RunError } from '../run-error';
 import { Channels, type Signal } from './channels';
-import { type KeeperMessage, type KeeperOrder, type Rules, redirections, rulesFor, withoutCredentials } from './policy';
+import { redirections } from './package-managers';
+import { type KeeperMessage, type KeeperOrder, type Rules, rulesFor, withoutCredentials } from './policy';
 import { answerDial, dialThrough } from './tunnel';
+import { withoutSockets } from './without-sockets';
 
 export interface SandboxSetup extends BashSetup {
   allowedHosts: readonly string[];
@@ -32,6 +34,11 @@ const LINUX_PACKAGES = { bwrap: 'bubblewrap', socat: 'socat', rg: 'ripgrep' };
 const REFUSED_WRITE = /Read-only file system|\bEROFS\b|Device or resource busy|Operation not permitted|\bEPERM\b/i;
 const FAILED_READ = /Permission denied|\bEACCES\b|No such file|\bENOENT\b/i;
 const NO_ROUTE = /Network is unreachable|\bENETUNREACH\b|\bEAI_AGAIN\b|Temporary failure in name resolution/i;
+// These are what a tool says of a block whose own error it does not show.
+const HIDDEN_REFUSAL = /Could not create local repository|self\._address = reader\.recv\(\)/;
+const NOT_CACHED =
+  /you're using offline mode|but --(?:offline|frozen) was specified|(?:connectivity is|network was) disabled|in offline mode and the artifact|\bENOTCACHED\b|disabled by GOPROXY=off/;
+const NO_LOGIN = /Could not transfer .*(?:status(?: code)?: 401|401 Unauthorized)|npm (?:error|ERR!) code E401/;
 
 /** Why there can be no sandbox here, with the remedy. It starts nothing, so a sandbox may still fail to start. */
 export function sandboxObstacle(): string | undefined {
@@ -49,7 +56,7 @@ export class Sandbox {
   hasEnded = false;
   private readonly ownDir = realLocation(mkdtempSync(join(tmpdir(), 'towpath-box-')));
   private readonly rules: Rules;
-  private readonly variables: Environment;
+  private readonly variables: ((env: Environment, cwd: string) => Environment)[];
   private readonly keeper: ChildProcess;
   private readonly channels: Channels;
   private readonly blockedHosts: { host: string; at: number }[] = [];
@@ -83,7 +90,7 @@ export class Sandbox {
     const temporary = [this.tempDir, setup.cacheDir, ...setup.scratchDirs];
     for (const dir of temporary) mkdirSync(dir, { recursive: true });
     this.rules = rulesFor(setup.root, temporary.map(realLocation), setup.allowedHosts, setup.gitBinary);
-    this.variables = redirections(this.tempDir, setup.cacheDir);
+    this.variables = [redirections(this.tempDir, setup.cacheDir), withoutSockets(join(ownDir, 'start-up'))];
     // In the editor, this program is Electron.
     const asNode = { ELECTRON_RUN_AS_NODE: '1' };
     const order: KeeperOrder = {
@@ -125,7 +132,8 @@ export class Sandbox {
   startBash(bash: string, call: BashCall, ownSecrets: readonly string[] = []): BashProcess {
     const lost = new RunError('failed', 'The sandbox ended while a command ran in it. Resume starts a new one.');
     if (this.hasEnded) throw lost;
-    const env = { ...withoutCredentials(call.env, ownSecrets), ...this.variables };
+    const env = withoutCredentials(call.env, ownSecrets);
+    for (const variables of this.variables) Object.assign(env, variables(env, call.cwd));
     const channel = this.channels.connect({ bash, call: { ...call, env } });
     const ended = new Promise<number | null>((resolve, reject) => {
       channel.once('close', () => reject(lost));
@@ -151,13 +159,16 @@ export class Sandbox {
     const lines = output.split('\n');
     const quote = (what: string, line: string | undefined): string[] =>
       line ? [`${what} (${oneLine(line, 200)})`] : [];
-    const namesHidden = (line: string): boolean => this.rules.hidden.some((path) => line.includes(path));
+    const { hidden, writable } = this.rules;
+    // A worktree and proof's copy lie in a hidden folder, and a file that is missing from them is just missing.
+    const namesHidden = (line: string): boolean =>
+      hidden.some((dir) => line.includes(dir) && !writable.some((own) => own.startsWith(dir) && line.includes(own)));
     const hosts = new Set(this.blockedHosts.flatMap(({ host, at }) => (at >= since ? host : [])));
     return [
       ...[...hosts].map((host) => `a connection to ${host}`),
       ...quote(
         'a write or a socket',
-        lines.find((line) => REFUSED_WRITE.test(line)),
+        lines.find((line) => REFUSED_WRITE.test(line)) ?? lines.find((line) => HIDDEN_REFUSAL.test(line)),
       ),
       ...quote(
         'a read of credentials',
@@ -166,6 +177,14 @@ export class Sandbox {
       ...quote(
         'a direct connection',
         lines.find((line) => NO_ROUTE.test(line)),
+      ),
+      ...quote(
+        'the use of your own package cache',
+        lines.find((line) => NOT_CACHED.test(line)),
+      ),
+      ...quote(
+        "the use of a registry's password",
+        lines.find((line) => NO_LOGIN.test(line)),
       ),
     ];
   }
