@@ -56,12 +56,13 @@ test("a remote editor's settings and other projects' transcripts are hidden", as
   expect((await run(`cat ${other.path('runs/1.jsonl')}`)).blocked).toContain('a read of credentials');
 });
 
-test('a worktree in the hidden state folder keeps its own rules', async () => {
+test('a worktree in the state folder keeps its own rules, and cannot be moved', async () => {
   homeWith();
   const worktree = repository({ 'a.txt': '' }, join(userDirFor(folder().root), 'worktrees/one'));
   const run = await sandboxIn(worktree);
   expect(await run('touch b.txt && git status --short')).toEqual(prints('?? b.txt'));
   expect((await run('echo >> .git/config')).blocked).toContain('a write');
+  expect((await run('mv ../../worktrees ../../moved')).blocked).toContain('a write');
   expect((await run('cat "$PWD/missing.txt"')).blocked).toBe('');
 });
 

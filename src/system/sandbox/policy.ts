@@ -135,9 +135,8 @@ export function rulesFor(
     ...[process.env.XDG_DATA_HOME, join(home, '.local/share')].flatMap((dir) => (dir ? join(dir, 'code-server') : [])),
     ...(process.env.VSCODE_AGENT_FOLDER ? [join(process.env.VSCODE_AGENT_FOLDER, 'data')] : []),
   ];
-  // As `userDir`, which is in a higher layer. It has every project's transcripts. What is writable in it stays in view.
-  const state = join(process.env.XDG_STATE_HOME || process.env.LOCALAPPDATA || join(home, '.local/state'), 'towpath');
   const hidden = [
+    ...othersState(temporary),
     ...editors.flatMap((dir) => [join(dir, 'User'), join(dir, 'Machine')]),
     ...IN_HOME.map((path) => join(home, path)),
     ...configs.flatMap((dir) => (dir ? IN_CONFIG.map((path) => join(dir, path)) : [])),
@@ -150,10 +149,24 @@ export function rulesFor(
   return {
     writable: [top, ...temporary],
     readOnly: existing([...protectedIn(top, SEARCH_DEPTH), ...protectedIn(root, 0), ...ownHooks]),
-    hidden: [...existing(hidden).filter((path) => pathWithin(path, top) === undefined), ...existing([state])],
+    hidden: existing(hidden).filter((path) => pathWithin(path, top) === undefined),
     hosts: hosts.filter((host) => !isLocal(host)),
     localPorts: hosts.filter(isLocal).flatMap((host) => Number(/:(\d+)$/.exec(host)?.[1]) || []),
   };
+}
+
+/**
+ * What Towpath keeps of other projects, such as transcripts. Were the whole folder hidden, a command could move the
+ * folders above a worktree or proof's copy, and have later checks run somewhere else.
+ */
+function othersState(own: readonly string[]): string[] {
+  // As `userDir`, which is in a higher layer.
+  const state = join(
+    process.env.XDG_STATE_HOME || process.env.LOCALAPPDATA || join(homedir(), '.local/state'),
+    'towpath',
+  );
+  const entries = existsSync(state) ? readdirSync(state).map((name) => realLocation(join(state, name))) : [];
+  return entries.filter((entry) => own.every((dir) => pathWithin(entry, dir) === undefined));
 }
 
 function existing(paths: readonly string[]): string[] {

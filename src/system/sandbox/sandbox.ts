@@ -159,10 +159,7 @@ export class Sandbox {
     const lines = output.split('\n');
     const quote = (what: string, line: string | undefined): string[] =>
       line ? [`${what} (${oneLine(line, 200)})`] : [];
-    const { hidden, writable } = this.rules;
-    // A worktree and proof's copy lie in a hidden folder, and a file that is missing from them is just missing.
-    const namesHidden = (line: string): boolean =>
-      hidden.some((dir) => line.includes(dir) && !writable.some((own) => own.startsWith(dir) && line.includes(own)));
+    const namesHidden = (line: string): boolean => this.rules.hidden.some((path) => line.includes(path));
     const hosts = new Set(this.blockedHosts.flatMap(({ host, at }) => (at >= since ? host : [])));
     return [
       ...[...hosts].map((host) => `a connection to ${host}`),
