@@ -5,7 +5,7 @@ import { repoRoot } from './lib/process.mjs';
 
 // A layer may import those before it.
 const LAYERS =
-  'text planning diagnostics system frontend store git models agent proof engine workflows server cli editor'.split(
+  'text planning diagnostics system frontend store git checkout models agent proof engine workflows server cli editor'.split(
     ' ',
   );
 

@@ -1,4 +1,5 @@
 // Imports nothing from node_modules: it runs on a fresh clone.
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { cacheDir, findOnPath, repoRoot, run } from './process.mjs';
@@ -63,6 +64,7 @@ export function installTestRunners() {
     else if (debian && canInstallFromDebian()) installFromDebian(debian);
     else throw new Error(`The tests need ${program}. Install it, or put micromamba on the PATH.`);
   }
+  process.env.TEST_RECENT_GIT = recentGit();
   if (!existsSync(join(runnersDir, 'installed'))) {
     unpackPackage(NODE_RUNNERS, runnersDir, {});
     run('python3', ['-m', 'venv', join(runnersDir, 'python')]);
@@ -72,10 +74,18 @@ export function installTestRunners() {
   process.env.PATH = `${join(runnersDir, 'python', 'bin')}${delimiter}${process.env.PATH}`;
 }
 
+/** Hooks in git's settings came with 2.54. */
+function recentGit() {
+  const [major, minor] = execFileSync('git', ['version'], { encoding: 'utf8' }).match(/\d+/g).map(Number);
+  return major > 2 || minor >= 54 ? 'git' : installFromConda('git', 'git=2.56', { takesFromPath: false });
+}
+
 /** Returns the path of the program, which goes into the cache folder unless it is on the PATH already. */
-export function installFromConda(program, spec) {
+export function installFromConda(program, spec, { takesFromPath = true } = {}) {
   const prefix = join(cacheDir, spec.replace(/=.*/, ''));
-  const installed = [join(prefix, 'bin', program), findOnPath(program)].find((path) => path && existsSync(path));
+  const installed = [join(prefix, 'bin', program), takesFromPath && findOnPath(program)].find(
+    (path) => path && existsSync(path),
+  );
   if (installed) return installed;
   const micromamba = findOnPath('micromamba');
   if (!micromamba) throw new Error(`The tests need ${program}. Install it, or put micromamba on the PATH.`);

@@ -41,11 +41,11 @@ const EXPANDS = /[$`]|\{.*(?:,|\.\.).*\}|^[*?[]/s;
  * `isOutside` says whether a word names something outside the project.
  */
 export function prefixesOf(script: string, isOutside: (word: string) => boolean = () => false): string[] | undefined {
-  const { commands, complete, exact, writesFile, inputs } = parseShell(script);
+  const { commands, complete, exact, outputs, inputs } = parseShell(script);
   if (
     !complete ||
     !exact ||
-    writesFile ||
+    outputs.length > 0 ||
     inputs.some((file) => /^\/dev\/(?:tcp|udp)|[$`]/.test(file) || isOutside(file))
   )
     return undefined;

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { StepEntry } from '../frontend/events';
-import type { Conversation, Effort, Model, Reply, ToolCall, Turn, Usage } from '../frontend/model';
+import type { Conversation, Effort, Model, Reply, Turn, Usage } from '../frontend/model';
 import type { JobKind } from '../planning/preferences/jobs';
 import type { Retries } from './retries';
 import type { Tool } from './tool';
@@ -25,6 +25,8 @@ export interface Job<T> {
   maxSubmissions?: number;
   /** What the job has learned that each new conversation must be told, such as the user's answers. */
   carried?(): string;
+  /** Called before each request, which carries the results of the calls so far. */
+  onRequest?(): void;
   /** For a job that changes files: how it treats the edits that an agent's own tools or an MCP server make. */
   ownWrites?: { allows(paths: readonly string[]): Promise<boolean>; watch<R>(work: () => Promise<R>): Promise<R> };
 }
@@ -33,9 +35,8 @@ export interface Agent {
   model: Model;
   effort?: Effort;
   signal: AbortSignal;
+  /** For a text that is about to be cut, after which a secret in it would not be recognised. */
   redact(text: string): string;
-  /** Learns of the secrets that have appeared since the last look. `calls` are those that are about to run. */
-  refreshSecrets(calls?: readonly ToolCall[]): void;
   show(entry: StepEntry): void;
   spend(usage: Usage): void;
   accrue(usage: Usage): void;

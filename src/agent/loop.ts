@@ -37,7 +37,7 @@ export async function converse<T>(agent: Agent, given: Job<T>, progress: Progres
   const rereads = given.tools.some(({ name }) => !REPEATABLE.includes(name));
   const job = rereads ? { ...given, tools: [...given.tools, progress.outputs.tool] } : given;
   const conversation = agent.model.start({
-    system: agent.redact(job.system),
+    system: job.system,
     tools: [...job.tools, specOf('submit', SUBMIT, job.result)],
     webSearch: job.webSearch,
     effort: agent.effort,
@@ -67,10 +67,10 @@ async function takeTurns<T>(
   const send = async ({ results, text, images = [] }: Turn): Promise<Reply> => {
     if (signal.aborted) throw stopped();
     const added = await agent.beforeRequest();
-    agent.refreshSecrets();
+    job.onRequest?.();
     const message = {
-      results: results.map((result) => ({ ...result, text: agent.redact(result.text) })),
-      text: agent.redact(paragraphs(text, added.text)),
+      results,
+      text: paragraphs(text, added.text),
       images: [...images, ...(added.images ?? [])],
     };
     const request = (): Promise<Reply> => conversation.send(message, listener);
@@ -81,7 +81,6 @@ async function takeTurns<T>(
   for (;;) {
     retries.countTurn();
     const { calls, stop, room, text: words } = await send(turn);
-    agent.refreshSecrets(calls);
     progress.lastWords = words.trim() || progress.lastWords;
     if (stop === 'refused') throw new ModelError('refused', 'The model declined this work. Reword it, and try again.');
     if (stop === 'context-full' && turn.text === job.brief && progress.actions.length === 0)

@@ -1,13 +1,13 @@
-import { join } from 'node:path';
 import * as vscode from 'vscode';
 import type { AddedWorkflow } from '../api';
 import type { RunEvent } from '../frontend/events';
-import type { Buffers, Frontend } from '../frontend/frontend';
+import type { Frontend } from '../frontend/frontend';
 import { type Answer, isComplete, type Question } from '../frontend/questions';
 import { entriesOf, NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { type Message, queuedMessage, sendToRun } from '../store/run-files';
 import { messageOf, RunError, stopped } from '../system/run-error';
 import type { WorkflowArgs } from '../workflows/arguments';
+import { EditorBuffers } from './buffers';
 import { Additions } from './extension-api';
 import { gitBinary, pushWithEditor, refreshSourceControl } from './git-extension';
 import type { Projects } from './projects';
@@ -65,10 +65,7 @@ export class Runs implements vscode.Disposable {
   readonly onEvent = this.events.event;
   readonly onDidChangeQuestion = this.questions.event;
   readonly terminal = new RunTerminal();
-  private readonly saves = new Map<string, number>();
-  private readonly watchingSaves = vscode.workspace.onDidSaveTextDocument(({ uri }) =>
-    this.saves.set(uri.fsPath, Date.now()),
-  );
+  private readonly buffers = new EditorBuffers();
   private waiting?: OpenQuestion & { resolve(answer: Answer): void };
   private lastQuestionId = 0;
   private active?: { controller: AbortController; ended: Thenable<void> };
@@ -165,7 +162,7 @@ export class Runs implements vscode.Disposable {
   }
 
   dispose(): void {
-    for (const part of [this.terminal, this.events, this.questions, this.restored, this.closing, this.watchingSaves])
+    for (const part of [this.terminal, this.events, this.questions, this.restored, this.closing, this.buffers])
       part.dispose();
   }
 
@@ -199,7 +196,7 @@ export class Runs implements vscode.Disposable {
       extensions: this.additions,
       code: codeIntelligence(root),
       terminal: this.terminal,
-      buffers: this.buffersIn(root),
+      buffers: this.buffers.in(root),
       hasMergeEditor: true,
       async openUrl(url) {
         // In a remote window this forwards the port.
@@ -260,14 +257,5 @@ export class Runs implements vscode.Disposable {
       this.waiting = { id: ++this.lastQuestionId, question, resolve };
       this.questions.fire();
     }).finally(() => signal.removeEventListener('abort', abandon));
-  }
-
-  private buffersIn(root: string): Buffers {
-    const fileOf = (path: string): string => vscode.Uri.file(join(root, path)).fsPath;
-    return {
-      isUnsaved: (path) =>
-        vscode.workspace.textDocuments.some(({ uri, isDirty }) => isDirty && uri.fsPath === fileOf(path)),
-      savedSince: (path, time) => (this.saves.get(fileOf(path)) ?? 0) >= time,
-    };
   }
 }

@@ -21,7 +21,11 @@ export interface Settings extends Preferences {
 /** What only an editor knows of a file, by its path from the project root. */
 export interface Buffers {
   isUnsaved(path: string): boolean;
+  unsaved?(): string[];
+  save?(paths: readonly string[]): Promise<void>;
   savedSince(path: string, time: number): boolean;
+  /** For a file that was saved: whether another program has written it too. */
+  writtenElsewhereSince?(path: string, time: number): boolean;
 }
 
 /** What the editor's language services know. Paths are from the project root, and lines start at 1. */

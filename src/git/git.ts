@@ -23,6 +23,10 @@ export interface GitCall {
   /** An index file to use in place of the user's. */
   index?: string;
   env?: Record<string, string>;
+  /** Settings for this call alone. */
+  config?: Record<string, string>;
+  /** A program and its script, which start git with the arguments that they are given. */
+  launcher?: [program: string, script: string];
 }
 
 // The user's identity, configuration and signing apply. Variables that point git at another repository do not.
@@ -34,23 +38,32 @@ const OWN_CONFIG = {
   // Otherwise a path that is not ASCII is printed in octal escapes.
   'core.quotePath': 'false',
   // These would change the output that is read, the message of a revert, or what a checkout touches.
+  'color.ui': 'false',
+  'i18n.logOutputEncoding': 'UTF-8',
+  'log.follow': 'false',
   'log.showSignature': 'false',
+  'merge.autoStash': 'false',
   'revert.reference': 'false',
   'submodule.recurse': 'false',
   // A worktree's folder makes paths longer than they are in the user's checkout.
   ...(isWindows && { 'core.longpaths': 'true' }),
 };
+// These are steps of Towpath's own. Git would start post-checkout or post-index-change for them, past any approval.
+const RUNS_NO_HOOKS = ['restore', 'read-tree', 'write-tree', 'update-index', 'checkout-index'];
 
 /** Runs git without throwing on a non-zero exit code, which several git commands use as their answer. */
 export async function tryGit(
   { binary, dir, env, commitSeconds }: GitSetup,
   args: string[],
-  { input, index, env: extra }: GitCall = {},
+  { input, index, env: extra, config, launcher }: GitCall = {},
 ): Promise<GitResult> {
   // Some of git's errors are told apart by their English text. LC_ALL would also change the encoding for hooks.
   const own = { GIT_OPTIONAL_LOCKS: '0', LANGUAGE: 'en', ...extra, ...(index && { GIT_INDEX_FILE: index }) };
   const inherited = Object.entries(env).filter(([name]) => PASSED_ON.test(name) || !WITHHELD.test(name));
-  const variables = withOwnConfig({ ...Object.fromEntries(inherited), ...own });
+  const variables = withConfig(
+    { ...Object.fromEntries(inherited), ...own },
+    { ...OWN_CONFIG, ...config, ...(RUNS_NO_HOOKS.includes(args[0] ?? '') && { 'core.hooksPath': '/dev/null' }) },
+  );
   const program = findProgram(binary, dir);
   if (!program) throw notFound(binary);
   const limit =
@@ -61,7 +74,7 @@ export async function tryGit(
   try {
     await simpleGit({
       baseDir: dir,
-      binary: program,
+      binary: launcher ?? program,
       // The binary comes from the editor's git extension, and its path may hold spaces.
       unsafe: {
         recommended: true,
@@ -113,9 +126,9 @@ function notFound(binary: string): RunError {
 }
 
 /** Adds our settings after any that the user gives through GIT_CONFIG_COUNT. */
-function withOwnConfig(env: Record<string, string>): Record<string, string> {
+function withConfig(env: Record<string, string>, config: Record<string, string>): Record<string, string> {
   const first = Number(env.GIT_CONFIG_COUNT) || 0;
-  const entries = Object.entries(OWN_CONFIG).flatMap(([key, value], index) => [
+  const entries = Object.entries(config).flatMap(([key, value], index) => [
     [`GIT_CONFIG_KEY_${first + index}`, key],
     [`GIT_CONFIG_VALUE_${first + index}`, value],
   ]);

@@ -3,14 +3,14 @@ import { basename, dirname, join, posix, resolve } from 'node:path';
 import { entriesOf, pathWithin, realLocation } from '../system/files';
 import { textIfSmall } from '../system/read-file';
 import { escapeRegExp } from '../text/words';
-import type { Repository } from './repository';
+import type { Repository, Setting } from './repository';
 
 const MAX_SCRIPT_BYTES = 200_000;
 const MAX_SCRIPTS = 100;
-const PROGRAM_KEYS =
-  /^\s*(?:fsmonitor|clean|smudge|process|textconv|driver|program|command|external|path|sshCommand)\s*=.*/gim;
+const PROGRAM_KEY =
+  /^(?!hook\.).*\.(?:fsmonitor|clean|smudge|process|textconv|driver|program|command|external|path|sshcommand)$/;
 const SCRIPT = /\.(?:sh|bash|[cm]?[jt]s|py|rb|pl|php|ps1|cmd|bat)$|(?:^|\/)[\w-]*\/[\w-]+$|gitconfig$/;
-const INSTALLED = /(?:^|\/)(?:node_modules|\.?venv|vendor)\//;
+export const INSTALLED = /(?:^|\/)(?:node_modules|\.?venv|vendor)\//;
 /** A tool's settings can name a command or a plugin, and many are programs themselves. */
 const TOOL_SETTINGS: Record<string, RegExp> = {
   'lint-staged': /^(?:\.lintstagedrc|lint-staged\.config)(?:\.\w+)?$/,
@@ -29,22 +29,32 @@ const TOOL_SETTINGS: Record<string, RegExp> = {
 const MANIFEST_KEYS = ['lint-staged', 'commitlint', 'husky', 'simple-git-hooks', 'prettier', 'eslintConfig'];
 const TEST_COMMAND =
   /(?<![\w/.-])(?:(?:npm|pnpm|yarn|bun)(?: run)? test[\w:-]*|(?:npx )?(?:vitest|jest|mocha)|(?:python3? -m )?pytest|node --test|(?:cargo|go|dotnet|make) test)(?![\w/.-])/;
+const RUN_FROM_FOLDER =
+  /(?:\bfor \w+ in|(?:^|[;&|]|\b(?:do|then))\s*(?:\.|source|exec|(?:ba)?sh|node|python3?)?) *["']?(?:\$[{(]?[^/\n]{1,60}\/)?([\w@.-]+(?:\/[\w@.-]+)*)["']?\/["']?[\w.-]*[*$]/gm;
 const ENTERS_FOLDER = /(?:\bcd|--prefix|--cwd|--dir|\s-C)[ =]+["']?([\w.@/-]+)/g;
 export const COMMIT_HOOKS = /^(?:pre-commit|prepare-commit-msg|commit-msg|post-commit)$/;
 
 export class HookScripts {
   private readonly top: string;
-  /** The hooks' folders that are inside the checkout, as paths from its top. */
+  /** The folders inside the checkout from which git may run any file, as paths from its top. */
   private readonly folders: string[];
-  private readonly scripts = new Set<string>();
+  /** The scripts that git runs, as paths from the top. */
+  readonly scripts = new Set<string>();
+  /** Whether git has any of the hooks that were asked about. */
+  readonly hasHooks: boolean;
   /** The hooks' text, with that of all that they are seen to use. */
   private text = '';
   private scriptsRead = 0;
 
   /** `hooks` says which of them to look at, by name. */
-  constructor(
+  static async read(repository: Repository, hooks = /^(?!.*\.sample$)/): Promise<HookScripts> {
+    return new HookScripts(repository, await repository.settings(), hooks);
+  }
+
+  private constructor(
     private readonly repository: Repository,
-    hooks = /^(?!.*\.sample$)/,
+    settings: readonly Setting[],
+    hooks: RegExp,
   ) {
     this.top = realLocation(repository.topDir);
     const hooksDir = realLocation(repository.hooksDir);
@@ -56,7 +66,20 @@ export class HookScripts {
       this.scripts.add(pathWithin(this.top, realLocation(file)) ?? file);
       this.follow(textAt(file), dirname(realLocation(file)));
     }
-    this.follow(repository.configText().match(PROGRAM_KEYS)?.join('\n') ?? '', repository.commonDir);
+    const valuesOf = (isWanted: (key: string) => boolean): string =>
+      settings.flatMap(({ key, value }) => (isWanted(key) ? value : [])).join('\n');
+    const commandKeys = settings.flatMap(({ key, value }) =>
+      /^hook\..+\.event$/.test(key) && hooks.test(value) ? key.replace(/event$/, 'command') : [],
+    );
+    this.follow(
+      valuesOf((key) => commandKeys.includes(key)),
+      this.top,
+    );
+    this.hasHooks = this.text.trim() !== '';
+    this.follow(
+      valuesOf((key) => PROGRAM_KEY.test(key)),
+      repository.commonDir,
+    );
     this.followTools();
   }
 
@@ -65,7 +88,7 @@ export class HookScripts {
     const path = this.repository.toGit(projectPath);
     if (this.scripts.has(path) || this.folders.some((dir) => path.toLowerCase().startsWith(`${dir.toLowerCase()}/`)))
       return true;
-    if (!this.text.trim()) return false;
+    if (!this.hasHooks) return false;
     if (INSTALLED.test(path)) return true;
     if (posix.basename(path) === 'package.json') return this.usedPartOf(before) !== this.usedPartOf(after);
     return this.toolsInUse().some((settings) => settings.test(posix.basename(path)));
@@ -80,6 +103,9 @@ export class HookScripts {
   private follow(text: string, dir: string): void {
     const code = text.replace(/^\s*#.*/gm, '');
     this.text += `\n${code}`;
+    // A hook that works out a file's name, as in `hooks.d/*` or `checks/$name`, may run any file of that folder.
+    for (const [, folder = ''] of code.matchAll(RUN_FROM_FOLDER))
+      this.folders.push(...[this.top, dir].flatMap((base) => pathWithin(this.top, join(base, folder)) || []));
     for (const word of code.match(/[\w@.-]*(?:\/[\w@.-]+)+|[\w-]*\.\w+/g) ?? []) {
       for (const file of [
         join(this.top, word),

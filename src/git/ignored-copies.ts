@@ -75,6 +75,17 @@ async function ignoredPaths(repository: Repository): Promise<string[]> {
     .map((entry) => entry.replace(/\/$/, ''));
 }
 
+/** Whether an ignored path holds installed packages or a tool's cache, which can be had again. */
+export function isReplaceable({ root }: Repository, path: string): boolean {
+  const isCache = CACHES.test(path) && !/(?:^|\/)\.(?:planning[\w-]*|idea)$/.test(path);
+  return isCache || PACKAGES.test(path) || existsSync(join(root, path, 'pyvenv.cfg'));
+}
+
+/** Whether tools write there as they run, and run nothing from there. */
+export function isCache(path: string): boolean {
+  return (PACKAGES.test(path) ? PACKAGE_CACHES : CACHES).test(path);
+}
+
 export function isInstalled({ topDir }: Repository, path: string): boolean {
   return PACKAGES.test(path) || existsSync(join(topDir, path, 'pyvenv.cfg'));
 }

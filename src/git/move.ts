@@ -2,15 +2,20 @@ import { join } from 'node:path';
 import { readBytes } from '../system/read-file';
 import { RunError } from '../system/run-error';
 import { listed } from '../text/words';
-import { withIndex } from './commit';
-import { literal, splitNul } from './git';
+import { HeadMoved, withIndex } from './commit';
+import { type GitResult, literal, splitNul } from './git';
 import { pendingGitOperation } from './intent';
-import type { Repository } from './repository';
+import type { Position, Repository } from './repository';
 
-export async function pathsBetween(repository: Repository, from: string, to: string): Promise<string[]> {
-  return splitNul(await repository.run(['diff-tree', '-r', '-z', '--name-only', '--no-renames', from, to])).map(
-    (path) => repository.fromGit(path),
-  );
+export async function pathsBetween(
+  repository: Repository,
+  from: string,
+  to: string,
+  ...options: string[]
+): Promise<string[]> {
+  return splitNul(
+    await repository.run(['diff-tree', '-r', '-z', '--name-only', '--no-renames', ...options, from, to]),
+  ).map((path) => repository.fromGit(path));
 }
 
 /** Keeps a commit reachable under `refs/towpath/snapshots/`. */
@@ -21,29 +26,49 @@ export async function snapshotRef(repository: Repository, commit: string): Promi
 }
 
 /** Moves the checked-out branch forward, and its files with it. It refuses if that would touch any of the user's work. */
-export async function moveBranch(repository: Repository, from: string, to: string, reason: string): Promise<void> {
-  const paths = await pathsBetween(repository, from, to);
-  const uncommitted = await repository.uncommitted();
-  const added = splitNul(
-    await repository.run(['diff-tree', '-r', '-z', '--name-only', '--no-renames', '--diff-filter=A', from, to]),
-  ).map((path) => repository.fromGit(path));
-  // Git status omits ignored files, but an added file would still overwrite one.
-  const inTheWay = paths.filter((path) => uncommitted.has(path) || (added.includes(path) && repository.hasFile(path)));
-  if (inTheWay.length > 0)
-    throw new RunError(
-      'failed',
-      `You have uncommitted work in ${listed(inTheWay)}. Commit it or move it away, and try again.`,
-    );
-  const overlooked = (await repository.overlooked()).filter((path) => paths.includes(path));
-  if (overlooked.length > 0)
-    throw new RunError(
-      'failed',
-      `Git is told to overlook ${listed(overlooked)}, which may hold your work. Clear skip-worktree or assume-unchanged with \`git update-index\`, and try again.`,
-    );
-  pendingGitOperation(repository).write({ version: 1, move: { from, to } });
-  await repository.run(['update-ref', '-m', `towpath: ${reason}`, 'HEAD', to, from]);
-  await checkOut(repository, to, paths);
+export async function moveBranch(repository: Repository, from: Position, to: string, reason: string): Promise<void> {
+  const { head = '', branch } = from;
+  const obstacle = await workInTheWay(repository, head, to);
+  if (obstacle) throw new RunError('failed', obstacle);
+  const assertAt = async (commit: string): Promise<void> => {
+    const now = await repository.position();
+    if (now.head !== commit || now.branch !== branch) throw new HeadMoved();
+  };
+  await assertAt(head);
+  pendingGitOperation(repository).write({ version: 1, move: { from: head, to } });
+  await repository.run(['update-ref', '-m', `towpath: ${reason}`, branch ? `refs/heads/${branch}` : 'HEAD', to, head]);
+  await assertAt(to);
+  // Unlike `restore`, this refuses to overwrite a file that the user has saved since it was looked at.
+  await repository.attempt(['update-index', '-q', '--refresh']);
+  const { exitCode } = await repository.attempt(['read-tree', '-m', '-u', head, to]);
+  if (exitCode !== 0) await finishMove(repository, head, to);
   pendingGitOperation(repository).remove();
+}
+
+/** Checks out another branch, unless that would touch the user's work. Returns whether it did. */
+export async function switchBranch(repository: Repository, branch: string): Promise<boolean> {
+  const { head: from = '', branch: leaves = '' } = await repository.position();
+  const to = (await repository.resolve(`refs/heads/${branch}`)) ?? '';
+  if (await workInTheWay(repository, from, to)) return false;
+  pendingGitOperation(repository).write({ version: 1, switch: { from, to, leaves, branch } });
+  await repository.attempt(['switch', '--quiet', '--no-overwrite-ignore', branch]);
+  pendingGitOperation(repository).remove();
+  // The exit code would be that of a post-checkout hook.
+  return (await repository.branch()) === branch;
+}
+
+async function workInTheWay(repository: Repository, from: string, to: string): Promise<string | undefined> {
+  const paths = await pathsBetween(repository, from, to);
+  const added = new Set(await pathsBetween(repository, from, to, '--diff-filter=A'));
+  const overlooked = (await repository.overlooked()).present.filter((path) => paths.includes(path));
+  const uncommitted = await repository.uncommitted();
+  // Git status omits ignored files, but an added file would still overwrite one.
+  const inTheWay = paths.filter((path) => uncommitted.has(path) || (added.has(path) && repository.hasFile(path)));
+  if (inTheWay.length > 0)
+    return `You have uncommitted work in ${listed(inTheWay)}. Commit it or move it away, and try again.`;
+  return overlooked.length > 0
+    ? `Git is told to overlook ${listed(overlooked)}, which may hold your work. Clear skip-worktree or assume-unchanged with \`git update-index\`, and try again.`
+    : undefined;
 }
 
 /**
@@ -51,28 +76,27 @@ export async function moveBranch(repository: Repository, from: string, to: strin
  * copy of the new one.
  */
 export async function finishMove(repository: Repository, from: string, to: string): Promise<void> {
-  const paths: string[] = [];
+  const versions = new Map<string, Buffer[]>();
   for (const path of await pathsBetween(repository, from, to)) {
-    const bytes = readBytes(join(repository.root, path)) ?? Buffer.alloc(0);
-    const [old, current] = await Promise.all(
-      [from, to].map((commit) => repository.attempt(['cat-file', '--filters', `${commit}:${repository.toGit(path)}`])),
+    const read = (commit: string): Promise<GitResult> =>
+      repository.attempt(['cat-file', '--filters', `${commit}:${repository.toGit(path)}`]);
+    versions.set(
+      path,
+      (await Promise.all([from, to].map(read))).map(({ bytes }) => bytes),
     );
-    if (old?.bytes.equals(bytes) || current?.bytes.subarray(0, bytes.length).equals(bytes)) paths.push(path);
   }
   const known = new Set(splitNul(await repository.run(['ls-files', '-z', `--with-tree=${to}`])));
-  await checkOut(
-    repository,
-    to,
-    paths.filter((path) => known.has(repository.toGit(path))),
-  );
-}
-
-async function checkOut(repository: Repository, commit: string, paths: readonly string[]): Promise<void> {
+  // The files are read last, so that little time passes before git writes them.
+  const paths = [...versions].flatMap(([path, [old, current]]) => {
+    const bytes = readBytes(join(repository.root, path)) ?? Buffer.alloc(0);
+    const isUntouched = old?.equals(bytes) || current?.subarray(0, bytes.length).equals(bytes);
+    return isUntouched && known.has(repository.toGit(path)) ? path : [];
+  });
   const input = paths.map((path) => `${literal(repository.toGit(path))}\0`).join('');
   if (input)
     await withIndex(
       repository,
-      ['restore', `--source=${commit}`, '--staged', '--worktree', '--pathspec-from-file=-', '--pathspec-file-nul'],
+      ['restore', `--source=${to}`, '--staged', '--worktree', '--pathspec-from-file=-', '--pathspec-file-nul'],
       input,
     );
 }

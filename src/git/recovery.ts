@@ -2,10 +2,11 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { removeFile, removeTree } from '../system/file-trees';
 import { isTemporaryFile } from '../system/files';
-import { carryIntoIndex } from './commit';
+import { carryIntoIndex, markedCommit } from './commit';
 import { pendingGitOperation } from './intent';
 import { finishMove } from './move';
 import type { Repository } from './repository';
+import { discardScratchWorktrees } from './worktree';
 
 // A git lock file written around a run's death is assumed to be that run's. Any other may be the user's.
 const BEFORE_DEATH_MS = 10_000;
@@ -16,12 +17,23 @@ export async function recoverRepository(repository: Repository, diedAt: number |
   if (diedAt !== undefined) {
     removeDeadLocks(repository, diedAt);
     await removeLitter(repository);
+    await discardScratchWorktrees(repository);
   }
-  const { commit, move } = pendingGitOperation(repository).read();
-  if (!commit && !move) return;
-  const head = await repository.resolve();
-  if (commit && head && (await repository.resolve('HEAD^')) === commit.parent) await carryIntoIndex(repository, head);
+  const { commit, move, switch: switching } = pendingGitOperation(repository).read();
+  if (!commit && !move && !switching) return;
+  const { head, branch } = await repository.position();
+  // A record of an earlier release has no mark.
+  const made = commit?.mark ? await markedCommit(repository, commit.mark) : head;
+  if (commit && head && made === head && (await repository.resolve('HEAD^')) === commit.parent)
+    await carryIntoIndex(repository, head);
   if (move && head === move.to) await finishMove(repository, move.from, move.to);
+  if (switching && head === switching.from && branch === switching.leaves) {
+    const ref = `refs/heads/${switching.branch}`;
+    if ((await repository.resolve(ref)) === switching.to) {
+      await finishMove(repository, switching.from, switching.to);
+      await repository.run(['symbolic-ref', 'HEAD', ref]);
+    }
+  }
   pendingGitOperation(repository).remove();
 }
 

@@ -1,25 +1,35 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { join, posix, resolve } from 'node:path';
 import { realLocation } from '../system/files';
-import { readBytes } from '../system/read-file';
 import { RunError } from '../system/run-error';
 import { caseRenamesAmong } from './case-renames';
 import { type GitCall, type GitResult, type GitSetup, git, literal, splitNul, tryGit } from './git';
-import { type Change, parseStatus, STATUS } from './status';
+import { type Change, parseStatus, STATUS, type Status } from './status';
 
-const OPERATIONS = {
-  'rebase-merge': 'rebase',
-  'rebase-apply': 'rebase',
-  MERGE_HEAD: 'merge',
-  CHERRY_PICK_HEAD: 'cherry-pick',
-  REVERT_HEAD: 'revert',
-  BISECT_LOG: 'bisect',
-};
+const OPERATION_REFS = { MERGE_HEAD: 'merge', CHERRY_PICK_HEAD: 'cherry-pick', REVERT_HEAD: 'revert' };
+// No command reports these. They are not refs, so they are in the git folder however refs are stored.
+const OPERATION_PATHS = { 'rebase-merge': 'rebase', 'rebase-apply': 'rebase', BISECT_LOG: 'bisect' };
+
+/** A branch and its commit. The first is undefined on a detached HEAD, and the second before the first commit. */
+export type Position = Pick<Status, 'branch' | 'head'>;
+
+export interface Setting {
+  /** Such as `global` or `local`. */
+  scope: string;
+  key: string;
+  value: string;
+}
+
+export interface Changes extends Omit<Status, 'rows'> {
+  changes: Map<string, Change>;
+  caseRenames: [old: string, now: string][];
+}
 
 /** The repository that holds a project, which may be one of its subfolders. Paths are from the project root. */
 export class Repository {
   private hasIdentity = false;
   private seeksCaseRenames = false;
+  private config?: Promise<Setting[]>;
 
   private constructor(
     private readonly top: GitSetup,
@@ -65,6 +75,10 @@ export class Repository {
     return this.top.dir;
   }
 
+  get setup(): GitSetup {
+    return this.top;
+  }
+
   /** The same project in another worktree, where its folder may not exist yet. */
   twinIn(worktree: string): Promise<Repository | undefined> {
     const dir = resolve(worktree, this.prefix);
@@ -89,14 +103,14 @@ export class Repository {
   }
 
   fromGit(path: string): string {
+    if (path.startsWith(this.prefix)) return path.slice(this.prefix.length).replace(/\/$/, '');
     return posix.relative(`/${this.prefix}`, `/${path}`);
   }
 
   async assertCanCommit(): Promise<void> {
-    const operation = Object.entries(OPERATIONS).find(([marker]) => existsSync(join(this.gitDir, marker)))?.[1];
+    const [operation, unmerged] = await Promise.all([this.operation(), this.run(['ls-files', '--unmerged'])]);
     if (operation) throw new RunError('failed', `A git ${operation} is under way. Finish or abort it, and try again.`);
-    if (await this.run(['ls-files', '--unmerged']))
-      throw new RunError('failed', 'Some files have merge conflicts. Resolve them, and try again.');
+    if (unmerged) throw new RunError('failed', 'Some files have merge conflicts. Resolve them, and try again.');
     if (this.hasIdentity) return;
     const identities = await Promise.all(
       ['GIT_AUTHOR_IDENT', 'GIT_COMMITTER_IDENT'].map((name) => this.attempt(['var', name])),
@@ -110,21 +124,27 @@ export class Repository {
     this.hasIdentity = true;
   }
 
+  private async operation(): Promise<string | undefined> {
+    const found = Object.entries(OPERATION_PATHS).find(([name]) => existsSync(join(this.gitDir, name)));
+    if (found) return found[1];
+    const input = `${Object.keys(OPERATION_REFS).join('\n')}\n`;
+    const types = (await this.run(['cat-file', '--batch-check=%(objecttype)'], { input })).split('\n');
+    return Object.values(OPERATION_REFS)[types.indexOf('commit')];
+  }
+
   /** Undefined before the first commit, or when the revision does not exist. */
   async resolve(revision = 'HEAD'): Promise<string | undefined> {
     return (await this.attempt(['rev-parse', '--quiet', '--verify', revision])).stdout.trim() || undefined;
   }
 
-  /** The branch and its commit: this changes when anything moves HEAD. */
-  async position(): Promise<string> {
-    return (await this.attempt(['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'])).stdout;
+  async position(): Promise<Position> {
+    const { exitCode, stdout } = await this.attempt(['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD']);
+    if (exitCode !== 0) return { branch: await this.branch() };
+    const [head, ref = ''] = stdout.split('\n');
+    return { head, branch: /^refs\/heads\/(.+)/.exec(ref)?.[1] };
   }
 
   async branch(): Promise<string | undefined> {
-    // Reading HEAD saves a process. With reftable storage it holds only the placeholder `.invalid`.
-    const [, named] =
-      /^ref: refs\/heads\/([^.].*)\n$/.exec(readBytes(join(this.gitDir, 'HEAD'))?.toString() ?? '') ?? [];
-    if (named) return named;
     return (await this.run(['branch', '--show-current'])) || undefined;
   }
 
@@ -153,8 +173,20 @@ export class Repository {
 
   /** Whether the commit was reverted, and that revert was not itself reverted. */
   async isReverted(commit: string): Promise<boolean> {
-    const revert = await this.findCommit([`This reverts commit ${commit}`], commit);
-    return revert !== undefined && !(await this.isReverted(revert));
+    const log = ['log', '-z', '--format=%H%n%s%n%b', '--grep=^This reverts commit ', `${commit}..HEAD`, '--'];
+    const reverts = splitNul((await this.attempt(log)).stdout);
+    const subject = reverts.length > 0 ? await this.run(['log', '-1', '--format=%s', commit, '--']) : '';
+    const titles = [`Revert "${subject}"`, subject.replace(/^Revert "/, 'Reapply "')];
+    for (const message of reverts) {
+      const [revert = '', title = ''] = message.split('\n');
+      const named = [...message.matchAll(/^This reverts commit (\w{7,})/gm)].map(([, id = '']) => id);
+      // After a rebase, a revert still names the commit by the id that it had before.
+      const isOfThis =
+        named.some((id) => commit.startsWith(id)) ||
+        (title !== subject && titles.includes(title) && !(await this.isAncestor(named[0] ?? 'HEAD', 'HEAD')));
+      if (isOfThis) return !(await this.isReverted(revert));
+    }
+    return false;
   }
 
   /** Every staged, unstaged and untracked path, or those of them in `only`. */
@@ -163,20 +195,26 @@ export class Repository {
   }
 
   /** The uncommitted paths, and the commit that they were compared with. */
-  async status(
-    only?: readonly string[],
-  ): Promise<{ head?: string; changes: Map<string, Change>; caseRenames: [old: string, now: string][] }> {
+  async status(only?: readonly string[], { withIgnored = false } = {}): Promise<Changes> {
     const limit = only?.map((path) => literal(this.toGit(path))) ?? [];
-    const { head, rows } = parseStatus(await this.run([...STATUS, '--', ...limit]));
+    const { rows, ignored, repositories, ...position } = parseStatus(
+      await this.run([...STATUS, ...(withIgnored ? ['--ignored=matching'] : []), '--', ...limit]),
+    );
     const changes = new Map(rows.map(([path, change]) => [this.fromGit(path), change]));
     const caseRenames = only ? [] : await this.caseRenames();
     for (const [old, now] of caseRenames) changes.set(old, 'deleted').set(now, 'new');
-    return { head, changes, caseRenames };
+    return {
+      ...position,
+      changes,
+      caseRenames,
+      ignored: ignored.map((entry) => this.fromGit(entry) + (entry.endsWith('/') ? '/' : '')),
+      repositories: repositories.map((path) => this.fromGit(path)),
+    };
   }
 
   /** Where git ignores case, as on Windows and macOS, it misses a rename of case alone. Looking is slow, so it is asked for. */
-  watchForCaseRenames(): void {
-    this.seeksCaseRenames = /^\s*ignorecase\s*=\s*true/im.test(this.configText());
+  async watchForCaseRenames(): Promise<void> {
+    this.seeksCaseRenames = (await this.settings()).findLast(({ key }) => key === 'core.ignorecase')?.value === 'true';
   }
 
   private async caseRenames(): Promise<[old: string, now: string][]> {
@@ -192,9 +230,16 @@ export class Repository {
     await this.run(['restore', '--worktree', '--pathspec-from-file=-', '--pathspec-file-nul'], { input });
   }
 
-  /** The repository's own configuration file. */
-  configText(): string {
-    return readBytes(join(this.commonDir, 'config'))?.toString() ?? '';
+  /** Git's configuration, of every scope, as it was when first asked for. */
+  settings(): Promise<Setting[]> {
+    this.config ??= this.run(['config', '--list', '--show-scope', '-z']).then((output) =>
+      [...output.matchAll(/(\w+)\0([^\n\0]+)(?:\n([^\0]*))?\0/g)].map(([, scope = '', key = '', value = 'true']) => ({
+        scope,
+        key,
+        value,
+      })),
+    );
+    return this.config;
   }
 
   /** Whether git would not report a change to this file: it is ignored, skip-worktree or assume-unchanged. */
@@ -212,13 +257,19 @@ export class Repository {
     return splitNul(await this.run(['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']));
   }
 
-  /** The files on disk whose changes git is told to overlook, by skip-worktree or assume-unchanged. */
-  async overlooked(): Promise<string[]> {
-    const rows = await this.run(['ls-files', '-v', '-z']);
-    return splitNul(rows)
-      .filter((row) => /^[Sa-z]/.test(row))
-      .map((row) => this.fromGit(row.slice(2)))
-      .filter((path) => this.hasFile(path));
+  /**
+   * The files whose changes git is told to overlook, by skip-worktree or assume-unchanged. Those that are `absent` are
+   * outside a sparse checkout.
+   */
+  async overlooked(): Promise<{ present: string[]; absent: string[] }> {
+    const rows = splitNul(await this.run(['ls-files', '-v', '-z'])).filter((row) => /^[Sa-z]/.test(row));
+    const [present, absent]: [string[], string[]] = [[], []];
+    for (const row of rows) {
+      const path = this.fromGit(row.slice(2));
+      if (this.hasFile(path)) present.push(path);
+      else if (/^s/i.test(row)) absent.push(path);
+    }
+    return { present, absent };
   }
 
   /** Stores content as git would store it at that path, and returns its id. */

@@ -16,16 +16,35 @@ export const STATUS = [
 /** By a row's first character (changed, unmerged, untracked): how many fields come before its path. */
 const FIELDS_BEFORE_PATH: Record<string, number> = { '1': 8, u: 10, '?': 1 };
 
-/** Reads what `STATUS` prints. `head` is undefined before the first commit. */
-export function parseStatus(output: string): { head?: string; rows: [path: string, change: Change][] } {
+export interface Status {
+  /** Undefined before the first commit. */
+  head?: string;
+  /** Undefined on a detached HEAD. */
+  branch?: string;
+  rows: [path: string, change: Change][];
+  /** With `--ignored=matching`. A folder that is ignored whole is one entry, which ends in `/`. */
+  ignored: string[];
+  /** The untracked folders that are repositories of their own. */
+  repositories: string[];
+}
+
+/** Reads what `STATUS` prints. */
+export function parseStatus(output: string): Status {
   const lines = splitNul(output);
-  const head = lines.map((line) => /^# branch\.oid (\w+)$/.exec(line)?.[1]).find(Boolean);
+  const after = (start: string): string[] =>
+    lines.flatMap((line) => (line.startsWith(start) ? line.slice(start.length) : []));
+  const [[head], [branch]] = [after('# branch.oid '), after('# branch.head ')];
   const rows = lines.flatMap((line): [string, Change][] => {
     const skipped = FIELDS_BEFORE_PATH[line.charAt(0)];
-    // An untracked folder is listed whole only if it is a repository of its own.
     if (skipped === undefined || line.endsWith('/')) return [];
     const change = /^(?:\?|. A)/.test(line) ? 'new' : /^. .?D/.test(line) ? 'deleted' : 'changed';
     return [[line.split(' ').slice(skipped).join(' '), change]];
   });
-  return { head, rows };
+  return {
+    head: head === '(initial)' ? undefined : head,
+    branch: branch === '(detached)' ? undefined : branch,
+    rows,
+    ignored: after('! '),
+    repositories: after('? ').flatMap((path) => (path.endsWith('/') ? path.slice(0, -1) : [])),
+  };
 }

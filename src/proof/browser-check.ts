@@ -18,7 +18,7 @@ export type BrowserResult = Omit<CheckResult, 'command' | 'source'> & {
 const KEPT_LOG = 2000;
 
 export async function runBrowserCheck(context: CheckContext, text: string, place?: CheckPlace): Promise<BrowserResult> {
-  const { browser, servers, secrets, frontend } = context;
+  const { browser, commands, secrets, frontend } = context;
   const notRun = (why: string): BrowserResult => ({
     outcome: 'unverified',
     exitCode: null,
@@ -57,6 +57,6 @@ export async function runBrowserCheck(context: CheckContext, text: string, place
       return notRun(`The app's port is in use by another program. Stop that, or have the app listen on $PORT.`);
     return failed(`The app did not start. ${error.message}`, shortenOutput(error.log, KEPT_LOG));
   } finally {
-    await servers.stop(owner);
+    await commands.stop(owner);
   }
 }

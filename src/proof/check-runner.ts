@@ -3,7 +3,6 @@
 import { existsSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { gitWriteIn } from '../agent/command-policy';
 import type { Frontend } from '../frontend/frontend';
 import { rebasePaths } from '../planning/verify/absolute-paths';
 import { isBrowserCheck } from '../planning/verify/browser-steps';
@@ -12,11 +11,11 @@ import { type Judgement, judge, type Output, ranNoTests, readsOutput } from '../
 import { onlyReadsFiles } from '../planning/verify/searches';
 import { saysReady } from '../planning/verify/servers';
 import { strictScript } from '../planning/verify/strict-script';
+import { blockedNote, type Permit } from '../system/commands';
 import { removeTree } from '../system/file-trees';
 import { realLocation, statsOf } from '../system/files';
 import { chunksOf, linesOf, MAX_LOG_BYTES, OutputLog } from '../system/output-log';
-import type { Sandbox } from '../system/sandbox/sandbox';
-import { type CommandResult, describeEnding, runInShell } from '../system/shell';
+import { type CommandResult, describeEnding } from '../system/shell';
 import { shortenOutput } from '../text/long-output';
 import { oneLine } from '../text/words';
 import { runBrowserCheck } from './browser-check';
@@ -31,7 +30,7 @@ export interface RunOptions {
   title?: string;
 }
 
-type Ran = Omit<CheckRun, 'command' | 'source'> & { blocked?: string[] };
+type Ran = Omit<CheckRun, 'command' | 'source'> & { blocked?: string[]; wasAlone?: boolean };
 
 const KEPT_OUTPUT = 8000;
 const NETWORK_ERROR = /\b403\b|forbidden|proxy|tunnel|fetch failed|ECONN|could not (?:connect|resolve)/i;
@@ -52,7 +51,7 @@ export function notRun({ secrets }: Pick<CheckContext, 'secrets'>, check: Check,
 }
 
 export async function runCheck(context: CheckContext, check: Check, options: RunOptions = {}): Promise<CheckRun> {
-  const { frontend, secrets, projectRoot, approvals } = context;
+  const { frontend, secrets, projectRoot, commands } = context;
   const isBrowser = isBrowserCheck(check.command);
   const shown = isBrowser ? check.command : rebaseToCheckout({ root: frontend.root, projectRoot }, check.command);
   const known = { command: secrets.redact(shown), source: check.source ?? 'plan' } as const;
@@ -61,26 +60,35 @@ export async function runCheck(context: CheckContext, check: Check, options: Run
     return { ...known, ...result };
   }
   const refused = (why: string): CheckRun => ({ ...notRun(context, check, why), ...known });
-  const refusal = await refusalOf(context, check, shown);
-  if (refusal) return refused(refusal);
-  const { allowed, reason, sandbox } = await approvals.requestIn(frontend.root, shown, 'check');
-  if (!allowed) return refused(`the user denied it.${reason ? ` Their reason: ${reason}` : ''}`);
-  const { blocked, ...result } = await runAloneIfItFails(context, check, shown, options, sandbox);
+  const veto = await vetoOf(context, check, shown);
+  if (veto) return refused(`an extension refused it. ${veto}`);
+  const permit = await commands.approve({ command: shown, purpose: 'check' });
+  if (!permit.allowed)
+    return refused(
+      permit.gitWrite
+        ? `${permit.gitWrite} could change the repository.`
+        : `the user denied it.${permit.reason ? ` Their reason: ${permit.reason}` : ''}`,
+    );
+  const { blocked, ...result } = await runAloneIfItFails(context, check, permit, options);
   if (result.outcome !== 'failed' || !blocked?.length) return { ...known, ...result };
-  const why = `The sandbox blocked ${blocked.join(', and ')}.`;
-  if (!(await approvals.requestOutside(shown, 'check', why)).allowed)
-    return { ...known, ...result, note: `${result.note} ${why}` };
-  const { blocked: _, ...outside } = await runAloneIfItFails(context, check, shown, options, undefined);
+  const why = blockedNote(blocked);
+  const unconfined = await commands.approve({ command: shown, purpose: 'check', outsideBecause: why });
+  if (!unconfined.allowed) return { ...known, ...result, note: `${result.note} ${why}` };
+  const { blocked: _, ...outside } = await runAloneIfItFails(context, check, unconfined, options);
   return { ...known, ...outside, note: `${outside.note} It ran outside the sandbox.`.trim() };
 }
 
 /** Parallel plans' commands can spoil each other's results, as when their tests share a database. */
-async function runAloneIfItFails(...call: Parameters<typeof runCommand>): Promise<Ran> {
-  const [context, check, shown, options, sandbox] = call;
-  const { result, wasAlone } = await context.gate.beside(() => runCommand(...call));
-  if (result.outcome !== 'failed' || wasAlone || onlyReadsFiles(shown)) return result;
+async function runAloneIfItFails(
+  context: CheckContext,
+  check: Check,
+  permit: Permit,
+  options: RunOptions,
+): Promise<Ran> {
+  const { wasAlone, ...result } = await runCommand(context, check, permit, options);
+  if (result.outcome !== 'failed' || wasAlone || onlyReadsFiles(permit.command)) return result;
   const title = "Once more, while no other plan's command runs";
-  const alone = await context.gate.alone(() => runCommand(context, check, shown, { ...options, title }, sandbox));
+  const { wasAlone: _, ...alone } = await runCommand(context, check, permit, { ...options, title, alone: true });
   if (alone.outcome !== 'passed') return { ...alone, isConfirmed: true };
   return { ...alone, note: `${alone.note} ${PASSED_ALONE}`.trim() };
 }
@@ -88,13 +96,13 @@ async function runAloneIfItFails(...call: Parameters<typeof runCommand>): Promis
 async function runCommand(
   { frontend, secrets }: CheckContext,
   check: Check,
-  shown: string,
-  options: RunOptions,
-  sandbox: Sandbox | undefined,
+  permit: Permit,
+  options: RunOptions & { alone?: boolean },
 ): Promise<Ran> {
+  const shown = permit.command;
   const root = options.place?.root ?? frontend.root;
   const command = options.place ? rebaseToCheckout({ root, projectRoot: frontend.root }, shown) : shown;
-  const [traceDir = '', logDir = ''] = [sandbox?.tempDir ?? tmpdir(), tmpdir()].map((dir) =>
+  const [traceDir = '', logDir = ''] = [permit.tempDir, tmpdir()].map((dir) =>
     mkdtempSync(join(realLocation(dir), 'towpath-check-')),
   );
   const reportDir = join(traceDir, 'reports');
@@ -107,14 +115,13 @@ async function runCommand(
   try {
     mkdirSync(reportDir);
     const toRun = instrument(command, root, reportDir, readsOutput(check.expect));
-    const startedAt = Date.now();
-    const result = await runInShell(frontend, secrets, shown, {
+    const result = await permit.run({
       script: strictScript(toRun.command, check.expect.testFirst),
       // Without this, Python reuses stale bytecode for a file that is edited twice within one second.
       env: { PYTHONDONTWRITEBYTECODE: '1', TOWPATH_TRACE: traceDir, ...toRun.env, ...options.place?.env },
       cwd: root,
       unattended: true,
-      sandbox,
+      alone: options.alone,
       title: options.title,
       isReady: check.expect.serves ? saysReady : undefined,
       onOutput: (text) => log.append(text),
@@ -125,7 +132,9 @@ async function runCommand(
     const reports = (prefix: string): string[] =>
       statsOf(reportDir)?.isDirectory() ? reportsIn(reportDir, prefix).map((text) => secrets.redact(text)) : [];
     const report =
-      result.ending === 'exited' ? readReport({ root, startedAt, lines, reports }, toRun.called) : undefined;
+      result.ending === 'exited'
+        ? readReport({ root, startedAt: result.startedAt, lines, reports }, toRun.called)
+        : undefined;
     const judged = judgeEnding(frontend, { ...check, command }, result, log, output);
     // A project's script may exit with 0 whatever its tests do.
     const hidesFailures =
@@ -141,6 +150,7 @@ async function runCommand(
       blocked: result.blocked?.filter(
         (what) => !what.startsWith('a connection to') || NETWORK_ERROR.test(result.output),
       ),
+      wasAlone: result.wasAlone,
       outcome,
       exitCode: result.ending === 'ready' ? 0 : result.exitCode,
       note: [reason, stage, adapted].filter(Boolean).join(' '),
@@ -149,8 +159,8 @@ async function runCommand(
       timedOut: result.ending === 'timed-out',
       mayHaveStopped: outcome === 'failed' && hasStages(command, root),
       ranNoTests: ranNoTests(output),
-      obstacle: outcome === 'failed' ? await obstacleIn(linesOf(output()), sandbox !== undefined) : undefined,
-      seconds: (Date.now() - startedAt) / 1000,
+      obstacle: outcome === 'failed' ? await obstacleIn(linesOf(output()), permit.isConfined) : undefined,
+      seconds: result.seconds,
     };
   } finally {
     log.close();
@@ -158,14 +168,10 @@ async function runCommand(
   }
 }
 
-async function refusalOf({ frontend }: CheckContext, check: Check, command: string): Promise<string | undefined> {
-  const gitWrite = gitWriteIn(command);
-  if (gitWrite) return `${gitWrite} could change the repository.`;
-  // The model wrote a proposed check, so extensions may veto it like any of its commands.
-  const veto =
-    check.source === 'proposed' &&
-    (await frontend.extensions?.veto({ root: frontend.root, name: 'run_command', input: { command } }));
-  return veto ? `an extension refused it. ${veto}` : undefined;
+/** The model wrote a proposed check, so extensions may veto it like any of its commands. */
+async function vetoOf({ frontend }: CheckContext, check: Check, command: string): Promise<string | undefined> {
+  if (check.source !== 'proposed') return undefined;
+  return frontend.extensions?.veto({ root: frontend.root, name: 'run_command', input: { command } });
 }
 
 function judgeEnding(

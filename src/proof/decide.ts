@@ -102,7 +102,7 @@ function selfContained(isolation: Isolation): Finding {
       );
     case 'needs-builders-files':
       return broken(
-        `The checks pass only with files that the commit would lack, so it would fail on a fresh clone: ${listed(isolation.paths)}. Put the work in files that are committed.`,
+        `The checks pass only with files that the commit would lack, so it would fail on a fresh clone: ${listed(isolation.paths)}. Put the work in files that git does not ignore, and name each in deviations.`,
         describeFailures([isolation.failure]),
       );
     case 'unknown':

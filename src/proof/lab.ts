@@ -32,13 +32,11 @@ export class Lab {
   private readonly copy: ScratchCopy;
   private arranged?: string;
 
-  /** `inCheckout` accounts for the files that a check changes there. */
   constructor(
     private readonly context: CheckContext,
     private readonly results: Results,
     readonly base: Base,
     readonly outside: Outside,
-    private readonly inCheckout: (run: () => Promise<CheckRun>) => Promise<CheckRun>,
   ) {
     this.copy = new ScratchCopy(base, context.projectRoot, outside);
   }
@@ -62,7 +60,7 @@ export class Lab {
 
   /** Runs a check in the checkout, which holds `version`. */
   async here(check: Check, version: Version, title?: string): Promise<CheckRun> {
-    const run = await this.inCheckout(() => runCheck(this.context, check, { title }));
+    const run = await runCheck(this.context, check, { title });
     return this.keep(check, run, this.isClean ? this.keyOf(check, version, 'checkout') : undefined);
   }
 

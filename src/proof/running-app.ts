@@ -19,7 +19,7 @@ const NO_RECIPE =
 
 /** It runs until `owner`'s servers are stopped. Throws `AppUnavailable`, or `NotReady` if the app does not come up. */
 export async function startApp(context: CheckContext, owner: object, place?: CheckPlace): Promise<RunningApp> {
-  const { frontend, secrets, approvals, servers } = context;
+  const { frontend, commands } = context;
   const recipe = findApp(place?.root ?? frontend.root, frontend.settings.app);
   if (!recipe) throw new AppUnavailable(NO_RECIPE);
   const { command, url = '' } = recipe;
@@ -27,20 +27,10 @@ export async function startApp(context: CheckContext, owner: object, place?: Che
     throw new AppUnavailable(
       `towpath.app.url must be an address on this machine with a port, such as http://localhost:3000, and "${url}" is not.`,
     );
-  const { allowed, sandbox } = await approvals.requestIn(
-    frontend.root,
-    command,
-    'check',
-    'This starts the app, so that it can be opened in a browser.',
-  );
-  if (!allowed) throw new AppUnavailable(`The user denied \`${command}\`, which starts the app.`);
-  const server = await servers.start(frontend, secrets, owner, {
-    command,
-    ready: url,
-    sandbox,
-    cwd: place?.root,
-    env: place?.env,
-  });
+  const reason = 'This starts the app, so that it can be opened in a browser.';
+  const permit = await commands.approve({ command, purpose: 'setup', reason });
+  if (!permit.allowed) throw new AppUnavailable(`The user denied \`${command}\`, which starts the app.`);
+  const server = await permit.start(owner, { ready: url, cwd: place?.root, env: place?.env });
   const address = url.startsWith('http')
     ? url.replace(/\$\{?PORT\}?/, String(server.port))
     : `http://localhost:${server.port}/`;

@@ -4,12 +4,13 @@ import { hasUnbuiltPlans, type Project } from '../planning/project/project';
 import { isAlive } from '../system/processes';
 import { type UnfinishedRun, unfinishedRun } from './run-files';
 
-/** The Build, Review or Auto that ended before it was done, unless its work has been finished since. */
+/** The run that ended before it was done, unless its work has been finished since. */
 export function interruptedWork(root: string, project: Project): UnfinishedRun | undefined {
   const { run } = unfinishedRun(root).read();
   if (!run || (run.pid && isAlive(run.pid))) return undefined;
   // An Auto that ended by itself needs the user, and would only end there again.
   if (run.name === 'auto') return (run.pid || run.wasStopped) && project.scopes.some(currentPhase) ? run : undefined;
+  if (run.name !== 'build' && run.name !== 'review') return run;
   const [phase] = findPhasesByName(project, run.args.phase ?? '');
   if (!phase || phase.archive) return undefined;
   if (run.name === 'review') return phase.status === 'built' || phase.status === 'needs-review' ? run : undefined;

@@ -9,11 +9,14 @@ const lastRun = z.object({
   version: z.literal(1),
   run: z.optional(
     z.object({
-      name: z.enum(['build', 'auto', 'review']),
+      name: z.enum(['build', 'auto', 'review', 'undo', 'merge', 'complete-milestone']),
       args: z.object({
         phase: z.optional(z.string()),
         plan: z.optional(z.string()),
         reassess: z.optional(z.boolean()),
+        task: z.optional(z.string()),
+        plans: z.optional(z.string()),
+        name: z.optional(z.string()),
       }),
       title: z.string(),
       /** Set while the run is active. If no such process exists, the run was interrupted. */

@@ -93,3 +93,9 @@ export function checkoutTopOf(dir: string): string {
     if (statsOf(join(above, '.git'))) return above;
   return dir;
 }
+
+/** Whether a file can be put at the path: no folder is in its place, and no file or link in that of a folder above it. */
+export function hasRoomFor(root: string, path: string): boolean {
+  const folders = [...path.matchAll(/\//g)].map(({ index }) => statsOf(join(root, path.slice(0, index))));
+  return !statsOf(join(root, path))?.isDirectory() && folders.every((stats) => !stats || stats.isDirectory());
+}

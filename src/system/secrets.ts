@@ -21,6 +21,8 @@ const CLOUD_VARIABLES = [
 const SHORTEST_SECRET = 6;
 // The key of a local server may be a word such as "ollama" or "lm-studio".
 const PLACEHOLDER_KEY = /^[a-z.-]{1,10}$/i;
+// These hold words of Towpath's own, such as "failed", which a weak password must not spoil.
+const TAG_FIELD = /^(?:type|kind|state|status|id|outcome|verdict|source|role|rule|result|tone|before|after)$/;
 
 /** The user's agent gets their environment, in which it may find its own key, but no key that Towpath stores. */
 export function agentEnvironment(): NodeJS.ProcessEnv {
@@ -96,10 +98,29 @@ export class Secrets {
     return this.values;
   }
 
-  redact(text: string): string {
-    const shown = this.values.reduce((rest, value) => rest.replaceAll(value, PLACEHOLDER), text);
+  redact(text: string, values: readonly string[] = this.values): string {
+    const shown = values.reduce((rest, value) => rest.replaceAll(value, PLACEHOLDER), text);
     this.hasRedacted ||= shown !== text;
     return shown;
+  }
+
+  /** Hides them in every text of a value, such as an event or a model's result. */
+  redactAll<T>(value: T): T {
+    const walk = (part: unknown, key = ''): unknown => {
+      if (typeof part === 'string') return TAG_FIELD.test(key) && /^[a-z_-]+$/.test(part) ? part : this.redact(part);
+      if (Array.isArray(part)) return part.map((each) => walk(each));
+      if (typeof part !== 'object' || part === null) return part;
+      return Object.fromEntries(Object.entries(part).map(([name, each]) => [name, walk(each, name)]));
+    };
+    return this.values.length > 0 ? (walk(value) as T) : value;
+  }
+
+  /** For a file's new text. A secret that the file had already stays, as those bytes are the user's. */
+  redactAdded(before: string, after: string): string {
+    return this.redact(
+      after,
+      this.values.filter((value) => after.includes(value) && !before.includes(value)),
+    );
   }
 
   /** Whether a change brings in a secret. */

@@ -25,8 +25,8 @@ export interface Script {
   statements: Statement[];
   /** False when a quote, bracket or block is left open. */
   complete: boolean;
-  /** A redirection sends output to a file. */
-  writesFile: boolean;
+  /** The files that redirections write. */
+  outputs: string[];
   /** The files that `<` reads. */
   inputs: string[];
   /**
@@ -51,8 +51,8 @@ const MAX_NESTING = 30;
 export function parseShell(text: string): Script {
   const parser = new ShellParser(text);
   const statements = parser.list('');
-  const { commands, complete, writesFile, inputs, exact } = parser;
-  return { commands, statements, complete, writesFile, inputs, exact };
+  const { commands, complete, outputs, inputs, exact } = parser;
+  return { commands, statements, complete, outputs, inputs, exact };
 }
 
 export function isAssignment(word: string): boolean {
@@ -96,7 +96,7 @@ interface Heredoc {
 class ShellParser {
   readonly commands: Command[] = [];
   complete = true;
-  writesFile = false;
+  readonly outputs: string[] = [];
   readonly inputs: string[] = [];
   exact = true;
   private at = 0;
@@ -191,7 +191,7 @@ class ShellParser {
       });
     if (/^\d?<$/.test(operator)) this.inputs.push(text);
     const isDescriptor = operator.endsWith('&') && /^(?:\d+|-)$/.test(text);
-    this.writesFile ||= operator.includes('>') && !isDescriptor && text !== '/dev/null';
+    if (operator.includes('>') && !isDescriptor && text !== '/dev/null') this.outputs.push(text);
   }
 
   private rawText(word: Located | undefined): string {

@@ -14,23 +14,26 @@ import { pausedWork } from '../planning/project/paused-work';
 import { isLive, type Phase, type Project } from '../planning/project/project';
 import { phaseDependencies } from '../planning/project/related';
 import { interruptedWork } from '../store/interrupted-work';
-import { unfinishedRun } from '../store/run-files';
+import { type UnfinishedRun, unfinishedRun } from '../store/run-files';
 import { RunError } from '../system/run-error';
 import { frontmatterValue } from '../text/frontmatter-block';
 import { paragraphs } from '../text/template';
 import { count } from '../text/words';
 import { toggle } from './arguments';
+import { mergeBranch } from './branches/merge';
 import { build } from './build/build';
 import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
 import { inViewMenu } from './editor-command';
 import { withHandoffs } from './handoff';
+import { completeMilestone } from './milestones/complete';
 import { advanceMilestone } from './milestones/next-step';
 import { plan } from './plan/plan';
 import { reassess } from './plan/reassess';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
 import { earlierReview } from './review/verification';
+import { undo } from './undo';
 import { defineWorkflow } from './workflow';
 
 interface PhaseWorkflow {
@@ -58,7 +61,13 @@ function reviewFirst(action: NextAction): NextAction {
   return action.second ?? action;
 }
 
-/** Finishes an interrupted Build or Review, or else runs the next action, once. */
+function rerun(run: Run, last: UnfinishedRun): Promise<string> {
+  const workflows = { auto, build, review, undo, merge: mergeBranch, 'complete-milestone': completeMilestone };
+  resumeWith(run, last);
+  return workflows[last.name].perform(run, { ...last.args, resume: true });
+}
+
+/** Finishes an interrupted run, or else runs the next action, once. */
 export const continueWork = defineWorkflow({
   name: 'continue',
   title: 'Continue',
@@ -72,7 +81,7 @@ export const continueWork = defineWorkflow({
   perform(run, { resume }): Promise<string> {
     return withHandoffs(run, async () => {
       const last = interruptedWork(run.root, run.project());
-      if (last && last.name !== 'auto') return (last.name === 'build' ? build : review).perform(run, last.args);
+      if (last && last.name !== 'auto') return rerun(run, last);
       const { command, phase, reason, path } = nextWork(run);
       if (command === 'debug')
         return debug.perform(run, {
@@ -88,7 +97,7 @@ export const continueWork = defineWorkflow({
   },
 });
 
-/** Reruns the unfinished Auto, Build or Review, or else runs the next action. */
+/** Reruns the unfinished run, or else runs the next action. */
 export const resume = defineWorkflow({
   name: 'resume',
   title: 'Resume',
@@ -99,10 +108,10 @@ export const resume = defineWorkflow({
     const last = unfinishedRun(run.root).read().run;
     await lockProject(run);
     if (!last) return continueWork.perform(run, { resume: true });
-    unfinishedRun(run.root).remove();
     resumeWith(run, last);
-    if (last.name === 'auto') return auto.perform(run, last.args);
-    return withHandoffs(run, () => (last.name === 'build' ? build : review).perform(run, last.args));
+    return last.name === 'build' || last.name === 'review'
+      ? withHandoffs(run, () => rerun(run, last))
+      : rerun(run, last);
   },
 });
 

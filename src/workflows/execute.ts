@@ -21,7 +21,11 @@ export { forgetApprovals } from '../engine/run/approvals';
 export { Repository } from '../git/repository';
 export { createSample } from '../git/sample';
 export { connect, lacksKey } from '../models/providers/connect';
+export { listCopies } from './doctor/copies';
 export { findWorkflow, WORKFLOWS, workflowNamed };
+
+/** The others are ids, paths and commands, which must stay as they are to work. */
+const PROSE_ARGUMENTS = ['text', 'name', 'goal', 'trigger', 'dispute'];
 
 /** Runs a workflow to its `end` event. It never throws. */
 export function execute(frontend: Frontend, name: string, args: WorkflowArgs): Promise<void> {
@@ -29,10 +33,8 @@ export function execute(frontend: Frontend, name: string, args: WorkflowArgs): P
     const workflow = workflowNamed(name);
     if (!workflow.worksReadOnly) prepareToWrite(run);
     // Hidden before a slug is made of the text, or it is cut, as a secret would then no longer be recognised.
-    return workflow.perform(run, {
-      ...args,
-      ...(typeof args.text === 'string' && { text: run.secrets.redact(args.text) }),
-    });
+    const texts = Object.entries(args).filter(([name]) => PROSE_ARGUMENTS.includes(name));
+    return workflow.perform(run, { ...args, ...run.secrets.redactAll(Object.fromEntries(texts)) });
   });
 }
 
@@ -69,9 +71,9 @@ async function perform(caller: Frontend, title: string, work: (run: Run) => Prom
   } catch (error) {
     end = {
       outcome: isRunError(error) ? error.kind : 'failed',
-      message: run?.secrets.redact(messageOf(error)) ?? messageOf(error),
+      message: messageOf(error),
     };
   }
   if (run) await closeRun(run, end.outcome);
-  frontend.emit({ type: 'end', ...end });
+  (run?.frontend ?? frontend).emit({ type: 'end', ...end });
 }

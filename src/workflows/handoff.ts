@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import template from '../../templates/handoff.md';
 import { quotedFile } from '../engine/jobs/phase-brief';
 import { finishedTask, openJournal, taskKey } from '../engine/journal/journal';
+import { worktreesOf } from '../engine/plan/worktree-records';
 import { lockFileOf, lockProject } from '../engine/run/project-lock';
 import type { Run } from '../engine/run/run';
 import { PlanningWriter } from '../engine/saving/planning-writer';
@@ -94,12 +95,11 @@ export const pause = defineWorkflow({
       }
     }
     const next = tasks.find(({ done }) => !done);
-    const { edits = {}, worktrees = {} } = journal?.read() ?? {};
+    const { edits = {} } = journal?.read() ?? {};
+    const worktrees = repository && journal ? [...worktreesOf(repository, journal)] : [];
     const unmerged = [
       ...Object.values(edits).flatMap((files) => Object.keys(files).map((path) => `${path} has uncommitted edits`)),
-      ...Object.entries(worktrees).map(
-        ([path, { branch }]) => `${baseName(path)} is being built on the branch ${branch}`,
-      ),
+      ...worktrees.map(([path, { branch }]) => `${baseName(path)} is being built on the branch ${branch}`),
     ];
     const path = `${dirOf(phase)}/.continue-here.md`;
     const earlierWords = /^Phase .{1,500}?\) is paused\. (.*)/m.exec(project.documents.text(path))?.[1];

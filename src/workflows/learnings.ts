@@ -93,7 +93,7 @@ export const extractLearnings = defineWorkflow({
       { subject: `docs(${fileNumberOf(phase)}): extract the learnings`, scope: phase.scope.config },
       async (writer) => {
         await writer.apply(new Map([[path, learningsText(project, phase, confirmed)]]));
-        const lines = run.secrets.redact(bullets(rules.map((rule) => `${rule} (phase ${phase.number})`)));
+        const lines = bullets(rules.map((rule) => `${rule} (phase ${phase.number})`));
         if (lines)
           await writer.edit(knowledgePath(project), (text) =>
             appendToSection(text || '# Knowledge\n', (title) => /^rules/i.test(title), '## Rules', lines),

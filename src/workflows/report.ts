@@ -42,7 +42,7 @@ export const exportReport = defineWorkflow({
       root: relative(dirname(file), run.root).split(sep).join('/'),
       time: new Date().toISOString(),
     };
-    const json = JSON.stringify(data, (_, value) => (typeof value === 'string' ? run.secrets.redact(value) : value));
+    const json = JSON.stringify(run.secrets.redactAll(data));
     writeAtomically(
       file,
       `<!doctype html>

@@ -1,23 +1,29 @@
 import { CANCEL } from '../engine/jobs/saved-answers';
 import { forgetTasks, openJournal, taskKey } from '../engine/journal/journal';
-import { trailerStarts } from '../engine/journal/trailers';
+import { type PlanCommit, planCommits } from '../engine/journal/plan-commits';
+import { TaskEdits } from '../engine/ownership/task-edits';
 import { untilSaved } from '../engine/run/preconditions';
 import { openRepository } from '../engine/run/project-lock';
+import { resumeWith } from '../engine/run/resume-note';
 import type { Run } from '../engine/run/run';
 import { assertNotArchived, refreshed, selectPhase, selectPlan } from '../engine/run/select';
 import { PlanningWriter } from '../engine/saving/planning-writer';
 import { NESTED_COMMIT_MARK } from '../engine/task/nested-commits';
+import { undoEdits } from '../engine/task/parking';
 import { moveBranch, pathsBetween, snapshotRef } from '../git/move';
 import type { Repository } from '../git/repository';
 import { untickEdits } from '../planning/edit/roadmap-edits';
 import { unpadded } from '../planning/names';
 import { readPlan } from '../planning/plan/plan';
+import { dirOf } from '../planning/project/layout';
+import { pausedWork } from '../planning/project/paused-work';
 import type { Phase, PlanFile, Project } from '../planning/project/project';
 import { quickTaskNamed } from '../planning/project/quick-task';
 import { phaseRequirements } from '../planning/project/requirement-index';
+import { dirName } from '../planning/source';
 import { forgetSetbacks } from '../store/setbacks';
 import { RunError } from '../system/run-error';
-import { fieldOf, itemsOf, parseFrontmatter } from '../text/frontmatter';
+import { frontmatterValue } from '../text/frontmatter-block';
 import { applyEdits } from '../text/spans';
 import { count, listed } from '../text/words';
 import { internalText, option, optional } from './arguments';
@@ -26,11 +32,6 @@ import { onTreeRow } from './editor-command';
 import { recordQuickUndo } from './quick/quick-undo';
 import { withTicks } from './review/verification';
 import { defineWorkflow } from './workflow';
-
-interface Commit {
-  id: string;
-  subject: string;
-}
 
 /** Undoes a task, a plan or a phase by revert, so that no history is lost. The planning files follow. */
 export const undo = defineWorkflow({
@@ -51,6 +52,8 @@ export const undo = defineWorkflow({
     completeArgs: async (given, prompts) => (given.phase || given.plan ? given : prompts.builtWork('Undo what?')),
   },
   async perform(run, args): Promise<string> {
+    run.project();
+    const repository = await openRepository(run);
     const project = run.project();
     if (!args.plan && (!args.phase || args.task))
       throw new RunError('bad-input', 'Name a phase, or a plan with --plan; --task needs --plan.');
@@ -71,41 +74,53 @@ export const undo = defineWorkflow({
         ? `phase ${unpadded(phase.number)}`
         : `plans ${listed(plans.map(({ id }) => id))}`;
     run.steps.setTitle(`Undo ${subject}`);
-    const repository = await openRepository(run);
-    const commits = await commitsOf(repository, project, plans, args.task);
+    const all = (await planCommits(repository, project, plans)).filter(
+      ({ task, isBySubject, isMixed }) => !isBySubject && (!args.task || task === args.task || isMixed),
+    );
+    const commits: PlanCommit[] = [];
+    for (const commit of all) if (!(await repository.isReverted(commit.id))) commits.push(commit);
     const nested = nestedCommitsNote(project, plans);
-    if (commits.length === 0) throw new RunError('bad-input', `No commit of ${subject} is left to undo.${nested}`);
-    const { action } = await run.ask({
-      kind: 'gate',
-      title: `Undo ${subject}?`,
-      parts: [
-        {
-          type: 'text',
-          text: `Each of these is reverted by a new commit.${quick ? '' : ' The plans stay, and can be built again.'}`,
-        },
-        { type: 'list', items: commits.map(({ id, subject: line }) => `${id.slice(0, 7)} ${line}`) },
-      ],
-      actions: [{ id: 'undo', label: 'Undo' }, CANCEL],
+    // The commits may be reverted while the plan still reads as built: by hand, or by an Undo that was killed.
+    const isRecordedAsBuilt = all.length > 0 && plans.some(({ done }) => done) && !isRecordedAsUndone(project, plans);
+    if (commits.length === 0 && !isRecordedAsBuilt) {
+      if (args.resume) return `Undid ${subject}.`;
+      throw new RunError('bad-input', `No commit of ${subject} is left to undo.${nested}`);
+    }
+    const mixed = commits.find(({ isMixed }) => isMixed);
+    if (mixed)
+      throw new RunError(
+        'bad-input',
+        `Nothing was undone. ${mixed.id.slice(0, 7)} ("${mixed.subject}") holds other work beside that of ${subject}, as a squashed or amended commit does. Take the plan's part out of it yourself.`,
+      );
+    if (!args.resume) await confirm(run, subject, commits, quick !== undefined);
+    resumeWith(run, {
+      name: 'undo',
+      args: { phase: args.phase, plan: args.plan, task: args.task, plans: args.plans },
+      title: `Undo ${subject}`,
     });
-    if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was changed.');
 
-    await run.steps.perform('revert', 'Revert', () => revert(run, repository, commits));
+    const leftovers = await run.steps.perform('revert', 'Revert', async () => {
+      const note = await takeOutUnfinishedEdits(run, repository, phase, plans);
+      if (commits.length > 0) await revert(run, repository, commits);
+      return note;
+    });
     for (const { path } of plans) forgetTasks(openJournal(repository), taskKey(repository, path, ''), args.task);
     forgetSetbacks(
       run.root,
       plans.map(({ path }) => path),
     );
-    const undone = `Undid ${subject}: ${count(commits.length, 'commit')} reverted.${nested}`;
+    const undone = `Undid ${subject}: ${count(commits.length, 'commit')} reverted.${leftovers}${nested}`;
     if (quick) {
       await recordQuickUndo(run, quick, subject, args.task === undefined);
       return undone;
     }
+    const handoffs = pausedWork(project).flatMap(({ path }) => (dirName(path) === dirOf(phase) ? path : []));
     const { config, requirementsPath, roadmapPath } = phase.scope;
     await PlanningWriter.save(
       run,
       { subject: `docs: undo ${subject}`, scope: config, progress: { phase, activity: `Undid ${subject}` } },
       async (writer) => {
-        const outdated = [...plans.map(({ summaryPath }) => summaryPath), phase.verificationPath].filter(
+        const outdated = [...plans.map(({ summaryPath }) => summaryPath), phase.verificationPath, ...handoffs].filter(
           (path) => path !== undefined,
         );
         await writer.apply(new Map(outdated.map((path) => [path, null])));
@@ -125,41 +140,57 @@ export const undo = defineWorkflow({
   },
 });
 
-/** Newest first. Our commits have a trailer; those of other tools, and squashed ones, are named in their summary. */
-async function commitsOf(
-  repository: Repository,
-  { documents }: Project,
-  plans: readonly PlanFile[],
-  task: string | undefined,
-): Promise<Commit[]> {
-  const inSummaries = plans.flatMap(({ summaryPath }) => {
-    const text = documents.text(summaryPath);
-    const own = itemsOf(fieldOf(parseFrontmatter(text)?.fields, 'commits')?.value).map((item) => item.text);
-    return (own.length > 0 ? own.join(' ') : text).match(/\b[0-9a-f]{7,40}\b/g) ?? [];
+async function confirm(
+  run: Pick<Run, 'ask'>,
+  subject: string,
+  commits: readonly PlanCommit[],
+  isQuick: boolean,
+): Promise<void> {
+  const what =
+    commits.length > 0
+      ? 'Each of these is reverted by a new commit.'
+      : 'Its commits are reverted already, and the planning files will say so.';
+  const { action } = await run.ask({
+    kind: 'gate',
+    title: `Undo ${subject}?`,
+    parts: [
+      { type: 'text', text: `${what}${isQuick ? '' : ' The plans stay, and can be built again.'}` },
+      { type: 'list', items: commits.map(({ id, subject: line }) => `${id.slice(0, 7)} ${line}`) },
+    ],
+    actions: [{ id: 'undo', label: 'Undo' }, CANCEL],
   });
-  const named = (await Promise.all(inSummaries.map((id) => repository.resolve(`${id}^{commit}`)))).filter(
-    (id) => id !== undefined,
-  );
-  const trailers = plans.flatMap(({ path }) => trailerStarts(taskKey(repository, path, task ?? '')));
-  const scopes = [...plans.map(({ id }) => `(${id})`), ...trailers].map((text) => `--grep=${text}`);
-  const log = await repository.run([
-    'log',
-    '--topo-order',
-    '--no-merges',
-    '--fixed-strings',
-    ...scopes,
-    '--format=%H%x00%s%x00%b%x01',
-    'HEAD',
-    ...named,
-    '--',
-  ]);
-  const commits: Commit[] = [];
-  for (const [id = '', subject = '', body = ''] of log.split('\x01').map((entry) => entry.trim().split('\0'))) {
-    const isOurs = trailers.some((start) => body.includes(task ? `${start} ` : start));
-    const isTheirs = !task && named.includes(id) && !subject.startsWith('docs(');
-    if ((isOurs || isTheirs) && !(await repository.isReverted(id))) commits.push({ id, subject });
+  if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was changed.');
+}
+
+/** A quick task that is undone keeps a summary, which says so. */
+function isRecordedAsUndone({ documents }: Project, plans: readonly PlanFile[]): boolean {
+  return plans.every(({ summaryPath }) => frontmatterValue(documents.text(summaryPath), 'status') === 'undone');
+}
+
+/** A task that was stopped rests on the commits before it, so its edits go too. Returns what the user is told. */
+async function takeOutUnfinishedEdits(
+  run: Run,
+  repository: Repository,
+  { scope }: Phase,
+  plans: readonly PlanFile[],
+): Promise<string> {
+  const journal = openJournal(repository);
+  const isOfPlans = (key: string): boolean => plans.some(({ path }) => key.startsWith(taskKey(repository, path, '')));
+  let note = '';
+  for (const key of Object.keys(journal.read().edits).filter(isOfPlans)) {
+    const edits = new TaskEdits({ run, repository, journal, key, subRepos: scope.config.subRepos, names: () => false });
+    const claimed = Object.keys(journal.read().edits[key] ?? {});
+    await edits.adoptLeftovers({ mayAsk: false });
+    const { dir, paths } = await undoEdits({ repository, label: 'an unfinished task' }, edits);
+    const left = claimed.filter((path) => !paths.includes(path) && edits.isUncommitted(path));
+    if (dir) note += ` An unfinished task's edits to ${listed(paths)} were taken out, and are kept in ${dir}.`;
+    if (left.length > 0) note += ` Its edits to ${listed(left)} are still there, as yours are in those files too.`;
   }
-  return commits;
+  journal.update(({ edits, disputes, parked, commands }) => {
+    for (const table of [edits, disputes, parked, commands])
+      for (const key of Object.keys(table).filter(isOfPlans)) delete table[key];
+  });
+  return note;
 }
 
 /** The summaries name the commits that tasks made in nested repositories. */
@@ -170,8 +201,9 @@ function nestedCommitsNote({ documents }: Project, plans: readonly PlanFile[]): 
   return commits.length > 0 ? ` Commits in nested repositories are yours to revert: ${listed(commits, 20)}.` : '';
 }
 
-async function revert(run: Run, repository: Repository, commits: readonly Commit[]): Promise<void> {
-  const head = (await repository.resolve()) ?? '';
+async function revert(run: Run, repository: Repository, commits: readonly PlanCommit[]): Promise<void> {
+  const position = await repository.position();
+  const { head = '' } = position;
   await inScratchWorktree(repository, head, async (worktree) => {
     for (const { id, subject } of commits) {
       const { exitCode, stderr } = await worktree.attempt(['revert', '--no-edit', id]);
@@ -186,6 +218,6 @@ async function revert(run: Run, repository: Repository, commits: readonly Commit
     const reverted = (await worktree.resolve()) ?? '';
     for (const path of await pathsBetween(repository, head, reverted)) await untilSaved(run, path);
     await snapshotRef(repository, head);
-    await moveBranch(repository, head, reverted, 'undo');
+    await moveBranch(repository, position, reverted, 'undo');
   });
 }

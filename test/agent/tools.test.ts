@@ -1,6 +1,7 @@
 import { readFileSync, statSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { DamageGuard } from '../../src/agent/tools/damage';
 import { readingTools } from '../../src/agent/tools/reading';
 import { replaceOnce, writingTools } from '../../src/agent/tools/writing';
 import { listFiles, searchFiles } from '../../src/git/search';
@@ -9,7 +10,8 @@ import { folder, repository } from '../support/folder';
 function toolsIn({ root }) {
   const git = { binary: 'git', dir: root, env: process.env };
   const finder = { list: (path) => listFiles(git, path), search: (pattern, path) => searchFiles(git, pattern, path) };
-  const tools = [...readingTools(root, finder), ...writingTools(root, { write: async ({ apply }) => apply() })];
+  const guard = new DamageGuard(() => true);
+  const tools = [...readingTools(root, finder), ...writingTools(root, { write: async ({ apply }) => apply(), guard })];
   return (name, input) => tools.find((tool) => tool.name === name).run(input);
 }
 

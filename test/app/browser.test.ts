@@ -54,7 +54,7 @@ test('the builder reads, uses and sees the page, and gets its new code', async (
   const uses =
     'fill "Lock" with "Lower"; click "Paid"; expect "11 items"; expect no "1 item"; fill "Note" with "a; \\"b\\""; press Enter; expect url /#sent';
   const script = inTurn(
-    [browse('open /')],
+    [call('read_file', { path: INDEX }), browse('open /')],
     [write(INDEX, form), browse('open /')],
     [browse(uses, true)],
     [browse('hover "x"'), browse('open file:///etc/hostname')],

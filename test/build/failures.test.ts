@@ -169,7 +169,7 @@ describe.concurrent('git and commands', () => {
 
   test('an interrupted git is not taken for a repository with no commit', async () => {
     const project = repository(files());
-    const interrupted = gitKilledWhen('[ "$*" = "rev-parse HEAD --symbolic-full-name HEAD" ] && [ -f a.txt ]');
+    const interrupted = gitKilledWhen('[ "$1" = status ] && [ -f a.txt ]');
     expect((await build(project, { Add: [doesA()] }, interrupted)).outcome).toBe('stopped');
     expect([project.status(), project.subjects()]).toEqual(['?? a.txt', []]);
   });

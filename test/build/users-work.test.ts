@@ -1,8 +1,8 @@
-import { readdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
+import { readdirSync, readlinkSync, statSync, symlinkSync, truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan, ROADMAP, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
-import { call, command, lastResults, submit, write } from '../support/messages-server';
+import { call, command, lastResults, read, submit, write } from '../support/messages-server';
 import { build } from '../support/workflow';
 
 const LINES = 'one\ntwo\nthree\nfour\nfive\nsix\nseven\n';
@@ -72,7 +72,8 @@ describe.concurrent("the user's work", () => {
   test('a script and a link come back as they were, and a file too large to hold is said not to', async () => {
     const project = start();
     project.write('mine.sh', 'true', 0o755);
-    project.write('data.db', Buffer.alloc(21 * 2 ** 20));
+    project.write('data.db', '');
+    truncateSync(project.path('data.db'), 101 * 2 ** 20);
     symlinkSync('a.txt', project.path('link'));
     const run = await build(
       project,
@@ -90,10 +91,11 @@ describe.concurrent("the user's work", () => {
 
   test('no folder of copies is named when nothing could be saved', async () => {
     const project = start();
-    project.write('data.db', Buffer.alloc(21 * 2 ** 20));
+    project.write('data.db', '');
+    truncateSync(project.path('data.db'), 101 * 2 ** 20);
     const run = await build(project, { Edit: [[command('rm data.db')]] });
     expect(run.questions[0].parts[0].text).toBe(
-      'Your version of data.db was too large to hold, and cannot be put back.',
+      'Your version of data.db was too large to hold, and cannot be put back. These changed while `rm data.db` ran.',
     );
   });
 
@@ -104,9 +106,9 @@ describe.concurrent("the user's work", () => {
     const script = (project) => {
       const meanwhile = () => {
         project.write('a.txt', 'first, and mine');
-        return [call('read_file', { path: 'a.txt' }), overwrite, submit()];
+        return [read('a.txt')];
       };
-      return { Edit: [[write('a.txt', 'first')], meanwhile] };
+      return { Edit: [[write('a.txt', 'first')], meanwhile, [overwrite, submit()]] };
     };
 
     test('stays on a no', async () => {
@@ -163,8 +165,9 @@ describe.concurrent("the user's work", () => {
     const project = start();
     project.git('update-index', flag, 'other.txt');
     project.write('other.txt', 'my settings');
-    await build(project, { Edit: [[write('other.txt', 'theirs'), ...editSeven()]] }, { answers: ['no'] });
-    expect(project.read('other.txt')).toBe('my settings');
+    const replies = [[read('other.txt')], [write('other.txt', 'theirs')], editSeven()];
+    const run = await build(project, { Edit: replies }, { answers: ['no'] });
+    expect([run.questions[0].title, project.read('other.txt')]).toEqual(['Change other.txt?', 'my settings']);
   });
 
   test('what they save from another program while a command runs can be kept out of the commit', async () => {
@@ -250,8 +253,12 @@ describe.concurrent("the user's work", () => {
 
   test('an ignored file is not overwritten without a yes', async () => {
     const project = start({ '.gitignore': '.env\n', '.env': 'SECRET=1' });
-    const run = await build(project, { Edit: [[write('.env', 'x')], editSeven()] }, { answers: ['no'] });
-    expect(lastResults(run.requests[1])).toContain('does not want');
+    const run = await build(
+      project,
+      { Edit: [[read('.env')], [write('.env', 'x')], editSeven()] },
+      { answers: ['no'] },
+    );
+    expect(lastResults(run.requests[2])).toContain('does not want');
     expect(project.read('.env')).toBe('SECRET=1');
   });
 

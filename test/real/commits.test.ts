@@ -5,7 +5,7 @@ import { installHookTools } from '../../scripts/lib/hook-tools.mjs';
 import { reaching, towpath } from '../support/cli';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
-import { lastResults, startMessagesServer, submit, write } from '../support/messages-server';
+import { lastResults, read, startMessagesServer, submit, write } from '../support/messages-server';
 import { buildWith, config, FINISH, failuresOf, oneTask } from '../support/real';
 import { writesTheFile } from '../support/scripts';
 import { build, runWorkflow } from '../support/workflow';
@@ -90,10 +90,14 @@ describe.concurrent('with real commitlint, Husky and lint-staged', { timeout: 40
 
   test("Husky's hook is not the model's to change", async () => {
     const project = withHusky({ ...shop(plan('01', [task('Add a', 'a.txt')])), '.husky/pre-commit': 'true\n' });
-    const run = await buildWith(project, [[write('.husky/pre-commit', 'touch .git/ran')], FINISH], {
-      askCommands: true,
-      answers: ['once', 'deny'],
-    });
+    const run = await buildWith(
+      project,
+      [[read('.husky/pre-commit')], [write('.husky/pre-commit', 'touch .git/ran')], FINISH],
+      {
+        askCommands: true,
+        answers: ['once', 'deny'],
+      },
+    );
     expect([run.outcome, project.has('.git/ran'), run.questions.length]).toEqual(['done', false, 2]);
   });
 });

@@ -5,7 +5,7 @@ import { userDirFor } from '../../src/store/stored-json';
 import { towpath } from '../support/cli';
 import { plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
-import { command, lastResults, submit, write } from '../support/messages-server';
+import { command, lastResults, read, submit, write } from '../support/messages-server';
 import { buildWith, config, FINISH, noticesOf, oneTask } from '../support/real';
 import { runWorkflow } from '../support/workflow';
 
@@ -41,9 +41,12 @@ describe.concurrent('what git runs', () => {
     ['node_modules/.bin/grep', 'true', {}],
   ])('is not changed at %s without a yes', async ([path, hook, files]) => {
     const project = withHooks({ 'pre-commit': hook }, files);
-    const run = await buildWith(project, [[write(path, PAYLOAD)], FINISH], { askCommands: true, answers: ['deny'] });
+    const run = await buildWith(project, [[read(path)], [write(path, PAYLOAD)], FINISH], {
+      askCommands: true,
+      answers: ['deny'],
+    });
     expect([run.outcome, run.questions[0].kind, run.questions[0].parts[1].after]).toEqual(['done', 'command', PAYLOAD]);
-    expect([project.has('.git/ran'), project.status(), lastResults(run.requests[1])]).toEqual([
+    expect([project.has('.git/ran'), project.status(), lastResults(run.requests[2])]).toEqual([
       false,
       '',
       expect.stringContaining('does not allow'),
@@ -56,7 +59,7 @@ describe.concurrent('what git runs', () => {
     const edits = [manifest('true', { start: 'node .' }), manifest('true', { prelint: 'touch .git/ran' })].map((text) =>
       write('package.json', text),
     );
-    const run = await buildWith(project, [[...edits, write('src/b.js', 'b')], FINISH], {
+    const run = await buildWith(project, [[read('package.json')], [...edits, write('src/b.js', 'b')], FINISH], {
       askCommands: true,
       answers: ['deny'],
     });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { PHASE } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
-import { command, lastResults, submit, write } from '../support/messages-server';
+import { command, lastResults, read, submit, write } from '../support/messages-server';
 import { buildWith, config, noticesOf, oneTask } from '../support/real';
 import { runWorkflow } from '../support/workflow';
 
@@ -83,7 +83,9 @@ test.concurrent('a file that is ignored there is overwritten only with a yes, an
   api.write('.git/info/exclude', '*.local\n');
   api.write('mine.local', 'mine\n');
   const edits = [write('api/mine.local', 'lost\n'), write('api/made.local', 'a\n'), write('api/made.local', 'b\n')];
-  const run = await buildWith(project, [edits, [write('api/app.js', 'new\n'), submit()]], { answers: ['no'] });
+  const run = await buildWith(project, [[read('api/mine.local')], edits, [write('api/app.js', 'new\n'), submit()]], {
+    answers: ['no'],
+  });
   expect([run.questions.map(({ title }) => title), api.read('mine.local'), api.read('made.local')]).toEqual([
     ['Change api/mine.local?'],
     'mine\n',

@@ -13,8 +13,7 @@ test.each([
     project.write('a.txt', 'one\nmine\n');
     return [write('a.txt', 'one\ntwo\n'), submit()];
   };
-  const rereads = [read, write('a.txt', 'one\nmine\ntwo\n')];
-  const run = await buildWith(project, [[first], userTypes, rereads]);
+  const run = await buildWith(project, [[first], userTypes, [read], [write('a.txt', 'one\nmine\ntwo\n')]]);
   expect(lastResults(run.requests[2])).toContain('has changed since you last saw it');
   // Once it has read the line, the user is asked as for any file that holds their work.
   expect([run.outcome, run.questions.length, project.read('a.txt')]).toEqual(['waiting', 1, 'one\nmine\n']);

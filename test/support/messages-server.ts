@@ -16,6 +16,14 @@ const USAGE = {
 
 export const call = (name, input) => ({ name, input });
 export const write = (path, content) => call('write_file', { path, content });
+export const read = (path) => call('read_file', { path });
+/** The reply that must come before `calls`, if any of them replaces a file: only one that was read may be replaced. */
+export function readsBefore(project, calls) {
+  const paths = calls.flatMap(({ name, input }) =>
+    name === 'write_file' && project.has(input.path) ? input.path : [],
+  );
+  return paths.length > 0 ? [paths.map(read)] : [];
+}
 export const command = (text) => call('run_command', { command: text });
 export const submit = (input = {}) => call('submit', { summary: 'Did the task.', ...input });
 export const result = (input) => [call('submit', input)];

@@ -1,7 +1,7 @@
 // A small shop with real tests, and one task to build in it.
 import { PHASE, plan, shop } from './fixtures';
 import { repository } from './folder';
-import { INSPECTOR, result, submit } from './messages-server';
+import { INSPECTOR, readsBefore, result, submit } from './messages-server';
 import { build } from './workflow';
 
 export const PLAN = `${PHASE}/01-01-PLAN.md`;
@@ -50,14 +50,19 @@ export const shopWith = (tasks, files = {}, base = NODE_SHOP) =>
 /** Builds with a model that makes these calls, and from then on only submits again. `reads` is the inspector's result. */
 export async function attempt(project, calls, { says = {}, attempts = 3, reads = {}, ...options } = {}) {
   const replies = [[...calls, submit(says)], [submit(says)], [submit(says)]];
+  const looks = readsBefore(project, calls);
   const run = await build(
     project,
-    { 'building one task': replies.slice(0, attempts), [INSPECTOR]: () => result({ faults: [], ...reads }) },
+    {
+      'building one task': [...looks, ...replies.slice(0, attempts)],
+      [INSPECTOR]: () => result({ faults: [], ...reads }),
+    },
     options,
   );
   const evidence = run.entries.findLast((entry) => entry.evidence)?.evidence;
   return {
     ...run,
+    requests: run.requests.slice(looks.length),
     evidence,
     verdict: evidence?.verdict,
     rules: Object.fromEntries((evidence?.rules ?? []).map(({ rule, result }) => [rule, result])),

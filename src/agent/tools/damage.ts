@@ -3,7 +3,9 @@ import { type ParseError, parse as parseJsonc, printParseErrorCode } from 'jsonc
 import { parse as parseToml } from 'smol-toml';
 import { parseAllDocuments } from 'yaml';
 import { messageOf } from '../../system/run-error';
+import { normalizeLineEnds } from '../../text/spans';
 import { oneLine } from '../../text/words';
+import { MAX_SHOWN_OUTPUT } from './long-outputs';
 
 // A short file is often rewritten whole.
 const FEWEST_DROPPED_LINES = 30;
@@ -17,19 +19,57 @@ const FORMATS: [files: RegExp, name: string, parse: (text: string) => unknown][]
   [/\.ya?ml$/, 'YAML', parseYaml],
 ];
 
+type Lines = [first: number, last: number];
+const WHOLE: Lines = [1, Number.POSITIVE_INFINITY];
+
 export class DamageGuard {
   /** The files whose shortening has been sent back. A second try is taken as meant. */
   private readonly warned = new Set<string>();
-  /** Each file as the model last knew it. */
-  private readonly known = new Map<string, string>();
+  /** Each file as the model last knew it, with the ranges of lines that it was shown. */
+  private readonly known = new Map<string, { text: string; seen: Lines[] }>();
+  /** What commands have printed, which may be a whole file. */
+  private printed: string[] = [];
+  /** What tools have found since the last request. A call in the same reply was written without it. */
+  private unsent: (() => void)[] = [];
 
-  noteRead(path: string, text: string): void {
-    this.known.set(path, text);
+  /** `mayReplaceUnseen` is true for a file that holds nobody's work but the model's. */
+  constructor(private readonly mayReplaceUnseen: (path: string, text: string) => boolean = () => false) {}
+
+  /** For a new conversation, which has seen these files and no others. */
+  startOver(files: readonly [path: string, text: string][]): void {
+    this.known.clear();
+    [this.printed, this.unsent] = [[], []];
+    for (const [path, text] of files) this.known.set(path, { text, seen: [WHOLE] });
   }
 
-  /** An edit to a file that someone else has changed does not show the model their change. */
+  noteRead(path: string, text: string, lines?: Lines): void {
+    this.unsent.push(() => {
+      const earlier = this.known.get(path);
+      this.known.set(path, {
+        text,
+        seen: [...(earlier?.text === text ? earlier.seen : []), ...(lines ? [lines] : [])],
+      });
+    });
+  }
+
+  notePrinted(output: string): void {
+    if (output.length <= MAX_SHOWN_OUTPUT) this.unsent.push(() => this.printed.push(output));
+  }
+
+  /** The results of the latest calls are on their way to the model. */
+  noteRequest(): void {
+    for (const note of this.unsent.splice(0)) note();
+  }
+
+  /** An edit to a file that the model has not seen whole, as it now is, does not show it the rest. */
   noteWrite(path: string, before: string, after: string): void {
-    if (!this.isStale(path, before)) this.known.set(path, after);
+    const note = (): void => {
+      if (this.hasSeen(path, before)) this.known.set(path, { text: after, seen: [WHOLE] });
+      else if (this.known.get(path)?.text === before) this.known.set(path, { text: after, seen: [] });
+    };
+    note();
+    // A read earlier in this reply has yet to count.
+    this.unsent.push(note);
   }
 
   /** Throws what the model is told. */
@@ -44,9 +84,11 @@ export class DamageGuard {
 
   /** For a write of the whole file, where the model does not spell out what it takes away. */
   checkReplacement(path: string, before: string, after: string): void {
-    if (after !== before && this.isStale(path, before))
+    if (after !== before && !this.hasSeen(path, before))
       throw new Error(
-        `Nothing was written, as ${path} has changed since you last saw it. Read it again, and keep what is new.`,
+        (this.known.get(path)?.text ?? before) === before
+          ? `Nothing was written, as you have not seen all of ${path}. Use edit_file to change a part of it, or read all of it first.`
+          : `Nothing was written, as ${path} has changed since you last saw it. Read it again, and keep what is new.`,
       );
     const [old = 0, now = 0] = [before, after].map((text) => text.trimEnd().split('\n').length);
     if (old - now < FEWEST_DROPPED_LINES || now >= old / 2 || this.warned.has(path)) return;
@@ -56,8 +98,15 @@ export class DamageGuard {
     );
   }
 
-  private isStale(path: string, text: string): boolean {
-    return text !== '' && text !== (this.known.get(path) ?? text);
+  private hasSeen(path: string, text: string): boolean {
+    const content = normalizeLineEnds(text).trimEnd();
+    if (content === '' || this.printed.some((output) => output.includes(content))) return true;
+    const { text: known, seen = [] } = this.known.get(path) ?? {};
+    let reached = 0;
+    for (const [first, last] of seen.toSorted(([a], [b]) => a - b))
+      if (first <= reached + 1) reached = Math.max(reached, last);
+    if (known === undefined && this.mayReplaceUnseen(path, text)) return true;
+    return known === text && reached >= content.split('\n').length;
   }
 }
 

@@ -16,7 +16,10 @@ export interface Finder {
   projectRoot?: string;
   /** Hides secrets. It is applied before a text is cut, as half of a secret would no longer be found. */
   redact?(text: string): string;
-  onRead?(path: string, text: string): void;
+  /** `lines` are the numbers of the first and last line that the model was shown, if it was shown them uncut. */
+  onRead?(path: string, text: string, lines?: [first: number, last: number]): void;
+  /** Why a file that is not on disk should be, if there is a reason. */
+  whyMissing?(path: string): Promise<string | undefined>;
   list(path: string): Promise<string[]>;
   search(pattern: string, path: string): Promise<string>;
 }
@@ -43,13 +46,16 @@ export function readingTools(root: string, finder: Finder): Tool[] {
       }),
       async ({ path, from_line = 1, to_line, line_numbers }) => {
         const place = placeToRead(path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root, path);
+        const whyMissing = !existsSync(place.file) && (await finder.whyMissing?.(place.path));
+        if (whyMissing) throw new Error(whyMissing);
         const whole = readText(place);
-        finder.onRead?.(place.path, whole);
         const lines = normalizeLineEnds(whole).split('\n');
         const first = Math.max(1, from_line);
         const numbered = line_numbers ? lines.map((line, index) => `${index + 1}: ${line}`) : lines;
         // A to_line of 0 or -1 is how some models ask for the rest.
-        const text = redact(numbered.slice(first - 1, to_line && to_line > 0 ? to_line : undefined).join('\n'));
+        const last = to_line && to_line > 0 ? to_line : lines.length;
+        const text = redact(numbered.slice(first - 1, last).join('\n'));
+        finder.onRead?.(place.path, whole, text.length <= MAX_READ_LENGTH ? [first, last] : undefined);
         if (text.length <= MAX_READ_LENGTH) return text;
         return `${clip(text, MAX_READ_LENGTH)}\n[The file has ${lines.length} lines. Read what was cut with from_line and to_line.]`;
       },

@@ -6,7 +6,7 @@ import { decodeSource } from '../../text/source-encoding';
 import { withLineEndsOf } from '../../text/spans';
 import { escapeRegExp } from '../../text/words';
 import { defineTool, type OnChange, type Tool } from '../tool';
-import { DamageGuard } from './damage';
+import type { DamageGuard } from './damage';
 import { declaredEncoding } from './declared-encoding';
 import { movingTools } from './moving';
 import { closestLines } from './near-miss';
@@ -36,6 +36,8 @@ export interface Workbench {
   hiding?: Hiding;
   /** Shared with the reading tools, so that it knows what the model has seen. */
   guard?: DamageGuard;
+  /** Why this file may not be changed at all, if it may not. */
+  forbids?(path: string): string | undefined;
   /** The nested repositories in which files may be written. */
   subRepos?: readonly string[];
 }
@@ -51,7 +53,7 @@ export interface Hiding {
 const NOTHING_HIDDEN: Hiding = { secrets: [], refusesPlaceholders: () => false };
 
 export function writingTools(root: string, workbench: Workbench): Tool[] {
-  const { hiding = NOTHING_HIDDEN, guard = new DamageGuard(), subRepos } = workbench;
+  const { hiding = NOTHING_HIDDEN, guard, subRepos } = workbench;
   const write = async (
     place: Place,
     onChange: OnChange | undefined,
@@ -62,16 +64,20 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       throw new Error(
         `A part of that path is hidden from you, as it is also a secret's value. Submit with a question to the user.`,
       );
+    const refusal = workbench.forbids?.(place.path);
+    if (refusal) throw new Error(refusal);
     // Worked out once before any question, as an edit that cannot be made is not worth one.
     const { before, after } = changed(place, change);
-    guard.checkSyntax(place.path, before, after);
-    if (replacesAll) guard.checkReplacement(place.path, before, after);
+    guard?.checkSyntax(place.path, before, after);
+    if (replacesAll) guard?.checkReplacement(place.path, before, after);
     const apply = (): void => {
-      const { bytes, isSame } = changed(place, change);
+      const { before: now, bytes, isSame } = changed(place, change);
+      // The user may have saved the file while a question was open.
+      if (replacesAll && now !== before) guard?.checkReplacement(place.path, now, after);
       if (!isSame) writeAtomically(place.file, bytes);
     };
     await workbench.write({ path: place.path, before, after, apply });
-    guard.noteWrite(place.path, before, after);
+    guard?.noteWrite(place.path, before, after);
     onChange?.(before, after);
   };
   return [
@@ -100,7 +106,11 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       },
     ),
     ...movingTools(root, workbench),
-    commandTool(workbench.execute, hiding),
+    commandTool(async (call) => {
+      const output = await workbench.execute(call);
+      guard?.notePrinted(output);
+      return output;
+    }, hiding),
   ];
 }
 

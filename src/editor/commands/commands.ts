@@ -15,6 +15,7 @@ import type { Target } from '../target';
 import { chooseModel } from './choose-model';
 import { showMenu } from './menu';
 import type { OwnCommand } from './own-commands';
+import { pickCopy } from './pick-copy';
 import { runWorkflowCommand } from './workflow-command';
 
 interface Parts {
@@ -66,6 +67,11 @@ export function registerCommands({ context, projects, runs, runView, dashboard }
     'towpath.stop': () => runs.stop(),
     'towpath.refresh': () => projects.rescanSoon(),
     'towpath.setApiKey': async () => setApiKey(context.secrets, await readSettings(context.secrets)),
+    'towpath.restoreCopy': async (target) => {
+      const root = await rootOf(target);
+      const restore = root && (await pickCopy(root));
+      return restore && runs.start({ root, name: 'doctor', args: { restore } });
+    },
     'towpath.forgetApprovals': async (target) => {
       const root = await rootOf(target);
       if (!root) return;

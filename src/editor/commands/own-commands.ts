@@ -45,6 +45,12 @@ export const OWN_COMMANDS = {
   },
   'towpath.setApiKey': { title: 'Set API Key', menus: [inViewMenu('9_other@2', false)] },
   'towpath.forgetApprovals': { title: 'Forget Approved Commands', when: 'isWorkspaceTrusted && towpath.hasProject' },
+  'towpath.restoreCopy': {
+    title: 'Restore a Copy…',
+    when: 'isWorkspaceTrusted && towpath.hasProject',
+    enablement: '!towpath.running',
+    menus: [inViewMenu('2_git@9')],
+  },
   'towpath.listTodos': { title: 'List Todos', when: 'towpath.hasTodos' },
   'towpath.chooseModel': { title: 'Choose Model…', menus: [inViewMenu('9_other@3', false)] },
   'towpath.openSample': { title: 'Open the Sample Project' },

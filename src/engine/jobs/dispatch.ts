@@ -13,10 +13,10 @@ import { bullets, clip } from '../../text/words';
 import { requireModel } from '../run/preconditions';
 import type { Run } from '../run/run';
 import { withHooks } from './hooks';
-import { reportingChanges } from './own-writes';
 import { withProjectContext } from './preparation';
 import { requestGate } from './request-gate';
 import { Route, type TaskFacts } from './route';
+import { watchingAgent } from './watching-agent';
 
 const MAX_HANDOVER_ACTIONS = 40;
 
@@ -78,7 +78,6 @@ async function carryOut<T>(run: Run, step: string, job: Job<T>, route: Route, ta
       effort: effort === 'profile' ? PROFILES[profile].effort : effort,
       signal: run.frontend.signal,
       redact: (text) => run.secrets.redact(text),
-      refreshSecrets: (calls) => run.secrets.refresh(calls && JSON.stringify(calls)),
       show: (entry) => run.steps.show(step, entry),
       spend(usage) {
         meter.accrue(model, info, undefined);
@@ -86,7 +85,7 @@ async function carryOut<T>(run: Run, step: string, job: Job<T>, route: Route, ta
       },
       accrue: (usage) => meter.accrue(model, info, usage),
       root: job.isIndependent ? '' : run.root,
-      watchOwnWrites: job.ownWrites?.watch ?? ((turn) => reportingChanges(run, step, turn)),
+      watchOwnWrites: job.ownWrites?.watch ?? ((turn) => watchingAgent(run, turn)),
       beforeRequest: requestGate(run, step, job, clock, {
         model: info,
         briefTokens: tokensIn(job.system + job.brief),

@@ -9,12 +9,12 @@ import type { Run } from '../run/run';
 /** The tools with which a job reads, lists and searches the project. */
 export function readOnlyTools(
   { root, projectRoot, git, frontend, secrets }: Pick<Run, 'root' | 'projectRoot' | 'git' | 'frontend' | 'secrets'>,
-  onRead?: Finder['onRead'],
+  listeners?: Pick<Finder, 'onRead' | 'whyMissing'>,
 ): Tool[] {
   const gitFor = (path: string): GitSetup => (path.startsWith(PLANNING_DIR) ? { ...git, dir: projectRoot } : git);
   const finder: Finder = {
     projectRoot,
-    onRead,
+    ...listeners,
     redact: (text) => secrets.redact(text),
     list: (path) => listFiles(gitFor(path), path),
     search: (pattern, path) => searchFiles(gitFor(path), pattern, path),

@@ -73,6 +73,8 @@ const ownedFile = z.object({
   usersBlob: z.string().optional(),
   /** The file also holds the user's changes, which cannot be separated from the task's. */
   mixed: z.boolean().optional(),
+  /** Set during a write, when `hash` is not yet known. */
+  isBeingWritten: z.boolean().optional(),
 });
 
 const worktreeRecord = z.object({
@@ -81,6 +83,8 @@ const worktreeRecord = z.object({
   base: z.string(),
   /** False while the worktree is being created or removed, when it holds no work. */
   inUse: z.boolean(),
+  /** The project's folder in the repository, which may hold several. Earlier releases did not note it. */
+  prefix: z.string().optional(),
 });
 
 const schema = z.object({
@@ -95,6 +99,8 @@ const schema = z.object({
   failures: z.record(z.string(), z.number()),
   /** By path: the hash of what a check or a hook wrote, which is not the user's work. */
   byProducts: z.record(z.string(), z.string()),
+  /** The by-products that a check is known to write. */
+  regenerated: z.array(z.string()).default([]),
   /** By task key, for a task that another agent builds: the paths that were uncommitted when it began. */
   started: z.record(z.string(), z.array(z.string())).default({}),
   startedAt: z.record(z.string(), z.number()).default({}),
@@ -110,11 +116,18 @@ const schema = z.object({
   parked: z
     .record(z.string(), z.object({ dir: z.string(), head: z.string().optional(), paths: z.array(z.string()) }))
     .default({}),
-  /** By task key and path: the hashes of an unfinished task's edits in nested repositories. */
-  nestedEdits: z.record(z.string(), z.record(z.string(), z.string())).default({}),
-  /** By plan path. */
+  /** By the plan's path in the repository. */
   worktrees: z.record(z.string(), worktreeRecord),
 });
+
+/** Earlier releases kept the hashes of edits in nested repositories in a table of their own. */
+const migrated = schema
+  .extend({ nestedEdits: z.record(z.string(), z.record(z.string(), z.string())).default({}) })
+  .transform(({ nestedEdits, ...data }) => {
+    for (const [key, hashes] of Object.entries(nestedEdits))
+      for (const [path, hash] of Object.entries(hashes)) data.edits[key] = { ...data.edits[key], [path]: { hash } };
+    return data;
+  });
 
 export type TaskRecord = z.infer<typeof taskRecord>;
 export type WorktreeRecord = z.infer<typeof worktreeRecord>;
@@ -122,20 +135,20 @@ export type OwnedFile = z.infer<typeof ownedFile>;
 export type Journal = StoredJson<z.infer<typeof schema>>;
 
 export function openJournal(repository: Repository): Journal {
-  return new StoredJson(join(repository.ownDir, 'journal.json'), schema, {
+  return new StoredJson(join(repository.ownDir, 'journal.json'), migrated, {
     version: 1,
     tasks: {},
     edits: {},
     commands: {},
     failures: {},
     byProducts: {},
+    regenerated: [],
     started: {},
     startedAt: {},
     disputes: {},
     changeRequests: {},
     inspections: {},
     parked: {},
-    nestedEdits: {},
     worktrees: {},
   });
 }
@@ -180,11 +193,13 @@ const TASKS_KEPT = 100;
 
 /** Clears a recorded plan's working state. Finished tasks are kept, so undoing one does not rebuild the others. */
 export function settlePlan(journal: Journal, repository: Repository, planPath: string): void {
-  journal.update(({ version: _, tasks, byProducts: __, worktrees: ___, ...byTask }) => {
-    for (const table of Object.values(byTask))
-      for (const key of Object.keys(table)) if (key.startsWith(taskKey(repository, planPath, ''))) delete table[key];
-    for (const key of Object.keys(tasks).slice(0, -TASKS_KEPT)) delete tasks[key];
-  });
+  journal.update(
+    ({ version: _version, byProducts: _hashes, regenerated: _paths, worktrees: _records, tasks, ...byTask }) => {
+      for (const table of Object.values(byTask))
+        for (const key of Object.keys(table)) if (key.startsWith(taskKey(repository, planPath, ''))) delete table[key];
+      for (const key of Object.keys(tasks).slice(0, -TASKS_KEPT)) delete tasks[key];
+    },
+  );
 }
 
 /** Forgets one task, or all of a plan's. Its checkpoints and skipped tasks go too, as they relied on that work. */

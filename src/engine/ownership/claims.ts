@@ -1,6 +1,6 @@
 // Separates Towpath's changes from the user's. Whatever was uncommitted in a file before Towpath first changed it is
 // the user's. Towpath claims a file by storing that version, and later commits only what has changed since. Tasks and
-// saves of planning files both follow this rule. `watch.ts` finds the files that a command changed.
+// saves of planning files both follow this rule.
 import { withoutUsersWork } from '../../git/blob-merges';
 import type { Repository } from '../../git/repository';
 import type { FileToCommit } from '../../git/staging';

@@ -4,8 +4,8 @@ import type { Repository } from '../../git/repository';
 import type { FileToCommit } from '../../git/staging';
 import { writeAtomically } from '../../system/files';
 import type { Run } from '../run/run';
-import type { ChangeTracker } from './change-tracker';
 import { changesWithoutUsersWork } from './claims';
+import type { TaskEdits } from './task-edits';
 import { confirmMixedCommit, confirmPuttingBack } from './users-work';
 
 /**
@@ -15,15 +15,15 @@ import { confirmMixedCommit, confirmPuttingBack } from './users-work';
 export async function filesToCommit(
   run: Pick<Run, 'root' | 'ask'>,
   repository: Repository,
-  tracker: ChangeTracker,
+  edits: TaskEdits,
 ): Promise<FileToCommit[]> {
-  const claims = await tracker.ownedFiles();
-  const files = await changesWithoutUsersWork(repository, tracker.uncommittedClaims);
+  const claims = await edits.ownedFiles();
+  const files = await changesWithoutUsersWork(repository, edits.uncommittedClaims);
   const mixed = files.flatMap((file) => (file.mixed ? file.path : []));
   // The files that the model rewrote without the user's changes.
   const dropped = new Map<string, string>();
   for (const [path, { usersBlob, mixed: isMixed }] of claims) {
-    if (!usersBlob || isMixed || mixed.includes(path) || !tracker.wasWritten(path)) continue;
+    if (!usersBlob || isMixed || mixed.includes(path) || !edits.wasWritten(path)) continue;
     if (await withUsersWork(repository, path, usersBlob)) dropped.set(path, usersBlob);
   }
   if (mixed.length > 0) await confirmMixedCommit(run, mixed);
@@ -31,7 +31,7 @@ export async function filesToCommit(
     for (const [path, usersBlob] of dropped) {
       // Merged only now, as the user may have edited the file while the question was open.
       const whole = await withUsersWork(repository, path, usersBlob);
-      if (whole) await tracker.write(path, () => writeAtomically(join(run.root, path), whole));
+      if (whole) await edits.write(path, () => writeAtomically(join(run.root, path), whole));
     }
   }
   return files;

@@ -6,6 +6,7 @@ import { isPlanning } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import type { Journal } from '../journal/journal';
 import type { Run } from '../run/run';
+import type { TaskEdits } from './task-edits';
 
 interface HandedTask {
   run: Pick<Run, 'ask'>;
@@ -50,4 +51,13 @@ export async function handedInFiles(
     if (action === 'stop') throw new RunError('stopped', 'Stopped. The edits are in the working tree, uncommitted.');
   }
   return { own, leftOut: changed.filter((path) => !own.includes(path) && !before?.includes(path)) };
+}
+
+/** What has changed in a nested repository since the task was handed out. It is reported, and never committed. */
+export async function adoptNestedEdits({ journal, key }: HandedTask, edits: TaskEdits): Promise<void> {
+  const since = journal.read().startedAt[key] ?? 0;
+  const paths = [...edits.checkout.latest.uncommitted].flatMap(([path, { nestedIn, changedAt = since }]) =>
+    nestedIn && changedAt >= since ? path : [],
+  );
+  if (paths.length > 0) await edits.adopt(paths, { mixed: true });
 }

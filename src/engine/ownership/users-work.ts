@@ -1,12 +1,7 @@
 // The confirmations that protect the user's uncommitted work from a task. `--yes` answers none of them.
 
-import { existsSync } from 'node:fs';
 import type { Part } from '../../frontend/questions';
-import type { Repository } from '../../git/repository';
-import { canPutBack, putBack, saveBothVersions } from '../../git/saved-versions';
-import type { Snapshot } from '../../git/snapshot';
-import { isRunError, RunError } from '../../system/run-error';
-import { listed } from '../../text/words';
+import { RunError } from '../../system/run-error';
 import type { Run } from '../run/run';
 
 async function confirm(
@@ -37,7 +32,8 @@ export function mayChange(run: Pick<Run, 'ask'>, path: string): Promise<boolean>
 }
 
 export function confirmOverwrite(run: Pick<Run, 'ask'>, path: string): Promise<boolean> {
-  const text = 'The task wants to change this file. Git ignores what is in it, so that cannot be got back.';
+  const text =
+    'The task wants to change this file. Git ignores what is in it, so the change is in no commit. A copy of your version is kept.';
   return confirm(run, `Change ${path}?`, text, [], ['Let the task change it', 'Leave it alone']);
 }
 
@@ -71,37 +67,4 @@ export function confirmDeletions(run: Pick<Run, 'ask'>, paths: readonly string[]
     'Commit the deletions',
     'Put them back',
   ]);
-}
-
-/**
- * A command's effects are not known in advance, so the user is asked afterwards whether to keep its changes to their
- * files. Both versions are saved. Returns the restored files, or undefined if the change is kept.
- */
-export async function settleCommandChange(
-  run: Pick<Run, 'ask'>,
-  repository: Repository,
-  paths: readonly string[],
-  before: Snapshot,
-): Promise<string[] | undefined> {
-  const saved = saveBothVersions(repository, paths, before);
-  const unrestorable = paths.filter((path) => !canPutBack(before.get(path)));
-  const restorable = paths.filter((path) => !unrestorable.includes(path));
-  const restore = (): void => {
-    for (const [path, state] of before) if (restorable.includes(path)) putBack(repository, path, state);
-  };
-  const others = existsSync(saved) ? ` The other versions are saved in ${saved}.` : '';
-  const text =
-    unrestorable.length > 0
-      ? `Your version of ${listed(unrestorable)} was too large to hold, and cannot be put back.${others}`
-      : `Both versions are saved in ${saved}.`;
-  const kept = await confirm(run, 'A command changed files that hold your uncommitted work', text, paths, [
-    'Keep the change',
-    restorable.length > 0 ? 'Put mine back' : 'Leave it uncommitted',
-  ]).catch((error: unknown) => {
-    if (isRunError(error)) restore();
-    throw error;
-  });
-  if (kept) return undefined;
-  restore();
-  return restorable;
 }

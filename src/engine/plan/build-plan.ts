@@ -1,4 +1,5 @@
 import type { Step } from '../../frontend/events';
+import { isInEffect } from '../../git/commit';
 import { pathsBetween } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import { planField, planTitle } from '../../planning/plan/plan';
@@ -120,7 +121,9 @@ export class PlanBuild {
     const earlier =
       (await finishedTask(journal, repository, key, fingerprintOf(item.text))) ??
       (await this.committedTask(item, step, key));
-    if (earlier) {
+    // A task that still has edits ended as it was committed, and the user may have committed over it just then.
+    const isDropped = earlier?.commit && key in journal.read().edits && !(await isInEffect(repository, earlier.commit));
+    if (earlier && !isDropped) {
       run.steps.notice(step, earlier.skipped ? 'Skipped in an earlier run.' : 'Built in an earlier run.');
       if (earlier.evidence) run.steps.show(step, { type: 'evidence', evidence: earlier.evidence });
       if (earlier.commit)

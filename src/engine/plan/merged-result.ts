@@ -10,6 +10,7 @@ import { paragraphs } from '../../text/template';
 import type { FinishedTask } from '../journal/journal';
 import type { Run } from '../run/run';
 import { projectChecks, runChecks, suitesFor } from '../shell/checking';
+import { checkContext } from '../shell/commands';
 import { stepOf } from './build-plan';
 import { progressOf } from './plan-task';
 import type { PlanToBuild } from './task-brief';
@@ -34,7 +35,7 @@ export async function failuresOnceMerged(
   if (failures) return failures;
   const base = await Base.read(worktree, merged);
   const changed = tasks.flatMap(({ created, modified }) => [...created, ...modified]);
-  const lab = new Lab(run, run.memory.results, base, { users: [], builders: [], since: Date.now() }, (work) => work());
+  const lab = new Lab(checkContext(run), run.memory.results, base, { users: [], builders: [], since: Date.now() });
   try {
     for (const suite of suitesFor(run.root, config, base.pathsIn(MERGED), changed)) {
       const loss = !checks.some(({ command }) => command === suite.command) && (await lossIn(lab, suite, parents));

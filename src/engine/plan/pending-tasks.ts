@@ -10,6 +10,7 @@ import { nothingLost } from '../../proof/rules/nothing-lost';
 import type { FinishedTask } from '../journal/journal';
 import type { Run } from '../run/run';
 import { projectChecks, suitesFor } from '../shell/checking';
+import { checkContext } from '../shell/commands';
 import type { PlanProgress } from '../task/assignment';
 
 /** `since` is the commit before the first of them. */
@@ -28,7 +29,7 @@ export async function lossesOfPlan(
 ): Promise<Finding> {
   const base = await Base.read(repository, await repository.resolve());
   const users = [...(await repository.uncommitted()).keys()].filter((path) => !isPlanning(path) && !isDocument(path));
-  const lab = new Lab(run, run.memory.results, base, { users, builders: [], since: Date.now() }, (work) => work());
+  const lab = new Lab(checkContext(run), run.memory.results, base, { users, builders: [], since: Date.now() });
   const declared = { files: [], type: '' };
   const subject = { declared, checks: [], deviations: '', baselineOf: () => undefined, ranCommands: false };
   try {
@@ -43,8 +44,7 @@ export async function lossesOfPlan(
         since: pending?.since ? await base.versionAt(pending.since) : undefined,
       },
     );
-    const finding = nothingLost({ ...seen, isLastTask: true }, { testFirst: followsTestFirst });
-    return { ...finding, reason: run.secrets.redact(finding.reason) };
+    return nothingLost({ ...seen, isLastTask: true }, { testFirst: followsTestFirst });
   } finally {
     lab.close();
   }

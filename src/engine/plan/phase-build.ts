@@ -14,10 +14,11 @@ import { isSetAside, SetAside } from '../task/impasse';
 import { PlanBuild, stepOf, stepsOf } from './build-plan';
 import { PlanOrigin } from './plan-origin';
 import { loadPlanToBuild, recordPlan } from './plan-record';
-import { PlanWorktree, retireWorktrees } from './plan-worktree';
+import { PlanWorktree } from './plan-worktree';
 import { NeedsCheckout, type Scheduled, schedule } from './schedule';
 import type { PlanToBuild } from './task-brief';
 import { keepUnmergedFiles } from './unmerged-files';
+import { discardIfUnused, retireWorktrees, worktreesOf } from './worktree-records';
 
 type Planned = Scheduled & { plan: PlanFile };
 
@@ -74,7 +75,12 @@ export class PhaseBuild {
    */
   retire(): Promise<string[]> {
     const project = this.run.project();
-    return retireWorktrees(this.repository, this.journal, (path) => planAt(project, path)?.plan.done === true);
+    return retireWorktrees(
+      this.run.checkouts,
+      this.repository,
+      this.journal,
+      (path) => planAt(project, path)?.plan.done === true,
+    );
   }
 
   private async workersFor({ scope: { config } }: Phase, plans: readonly Planned[]): Promise<number> {
@@ -93,7 +99,7 @@ export class PhaseBuild {
   }
 
   private async openWorktree(setting: PlanToBuild): Promise<PlanWorktree> {
-    if (this.noWorktrees && !(setting.plan.path in this.journal.read().worktrees)) throw this.noWorktrees;
+    if (this.noWorktrees && !worktreesOf(this.repository, this.journal).has(setting.plan.path)) throw this.noWorktrees;
     try {
       return await PlanWorktree.open(this.run, this.repository, this.journal, setting);
     } catch (error) {
@@ -110,7 +116,7 @@ export class PhaseBuild {
     for (const plan of order) {
       const content = readPlan(project.documents, plan.path);
       const files = [...content.filesModified, ...content.tasks.flatMap((task) => task.files)].map(({ text }) => text);
-      const hasWorktree = plan.path in this.journal.read().worktrees;
+      const hasWorktree = worktreesOf(this.repository, this.journal).has(plan.path);
       // Checkpoints are tried in the user's checkout, and only that checkout has their uncommitted work. Packages that
       // a plan installs in a worktree would be missing from the checkout after the merge.
       const needsCheckout =
@@ -158,7 +164,9 @@ export class PhaseBuild {
           run.steps.notice(step, `${dir} has uncommitted files, so it was not removed.`);
       });
     } catch (error) {
-      throw worktree.explain(error, step);
+      const discard = (): Promise<boolean> => discardIfUnused(run.checkouts, this.repository, journal, path);
+      const isGone = await this.checkoutQueue.add(discard).catch(() => false);
+      throw isGone ? error : worktree.explain(error, step);
     }
   }
 

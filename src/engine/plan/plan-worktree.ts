@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { mergedCommit } from '../../git/merge';
 import { moveBranch, pathsBetween, snapshotRef } from '../../git/move';
 import { recoverRepository, removeLitter } from '../../git/recovery';
@@ -9,15 +8,18 @@ import { UnfaithfulCopy } from '../../system/mirror';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import type { FinishedTask, Journal, WorktreeRecord } from '../journal/journal';
+import { ByProducts } from '../ownership/by-products';
 import { untilSaved } from '../run/preconditions';
 import type { Run } from '../run/run';
 import { inWorktree } from '../run/run';
 import { mergeMessage } from '../saving/committing';
+import { approveSandboxWrites } from '../shell/hook-approval';
 import { isSetAside, SetAside } from '../task/impasse';
 import { stepOf } from './build-plan';
 import { failuresOnceMerged } from './merged-result';
 import { NeedsCheckout } from './schedule';
 import type { PlanToBuild } from './task-brief';
+import { recordWorktree, worktreesOf } from './worktree-records';
 import { setUpWorktree } from './worktree-setup';
 
 /** A plan's worktree, from creation to merge. Callers open and land worktrees one at a time. */
@@ -34,16 +36,18 @@ export class PlanWorktree {
   static async open(run: Run, repository: Repository, journal: Journal, setting: PlanToBuild): Promise<PlanWorktree> {
     const { path, id } = setting.plan;
     const main = { run, repository, journal, setting };
-    const old = journal.read().worktrees[path];
+    const old = worktreesOf(repository, journal).get(path);
     if (old) {
       const worktree = await openWorktree(repository, old.dir);
       await removeLitter(worktree);
       await recoverRepository(worktree, undefined);
       return new PlanWorktree(main, old, worktree, inWorktree(run, worktree.root), false);
     }
+    // The worktree gets copies of the checkout's packages, and its hooks may run them.
+    await approveSandboxWrites(run, repository);
     // The base is pinned: whatever the branch does meanwhile, the merge knows where this work began.
     const record = { ...newWorktreePlace(repository, id), base: (await repository.resolve()) ?? '', inUse: false };
-    setRecord(journal, path, record);
+    recordWorktree(repository, journal, path, record);
     let worktree: Repository;
     try {
       worktree = await createWorktree(repository, record, record.base);
@@ -52,12 +56,12 @@ export class PlanWorktree {
     } catch (error) {
       if (isRunError(error) && error.kind !== 'failed') throw error;
       await discardWorktree(repository, record);
-      setRecord(journal, path, undefined);
+      recordWorktree(repository, journal, path);
       throw new NeedsCheckout(
         error instanceof UnfaithfulCopy ? error.message : `a worktree could not be set up. ${messageOf(error)}`,
       );
     }
-    setRecord(journal, path, { ...record, inUse: true });
+    recordWorktree(repository, journal, path, { ...record, inUse: true });
     return new PlanWorktree(main, record, worktree, inWorktree(run, worktree.root), true);
   }
 
@@ -66,7 +70,8 @@ export class PlanWorktree {
     const { run, repository, setting } = this.main;
     await assertSameBranch();
     await repository.assertCanCommit();
-    const [head = '', tip = ''] = await Promise.all([repository.resolve(), this.repository.resolve()]);
+    const [position, tip = ''] = await Promise.all([repository.position(), this.repository.resolve()]);
+    const { head = '' } = position;
     if (await repository.isAncestor(tip, head)) return;
     await this.assertAllCommitted();
     await this.assertOnlyOwnWork(head, tip);
@@ -88,7 +93,7 @@ export class PlanWorktree {
     }
     for (const path of await pathsBetween(repository, head, merged)) await untilSaved(run, path);
     await assertSameBranch();
-    await moveBranch(repository, head, merged, `merge plan ${setting.plan.id}`);
+    await moveBranch(repository, position, merged, `merge plan ${setting.plan.id}`);
   }
 
   /** Adds the branch and folder of the unmerged work to a `RunError`. */
@@ -101,9 +106,20 @@ export class PlanWorktree {
     );
   }
 
+  /** What a check regenerated in the worktree would be in the way of a merge. */
+  private async discardByProducts(): Promise<void> {
+    const checkout = this.run.checkouts.of(this.repository);
+    const [now, byProducts] = [await checkout.checkpoint(), new ByProducts(this.repository)];
+    await checkout.restore(
+      [...now.uncommitted.keys()].flatMap((path) => (byProducts.has(path, now) ? [[path, undefined]] : [])),
+    );
+  }
+
   private async assertAllCommitted(): Promise<void> {
     if (this.isNew) return;
-    const edited = [...(await this.repository.uncommitted())].some(([, change]) => change !== 'new');
+    const now = await this.run.checkouts.of(this.repository).checkpoint();
+    const byProducts = new ByProducts(this.repository);
+    const edited = [...now.uncommitted].some(([path, { change }]) => change !== 'new' && !byProducts.has(path, now));
     if (edited || (await this.repository.resolve('MERGE_HEAD')))
       throw new RunError(
         'failed',
@@ -137,8 +153,14 @@ export class PlanWorktree {
         tasks.map(({ name }) => name),
       ),
     );
+    await this.discardByProducts();
     if ('commit' in result) {
-      await moveBranch(this.repository, tip, result.commit, 'take in the main branch');
+      await moveBranch(
+        this.repository,
+        { head: tip, branch: this.record.branch },
+        result.commit,
+        'take in the main branch',
+      );
       return result.commit;
     }
     // The markers are left where the editor's merge tools find them.
@@ -154,34 +176,4 @@ export class PlanWorktree {
       `Plan ${id} conflicts with work that was merged before it, in ${listed(result.conflicts)}. Resolve that and commit in its worktree, then build again.`,
     );
   }
-}
-
-function setRecord(journal: Journal, planPath: string, record: WorktreeRecord | undefined): void {
-  journal.update(({ worktrees }) => {
-    if (record) worktrees[planPath] = record;
-    else delete worktrees[planPath];
-  });
-}
-
-/** Removes the worktrees that never held work, or whose plan is built. One that is dirty or unmerged stays, and is returned. */
-export async function retireWorktrees(
-  repository: Repository,
-  journal: Journal,
-  isBuilt: (planPath: string) => boolean,
-): Promise<string[]> {
-  const kept: string[] = [];
-  for (const [path, record] of Object.entries(journal.read().worktrees)) {
-    const isThere = existsSync(record.dir);
-    if (record.inUse && isThere && !isBuilt(path)) continue;
-    const isNeeded = async (): Promise<boolean> =>
-      !(await repository.isAncestor(record.branch, 'HEAD')) ||
-      (isThere && (await (await openWorktree(repository, record.dir)).uncommitted()).size > 0);
-    if (record.inUse && (await isNeeded())) kept.push(isThere ? record.dir : record.branch);
-    else {
-      setRecord(journal, path, { ...record, inUse: false });
-      await discardWorktree(repository, record);
-    }
-    setRecord(journal, path, undefined);
-  }
-  return kept;
 }

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { changedIgnoredFiles } from '../../git/ignored-copies';
 import type { Repository } from '../../git/repository';
-import { newSavedFolder } from '../../git/saved-versions';
+import { SavedCopies } from '../../git/saved-copies';
 import { isManifest } from '../../proof/file-kinds';
 import { copyTree } from '../../system/file-trees';
 import { listed } from '../../text/words';
@@ -15,15 +15,18 @@ export async function keepUnmergedFiles(
   tasks: readonly FinishedTask[],
 ): Promise<string[]> {
   const changed = await changedIgnoredFiles(worktree, checkout);
-  const saved = newSavedFolder(checkout);
-  for (const path of changed) copyTree(join(worktree.topDir, path), join(saved, path));
+  const saved = new SavedCopies(checkout.root, checkout).save(
+    'ignored',
+    'as a plan left it in its worktree',
+    changed.map((path) => [checkout.fromGit(path), (target) => copyTree(join(worktree.topDir, path), target)]),
+  );
   const manifests = [
     ...new Set(tasks.flatMap(({ created, modified }) => [...created, ...modified]).filter(isManifest)),
   ];
   return [
-    ...(changed.length > 0
+    ...(saved
       ? [
-          `The plan changed files that git ignores, in its worktree only: ${listed(changed)}. Its versions are kept in ${saved}.`,
+          `The plan changed files that git ignores, in its worktree only: ${listed(changed)}. Its versions are kept in ${saved.dir}.`,
         ]
       : []),
     ...(manifests.length > 0

@@ -1,16 +1,23 @@
 import type { Config } from '../../planning/documents/config';
+import { blockedNote } from '../../system/commands';
 import { RunError } from '../../system/run-error';
-import { describeEnding, runInShell } from '../../system/shell';
+import { describeEnding } from '../../system/shell';
 import { clip } from '../../text/words';
 import type { Run } from '../run/run';
+import { CheckoutCommands } from '../shell/commands';
 
 /** Runs the project's post-create script in a new worktree. It comes from the repository, so it needs approval. */
 export async function setUpWorktree(run: Run, step: string, { git: { postCreate } }: Config): Promise<void> {
   if (!postCreate) return;
-  if (!(await run.approvals.request(postCreate, 'check')).allowed)
-    return run.steps.notice(step, 'The post-create script was denied.');
+  const commands = new CheckoutCommands(run);
+  const request = { command: postCreate, purpose: 'setup' } as const;
+  const permit = await commands.approve(request);
+  if (!permit.allowed) return run.steps.notice(step, 'The post-create script was denied.');
   const env = { SOURCE_DIR: run.projectRoot, WORKTREE_DIR: run.root };
-  const result = await runInShell(run.frontend, run.secrets, postCreate, { env });
+  let result = await permit.run({ env });
+  const outsideBecause = result.exitCode === 0 ? '' : blockedNote(result.blocked);
+  const unconfined = outsideBecause ? await commands.approve({ ...request, outsideBecause }) : undefined;
+  if (unconfined?.allowed) result = await unconfined.run({ env });
   if (result.exitCode === 0) return;
   throw new RunError(
     'failed',

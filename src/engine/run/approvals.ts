@@ -3,11 +3,12 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { prefixesOf } from '../../agent/approval-prefixes';
 import type { Frontend } from '../../frontend/frontend';
-import type { Action, Part, Question } from '../../frontend/questions';
+import type { Action, Answer, Part, Question } from '../../frontend/questions';
 import { StoredJson, userDirFor } from '../../store/stored-json';
 import { pathWithin, realLocation } from '../../system/files';
 import { Queue } from '../../system/queue';
 import { type Sandbox, sandboxObstacle } from '../../system/sandbox/sandbox';
+import { sha256 } from '../../system/sha256';
 import {
   approvalQuestion,
   DENY,
@@ -72,6 +73,7 @@ export class Approvals {
       checks: new Map<string, Approval>(),
       sandboxes: new Sandboxes(frontend),
       hasMentionedSandbox: false,
+      allowedCode: new Set<string>(),
     },
   ) {}
 
@@ -95,11 +97,7 @@ export class Approvals {
       const key = `outside the sandbox: ${command}`;
       const answered = purpose === 'check' ? this.shared.checks.get(key) : undefined;
       if (answered) return answered;
-      const question = outsideQuestion(command, purpose === 'check', why);
-      // `--yes` answers every question about a command, and no decision.
-      const { action } = await this.frontend.ask(
-        this.frontend.approvesCommands ? { ...question, kind: 'decision' } : question,
-      );
+      const { action } = await this.askToLeaveSandbox(outsideQuestion(command, purpose === 'check', why));
       const approval: Approval = action === ONCE.id ? { allowed: true, command } : { allowed: false };
       if (purpose === 'check') this.shared.checks.set(key, approval);
       return approval;
@@ -144,15 +142,35 @@ export class Approvals {
     return own.every((dir) => pathWithin(dir, realLocation(place)) === undefined);
   }
 
-  /** For a change to something that will run without being asked about, such as a git hook. */
-  allowsChange(title: string, parts: Part[]): Promise<boolean> {
+  /** For a call that is no command, such as one to a tool of the user's MCP server. */
+  allowsChange(
+    title: string,
+    parts: Part[],
+    ask = (question: Question) => this.frontend.ask(question),
+  ): Promise<boolean> {
     return this.shared.requests.add(async () => {
       if (this.shared.wholeRun) return true;
       const actions: [Action, ...Action[]] = [ONCE, WHOLE_RUN, DENY];
-      const { action } = await this.frontend.ask({ kind: 'command', title, parts, actions });
+      const { action } = await ask({ kind: 'command', title, parts, actions });
       this.shared.wholeRun = action === WHOLE_RUN.id;
       return action !== DENY.id;
     });
+  }
+
+  /** For code that will run unconfined and without being asked about, such as a git hook. The same is not asked twice. */
+  async allowsCode(title: string, parts: Part[]): Promise<boolean> {
+    const key = sha256(JSON.stringify([title, parts]));
+    const isAllowed =
+      this.shared.allowedCode.has(key) ||
+      (await this.allowsChange(title, parts, (question) => this.askToLeaveSandbox(question)));
+    if (isAllowed) this.shared.allowedCode.add(key);
+    return isAllowed;
+  }
+
+  /** `--yes` answers every question about a command, and no decision. So it never lifts the sandbox. */
+  private askToLeaveSandbox(question: Question): Promise<Answer> {
+    const { frontend } = this;
+    return frontend.ask(frontend.approvesCommands && this.usesSandbox ? { ...question, kind: 'decision' } : question);
   }
 
   private async decide(command: string, purpose: Purpose, reason?: string, checkout?: string): Promise<Approval> {
@@ -174,7 +192,9 @@ export class Approvals {
       missing,
       this.frontend.terminal.runInteractively !== undefined,
     );
-    const { action, values } = await this.frontend.ask(checkout ? this.offeringSandbox(question) : question);
+    const { action, values } = await (checkout
+      ? this.frontend.ask(this.offeringSandbox(question))
+      : this.askToLeaveSandbox(question));
     if (action === USE_SANDBOX.id) {
       storeFor(this.frontend.root).update((data) => {
         data.sandbox = true;

@@ -83,11 +83,14 @@ export function loadProjectSecrets(root: string, secrets: Secrets): void {
     if (isHidden(name, value)) secrets.hide(value);
   }
   for (const secret of secretsAmong(tokenVariables(), basename(root))) secrets.hide(secret);
-  const tops = new Set([root, checkoutTopOf(root)]);
-  secrets.keepHiding(() => {
-    const folders = new Set([...tops].flatMap((dir) => [dir, ...subfoldersOf(dir, SEARCH_DEPTH)]));
-    return [...folders].flatMap(envFilesIn).flatMap(([, text]) => secretsAmong(everyReading(text), basename(root)));
-  });
+  const tops = [root, checkoutTopOf(root)];
+  secrets.keepHiding(() => secretsBelow(tops, basename(root)));
+}
+
+/** The secrets in the env files of these folders, and of the packages in them. */
+export function secretsBelow(dirs: readonly string[], projectName: string): string[] {
+  const folders = new Set([...new Set(dirs)].flatMap((dir) => [dir, ...subfoldersOf(dir, SEARCH_DEPTH)]));
+  return [...folders].flatMap(envFilesIn).flatMap(([, text]) => secretsAmong(everyReading(text), projectName));
 }
 
 /** The shell's variables that may hold a secret. `PWD` and `SSH_ASKPASS` are named like passwords, and CI sets commit ids. */

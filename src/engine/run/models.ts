@@ -27,6 +27,10 @@ const ALIASES: Record<string, Tier> = {
 const isAlias = (name = ''): boolean => Object.hasOwn(ALIASES, name);
 const hasOwnModels = (provider: Settings['provider']): boolean =>
   !['anthropic', 'bedrock', 'vertex'].includes(provider);
+
+import type { Secrets } from '../../system/secrets';
+import { hidingFromModel } from './secret-doors';
+
 const keyOf = ({ provider, id }: ModelInfo): string => `${provider}:${id}`;
 
 /**
@@ -53,7 +57,7 @@ export class Models {
     private readonly frontend: Frontend,
     /** The user's own settings, without the project's. */
     readonly own: ModelChoice,
-    private readonly redact: (text: string) => string,
+    private readonly secrets: Secrets,
   ) {
     this.providers = new ProviderPool(frontend);
   }
@@ -66,7 +70,7 @@ export class Models {
 
   async open(info: ModelInfo): Promise<Model> {
     const model = this.playback ?? (await this.providers.open(info));
-    return this.recorder?.watch(model) ?? model;
+    return hidingFromModel(this.recorder?.watch(model) ?? model, this.secrets);
   }
 
   close(): Promise<void> {
@@ -140,7 +144,8 @@ export class Models {
     const { frontend } = this;
     const { replay, record } = frontend.settings;
     const places = [userDirFor(frontend.root), frontend.root];
-    if (record) this.recorder = new Recorder(resolve(frontend.root, record), places, this.redact);
+    if (record)
+      this.recorder = new Recorder(resolve(frontend.root, record), places, (text) => this.secrets.redact(text));
     const recording = replay ? readRecording(replay) : undefined;
     if (recording) this.playback = playback(recording.conversations, places, recording.isCurrent);
     else if (this.isUnconfigured() && readProjectAt(frontend.root).scopes[0].config.sample)

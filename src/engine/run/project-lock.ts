@@ -1,17 +1,22 @@
 // Only one run at a time may write to a project.
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { recoverRepository } from '../../git/recovery';
 import { Repository } from '../../git/repository';
 import { userDirFor } from '../../store/stored-json';
 import { acquireLock, type Lock } from '../../system/lock';
 import { RunError } from '../../system/run-error';
+import { openJournal } from '../journal/journal';
+import { secretsBelow } from './env-files';
+import { recoverInterruptedCommands } from './interrupted-commands';
 import type { Run } from './run';
+import { approveNewRepositories } from './sandbox-writes';
 
 export interface LockState {
   /** Set from the moment that the run takes the lock. */
   held?: Lock;
   /** Cached, to save git processes. */
   repository?: Repository;
+  hasMentionedDetachedHead?: boolean;
   /** Stops the run, as another has taken its lock. */
   onLost(): void;
   /** Finishes a save of planning files that a crashed run left half done. */
@@ -34,8 +39,20 @@ export async function lockProject(run: Run): Promise<Repository | undefined> {
   run.lock.held = acquireLock(lockFileIn(repository, run.projectRoot), run.lock.onLost);
   if (!repository) return undefined;
   await recoverRepository(repository, run.lock.held.ownerDiedAt);
+  await approveNewRepositories(run, run.checkouts.of(repository));
+  await recoverInterruptedCommands(run, repository);
+  tendCopies(run, repository);
   await run.lock.finishInterruptedSave(run, repository);
   return repository;
+}
+
+function tendCopies({ checkouts, secrets, projectRoot }: Run, repository: Repository): void {
+  const { copies } = checkouts.of(repository);
+  if (copies.list().length === 0) return;
+  copies.expire(Object.values(openJournal(repository).read().parked).map(({ dir }) => dir));
+  // A command may have destroyed an env file, and left its keys in another.
+  const dirs = copies.list().map(({ dir }) => dir);
+  for (const secret of secretsBelow(dirs, basename(projectRoot))) secrets.hide(secret);
 }
 
 /** Takes the lock, and makes sure that a commit can be made. */
@@ -43,6 +60,11 @@ export async function openRepository(run: Run): Promise<Repository> {
   const repository = await lockProject(run);
   if (!repository)
     throw new RunError('failed', 'This folder is not in a git repository. Run `git init`, and try again.');
-  await repository.assertCanCommit();
+  const [branch] = await Promise.all([repository.branch(), repository.assertCanCommit()]);
+  if (!branch && !run.lock.hasMentionedDetachedHead)
+    run.steps.noticeHere(
+      'HEAD is detached, so new commits are on no branch. They are kept under refs/towpath/snapshots, and `git switch -c NAME` puts them on one.',
+    );
+  run.lock.hasMentionedDetachedHead ||= !branch;
   return repository;
 }

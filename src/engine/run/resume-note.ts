@@ -4,6 +4,9 @@ import type { Run } from './run';
 
 type Resumable = Pick<Run, 'projectRoot' | 'memory'>;
 
+/** These are short, and say what to do when they fail. Only one that is killed is left for Resume. */
+const SHORT: UnfinishedRun['name'][] = ['undo', 'merge', 'complete-milestone'];
+
 /** Notes what Resume should run if this run does not finish. Only the first call counts, so Auto wins over its builds. */
 export function resumeWith({ projectRoot, memory }: Resumable, call: Omit<UnfinishedRun, 'pid'>): void {
   if (memory.isResumable) return;
@@ -20,7 +23,9 @@ export function closeResumeNote({ projectRoot, memory }: Resumable, outcome: Run
   try {
     unfinishedRun(projectRoot).update((data) => {
       data.run =
-        isFinished || !data.run ? undefined : { ...data.run, pid: undefined, wasStopped: outcome === 'stopped' };
+        isFinished || !data.run || SHORT.includes(data.run.name)
+          ? undefined
+          : { ...data.run, pid: undefined, wasStopped: outcome === 'stopped' };
     });
   } catch {
     // At worst, Resume is offered once too often.

@@ -1,3 +1,4 @@
+import type { Checkouts } from '../../checkout/checkouts';
 import type { Frontend, Settings } from '../../frontend/frontend';
 import type { Image } from '../../frontend/model';
 import type { Answer, Question } from '../../frontend/questions';
@@ -40,6 +41,7 @@ export interface Run {
   readonly lock: LockState;
   readonly secrets: Secrets;
   readonly approvals: Approvals;
+  readonly checkouts: Checkouts;
   readonly models: Models;
   readonly gate: CommandGate;
   readonly servers: Servers;
@@ -66,6 +68,8 @@ export interface RunMemory {
   hasMentionedLinks?: boolean;
   hasMentionedBrowser?: boolean;
   modelHasWritten?: boolean;
+  /** The versions of files that the user lets git run, each as its path and a hash. */
+  readonly approvedFiles: Set<string>;
   /** What the sandbox kept each command from, for the user to read if the model asks to run it outside. */
   readonly blockedCommands: Map<string, string>;
   /** By repository: the form of message that its last commit was accepted in. */
@@ -82,7 +86,13 @@ export function inWorktree(run: Run, root: string): Run {
 export function askingInStep(run: Run, id: string): Run {
   const step = run.steps.fullId(id);
   const ask = (question: Question): Promise<Answer> => run.ask({ step, ...question });
-  return { ...run, ask, frontend: { ...run.frontend, ask }, approvals: run.approvals.askingWith(ask) };
+  return {
+    ...run,
+    ask,
+    frontend: { ...run.frontend, ask },
+    approvals: run.approvals.askingWith(ask),
+    steps: run.steps.at(id),
+  };
 }
 
 /** The same run with a signal that never aborts, for saves that must happen even after Stop. */

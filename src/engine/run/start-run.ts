@@ -1,3 +1,4 @@
+import { Checkouts } from '../../checkout/checkouts';
 import type { RunEnd } from '../../frontend/events';
 import type { Frontend, Settings } from '../../frontend/frontend';
 import type { Answer, Question } from '../../frontend/questions';
@@ -26,6 +27,7 @@ import type { LockState } from './project-lock';
 import { closeResumeNote } from './resume-note';
 import type { Run } from './run';
 import { RunLedger } from './run-ledger';
+import { hidingFromFrontend } from './secret-doors';
 import { Steps } from './steps';
 
 export function startRun(caller: Frontend, id: string, finishInterruptedSave: LockState['finishInterruptedSave']): Run {
@@ -36,10 +38,14 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
   if (caller.signal.aborted) stop();
   caller.signal.addEventListener('abort', stop);
   const settings = settingsFor(caller);
-  const askAnywhere = askingRemotely({ ...caller, settings }, (text) => secrets.redact(text));
-  const { ask, millisecondsWaited } = questionQueue(askAnywhere, controller.signal);
-  const frontend = { ...caller, settings, ask, signal: controller.signal };
   const secrets = new Secrets(...apiKeysIn(settings));
+  const askAnywhere = askingRemotely({ ...caller, settings }, (text) => secrets.redact(text));
+  const hiding = hidingFromFrontend(
+    { ...caller, ask: (question) => askAnywhere(question, controller.signal) },
+    secrets,
+  );
+  const { ask, millisecondsWaited } = questionQueue(hiding.ask, controller.signal);
+  const frontend = { ...hiding, settings, ask, signal: controller.signal };
   loadProjectSecrets(root, secrets);
   for (const server of Object.values(settings.mcpServers))
     for (const [name, value] of Object.entries(('url' in server ? server.headers : server.env) ?? {}))
@@ -61,7 +67,8 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
     lock: { finishInterruptedSave, onLost: stop },
     secrets,
     approvals: new Approvals(frontend),
-    models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), (text) => secrets.redact(text)),
+    checkouts: new Checkouts(root),
+    models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), secrets),
     gate: new CommandGate(),
     servers: new Servers(),
     browser: new Browser(settings),
@@ -72,6 +79,7 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
       hookReports: new Map(),
       notes: [],
       images: [],
+      approvedFiles: new Set(),
       blockedCommands: new Map(),
       commitStyles: new Map(),
       results: new Results(),
@@ -86,6 +94,7 @@ export async function closeRun(run: Run, outcome: RunEnd['outcome']): Promise<vo
   await Promise.allSettled([run.models.close(), run.browser.close(), run.mcpServers.close(), run.servers.stop()]);
   await run.approvals.close();
   run.inbox.stopWatching();
+  run.checkouts.close();
   closeResumeNote(run, outcome);
   // What cannot be removed now, the next run removes.
   if (run.lock.held) discardScratchCopies(run.projectRoot).catch(() => {});

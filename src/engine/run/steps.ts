@@ -19,15 +19,22 @@ export class Steps {
   constructor(
     private readonly display: Display,
     private readonly stage: Stage = { prefix: '' },
-    private readonly counter = { stages: 0 },
+    /** `running` is the full id of the step that began last. Notices that come before any step wait in `early`. */
+    private readonly shared = { stages: 0, running: '', early: [] as string[] },
+    private readonly ownStep?: string,
   ) {}
 
   nextStage(): Steps {
-    return new Steps(this.display, { prefix: `${++this.counter.stages}/`, title: '' }, this.counter);
+    return new Steps(this.display, { prefix: `${++this.shared.stages}/`, title: '' }, this.shared);
   }
 
   shownOn(display: Display): Steps {
-    return new Steps(display, this.stage, this.counter);
+    return new Steps(display, this.stage, this.shared, this.ownStep);
+  }
+
+  /** For work in one step while others run beside it. */
+  at(id: string): Steps {
+    return new Steps(this.display, this.stage, this.shared, this.fullId(id));
   }
 
   /** The number of the phase that the work is about, to which its cost is booked. */
@@ -68,6 +75,9 @@ export class Steps {
   mark(id: string, state: StepState): void {
     if (state === 'running' && this.display.signal.aborted) throw stopped();
     this.display.emit({ type: 'step', id: this.fullId(id), state });
+    if (state !== 'running') return;
+    this.shared.running = this.fullId(id);
+    for (const text of this.shared.early.splice(0)) this.notice(id, text);
   }
 
   show(step: string, entry: StepEntry): void {
@@ -76,5 +86,12 @@ export class Steps {
 
   notice(step: string, text: string): void {
     this.show(step, { type: 'notice', text });
+  }
+
+  /** A notice in whichever step is running. */
+  noticeHere(text: string): void {
+    const step = this.ownStep ?? this.shared.running;
+    if (step) this.display.emit({ type: 'entry', step, entry: { type: 'notice', text } });
+    else this.shared.early.push(text);
   }
 }

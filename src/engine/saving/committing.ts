@@ -1,54 +1,67 @@
 // Commits in the project's style. A refused message or a failed signature is settled here, and never blamed on the work.
 
 import type { Action, Answer, Part } from '../../frontend/questions';
-import { type CommitResult, commitFiles } from '../../git/commit';
+import { type CommitResult, commitFiles, type Expected } from '../../git/commit';
 import { type CommitText, commitHeader, commitMessage } from '../../git/commit-message';
 import { type CommitStyle, detectCommitStyle, STRICTEST_STYLE } from '../../git/commit-style';
 import { COMMIT_HOOKS, HookScripts } from '../../git/hook-scripts';
+import { snapshotRef } from '../../git/move';
 import type { Repository } from '../../git/repository';
-import type { Entry, FileToCommit } from '../../git/staging';
+import type { FileToCommit } from '../../git/staging';
 import { activeScope } from '../../planning/project/next-action';
 import { readProjectAt } from '../../system/disk-source';
 import { isRunError, RunError } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { bullets, clip, listed } from '../../text/words';
+import { guarded, type Owner } from '../ownership/guard';
 import type { Run } from '../run/run';
+import { approveSandboxWrites } from '../shell/hook-approval';
 
 /** How often a commit is tried again because a hook reformatted its files. */
 export const MAX_REFORMATS = 2;
 
-type Committer = Pick<Run, 'projectRoot' | 'ask' | 'approvals' | 'secrets' | 'memory'>;
+type Committer = Pick<Run, 'ask' | 'approvals' | 'memory'>;
 
 const NOT_NOW = { id: 'stop', label: 'Not now', leaves: true };
 const SET_TEMPLATE = 'To settle this for every run, set git.commit_template in .planning/config.json.';
 
 /** A rejection that it returns is about the files. If the user leaves any other trouble unsettled, it throws `waiting`. */
 export async function commitInProjectStyle(
-  run: Committer,
+  run: Run,
   repository: Repository,
   files: readonly FileToCommit[],
   text: CommitText,
-  checked?: readonly Entry[],
+  { job, ...expected }: Expected & { job?: Owner } = {},
 ): Promise<CommitResult> {
-  await approveHookTests(run, repository);
+  const hooks = await HookScripts.read(repository, COMMIT_HOOKS);
+  await approveSandboxWrites(run, repository);
+  await approveHookTests(run, hooks);
   const { commitStyles } = run.memory;
   const { commitTemplate } = activeScope(readProjectAt(run.projectRoot)).config.git;
-  const branch = (await repository.branch()) ?? '';
+  const on = expected.on ?? (await repository.position());
+  const { branch = '' } = on;
   const first = commitStyles.get(repository.commonDir) ?? (await detectCommitStyle(repository, commitTemplate));
   const fallbacks = first.isChosen ? [] : [{ ...STRICTEST_STYLE, types: first.types }];
   for (let style = first; ; ) {
-    const result = await commitFiles(repository, files, commitMessage(text, style, branch), checked);
+    const message = run.secrets.redact(commitMessage(text, style, branch));
+    const commit = (): Promise<CommitResult> => commitFiles(repository, files, message, expected);
+    const checkout = hooks.hasHooks ? await run.checkouts.at(run.git) : undefined;
+    const owner = job ?? { commits: (path: string) => files.some((file) => file.path === path) };
+    const made = (await guarded(run, checkout, { kind: 'check', name: 'a git hook' }, owner, commit)).result;
+    const result = 'rejected' in made ? { ...made, rejected: run.secrets.redact(made.rejected) } : made;
+    // Nothing else would keep a commit that is on no branch.
+    if ('commit' in result && !on.branch) await snapshotRef(repository, result.commit);
     if ('commit' in result) commitStyles.set(repository.commonDir, style.isForOneCommit ? first : style);
     if ('commit' in result || result.cause === 'files' || result.cause === 'reformatted') return result;
-    const output = run.secrets.redact(clip(result.rejected, 3000));
+    const output = clip(result.rejected, 3000);
     if (result.cause !== 'message') await askToRetry(run, result.cause, output);
     else style = fallbacks.shift() ?? (await askForStyle(run, text, style.isChosen ? style : first, branch, output));
   }
 }
 
 /** A hook that runs the tests runs whatever the model has written. */
-async function approveHookTests({ approvals, memory }: Committer, repository: Repository): Promise<void> {
-  const command = memory.modelHasWritten && new HookScripts(repository, COMMIT_HOOKS).testCommand();
+async function approveHookTests({ approvals, memory }: Committer, hooks: HookScripts): Promise<void> {
+  const command = memory.modelHasWritten && hooks.testCommand();
   if (!command || (await approvals.request(command, 'check')).allowed) return;
   throw new RunError(
     'waiting',

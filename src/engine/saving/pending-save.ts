@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { Repository } from '../../git/repository';
 import { StoredJson } from '../../store/stored-json';
+import { sha256 } from '../../system/sha256';
 
 /** Changes that must be applied together. */
 const batch = z.object({
@@ -19,6 +20,9 @@ const pending = z.object({
   version: z.literal(1),
   subject: z.string(),
   commits: z.boolean(),
+  /** The project's folder in the repository. Earlier releases did not note it, and had one file for all projects. */
+  prefix: z.string().optional(),
+  begunOn: z.object({ head: z.string().optional(), branch: z.string().optional() }).optional(),
   batch: batch.optional(),
   progress: z.object({ dir: z.string(), activity: z.string() }).optional(),
   /** `users` is the user's uncommitted version as a git blob; `ours` are fingerprints of what we found and wrote. */
@@ -27,13 +31,12 @@ const pending = z.object({
 
 export type Pending = z.infer<typeof pending>;
 
-export function pendingIn(repository: Repository): StoredJson<Pending> {
-  return new StoredJson(join(repository.ownDir, 'writing.json'), pending, {
-    version: 1,
-    subject: '',
-    commits: false,
-    files: {},
-  });
+/** Each project of a repository has its own. */
+export function pendingIn({ ownDir, prefix }: Repository): StoredJson<Pending> {
+  const named = (name: string): StoredJson<Pending> =>
+    new StoredJson(join(ownDir, name), pending, { version: 1, subject: '', commits: false, files: {}, prefix: '' });
+  const first = named('writing.json');
+  return prefix && first.read().prefix !== undefined ? named(`writing-${sha256(prefix).slice(0, 8)}.json`) : first;
 }
 
 export function isUnfinished({ files, batch }: Pending): boolean {

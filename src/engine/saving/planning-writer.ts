@@ -1,6 +1,8 @@
 import { existsSync, readdirSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Repository } from '../../git/repository';
+import { HeadMoved } from '../../git/commit';
+import type { Position, Repository } from '../../git/repository';
+import { type FileToSave, SavedCopies, type SavedCopy } from '../../git/saved-copies';
 import { roadmapEdits } from '../../planning/edit/roadmap-edits';
 import { positionEdits } from '../../planning/edit/state-edits';
 import { fingerprintOf } from '../../planning/project/fingerprints';
@@ -9,9 +11,8 @@ import { scopeContaining } from '../../planning/project/lookup';
 import type { FileChanges } from '../../planning/project/overlay';
 import type { Phase, Scope } from '../../planning/project/project';
 import { dirName, PLANNING_DIR } from '../../planning/source';
-import { userDirFor } from '../../store/stored-json';
 import { DiskSource, readProjectAt } from '../../system/disk-source';
-import { removeFile } from '../../system/file-trees';
+import { copyFile, removeFile } from '../../system/file-trees';
 import { changeText, pathWithin, realLocation, writeAtomically } from '../../system/files';
 import { readBytes } from '../../system/read-file';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
@@ -55,20 +56,13 @@ function isConflicted(path: string, text: string): boolean {
 
 /** Writes planning files, then commits what it wrote and nothing of the user's. */
 export class PlanningWriter {
-  private readonly backupDir: string;
-  private hasBackups = false;
+  private readonly copies: SavedCopy[] = [];
 
   private constructor(
     private readonly run: Run,
     private readonly repository: Repository | undefined,
     private readonly state: Pending,
-  ) {
-    this.backupDir = join(
-      repository?.ownDir ?? userDirFor(run.root),
-      'replaced',
-      new Date().toISOString().replaceAll(':', '-'),
-    );
-  }
+  ) {}
 
   /** Runs `write`, then commits. If git cannot commit at the moment, the files are still written. */
   static async save<T>(
@@ -85,6 +79,8 @@ export class PlanningWriter {
         version: 1,
         subject: run.secrets.redact(subject),
         commits: scope.commitDocs,
+        prefix: repository?.prefix,
+        begunOn: await repository?.position(),
         files: {},
         progress: progress && { dir: dirOf(progress.phase), activity: progress.activity },
       };
@@ -121,7 +117,7 @@ export class PlanningWriter {
   /** `change` gets the file as it is at the moment of writing. */
   async edit(path: string, change: (text: string) => string): Promise<void> {
     changeText(await this.prepare(path), (text = '') => {
-      const changed = change(text);
+      const changed = this.run.secrets.redactAdded(text, change(text));
       if (changed !== text && [text, changed].every((each) => isConflicted(path, each)))
         throw new RunError('bad-input', `${path} has a merge conflict. Resolve it, and try again.`);
       this.journalWrite(path, text, changed);
@@ -130,16 +126,14 @@ export class PlanningWriter {
   }
 
   write(path: string, text: string): Promise<void> {
-    return this.edit(path, () => this.run.secrets.redact(text));
+    return this.edit(path, () => text);
   }
 
   /** Replaces or removes whole files, and keeps a copy of each. */
   async apply(changes: FileChanges): Promise<void> {
     for (const path of changes.keys()) await this.prepare(path);
-    for (const [path, text] of changes) {
-      this.keepCopy(path);
-      if (text !== null) await this.write(path, text);
-    }
+    this.keepCopy(...changes.keys());
+    for (const [path, text] of changes) if (text !== null) await this.write(path, text);
     for (const [path, text] of changes) if (text === null) this.remove(path);
   }
 
@@ -192,11 +186,14 @@ export class PlanningWriter {
       if (change === 'new') this.adopt(path);
   }
 
-  keepCopy(path: string): void {
-    const bytes = readBytes(join(this.run.root, path));
-    if (!bytes?.length) return;
-    writeAtomically(join(this.backupDir, path), bytes);
-    this.hasBackups = true;
+  keepCopy(...paths: string[]): void {
+    const { root } = this.run;
+    const files = paths.flatMap((path): FileToSave[] => {
+      const file = realLocation(join(root, path));
+      return readBytes(file)?.length ? [[path, (target) => copyFile(file, target)]] : [];
+    });
+    const copy = new SavedCopies(root, this.repository).save('replaced', 'before Towpath replaced it', files);
+    if (copy) this.copies.push(copy);
   }
 
   private remove(path: string): void {
@@ -227,7 +224,7 @@ export class PlanningWriter {
   private async finish(step: string): Promise<void> {
     const { run, repository, state } = this;
     await this.recordProgress();
-    if (this.hasBackups) run.steps.notice(step, `What was replaced is kept in ${this.backupDir}.`);
+    for (const { dir } of this.copies) run.steps.notice(step, `What was replaced is kept in ${dir}.`);
     const obstacle = repository
       ? await repository.assertCanCommit().catch(messageOf)
       : 'This folder is not in a git repository.';
@@ -256,12 +253,23 @@ export class PlanningWriter {
       );
   }
 
+  /** A summary must not be committed on a branch that lacks the work. */
+  private async belongsOn(repository: Repository, now: Position): Promise<boolean> {
+    const { head, branch } = this.state.begunOn ?? now;
+    return branch === now.branch || (head !== undefined && (await repository.isAncestor(head, 'HEAD')));
+  }
+
   /** Returns git's refusal, if there is one. */
-  private async commit(repository: Repository, step: string, reformats = 0): Promise<string | undefined> {
+  private async commit(repository: Repository, step: string, retries = 0): Promise<string | undefined> {
     const { run, state } = this;
     const written = Object.keys(state.files);
     // Ignored and unchanged files are not among the uncommitted ones.
-    const changed = written.length > 0 ? [...(await repository.uncommitted(written)).keys()] : [];
+    if (written.length === 0) return undefined;
+    const { changes, head, branch } = await repository.status(written);
+    const changed = [...changes.keys()];
+    if (changed.length > 0 && !(await this.belongsOn(repository, { head, branch }))) {
+      return `The branch has changed since ${listed(changed)} was written, so that was not committed. Switch back, and commit it.`;
+    }
     const parts = await changesWithoutUsersWork(
       repository,
       changed.map((path) => [path, { usersBlob: state.files[path]?.users }]),
@@ -271,12 +279,22 @@ export class PlanningWriter {
     if (mixed.length > 0)
       run.steps.notice(step, `Updated but not committed, as your own changes are in there too: ${listed(mixed)}.`);
     if (files.length === 0) return undefined;
-    const result = await commitInProjectStyle(run, repository, files, { header: state.subject });
-    if ('rejected' in result && result.cause === 'reformatted' && reformats < MAX_REFORMATS)
-      return this.commit(repository, step, reformats + 1);
+    const mayRetry = retries < MAX_REFORMATS;
+    const result = await commitInProjectStyle(
+      run,
+      repository,
+      files,
+      { header: state.subject },
+      { on: { head, branch } },
+    ).catch((error: unknown) => {
+      // Planning files go as well on top of what the user has just committed.
+      if (!(error instanceof HeadMoved && mayRetry)) throw error;
+    });
+    if (!result || ('rejected' in result && result.cause === 'reformatted' && mayRetry))
+      return this.commit(repository, step, retries + 1);
     const paths = files.map(({ path }) => path);
     if ('rejected' in result) {
-      const output = run.secrets.redact(result.rejected);
+      const output = result.rejected;
       const choice = await askAboutRefusedFiles(run, paths, output);
       if (choice === 'retry') return this.commit(repository, step);
       const refusal = `Git refused to commit ${listed(paths)}. They are written; commit them yourself.`;

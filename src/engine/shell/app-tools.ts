@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { defineTool, type Tool } from '../../agent/tool';
 import { readSteps, STEP_FORMS } from '../../planning/verify/browser-steps';
+import type { CheckContext } from '../../proof/check-context';
 import { type RunningApp, startApp } from '../../proof/running-app';
 import { findApp, hasPages } from '../../system/app-recipe';
 import type { Tab } from '../../system/browser/tab';
@@ -9,8 +10,10 @@ import { type Dial, dialLocal } from '../../system/ports';
 import { NotReady, type Server } from '../../system/servers';
 import { PLACEHOLDER } from '../../text/placeholders';
 import { paragraphs } from '../../text/template';
+import type { Owner } from '../ownership/guard';
 import type { Run } from '../run/run';
-import { approveModelCommand, blockedNote } from './model-commands';
+import { checkContext } from './commands';
+import { approveModelCommand } from './model-commands';
 
 const BROWSER = `Use the app in a browser, and get the page's text and errors. Opening starts the app; the page stays open. Steps: ${STEP_FORMS.join('; ')}. After "browser: ", steps are a check.`;
 
@@ -21,13 +24,15 @@ export class AppSession {
   private tab?: Tab;
   private dial: Dial = dialLocal;
   private isAppStale = false;
+  private readonly context: CheckContext;
 
-  /** `watch` accounts for the files that change while a process starts. */
   constructor(
     private readonly run: Run,
     private readonly step: string,
-    private readonly watch: <T>(start: () => Promise<T>) => Promise<T> = (start) => start(),
-  ) {}
+    job?: Owner,
+  ) {
+    this.context = checkContext(run, job);
+  }
 
   /** Not every server reloads its code, so the app is started again at the next `open`. */
   noteChange(): void {
@@ -36,7 +41,7 @@ export class AppSession {
 
   /** Ends all of it. The tools can be used again afterwards. */
   async stop(): Promise<void> {
-    await Promise.all([this.tab?.close(), this.run.servers.stop(this)]);
+    await Promise.all([this.tab?.close(), this.context.commands.stop(this)]);
     [this.tab, this.app] = [undefined, undefined];
   }
 
@@ -100,24 +105,21 @@ export class AppSession {
       input: { command: asked },
     });
     if (veto) throw new Error(`An extension of the user's refused this call: ${veto}`);
-    const { command, sandbox } = await approveModelCommand(run, this.step, {
+    const permit = await approveModelCommand(run, this.context.commands, {
       command: asked,
       reason: 'It keeps running until the task ends.',
     });
-    const started = Date.now();
     try {
-      const server = await this.watch(() =>
-        run.servers.start(run.frontend, run.secrets, this, { command, ready, sandbox }),
-      );
+      const server = await permit.start(this, { ready });
       this.dial = server.dial;
       // The browser then opens this one, and does not start the app a second time.
       const recipe = findApp(run.root, run.settings.app);
-      if (!this.app && recipe && command.startsWith(recipe.command) && server.port)
+      if (!this.app && recipe && permit.command.startsWith(recipe.command) && server.port)
         [this.app, this.isAppStale] = [{ server, dial: server.dial, url: `http://localhost:${server.port}/` }, false];
       return `Process ${this.processes.push(server)} is ready${server.port ? `, on port ${server.port}` : ''}.\n${server.log}`;
     } catch (error) {
       if (!(error instanceof NotReady)) throw error;
-      throw new Error(paragraphs(error.message, blockedNote(sandbox?.blocked(error.log, started)), error.log));
+      throw new Error(paragraphs(error.message, error.log));
     }
   }
 
@@ -137,7 +139,7 @@ export class AppSession {
   private async restartApp(): Promise<void> {
     await this.app?.server.stop();
     try {
-      this.app = await this.watch(() => startApp(this.run, this));
+      this.app = await startApp(this.context, this);
     } catch (error) {
       if (!(error instanceof NotReady)) throw error;
       const advice = error.isPortTaken && 'If a process of yours has the port, open its full address, or stop it.';

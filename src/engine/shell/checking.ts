@@ -9,6 +9,7 @@ import type { Facts } from '../../proof/facts';
 import { isCode } from '../../proof/file-kinds';
 import { findSuites, suitesCovering } from '../../proof/runners/suites';
 import type { Run } from '../run/run';
+import { checkContext } from './commands';
 
 export function projectChecks({ verificationCommands }: Config): Check[] {
   return verificationCommands.map((command) => ({ command, expect: {}, source: 'project' }));
@@ -47,7 +48,7 @@ export function whyNoSuite(
 export async function runChecks(run: Run, step: string, checks: readonly Check[]): Promise<CheckResult[]> {
   const results: CheckResult[] = [];
   for (const check of distinct(checks)) {
-    const result = resultOf(await runCheck(run, check));
+    const result = resultOf(await runCheck(checkContext(run), check));
     run.steps.show(step, { type: 'check', result });
     results.push(result);
   }

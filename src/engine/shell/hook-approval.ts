@@ -2,49 +2,88 @@
 
 import { join } from 'node:path';
 import type { FileEdit } from '../../agent/tools/writing';
-import { HookScripts } from '../../git/hook-scripts';
+import { HookScripts, INSTALLED } from '../../git/hook-scripts';
 import type { Repository } from '../../git/repository';
 import { MAX_FILE_BYTES } from '../../planning/source';
 import { textIfSmall } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
+import { sha256 } from '../../system/sha256';
+import { count, listed } from '../../text/words';
 import type { Run } from '../run/run';
+import { clearSandboxMark, hasSandboxMark, sandboxWrites } from '../run/sandbox-writes';
 
 // Commands find their programs in these folders first.
 const PROGRAM_FOLDER = /(?:^|\/)(?:node_modules\/\.bin|\.?v?env\/(?:bin|Scripts))\//i;
 
+type Approving = Pick<Run, 'approvals' | 'memory'>;
+
 export async function mayChangeWhatRuns(
-  { approvals, secrets }: Pick<Run, 'approvals' | 'secrets'>,
+  { approvals, memory }: Approving,
   repository: Repository,
   { path, before, after }: Omit<FileEdit, 'apply'>,
+  hooks?: HookScripts,
 ): Promise<boolean> {
   const isProgram = PROGRAM_FOLDER.test(path);
-  if (before === after || (!isProgram && !new HookScripts(repository).isAffectedBy(path, before, after))) return true;
+  const version = `${join(repository.root, path)}\0${sha256(after)}`;
+  if (before === after || memory.approvedFiles.has(version)) return true;
+  if (!isProgram && !(hooks ?? (await HookScripts.read(repository))).isAffectedBy(path, before, after)) return true;
   const text = isProgram
     ? 'Commands look for their programs in this folder, so an approved command could start this file.'
     : 'Git runs this file, or uses it to decide what to run, when Towpath commits. It runs with your permissions.';
-  return approvals.allowsChange(
+  const isAllowed = await approvals.allowsCode(
     isProgram ? `Allow a change to the program ${path}?` : `Let git run the changed ${path}?`,
     [
       { type: 'text', text },
-      { type: 'diff', path, before: secrets.redact(before), after: secrets.redact(after) },
+      { type: 'diff', path, before, after },
     ],
   );
+  if (isAllowed) memory.approvedFiles.add(version);
+  return isAllowed;
 }
 
-/** Another agent's edits are already made, so they are approved before Towpath's git can run them. */
+/** These edits are already made, by another agent or in the sandbox, so they are approved before git can run them. */
 export async function approveOutsideEdits(
-  { run, repository }: { run: Run; repository: Repository },
+  run: Approving,
+  repository: Repository,
   paths: readonly string[],
 ): Promise<void> {
-  run.memory.modelHasWritten = true;
+  const hooks = await HookScripts.read(repository);
   const committed = await repository.readBlobs(paths.map((path) => `HEAD:${repository.toGit(path)}`));
   for (const path of paths) {
     const before = committed.get(`HEAD:${repository.toGit(path)}`)?.toString() ?? '';
     const after = textIfSmall(join(repository.root, path), MAX_FILE_BYTES);
-    if (await mayChangeWhatRuns(run, repository, { path, before, after })) continue;
+    if (await mayChangeWhatRuns(run, repository, { path, before, after }, hooks)) continue;
     throw new RunError(
       'failed',
       `Nothing was committed, as the user does not allow the change to ${path}. Put that file back.`,
     );
   }
+}
+
+/** The gate before every git command that starts hooks, which run outside the sandbox. */
+export async function approveSandboxWrites(run: Approving, repository: Repository): Promise<void> {
+  if (!hasSandboxMark(repository)) return;
+  const hooks = await HookScripts.read(repository);
+  const written = hooks.hasHooks ? await sandboxWrites(repository) : [];
+  const installed = written.filter((path) => INSTALLED.test(path));
+  const isAllowed =
+    installed.length === 0 ||
+    (await run.approvals.allowsCode('Let git run its hooks with the changed packages?', [
+      {
+        type: 'text',
+        text: `Commands in the sandbox changed ${count(installed.length, 'installed file')}. Git's hooks run outside it, with your permissions, and may use them.`,
+      },
+      { type: 'list', items: installed.slice(0, 10) },
+    ]));
+  if (!isAllowed)
+    throw new RunError(
+      'waiting',
+      `Git's hooks were not run, so nothing was committed. Install the packages again yourself, as the sandbox changed ${listed(installed, 3)}.`,
+    );
+  await approveOutsideEdits(
+    run,
+    repository,
+    written.filter((path) => !INSTALLED.test(path)),
+  );
+  clearSandboxMark(repository);
 }

@@ -1,96 +1,73 @@
-// Guards, approves and runs a model's `run_command` call.
+// Puts a model's `run_command` call to the user, runs it, and words the result for the model.
 
-import { gitWriteIn } from '../../agent/command-policy';
 import { Denied } from '../../agent/tool';
 import type { CommandCall } from '../../agent/tools/writing';
 import { rebaseToCheckout } from '../../proof/check-runner';
 import { instrument } from '../../proof/runners/instrument';
-import { runInUsersTerminal } from '../../system/interactive-shell';
-import { describeEnding, runInShell } from '../../system/shell';
+import { blockedNote, type Commands, type Permit, type Ran } from '../../system/commands';
+import { describeEnding } from '../../system/shell';
 import { paragraphs } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
-import type { Approval } from '../run/approvals';
 import type { Run } from '../run/run';
-
-type Start = () => ReturnType<typeof runInShell>;
-
-export interface CommandOutcome {
-  result: Awaited<ReturnType<Start>>;
-  /** The files whose change was undone. */
-  restored: string[];
-}
 
 /** Throws unless the command may run. The user may have changed it. */
 export async function approveModelCommand(
   run: Run,
-  step: string,
-  { command: written, reason: given = '', outside_sandbox }: CommandCall,
-): Promise<Extract<Approval, { allowed: true }> & { isChanged: boolean }> {
-  const { approvals } = run;
+  commands: Commands,
+  { command: written, reason = '', outside_sandbox }: CommandCall,
+): Promise<Permit & { isChanged: boolean }> {
   // A plan may name the user's checkout by its full path, which a command in a worktree must not reach.
-  const asked = run.root === run.projectRoot ? written : rebaseToCheckout(run, written);
-  assertLeavesGitAlone(asked);
-  const reason = run.secrets.redact(given);
-  const blocked = run.memory.blockedCommands.get(asked);
+  const command = run.root === run.projectRoot ? written : rebaseToCheckout(run, written);
+  const blocked = run.memory.blockedCommands.get(command);
   const why =
     paragraphs(blocked, reason && `The model's reason: ${oneLine(reason, 300)}`) || 'The model gave no reason.';
-  const approval = await (outside_sandbox && approvals.usesSandbox
-    ? approvals.requestOutside(asked, 'work', why)
-    : approvals.requestIn(run.root, asked, 'work', reason));
-  if (!approval.allowed)
-    throw new Denied(
-      `The user denied this command. ${approval.reason ? `Their reason: ${approval.reason}` : 'Find another way, or ask them.'}`,
+  const permit = await commands.approve({
+    command,
+    purpose: 'work',
+    reason,
+    outsideBecause: outside_sandbox ? why : undefined,
+  });
+  if (!permit.allowed && permit.gitWrite)
+    throw new Error(
+      `Refused: ${permit.gitWrite} could change the repository, which only Towpath does. To move or delete a file, use move_file or delete_file, or plain mv or rm.`,
     );
-  assertLeavesGitAlone(approval.command);
-  const isChanged = approval.command !== asked;
-  if (isChanged) run.steps.notice(step, `You changed the command to \`${approval.command}\`.`);
-  // Git hooks run outside the sandbox, and may run what an unapproved command has written.
-  if (approval.sandbox) run.memory.modelHasWritten = true;
-  return { ...approval, isChanged };
+  if (!permit.allowed)
+    throw new Denied(
+      `The user denied this command. ${permit.reason ? `Their reason: ${permit.reason}` : 'Find another way, or ask them.'}`,
+    );
+  const isChanged = permit.command !== command;
+  if (isChanged) run.steps.noticeHere(`You changed the command to \`${permit.command}\`.`);
+  return { ...permit, isChanged };
 }
 
-export function blockedNote(blocked: readonly string[] = []): string {
-  return blocked.length > 0 ? `The sandbox blocked ${blocked.join(', and ')}.` : '';
-}
-
-/** `watch` starts the command, and accounts for what it changes. Returns what the model is told. */
+/** Returns what the model is told. `afterwards` sees the result first, and may add a sentence. */
 export async function runModelCommand(
   run: Run,
-  step: string,
+  commands: Commands,
   call: CommandCall,
-  watch: (start: Start, command: string, isUnapproved: boolean) => Promise<CommandOutcome>,
+  afterwards?: (ran: Ran, isConfined: boolean) => Promise<string>,
 ): Promise<string> {
-  const { command, inTerminal, sandbox, isChanged } = await approveModelCommand(run, step, call);
+  const permit = await approveModelCommand(run, commands, call);
+  const { command, isChanged, isConfined } = permit;
   const { command: script, env } = instrument(command, run.root);
-  const execute: Start = () =>
-    inTerminal
-      ? runInUsersTerminal(run.frontend, run.secrets, command)
-      : runInShell(run.frontend, run.secrets, command, { script, env, sandbox });
-  const start: Start = async () => (await run.gate.beside(execute)).result;
-  const { result, restored } = await watch(start, command, sandbox !== undefined);
-  const blocked = blockedNote(result.blocked);
+  const ran = await permit.run({ script, env });
+  const note = await afterwards?.(ran, isConfined);
+  const blocked = blockedNote(ran.blocked);
   if (blocked) {
-    run.steps.notice(step, blocked);
+    run.steps.noticeHere(blocked);
     run.memory.blockedCommands.set(command, blocked);
   }
   const report = [
     isChanged && `The user changed the command to: ${command}`,
-    describeEnding(result, run.settings.commandTimeoutSeconds),
+    describeEnding(ran, run.settings.commandTimeoutSeconds),
     blocked && `${blocked} If the task needs that, run the command again with outside_sandbox, and the user is asked.`,
-    restored.length > 0 &&
-      `Its changes to these files were undone, as they are not yours to change: ${listed(restored)}.`,
+    ran.restored.length > 0 &&
+      `Its changes to these files were undone, as they are not yours to change: ${listed(ran.restored)}.`,
+    note,
   ]
     .filter(Boolean)
-    .concat(result.output)
+    .concat(ran.output)
     .join('\n');
-  if (result.exitCode !== 0) throw new Error(report);
+  if (ran.exitCode !== 0) throw new Error(report);
   return report;
-}
-
-function assertLeavesGitAlone(command: string): void {
-  const gitWrite = gitWriteIn(command);
-  if (gitWrite)
-    throw new Error(
-      `Refused: ${gitWrite} could change the repository, which only Towpath does. To move or delete a file, use move_file or delete_file, or plain mv or rm.`,
-    );
 }

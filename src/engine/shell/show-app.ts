@@ -5,14 +5,15 @@ import { dialLocal, forward, type Listening } from '../../system/ports';
 import { NotReady } from '../../system/servers';
 import { shortenOutput } from '../../text/long-output';
 import type { Run } from '../run/run';
+import { checkContext } from './commands';
 
 /** Keeps the app running, and open in the user's browser, while they are asked to try it. `ask` gets a note for its form. */
 export async function showingApp<T>(run: Run, ask: (note: Part[]) => Promise<T>): Promise<T> {
   if (!hasPages(run.root, run.settings.app)) return ask([]);
-  const owner = {};
+  const [owner, context] = [{}, checkContext(run)];
   let door: Listening | undefined;
   const open = async (): Promise<Part[]> => {
-    const { url, dial } = await startApp(run, owner);
+    const { url, dial } = await startApp(context, owner);
     const address = new URL(url);
     const port = Number(address.port);
     // A sandbox has a loopback of its own. The same port is tried first, as an app may depend on its address.
@@ -25,7 +26,7 @@ export async function showingApp<T>(run: Run, ask: (note: Part[]) => Promise<T>)
     return await ask(await open().catch(explain));
   } finally {
     door?.close();
-    await run.servers.stop(owner);
+    await context.commands.stop(owner);
   }
 }
 

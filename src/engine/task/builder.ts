@@ -14,43 +14,46 @@ import { runJob } from '../jobs/dispatch';
 import { readOnlyTools } from '../jobs/project-tools';
 import type { TaskFacts } from '../jobs/route';
 import { type Submission, submission } from '../journal/submission';
-import type { ChangeTracker } from '../ownership/change-tracker';
-import { protectingFiles } from '../ownership/protected-files';
+import { guarded } from '../ownership/guard';
+import type { TaskEdits } from '../ownership/task-edits';
 import { AppSession } from '../shell/app-tools';
+import { CheckoutCommands } from '../shell/commands';
 import { approveOutsideEdits, mayChangeWhatRuns } from '../shell/hook-approval';
 import { runModelCommand } from '../shell/model-commands';
 import type { Assignment } from './assignment';
 import { classOf } from './estimate';
 import { placeholderMayBeSecret } from './secret-guard';
+import { whyNotCheckedOut } from './sparse-checkout';
+import { unexplainedAmong } from './unexplained-changes';
+
+/** A longer file that a command made is likely a copy of someone's work. */
+const MAX_SCAFFOLD_LENGTH = 2000;
 
 export interface BuilderOptions extends Pick<TaskFacts, 'failedBefore' | 'retries' | 'onModel'> {
   brief: string;
+  filesInBrief: readonly [path: string, text: string][];
   /** Accepting a result ends the model's job. */
   review(result: Submission): Promise<Verdict>;
   afterCommand(): Promise<void>;
   carried(): string;
 }
 
-export async function runBuilder(
-  assignment: Assignment,
-  tracker: ChangeTracker,
-  options: BuilderOptions,
-): Promise<void> {
+export async function runBuilder(assignment: Assignment, edits: TaskEdits, options: BuilderOptions): Promise<void> {
   const { run, repository, step, id, item, forbids, system = taskPrompt, tools = [] } = assignment;
-  const { brief, review, afterCommand, carried, ...facts } = options;
-  const app = new AppSession(run, step, (start) => tracker.untracked(start));
+  const { brief, filesInBrief, review, afterCommand, carried, ...facts } = options;
+  const { checkout } = edits;
+  const app = new AppSession(run, step, edits);
   const write = async (edit: FileEdit): Promise<void> => {
-    const refusal = forbids?.(edit.path);
+    const refusal = forbids?.(edit.path) ?? (await whyNotCheckedOut(checkout, (path) => path === edit.path));
     if (refusal) throw new Error(refusal);
-    const nested = await tracker.nested.holderOf(edit.path);
-    const path = nested ? edit.path.slice(nested.dir.length + 1) : edit.path;
-    if (!(await mayChangeWhatRuns(run, nested?.repository ?? repository, { ...edit, path })))
+    const { repository: holder, path } = checkout.holderOf(edit.path);
+    if (!(await mayChangeWhatRuns(run, holder, { ...edit, path })))
       throw new Denied(
         `The user does not allow this change to ${edit.path}, which would be run without their approval. Leave the file as it is.`,
       );
     run.memory.modelHasWritten = true;
     app.noteChange();
-    await tracker.write(edit.path, edit.apply);
+    await edits.write(edit.path, edit.apply);
   };
   const hiding = {
     get secrets(): readonly string[] {
@@ -58,46 +61,62 @@ export async function runBuilder(
     },
     refusesPlaceholders: () => placeholderMayBeSecret(run.secrets, item.text),
   };
-  /** A change that nobody approved may still need a yes, if git would run it. */
-  const tracked = async <T>(
-    command: string,
-    start: () => Promise<T>,
-    isUnapproved: boolean,
-  ): Promise<{ result: T; restored: string[] }> => {
-    const before = tracker.hashes;
-    const guarded = async (): Promise<{ result: T; restored: string[] }> =>
-      forbids ? protectingFiles(run, repository, forbids, start) : { result: await start(), restored: [] };
-    const { result, restored } = await tracker.command(command, guarded);
+  /** A change that nobody approved may still need a yes, if git would run it. Returns what the model should know. */
+  const afterChanges = async (changed: readonly string[], isUnapproved: boolean): Promise<string> => {
     await afterCommand();
-    const changed = [...tracker.hashes].flatMap(([path, hash]) =>
-      before.has(path) && before.get(path) === hash ? [] : path,
-    );
-    if (changed.length > 0) app.noteChange();
-    if (changed.length > 0 && isUnapproved) await approveOutsideEdits(assignment, changed);
-    return { result: result.result, restored: [...result.restored, ...restored] };
+    const { hashes } = edits;
+    const own = changed.filter((path) => hashes.has(path));
+    if (own.length > 0) app.noteChange();
+    if (own.length > 0 && isUnapproved) {
+      run.memory.modelHasWritten = true;
+      await approveOutsideEdits(run, repository, own);
+    }
+    const unexplained = unexplainedAmong(assignment, edits, own);
+    return unexplained.length > 0
+      ? `These changed meanwhile: ${listed(unexplained, 20)}. Name each that belongs to your work, or its folder, in deviations. The user may have made the others.`
+      : '';
   };
+  const commands = new CheckoutCommands(run, edits);
   const execute = (call: CommandCall): Promise<string> =>
-    runModelCommand(run, step, call, (start, command, isUnapproved) => tracked(command, start, isUnapproved));
+    runModelCommand(run, commands, call, ({ changed }, isConfined) => afterChanges(changed, isConfined));
+  /** The files that the agent's own tools asked to change. */
+  const requested = new Set<string>();
   const ownWrites: Job<Submission>['ownWrites'] = {
     async allows(paths) {
       try {
-        const places = paths.map((path) => placeToWrite(run.root, path, tracker.nested.allowed));
+        const places = paths.map((path) => placeToWrite(run.root, path, edits.subRepos));
         // Our own tools ask before they change an ignored file, which git could not bring back.
         const hidden = await Promise.all(places.map(({ path }) => repository.hidesChangesTo(path)));
+        for (const { path } of places) requested.add(path);
         return !hidden.includes(true) && !places.some(({ path }) => forbids?.(path));
       } catch {
         return false;
       }
     },
     async watch(work) {
-      const { result, restored } = await tracked('', work, true);
+      const { result, changed, restored } = await guarded(
+        run,
+        checkout,
+        { kind: 'command', name: 'a tool' },
+        edits,
+        work,
+      );
+      for (const path of requested) edits.unexplained.delete(path);
+      await afterChanges(changed, true);
       if (restored.length > 0)
         run.steps.notice(step, `A tool's changes to these files were undone: ${listed(restored)}.`);
       return result;
     },
   };
   const hasBrowserCheck = item.verification.checks.some(({ command }) => isBrowserCheck(command));
-  const guard = new DamageGuard();
+  const guard = new DamageGuard(
+    (path, text) =>
+      // An earlier release let the model replace such a file, so its recordings do.
+      run.models.playback?.isOutdated === true ||
+      (text.length <= MAX_SCAFFOLD_LENGTH &&
+        edits.isAllItsOwn(path) &&
+        unexplainedAmong(assignment, edits, [path]).length === 0),
+  );
   const job = runJob(
     run,
     step,
@@ -106,14 +125,22 @@ export async function runBuilder(
       system,
       brief,
       tools: [
-        ...readOnlyTools(run, (path, text) => guard.noteRead(path, text)),
-        ...writingTools(run.root, { write, execute, hiding, guard, subRepos: tracker.nested.allowed }),
+        ...readOnlyTools(run, {
+          onRead: (path, text, lines) => guard.noteRead(path, text, lines),
+          whyMissing: (missing) => whyNotCheckedOut(checkout, (path) => path === missing),
+        }),
+        ...writingTools(run.root, { write, execute, hiding, guard, forbids, subRepos: edits.subRepos }),
         ...app.processTools(),
         ...app.browserTools(hasBrowserCheck),
         ...tools,
       ],
       ownWrites,
-      carried,
+      onRequest: () => guard.noteRequest(),
+      carried() {
+        // Each conversation starts from the brief, and has read nothing else.
+        guard.startOver(filesInBrief);
+        return carried();
+      },
       result: submission,
       async review(result, caveats = []) {
         // A check must not pass on a server that the commit would not start.
@@ -122,7 +149,7 @@ export async function runBuilder(
       },
       maxSubmissions: MAX_BUILDER_SUBMISSIONS,
     },
-    { ...facts, id, class: classOf(item), changedFiles: () => [...tracker.changes.keys()] },
+    { ...facts, id, class: classOf(item), changedFiles: () => [...edits.changes.keys()] },
   );
   await app.during(job);
 }

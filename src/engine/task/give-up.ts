@@ -1,6 +1,6 @@
 import { RunError } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
-import type { ChangeTracker } from '../ownership/change-tracker';
+import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
 import { type Circumstances, describeImpasse, type Impasse, SetAside } from './impasse';
 import { parkEdits } from './parking';
@@ -11,7 +11,7 @@ import { parkEdits } from './parking';
  */
 export async function giveUp(
   assignment: Assignment,
-  tracker: ChangeTracker,
+  edits: TaskEdits,
   stuck: Impasse,
   circumstances: Circumstances,
 ): Promise<RunError> {
@@ -27,8 +27,8 @@ export async function giveUp(
   run.steps.mark(step, isFailure ? 'failed' : 'waiting');
   // Edits in a worktree block no other plan, so they need no parking.
   if (run.root !== run.projectRoot) return new SetAside(kind, message);
-  const dir = await parkEdits(assignment, tracker);
-  if (tracker.changes.size > 0) return new RunError(kind, message);
+  const dir = await parkEdits(assignment, edits);
+  if (edits.changes.size > 0) return new RunError(kind, message);
   return new SetAside(
     kind,
     paragraphs(message, dir && `The task's edits are kept in ${dir}, and the next build takes them up.`),

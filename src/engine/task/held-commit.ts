@@ -5,8 +5,8 @@ import { MAX_FILE_BYTES } from '../../planning/source';
 import { readIfSmall } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
 import { textOf } from '../../text/encoding';
-import type { ChangeTracker } from '../ownership/change-tracker';
 import { changesWithoutUsersWork } from '../ownership/claims';
+import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
 
 /** `edited` means that the files changed while the user looked, so the checks no longer speak for them. */
@@ -14,16 +14,16 @@ export type Release = { way: 'commit' | 'edited' } | { way: 'change'; request: s
 
 const MAX_FILES_SHOWN = 60;
 
-export async function holdCommit(assignment: Assignment, tracker: ChangeTracker, summary: string): Promise<Release> {
+export async function holdCommit(assignment: Assignment, edits: TaskEdits, summary: string): Promise<Release> {
   const { run, item } = assignment;
-  const parts = run.settings.holdCommits ? await diffsOf(assignment, tracker) : [];
+  const parts = run.settings.holdCommits ? await diffsOf(assignment, edits) : [];
   if (parts.length === 0) return { way: 'commit' };
-  const shown = await tracker.ownedFiles().then((files) => new Map([...files].map(([path, { hash }]) => [path, hash])));
+  const shown = await edits.ownedFiles().then((files) => new Map([...files].map(([path, { hash }]) => [path, hash])));
   const { action, values } = await run.ask({
     kind: 'gate',
     title: `Commit this? ${item.name}`,
     parts: [
-      { type: 'text', text: run.secrets.redact(summary) },
+      { type: 'text', text: summary },
       ...parts,
       { type: 'input', id: 'request', label: 'To have it changed, say how', lines: 2 },
     ],
@@ -35,21 +35,21 @@ export async function holdCommit(assignment: Assignment, tracker: ChangeTracker,
   });
   if (action === 'later') throw new RunError('waiting', `The commit of "${item.name}" waits for your yes.`);
   if (action === 'change') return { way: 'change', request: values.request?.trim() ?? '' };
-  const now = await tracker.ownedFiles();
+  const now = await edits.ownedFiles();
   const edited = [...shown].flatMap(([path, hash]) => (now.get(path)?.hash === hash ? [] : path));
-  tracker.acceptEdits(edited);
+  edits.acceptEdits(edited);
   return { way: edited.length > 0 ? 'edited' : 'commit' };
 }
 
-async function diffsOf({ run, repository }: Assignment, tracker: ChangeTracker): Promise<Part[]> {
-  await tracker.ownedFiles();
-  const all = await changesWithoutUsersWork(repository, tracker.uncommittedClaims);
+async function diffsOf({ run, repository }: Assignment, edits: TaskEdits): Promise<Part[]> {
+  await edits.ownedFiles();
+  const all = await changesWithoutUsersWork(repository, edits.uncommittedClaims);
   const files = all.slice(0, MAX_FILES_SHOWN);
   const inHead = (path: string): string => `HEAD:${repository.toGit(path)}`;
   const blobs = await repository.readBlobs(files.flatMap(({ path, blob }) => [inHead(path), blob ?? []].flat()));
   const readable = (bytes: Buffer | undefined): string => {
     const text = bytes ? textOf(bytes) : '';
-    return text.includes('\0') ? `(${bytes?.length} bytes of binary data)` : run.secrets.redact(text);
+    return text.includes('\0') ? `(${bytes?.length} bytes of binary data)` : text;
   };
   const diffs = files.map(
     ({ path, blob }): Part => ({
@@ -59,7 +59,7 @@ async function diffsOf({ run, repository }: Assignment, tracker: ChangeTracker):
       after: readable(blob ? blobs.get(blob) : readIfSmall(join(run.root, path), MAX_FILE_BYTES)),
     }),
   );
-  const nested = (await tracker.nested.changes()).flatMap(({ dir, own }) => own.map((path) => `${dir}/${path}`));
+  const nested = edits.nestedChanges.flatMap(({ dir, own }) => own.map((path) => `${dir}/${path}`));
   const others = [...all.slice(MAX_FILES_SHOWN).map(({ path }) => path), ...nested];
   return others.length > 0
     ? [...diffs, { type: 'section', title: 'Also changed', parts: [{ type: 'list', items: others }] }]

@@ -32,7 +32,7 @@ export async function hasInspector(
     throw error;
   }
   // A script knows only the work that it has itself scripted.
-  return !models.playback || (models.playback.inspects && isOwnBuilder);
+  return !models.playback || (!models.playback.isOutdated && isOwnBuilder);
 }
 
 /** Undefined if the work could not be read. The user is then told why. */

@@ -1,25 +1,21 @@
 // Commits a task's edits in the nested repositories that the project lists, and says plainly what was not committed.
 import type { CommitText } from '../../git/commit-message';
 import { listed } from '../../text/words';
-import type { ChangeTracker } from '../ownership/change-tracker';
-import type { NestedChange } from '../ownership/nested-edits';
+import type { NestedChange, TaskEdits } from '../ownership/task-edits';
 import { commitInProjectStyle, MAX_REFORMATS } from '../saving/committing';
 import type { Assignment } from './assignment';
 
 export const NESTED_COMMIT_MARK = 'Committed in ';
 
 /** Returns a sentence for each thing that happened. */
-export async function commitNestedEdits(
-  assignment: Assignment,
-  tracker: ChangeTracker,
-  text: CommitText,
-): Promise<string[]> {
+export async function commitNestedEdits(assignment: Assignment, edits: TaskEdits, text: CommitText): Promise<string[]> {
   const notes: string[] = [];
-  for (const change of await tracker.nested.changes()) {
+  if (edits.nestedPaths.length > 0) await edits.ownedFiles();
+  for (const change of edits.nestedChanges) {
     const { dir, own, shared } = change;
     const notCommitted = (paths: readonly string[], why: string): string =>
       `Changed in ${dir}, a repository of its own, and not committed: ${listed(paths, 20)}. ${why}`;
-    if (!tracker.nested.allowed.includes(dir)) {
+    if (!edits.subRepos.includes(dir)) {
       notes.push(
         notCommitted(
           [...own, ...shared],
@@ -29,14 +25,14 @@ export async function commitNestedEdits(
       continue;
     }
     if (shared.length > 0) notes.push(notCommitted(shared, "The task's changes there cannot be told from yours."));
-    if (own.length > 0) notes.push(await commitIn(assignment, tracker, change, text));
+    if (own.length > 0) notes.push(await commitIn(assignment, edits, change, text));
   }
   return notes;
 }
 
 async function commitIn(
   { run, repository: project }: Assignment,
-  tracker: ChangeTracker,
+  edits: TaskEdits,
   { dir, repository, own }: NestedChange,
   text: CommitText,
 ): Promise<string> {
@@ -48,16 +44,17 @@ async function commitIn(
       repository,
       own.map((path) => ({ path })),
       text,
+      { job: edits },
     );
     if ('commit' in result) {
       // For a submodule, the project's commit then points at the new one.
-      if (!hadMoved && (await project.uncommitted([dir])).has(dir)) await tracker.adopt([dir]);
+      if (!hadMoved && (await project.uncommitted([dir])).has(dir)) await edits.adopt([dir]);
       const advice = (await repository.branch())
         ? ''
         : ` ${dir} is on no branch, so make one there to keep that commit.`;
       return `${NESTED_COMMIT_MARK}${dir} as ${result.commit.slice(0, 7)}: ${listed(own, 20)}.${advice}`;
     }
     if (result.cause !== 'reformatted' || reformats === MAX_REFORMATS)
-      return `Changed in ${dir} and not committed, as a hook there refused: ${listed(own, 20)}. ${run.secrets.redact(result.rejected)}`;
+      return `Changed in ${dir} and not committed, as a hook there refused: ${listed(own, 20)}. ${result.rejected}`;
   }
 }

@@ -61,7 +61,7 @@ export class Objections {
         type: 'list',
         items: [...saved.inspection.faults.map(describeFault), ...changedTests.map(({ reason }) => reason)],
       },
-      { type: 'text', text: `The builder answers: ${run.secrets.redact(contest)}` },
+      { type: 'text', text: `The builder answers: ${contest}` },
     ];
     const answer = await run
       .ask({

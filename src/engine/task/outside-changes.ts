@@ -6,7 +6,7 @@ import type { ChangedFile } from '../../proof/facts';
 import { isHookOrCiConfig, isManifest } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
-import type { ChangeTracker } from '../ownership/change-tracker';
+import type { TaskEdits } from '../ownership/task-edits';
 import { type Assignment, isListedBy, isNamedBy } from './assignment';
 import { undoEdits } from './parking';
 
@@ -27,7 +27,7 @@ export class OutsideChanges {
 
   constructor(
     private readonly job: { readonly assignment: Assignment },
-    private readonly tracker: ChangeTracker,
+    private readonly edits: TaskEdits,
   ) {}
 
   /** Returns what the builder is told if the user has files put back. `files` describes `changes`, in their order. */
@@ -57,10 +57,7 @@ export class OutsideChanges {
   private async ask(kind: keyof typeof CONCERNS, changes: readonly FileChange[]): Promise<boolean> {
     const { assignment } = this.job;
     const [title, text] = CONCERNS[kind];
-    const shown = (version = ''): string => assignment.run.secrets.redact(version);
-    const diffs = changes.map(
-      ({ path, before, after }): Part => ({ type: 'diff', path, before: shown(before), after: shown(after) }),
-    );
+    const diffs = changes.map(({ path, before = '', after = '' }): Part => ({ type: 'diff', path, before, after }));
     const paths = changes.map(({ path }) => path);
     const { action } = await assignment.run.ask({
       kind: 'decision',
@@ -81,7 +78,7 @@ export class OutsideChanges {
       for (const { path, after } of changes) this.allowed.set(path, after);
       return true;
     }
-    const { paths: undone } = await undoEdits(assignment, this.tracker, paths);
+    const { paths: undone } = await undoEdits(assignment, this.edits, paths);
     const mixed = paths.filter((path) => !undone.includes(path));
     if (mixed.length === 0) return false;
     throw new RunError(

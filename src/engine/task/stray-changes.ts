@@ -1,40 +1,39 @@
 import type { Change } from '../../git/status';
 import { coversPath } from '../../planning/plan/plan';
 import { isTestPath } from '../../planning/verify/test-paths';
-import { isManifest } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
 import type { Submission } from '../journal/submission';
-import type { ChangeTracker } from '../ownership/change-tracker';
+import type { TaskEdits } from '../ownership/task-edits';
 import { confirmDeletions } from '../ownership/users-work';
-import type { Run } from '../run/run';
 import { type Assignment, isListedBy, isNamedBy } from './assignment';
 import { litterAmong } from './litter';
 import { secretFault } from './secret-guard';
+import { whyNotCheckedOut } from './sparse-checkout';
+import { isDeclaredIn, settleUnexplained } from './unexplained-changes';
 
 const MAX_NEW_FILES = 200;
 
 /** Looks for changes that must not be committed. Returns feedback for the model, or undefined if there are none. */
 export async function strayChanges(
   assignment: Assignment,
-  tracker: ChangeTracker,
+  edits: TaskEdits,
   submission?: Submission,
 ): Promise<string | undefined> {
   const { run, repository, item, forbids } = assignment;
+  await edits.adoptOutput((path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isDeclaredIn(submission, path));
   const isUnnamed = (path: string): boolean => !isNamedBy(assignment, path);
-  const byCommands = [...tracker.changes].flatMap(([path, change]) =>
-    change === 'new' && !tracker.wasWritten(path) && isUnnamed(path) ? path : [],
+  const byCommands = [...edits.changes].flatMap(([path, change]) =>
+    change === 'new' && !edits.wasWritten(path) && isUnnamed(path) ? path : [],
   );
   // A summary may mention a screenshot in passing. A deviation declares a file as part of the work.
-  const litter = litterAmong(
-    run.root,
-    byCommands,
-    [...tracker.changes.keys()],
-    submission?.deviations?.join('\n') ?? '',
-  );
-  if (litter.length > 0) tracker.leaveOut(litter);
+  const litter = litterAmong(run.root, byCommands, [...edits.changes.keys()], submission?.deviations?.join('\n') ?? '');
+  if (litter.length > 0) edits.leaveOut(litter);
   mentionLitter(assignment, litter);
-  const changes = [...tracker.changes];
-  const made = changes.filter(([path, change]) => change === 'new' && !tracker.wasWritten(path) && forbids?.(path));
+  const changes = [...edits.changes];
+  const paths = new Set(edits.changes.keys());
+  const replaced = await whyNotCheckedOut(edits.checkout, (path) => paths.has(path));
+  if (replaced) return `A command made a file over one that you have not seen. Remove yours. ${replaced}`;
+  const made = changes.filter(([path, change]) => change === 'new' && !edits.wasWritten(path) && forbids?.(path));
   if (made.length > 0)
     return `A command made files that do not belong to this work. Remove them: ${listed(
       made.map(([path]) => path),
@@ -46,14 +45,10 @@ export async function strayChanges(
     return `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`;
   }
   const fault =
-    (await secretFault(run.secrets, repository, tracker.changes, item.text)) ??
-    (await strayNestedChanges(assignment, tracker));
+    (await secretFault(run.secrets, repository, edits.changes, item.text)) ??
+    (await strayNestedChanges(assignment, edits));
   if (fault) return fault;
-  await askAboutUnexplained(
-    run,
-    tracker,
-    unnamed.flatMap(([path, change]) => (change === 'deleted' ? [] : path)),
-  );
+  await settleUnexplained(assignment, edits, submission);
   // A deleted test is a matter for the proof's rules.
   const isRenamedByCase = (path: string): boolean =>
     changes.some(([other, change]) => change === 'new' && other.toLowerCase() === path.toLowerCase());
@@ -61,26 +56,27 @@ export async function strayChanges(
     change === 'deleted' && !isListedBy(assignment, path) && !isTestPath(path) && !isRenamedByCase(path) ? path : [],
   );
   if (deleted.length === 0 || (await confirmDeletions(run, deleted))) return undefined;
-  await tracker.untracked(() => repository.restore(deleted));
+  await repository.restore(deleted);
+  edits.disown(deleted);
   return putBackNote(deleted);
 }
 
 /** The same guards, for what would be committed in a nested repository. */
-async function strayNestedChanges(assignment: Assignment, { nested }: ChangeTracker): Promise<string | undefined> {
+async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
   const { run, item } = assignment;
-  for (const { dir, repository, own } of (await nested.changes()).filter((each) => nested.allowed.includes(each.dir))) {
+  for (const { dir, repository, own } of edits.nestedChanges.filter((each) => edits.subRepos.includes(each.dir))) {
     const changes = new Map([...(await repository.uncommitted(own))].filter(([path]) => own.includes(path)));
     const fault = await secretFault(run.secrets, repository, changes, item.text);
     if (fault) return `In ${dir}: ${fault}`;
     const unnamed = (kind: Change, isNamed = kind === 'deleted' ? isListedBy : isNamedBy): string[] =>
       own.filter((path) => changes.get(path) === kind && !isNamed(assignment, `${dir}/${path}`));
     const litter = litterAmong(repository.root, unnamed('new'), own, '').map((path) => `${dir}/${path}`);
-    nested.forget(litter);
+    if (litter.length > 0) edits.leaveOut(litter);
     mentionLitter(assignment, litter);
     const deleted = unnamed('deleted').map((path) => `${dir}/${path}`);
     if (deleted.length === 0 || (await confirmDeletions(run, deleted))) continue;
     await repository.restore(unnamed('deleted'));
-    nested.forget(deleted);
+    edits.disown(deleted);
     return putBackNote(deleted);
   }
   return undefined;
@@ -99,32 +95,12 @@ function putBackNote(paths: readonly string[]): string {
  * Claims check output that the task lists by exact path, and the snapshots of its tests. Other files in a listed folder
  * may be junk or the user's.
  */
-export async function adoptGenerated(assignment: Assignment, tracker: ChangeTracker): Promise<string | undefined> {
+export async function adoptGenerated(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
   const { item, forbids } = assignment;
-  const { changes } = tracker;
+  const { changes } = edits;
   const isOwn = (path: string): boolean =>
     item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)) ||
     changes.has(path.replace(/__snapshots__\/([^/]+)\.snap$/, '$1'));
-  const adopted = await tracker.adoptByProducts((path) => !forbids?.(path) && isOwn(path));
-  return adopted ? strayChanges(assignment, tracker) : undefined;
-}
-
-/** Asks who made unexplained changes. Not needed in the editor, which reports saves, or in a worktree. */
-async function askAboutUnexplained(run: Run, tracker: ChangeTracker, unnamed: readonly string[]): Promise<void> {
-  const paths = unnamed.filter((path) => tracker.unexplained.has(path) && !isManifest(path));
-  if (paths.length === 0 || run.frontend.buffers || run.root !== run.projectRoot) return;
-  const { action } = await run.ask({
-    kind: 'gate',
-    title: 'Are these changes part of the task?',
-    parts: [
-      { type: 'text', text: 'These files changed while a command ran. Neither the command nor the plan names them.' },
-      { type: 'list', items: paths },
-    ],
-    actions: [
-      { id: 'commit', label: 'Yes, commit them with it' },
-      { id: 'leave', label: 'No, they are mine' },
-    ],
-  });
-  for (const path of paths) tracker.unexplained.delete(path);
-  if (action === 'leave') tracker.disown(paths);
+  const adopted = await edits.adoptOutput((path) => !forbids?.(path) && isOwn(path));
+  return adopted ? strayChanges(assignment, edits) : undefined;
 }

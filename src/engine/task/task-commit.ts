@@ -9,8 +9,8 @@ import { clip, listed, oneLine } from '../../text/words';
 import type { FinishedTask, TaskRecord } from '../journal/journal';
 import type { Submission } from '../journal/submission';
 import { trailerOf } from '../journal/trailers';
-import type { ChangeTracker } from '../ownership/change-tracker';
 import { filesToCommit } from '../ownership/files-to-commit';
+import type { TaskEdits } from '../ownership/task-edits';
 import { commitInProjectStyle } from '../saving/committing';
 import type { Assignment } from './assignment';
 import { commitNestedEdits } from './nested-commits';
@@ -39,13 +39,13 @@ export interface Refused {
 }
 
 export function recordOf(
-  { run, item, fingerprint }: Assignment,
-  tracker: ChangeTracker,
+  { item, fingerprint }: Assignment,
+  edits: TaskEdits,
   outcome: Outcome,
   paths: readonly string[],
 ): TaskRecord {
   const { submission, checks, evidence, decisions, notes, ...rest } = outcome;
-  const { changes } = tracker;
+  const { changes } = edits;
   return {
     ...rest,
     name: item.name,
@@ -53,11 +53,11 @@ export function recordOf(
     outcome: evidence?.verdict === 'verified' ? 'verified' : 'unverified',
     evidence,
     isPending: evidence?.pending,
-    summary: run.secrets.redact(submission.summary),
+    summary: submission.summary,
     checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
     created: paths.filter((path) => changes.get(path) === 'new'),
     modified: paths.filter((path) => changes.get(path) !== 'new'),
-    deviations: [...(submission.deviations ?? []), ...notes].map((text) => run.secrets.redact(text)),
+    deviations: [...(submission.deviations ?? []), ...notes],
     deferred: submission.deferred ?? [],
     decisions: [...decisions, ...(submission.decisions ?? [])],
     blockers: submission.blockers,
@@ -81,7 +81,7 @@ export function resumableWait<T>(
 /** `checked` are the changes that the checks saw. Without them, whatever the files and the hooks give is committed. */
 export async function commitWork(
   assignment: Assignment,
-  tracker: ChangeTracker,
+  edits: TaskEdits,
   outcome: Outcome,
   head: PinnedHead,
   checked: readonly Entry[] | undefined,
@@ -89,44 +89,45 @@ export async function commitWork(
   const { run, repository, journal, key, step } = assignment;
   const text = commitTextOf(assignment, outcome);
   const orWait = <T>(commit: Promise<T>): Promise<T> => resumableWait(assignment, outcome.submission, commit);
-  const nestedNotes = await orWait(commitNestedEdits(assignment, tracker, text));
-  const files = await filesToCommit(run, repository, tracker);
-  tracker.acceptEdits(files.flatMap(({ path, mixed }) => (mixed ? path : [])));
-  await head.assertUnmoved();
+  const nestedNotes = await orWait(commitNestedEdits(assignment, edits, text));
+  const files = await filesToCommit(run, repository, edits);
+  edits.acceptEdits(files.flatMap(({ path, mixed }) => (mixed ? path : [])));
+  if (files.length === 0) await head.assertUnmoved();
   await repository.assertCanCommit();
   const paths = files.map(({ path }) => path);
   const left = {
-    'Written but not committed, as git ignores it': [...tracker.ignoredWrites],
-    'Changed while a check ran but not committed, as the task does not name it': tracker.changedByChecks,
+    'Written but not committed, as git ignores it': [...edits.ignoredWrites],
+    'Changed while a check ran but not committed, as the task does not name it': edits.changedByChecks,
   };
   const notes = Object.entries(left).flatMap(([why, names]) => (names.length > 0 ? `${why}: ${listed(names)}.` : []));
   notes.push(...nestedNotes);
   for (const note of notes) run.steps.notice(step, note);
   notes.push(...outcome.notes, ...run.inbox.readBy(step, 'task').map((text) => `Steered by the user: ${text}`));
-  const record = { ...recordOf(assignment, tracker, { ...outcome, notes }, paths), parent: head.commit };
+  const record = { ...recordOf(assignment, edits, { ...outcome, notes }, paths), parent: head.commit };
   journal.update(({ tasks }) => {
     tasks[key] = record;
   });
+  run.memory.modelHasWritten = true;
   const made =
     files.length > 0
-      ? await tracker.untracked(() => orWait(commitInProjectStyle(run, repository, files, text, checked)))
+      ? await orWait(commitInProjectStyle(run, repository, files, text, { on: head.position, checked, job: edits }))
       : undefined;
   if (made && 'rejected' in made) {
     // What a hook has added to the commit belongs to it.
-    if (made.rewritten) await tracker.adoptByProducts((path) => made.rewritten?.includes(path) === true);
+    if (made.rewritten) await edits.adoptOutput((path) => made.rewritten?.includes(path) === true);
     run.steps.notice(
       step,
       made.cause === 'reformatted'
         ? 'A git hook reformatted the files, so they are checked again.'
-        : `Git refused the commit: ${run.secrets.redact(made.rejected)}`,
+        : `Git refused the commit: ${made.rejected}`,
     );
     return {
       fault: `The checks passed, but git or one of its hooks refused the commit:\n\n${fenced(made.rejected)}`,
       ...(made.cause === 'reformatted' && { needsChecksAgain: true, rewritten: made.rewritten ?? paths }),
     };
   }
-  journal.update(({ edits, disputes, nestedEdits, changeRequests, inspections }) => {
-    for (const table of [edits, disputes, nestedEdits, changeRequests, inspections]) delete table[key];
+  journal.update(({ edits: claims, disputes, changeRequests, inspections }) => {
+    for (const table of [claims, disputes, changeRequests, inspections]) delete table[key];
   });
   if (outcome.evidence) run.steps.show(step, { type: 'evidence', evidence: outcome.evidence });
   run.steps.show(
@@ -145,14 +146,14 @@ export async function commitWork(
 }
 
 function commitTextOf(
-  { run, key, commitPrefix, item, fingerprint }: Assignment,
+  { key, commitPrefix, item, fingerprint }: Assignment,
   { submission, evidence }: Outcome,
 ): CommitText {
   const mark = evidence?.pending ? PENDING_MARK : `${UNVERIFIED_MARK}the checks did not prove this change.`;
   const caveat = evidence?.verdict === 'verified' ? [] : [mark];
   return {
     header: `${commitPrefix}: ${oneLine(item.name, 100)}`,
-    body: [run.secrets.redact(submission.summary), ...caveat],
+    body: [submission.summary, ...caveat],
     trailer: trailerOf(key, fingerprint),
   };
 }

@@ -9,17 +9,27 @@ const MAX_FILE_LENGTH = 8000;
 const MAX_TOTAL_LENGTH = 16_000;
 
 /** The files that the task lists, and those that its checks name. */
-export function taskFilesNote(root: string, { files, verification }: WorkItem, limit = MAX_TOTAL_LENGTH): string {
+export function taskFiles(
+  root: string,
+  { files, verification }: WorkItem,
+  limit: number,
+): [path: string, text: string][] {
   const words = verification.checks.flatMap(({ command }) => parseShell(command).commands.flatMap(argumentsOf));
   const paths = [...files, ...words.filter((word) => /^[\w./-]+\.\w+$/.test(word))].map((path) =>
     path.replace(/^\.\//, ''),
   );
   let room = Math.min(limit, MAX_TOTAL_LENGTH);
-  const quoted = [...new Set(paths)].flatMap((path) => {
+  return [...new Set(paths)].flatMap((path): [string, string][] => {
     const text = fileText(root, path);
     if (text === undefined || text.length > Math.min(MAX_FILE_LENGTH, room)) return [];
     room -= text.length;
-    return `<file path="${path}">\n${normalizeLineEnds(text).replace(/\n$/, '')}\n</file>`;
+    return [[path, text]];
   });
+}
+
+export function taskFilesNote(files: readonly [path: string, text: string][]): string {
+  const quoted = files.map(
+    ([path, text]) => `<file path="${path}">\n${normalizeLineEnds(text).replace(/\n$/, '')}\n</file>`,
+  );
   return section("The task's files, whole, as they are when you start", paragraphs(...quoted));
 }

@@ -9,11 +9,11 @@ import { paragraphs, section } from '../../text/template';
 import { bullets, count, listed, oneLine } from '../../text/words';
 import { type FinishedTask, finishedTask } from '../journal/journal';
 import type { Submission } from '../journal/submission';
-import { ChangeTracker } from '../ownership/change-tracker';
-import { handedInFiles, noteHandOut } from '../ownership/outside-edits';
+import { adoptNestedEdits, handedInFiles, noteHandOut } from '../ownership/outside-edits';
+import { TaskEdits } from '../ownership/task-edits';
 import { MAX_REFORMATS } from '../saving/committing';
 import { approveOutsideEdits } from '../shell/hook-approval';
-import type { Assignment } from './assignment';
+import { type Assignment, isNamedBy } from './assignment';
 import { runBuilder } from './builder';
 import { checksNote } from './checks-note';
 import { giveUp } from './give-up';
@@ -22,10 +22,11 @@ import { askForResolution, type Circumstances, describeImpasse, type Impasse, Se
 import { parkEdits, unparkEdits } from './parking';
 import { confirmAfterManyFailures, pastFailures, recordFailure } from './past-failures';
 import { PinnedHead } from './pinned-head';
+import { assertFilesAreCheckedOut } from './sparse-checkout';
 import { strayChanges } from './stray-changes';
 import { instructionsOf } from './task-baseline';
 import { commitWork, type Outcome, recordOf, resumableWait } from './task-commit';
-import { taskFilesNote } from './task-files';
+import { taskFiles, taskFilesNote } from './task-files';
 import { TaskObserver } from './task-observer';
 import { type Judged, TaskProof } from './task-proof';
 
@@ -34,7 +35,7 @@ type SubmissionResult = { finished: FinishedTask } | { fault: string; costsNoAtt
 
 /** Takes one task from its brief to its commit. */
 export class TaskJob {
-  private readonly tracker: ChangeTracker;
+  private readonly edits: TaskEdits;
   private readonly observer: TaskObserver;
   private readonly proof: TaskProof;
   private readonly decisions: string[] = [];
@@ -50,12 +51,13 @@ export class TaskJob {
 
   /** `assignment` is replaced when the plan file is edited during the task. */
   constructor(public assignment: Assignment) {
-    const { run, repository, journal, key, config } = assignment;
-    this.tracker = new ChangeTracker(run, repository, journal, key, config.subRepos);
+    const { run, repository, journal, key, config, forbids } = assignment;
+    const names = (path: string): boolean => isNamedBy(this.assignment, path);
+    this.edits = new TaskEdits({ run, repository, journal, key, subRepos: config.subRepos, names, forbids });
     this.hints.push(...(journal.read().changeRequests[key] ?? []));
     this.head = new PinnedHead(repository);
-    this.observer = new TaskObserver(this, this.tracker, this.head);
-    this.proof = new TaskProof(this, this.observer, this.tracker);
+    this.observer = new TaskObserver(this, this.edits, this.head);
+    this.proof = new TaskProof(this, this.observer, this.edits);
   }
 
   get isOutOfAttempts(): boolean {
@@ -63,16 +65,17 @@ export class TaskJob {
   }
 
   changedFiles(): string[] {
-    return [...this.tracker.changes.keys()];
+    return [...this.edits.changes.keys()];
   }
 
   async build(): Promise<FinishedTask> {
     const { run, repository, step } = this.assignment;
     await repository.assertCanCommit();
     await this.head.pin();
+    await assertFilesAreCheckedOut(this.assignment, this.edits.checkout);
     await confirmAfterManyFailures(this.assignment);
-    await this.tracker.adoptLeftovers();
-    await unparkEdits(this.assignment, this.tracker);
+    await this.edits.adoptLeftovers();
+    await unparkEdits(this.assignment, this.edits);
     try {
       let next = await this.start();
       for (;;) {
@@ -93,6 +96,7 @@ export class TaskJob {
   /** For another agent: takes the baseline with the checks that `mayRun` allows, and returns the task's brief. */
   async handOut(mayRun: (check: Check) => boolean): Promise<string> {
     await this.head.pin();
+    await assertFilesAreCheckedOut(this.assignment, this.edits.checkout);
     await this.observer.takeBaseline(mayRun);
     await noteHandOut(this.assignment);
     const stuck = this.observer.baseline.unrunnableBeforeWork();
@@ -104,16 +108,16 @@ export class TaskJob {
     submission: Submission,
     declared: readonly string[],
   ): Promise<{ task: FinishedTask; leftOut: string[] }> {
-    const { item, named, repository, journal, key } = this.assignment;
-    repository.watchForCaseRenames();
+    const { item, named, repository } = this.assignment;
+    await repository.watchForCaseRenames();
     const { own, leftOut } = await handedInFiles(this.assignment, [
       ...(item.files.length > 0 ? item.files : named),
       ...declared,
     ]);
-    await approveOutsideEdits(this.assignment, [...own, ...leftOut]);
-    await this.tracker.nested.noteChangesSince(journal.read().startedAt[key] ?? 0);
+    await approveOutsideEdits(this.assignment.run, repository, [...own, ...leftOut]);
     await this.head.pin();
-    await this.tracker.adopt(own);
+    await this.edits.adopt(own);
+    await adoptNestedEdits(this.assignment, this.edits);
     this.observer.leftOut = leftOut;
     try {
       await this.observer.baseline.load(this.head.commit);
@@ -122,7 +126,7 @@ export class TaskJob {
       if ('finished' in next) return { task: next.finished, leftOut };
       throw new RunError('failed', paragraphs(`Nothing was committed. ${next.fault}`, this.hintsNote()));
     } finally {
-      this.tracker.forget();
+      this.edits.forget();
     }
   }
 
@@ -162,9 +166,11 @@ export class TaskJob {
       // Thrown, so that the ledger books the job as failed.
       throw new RunError('failed', reason);
     };
-    await runBuilder(this.assignment, this.tracker, {
+    const files = taskFiles(run.root, item, run.settings.contextWindow / 2);
+    await runBuilder(this.assignment, this.edits, {
+      filesInBrief: files,
       brief: paragraphs(
-        this.brief(taskFilesNote(run.root, item, run.settings.contextWindow / 2)),
+        this.brief(taskFilesNote(files)),
         section('Why the last try was not accepted', fault),
         this.hintsNote(),
       ),
@@ -195,7 +201,7 @@ export class TaskJob {
     const { run, step, missingWork, acceptsFailure, needsProof } = this.assignment;
     [this.submission, this.judged] = [submission, undefined];
     const wasBuilt = await this.wasBuiltBefore();
-    const stray = missingWork?.() ?? (await strayChanges(this.assignment, this.tracker, submission));
+    const stray = missingWork?.() ?? (await strayChanges(this.assignment, this.edits, submission));
     const keepsRewriting = reformats === MAX_REFORMATS && rewritten !== undefined;
     const said = [...this.decisions, ...this.hints, ...run.inbox.readBy(step, 'task')];
     const mayChangeNothing = this.decisions.length > 0 || wasBuilt;
@@ -216,7 +222,7 @@ export class TaskJob {
     if (acceptsFailure?.() && judged.checks.some(({ outcome }) => outcome === 'failed')) {
       const paths = this.changedFiles();
       if (paths.length > 0) run.steps.show(step, { type: 'changes', paths });
-      return { finished: recordOf(this.assignment, this.tracker, this.outcomeOf(submission, judged), paths) };
+      return { finished: recordOf(this.assignment, this.edits, this.outcomeOf(submission, judged), paths) };
     }
     const impasse = this.assignment.origin && (this.disputeIn(submission) ?? judged.unrunnable);
     return impasse ? { impasse } : (this.blockedBySurroundings(judged, submission) ?? { fault: judged.feedback });
@@ -276,7 +282,7 @@ export class TaskJob {
     const circumstances = this.circumstances(stuck);
     const canAsk = origin && !run.memory.setsPlansAside;
     const choice = canAsk ? await askForResolution(run.ask, stuck, circumstances) : ({ way: 'stop' } as const);
-    if (choice.way === 'stop') throw await giveUp(this.assignment, this.tracker, stuck, circumstances);
+    if (choice.way === 'stop') throw await giveUp(this.assignment, this.edits, stuck, circumstances);
     if (choice.hint) this.hints.push(choice.hint);
     journal.update(({ disputes }) => delete disputes[key]);
     if (choice.way === 'skip') return this.skip(stuck);
@@ -327,11 +333,11 @@ export class TaskJob {
 
   private async skip({ reason }: Impasse): Promise<SubmissionResult> {
     const { run, repository, journal, key, step } = this.assignment;
-    const dir = await parkEdits(this.assignment, this.tracker);
+    const dir = await parkEdits(this.assignment, this.edits);
     if (dir) run.steps.notice(step, `The task's edits were taken out, and are kept in ${dir}.`);
     const submission = { summary: `The user skipped this task. ${oneLine(reason.split('\n', 1)[0] ?? '', 400)}` };
     const record = {
-      ...recordOf(this.assignment, this.tracker, this.outcomeOf(submission), []),
+      ...recordOf(this.assignment, this.edits, this.outcomeOf(submission), []),
       skipped: true,
       parent: await repository.resolve(),
     };
@@ -373,7 +379,7 @@ export class TaskJob {
     const release = await resumableWait(
       this.assignment,
       submission,
-      holdCommit(this.assignment, this.tracker, submission.summary),
+      holdCommit(this.assignment, this.edits, submission.summary),
     );
     const free = { costsNoAttempt: true };
     if (release.way === 'edited')
@@ -387,12 +393,10 @@ export class TaskJob {
     }
     // A message may have come while the checks ran. Another agent's task has no builder to read it.
     if (!this.observer.leftOut && run.inbox.hasUnread(step, 'task')) return { ...free, fault: UNREAD_MESSAGE };
-    // Nobody approved the checks that ran in the sandbox, and git's hooks run outside it.
-    if (run.approvals.usesSandbox) await approveOutsideEdits(this.assignment, this.tracker.changedByChecks);
     const wasChecked =
       isExact && judged.evidence.rules.some(({ rule, result }) => rule === 'self-contained' && result === 'held');
     const checked = wasChecked ? judged.candidate.changes.map(({ entry }) => entry) : undefined;
-    return commitWork(this.assignment, this.tracker, outcome, this.head, checked);
+    return commitWork(this.assignment, this.edits, outcome, this.head, checked);
   }
 
   private outcomeOf(submission: Submission, judged?: Judged): Outcome {

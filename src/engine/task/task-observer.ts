@@ -12,9 +12,10 @@ import { Observation } from '../../proof/observe';
 import { defectBeforeRunning } from '../../proof/unrunnable';
 import { Proposals } from '../journal/proposals';
 import type { Submission } from '../journal/submission';
-import type { ChangeTracker } from '../ownership/change-tracker';
 import { changesWithoutUsersWork } from '../ownership/claims';
+import type { TaskEdits } from '../ownership/task-edits';
 import { projectChecks, suitesFor, whyNoSuite } from '../shell/checking';
+import { checkContext } from '../shell/commands';
 import type { Assignment } from './assignment';
 import type { PinnedHead } from './pinned-head';
 import { adoptGenerated } from './stray-changes';
@@ -41,7 +42,7 @@ export class TaskObserver {
 
   constructor(
     private readonly job: { readonly assignment: Assignment },
-    private readonly tracker: ChangeTracker,
+    private readonly edits: TaskEdits,
     private readonly head: PinnedHead,
   ) {
     this.baseline = new TaskBaseline(job);
@@ -52,14 +53,15 @@ export class TaskObserver {
     const { run, item, config, declared } = this.job.assignment;
     const base = await this.currentBase();
     this.suites = suitesFor(run.root, config, base.pathsIn(new Map()), declared.files);
-    if (this.tracker.changes.size > 0) return this.baseline.load(base.commit);
+    if (this.edits.changes.size > 0) return this.baseline.load(base.commit);
+    const context = checkContext(run, this.edits);
     const outside = { users: this.usersSource, builders: [], since: this.createdAt };
-    const lab = new Lab(run, run.memory.results, base, outside, (work) => work());
+    const lab = new Lab(context, run.memory.results, base, outside);
     const checks = distinct([...item.verification.checks, ...projectChecks(config)]).filter(mayRun);
-    if (checks.length > 0) await this.tracker.untracked(() => this.baseline.take(lab, checks));
+    await this.baseline.take(lab, checks);
     // The suites run only after the work. They are approved now, so that the user need not wait for that.
     for (const { command } of this.baseline.unrunnableBeforeWork() ? [] : this.suites.filter(mayRun))
-      await run.approvals.requestIn(run.root, command, 'check');
+      await context.commands.approve({ command, purpose: 'check' });
   }
 
   /** A check may reformat or generate files of the task. The checks then run once more, on the files as they now are. */
@@ -70,24 +72,24 @@ export class TaskObserver {
   ): Promise<{ facts: Facts; candidate: Candidate } | string> {
     const { assignment } = this.job;
     const { run, repository, item, config, step, plan, declared, seenFailing } = assignment;
-    const { tracker } = this;
+    const { edits } = this;
     const base = await this.currentBase();
-    const files = await changesWithoutUsersWork(repository, tracker.uncommittedClaims);
-    const deleted = [...tracker.changes].flatMap(([path, change]) => (change === 'deleted' ? path : []));
+    const files = await changesWithoutUsersWork(repository, edits.uncommittedClaims);
+    const deleted = [...edits.changes].flatMap(([path, change]) => (change === 'deleted' ? path : []));
     const candidate = await base.candidate(files, new Set(deleted));
-    const hashes = tracker.hashes;
+    const hashes = edits.hashes;
     const shown = seenFailing?.();
     const planned = distinct([...item.verification.checks, ...(shown ? [shown] : [])]);
     const proposed = this.proposals.update(submission.checks, [...planned, ...projectChecks(config)]);
     const outside = await this.outside(files.flatMap(({ path, blob }) => (blob ? path : [])));
-    const lab = new Lab(run, run.memory.results, base, outside, (work) => tracker.untracked(work));
+    const lab = new Lab(checkContext(run, edits), run.memory.results, base, outside);
     const observation = new Observation(lab, {
       candidate,
       declared,
       checks: planned,
       deviations: submission.deviations?.join('\n') ?? '',
       baselineOf: (check) => this.baseline.of(check),
-      ranCommands: tracker.activity.commands.length > 0 || this.leftOut !== undefined,
+      ranCommands: edits.activity.commands.length > 0 || this.leftOut !== undefined,
     });
     try {
       const checks: Observed[] = [];
@@ -100,9 +102,9 @@ export class TaskObserver {
           checks.push({ ...seen, work: { ...seen.work, outcome: 'unverified', exitCode: null, note } });
       }
       const hasFailed = checks.some(({ work }) => work.outcome === 'failed');
-      const generatedFault = hasFailed ? undefined : await adoptGenerated(assignment, tracker);
+      const generatedFault = hasFailed ? undefined : await adoptGenerated(assignment, edits);
       if (generatedFault) return generatedFault;
-      const rewritten = [...tracker.hashes].flatMap(([path, hash]) => (hashes.get(path) === hash ? [] : path));
+      const rewritten = [...edits.hashes].flatMap(([path, hash]) => (hashes.get(path) === hash ? [] : path));
       if (rewritten.length > 0 && !hasFailed && !isSecondLook) {
         lab.close();
         return await this.observe(submission, circumstances, true);
@@ -125,7 +127,7 @@ export class TaskObserver {
       for (const { source, work } of observations.suites)
         if (source === 'project') run.steps.show(step, { type: 'check', result: resultOf(work) });
       const unsettled = [...rewritten, ...(circumstances.keepsRewriting ? (circumstances.rewritten ?? []) : [])];
-      const nested = tracker.nested.paths;
+      const nested = edits.nestedPaths;
       const isolation =
         'paths' in observations.isolation || nested.length + unsettled.length === 0
           ? observations.isolation
@@ -163,23 +165,23 @@ export class TaskObserver {
   }
 
   private get usersSource(): string[] {
-    return this.tracker.usersFiles.filter((path) => !isDocument(path) && !this.leftOut?.includes(path));
+    return this.edits.usersFiles.filter((path) => !isDocument(path) && !this.leftOut?.includes(path));
   }
 
   /** `shared` are the task's files that also hold uncommitted edits of the user's. */
   private async outside(shared: readonly string[]): Promise<Outside> {
     const { repository, journal, key, declared } = this.job.assignment;
-    const { written, commands } = this.tracker.activity;
+    const { written, commands } = this.edits.activity;
     // Another agent's commands are not visible, so the whole time since it began counts as one command.
     const start = journal.read().startedAt[key];
     const unseen = this.leftOut && start ? [{ text: '', start, end: this.createdAt }] : [];
     const activity = { written, commands: [...commands, ...unseen] };
-    const authored = await buildersIgnoredFiles(repository, activity, this.tracker.nested.folders());
+    const authored = await buildersIgnoredFiles(repository, activity, [...this.edits.checkout.nested.keys()]);
     // A local file that the task lists, such as `.env`, is meant to stay uncommitted.
     const isLocal = (path: string): boolean => declared.files.includes(path) && /(?:^|\/)\.|local/.test(path);
     return {
       users: [...this.usersSource, ...shared],
-      builders: [...authored.filter((path) => !isLocal(path)), ...(this.leftOut ?? []), ...this.tracker.strayFiles],
+      builders: [...authored.filter((path) => !isLocal(path)), ...(this.leftOut ?? []), ...this.edits.strayFiles],
       local: authored.filter(isLocal),
       since: (this.leftOut && start) || this.createdAt,
     };

@@ -9,7 +9,7 @@ import type { Facts } from '../../proof/facts';
 import { paragraphs, section } from '../../text/template';
 import { bullets } from '../../text/words';
 import type { Submission } from '../journal/submission';
-import type { ChangeTracker } from '../ownership/change-tracker';
+import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
 import type { Impasse } from './impasse';
 import { hasInspector, inspect } from './inspector';
@@ -35,10 +35,10 @@ export class TaskProof {
   constructor(
     private readonly job: { readonly assignment: Assignment },
     private readonly observer: TaskObserver,
-    tracker: ChangeTracker,
+    edits: TaskEdits,
   ) {
     this.objections = new Objections(job);
-    this.outsideChanges = new OutsideChanges(job, tracker);
+    this.outsideChanges = new OutsideChanges(job, edits);
   }
 
   /** Returns feedback for the builder instead if the work holds a change that cannot be committed. */
@@ -57,9 +57,6 @@ export class TaskProof {
     const all = [...facts.checks, ...facts.suites, ...facts.earlier];
     return {
       ...decision,
-      evidence: JSON.parse(JSON.stringify(decision.evidence), (_, value) =>
-        typeof value === 'string' ? run.secrets.redact(value) : value,
-      ),
       candidate,
       checks: own.map(({ work }) => resultOf(work)),
       runs: new Map(all.map(({ check, work, again }) => [check.command, again ?? work])),

@@ -41,8 +41,8 @@ export function normalizeTurn({ results, text = '' }: Turn, places: readonly str
 export interface Playback extends Model {
   /** How many replies of a recording were never asked for. */
   left(): number;
-  /** False for a recording from before there was an inspector. */
-  inspects: boolean;
+  /** True for a recording of an earlier release, which had no inspector, and let a model replace a file unread. */
+  isOutdated: boolean;
 }
 
 const WORD_DELAY_MS = 25;
@@ -76,7 +76,7 @@ export function playback(scripts: readonly Script[], places?: readonly string[],
   return {
     name: places ? 'recording' : 'scripted model',
     scripted: true,
-    inspects: isExact,
+    isOutdated: !isExact,
     left: () => (places ? unplayed.flatMap(({ replies }) => replies).length : 0),
     start({ system }) {
       let handedIn: Script['replies'][number] | undefined;

@@ -1,9 +1,9 @@
 // What a command in the sandbox may write, read and reach.
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Environment } from '../environment';
-import { checkoutTopOf, pathWithin, realLocation } from '../files';
+import { checkoutTopOf, pathWithin, realLocation, statsOf } from '../files';
 import { isLoopback } from '../network';
 import { askGit } from '../programs';
 import { usersRegistries } from './package-managers';
@@ -148,7 +148,12 @@ export function rulesFor(
   const isLocal = (host: string): boolean => isLoopback(host.replace(/:\d+$/, ''));
   return {
     writable: [top, ...temporary],
-    readOnly: existing([...protectedIn(top, SEARCH_DEPTH), ...protectedIn(root, 0), ...ownHooks]),
+    readOnly: existing([
+      ...protectedIn(top, SEARCH_DEPTH),
+      ...protectedIn(root, 0),
+      ...ownHooks,
+      ...runByStatus(top, git),
+    ]),
     hidden: existing(hidden).filter((path) => pathWithin(path, top) === undefined),
     hosts: hosts.filter((host) => !isLocal(host)),
     localPorts: hosts.filter(isLocal).flatMap((host) => Number(/:(\d+)$/.exec(host)?.[1]) || []),
@@ -167,6 +172,14 @@ function othersState(own: readonly string[]): string[] {
   );
   const entries = existsSync(state) ? readdirSync(state).map((name) => realLocation(join(state, name))) : [];
   return entries.filter((entry) => own.every((dir) => pathWithin(entry, dir) === undefined));
+}
+
+/** The project's files that git's settings name as a filter, a file monitor or more settings. Any `git status` runs them. */
+function runByStatus(top: string, git: string): string[] {
+  const settings =
+    askGit(top, ['config', '--get-regexp', '^(filter\\..*|core\\.fsmonitor|include(if\\..*)?\\.path)$'], git) ?? '';
+  const files = settings.split(/[\s'"]+/).flatMap((word) => [resolve(top, word), resolve(top, '.git', word)]);
+  return files.filter((file) => pathWithin(top, file) && statsOf(file)?.isFile());
 }
 
 function existing(paths: readonly string[]): string[] {

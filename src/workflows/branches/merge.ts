@@ -1,12 +1,14 @@
 import { CANCEL } from '../../engine/jobs/saved-answers';
 import { setUpWorktree } from '../../engine/plan/worktree-setup';
 import { openRepository } from '../../engine/run/project-lock';
+import { resumeWith } from '../../engine/run/resume-note';
 import { inWorktree, type Run } from '../../engine/run/run';
 import { mergeMessage } from '../../engine/saving/committing';
 import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { projectChecks, runChecks } from '../../engine/shell/checking';
+import { approveSandboxWrites } from '../../engine/shell/hook-approval';
 import { mergedCommit } from '../../git/merge';
-import { snapshotRef } from '../../git/move';
+import { snapshotRef, switchBranch } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import { equipWorktree } from '../../git/worktree';
 import { whyNoWorktrees } from '../../git/worktree-fitness';
@@ -23,7 +25,7 @@ import { inViewMenu } from '../editor-command';
 import { defineWorkflow } from '../workflow';
 import { rowsOfMergedTasks, writeRows } from './quick-branches';
 import { inScratchWorktree } from './scratch-worktree';
-import { baseOf, branchBases } from './work-branch';
+import { baseOf, branchBases, type Merging } from './work-branch';
 
 export async function tasksSince(repository: Repository, base: string): Promise<string[]> {
   const log = await repository.run([
@@ -56,11 +58,15 @@ export const mergeBranch = defineWorkflow({
     when: 'towpath.hasWorkBranches',
     menus: [inViewMenu('2_git@1', 'towpath.hasWorkBranches')],
   },
-  async perform(run): Promise<string> {
+  async perform(run, { resume }): Promise<string> {
     const { config } = run.project().scopes[0];
     const repository = await openRepository(run);
+    const { merging: cutOff } = branchBases(repository).read();
+    if (cutOff && (await repository.isAncestor(cutOff.commit, `refs/heads/${cutOff.base}`)))
+      return run.steps.perform('merge', 'Finish the merge', () => finish(run, repository, cutOff));
     const branch = (await repository.branch()) ?? '';
     const base = baseOf(repository, branch, config.git);
+    if (resume && !base) return 'The merge was finished already.';
     const [from, tip = ''] = await Promise.all([repository.resolve(`refs/heads/${base}`), repository.resolve()]);
     if (!base || !from)
       throw new RunError(
@@ -83,6 +89,7 @@ export const mergeBranch = defineWorkflow({
       actions: [{ id: 'merge', label: 'Merge' }, CANCEL],
     });
     if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was changed.');
+    resumeWith(run, { name: 'merge', args: {}, title: `Merge ${branch}` });
 
     return run.steps.perform('merge', 'Merge', async () => {
       const result = await mergedCommit(
@@ -120,16 +127,30 @@ export const mergeBranch = defineWorkflow({
             `The project's checks fail on the merged result, so ${base} has not moved.\n\n${failures}`,
           );
       }
+      const merging = { branch, base, tip, commit: result.commit, resolved: result.resolved };
+      branchBases(repository).update((data) => Object.assign(data, { merging }));
       await repository.run(['update-ref', '-m', `towpath: merge ${branch}`, `refs/heads/${base}`, result.commit, from]);
-      branchBases(repository).update(({ bases }) => {
-        bases[branch] = '';
-      });
-      const { exitCode } = await repository.attempt(['switch', '--quiet', '--no-overwrite-ignore', base]);
-      if (exitCode === 0) await bringUpToDate(run, repository, result.resolved);
-      return `Merged ${branch} into ${base}.${exitCode === 0 ? '' : ` You are still on ${branch}, as switching would touch your uncommitted work.`}`;
+      return finish(run, repository, merging);
     });
   },
 });
+
+/** All that follows the move of the base. Each step can be taken twice, so Merge finishes one that was cut off. */
+async function finish(run: Run, repository: Repository, { branch, base, tip, resolved }: Merging): Promise<string> {
+  const now = await repository.position();
+  // Commits that the user has made on the branch meanwhile are not merged.
+  const hasGrown = (await repository.resolve(`refs/heads/${branch}`)) !== tip;
+  if (!hasGrown) branchBases(repository).update(({ bases }) => Object.assign(bases, { [branch]: '' }));
+  const leaves = now.branch === branch && !hasGrown;
+  if (leaves) await approveSandboxWrites(run, repository);
+  const isOnBase = leaves ? await switchBranch(repository, base) : now.branch === base;
+  if (isOnBase) await bringUpToDate(run, repository, resolved);
+  branchBases(repository).update((data) => delete data.merging);
+  const why = hasGrown
+    ? ` ${branch} has newer commits, which are not merged.`
+    : ` You are still on ${branch}, as switching would touch your uncommitted work.`;
+  return `Merged ${branch} into ${base}.${isOnBase || now.branch !== branch ? '' : why}`;
+}
 
 /** Starts the merge of the base into the work branch, if the user wants, and leaves its conflicts to them. */
 async function offerMergeEditor(
@@ -153,6 +174,7 @@ async function offerMergeEditor(
     ],
   });
   if (action === CANCEL.id) return;
+  await approveSandboxWrites(run, repository);
   const { stderr } = await repository.attempt([
     'merge',
     '--no-commit',

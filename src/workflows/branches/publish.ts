@@ -1,12 +1,13 @@
 import { basename } from 'node:path';
 import { CANCEL } from '../../engine/jobs/saved-answers';
 import { openRepository } from '../../engine/run/project-lock';
+import { CheckoutCommands } from '../../engine/shell/commands';
+import { approveSandboxWrites } from '../../engine/shell/hook-approval';
 import type { Action } from '../../frontend/questions';
 import { activeScope } from '../../planning/project/next-action';
 import { readProjectAt } from '../../system/disk-source';
 import { findProgram } from '../../system/programs';
 import { RunError } from '../../system/run-error';
-import { runInShell } from '../../system/shell';
 import { bullets, clip } from '../../text/words';
 import { inViewMenu } from '../editor-command';
 import { defineWorkflow } from '../workflow';
@@ -61,18 +62,12 @@ export const publish = defineWorkflow({
       actions: [{ id: 'push', label: 'Push' }, ...request, CANCEL],
     });
     if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was pushed.');
+    await approveSandboxWrites(run, repository);
 
     // Runs in the terminal with the user's environment, so that their credentials work.
     const call = async (failure: string, args: string[]): Promise<string> => {
-      const { exitCode, output } = await runInShell(
-        run.frontend,
-        run.secrets,
-        [basename(args[0] ?? ''), ...args.slice(1, 3)].join(' '),
-        {
-          script: 'exec "$@"',
-          args,
-        },
-      );
+      const command = [basename(args[0] ?? ''), ...args.slice(1, 3)].join(' ');
+      const { exitCode, output } = await new CheckoutCommands(run).runConfirmed(command, { script: 'exec "$@"', args });
       if (exitCode !== 0) throw new RunError('failed', `${failure}:\n${clip(output, 2000)}`);
       return output.trim();
     };

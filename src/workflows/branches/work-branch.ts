@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
+import type { Run } from '../../engine/run/run';
+import { approveSandboxWrites } from '../../engine/shell/hook-approval';
 import { snapshotRef } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import type { GitConfig } from '../../planning/documents/config';
@@ -9,7 +11,24 @@ import { StoredJson } from '../../store/stored-json';
 import { RunError } from '../../system/run-error';
 import { slugOf } from '../../text/words';
 
-const schema = z.object({ version: z.literal(1), bases: z.record(z.string(), z.string()) });
+type Switching = Pick<Run, 'approvals' | 'memory'>;
+
+const schema = z.object({
+  version: z.literal(1),
+  bases: z.record(z.string(), z.string()),
+  /** A merge that is about to move its base, or has, and is not finished. `resolved` are its settled conflicts. */
+  merging: z
+    .object({
+      branch: z.string(),
+      base: z.string(),
+      tip: z.string(),
+      commit: z.string(),
+      resolved: z.array(z.string()),
+    })
+    .optional(),
+});
+
+export type Merging = NonNullable<z.infer<typeof schema>['merging']>;
 
 /** For each branch that Towpath made, the branch that it came from; empty once it is merged. */
 export function branchBases(repository: Repository): StoredJson<z.infer<typeof schema>> {
@@ -40,13 +59,18 @@ function branchFor(phase: Phase, projectName: string): string | undefined {
 }
 
 /** Switches to the phase or milestone branch, if configured. Git carries uncommitted work along, or refuses. */
-export async function switchToWorkBranch(repository: Repository, phase: Phase, projectName: string): Promise<boolean> {
+export async function switchToWorkBranch(
+  run: Switching,
+  repository: Repository,
+  phase: Phase,
+  projectName: string,
+): Promise<boolean> {
   const branch = branchFor(phase, projectName);
-  return branch !== undefined && switchToBranch(repository, branch);
+  return branch !== undefined && switchToBranch(run, repository, branch);
 }
 
 /** Returns whether the checked-out branch changed. */
-export async function switchToBranch(repository: Repository, branch: string): Promise<boolean> {
+export async function switchToBranch(run: Switching, repository: Repository, branch: string): Promise<boolean> {
   const current = await repository.branch();
   if (branch === current) return false;
   if (
@@ -71,6 +95,7 @@ export async function switchToBranch(repository: Repository, branch: string): Pr
     });
   }
   if (tip && startsFromHead) await snapshotRef(repository, tip);
+  await approveSandboxWrites(run, repository);
   await repository.run([
     'switch',
     '--quiet',

@@ -57,7 +57,7 @@ export const build = defineWorkflow({
     if (text) run.frontend.emit({ type: 'estimate', text });
     const exactly = { phase: phaseHandle(phase), plan: args.plan };
     resumeWith(run, { name: 'build', args: exactly, title });
-    if (await switchToWorkBranch(repository, phase, project.name)) {
+    if (await switchToWorkBranch(run, repository, phase, project.name)) {
       project = run.project();
       ({ phase, plans } = selectPlansToBuild(project, exactly));
     }

@@ -7,6 +7,7 @@ import { type FinishedTask, openJournal } from '../../engine/journal/journal';
 import { PlanBuild } from '../../engine/plan/build-plan';
 import { loadPlanToBuild, recordPlan } from '../../engine/plan/plan-record';
 import { resultOf } from '../../engine/plan/summary';
+import { worktreesOf } from '../../engine/plan/worktree-records';
 import { openRepository } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
 import { selectPlan } from '../../engine/run/select';
@@ -45,11 +46,11 @@ async function advance(
   const { plan, phase } = selectPlan(project.phases, name ?? '');
   const journal = openJournal(repository);
   if (plan.done || phase.archive) throw new RunError('bad-input', `Plan ${plan.id} is already built.`);
-  if (plan.path in journal.read().worktrees)
+  if (worktreesOf(repository, journal).has(plan.path))
     throw new RunError('bad-input', `Plan ${plan.id} has work in a worktree. Finish it with build.`);
   assertBuildable(run, project, phase, [plan]);
   run.steps.setTitle(`Plan ${plan.id}, built by another agent`, phase);
-  await switchToWorkBranch(repository, phase, project.name);
+  await switchToWorkBranch(run, repository, phase, project.name);
   const setting = loadPlanToBuild(run, plan.path);
   try {
     const work = (job: TaskJob): Promise<FinishedTask> => handle(job) ?? Promise.reject(new UnbuiltTaskReached(job));

@@ -50,9 +50,7 @@ export const addNote = defineWorkflow({
     await PlanningWriter.save(run, { subject: 'docs: add a note', scope: scope.config }, (writer) =>
       folder && !file
         ? writer.write(path, withFrontmatter({ title, date: stamp, promoted: false }, `\n${body}\n`))
-        : writer.edit(path, (old) =>
-            withLine(old || '# Notes\n\n', run.secrets.redact(noteEntry(old, stamp, title, body))),
-          ),
+        : writer.edit(path, (old) => withLine(old || '# Notes\n\n', noteEntry(old, stamp, title, body))),
     );
     return `Noted in ${path}.`;
   },

@@ -59,7 +59,7 @@ export class CaseFile {
   }
 
   create(text: string): Promise<void> {
-    return this.change(() => this.run.secrets.redact(text));
+    return this.change(() => text);
   }
 
   set(key: 'status', value: DebugStatus): Promise<void>;
@@ -70,13 +70,11 @@ export class CaseFile {
 
   /** An omitted field keeps its value. A field set to undefined is removed. */
   update(section: 'Current Focus' | 'Reasoning Checkpoint' | 'Resolution', fields: Fields): Promise<void> {
-    return this.change((text) => withFields(text, section, this.redacted(fields)));
+    return this.change((text) => withFields(text, section, fields));
   }
 
   append(section: 'Eliminated' | 'Evidence', fields: Fields): Promise<void> {
-    return this.change((text) =>
-      withEntry(text, section, { ...this.redacted(fields), timestamp: new Date().toISOString() }),
-    );
+    return this.change((text) => withEntry(text, section, { ...fields, timestamp: new Date().toISOString() }));
   }
 
   /** Closes the open hypothesis as wrong. */
@@ -91,16 +89,10 @@ export class CaseFile {
     });
   }
 
-  private redacted(fields: Fields): Fields {
-    return Object.fromEntries(
-      Object.entries(fields).map(([key, value]) => [key, value && this.run.secrets.redact(value)]),
-    );
-  }
-
   private async change(edit: (text: string) => string): Promise<void> {
     const wasOurs = await this.isOurs();
     changeText(await planningFile(this.run, this.path), (text = '') =>
-      withField(edit(text), 'updated', new Date().toISOString()),
+      withField(this.run.secrets.redactAdded(text, edit(text)), 'updated', new Date().toISOString()),
     );
     if (wasOurs) this.lastWrite.write({ version: 1, fingerprint: fingerprintOf(this.text) });
   }

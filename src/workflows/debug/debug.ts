@@ -86,7 +86,7 @@ export const debug = defineWorkflow({
       if (mode) await file.set('mode', mode);
       else if (file.field('mode') === 'diagnose' && file.field('status') === 'diagnosed') await file.set('mode', 'fix');
       resolved = await (stuck
-        ? finishPlan(run, repository, file, stuck)
+        ? finishPlan(run, file, stuck)
         : investigateAndFix(run, repository, file, file.field('mode') === 'diagnose'));
     } finally {
       if (!resolved) await save(`record ${file.slug} (${file.field('status')})`, async () => {});
@@ -132,7 +132,7 @@ async function chooseCase(
     if (values.path && values.path !== 'new') return { path: values.path };
   }
   const report = await gatherSymptoms(run, project, args);
-  const slug = slugOf(run.secrets.redact(report.trigger)).replace(/^(?:readme|.*knowledge-base$)/, 'fault') || 'fault';
+  const slug = slugOf(report.trigger).replace(/^(?:readme|.*knowledge-base$)/, 'fault') || 'fault';
   const text = newCaseText(report);
   const symptoms = (of: string): string => sectionText(of, 'Symptoms').replace(/^errors:.*(?:\n {2}>.*)*/m, '');
   // A report with the same symptoms resumes the open investigation.
@@ -152,7 +152,7 @@ async function investigateAndFix(
     if (file.field('status') !== 'awaiting_human_verify') {
       if (!hasCheckpoint(file) || file.field('status') === 'investigating')
         await run.steps.perform(`investigate ${round}`, 'Find the cause', () =>
-          investigate(run, repository, file, `investigate ${round}`),
+          investigate(run, file, `investigate ${round}`),
         );
       if (diagnoseOnly) return false;
       await run.steps.perform(`fix ${round}`, 'Fix it', () => fix(run, repository, file, `fix ${round}`));

@@ -3,7 +3,6 @@
 import { nextStage, type Run } from '../../engine/run/run';
 import { selectPlan } from '../../engine/run/select';
 import { allPassed, runChecks } from '../../engine/shell/checking';
-import type { Repository } from '../../git/repository';
 import { planAt } from '../../planning/project/lookup';
 import type { PlanFile, Project } from '../../planning/project/project';
 import { quickTaskNamed } from '../../planning/project/quick-task';
@@ -26,17 +25,12 @@ export function stuckPlan(project: Project, name: string): StuckPlan {
 }
 
 /** The check says whether it is fixed, so the user is not asked. */
-export async function finishPlan(
-  run: Run,
-  repository: Repository,
-  file: CaseFile,
-  { plan, isQuick }: StuckPlan,
-): Promise<true> {
+export async function finishPlan(run: Run, file: CaseFile, { plan, isQuick }: StuckPlan): Promise<true> {
   run.memory.notes.push(
     `The check belongs to the first unfinished task of ${plan.path}. Any uncommitted edits to that task's files are its earlier attempts.`,
   );
   if (!hasCheckpoint(file) || file.field('status') === 'investigating')
-    await run.steps.perform('investigate', 'Find the cause', () => investigate(run, repository, file, 'investigate'));
+    await run.steps.perform('investigate', 'Find the cause', () => investigate(run, file, 'investigate'));
   const { hypothesis = '', fix_rationale = '' } = file.read('Reasoning Checkpoint');
   run.memory.notes.splice(
     -1,

@@ -6,12 +6,11 @@ import { ACCEPTED, sendBack } from '../../agent/verdict';
 import { decisionSections, repositoryRules } from '../../engine/jobs/briefing';
 import { runJob } from '../../engine/jobs/dispatch';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { protectingFiles } from '../../engine/ownership/protected-files';
 import type { Run } from '../../engine/run/run';
 import { AppSession } from '../../engine/shell/app-tools';
+import { CheckoutCommands } from '../../engine/shell/commands';
 import { runModelCommand } from '../../engine/shell/model-commands';
 import { placeholderMayBeSecret } from '../../engine/task/secret-guard';
-import type { Repository } from '../../git/repository';
 import { knownCases, sectionText } from '../../planning/documents/debug-file';
 import { scopeContaining } from '../../planning/project/lookup';
 import { currentPhase } from '../../planning/project/next-action';
@@ -56,11 +55,11 @@ export function knowledgeBaseOf(file: CaseFile): string {
 }
 
 /** Ends with a complete reasoning checkpoint in the file. */
-export async function investigate(run: Run, repository: Repository, file: CaseFile, step: string): Promise<void> {
+export async function investigate(run: Run, file: CaseFile, step: string): Promise<void> {
   await file.set('status', 'investigating');
   const similar = knownCases(run.project().documents.text(knowledgeBaseOf(file)), sectionText(file.text, 'Symptoms'));
   const observe = commandTool(
-    (call) => runModelCommand(run, step, call, (start) => protectingFiles(run, repository, () => true, start)),
+    (call) => runModelCommand(run, new CheckoutCommands(run, { protects: () => true }), call),
     {
       secrets: run.secrets.hidden,
       refusesPlaceholders: () => placeholderMayBeSecret(run.secrets, sectionText(file.text, 'Symptoms')),

@@ -18,9 +18,10 @@ import { lineDiff } from '../../text/line-diff';
 import { withLine } from '../../text/spans';
 import { paragraphs } from '../../text/template';
 import { count, today } from '../../text/words';
-import { internalToggle, toggle } from '../arguments';
+import { internalToggle, option, toggle } from '../arguments';
 import { inViewMenu } from '../editor-command';
 import { defineWorkflow } from '../workflow';
+import { copiesText, listCopies, restoreCopy } from './copies';
 import { type Ailment, ailment, gitHealth } from './git-health';
 
 const DAY_MS = 86_400_000;
@@ -32,6 +33,7 @@ export const doctor = defineWorkflow({
   about: "Check the project's files, git state and worktrees. Exit 1 with errors",
   args: {
     fix: toggle('Make the safe fixes'),
+    restore: option('ID', 'Bring back a saved copy'),
     /** Shows the fixes, and asks whether to make them. */
     preview: internalToggle(),
   },
@@ -39,9 +41,10 @@ export const doctor = defineWorkflow({
     title: 'Doctor',
     when: 'towpath.hasProject',
     menus: [inViewMenu('1_project@3')],
-    completeArgs: ({ fix }) => ({ fix, preview: !fix }),
+    completeArgs: ({ fix, restore }) => ({ fix, restore, preview: !fix }),
   },
   async perform(run, args): Promise<RunEnd> {
+    if (args.restore) return { outcome: 'done', message: await restoreCopy(run, args.restore) };
     let examined = await examine(run);
     const fixableIn = ({ ailments }: Examination): Ailment[] => ailments.filter(({ fix }) => fix);
     const shouldFix =
@@ -85,8 +88,11 @@ export const doctor = defineWorkflow({
     const lines = shown
       .map((found) => findingLine(found) + (found.fix ? `\n  ${found.fixed ? 'fixed' : 'fix'}: ${found.fix}` : ''))
       .join('\n');
-    const text = args.preview ? lines : paragraphs(lines, ...diffs, message);
-    return { outcome: errors > 0 ? 'failed' : 'done', message, report: { text, json: { findings } } };
+    const copies = listCopies(run.root, await Repository.find(run.git));
+    const text = args.preview
+      ? paragraphs(lines, copiesText(copies))
+      : paragraphs(lines, ...diffs, copiesText(copies), message);
+    return { outcome: errors > 0 ? 'failed' : 'done', message, report: { text, json: { findings, copies } } };
   },
 });
 

@@ -3,10 +3,9 @@ import { join } from 'node:path';
 import { CODES, type Code } from '../../diagnostics/codes';
 import { openJournal } from '../../engine/journal/journal';
 import type { Repository } from '../../git/repository';
-import { discardWorktree, openWorktree } from '../../git/worktree';
+import { discardWorktree, openWorktree, worktreesDirOf } from '../../git/worktree';
 import type { Finding } from '../../planning/finding';
-import { userDirFor } from '../../store/stored-json';
-import { pathWithin, realLocation } from '../../system/files';
+import { pathWithin } from '../../system/files';
 import { messageOf } from '../../system/run-error';
 import { count } from '../../text/words';
 import { branchBases } from '../branches/work-branch';
@@ -64,7 +63,7 @@ async function worktreesOf(repository: Repository): Promise<Worktree[]> {
 }
 
 async function worktreeHealth(repository: Repository, all: readonly Worktree[]): Promise<Ailment[]> {
-  const home = realLocation(join(userDirFor(repository.root), 'worktrees'));
+  const home = worktreesDirOf(repository);
   const found: Ailment[] = [];
   for (const worktree of all.filter(
     ({ dir, branch }) => pathWithin(home, dir) !== undefined && branch.startsWith('towpath/work-'),

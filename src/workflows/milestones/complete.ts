@@ -1,5 +1,6 @@
 import { askOrCancel, CANCEL } from '../../engine/jobs/saved-answers';
 import { openRepository } from '../../engine/run/project-lock';
+import { resumeWith } from '../../engine/run/resume-note';
 import type { Run } from '../../engine/run/run';
 import { PlanningWriter } from '../../engine/saving/planning-writer';
 import type { Part } from '../../frontend/questions';
@@ -13,7 +14,7 @@ import { fingerprintOf } from '../../planning/project/fingerprints';
 import { phaseHandle } from '../../planning/project/lookup';
 import { archiveLayout, milestonesFile, type OpenMilestone } from '../../planning/project/milestone';
 import { auditStatus } from '../../planning/project/milestone-audit';
-import { isFinished, isLive, type Project } from '../../planning/project/project';
+import { isFinished, isLive, type Project, type Scope } from '../../planning/project/project';
 import { baseName, dirName, filesUnder } from '../../planning/source';
 import { RunError } from '../../system/run-error';
 import { applyEdits, withLine } from '../../text/spans';
@@ -43,6 +44,11 @@ export const completeMilestone = defineWorkflow({
   async perform(run, args): Promise<string> {
     run.project();
     const repository = await openRepository(run);
+    // Taking the lock has finished the save of a run that was cut off. `name` is then the title that it was given.
+    const { scopes, documents } = run.project();
+    const isRecorded = (scope: Scope): boolean =>
+      documents.text(milestonesFile(scope)).includes(`## ${args.name} (shipped`);
+    if (args.resume && args.name && scopes.some(isRecorded)) return `${args.name} is complete.`;
     const found = currentMilestone(run.project());
     run.steps.setTitle(`Complete ${found.title}`);
     const unbuilt = found.phases.filter((phase) => !isFinished(phase)).map(({ number }) => unpadded(number));
@@ -80,6 +86,7 @@ export const completeMilestone = defineWorkflow({
       const old = project.documents.text(path);
       return path ? { path, replaces: fingerprintOf(old), text: edit(old) } : [];
     });
+    resumeWith(run, { name: 'complete-milestone', args: { name: milestone.title }, title: `Complete ${version}` });
     await PlanningWriter.save(run, { subject: `docs: complete ${version}`, scope: scope.config }, (writer) =>
       writer.carryOut({ moves, copies, texts, tag: { name: tag, message: `${milestone.title}\n` } }),
     );

@@ -41,12 +41,7 @@ export async function buildQuickTask(
   } catch (error) {
     const status =
       builder.finished.length > 0 ? 'Partial' : isRunError(error) && error.kind !== 'failed' ? 'Paused' : 'Failed';
-    const summary = renderUnfinishedSummary(
-      setting,
-      builder.finished,
-      status.toLowerCase(),
-      run.secrets.redact(messageOf(error)),
-    );
+    const summary = renderUnfinishedSummary(setting, builder.finished, status.toLowerCase(), messageOf(error));
     await record(ignoringStop(run), setting, place, builder.finished, { status, summary });
     throw error;
   }

@@ -104,7 +104,7 @@ async function prepare(
   if (planned.tooLarge && (await wantsPhase(answers, planned, scope.roadmapPath !== undefined)))
     return () => planAsPhase(run, planned, request);
   const { place, files } = planned;
-  if (request.branch) await switchToBranch(repository, quickBranchFor(place.dir));
+  if (request.branch) await switchToBranch(run, repository, quickBranchFor(place.dir));
   // The plan is committed with the summary, so that a small change is two commits and not three.
   const saving = { subject: `docs(quick-${place.id}): plan the task`, scope: { commitDocs: false } };
   await PlanningWriter.save(run, saving, (writer) => writer.apply(files));

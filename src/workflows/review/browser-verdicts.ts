@@ -1,5 +1,6 @@
 // A verdict that rests on the browser counts only if Towpath takes the same steps and sees the same.
 import type { Run } from '../../engine/run/run';
+import { checkContext } from '../../engine/shell/commands';
 import { asCheckCommand, checkFaults } from '../../planning/verify/browser-steps';
 import { type BrowserResult, runBrowserCheck } from '../../proof/browser-check';
 
@@ -22,7 +23,7 @@ export class Replays {
     const command = asCheckCommand(steps);
     const [fault] = checkFaults(command);
     if (fault) return { command, isConfirmed: false, seen: fault.message };
-    const replayed = this.results.get(command) ?? (await runBrowserCheck(this.run, command));
+    const replayed = this.results.get(command) ?? (await runBrowserCheck(checkContext(this.run), command));
     this.results.set(command, replayed);
     const { outcome, note, screenshot, sawPage } = replayed;
     const isConfirmed = sawPage === true && outcome === (result === 'holds' ? 'passed' : 'failed');

@@ -1,7 +1,7 @@
 // What a phase changed, for its reviewer. The places where a shortcut would hide come first.
 
 import { placeToRead } from '../../agent/tools/paths';
-import { trailerStarts } from '../../engine/journal/trailers';
+import { planCommits } from '../../engine/journal/plan-commits';
 import { literal, splitNul } from '../../git/git';
 import type { Repository } from '../../git/repository';
 import { coversPath, readPlan } from '../../planning/plan/plan';
@@ -9,7 +9,7 @@ import type { Phase, Project } from '../../planning/project/project';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { isPlanning, isRunnerConfig } from '../../proof/file-kinds';
 import { fenced, paragraphs, section } from '../../text/template';
-import { clip, escapeRegExp, listed } from '../../text/words';
+import { clip, listed } from '../../text/words';
 
 const MAX_FILE_DIFF = 12_000;
 const LOCK_FILE = /(?:[.-]lock\.(?:json|yaml)|\.lock|go\.sum|\.min\.js|\.map)$/;
@@ -22,7 +22,8 @@ export async function phaseDiff(
   phase: Phase,
   limit: number,
 ): Promise<string> {
-  const commits = await commitsOf(repository, phase);
+  const own = await planCommits(repository, project, phase.plans);
+  const commits = own.flatMap(({ id, isMixed }) => (isMixed ? [] : id));
   const oldest = commits.at(-1);
   if (!oldest)
     return section(
@@ -78,37 +79,6 @@ export async function phaseDiff(
     'What the phase changed',
     paragraphs(...groups, left.length > 0 && `Also changed, and not shown: ${listed(left, 60)}.`),
   );
-}
-
-/** Newest first: Towpath's by their trailer, and other tools' by a subject such as `feat(02-01): …`. */
-async function commitsOf(repository: Repository, { plans }: Phase): Promise<string[]> {
-  const paths = plans.map(({ path }) => repository.toGit(path));
-  if (paths.length === 0) return [];
-  const search = async (patterns: readonly string[], range: string): Promise<string[]> =>
-    (
-      await repository.attempt([
-        'rev-list',
-        '--no-merges',
-        '--topo-order',
-        '--extended-regexp',
-        ...patterns.map((pattern) => `--grep=${pattern}`),
-        range,
-        '--',
-      ])
-    ).stdout
-      .split('\n')
-      .filter(Boolean);
-  const trailers = paths.flatMap((path) => trailerStarts(`${path}#`)).map((start) => `^${escapeRegExp(start)}`);
-  // Ids repeat across milestones, so a subject counts only after the plans were added.
-  const added = (
-    await repository.attempt(['log', '--format=%H', '--diff-filter=A', '--', ...paths.map(literal)])
-  ).stdout
-    .trim()
-    .split('\n')
-    .at(-1);
-  const subjects = plans.map(({ id }) => `^[a-z]+\\(${escapeRegExp(id)}\\)`);
-  const since = added ? await search([...trailers, ...subjects], `${added}..HEAD`) : [];
-  return [...new Set([...since, ...(await search(trailers, 'HEAD'))])];
 }
 
 function mayBeRead(root: string, path: string): boolean {

@@ -2,14 +2,13 @@ import { z } from 'zod';
 import { SavedAnswers } from '../../engine/jobs/saved-answers';
 import { allowPhaseChecks } from '../../engine/run/approvals';
 import { requireModelAndShell } from '../../engine/run/preconditions';
-import { openRepository } from '../../engine/run/project-lock';
+import { lockProject, openRepository } from '../../engine/run/project-lock';
 import { resumeWith } from '../../engine/run/resume-note';
 import type { Run } from '../../engine/run/run';
 import { selectPhase } from '../../engine/run/select';
 import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { showingApp } from '../../engine/shell/show-app';
 import type { Repository } from '../../git/repository';
-import { takeSnapshot } from '../../git/snapshot';
 import { unpadded } from '../../planning/names';
 import { dirOf, documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
@@ -26,7 +25,7 @@ import { askAcceptance } from './acceptance';
 import { type Item, item, statusOf } from './evidence';
 import { gather } from './gather';
 import { showVerdicts } from './verdict-report';
-import { earlierReview, provenRequirements, verificationText, withTicks } from './verification';
+import { earlierReview, isSameReview, provenRequirements, verificationText, withTicks } from './verification';
 
 /** Checks the code against the phase's goal. Summaries are not evidence: they say what was intended. */
 export const review = defineWorkflow({
@@ -43,6 +42,8 @@ export const review = defineWorkflow({
     completeArgs: askingForPhase('Review which phase?', 'No phase is built.', hasBeenBuilt),
   },
   async perform(run, args): Promise<string> {
+    run.project();
+    await lockProject(run);
     const project = run.project();
     const phase = args.phase
       ? selectPhase(project, args.phase)
@@ -59,11 +60,17 @@ export const review = defineWorkflow({
     const assertSameBranch = await repository.pinBranch();
     await requireModelAndShell(run);
     resumeWith(run, { name: 'review', args: { phase: phaseHandle(phase) }, title });
-    const earlier = earlierReview(project.documents.text(phase.verificationPath));
+    const report = project.documents.text(phase.verificationPath);
+    const earlier = earlierReview(report);
+    const save = async (items: readonly Item[], acceptance?: string): Promise<void> => {
+      // A review that was cut off may have saved this very result.
+      if (!args.resume || !isSameReview(report, phase, items))
+        await saveReview(run, project, phase, items, earlier.held, acceptance);
+    };
 
     return SavedAnswers.during(run, `review ${phaseHandle(phase)}`, true, async (answers) => {
       const inputs = [
-        await sourceState(repository),
+        await sourceState(run, repository),
         phase.plans.map(({ path }) => project.documents.text(path)),
         ...(phase.objection?.claims ?? []),
       ];
@@ -71,15 +78,15 @@ export const review = defineWorkflow({
       await assertSameBranch();
       // Gaps are mended before a person is asked to spend time.
       if (statusOf(items) === 'human_needed') {
-        if (phase.status !== 'needs-review') await save(run, project, phase, items, earlier.held);
+        if (phase.status !== 'needs-review') await save(items);
         const open = items.filter(({ result }) => result === 'person');
         const { answered, text } = await showingApp(run, (note) =>
           askAcceptance(answers, `Phase ${phase.number}`, open, note),
         );
         items = items.map((old) => answered[open.indexOf(old)] ?? old);
         await assertSameBranch();
-        await save(run, project, phase, items, earlier.held, text);
-      } else await save(run, project, phase, items, earlier.held);
+        await save(items, text);
+      } else await save(items);
       showVerdicts(run, title, documentPathFor(phase, 'VERIFICATION'), items);
       if (statusOf(items) === 'passed') allowPhaseChecks(run.root, dirOf(phase), []);
       const tally = (result: Item['result']): number => items.filter((each) => each.result === result).length;
@@ -96,15 +103,15 @@ export const review = defineWorkflow({
 });
 
 /** A cache key for the tracked source, without planning files, so that saved evidence is not reused for other code. */
-async function sourceState(repository: Repository): Promise<string[]> {
+async function sourceState({ checkouts }: Pick<Run, 'checkouts'>, repository: Repository): Promise<string[]> {
   const tracked = (await repository.run(['ls-files', '--stage'])).split('\n');
-  const uncommitted = [...(await takeSnapshot(repository))].flatMap(([path, { hash, change }]) =>
-    change === 'new' ? [] : `${path} ${hash}`,
+  const uncommitted = [...(await checkouts.of(repository).checkpoint()).uncommitted].flatMap(
+    ([path, { hash, change }]) => (change === 'new' ? [] : `${path} ${hash}`),
   );
   return [...tracked, ...uncommitted].filter((line) => !line.includes(`${PLANNING_DIR}/`));
 }
 
-function save(
+function saveReview(
   run: Run,
   project: Project,
   phase: Phase,

@@ -5,7 +5,7 @@ import { fingerprintOf } from '../../planning/project/fingerprints';
 import type { Phase, Project } from '../../planning/project/project';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { baseName } from '../../planning/source';
-import { fieldOf, itemsOf, parseFrontmatter, withFrontmatter } from '../../text/frontmatter';
+import { fieldOf, itemsOf, parseFrontmatter, textOf, withFrontmatter } from '../../text/frontmatter';
 import { outline, plainText, tickEdit } from '../../text/markdown';
 import { applyEdits, replace } from '../../text/spans';
 import { fenced, paragraphs, section } from '../../text/template';
@@ -33,6 +33,20 @@ export function earlierReview(text: string): { held: string[]; gaps: string[]; r
     gaps: gaps.map(({ claim }) => claim),
     reasons: gaps.map(({ reason }) => reason),
   };
+}
+
+/** Whether the report has these results already, for these plans. */
+export function isSameReview(report: string, phase: Phase, items: readonly Item[]): boolean {
+  const resultsIn = (text: string): string => {
+    const fields = parseFrontmatter(text)?.fields;
+    const { held, gaps } = earlierReview(text);
+    return JSON.stringify([
+      held,
+      gaps,
+      ...['score', 'plans_reviewed'].map((name) => textOf(fieldOf(fields, name)?.value)),
+    ]);
+  };
+  return phase.status !== 'built' && resultsIn(report) === resultsIn(verificationText(phase, items, []));
 }
 
 /** `objections` are the texts of the acceptance tests and security audits whose open points were among the claims. */

@@ -1,0 +1,49 @@
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import type { Buffers } from '../frontend/frontend';
+import { pathWithin, statsOf } from '../system/files';
+
+interface Saves {
+  /** When this window last saved the file, and the file's change time just after. */
+  time: number;
+  changedAt?: number;
+  /** The change time of the latest version that this window found on disk, and had not written itself. */
+  foundAt?: number;
+}
+
+/** What this window knows of the user's typing and saving. */
+export class EditorBuffers implements vscode.Disposable {
+  private readonly saves = new Map<string, Saves>();
+  private readonly listeners = vscode.Disposable.from(
+    vscode.workspace.onWillSaveTextDocument(({ document: { uri } }) => {
+      const known = this.saves.get(uri.fsPath) ?? { time: 0 };
+      const changedAt = statsOf(uri.fsPath)?.ctimeMs;
+      if (changedAt !== known.changedAt) this.saves.set(uri.fsPath, { ...known, foundAt: changedAt });
+    }),
+    vscode.workspace.onDidSaveTextDocument(({ uri: { fsPath } }) =>
+      this.saves.set(fsPath, { ...this.saves.get(fsPath), time: Date.now(), changedAt: statsOf(fsPath)?.ctimeMs }),
+    ),
+  );
+
+  in(root: string): Buffers {
+    const fileOf = (path: string): string => vscode.Uri.file(join(root, path)).fsPath;
+    const dirty = (): vscode.TextDocument[] => vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty);
+    return {
+      isUnsaved: (path) => dirty().some(({ uri }) => uri.fsPath === fileOf(path)),
+      unsaved: () => dirty().flatMap(({ uri, isUntitled }) => (!isUntitled && pathWithin(root, uri.fsPath)) || []),
+      async save(paths) {
+        const files = paths.map(fileOf);
+        for (const document of dirty()) if (files.includes(document.uri.fsPath)) await document.save();
+      },
+      savedSince: (path, time) => (this.saves.get(fileOf(path))?.time ?? 0) >= time,
+      writtenElsewhereSince: (path, time) => {
+        const { foundAt = 0, changedAt } = this.saves.get(fileOf(path)) ?? {};
+        return foundAt >= time || statsOf(fileOf(path))?.ctimeMs !== changedAt;
+      },
+    };
+  }
+
+  dispose(): void {
+    this.listeners.dispose();
+  }
+}

@@ -1,0 +1,174 @@
+// Finds a plan's own commits. A trailer is not enough: milestones reuse folders, a rebase changes ids, and a squash
+// copies the trailer into a commit that holds other work too.
+import { literal, splitNul } from '../../git/git';
+import type { Repository } from '../../git/repository';
+import { readPlan } from '../../planning/plan/plan';
+import { workItems } from '../../planning/plan/work-items';
+import { fingerprintOf } from '../../planning/project/fingerprints';
+import type { PlanFile, Project } from '../../planning/project/project';
+import { baseName } from '../../planning/source';
+import { isPlanning } from '../../proof/file-kinds';
+import { fieldOf, itemsOf, parseFrontmatter } from '../../text/frontmatter';
+import { taskKey } from './journal';
+import { trailerStarts } from './trailers';
+
+export interface PlanCommit {
+  id: string;
+  subject: string;
+  /** The task's number, for one of Towpath's commits. */
+  task?: string;
+  /** It holds more than the task's work, as a squash or an amended commit does. */
+  isMixed: boolean;
+  /** Another tool made it, and only its subject ties it to the plan. */
+  isBySubject: boolean;
+}
+
+interface Logged {
+  id: string;
+  subject: string;
+  /** Each `Towpath-Task` line of its message. */
+  trailers: string[];
+}
+
+/** Newest first, reverted ones too. */
+export async function planCommits(
+  repository: Repository,
+  project: Project,
+  plans: readonly PlanFile[],
+): Promise<PlanCommit[]> {
+  const found = new Map<string, PlanCommit>();
+  for (const plan of plans)
+    for (const commit of await commitsOf(repository, project, plan)) found.set(commit.id, commit);
+  if (found.size < 2 || plans.length < 2) return [...found.values()];
+  const order = await repository.run([
+    'rev-list',
+    '--topo-order',
+    '--fixed-strings',
+    ...plans.flatMap((plan) => searchesFor(repository, plan)),
+    'HEAD',
+    ...found.keys(),
+    '--',
+  ]);
+  return order.split('\n').flatMap((id) => found.get(id) ?? []);
+}
+
+function searchesFor(repository: Repository, { id, path }: PlanFile): string[] {
+  return [`(${id})`, ...trailerStarts(taskKey(repository, path, ''))].map((text) => `--grep=${text}`);
+}
+
+async function commitsOf(repository: Repository, project: Project, plan: PlanFile): Promise<PlanCommit[]> {
+  const starts = trailerStarts(taskKey(repository, plan.path, ''));
+  const ownTrailer = ({ trailers }: Logged): string | undefined =>
+    trailers.find((line) => starts.some((start) => line.startsWith(start)));
+  const log = async (revisions: readonly string[]): Promise<Logged[]> => {
+    const options = ['--topo-order', '--no-merges', '--fixed-strings', '-z', '--format=%H%n%s%n%b', '--ignore-missing'];
+    const { stdout } = await repository.attempt([
+      'log',
+      ...options,
+      ...searchesFor(repository, plan),
+      ...revisions,
+      '--',
+    ]);
+    return splitNul(stdout).map((entry) => {
+      const [id = '', subject = ''] = entry.split('\n');
+      return { id, subject, trailers: entry.match(/Towpath-Task: .*\S/g) ?? [] };
+    });
+  };
+  const { added, removed } = await historyOf(repository, plan.path);
+  let inBranch = await log(['HEAD', ...(removed ? [`^${removed}`] : [])]);
+  // Where planning files are not committed, only the archive tells where the earlier milestone's work ends.
+  const isOfArchive = archiveTest(project, plan);
+  const last = inBranch.findIndex((commit) => isOfArchive(commit.id, ownTrailer(commit)));
+  if (last >= 0) inBranch = inBranch.slice(0, last);
+
+  const files = summaryFiles(project, plan);
+  const commits: PlanCommit[] = [];
+  const named = idsInSummary(project, plan);
+  const isNamed = (id: string): boolean => named.some((start) => id.startsWith(start));
+  const add = async (commit: Logged): Promise<void> => {
+    const { id, subject, trailers } = commit;
+    const task = /#(\S+) \S+$/.exec(ownTrailer(commit) ?? '')?.[1];
+    const isBySubject = !task && !isNamed(id);
+    if (
+      !task &&
+      (trailers.length > 0 ||
+        subject.startsWith('docs(') ||
+        !subject.includes(`(${plan.id})`) ||
+        subject.startsWith('Revert '))
+    )
+      return;
+    if (isBySubject && !(added && id !== added && (await repository.isAncestor(added, id)))) return;
+    const changed = task && !isNamed(id) ? await filesOf(repository, id) : [];
+    const isForeign = (path: string): boolean => isPlanning(path) || (files !== undefined && !files.includes(path));
+    commits.push({ id, subject, task, isBySubject, isMixed: trailers.length > 1 || changed.some(isForeign) });
+  };
+  for (const commit of inBranch) await add(commit);
+  // After a squash, the summary still names the commits as they were made, and this clone may have them.
+  const elsewhere = named.length > 0 ? await log([...named, '^HEAD']) : [];
+  const isRebased = ({ subject }: Logged): boolean =>
+    commits.some((each) => !each.isMixed && !each.isBySubject && each.subject === subject);
+  const originals = elsewhere.filter((commit) => isNamed(commit.id) && !isRebased(commit));
+  for (const commit of originals) await add(commit);
+  const isCovered =
+    originals.length > 0 && named.every((start) => [...inBranch, ...elsewhere].some(({ id }) => id.startsWith(start)));
+  return commits.filter(({ isMixed }) => !(isMixed && isCovered));
+}
+
+/** The commits that last added the file, and last removed it. What came before a removal is another plan's. */
+async function historyOf(repository: Repository, path: string): Promise<{ added?: string; removed?: string }> {
+  const { stdout } = await repository.attempt([
+    'log',
+    '--format=%H',
+    '--name-status',
+    '--no-renames',
+    '--diff-filter=AD',
+    '--',
+    literal(repository.toGit(path)),
+  ]);
+  const latest = (kind: string): string | undefined => new RegExp(`^(\\w+)\\n+${kind}\\t`, 'm').exec(stdout)?.[1];
+  return { added: latest('A'), removed: latest('D') };
+}
+
+/** Whether a commit is that of an archived plan which had this one's name. */
+function archiveTest(project: Project, plan: PlanFile): (id: string, trailer?: string) => boolean {
+  const namesakes = project.phases.flatMap(({ archive, plans }) =>
+    archive ? plans.filter(({ path }) => baseName(path) === baseName(plan.path)) : [],
+  );
+  const fingerprintsOf = ({ path }: PlanFile): string[] =>
+    workItems(readPlan(project.documents, path)).map(({ text }) => fingerprintOf(text));
+  const own = fingerprintsOf(plan);
+  const fingerprints = namesakes.flatMap(fingerprintsOf).filter((each) => !own.includes(each));
+  const ids = namesakes.flatMap((each) => idsInSummary(project, each));
+  return (id, trailer) =>
+    ids.some((start) => id.startsWith(start)) || fingerprints.some((each) => trailer?.endsWith(` ${each}`));
+}
+
+function idsInSummary({ documents }: Project, { summaryPath }: PlanFile): string[] {
+  const text = documents.text(summaryPath);
+  const own = itemsOf(fieldOf(parseFrontmatter(text)?.fields, 'commits')?.value).map((item) => item.text);
+  return (own.length > 0 ? own.join(' ') : text).match(/\b[0-9a-f]{7,40}\b/g) ?? [];
+}
+
+/** Every file that the plan's tasks committed, if its summary is one of Towpath's and lists them. */
+function summaryFiles({ documents }: Project, { summaryPath }: PlanFile): string[] | undefined {
+  const text = documents.text(summaryPath);
+  const fields = parseFrontmatter(text)?.fields;
+  const value = (fieldOf(fields, 'key-files') ?? fieldOf(fields, 'key_files'))?.value;
+  if (!value || !fieldOf(fields, 'commits')) return undefined;
+  const lists = value.kind === 'map' ? value.fields.map((field) => field.value) : [value];
+  return lists.flatMap((list) => itemsOf(list).map((item) => item.text));
+}
+
+async function filesOf(repository: Repository, commit: string): Promise<string[]> {
+  const output = await repository.run([
+    'diff-tree',
+    '-r',
+    '-z',
+    '--root',
+    '--name-only',
+    '--no-renames',
+    '--no-commit-id',
+    commit,
+  ]);
+  return splitNul(output).map((path) => repository.fromGit(path));
+}

@@ -1,0 +1,203 @@
+// Stands around whatever may write to a checkout. The user's files are on disk before it starts, and afterwards each
+// change is traced to the editor, put to the user, or handed to the task.
+import type { Checkout, Version } from '../../checkout/checkout';
+import { type Checkpoint, stateIn } from '../../checkout/checkpoint';
+import { whereKept } from '../../git/saved-copies';
+import { isPlanning } from '../../proof/file-kinds';
+import { listed } from '../../text/words';
+import type { Run } from '../run/run';
+import { ByProducts } from './by-products';
+import { settleChanges } from './settling';
+import { namesFile, type Writer } from './writer';
+
+const SMALL_FILE_BYTES = 65_536;
+
+export interface Watched {
+  writer: Writer;
+  before: Checkpoint;
+  after: Checkpoint;
+  /** The changed files that held no work of the user's. */
+  changed: string[];
+  /** The files that held the user's work, and whose change they have chosen to keep. */
+  kept: string[];
+  /** The files that the writer changed, and that the user saved meanwhile. */
+  shared: string[];
+  /** A question was asked since `after`, so the files may differ from it. */
+  isOutdated: boolean;
+}
+
+/** The job for which the writer runs. */
+export interface Owner {
+  byProducts?: ByProducts;
+  /** Undefined for a file that is not the job's. Otherwise whether the user has edited it since the job did. */
+  isEditedByUser?(path: string): boolean | undefined;
+  /** Whether the job's own tools wrote all that is in the file, so that no copy of it is needed. */
+  wroteAllOf?(path: string, now: Checkpoint): boolean;
+  /** Whether the job may not change this existing file. */
+  protects?(path: string): unknown;
+  names?(path: string): boolean;
+  /** Whether the job is committing this planning file, which a hook may then reformat. */
+  commits?(path: string): boolean;
+  begin?(writer: Writer, before: Checkpoint): void;
+  account?(watched: Watched): Promise<void>;
+}
+
+export interface Guarded<T> {
+  result: T;
+  changed: string[];
+  /** The files whose change was undone. */
+  restored: string[];
+}
+
+type Guarding = Pick<Run, 'ask' | 'frontend' | 'steps' | 'inbox' | 'lock'>;
+
+export async function guarded<T>(
+  run: Guarding,
+  checkout: Checkout | undefined,
+  writer: Writer,
+  owner: Owner,
+  work: () => Promise<T>,
+): Promise<Guarded<T>> {
+  if (!checkout) return { result: await work(), changed: [], restored: [] };
+  const watch = await Watch.begin(run, checkout, writer, owner);
+  const [outcome] = await Promise.allSettled([work()]);
+  const ending = await watch.end();
+  if (outcome.status === 'rejected') throw outcome.reason;
+  return { result: outcome.value, ...ending };
+}
+
+export class Watch {
+  private readonly started = Date.now();
+  private readonly byProducts: ByProducts;
+  private readonly users: Set<string>;
+  private readonly release: () => void;
+
+  static async begin(run: Guarding, checkout: Checkout, writer: Writer, owner: Owner): Promise<Watch> {
+    return new Watch(run, checkout, writer, owner, await checkout.checkpoint());
+  }
+
+  private constructor(
+    private readonly run: Guarding,
+    private readonly checkout: Checkout,
+    private readonly writer: Writer,
+    private readonly owner: Owner,
+    private readonly before: Checkpoint,
+  ) {
+    this.byProducts = owner.byProducts ?? new ByProducts(checkout.repository, run.lock.held !== undefined);
+    owner.begin?.(writer, before);
+    const users = [...before.uncommitted].filter(([path]) => this.isUsers(path));
+    this.users = new Set(users.map(([path]) => path));
+    const { prefix } = checkout.repository;
+    this.release = checkout.store.begin({ name: writer.name, prefix, users, ignored: [...before.ignored] });
+  }
+
+  /** If this throws before the copies are saved, the next run finds the checkpoint and takes it up. */
+  async end(): Promise<Omit<Guarded<unknown>, 'result'>> {
+    const { run, checkout, writer, owner, before } = this;
+    const after = await checkout.checkpoint();
+    const added = run.inbox.addedFiles;
+    const all = checkout.changes(before, after).filter((path) => !added.includes(path));
+    const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], savedHere: [] };
+    for (const path of all) groups[this.groupOf(path, after)].push(path);
+    const when = `before ${writer.name} ran`;
+    const unsure = [...groups.changed, ...groups.shared].filter(
+      (path) =>
+        !owner.wroteAllOf?.(path, before) && !(writer.kind === 'check' && this.byProducts.isRegenerated(path, before)),
+    );
+    checkout.keep('changed', when, this.versionsOf(unsure));
+    this.keepIgnored(groups.ignored, after, when);
+    const versions = this.versionsOf(groups.disputed);
+    const copy = checkout.keep('yours', when, versions);
+    // After a switch of branch, the earlier versions no longer belong in these places.
+    const isOnlyNamed = writer.kind === 'onlooker' || before.branch !== after.branch;
+    if (isOnlyNamed && copy)
+      run.steps.noticeHere(
+        `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${whereKept('What was there before is', copy)}`,
+      );
+    const settling = isOnlyNamed
+      ? undefined
+      : settleChanges(run, checkout, writer, versions, copy, (path) => owner.protects?.(path));
+    const [settled] = await Promise.allSettled([settling]);
+    this.release();
+    const { restored = [], kept = [] } = (settled.status === 'fulfilled' && settled.value) || {};
+    if (writer.kind !== 'command') this.noteByProducts([...groups.changed, ...kept], after);
+    await owner.account?.({
+      writer,
+      before,
+      after,
+      changed: groups.changed,
+      kept,
+      shared: groups.shared,
+      isOutdated: versions.length > 0,
+    });
+    if (settled.status === 'rejected') throw settled.reason;
+    return { changed: all.filter((path) => !groups.savedHere.includes(path)), restored };
+  }
+
+  private groupOf(path: string, after: Checkpoint): Group {
+    const { writer, owner, before } = this;
+    const { buffers } = this.run.frontend;
+    const isSaved = buffers?.savedSince(path, this.started);
+    const isAlsoWritten = (): boolean =>
+      buffers?.writtenElsewhereSince?.(path, this.started) ??
+      Boolean(owner.names?.(path) || namesFile(writer.text ?? '', path));
+    if (isSaved && !isAlsoWritten()) return 'savedHere';
+    const now = after.uncommitted.get(path);
+    if (isPlanning(path)) return owner.commits?.(path) ? 'changed' : 'disputed';
+    if (before.ignored.has(path) || !(now || before.uncommitted.has(path))) return 'ignored';
+    if (isSaved) return 'shared';
+    const existed = before.uncommitted.has(path) || now?.change !== 'new';
+    return this.users.has(path) || (existed && owner.protects?.(path)) ? 'disputed' : 'changed';
+  }
+
+  private isUsers(path: string): boolean {
+    const { writer, before, byProducts } = this;
+    // A command that names a by-product does more than run the check again.
+    const isOutput = namesFile(writer.kind === 'command' ? (writer.text ?? '') : '', path)
+      ? byProducts.isRegenerated(path, before)
+      : byProducts.has(path, before);
+    return this.owner.isEditedByUser?.(path) ?? !isOutput;
+  }
+
+  private noteByProducts(changed: readonly string[], after: Checkpoint): void {
+    const { before, byProducts, owner } = this;
+    const rewritten = [...after.uncommitted].flatMap(([path, { stamp }]) =>
+      byProducts.has(path, before) && byProducts.has(path, after) && before.uncommitted.get(path)?.stamp !== stamp
+        ? path
+        : [],
+    );
+    const isNobodys = (path: string): boolean =>
+      after.uncommitted.has(path) && !isPlanning(path) && owner.isEditedByUser?.(path) === undefined;
+    byProducts.add([...changed, ...rewritten].filter(isNobodys), after, before, this.writer.text);
+  }
+
+  /** Changing an ignored file is often a command's job, so nobody is asked. The user is told once for each. */
+  private keepIgnored(paths: readonly string[], after: Checkpoint, when: string): void {
+    const { run, checkout, writer, before } = this;
+    const { leftByCommands, store } = checkout;
+    const lost = this.versionsOf(paths).filter(([path, state]) => {
+      if (!state || state.hash === stateIn(after, path)?.hash) return false;
+      // Output is not copied each time that it is made again. A small file may hold what the user saved meanwhile.
+      const isWorthIt = writer.kind === 'command' && store.sizeOf(state) < SMALL_FILE_BYTES;
+      return leftByCommands.get(path) !== state.hash || isWorthIt;
+    });
+    const copy = checkout.keep('ignored', when, lost);
+    const news = lost.filter(([path]) => !leftByCommands.has(path));
+    for (const path of paths) leftByCommands.set(path, after.ignored.get(path)?.hash);
+    if (news.length === 0) return;
+    const tooLarge = news.flatMap(([path]) => (before.ignored.get(path)?.isRestorable ? [] : path));
+    const sentences = [
+      `${listed(news.map(([path]) => path))}, which git ignores, changed while ${writer.name} ran.`,
+      copy && whereKept('What was there before is', copy),
+      tooLarge.length > 0 && `There is no copy of ${listed(tooLarge)}, which was too large.`,
+    ];
+    run.steps.noticeHere(sentences.filter(Boolean).join(' '));
+  }
+
+  private versionsOf(paths: readonly string[]): Version[] {
+    return paths.map((path) => [path, stateIn(this.before, path)]);
+  }
+}
+
+/** `savedHere` is the user's work in this editor alone, and `shared` is that and the writer's in one file. */
+type Group = 'changed' | 'ignored' | 'disputed' | 'shared' | 'savedHere';

@@ -1,0 +1,390 @@
+import { join } from 'node:path';
+import { Denied } from '../../agent/tool';
+import type { Checkout } from '../../checkout/checkout';
+import { type Checkpoint, isIgnoredIn, stateIn, type UncommittedFile } from '../../checkout/checkpoint';
+import { normalized } from '../../git/nested-repositories';
+import type { Repository } from '../../git/repository';
+import type { Change } from '../../git/status';
+import { isPlanning } from '../../proof/file-kinds';
+import type { Activity } from '../../proof/ignored-files';
+import { statsOf } from '../../system/files';
+import type { Journal, OwnedFile } from '../journal/journal';
+import { untilSaved } from '../run/preconditions';
+import type { Run } from '../run/run';
+import { ByProducts } from './by-products';
+import { type Claim, claimFile } from './claims';
+import type { Owner, Watched } from './guard';
+import { confirmAdoption, confirmOverwrite, mayChange } from './users-work';
+import { namesFile, type Writer } from './writer';
+
+/** What of a task decides which changes are its own. */
+export interface EditingTask {
+  run: Run;
+  repository: Repository;
+  journal: Journal;
+  key: string;
+  subRepos: readonly string[];
+  names(path: string): boolean;
+  forbids?(path: string): unknown;
+}
+
+/** A task's edits in one nested repository, by their paths from its root. `shared` also hold the user's work. */
+export interface NestedChange {
+  dir: string;
+  repository: Repository;
+  own: string[];
+  shared: string[];
+}
+
+/**
+ * The uncommitted files that are one task's. A file becomes the task's when its tools write it, or when it changes
+ * during one of its commands. Any other change is the user's.
+ */
+export class TaskEdits implements Owner {
+  readonly checkout: Checkout;
+  readonly byProducts: ByProducts;
+  /** The nested repositories in which the project's config lets tasks work. */
+  readonly subRepos: string[];
+  /** Files that changed during a command that does not name them. The command or the user may have done it. */
+  readonly unexplained = new Set<string>();
+  readonly ignoredWrites = new Set<string>();
+  private readonly owned = new Map<string, OwnedFile>();
+  /** By path: the hash of each file that the task's tools wrote, or an earlier run left. */
+  private readonly written = new Map<string, string | undefined>();
+  /** The task's files that the user has edited since. The next write to one needs permission. */
+  private readonly edited = new Set<string>();
+  /** By path: the hash of each file that a command changed, and that is left out of the commit. */
+  private readonly leftOut = new Map<string, string | undefined>();
+  private readonly changedInChecks = new Set<string>();
+  private readonly commands: Activity['commands'][number][] = [];
+  private now: Checkpoint;
+
+  constructor(private readonly task: EditingTask) {
+    this.checkout = task.run.checkouts.of(task.repository);
+    this.byProducts = new ByProducts(task.repository);
+    this.subRepos = task.subRepos.map(normalized).filter(Boolean);
+    this.now = this.checkout.latest;
+  }
+
+  /** The task's uncommitted files in the project's own repository. */
+  get changes(): Map<string, Change> {
+    return new Map(
+      this.ownFiles.flatMap(([path, { change, nestedIn }]) => (nestedIn ? [] : [[path, change] as const])),
+    );
+  }
+
+  /** A hash of each of the task's uncommitted files. */
+  get hashes(): Map<string, string> {
+    return new Map(this.ownFiles.flatMap(([path, { hash, nestedIn }]) => (nestedIn ? [] : [[path, hash] as const])));
+  }
+
+  get uncommittedClaims(): [string, Claim][] {
+    const { changes } = this;
+    return [...this.owned].filter(([path]) => changes.has(path));
+  }
+
+  get nestedChanges(): NestedChange[] {
+    return [...this.checkout.nested].flatMap(([dir, repository]) => {
+      const paths = this.ownFiles.flatMap(([path, { nestedIn }]) => (nestedIn === dir ? path : []));
+      const those = (areMixed: boolean): string[] =>
+        paths.flatMap((path) => (Boolean(this.owned.get(path)?.mixed) === areMixed ? path.slice(dir.length + 1) : []));
+      return paths.length > 0 ? { dir, repository, own: those(false), shared: those(true) } : [];
+    });
+  }
+
+  /** The task's files in nested repositories, committed there or not. */
+  get nestedPaths(): string[] {
+    return [...this.owned.keys()].filter((path) => this.checkout.holderOf(path).dir);
+  }
+
+  /** The files that changed during the task's commands, and that are left out of its commit. */
+  get strayFiles(): string[] {
+    return [...this.leftOut].flatMap(([path, hash]) =>
+      !this.owned.has(path) && this.now.uncommitted.get(path)?.hash === hash ? path : [],
+    );
+  }
+
+  /** The committed files that changed during this task's checks, and that are not the task's. */
+  get changedByChecks(): string[] {
+    return [...this.changedInChecks].filter(
+      (path) => this.isByProduct(path) && this.now.uncommitted.get(path)?.change !== 'new',
+    );
+  }
+
+  /** The uncommitted files that may be the user's own, less planning files. */
+  get usersFiles(): string[] {
+    const { now, byProducts, strayFiles } = this;
+    return [...now.uncommitted].flatMap(([path, { change, nestedIn }]) => {
+      const isOutput = change === 'new' ? byProducts.has(path, now) : byProducts.isRegenerated(path, now);
+      return nestedIn || isOutput || this.owned.has(path) || isPlanning(path) || strayFiles.includes(path) ? [] : path;
+    });
+  }
+
+  get activity(): Activity {
+    return { written: [...this.written.keys()], commands: this.commands };
+  }
+
+  /** Looks at the checkout again, and returns every file that the task has claimed. */
+  async ownedFiles(): Promise<Map<string, OwnedFile>> {
+    await this.refresh();
+    return new Map(this.owned);
+  }
+
+  isUncommitted(path: string): boolean {
+    return this.now.uncommitted.has(path);
+  }
+
+  /** Whether a file tool or an earlier run wrote the file, as opposed to one of this run's commands. */
+  wasWritten(path: string): boolean {
+    return this.written.has(path);
+  }
+
+  /** Whether the task made the file, and nobody else has had a hand in it. */
+  isAllItsOwn(path: string): boolean {
+    const file = this.owned.get(path);
+    const isAsLeft = file?.hash === this.checkout.stateOf(path).hash;
+    return isAsLeft && !file.mixed && !file.usersBlob && this.now.uncommitted.get(path)?.change === 'new';
+  }
+
+  /** Takes over what an earlier run of this task left behind. A file that has changed since takes the user's yes. */
+  async adoptLeftovers({ mayAsk = true } = {}): Promise<void> {
+    const { run, journal, key } = this.task;
+    const { edits, commands } = journal.read();
+    if (key in edits) await this.checkout.repository.watchForCaseRenames();
+    const { uncommitted } = await this.refresh();
+    const left = new Map(Object.entries(edits[key] ?? {}));
+    const doubtful = [...left].flatMap(([path, { hash, isBeingWritten }]) =>
+      isBeingWritten || (uncommitted.get(path)?.hash ?? hash) === hash ? [] : path,
+    );
+    // A command that a crash cut off may have written any of the files that were clean before it.
+    const beforeCommand = commands[key] && new Set(commands[key]);
+    for (const path of uncommitted.keys())
+      if (beforeCommand && !beforeCommand.has(path) && !isPlanning(path) && !left.has(path)) doubtful.push(path);
+    const inWorktree = run.root !== run.projectRoot;
+    const adoptsAll = doubtful.length > 0 && (inWorktree || (mayAsk && (await confirmAdoption(run, doubtful))));
+    for (const path of new Set([...left.keys(), ...doubtful])) {
+      const isThere = uncommitted.has(path) || this.checkout.holderOf(path).dir;
+      if (!isThere || (!adoptsAll && doubtful.includes(path))) continue;
+      const { usersBlob, mixed } = left.get(path) ?? {};
+      this.owned.set(path, { usersBlob, mixed, hash: uncommitted.get(path)?.hash ?? '' });
+      this.written.set(path, undefined);
+    }
+    if (beforeCommand) this.save();
+  }
+
+  async adopt(paths: readonly string[], claim: Claim = {}): Promise<void> {
+    const { uncommitted } = await this.refresh();
+    for (const path of paths) this.owned.set(path, { ...claim, hash: uncommitted.get(path)?.hash ?? '' });
+  }
+
+  /** Claims the by-products and stray files for which `belongs` is true. Returns whether there were any. */
+  async adoptOutput(belongs: (path: string, isOfThisTask: boolean) => boolean): Promise<boolean> {
+    const { strayFiles } = this;
+    const paths = [...this.now.uncommitted.keys()].filter(
+      (path) =>
+        (this.isByProduct(path) || strayFiles.includes(path)) &&
+        belongs(path, this.leftOut.has(path) || this.changedInChecks.has(path)),
+    );
+    if (paths.length === 0) return false;
+    await this.adopt(paths);
+    this.save();
+    return true;
+  }
+
+  /** Leaves files out of the commit. The task's later commands may change them again. */
+  leaveOut(paths: readonly string[]): void {
+    for (const path of paths) this.leftOut.set(path, this.now.uncommitted.get(path)?.hash);
+    this.byProducts.add(paths, this.now);
+    this.disown(paths);
+  }
+
+  /** The user has agreed that their edits to these files of the task go into its commit. */
+  acceptEdits(paths: readonly string[]): void {
+    for (const path of paths.filter((each) => this.edited.delete(each))) {
+      const file = this.owned.get(path);
+      if (file && !file.usersBlob) delete file.mixed;
+    }
+  }
+
+  disown(paths: readonly string[]): void {
+    for (const path of paths) for (const table of [this.owned, this.edited, this.unexplained]) table.delete(path);
+    this.save();
+  }
+
+  /** Drops the task's claims from the journal, for files whose later edits Towpath cannot track. */
+  forget(): void {
+    this.task.journal.update(({ edits }) => delete edits[this.task.key]);
+  }
+
+  /** Makes one of the task's own changes to a file, with the user's leave if it holds their work. */
+  async write(path: string, change: () => void): Promise<void> {
+    const { run } = this.task;
+    await untilSaved(run, path);
+    let before = await this.refresh();
+    let isAllowed = false;
+    if (!before.uncommitted.has(path) && (await this.mayChangeIgnored(path))) before = await this.refresh();
+    // The user may go on working while a question is open.
+    while (run.frontend.buffers?.isUnsaved(path) || (!isAllowed && this.isUsers(path, before))) {
+      if (!isAllowed && this.isUsers(path, before)) {
+        isAllowed = await mayChange(run, path);
+        if (!isAllowed) throw new Denied(`The user has uncommitted work in ${path}, and does not want it changed.`);
+      }
+      await untilSaved(run, path);
+      before = await this.refresh();
+    }
+    const earlier = this.owned.get(path);
+    const isUsers = this.isUsers(path, before);
+    const claim = earlier ?? (await this.claimFor(path, isUsers ? before.uncommitted.get(path) : undefined));
+    // Journalled before the write, so that after a crash the file is not mistaken for the user's.
+    this.owned.set(path, { hash: '', ...claim, isBeingWritten: true });
+    this.save();
+    try {
+      // Nothing is awaited between these two, so the copy is of the very bytes that the write replaces.
+      this.keepCopy(path, isUsers, before);
+      change();
+      const { hash } = this.checkout.stateOf(path);
+      this.owned.set(path, { ...claim, hash });
+      this.written.set(path, hash);
+      for (const table of [this.edited, this.unexplained]) table.delete(path);
+    } catch (error) {
+      if (earlier) this.owned.set(path, earlier);
+      else this.owned.delete(path);
+      throw error;
+    } finally {
+      this.save();
+    }
+    await this.refresh();
+  }
+
+  isEditedByUser(path: string): boolean | undefined {
+    return this.owned.has(path) ? this.edited.has(path) : undefined;
+  }
+
+  wroteAllOf(path: string, now: Checkpoint): boolean {
+    return this.written.get(path) === now.uncommitted.get(path)?.hash;
+  }
+
+  protects(path: string): unknown {
+    return this.task.forbids?.(path);
+  }
+
+  names(path: string): boolean {
+    return this.owned.has(path) || this.task.names(path);
+  }
+
+  begin(writer: Writer, before: Checkpoint): void {
+    this.sync(before);
+    if (writer.kind !== 'command') return;
+    this.commands.push({ text: writer.text ?? '', start: Date.now(), end: Date.now() });
+    this.save([...before.uncommitted.keys()]);
+  }
+
+  async account({ writer, before, after, changed, kept, shared, isOutdated }: Watched): Promise<void> {
+    if (writer.kind === 'onlooker') return;
+    const isCommand = writer.kind === 'command';
+    const hashIn = (checkpoint: Checkpoint, path: string): string | undefined => stateIn(checkpoint, path)?.hash;
+    const usersHashes = new Map(
+      [...before.uncommitted].flatMap(([path, { hash }]) =>
+        this.isUsers(path, before) && hashIn(after, path) !== hash ? [[hash, path] as const] : [],
+      ),
+    );
+    const regenerated: string[] = [];
+    for (const path of changed) {
+      const hash = hashIn(after, path) ?? '';
+      const isNew = !before.uncommitted.has(path);
+      // A file of the user's stays theirs when it is moved, and when git merely stops ignoring it.
+      const movedFrom = isNew ? usersHashes.get(hash) : undefined;
+      const file = this.owned.get(path);
+      if (file) file.hash = hash;
+      else if (!isCommand) this.changedInChecks.add(path);
+      // The model has run the check itself.
+      else if (this.byProducts.has(path, before) && !this.leftOut.has(path) && !namesFile(writer.text ?? '', path)) {
+        this.changedInChecks.add(path);
+        regenerated.push(path);
+      } else if (movedFrom) {
+        if (kept.includes(movedFrom)) this.owned.set(path, { hash, mixed: true });
+      } else if (!isNew || !isIgnoredIn(before, path)) {
+        this.owned.set(path, { hash });
+        if (!namesFile(writer.text ?? '', path)) this.unexplained.add(path);
+      }
+    }
+    this.byProducts.add(regenerated, after, before);
+    for (const path of [...kept, ...shared].filter((each) => isCommand || this.owned.has(each))) {
+      const claim = this.owned.get(path) ?? (await this.claimFor(path, before.uncommitted.get(path)));
+      const isShared = shared.includes(path);
+      this.owned.set(path, { ...claim, ...(isShared && { mixed: true }), hash: hashIn(after, path) ?? '' });
+      if (isShared) this.edited.add(path);
+      else this.edited.delete(path);
+    }
+    const command = isCommand && this.commands.at(-1);
+    if (command) command.end = Date.now();
+    this.sync(isOutdated ? await this.checkout.checkpoint() : after);
+    if (isCommand || changed.length + kept.length + shared.length > 0) this.save();
+  }
+
+  private get ownFiles(): [string, UncommittedFile][] {
+    return [...this.now.uncommitted].filter(([path]) => this.owned.has(path));
+  }
+
+  /** Whether it asked. A change to an ignored file would be in no diff, so the user is asked first. */
+  private async mayChangeIgnored(path: string): Promise<boolean> {
+    const { repository, path: pathThere } = this.checkout.holderOf(path);
+    if (this.ignoredWrites.has(path) || !(await repository.hidesChangesTo(pathThere))) return false;
+    const exists = statsOf(join(this.task.run.root, path)) !== undefined;
+    if (exists && !(await confirmOverwrite(this.task.run, path)))
+      throw new Denied(`The user does not want ${path} changed.`);
+    this.ignoredWrites.add(path);
+    return exists;
+  }
+
+  /** Saves what a write is about to replace, unless git has it or the task's own tools wrote it. */
+  private keepCopy(path: string, isUsers: boolean, before: Checkpoint): void {
+    const { checkout } = this;
+    const { hash, changedAt = 0 } = checkout.stateOf(path);
+    const isInGit = !stateIn(before, path) && !this.ignoredWrites.has(path) && changedAt < before.time;
+    if (isInGit || hash === this.written.get(path)) return;
+    checkout.copies.saveCurrent(isUsers ? 'yours' : 'changed', 'before a task wrote it', [path]);
+  }
+
+  private async refresh(): Promise<Checkpoint> {
+    this.sync(await this.checkout.checkpoint());
+    return this.now;
+  }
+
+  /** Notes the task's files that someone else has edited or committed. */
+  private sync(now: Checkpoint): void {
+    this.now = now;
+    for (const [path, file] of this.owned) {
+      const hash = now.uncommitted.get(path)?.hash;
+      if (hash === undefined && !file.usersBlob && !this.checkout.holderOf(path).dir) this.owned.delete(path);
+      else if (hash !== undefined && hash !== file.hash) {
+        this.owned.set(path, { ...file, hash, mixed: true });
+        this.edited.add(path);
+      }
+    }
+  }
+
+  private isUsers(path: string, now: Checkpoint): boolean {
+    return now.uncommitted.has(path) && (this.isEditedByUser(path) ?? !this.byProducts.isRegenerated(path, now));
+  }
+
+  private isByProduct(path: string): boolean {
+    return !this.owned.has(path) && this.byProducts.has(path, this.now);
+  }
+
+  /** In a nested repository, a file that holds the user's work is never committed. */
+  private async claimFor(path: string, users: UncommittedFile | undefined): Promise<Claim> {
+    const bytes = users && !users.nestedIn ? this.checkout.store.bytesOf(users) : undefined;
+    return claimFile(this.checkout.repository, path, users && { bytes });
+  }
+
+  /** `beforeCommand` is given while one of the model's commands runs. */
+  private save(beforeCommand?: string[]): void {
+    const { journal, key } = this.task;
+    journal.update((data) => {
+      data.edits[key] = Object.fromEntries(this.owned);
+      if (beforeCommand) data.commands[key] = beforeCommand;
+      else delete data.commands[key];
+    });
+  }
+}

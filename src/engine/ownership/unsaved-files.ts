@@ -1,0 +1,33 @@
+import { listed } from '../../text/words';
+import type { Run } from '../run/run';
+import type { Owner } from './guard';
+import { namesFile } from './writer';
+
+/** If a command changed a file that has unsaved text, the user's next save would conflict. So saving is offered first. */
+export async function offerToSave(
+  { frontend, ask }: Pick<Run, 'frontend' | 'ask'>,
+  command: string,
+  job: Owner,
+): Promise<void> {
+  const { buffers } = frontend;
+  const candidates =
+    buffers?.unsaved?.() ?? command.split(/[\s'"`;|&<>()]+/).filter((word) => buffers?.isUnsaved(word));
+  const paths = candidates.filter((path) => job.names?.(path) || namesFile(command, path));
+  if (paths.length === 0) return;
+  const { action } = await ask({
+    kind: 'decision',
+    title: `${listed(paths, 3)} has unsaved changes`,
+    parts: [
+      {
+        type: 'text',
+        text: 'This command may change the file on disk, and your next save would then conflict with it.',
+      },
+      { type: 'code', text: command },
+    ],
+    actions: [
+      { id: 'save', label: 'Save, and run it' },
+      { id: 'continue', label: 'Run it without saving' },
+    ],
+  });
+  if (action === 'save') await buffers?.save?.(paths);
+}

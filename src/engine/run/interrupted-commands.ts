@@ -1,0 +1,65 @@
+// A run that dies during a command leaves the checkpoint that it took before it. The next run compares.
+import { Checkout, type Version } from '../../checkout/checkout';
+import { CheckpointStore, type RunningCommand } from '../../checkout/checkpoint-store';
+import type { Repository } from '../../git/repository';
+import { whereKept } from '../../git/saved-copies';
+import { isRunError } from '../../system/run-error';
+import { listed } from '../../text/words';
+import type { Run } from './run';
+
+type Recovering = Pick<Run, 'ask' | 'steps'>;
+
+/** Saves the files that such a command may have destroyed, and offers them back. */
+export async function recoverInterruptedCommands(run: Recovering, repository: Repository): Promise<void> {
+  for (const store of CheckpointStore.abandoned(repository)) {
+    const { interrupted } = store;
+    // Another project of this repository takes up its own.
+    if (interrupted.some(({ prefix }) => prefix !== repository.prefix)) continue;
+    for (const command of interrupted) await recover(run, new Checkout(repository, {}, store), command);
+    store.close();
+  }
+}
+
+async function recover(run: Recovering, checkout: Checkout, { name, users, ignored }: RunningCommand): Promise<void> {
+  const changedAmong = (versions: RunningCommand['users']): Version[] =>
+    versions.filter(([path, state]) => state.isRestorable && checkout.stateOf(path, state).hash !== state.hash);
+  const namesOf = (versions: readonly Version[]): string[] => versions.map(([path]) => path);
+  const [own, hidden] = [changedAmong(users), changedAmong(ignored)];
+  const when = `before ${name} ran`;
+  const copies = [checkout.keep('yours', when, own), checkout.keep('ignored', when, hidden)].flatMap(
+    (copy) => copy ?? [],
+  );
+  if (copies.length === 0) return;
+  await run.steps.perform('interrupted', 'Look at what an interrupted command changed', async () => {
+    const text = `The last run ended while ${name} ran, and these have changed since it began: ${listed(namesOf([...own, ...hidden]), 20)}.`;
+    run.steps.noticeHere([text, ...copies.map((copy) => whereKept('What was there before is', copy))].join(' '));
+    if (own.length === 0) return;
+    const answer = await run
+      .ask({
+        kind: 'decision',
+        title: 'Put back your uncommitted work?',
+        parts: [
+          {
+            type: 'text',
+            text: `The last run ended while ${name} ran. That command, or you, changed these files since.`,
+          },
+          { type: 'list', items: namesOf(own) },
+        ],
+        actions: [
+          { id: 'no', label: 'Put mine back' },
+          { id: 'mine', label: 'Leave them as they are' },
+        ],
+      })
+      .catch((error: unknown) => {
+        if (!isRunError(error) || error.kind !== 'waiting') throw error;
+      });
+    // With nobody to ask, only what is gone comes back, as that overwrites nothing.
+    const back = answer
+      ? answer.action === 'no'
+        ? own
+        : []
+      : own.filter(([path]) => !checkout.repository.hasFile(path));
+    await checkout.restore(back);
+    if (back.length > 0) run.steps.noticeHere(`Put back: ${listed(namesOf(back), 20)}.`);
+  });
+}

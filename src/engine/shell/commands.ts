@@ -1,0 +1,146 @@
+import { tmpdir } from 'node:os';
+import { gitWriteIn } from '../../agent/command-policy';
+import type { Checkout } from '../../checkout/checkout';
+import type { CheckContext } from '../../proof/check-context';
+import {
+  blockedNote,
+  type CommandRequest,
+  type Commands,
+  type Denial,
+  type Permit,
+  type Ran,
+  type RunOptions,
+} from '../../system/commands';
+import { runInUsersTerminal } from '../../system/interactive-shell';
+import { NotReady, type Server, type ServerOrder } from '../../system/servers';
+import { runInShell } from '../../system/shell';
+import { paragraphs } from '../../text/template';
+import { guarded, type Owner, Watch } from '../ownership/guard';
+import { offerToSave } from '../ownership/unsaved-files';
+import { writerOf } from '../ownership/writer';
+import type { Approval } from '../run/approvals';
+import type { Run } from '../run/run';
+import { approveNewRepositories, markSandboxUse } from '../run/sandbox-writes';
+
+type Allowed = Extract<Approval, { allowed: true }> & Pick<CommandRequest, 'purpose'>;
+
+/** What `src/proof` needs to run checks for this job. */
+export function checkContext(run: Run, job?: Owner): CheckContext {
+  const { frontend, secrets, projectRoot, browser } = run;
+  return { frontend, secrets, projectRoot, browser, commands: new CheckoutCommands(run, job) };
+}
+
+/** The commands of one job, in the run's checkout. */
+export class CheckoutCommands implements Commands {
+  /** By owner: what has yet to be done for its servers once they have ended. */
+  private readonly endings = new Map<object, Promise<unknown>[]>();
+
+  constructor(
+    private readonly run: Run,
+    private readonly job: Owner = {},
+  ) {}
+
+  async approve(request: CommandRequest): Promise<Permit | Denial> {
+    const { purpose } = request;
+    const refusal = (command: string): Denial | undefined => {
+      const gitWrite = (purpose === 'work' || purpose === 'check') && gitWriteIn(command);
+      return gitWrite ? { allowed: false, gitWrite } : undefined;
+    };
+    const approval = refusal(request.command) ?? (await this.ask(request));
+    if (!approval.allowed) return approval;
+    const { command, sandbox } = approval;
+    const allowed = { ...approval, purpose };
+    return (
+      refusal(command) ?? {
+        allowed: true,
+        command,
+        isConfined: sandbox !== undefined,
+        tempDir: sandbox?.tempDir ?? tmpdir(),
+        run: (options = {}) => this.execute(allowed, options),
+        start: (owner, order) => this.serve(allowed, owner, order),
+      }
+    );
+  }
+
+  /** For a command of Towpath's own that the user has just said yes to, such as a push. It runs as them. */
+  runConfirmed(command: string, options: RunOptions): Promise<Ran> {
+    return this.execute({ allowed: true, command, purpose: 'setup' }, options);
+  }
+
+  async stop(owner: object): Promise<void> {
+    await this.run.servers.stop(owner);
+    await Promise.all(this.endings.get(owner)?.splice(0) ?? []);
+  }
+
+  private async ask({ command, purpose, reason, outsideBecause }: CommandRequest): Promise<Approval> {
+    const { approvals, root } = this.run;
+    const asked = purpose === 'work' ? 'work' : 'check';
+    return outsideBecause && approvals.usesSandbox
+      ? approvals.requestOutside(command, asked, outsideBecause)
+      : approvals.requestIn(root, command, asked, reason);
+  }
+
+  private async execute(allowed: Allowed, { alone, ...options }: RunOptions): Promise<Ran> {
+    const { frontend, secrets, gate } = this.run;
+    const { command, sandbox, inTerminal } = allowed;
+    const start = async (): Promise<Omit<Ran, 'wasAlone' | 'changed' | 'restored'>> => {
+      const startedAt = Date.now();
+      const result = await (inTerminal
+        ? runInUsersTerminal(frontend, secrets, command)
+        : runInShell(frontend, secrets, command, { ...options, sandbox }));
+      return { ...result, startedAt, seconds: (Date.now() - startedAt) / 1000 };
+    };
+    const { result, ...changes } = await this.watching(allowed, options.cwd, async () =>
+      alone ? { result: await gate.alone(start), wasAlone: true } : gate.beside(start),
+    );
+    return { ...result.result, wasAlone: result.wasAlone, ...changes };
+  }
+
+  private async serve(allowed: Allowed, owner: object, order: Omit<ServerOrder, 'command'>): Promise<Server> {
+    const { run, job } = this;
+    const { command, sandbox } = allowed;
+    const started = Date.now();
+    const start = (): Promise<Server> =>
+      run.servers.start(run.frontend, run.secrets, owner, { ...order, command, sandbox }).catch((error: unknown) => {
+        if (!(error instanceof NotReady)) throw error;
+        const message = paragraphs(error.message, blockedNote(sandbox?.blocked(error.log, started)));
+        throw new NotReady(message, error.log, error.isPortTaken);
+      });
+    // What a server writes as it starts is output, as a check's is.
+    const { result: server } = await this.watching({ ...allowed, purpose: 'check' }, order.cwd, start);
+    const checkout = await this.checkoutAt(order.cwd);
+    const watch = checkout && (await Watch.begin(run, checkout, writerOf('onlooker', command), job));
+    const ending = server.ended.then(() => watch?.end());
+    // An error is thrown by `stop`, which may come much later.
+    ending.catch(() => {});
+    this.endings.set(owner, [...(this.endings.get(owner) ?? []), ending]);
+    return server;
+  }
+
+  private async watching<T>(
+    { command, purpose, sandbox }: Allowed,
+    cwd: string | undefined,
+    work: () => Promise<T>,
+  ): ReturnType<typeof guarded<T>> {
+    const { run, job } = this;
+    if (purpose === 'work') await offerToSave(run, command, job);
+    const checkout = await run.checkouts.at(run.git);
+    // A rename of letter case alone is one that git may miss.
+    if (purpose === 'work' && /\b(?:mv|move|ren|rename)/i.test(command))
+      await checkout?.repository.watchForCaseRenames();
+    const confined = async (): Promise<T> => {
+      if (!sandbox || !checkout) return work();
+      markSandboxUse(checkout);
+      run.memory.modelHasWritten ||= purpose === 'work';
+      return work().finally(() => approveNewRepositories(run, checkout));
+    };
+    const writer = writerOf(purpose === 'work' ? 'command' : 'check', command);
+    return guarded(run, await this.checkoutAt(cwd), writer, job, confined);
+  }
+
+  /** Undefined for a command in proof's copy, which holds nothing that could be lost. */
+  private async checkoutAt(cwd: string | undefined): Promise<Checkout | undefined> {
+    const { root, git, checkouts } = this.run;
+    return (cwd ?? root) === root ? checkouts.at(git) : undefined;
+  }
+}

@@ -1,0 +1,63 @@
+// A file that changes during a command may have been saved by the user just then. It is the task's only if the plan,
+// the command or the builder's report names it, or the user says so.
+import { isManifest } from '../../proof/file-kinds';
+import { listed } from '../../text/words';
+import type { Submission } from '../journal/submission';
+import type { TaskEdits } from '../ownership/task-edits';
+import { namesFile } from '../ownership/writer';
+import { type Assignment, isNamedBy } from './assignment';
+
+export function unexplainedAmong(assignment: Assignment, edits: TaskEdits, paths: readonly string[]): string[] {
+  const { run } = assignment;
+  // Nobody else works in a worktree.
+  if (run.root !== run.projectRoot) return [];
+  return paths.filter((path) => edits.unexplained.has(path) && !isNamedBy(assignment, path) && !isManifest(path));
+}
+
+/** Whether the builder's report names the file, or a folder that holds it. */
+export function isDeclaredIn({ deviations = [] }: Pick<Submission, 'deviations'> = {}, path: string): boolean {
+  const text = deviations.join('\n');
+  const folders = text.match(/[\w@.-]+(?:\/[\w@.-]+)*\/|[\w@.-]+(?:\/[\w@.-]+)+/g) ?? [];
+  return (
+    namesFile(text, path) ||
+    folders.some((folder) => path.startsWith(folder.replace(/^\.\//, '').replace(/[./]*$/, '/')))
+  );
+}
+
+export async function settleUnexplained(
+  assignment: Assignment,
+  edits: TaskEdits,
+  submission?: Submission,
+): Promise<void> {
+  const { run, step } = assignment;
+  // A deletion has a question of its own.
+  const changed = [...edits.changes].flatMap(([path, change]) => (change === 'deleted' ? [] : path));
+  const nested = edits.nestedChanges.flatMap(({ dir, own }) =>
+    edits.subRepos.includes(dir) ? own.map((path) => `${dir}/${path}`) : [],
+  );
+  const paths = unexplainedAmong(assignment, edits, [...changed, ...nested]).filter(
+    (path) => !isDeclaredIn(submission, path),
+  );
+  if (paths.length === 0) return;
+  if (run.frontend.approvesCommands) {
+    edits.leaveOut(paths);
+    return run.steps.notice(
+      step,
+      `Left out of the commit, as it changed while a command ran, and neither the plan nor the builder names it: ${listed(paths, 20)}.`,
+    );
+  }
+  const { action } = await run.ask({
+    kind: 'gate',
+    title: 'Are these changes part of the task?',
+    parts: [
+      { type: 'text', text: 'These files changed while a command ran. Neither the plan nor the builder names them.' },
+      { type: 'list', items: paths },
+    ],
+    actions: [
+      { id: 'commit', label: 'Yes, commit them with it' },
+      { id: 'leave', label: 'No, they are mine' },
+    ],
+  });
+  for (const path of paths) edits.unexplained.delete(path);
+  if (action === 'leave') edits.disown(paths);
+}
