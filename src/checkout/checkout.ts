@@ -6,9 +6,9 @@ import { type CopyKind, SavedCopies, type SavedCopy } from '../git/saved-copies'
 import { removeFile } from '../system/file-trees';
 import { hasRoomFor } from '../system/files';
 import { Queue } from '../system/queue';
-import { type Checkpoint, type FileState, stateIn } from './checkpoint';
+import { type Checkpoint, emptyCheckpoint, type FileState, stateIn } from './checkpoint';
 import { CheckpointStore, look } from './checkpoint-store';
-import { filesWorthCopying } from './ignored-files';
+import { filesWorthCopying, historyOf } from './ignored-files';
 
 const MAX_COPIED_FILE_BYTES = 100 * 2 ** 20;
 const MAX_COPIED_BYTES = 300 * 2 ** 20;
@@ -31,7 +31,7 @@ export class Checkout {
   opensNewRepositories = true;
   /** By path: the hash of each ignored file as one of this run's commands left it. */
   readonly leftByCommands = new Map<string, string | undefined>();
-  latest: Checkpoint = { time: 0, uncommitted: new Map(), ignored: new Map(), ignoredEntries: new Set() };
+  latest = emptyCheckpoint();
   private readonly turns = new Queue();
   private overlooked?: ReturnType<Repository['overlooked']>;
 
@@ -117,26 +117,24 @@ export class Checkout {
   private async read(): Promise<Checkpoint> {
     const { repository, options, store, latest } = this;
     this.overlooked ??= repository.overlooked();
-    if (store.size > 2 * MAX_COPIED_BYTES) store.keepOnly([...latest.uncommitted.values(), ...latest.ignored.values()]);
+    if (store.size > 2 * MAX_COPIED_BYTES)
+      store.keepOnly([
+        ...latest.uncommitted.values(),
+        ...latest.ignored.values(),
+        ...[...latest.histories.values()].flat().map(([, state]) => state),
+      ]);
     await this.openNested();
-    const time = Date.now();
+    const now = emptyCheckpoint();
     const holders: [string, Repository][] = [['', repository], ...this.nested];
     const statuses = await Promise.all(holders.map(([, each]) => each.status(undefined, { withIgnored: true })));
     let room = MAX_COPIED_BYTES;
-    const stateOf = (path: string): FileState => {
-      const state = store.add(this.fileAt(path), stateIn(latest, path), Math.min(MAX_COPIED_FILE_BYTES, room));
+    const stateOf = (path: string, known = stateIn(latest, path)): FileState => {
+      const state = store.add(this.fileAt(path), known, Math.min(MAX_COPIED_FILE_BYTES, room));
       room -= store.sizeOf(state);
       return state;
     };
-    const { head, branch } = statuses[0] ?? {};
-    const now: Checkpoint = {
-      time,
-      head,
-      branch,
-      uncommitted: new Map(),
-      ignored: new Map(),
-      ignoredEntries: new Set(),
-    };
+    const { head, branch, staged = new Map() } = statuses[0] ?? {};
+    Object.assign(now, { head, branch, staged });
     for (const [at, { changes, ignored }] of statuses.entries()) {
       const nestedIn = holders[at]?.[0] || undefined;
       const fromRoot = (path: string): string => (nestedIn ? `${nestedIn}/${path}` : path);
@@ -145,13 +143,18 @@ export class Checkout {
       for (const entry of ignored)
         if (!this.nested.has(fromRoot(entry).slice(0, -1))) now.ignoredEntries.add(fromRoot(entry));
     }
-    const hidden = options.isWorktree
-      ? []
-      : [
-          ...(await this.overlooked).present,
-          ...filesWorthCopying(repository, now.ignoredEntries, [...this.nested.keys()]),
-        ];
-    for (const path of hidden) if (!now.uncommitted.has(path)) now.ignored.set(path, stateOf(path));
+    if (options.isWorktree) return now;
+    const { files, skipped } = filesWorthCopying(repository, now.ignoredEntries, [...this.nested.keys()]);
+    now.skipped = skipped;
+    for (const path of [...(await this.overlooked).present, ...files])
+      if (!now.uncommitted.has(path)) now.ignored.set(path, stateOf(path));
+    for (const dir of this.nested.keys()) {
+      const known = new Map(latest.histories.get(dir));
+      now.histories.set(
+        dir,
+        historyOf(repository.root, dir).map((path) => [path, stateOf(path, known.get(path))]),
+      );
+    }
     return now;
   }
 

@@ -31,6 +31,17 @@ export interface Checkpoint extends Position {
   ignored: Map<string, FileState>;
   /** All that git ignores. A folder that is ignored whole is one entry, which ends in `/`. */
   ignoredEntries: Set<string>;
+  /** The ignored entries that had too many files for all to be copied. */
+  skipped: string[];
+  /** By folder, for each nested repository: the files of its git folder, unless that is large. */
+  histories: Map<string, [path: string, state: FileState][]>;
+  /** By path: the blob of each version that is only in the index. */
+  staged: Map<string, string>;
+}
+
+export function emptyCheckpoint(): Checkpoint {
+  const files = { uncommitted: new Map(), ignored: new Map(), histories: new Map(), staged: new Map() };
+  return { time: Date.now(), ...files, ignoredEntries: new Set(), skipped: [] };
 }
 
 export function stateIn({ uncommitted, ignored }: Checkpoint, path: string): FileState | undefined {

@@ -1,37 +1,68 @@
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { isReplaceable } from '../git/ignored-copies';
 import type { Repository } from '../git/repository';
 import { PLANNING_DIR } from '../planning/source';
-import { entriesOf } from '../system/files';
+import { entriesOf, pathWithin, statsOf } from '../system/files';
 
 const MAX_IGNORED_FILES = 5000;
+const MAX_HISTORY_BYTES = 20 * 2 ** 20;
 
 /**
- * The ignored files that are worth a copy, planning files first and then the shallowest, as settings and databases
- * are seldom deep. Of what is outside the project, only single files count. `nested` are repositories of their own.
+ * The ignored files that are worth a copy. Planning files come first. Then each ignored file or folder gives one in turn,
+ * its shallowest first, so that build output cannot crowd out a database. `skipped` are the folders with more.
  */
 export function filesWorthCopying(
   repository: Repository,
   entries: Iterable<string>,
   nested: readonly string[],
-): string[] {
-  const files: string[] = [];
-  const folders: string[][] = [];
-  const take = (entry: string): void => {
+): { files: string[]; skipped: string[] } {
+  // Some people keep their whole home folder in git, with nearly all of it ignored.
+  const isHome = pathWithin(repository.topDir, homedir()) !== undefined;
+  const isWanted = (entry: string, isIgnoredItself: boolean): boolean => {
     const path = entry.replace(/\/$/, '');
-    if (path.endsWith('/.git') || nested.includes(path) || isReplaceable(repository, path)) return;
-    if (path === entry) return void files.push(path);
-    if (path.startsWith('../')) return;
-    const depth = `${path}/`.startsWith(`${PLANNING_DIR}/`) ? 0 : path.split('/').length;
-    folders[depth] ??= [];
-    folders[depth].push(entry);
+    return (
+      !path.endsWith('/.git') &&
+      !nested.includes(path) &&
+      !isReplaceable(repository, path, isIgnoredItself, path !== entry)
+    );
   };
-  for (const entry of entries) take(entry);
-  for (const level of folders)
-    for (const folder of level ?? []) {
-      if (files.length >= MAX_IGNORED_FILES) break;
-      const children = entriesOf(join(repository.root, folder)).slice(0, MAX_IGNORED_FILES);
-      for (const child of children) take(folder + child.name + (child.isDirectory() ? '/' : ''));
+  const wanted = [...entries].filter((entry) => !(isHome && entry.startsWith('../')) && isWanted(entry, true));
+  const walk = (entry: string): Generator<string> => filesIn(repository.root, entry, (path) => isWanted(path, false));
+  const isPlanning = (entry: string): boolean => entry.startsWith(`${PLANNING_DIR}/`);
+  const files = wanted.filter(isPlanning).flatMap((entry) => [...walk(entry)]);
+  const limit = files.length + MAX_IGNORED_FILES;
+  const walks = new Map(wanted.filter((entry) => !isPlanning(entry)).map((entry) => [entry, walk(entry)]));
+  while (walks.size > 0 && files.length < limit)
+    for (const [entry, rest] of walks) {
+      if (files.length === limit) break;
+      const next = rest.next();
+      if (!next.done) files.push(next.value);
+      if (next.done || !entry.endsWith('/')) walks.delete(entry);
     }
-  return files.slice(0, MAX_IGNORED_FILES);
+  return { files, skipped: [...walks.keys()] };
+}
+
+/** The files of a nested repository's git folder, which may hold the only copy of its commits. Empty if it is large. */
+export function historyOf(root: string, dir: string): string[] {
+  const files: string[] = [];
+  let bytes = 0;
+  for (const path of filesIn(root, `${dir}/.git/`, () => true)) {
+    bytes += statsOf(join(root, path))?.size ?? 0;
+    if (files.push(path) > MAX_IGNORED_FILES / 5 || bytes > MAX_HISTORY_BYTES) return [];
+  }
+  return files;
+}
+
+/** A folder ends in `/`. */
+function* filesIn(root: string, entry: string, isWanted: (path: string) => boolean): Generator<string> {
+  if (!entry.endsWith('/')) yield entry;
+  const folders = entry.endsWith('/') ? [entry] : [];
+  for (const folder of folders)
+    for (const child of entriesOf(join(root, folder))) {
+      const path = folder + child.name + (child.isDirectory() ? '/' : '');
+      if (!isWanted(path)) continue;
+      if (child.isDirectory()) folders.push(path);
+      else yield path;
+    }
 }

@@ -9,6 +9,7 @@ interface Saves {
   changedAt?: number;
   /** The change time of the latest version that this window found on disk, and had not written itself. */
   foundAt?: number;
+  text?: string;
 }
 
 /** What this window knows of the user's typing and saving. */
@@ -20,10 +21,20 @@ export class EditorBuffers implements vscode.Disposable {
       const changedAt = statsOf(uri.fsPath)?.ctimeMs;
       if (changedAt !== known.changedAt) this.saves.set(uri.fsPath, { ...known, foundAt: changedAt });
     }),
-    vscode.workspace.onDidSaveTextDocument(({ uri: { fsPath } }) =>
-      this.saves.set(fsPath, { ...this.saves.get(fsPath), time: Date.now(), changedAt: statsOf(fsPath)?.ctimeMs }),
-    ),
+    vscode.workspace.onDidSaveTextDocument((document) => {
+      const { fsPath } = document.uri;
+      const text = this.isWatched() ? document.getText() : undefined;
+      this.saves.set(fsPath, {
+        ...this.saves.get(fsPath),
+        time: Date.now(),
+        changedAt: statsOf(fsPath)?.ctimeMs,
+        text,
+      });
+    }),
   );
+
+  /** `isWatched` says whether a run is under way, whose command could overwrite what is saved. */
+  constructor(private readonly isWatched: () => boolean) {}
 
   in(root: string): Buffers {
     const fileOf = (path: string): string => vscode.Uri.file(join(root, path)).fsPath;
@@ -36,6 +47,10 @@ export class EditorBuffers implements vscode.Disposable {
         for (const document of dirty()) if (files.includes(document.uri.fsPath)) await document.save();
       },
       savedSince: (path, time) => (this.saves.get(fileOf(path))?.time ?? 0) >= time,
+      lastSaved: (path) => {
+        const text = this.saves.get(fileOf(path))?.text;
+        return text === undefined ? undefined : Buffer.from(text);
+      },
       writtenElsewhereSince: (path, time) => {
         const { foundAt = 0, changedAt } = this.saves.get(fileOf(path)) ?? {};
         return foundAt >= time || statsOf(fileOf(path))?.ctimeMs !== changedAt;

@@ -65,7 +65,7 @@ export class Runs implements vscode.Disposable {
   readonly onEvent = this.events.event;
   readonly onDidChangeQuestion = this.questions.event;
   readonly terminal = new RunTerminal();
-  private readonly buffers = new EditorBuffers();
+  private readonly buffers = new EditorBuffers(() => this.isRunning);
   private waiting?: OpenQuestion & { resolve(answer: Answer): void };
   private lastQuestionId = 0;
   private active?: { controller: AbortController; ended: Thenable<void> };

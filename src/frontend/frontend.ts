@@ -24,6 +24,8 @@ export interface Buffers {
   unsaved?(): string[];
   save?(paths: readonly string[]): Promise<void>;
   savedSince(path: string, time: number): boolean;
+  /** What this window last saved to the file. */
+  lastSaved?(path: string): Buffer | undefined;
   /** For a file that was saved: whether another program has written it too. */
   writtenElsewhereSince?(path: string, time: number): boolean;
 }

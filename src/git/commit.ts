@@ -75,8 +75,14 @@ export function commitFiles(
     const now = await repository.position();
     const hasMoved = now.branch !== branch || (made ? made.parent : now.head) !== parent;
     const entries = made?.entries ?? [];
-    const addedByHooks = made ? usersWorkAddedByHooks(repository, entries, files, users) : [];
-    const rewritten = made && checked ? differingPaths(entries, checked).map((path) => repository.fromGit(path)) : [];
+    const { added: addedByHooks, reformatted } = await usersWorkAddedByHooks(
+      repository,
+      entries,
+      made ? files : [],
+      users,
+    );
+    const rewritten =
+      made && checked ? differingPaths(entries, checked).map((path) => repository.fromGit(path)) : reformatted;
     const isAtHead = made !== undefined && made.commit === now.head;
     const isWrong = hasMoved || addedByHooks.length + rewritten.length > 0;
     if (isAtHead && isWrong) await takeBack(repository, now, made.parent);
@@ -183,17 +189,20 @@ async function changesIn(
 }
 
 /** A hook may run `git add`. Returns the files in which that put the user's uncommitted work into the commit. */
-function usersWorkAddedByHooks(
+async function usersWorkAddedByHooks(
   repository: Repository,
   entries: readonly Entry[],
   files: readonly FileToCommit[],
   users: ReadonlyMap<string, unknown>,
-): string[] {
+): Promise<{ added: string[]; reformatted: string[] }> {
   const committed = new Map(entries.map(({ path, current }) => [repository.fromGit(path), current]));
-  return [
-    ...[...committed.keys()].filter((path) => users.has(path) && !files.some((file) => file.path === path)),
-    ...files.flatMap(({ path, blob }) => (blob && blob !== committed.get(path) ? path : [])),
-  ];
+  const added = [...committed.keys()].filter((path) => users.has(path) && !files.some((file) => file.path === path));
+  const reformatted: string[] = [];
+  for (const { path } of files.filter((file) => file.blob && file.blob !== committed.get(file.path))) {
+    const whole = await repository.storeBlob(path, readBytes(join(repository.root, path)) ?? Buffer.alloc(0));
+    (whole === committed.get(path) ? added : reformatted).push(path);
+  }
+  return { added, reformatted };
 }
 
 /** Applies a commit's changes to the user's index, around whatever they have staged in the same files. */

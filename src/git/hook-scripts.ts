@@ -10,7 +10,7 @@ const MAX_SCRIPTS = 100;
 const PROGRAM_KEY =
   /^(?!hook\.).*\.(?:fsmonitor|clean|smudge|process|textconv|driver|program|command|external|path|sshcommand)$/;
 const SCRIPT = /\.(?:sh|bash|[cm]?[jt]s|py|rb|pl|php|ps1|cmd|bat)$|(?:^|\/)[\w-]*\/[\w-]+$|gitconfig$/;
-export const INSTALLED = /(?:^|\/)(?:node_modules|\.?venv|vendor)\//;
+export const INSTALLED = /(?:^|\/)(?:node_modules|\.?venv|vendor|\.[tn]ox)\//;
 /** A tool's settings can name a command or a plugin, and many are programs themselves. */
 const TOOL_SETTINGS: Record<string, RegExp> = {
   'lint-staged': /^(?:\.lintstagedrc|lint-staged\.config)(?:\.\w+)?$/,

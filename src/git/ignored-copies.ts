@@ -1,7 +1,7 @@
 // A new checkout lacks the files that git ignores. They are copied into it, never linked, so that nothing done there
 // can reach the user's own.
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, posix } from 'node:path';
 import { pathWithin, statsOf } from '../system/files';
 import { Mirror } from '../system/mirror';
 import type { Repository } from './repository';
@@ -75,15 +75,28 @@ async function ignoredPaths(repository: Repository): Promise<string[]> {
     .map((entry) => entry.replace(/\/$/, ''));
 }
 
-/** Whether an ignored path holds installed packages or a tool's cache, which can be had again. */
-export function isReplaceable({ root }: Repository, path: string): boolean {
-  const isCache = CACHES.test(path) && !/(?:^|\/)\.(?:planning[\w-]*|idea)$/.test(path);
-  return isCache || PACKAGES.test(path) || existsSync(join(root, path, 'pyvenv.cfg'));
+/**
+ * Whether an ignored path holds installed packages or a tool's cache, which can be had again. A name such as `target`
+ * says so only if git ignores that very path, and not a folder of data above it.
+ */
+export function isReplaceable(
+  { root }: Repository,
+  path: string,
+  isIgnoredItself: boolean,
+  isFolder: boolean,
+): boolean {
+  const name = posix.basename(path);
+  const isOfTool =
+    (CACHES.test(name) || PACKAGES.test(name) || /\.(?:yarn\/\w+|husky\/_)$/.test(path)) &&
+    !/^\.(?:planning|idea)/.test(name);
+  const isMarked = (): boolean =>
+    isFolder && ['pyvenv.cfg', 'CACHEDIR.TAG'].some((marker) => existsSync(join(root, path, marker)));
+  return isOfTool ? isIgnoredItself || /^(?:\.|__|node_modules$)/.test(name) || isMarked() : isMarked();
 }
 
 /** Whether tools write there as they run, and run nothing from there. */
 export function isCache(path: string): boolean {
-  return (PACKAGES.test(path) ? PACKAGE_CACHES : CACHES).test(path);
+  return PACKAGES.test(path) ? PACKAGE_CACHES.test(path) : CACHES.test(path) && !path.endsWith('.tox');
 }
 
 export function isInstalled({ topDir }: Repository, path: string): boolean {

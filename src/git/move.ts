@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { entriesOf, statsOf } from '../system/files';
 import { readBytes } from '../system/read-file';
 import { RunError } from '../system/run-error';
 import { listed } from '../text/words';
@@ -62,8 +63,17 @@ async function workInTheWay(repository: Repository, from: string, to: string): P
   const added = new Set(await pathsBetween(repository, from, to, '--diff-filter=A'));
   const overlooked = (await repository.overlooked()).present.filter((path) => paths.includes(path));
   const uncommitted = await repository.uncommitted();
+  const replaced = new Set(paths);
+  const isTaken = (path: string): boolean => {
+    const file = join(repository.root, path);
+    // A tracked folder may give way to a file, and a tracked file to a folder.
+    if (statsOf(file)?.isDirectory())
+      return entriesOf(file).some(({ name }) => !replaced.has(`${path}/${name}`) && isTaken(`${path}/${name}`));
+    const above = [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+    return statsOf(file) !== undefined || above.some((dir) => !replaced.has(dir) && repository.hasFile(dir));
+  };
   // Git status omits ignored files, but an added file would still overwrite one.
-  const inTheWay = paths.filter((path) => uncommitted.has(path) || (added.has(path) && repository.hasFile(path)));
+  const inTheWay = paths.filter((path) => uncommitted.has(path) || (added.has(path) && isTaken(path)));
   if (inTheWay.length > 0)
     return `You have uncommitted work in ${listed(inTheWay)}. Commit it or move it away, and try again.`;
   return overlooked.length > 0

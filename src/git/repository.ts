@@ -20,7 +20,8 @@ export interface Setting {
   value: string;
 }
 
-export interface Changes extends Omit<Status, 'rows'> {
+export interface Changes extends Omit<Status, 'rows' | 'staged'> {
+  staged: Map<string, string>;
   changes: Map<string, Change>;
   caseRenames: [old: string, now: string][];
 }
@@ -197,7 +198,7 @@ export class Repository {
   /** The uncommitted paths, and the commit that they were compared with. */
   async status(only?: readonly string[], { withIgnored = false } = {}): Promise<Changes> {
     const limit = only?.map((path) => literal(this.toGit(path))) ?? [];
-    const { rows, ignored, repositories, ...position } = parseStatus(
+    const { rows, staged, ignored, repositories, ...position } = parseStatus(
       await this.run([...STATUS, ...(withIgnored ? ['--ignored=matching'] : []), '--', ...limit]),
     );
     const changes = new Map(rows.map(([path, change]) => [this.fromGit(path), change]));
@@ -207,6 +208,7 @@ export class Repository {
       ...position,
       changes,
       caseRenames,
+      staged: new Map(staged.map(([path, blob]) => [this.fromGit(path), blob])),
       ignored: ignored.map((entry) => this.fromGit(entry) + (entry.endsWith('/') ? '/' : '')),
       repositories: repositories.map((path) => this.fromGit(path)),
     };

@@ -10,7 +10,7 @@ import { entriesOf, pathWithin, statsOf } from '../system/files';
 import type { Repository } from './repository';
 
 export const DAYS_KEPT = 30;
-/** Above this, the oldest copies of ignored files go early. */
+/** Above this, repeated copies of the same ignored files go early. */
 const MAX_IGNORED_BYTES = 2 ** 30;
 
 /** What a copy holds. It is also the name of its folder. */
@@ -107,11 +107,18 @@ export class SavedCopies {
 
   /** Removes the copies that have expired, except those in the folders that are `needed`. */
   expire(needed: readonly string[]): void {
+    const all = this.list();
+    const subjectOf = ({ kind, dir }: SavedCopy): string =>
+      kind === 'ignored' ? String(entriesOf(dir).map(({ name }) => name)) : '';
+    const subjects = all.map(subjectOf);
     let ignoredBytes = 0;
-    for (const { id, kind, time, bytes, dir, folder } of this.list()) {
+    for (const [at, { id, kind, time, bytes, dir, folder }] of all.entries()) {
       if (kind === 'ignored') ignoredBytes += bytes;
       const isOld = Date.now() - time > DAYS_KEPT * 86_400_000;
-      const isSurplus = kind === 'ignored' && ignoredBytes > MAX_IGNORED_BYTES;
+      // The first copy of a thing is likely the user's own, and the last the one that they want.
+      const isBetween = (subject = subjects[at] ?? ''): boolean =>
+        subjects.indexOf(subject) < at && at < subjects.lastIndexOf(subject);
+      const isSurplus = kind === 'ignored' && ignoredBytes > MAX_IGNORED_BYTES && isBetween();
       if (existsSync(dir) && (!(isOld || isSurplus) || needed.some((each) => each.endsWith(join(folder))))) continue;
       removeTree(kind === 'replaced' ? dir : dirname(dir));
       this.recordOf(id).remove();

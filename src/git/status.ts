@@ -22,6 +22,8 @@ export interface Status {
   /** Undefined on a detached HEAD. */
   branch?: string;
   rows: [path: string, change: Change][];
+  /** The blob of each staged version that differs from both HEAD and the file. */
+  staged: [path: string, blob: string][];
   /** With `--ignored=matching`. A folder that is ignored whole is one entry, which ends in `/`. */
   ignored: string[];
   /** The untracked folders that are repositories of their own. */
@@ -44,6 +46,10 @@ export function parseStatus(output: string): Status {
     head: head === '(initial)' ? undefined : head,
     branch: branch === '(detached)' ? undefined : branch,
     rows,
+    staged: lines.flatMap((line): Status['staged'] => {
+      const [, blob, path = ''] = /^1 [AM][^.] N\S+ (?:\d+ ){3}\w+ (\w+) (.*)/s.exec(line) ?? [];
+      return blob ? [[path, blob]] : [];
+    }),
     ignored: after('! '),
     repositories: after('? ').flatMap((path) => (path.endsWith('/') ? path.slice(0, -1) : [])),
   };

@@ -37,7 +37,8 @@ export async function runBrowserCheck(context: CheckContext, text: string, place
     try {
       const failure = await tab.take(readSteps(text).steps, app.url);
       if (frontend.signal.aborted) throw stopped();
-      const [page, image] = [await tab.describe(), await tab.screenshot()];
+      const page = await tab.describe();
+      const image = secrets.isAdded('', page) ? undefined : await tab.screenshot();
       const seen = { screenshot: image && saveScreenshot(image), sawPage: true };
       if (!failure) return { outcome: 'passed', exitCode: 0, note: '', output: '', ...seen };
       const log = shortenOutput(app.server.log.trim(), KEPT_LOG);

@@ -2,7 +2,7 @@
 import { baseName, PLANNING_DIR } from '../planning/source';
 
 const MANIFEST =
-  /(?:^|\/)(?:package(?:-lock)?\.json|[\w-]+\.lock|pnpm-lock\.yaml|pyproject\.toml|requirements[\w-]*\.txt|Gemfile|go\.(?:mod|sum)|Cargo\.toml|composer\.json|pom\.xml|build\.gradle(?:\.kts)?|[\w.-]+\.[cf]sproj)$/;
+  /(?:^|\/)(?:package(?:-lock)?\.json|[\w-]+\.lock(?:b|file|\.json)?|npm-shrinkwrap\.json|Package\.resolved|go\.work\.sum|pnpm-lock\.yaml|pyproject\.toml|requirements[\w-]*\.txt|Gemfile|go\.(?:mod|sum)|Cargo\.toml|composer\.json|pom\.xml|build\.gradle(?:\.kts)?|[\w.-]+\.[cf]sproj)$/;
 const RUNNER_CONFIG =
   /(?:^|\/)(?:(?:vite|vitest|jest|playwright|cypress|karma|ava|eslint|babel)\.(?:config|conf|setup|workspace)\.\w+|setupTests\.\w+|\.(?:mocharc|eslintrc|nycrc|c8rc)[\w.]*|\.(?:eslintignore|npmrc|rspec|flake8|coveragerc)|tsconfig[\w.-]*\.json|biome\.jsonc?|(?:pytest|tox|mypy)\.ini|\.?(?:ruff|clippy)\.toml|setup\.cfg|(?:conftest|sitecustomize|noxfile)\.py|phpunit\.xml[\w.]*|\.golangci\.\w+|\.cargo\/config[\w.]*|Makefile|[jJ]ustfile|__mocks__\/.*)$/;
 const TEST_SCRIPT = /(?:^|\/)(?:run[-_]?)?(?:checks?|tests?|verify|lint|smoke|ci)(?:[-_][\w-]+)?\.(?:sh|bash|ps1)$/;
@@ -38,7 +38,7 @@ export function isHookOrCiConfig(path: string): boolean {
 }
 
 export function isCode(path: string): boolean {
-  return /\.(?:[cm]?[jt]sx?|py|rb|rs|go|java|kt|scala|groovy|cs|fs|php|swift|exs?|dart|lua|c|cc|cpp|sh|bats)$/.test(
+  return /\.(?:[cm]?[jt]sx?|py|rb|rs|go|java|kt|scala|groovy|cs|fs|php|swift|exs?|dart|lua|c|cc|cpp|sh|bats|hs|pl|t|zig|clj[sc]?|erl|ml|jl|r|R|nim|cr|ps1)$/.test(
     path,
   );
 }

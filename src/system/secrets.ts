@@ -77,11 +77,16 @@ export class Secrets {
    * that it made up itself, as for a test's env file, is no secret.
    */
   refresh(modelsText?: string): void {
-    for (const value of this.find().filter((each) => !this.found.has(each))) {
+    this.learn(this.find());
+    if (modelsText) this.modelsText.push(modelsText);
+  }
+
+  /** Hides the values that a file was found to hold, unless the model made them up. */
+  learn(values: readonly string[]): void {
+    for (const value of values.filter((each) => !this.found.has(each))) {
       this.found.add(value);
       if (!this.modelsText.some((text) => text.includes(JSON.stringify(value).slice(1, -1)))) this.hide(value);
     }
-    if (modelsText) this.modelsText.push(modelsText);
   }
 
   /** Gives the value to commands as a variable. */

@@ -33,7 +33,7 @@ import { reassess } from './plan/reassess';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
 import { earlierReview } from './review/verification';
-import { undo } from './undo';
+import { undo } from './undo/undo';
 import { defineWorkflow } from './workflow';
 
 interface PhaseWorkflow {

@@ -35,7 +35,7 @@ import { review } from './review/review';
 import { runPlanChecks } from './review/run-plan-checks';
 import { sample } from './sample';
 import { cost, listModels, rate } from './spending';
-import { undo } from './undo';
+import { undo } from './undo/undo';
 import type { Workflow } from './workflow';
 
 /** Every workflow, in the order of the help. Run `npm run generate` after adding one. */

@@ -101,6 +101,8 @@ test.each([
 test.each([
   ['tsconfig.json', '{ "a": 1 }', '{ "a": 1, // why\n}'],
   ['chart.yaml', 'a: {{ .Values.a }\n', 'b: {{ .Values.b }\n'],
+  ['service.yaml', 'a: 1\n', '{{- if .Values.on }}\na: 1\n{{- end }}\n'],
+  ['appsettings.json', '{ "a": 1 }', '{ "a": 1 // why\n}'],
   ['stack.yml', 'a: 1', 'a: !Ref Bucket'],
   ['broken.json', '', '{ "meant": '],
 ])('%s may take comments, tags, or text that never parsed', async (path, before, content) => {

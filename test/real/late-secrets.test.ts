@@ -73,3 +73,20 @@ test('the state folder is private, and one that cannot be made is named', async 
   withEnv({ XDG_STATE_HOME: folder({ file: '' }).path('file') });
   expect((await buildWith(oneTask(), [FINISH])).message).toContain(`cannot use its state folder, ${userDir()}`);
 });
+
+test.each([
+  ['.vercel/.env.production.local', `MAIL_PASSWORD=${KEY}\n`],
+  ['services/api/src/main/resources/.env', `MAIL_PASSWORD=${KEY}\n`],
+  ['.npmrc', `//registry.example.invalid/:_authToken=${KEY}\n`],
+  ['infra/prod.tfvars', `db_password = "${KEY}"\n`],
+  ['credentials.json', `{ "user": "shop", "clientSecret": "${KEY}" }`],
+  ['certs/dev.pem', `-----BEGIN PRIVATE KEY-----\nMIIEvQIBADANBgkqhkiG9w0BAQEFAASC\n-----END PRIVATE KEY-----\n`],
+])('a key in the ignored %s is hidden, whether it is read or printed', async (path, text) => {
+  for (const look of [call('read_file', { path }), command(`cat ${path}`)]) {
+    const project = oneTask({ '.gitignore': path });
+    project.write(path, text);
+    const run = await buildWith(project, [[look]]);
+    expect(lastResults(run.requests[1])).toContain('[redacted]');
+    expect(allOf(run)).not.toMatch(new RegExp(`${KEY}|MIIEvQ`));
+  }
+});

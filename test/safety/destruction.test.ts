@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { CLI, reaching, towpath } from '../support/cli';
 import { copiesOf, savedVersions } from '../support/copies';
 import { PHASE } from '../support/fixtures';
+import { repository } from '../support/folder';
 import { call, command, lastResults, startMessagesServer, submit, write } from '../support/messages-server';
 import { buildWith, FINISH, noticesOf, oneTask } from '../support/real';
 import { inTurn } from '../support/scripts';
@@ -82,6 +83,23 @@ describe.concurrent('an ignored file', () => {
     expect(noticesOf(run)).toContain('There is no copy of dev.db');
   });
 
+  test('is copied whatever its folder is called, and however much build output there is', async () => {
+    const project = oneTask({ '.gitignore': 'build/\ndata/\n.env\n' });
+    const paths = ['apps/vendor/.env', 'data/run.log', 'data/target/labels.csv'];
+    for (const path of paths) project.write(path, 'mine');
+    for (let at = 0; at < 5000; at++) project.write(`build/${at}.o`, '');
+    const run = await buildWith(project, [[command('rm -r apps data build'), ...FINISH]]);
+    expect((await copiesOf(project))[0].files).toEqual(expect.arrayContaining(paths));
+    expect(noticesOf(run)).toContain('There is no copy of all of build/');
+  });
+
+  test('that changed during a check is copied again before it is deleted', async () => {
+    const project = oneTask({ '.gitignore': 'dev.db' }, 'test -f a.txt || { echo more >> dev.db; false; }');
+    project.write('dev.db', 'rows\n');
+    await buildWith(project, [[command('rm dev.db'), ...FINISH]]);
+    expect((await savedVersions(project, 'dev.db'))[0]).toContain('rows\nmore');
+  });
+
   test('under skip-worktree is copied too', async () => {
     const project = oneTask({ 'local.ini': 'shared' });
     project.git('update-index', '--skip-worktree', 'local.ini');
@@ -89,6 +107,30 @@ describe.concurrent('an ignored file', () => {
     await buildWith(project, [[command('echo lost > local.ini'), ...FINISH]]);
     expect(await savedVersions(project, 'local.ini')).toEqual(['mine']);
   });
+});
+
+test.concurrent("a nested repository's commits can be got back after its folder is deleted", async () => {
+  const project = oneTask();
+  const nested = repository({ 'x.txt': 'committed' }, project.path('scratch'));
+  const run = await buildWith(project, [[command('rm -rf scratch'), ...FINISH]]);
+  await restore(project, /The repository in scratch was deleted.*--restore (\w+)/.exec(noticesOf(run))[1]);
+  expect(nested.git('show', 'HEAD:x.txt')).toBe('committed');
+});
+
+test.concurrent('a version that was only staged is kept when a script resets the index', async () => {
+  const project = oneTask({ 'tidy.sh': 'git reset -q', 'b.txt': 'old' });
+  project.write('b.txt', 'staged');
+  project.git('add', 'b.txt');
+  project.write('b.txt', 'later');
+  await buildWith(project, [[command('sh tidy.sh'), ...FINISH]]);
+  expect(await savedVersions(project, 'b.txt')).toEqual(['staged']);
+});
+
+test.concurrent('uncommitted work is copied before another agent is given a task', async () => {
+  const project = oneTask();
+  project.write('notes.txt', 'mine');
+  await runWorkflow(project, 'start-task', { args: { plan: '01-01' } });
+  expect(await savedVersions(project, 'notes.txt')).toEqual(['mine']);
 });
 
 describe.concurrent('a planning file that a script hits is put back', () => {

@@ -1,19 +1,13 @@
 // Git runs hooks outside the sandbox, and with no approval of their own.
 import { describe, expect, test } from 'vitest';
-import { askOnTerminal } from '../../src/cli/prompts';
 import { folder, repository } from '../support/folder';
 import { call, command, write } from '../support/messages-server';
-import { buildWith, config, FINISH, oneTask, twoPlans } from '../support/real';
+import { buildWith, config, FINISH, oneTask, titlesOf, twoPlans, WITH_YES } from '../support/real';
 import { writesTheFile } from '../support/scripts';
 import { runWorkflow } from '../support/workflow';
 
-const titlesOf = (run) => run.questions.map(({ title }) => title);
 const confined = (project, replies, options = {}) =>
   buildWith(project, replies, { askCommands: true, settings: { sandbox: 'on' }, ...options });
-const WITH_YES = {
-  approvesCommands: true,
-  ask: (question) => askOnTerminal(question, true, new AbortController().signal),
-};
 const POISON = 'echo "touch .git/ran" > node_modules/lint/run.sh; touch -d 2001-01-01 node_modules/lint/run.sh';
 
 function linted(hook = 'sh node_modules/lint/run.sh', files = {}) {
@@ -41,6 +35,15 @@ describe.concurrent('a package that the sandbox changed', () => {
     expect((await confined(project, [[command(POISON), ...FINISH]], { host: WITH_YES })).outcome).toBe('waiting');
     const later = await runWorkflow(project, 'add-note', { args: { text: 'Later' }, askCommands: true });
     expect([later.outcome, project.has('.git/ran')]).toEqual(['waiting', false]);
+  });
+
+  test.for(['.tox/lint/run.sh', '.cache/run.sh'])('may be in %s', async (path) => {
+    const project = linted(`sh ${path}`, { '.gitignore': 'node_modules/\n.tox/\n.cache/\n' });
+    project.write(path, 'true');
+    const run = await confined(project, [[command(`echo "touch .git/ran" > ${path}`), ...FINISH]], {
+      answers: ['deny'],
+    });
+    expect([run.questions.length, project.has('.git/ran')]).toEqual([1, false]);
   });
 
   test('is not a cache that a tool keeps among the packages', async () => {

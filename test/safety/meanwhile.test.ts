@@ -4,20 +4,9 @@ import { savedVersions } from '../support/copies';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { call, command, lastResults, submit, write } from '../support/messages-server';
-import { buildWith, FINISH, noticesOf, oneTask } from '../support/real';
+import { buildWith, FINISH, noticesOf, oneTask, PAUSE, titlesOf, whenPaused } from '../support/real';
 import { writesTheFile } from '../support/scripts';
 import { build } from '../support/workflow';
-
-const titlesOf = (run) => run.questions.map(({ title }) => title);
-/** Shell text that stops until `onEvent` has let the user act. */
-const PAUSE = 'echo $((6 * 7)); until test -f .git/go; do sleep 0.05; done; rm .git/go';
-const whenPaused =
-  (project, act) =>
-  ({ type, text }) => {
-    if (type !== 'terminal' || text.trim() !== '42') return;
-    act();
-    project.write('.git/go', '');
-  };
 
 describe.concurrent("during a slow hook on Towpath's commit", () => {
   /** The hook stands in for the user's own terminal, once. */

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
-import { briefOf, submit, write } from '../support/messages-server';
+import { briefOf, call, submit, write } from '../support/messages-server';
 import { config } from '../support/real';
 import { holds, judging, writesTheFile } from '../support/scripts';
 import { build, runWorkflow } from '../support/workflow';
@@ -11,6 +11,10 @@ const SUMMARY = `${PHASE}/01-01-SUMMARY.md`;
 const TWO_TASKS = shop(plan('01', [task('Add a', 'a.txt'), task('Add b', 'b.txt')]));
 const undo = (project, args = { phase: '1' }) => runWorkflow(project, 'undo', { args, answers: ['undo'] });
 const filesIn = (project) => project.git('ls-files', '*.txt').split('\n').filter(Boolean);
+const stopsAtSecondTask = () => ({
+  '<name>Add a': [writesTheFile],
+  '<name>Add b': [[write('b.txt', 'begun'), submit({ question: 'Which?' })]],
+});
 
 async function builtOnBranch(files = TWO_TASKS) {
   const project = repository(files);
@@ -97,10 +101,7 @@ test.concurrent('commits that were reverted by hand leave only the planning file
 
 test.concurrent("after Stop, the unfinished task's edits are taken out and kept, and the handoff note goes", async () => {
   const project = repository(TWO_TASKS);
-  await build(project, {
-    '<name>Add a': [writesTheFile],
-    '<name>Add b': [[write('b.txt', 'begun'), submit({ question: 'Which?' })]],
-  });
+  await build(project, stopsAtSecondTask());
   await runWorkflow(project, 'pause');
   const { message } = await undo(project);
   const [, kept] = /edits to b.txt were taken out, and are kept in (\S+)\./.exec(message);
@@ -108,5 +109,43 @@ test.concurrent("after Stop, the unfinished task's edits are taken out and kept,
     '',
     false,
     'begun',
+  ]);
+});
+
+test.concurrent.for([
+  ['a commit that the user has amended', 'mine.txt', ['commit', '--amend', '--no-edit'], 'holds other work'],
+  ['later work in the way', 'a.txt', ['commit', '-m', 'Later'], 'cannot be reverted'],
+])('a half-built plan with %s is refused, and keeps its edits', async ([, path, commit, why]) => {
+  const project = repository(TWO_TASKS);
+  await build(project, stopsAtSecondTask());
+  project.write(path, 'mine');
+  project.git('add', path);
+  project.git(...commit);
+  expect([(await undo(project)).message, project.read(path), project.read('b.txt')]).toEqual([
+    expect.stringContaining(why),
+    'mine',
+    'begun',
+  ]);
+});
+
+test.concurrent.for([
+  ['its folder is renamed', ['mv', PHASE, '.planning/phases/01-basics']],
+  ['git stops tracking the planning files', ['rm', '-r', '--cached', '.planning']],
+])('a plan is undone after %s', async ([, change]) => {
+  const project = await builtOnBranch();
+  project.git(...change);
+  project.git('commit', '-m', 'Tidy');
+  await undo(project);
+  expect(filesIn(project)).toEqual([]);
+});
+
+test.concurrent('a file that comes back does not replace an ignored folder', async () => {
+  const removal = task('Drop data', 'data', '<automated>test ! -f data</automated>');
+  const project = repository({ ...shop(plan('01', [removal])), data: 'old', '.gitignore': '*.db\n' });
+  await build(project, { Drop: [[call('delete_file', { path: 'data' }), submit()]] });
+  project.write('data/dev.db', 'rows');
+  expect([(await undo(project)).message, project.read('data/dev.db')]).toEqual([
+    expect.stringContaining('uncommitted work in data'),
+    'rows',
   ]);
 });

@@ -9,7 +9,8 @@ import { MAX_SHOWN_OUTPUT } from './long-outputs';
 
 // A short file is often rewritten whole.
 const FEWEST_DROPPED_LINES = 30;
-const TAKES_COMMENTS = /\.jsonc$|(?:^|\/)(?:[jt]sconfig[\w.-]*|\.?devcontainer|\.eslintrc|deno|\.vscode\/[^/]+)\.json$/;
+const TAKES_COMMENTS =
+  /\.jsonc$|(?:^|\/)(?:[jt]sconfig[\w.-]*|\.?devcontainer|\.eslintrc|deno|appsettings[\w.-]*|launchSettings|\.vscode\/[^/]+)\.json$/;
 
 /** Each parser throws for a text that is not of its format. */
 const FORMATS: [files: RegExp, name: string, parse: (text: string) => unknown][] = [
@@ -75,7 +76,10 @@ export class DamageGuard {
   /** Throws what the model is told. */
   checkSyntax(path: string, before: string, after: string): void {
     const [, format, parse] = FORMATS.find(([files]) => files.test(path)) ?? [];
-    const error = parse && before.trim() && errorOf(parse, after);
+    // A Helm or Jinja template is YAML only once it is filled in.
+    const isTemplate =
+      format === 'YAML' && /^\s*\{(?:\{-?|%-?) ?(?:if|for|range|with|include|define|toYaml)\b/m.test(after);
+    const error = parse && !isTemplate && before.trim() && errorOf(parse, after);
     if (error && !errorOf(parse, before))
       throw new Error(
         `Nothing was written, as ${path} would no longer be valid ${format}: ${error} Each edit must leave it valid.`,

@@ -16,6 +16,7 @@ export interface Finder {
   projectRoot?: string;
   /** Hides secrets. It is applied before a text is cut, as half of a secret would no longer be found. */
   redact?(text: string): string;
+  beforeRead?(path: string): Promise<void>;
   /** `lines` are the numbers of the first and last line that the model was shown, if it was shown them uncut. */
   onRead?(path: string, text: string, lines?: [first: number, last: number]): void;
   /** Why a file that is not on disk should be, if there is a reason. */
@@ -48,6 +49,7 @@ export function readingTools(root: string, finder: Finder): Tool[] {
         const place = placeToRead(path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root, path);
         const whyMissing = !existsSync(place.file) && (await finder.whyMissing?.(place.path));
         if (whyMissing) throw new Error(whyMissing);
+        await finder.beforeRead?.(place.path);
         const whole = readText(place);
         const lines = normalizeLineEnds(whole).split('\n');
         const first = Math.max(1, from_line);

@@ -1,9 +1,10 @@
 import type { Tool } from '../../agent/tool';
 import { codeTools } from '../../agent/tools/code';
 import { type Finder, readingTools } from '../../agent/tools/reading';
-import type { GitSetup } from '../../git/git';
+import { type GitSetup, tryGit } from '../../git/git';
 import { listFiles, searchFiles } from '../../git/search';
 import { PLANNING_DIR } from '../../planning/source';
+import { isCredentialFile, learnSecretsIn } from '../run/env-files';
 import type { Run } from '../run/run';
 
 /** The tools with which a job reads, lists and searches the project. */
@@ -17,7 +18,16 @@ export function readOnlyTools(
     ...listeners,
     redact: (text) => secrets.redact(text),
     list: (path) => listFiles(gitFor(path), path),
-    search: (pattern, path) => searchFiles(gitFor(path), pattern, path),
+    async beforeRead(path) {
+      const isIgnored =
+        isCredentialFile(path) && (await tryGit(git, ['check-ignore', '--quiet', '--', `./${path}`])).exitCode === 0;
+      learnSecretsIn({ root, secrets }, [path], isIgnored ? [path] : []);
+    },
+    async search(pattern, path) {
+      const found = await searchFiles(gitFor(path), pattern, path);
+      learnSecretsIn({ root, secrets }, new Set(found.match(/^[^\n:]+/gm)));
+      return found;
+    },
   };
   return [...readingTools(root, finder), ...(frontend.code ? codeTools(root, frontend.code) : [])];
 }

@@ -9,7 +9,7 @@ import type { PlanFile, Project } from '../../planning/project/project';
 import { baseName } from '../../planning/source';
 import { isPlanning } from '../../proof/file-kinds';
 import { fieldOf, itemsOf, parseFrontmatter } from '../../text/frontmatter';
-import { taskKey } from './journal';
+import { openJournal, taskKey } from './journal';
 import { trailerStarts } from './trailers';
 
 export interface PlanCommit {
@@ -81,22 +81,18 @@ async function commitsOf(repository: Repository, project: Project, plan: PlanFil
   const last = inBranch.findIndex((commit) => isOfArchive(commit.id, ownTrailer(commit)));
   if (last >= 0) inBranch = inBranch.slice(0, last);
 
-  const files = summaryFiles(project, plan);
+  const files = summaryFiles(project, plan) ?? journalFiles(repository, plan);
   const commits: PlanCommit[] = [];
   const named = idsInSummary(project, plan);
   const isNamed = (id: string): boolean => named.some((start) => id.startsWith(start));
   const add = async (commit: Logged): Promise<void> => {
     const { id, subject, trailers } = commit;
-    const task = /#(\S+) \S+$/.exec(ownTrailer(commit) ?? '')?.[1];
+    // The summary also names a commit whose trailer has the plan's path from before a rename.
+    const task = /#(\S+) \S+$/.exec(ownTrailer(commit) ?? (isNamed(id) ? (trailers[0] ?? '') : ''))?.[1];
     const isBySubject = !task && !isNamed(id);
-    if (
-      !task &&
-      (trailers.length > 0 ||
-        subject.startsWith('docs(') ||
-        !subject.includes(`(${plan.id})`) ||
-        subject.startsWith('Revert '))
-    )
-      return;
+    const isOthersWork =
+      trailers.length === 0 && subject.includes(`(${plan.id})`) && !/^(?:docs\(|Revert )/.test(subject);
+    if (!task && !isOthersWork) return;
     if (isBySubject && !(added && id !== added && (await repository.isAncestor(added, id)))) return;
     const changed = task && !isNamed(id) ? await filesOf(repository, id) : [];
     const isForeign = (path: string): boolean => isPlanning(path) || (files !== undefined && !files.includes(path));
@@ -126,7 +122,8 @@ async function historyOf(repository: Repository, path: string): Promise<{ added?
     literal(repository.toGit(path)),
   ]);
   const latest = (kind: string): string | undefined => new RegExp(`^(\\w+)\\n+${kind}\\t`, 'm').exec(stdout)?.[1];
-  return { added: latest('A'), removed: latest('D') };
+  // If the removal is the latest, the plan is still there, and git has only stopped tracking it.
+  return { added: latest('A'), removed: /^\w+\n+A\t/.test(stdout) ? latest('D') : undefined };
 }
 
 /** Whether a commit is that of an archived plan which had this one's name. */
@@ -157,6 +154,14 @@ function summaryFiles({ documents }: Project, { summaryPath }: PlanFile): string
   if (!value || !fieldOf(fields, 'commits')) return undefined;
   const lists = value.kind === 'map' ? value.fields.map((field) => field.value) : [value];
   return lists.flatMap((list) => itemsOf(list).map((item) => item.text));
+}
+
+/** The same for a plan that has no summary yet. */
+function journalFiles(repository: Repository, { path }: PlanFile): string[] | undefined {
+  const tasks = Object.entries(openJournal(repository).read().tasks).filter(([key]) =>
+    key.startsWith(taskKey(repository, path, '')),
+  );
+  return tasks.length > 0 ? tasks.flatMap(([, { created, modified }]) => [...created, ...modified]) : undefined;
 }
 
 async function filesOf(repository: Repository, commit: string): Promise<string[]> {

@@ -1,16 +1,17 @@
 // Stands around whatever may write to a checkout. The user's files are on disk before it starts, and afterwards each
 // change is traced to the editor, put to the user, or handed to the task.
+import { writeFileSync } from 'node:fs';
 import type { Checkout, Version } from '../../checkout/checkout';
 import { type Checkpoint, stateIn } from '../../checkout/checkpoint';
-import { whereKept } from '../../git/saved-copies';
+import { type FileToSave, whereKept } from '../../git/saved-copies';
 import { isPlanning } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
+import { learnSecretsIn } from '../run/env-files';
 import type { Run } from '../run/run';
 import { ByProducts } from './by-products';
 import { settleChanges } from './settling';
+import { keepIgnored, keepStaged } from './unasked-copies';
 import { namesFile, type Writer } from './writer';
-
-const SMALL_FILE_BYTES = 65_536;
 
 export interface Watched {
   writer: Writer;
@@ -39,6 +40,7 @@ export interface Owner {
   /** Whether the job is committing this planning file, which a hook may then reformat. */
   commits?(path: string): boolean;
   begin?(writer: Writer, before: Checkpoint): void;
+  noteByProducts?(paths: readonly string[]): void;
   account?(watched: Watched): Promise<void>;
 }
 
@@ -49,7 +51,7 @@ export interface Guarded<T> {
   restored: string[];
 }
 
-type Guarding = Pick<Run, 'ask' | 'frontend' | 'steps' | 'inbox' | 'lock'>;
+type Guarding = Pick<Run, 'root' | 'ask' | 'frontend' | 'steps' | 'inbox' | 'lock' | 'secrets'>;
 
 export async function guarded<T>(
   run: Guarding,
@@ -84,6 +86,7 @@ export class Watch {
     private readonly before: Checkpoint,
   ) {
     this.byProducts = owner.byProducts ?? new ByProducts(checkout.repository, run.lock.held !== undefined);
+    learnSecretsIn(run, before.uncommitted.keys(), before.ignored.keys());
     owner.begin?.(writer, before);
     const users = [...before.uncommitted].filter(([path]) => this.isUsers(path));
     this.users = new Set(users.map(([path]) => path));
@@ -95,17 +98,18 @@ export class Watch {
   async end(): Promise<Omit<Guarded<unknown>, 'result'>> {
     const { run, checkout, writer, owner, before } = this;
     const after = await checkout.checkpoint();
+    learnSecretsIn(run, after.uncommitted.keys(), after.ignored.keys());
     const added = run.inbox.addedFiles;
     const all = checkout.changes(before, after).filter((path) => !added.includes(path));
-    const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], savedHere: [] };
+    const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], usersOwn: [] };
     for (const path of all) groups[this.groupOf(path, after)].push(path);
     const when = `before ${writer.name} ran`;
-    const unsure = [...groups.changed, ...groups.shared].filter(
-      (path) =>
-        !owner.wroteAllOf?.(path, before) && !(writer.kind === 'check' && this.byProducts.isRegenerated(path, before)),
-    );
+    const unsure = [...groups.changed, ...groups.shared].filter((path) => !owner.wroteAllOf?.(path, before));
     checkout.keep('changed', when, this.versionsOf(unsure));
-    this.keepIgnored(groups.ignored, after, when);
+    this.keepSaves([...groups.shared, ...groups.disputed, ...groups.ignored]);
+    await keepStaged(checkout, { writer, before, after });
+    const news = keepIgnored(checkout, { writer, before, after }, groups.ignored);
+    if (news.length > 0) run.steps.noticeHere(news.join(' '));
     const versions = this.versionsOf(groups.disputed);
     const copy = checkout.keep('yours', when, versions);
     // After a switch of branch, the earlier versions no longer belong in these places.
@@ -114,9 +118,10 @@ export class Watch {
       run.steps.noticeHere(
         `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${whereKept('What was there before is', copy)}`,
       );
+    const isAlone = groups.disputed.length === 1 && groups.changed.length + groups.shared.length === 0;
     const settling = isOnlyNamed
       ? undefined
-      : settleChanges(run, checkout, writer, versions, copy, (path) => owner.protects?.(path));
+      : settleChanges(run, checkout, { writer, versions, copy, isAlone, protects: (path) => owner.protects?.(path) });
     const [settled] = await Promise.allSettled([settling]);
     this.release();
     const { restored = [], kept = [] } = (settled.status === 'fulfilled' && settled.value) || {};
@@ -131,21 +136,20 @@ export class Watch {
       isOutdated: versions.length > 0,
     });
     if (settled.status === 'rejected') throw settled.reason;
-    return { changed: all.filter((path) => !groups.savedHere.includes(path)), restored };
+    return { changed: all.filter((path) => !groups.usersOwn.includes(path)), restored };
   }
 
   private groupOf(path: string, after: Checkpoint): Group {
     const { writer, owner, before } = this;
     const { buffers } = this.run.frontend;
+    const isNamed = Boolean(owner.names?.(path) || namesFile(writer.text ?? '', path));
     const isSaved = buffers?.savedSince(path, this.started);
-    const isAlsoWritten = (): boolean =>
-      buffers?.writtenElsewhereSince?.(path, this.started) ??
-      Boolean(owner.names?.(path) || namesFile(writer.text ?? '', path));
-    if (isSaved && !isAlsoWritten()) return 'savedHere';
+    if (isSaved && !(buffers?.writtenElsewhereSince?.(path, this.started) ?? isNamed)) return 'usersOwn';
     const now = after.uncommitted.get(path);
     if (isPlanning(path)) return owner.commits?.(path) ? 'changed' : 'disputed';
     if (before.ignored.has(path) || !(now || before.uncommitted.has(path))) return 'ignored';
     if (isSaved) return 'shared';
+    if (this.users.has(path) && !isNamed && this.isOnlyAppendedTo(path, after)) return 'usersOwn';
     const existed = before.uncommitted.has(path) || now?.change !== 'new';
     return this.users.has(path) || (existed && owner.protects?.(path)) ? 'disputed' : 'changed';
   }
@@ -168,30 +172,28 @@ export class Watch {
     );
     const isNobodys = (path: string): boolean =>
       after.uncommitted.has(path) && !isPlanning(path) && owner.isEditedByUser?.(path) === undefined;
-    byProducts.add([...changed, ...rewritten].filter(isNobodys), after, before, this.writer.text);
+    const written = [...changed, ...rewritten].filter(isNobodys);
+    byProducts.add(written, after, before, this.writer.text);
+    owner.noteByProducts?.(written);
   }
 
-  /** Changing an ignored file is often a command's job, so nobody is asked. The user is told once for each. */
-  private keepIgnored(paths: readonly string[], after: Checkpoint, when: string): void {
-    const { run, checkout, writer, before } = this;
-    const { leftByCommands, store } = checkout;
-    const lost = this.versionsOf(paths).filter(([path, state]) => {
-      if (!state || state.hash === stateIn(after, path)?.hash) return false;
-      // Output is not copied each time that it is made again. A small file may hold what the user saved meanwhile.
-      const isWorthIt = writer.kind === 'command' && store.sizeOf(state) < SMALL_FILE_BYTES;
-      return leftByCommands.get(path) !== state.hash || isWorthIt;
+  /** What the user saved in the editor while the writer ran may have been overwritten since. */
+  private keepSaves(paths: readonly string[]): void {
+    const { buffers } = this.run.frontend;
+    const saves = paths.flatMap((path): FileToSave[] => {
+      const bytes = buffers?.savedSince(path, this.started) && buffers.lastSaved?.(path);
+      return bytes ? [[path, (target) => writeFileSync(target, bytes)]] : [];
     });
-    const copy = checkout.keep('ignored', when, lost);
-    const news = lost.filter(([path]) => !leftByCommands.has(path));
-    for (const path of paths) leftByCommands.set(path, after.ignored.get(path)?.hash);
-    if (news.length === 0) return;
-    const tooLarge = news.flatMap(([path]) => (before.ignored.get(path)?.isRestorable ? [] : path));
-    const sentences = [
-      `${listed(news.map(([path]) => path))}, which git ignores, changed while ${writer.name} ran.`,
-      copy && whereKept('What was there before is', copy),
-      tooLarge.length > 0 && `There is no copy of ${listed(tooLarge)}, which was too large.`,
-    ];
-    run.steps.noticeHere(sentences.filter(Boolean).join(' '));
+    this.checkout.copies.save('yours', `as you saved it while ${this.writer.name} ran`, saves);
+  }
+
+  /** As a log is. Nothing is lost, so unless the writer names the file, it stays the user's with no question. */
+  private isOnlyAppendedTo(path: string, after: Checkpoint): boolean {
+    const [old, now] = [this.before, after].map(({ uncommitted }) => {
+      const state = uncommitted.get(path);
+      return state && this.checkout.store.bytesOf(state);
+    });
+    return old !== undefined && now?.subarray(0, old.length).equals(old) === true;
   }
 
   private versionsOf(paths: readonly string[]): Version[] {
@@ -199,5 +201,5 @@ export class Watch {
   }
 }
 
-/** `savedHere` is the user's work in this editor alone, and `shared` is that and the writer's in one file. */
-type Group = 'changed' | 'ignored' | 'disputed' | 'shared' | 'savedHere';
+/** `usersOwn` needs no question, and `shared` has both the user's save and the writer's change. */
+type Group = 'changed' | 'ignored' | 'disputed' | 'shared' | 'usersOwn';

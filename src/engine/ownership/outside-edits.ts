@@ -9,14 +9,18 @@ import type { Run } from '../run/run';
 import type { TaskEdits } from './task-edits';
 
 interface HandedTask {
-  run: Pick<Run, 'ask'>;
+  run: Pick<Run, 'ask' | 'checkouts'>;
   repository: Repository;
   journal: Journal;
   key: string;
 }
 
-export async function noteHandOut({ repository, journal, key }: HandedTask): Promise<void> {
-  const uncommitted = [...(await repository.uncommitted()).keys()];
+export async function noteHandOut({ run, repository, journal, key }: HandedTask): Promise<void> {
+  const checkout = run.checkouts.of(repository);
+  const files = [...(await checkout.checkpoint()).uncommitted];
+  // Nothing stands between that agent and these files.
+  checkout.keep('yours', 'before another agent was given a task', files);
+  const uncommitted = files.map(([path]) => path);
   journal.update(({ started, startedAt }) => {
     started[key] = uncommitted;
     startedAt[key] = Date.now();

@@ -1,13 +1,16 @@
 // Puts a change to the user's files to them. Towpath cannot see who made it, so both versions are kept whatever they say.
+import { join } from 'node:path';
 import type { Checkout, Version } from '../../checkout/checkout';
 import type { Action, Question } from '../../frontend/questions';
 import { type SavedCopy, whereKept } from '../../git/saved-copies';
+import { baseName } from '../../planning/source';
 import { isPlanning } from '../../proof/file-kinds';
+import { statsOf } from '../../system/files';
 import { isRunError, RunError, stopped } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { listed } from '../../text/words';
 import type { Run } from '../run/run';
-import type { Writer } from './writer';
+import { namesFile, type Writer } from './writer';
 
 const MINE = { id: 'mine', label: 'I made these changes' };
 
@@ -18,15 +21,22 @@ export interface Settled {
   kept: string[];
 }
 
-/** `versions` are the files as they were before, which `copy` holds. */
+export interface Dispute {
+  writer: Writer;
+  /** The files as they were before, which `copy` holds. */
+  versions: readonly Version[];
+  copy?: SavedCopy;
+  /** One file changed, and no other. */
+  isAlone: boolean;
+  protects(path: string): unknown;
+}
+
 export async function settleChanges(
   run: Pick<Run, 'ask' | 'steps'>,
   checkout: Checkout,
-  writer: Writer,
-  versions: readonly Version[],
-  copy: SavedCopy | undefined,
-  protects: (path: string) => unknown,
+  dispute: Dispute,
 ): Promise<Settled> {
+  const { writer, versions, copy, protects } = dispute;
   const isClosed = ([path]: Version): boolean => isPlanning(path) || Boolean(protects(path));
   const kinds = {
     planning: versions.filter(([path]) => isPlanning(path)),
@@ -49,25 +59,40 @@ export async function settleChanges(
     if (some.length === 0) continue;
     const answer = ending ?? (await run.ask(questionFor(kind, checkout, writer, some, copy)).catch(unlessUnanswered));
     if (isRunError(answer)) {
-      // A check seldom edits a file, and a user often does. Bringing back one that is gone loses nothing.
-      const isLikelyUsers = kind === 'users' && writer.kind === 'check';
-      const isGone = ([path]: Version): boolean => !checkout.repository.hasFile(path);
-      const left = isLikelyUsers ? some.flatMap((version) => (isGone(version) ? [] : version[0])) : [];
-      if (left.length > 0 && copy)
+      const left = some.filter(([path]) => kind !== 'protected' && isLikelyUsers(checkout, dispute, path));
+      if (left.length > 0)
         run.steps.noticeHere(
-          `${listed(left, 20)} changed while ${writer.name} ran, and is left as it is. ${whereKept('What was there before is', copy)}`,
+          `${listed(
+            left.map(([path]) => path),
+            20,
+          )} changed while ${writer.name} ran, and is left as it is. ${copy ? whereKept('What was there before is', copy) : ''}`.trim(),
         );
-      const note = await putBack(isLikelyUsers ? some.filter(isGone) : some);
-      if (kind === 'planning' && answer.kind === 'waiting')
-        ending = new RunError('failed', `Only Towpath writes planning files while a command runs. ${note}`);
-      else if (note || answer.kind !== 'waiting' || !isLikelyUsers)
-        ending = new RunError(answer.kind, paragraphs(answer.message, note));
+      const note = await putBack(some.filter((version) => !left.includes(version)));
+      // A formatter among the checks would stop every run.
+      const isFormatter = kind === 'planning' && writer.kind === 'check' && !dispute.isAlone;
+      if (answer.kind === 'waiting' && (left.length === some.length || isFormatter)) continue;
+      ending =
+        kind === 'planning' && answer.kind === 'waiting'
+          ? new RunError('failed', `Only Towpath writes planning files while a command runs. ${note}`)
+          : new RunError(answer.kind, paragraphs(answer.message, note));
     } else if (answer.action === 'stop') ending = stopped();
     else if (answer.action === 'yes') settled.kept.push(...some.map(([path]) => path));
     else if (answer.action !== MINE.id) await putBack(some);
   }
   if (ending) throw ending;
   return settled;
+}
+
+/**
+ * With nobody to ask, this decides which version stays in place. A person saves one file at a time, and a check seldom
+ * edits any. Bringing back a file that is gone or empty loses nothing.
+ */
+function isLikelyUsers(checkout: Checkout, { writer, isAlone }: Dispute, path: string): boolean {
+  if (!statsOf(join(checkout.repository.root, path))?.size) return false;
+  // The files that say what is built and verified are never left to a doubt.
+  if (isPlanning(path))
+    return writer.kind === 'check' && isAlone && !/PLAN|SUMMARY|VERIFICATION|ROADMAP|config/i.test(baseName(path));
+  return writer.kind === 'check' || (isAlone && !namesFile(writer.text ?? '', path));
 }
 
 function unlessUnanswered(error: unknown): RunError {

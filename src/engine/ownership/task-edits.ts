@@ -15,7 +15,7 @@ import { ByProducts } from './by-products';
 import { type Claim, claimFile } from './claims';
 import type { Owner, Watched } from './guard';
 import { confirmAdoption, confirmOverwrite, mayChange } from './users-work';
-import { namesFile, type Writer } from './writer';
+import { explains, type Writer } from './writer';
 
 /** What of a task decides which changes are its own. */
 export interface EditingTask {
@@ -179,6 +179,8 @@ export class TaskEdits implements Owner {
 
   /** Claims the by-products and stray files for which `belongs` is true. Returns whether there were any. */
   async adoptOutput(belongs: (path: string, isOfThisTask: boolean) => boolean): Promise<boolean> {
+    // A server may have ended since.
+    if (this.now !== this.checkout.latest) await this.refresh();
     const { strayFiles } = this;
     const paths = [...this.now.uncommitted.keys()].filter(
       (path) =>
@@ -272,6 +274,10 @@ export class TaskEdits implements Owner {
     return this.owned.has(path) || this.task.names(path);
   }
 
+  noteByProducts(paths: readonly string[]): void {
+    for (const path of paths) this.changedInChecks.add(path);
+  }
+
   begin(writer: Writer, before: Checkpoint): void {
     this.sync(before);
     if (writer.kind !== 'command') return;
@@ -296,16 +302,16 @@ export class TaskEdits implements Owner {
       const movedFrom = isNew ? usersHashes.get(hash) : undefined;
       const file = this.owned.get(path);
       if (file) file.hash = hash;
-      else if (!isCommand) this.changedInChecks.add(path);
+      else if (!isCommand) continue;
       // The model has run the check itself.
-      else if (this.byProducts.has(path, before) && !this.leftOut.has(path) && !namesFile(writer.text ?? '', path)) {
+      else if (this.byProducts.has(path, before) && !this.leftOut.has(path) && !explains(writer, path)) {
         this.changedInChecks.add(path);
         regenerated.push(path);
       } else if (movedFrom) {
         if (kept.includes(movedFrom)) this.owned.set(path, { hash, mixed: true });
       } else if (!isNew || !isIgnoredIn(before, path)) {
         this.owned.set(path, { hash });
-        if (!namesFile(writer.text ?? '', path)) this.unexplained.add(path);
+        if (!explains(writer, path)) this.unexplained.add(path);
       }
     }
     this.byProducts.add(regenerated, after, before);

@@ -1,7 +1,8 @@
 import picomatch from 'picomatch';
 import { baseName } from '../../planning/source';
+import { isManifest } from '../../proof/file-kinds';
 import { codeSpan } from '../../text/template';
-import { oneLine } from '../../text/words';
+import { escapeRegExp, oneLine } from '../../text/words';
 
 /**
  * Something that may write to a checkout. A `command` is the model's, and is meant to change files. A `check` or a hook
@@ -21,11 +22,23 @@ export function writerOf(kind: Writer['kind'], command: string): Writer {
 
 /** Whether a command or a report has the file's name, or a pattern such as `src/*.js` that matches its path. */
 export function namesFile(text: string, path: string): boolean {
-  if (text.includes(baseName(path))) return true;
+  const name = baseName(path);
+  if (text.includes(name) && new RegExp(`(?<![\\w.-])${escapeRegExp(name)}(?![\\w-]|\\.\\w)`).test(text)) return true;
   const patterns = text.includes('*')
     ? text.split(/[\s'"`;|&()]+/).filter((word) => /^[\w./*-]{2,200}$/.test(word))
     : [];
   return patterns.some(
     (word) => /\*/.test(word) && /\w/.test(word) && picomatch.isMatch(path, word.replace(/^\.\//, '')),
+  );
+}
+
+const PACKAGE_MANAGER =
+  /\b(?:npm|npx|pnpm|yarn|bun|deno|pip3?|pipenv|pip-compile|uv|poetry|pdm|cargo|go|bundle|gem|composer|mvnw?|gradlew?|dotnet|swift|mix|flutter|dart)\b/;
+
+/** Whether the command accounts for a change to the file. Nobody saves a lock file by hand. */
+export function explains({ text = '' }: Writer, path: string): boolean {
+  return (
+    namesFile(text, path) ||
+    (isManifest(path) && (/lock|\.sum$|shrinkwrap|resolved$/i.test(baseName(path)) || PACKAGE_MANAGER.test(text)))
   );
 }

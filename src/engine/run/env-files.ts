@@ -10,6 +10,10 @@ import { textOf } from '../../text/encoding';
 import { isBareId, secretsAmong, secretsIn } from '../../text/secret-values';
 
 const ENV_FILE = /^(?:\.env(?:[._-][\w.-]+)?|[\w.-]+\.env|\.envrc|\.flaskenv|\.dev\.vars|\.secrets)$/;
+// These count only where git ignores them, as source and fixtures have such names too.
+const CREDENTIAL_FILE =
+  /^(?:\.(?:npmrc|pypirc|yarnrc\.yml|s3cfg)|id_(?:rsa|ed25519|ecdsa))$|\.(?:pem|key|tfvars)$|(?:credential|secret|service.?account|local)[^/]*\.(?:json|ya?ml|toml|ini|properties)$|^credentials$/i;
+const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY-----[\w+/=\s:,-]{1,10000}?-----END [A-Z ]*PRIVATE KEY-----/g;
 const EXAMPLE = /example|sample|template|defaults|[.-]dist$/;
 const MAX_ENV_BYTES = 2 ** 20;
 const NOT_SOURCE = /^(?:\.(?!devcontainer$|docker$|config$|envs?$)|node_modules$|vendor$|venv$|target$)/;
@@ -91,6 +95,35 @@ export function loadProjectSecrets(root: string, secrets: Secrets): void {
 export function secretsBelow(dirs: readonly string[], projectName: string): string[] {
   const folders = new Set([...new Set(dirs)].flatMap((dir) => [dir, ...subfoldersOf(dir, SEARCH_DEPTH)]));
   return [...folders].flatMap(envFilesIn).flatMap(([, text]) => secretsAmong(everyReading(text), projectName));
+}
+
+export function isCredentialFile(path: string): boolean {
+  return CREDENTIAL_FILE.test(basename(path));
+}
+
+/** Hides the secrets of any env file among `paths`, and of any file of credentials among the `ignored` ones. */
+export function learnSecretsIn(
+  { root, secrets }: { root: string; secrets: Secrets },
+  paths: Iterable<string>,
+  ignored: Iterable<string> = [],
+): void {
+  const isEnvFile = (path: string): boolean => ENV_FILE.test(basename(path));
+  const files = [
+    ...[...paths].filter(isEnvFile),
+    ...[...ignored].filter((path) => isEnvFile(path) || isCredentialFile(path)),
+  ];
+  for (const path of files.filter((each) => !EXAMPLE.test(basename(each)))) {
+    const text = textAt(join(root, path));
+    const variables = isEnvFile(path) ? everyReading(text) : settingsIn(text);
+    secrets.learn([...secretsAmong(variables, basename(root)), ...(text.match(PRIVATE_KEY) ?? [])]);
+  }
+}
+
+/** The `name = value` and `"name": "value"` pairs of a file in any of the usual formats. */
+function settingsIn(text: string): [name: string, value: string][] {
+  return [...text.matchAll(/(?<![\w.-])([\w.-]{1,80})["']? *[:=] *(?:"([^"\n]*)"|'([^'\n]*)'|([^\s,{["']\S*))/g)].map(
+    ([, name = '', ...values]) => [name, values.find(Boolean)?.replaceAll('\\n', '\n') ?? ''],
+  );
 }
 
 /** The shell's variables that may hold a secret. `PWD` and `SSH_ASKPASS` are named like passwords, and CI sets commit ids. */

@@ -41,8 +41,8 @@ export function clearSandboxMark(repository: Repository): void {
   markOf(repository).remove();
 }
 
-/** The uncommitted, ignored and installed files that have changed since the sandbox was first used. */
-export async function sandboxWrites(repository: Repository): Promise<string[]> {
+/** The uncommitted, ignored and installed files that have changed since the sandbox was first used. A cache counts only for the `scripts` in it. */
+export async function sandboxWrites(repository: Repository, scripts: Iterable<string>): Promise<string[]> {
   const since = markedAt(repository) ?? Number.POSITIVE_INFINITY;
   const { changes, ignored } = await repository.status(undefined, { withIgnored: true });
   const pending = [...changes.keys(), ...ignored.map((entry) => entry.replace(/\/$/, ''))];
@@ -53,7 +53,10 @@ export async function sandboxWrites(repository: Repository): Promise<string[]> {
       for (const { name } of entriesOf(join(repository.root, path))) pending.push(`${path}/${name}`);
     else if (stats && stats.ctimeMs >= since) written.push(path);
   }
-  return written;
+  const named = [...scripts].map((path) => repository.fromGit(path));
+  return [
+    ...new Set([...written, ...named.filter((path) => (statsOf(join(repository.root, path))?.ctimeMs ?? 0) >= since)]),
+  ];
 }
 
 /** A repository's settings and hooks are run by any git that looks at it, the editor's too. */

@@ -11,6 +11,7 @@ const batch = z.object({
   moves: z.array(z.tuple([z.string(), z.string()])),
   /** `replaces` is the fingerprint of the old text. A file that no longer matches is left alone. */
   texts: z.array(z.object({ path: z.string(), replaces: z.string(), text: z.string() })),
+  removals: z.array(z.string()).optional(),
   tag: z.object({ name: z.string(), message: z.string() }).optional(),
 });
 
@@ -24,7 +25,7 @@ const pending = z.object({
   prefix: z.string().optional(),
   begunOn: z.object({ head: z.string().optional(), branch: z.string().optional() }).optional(),
   batch: batch.optional(),
-  progress: z.object({ dir: z.string(), activity: z.string() }).optional(),
+  progress: z.object({ dir: z.string(), activity: z.string(), time: z.number().optional() }).optional(),
   /** `users` is the user's uncommitted version as a git blob; `ours` are fingerprints of what we found and wrote. */
   files: z.record(z.string(), z.object({ users: z.string().optional(), ours: z.array(z.string()) })),
 });

@@ -82,7 +82,7 @@ export class PlanningWriter {
         prefix: repository?.prefix,
         begunOn: await repository?.position(),
         files: {},
-        progress: progress && { dir: dirOf(progress.phase), activity: progress.activity },
+        progress: progress && { dir: dirOf(progress.phase), activity: progress.activity, time: Date.now() },
       };
       const writer = new PlanningWriter(run, repository, state);
       try {
@@ -137,6 +137,26 @@ export class PlanningWriter {
     for (const [path, text] of changes) if (text === null) this.remove(path);
   }
 
+  /** As `apply`, followed by `edits`. After a crash, the next run makes all of these changes that are still to do. */
+  async applyTogether(
+    changes: FileChanges,
+    edits: readonly [string | undefined, (text: string) => string][],
+  ): Promise<void> {
+    const all = [
+      ...[...changes].flatMap(([path, text]) => (text === null ? [] : [[path, () => text] as const])),
+      ...edits.flatMap(([path, edit]) => (path ? [[path, edit] as const] : [])),
+    ];
+    for (const path of [...changes.keys(), ...all.map(([path]) => path)]) await this.prepare(path);
+    this.keepCopy(...changes.keys());
+    const { documents } = this.run.project();
+    const texts = all.map(([path, edit]) => {
+      const old = documents.text(path);
+      return { path, replaces: fingerprintOf(old), text: this.run.secrets.redactAdded(old, edit(old)) };
+    });
+    const removals = [...changes].flatMap(([path, text]) => (text === null ? path : []));
+    await this.carryOut({ copies: [], moves: [], texts, removals });
+  }
+
   /** Journals the whole batch first. Each step is idempotent, so a later run can finish it after a crash. */
   async carryOut(batch: Batch): Promise<void> {
     const has = (path: string): boolean => existsSync(join(this.run.root, path));
@@ -155,6 +175,10 @@ export class PlanningWriter {
     }
     for (const { path, replaces, text } of batch.texts)
       await this.edit(path, (now) => (fingerprintOf(now) === replaces ? text : now));
+    for (const path of batch.removals?.filter(has) ?? []) {
+      await this.prepare(path);
+      this.remove(path);
+    }
   }
 
   /** Moves a file with its bytes as they are. */
@@ -244,7 +268,8 @@ export class PlanningWriter {
     const phase = progress && current();
     if (!progress || !phase) return;
     const { roadmapPath, statePath } = phase.scope;
-    const time = new Date();
+    // A save that is finished after a crash must write the same text, or it would make a second commit.
+    const time = new Date(progress.time ?? Date.now());
     if (roadmapPath)
       await this.edit(roadmapPath, (text) => applyEdits(text, roadmapEdits(text, current() ?? phase, time)));
     if (statePath)

@@ -87,7 +87,9 @@ export class AppSession {
     return [
       defineTool('browser', BROWSER, schema, async (input, _onChange, onImage) => {
         const { report, failed } = await this.browse(input.steps);
-        const data = input.screenshot ? await this.tab?.screenshot() : undefined;
+        // A secret cannot be hidden in a picture.
+        const data =
+          input.screenshot && !this.run.secrets.isAdded('', report) ? await this.tab?.screenshot() : undefined;
         if (data) onImage?.({ type: 'image/jpeg', data });
         if (failed) throw new Error(report);
         return report;

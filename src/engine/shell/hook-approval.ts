@@ -1,6 +1,6 @@
 // Git runs hooks without asking. So a change to what they run needs the approval that a command needs, before it is made.
 
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import type { FileEdit } from '../../agent/tools/writing';
 import { HookScripts, INSTALLED } from '../../git/hook-scripts';
 import type { Repository } from '../../git/repository';
@@ -64,7 +64,12 @@ export async function approveOutsideEdits(
 export async function approveSandboxWrites(run: Approving, repository: Repository): Promise<void> {
   if (!hasSandboxMark(repository)) return;
   const hooks = await HookScripts.read(repository);
-  const written = hooks.hasHooks ? await sandboxWrites(repository) : [];
+  const written = hooks.hasHooks
+    ? await sandboxWrites(
+        repository,
+        [...hooks.scripts].filter((path) => !isAbsolute(path)),
+      )
+    : [];
   const installed = written.filter((path) => INSTALLED.test(path));
   const isAllowed =
     installed.length === 0 ||

@@ -73,7 +73,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
     }
     const unexplained = unexplainedAmong(assignment, edits, own);
     return unexplained.length > 0
-      ? `These changed meanwhile: ${listed(unexplained, 20)}. Name each that belongs to your work, or its folder, in deviations. The user may have made the others.`
+      ? `These changed meanwhile: ${listed(unexplained, 20)}. Name each that belongs to your work in deviations; for new files their folder will do. The user may have made the others.`
       : '';
   };
   const commands = new CheckoutCommands(run, edits);

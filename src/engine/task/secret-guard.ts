@@ -5,6 +5,7 @@ import { readBytes } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
 import { textOf } from '../../text/encoding';
 import { countPlaceholders, PLACEHOLDER } from '../../text/placeholders';
+import { type Claim, changesWithoutUsersWork } from '../ownership/claims';
 
 // "Hide the password field" and "log in with a password" are not such tasks.
 const ABOUT_HIDING =
@@ -25,6 +26,7 @@ export async function secretFault(
   repository: Repository,
   changes: ReadonlyMap<string, Change>,
   taskText: string,
+  claims?: ReadonlyMap<string, Claim>,
 ): Promise<string | undefined> {
   const committed = async (paths: readonly string[]): Promise<string> => {
     const blobs = await repository.readBlobs(paths.map((path) => `HEAD:${repository.toGit(path)}`));
@@ -32,8 +34,11 @@ export async function secretFault(
   };
   const deleted = [...changes].flatMap(([path, change]) => (change === 'deleted' ? path : []));
   for (const [path, change] of [...changes].filter(([name]) => repository.hasFile(name))) {
-    const text = textOf(readBytes(join(repository.root, path)) ?? Buffer.alloc(0));
+    let text = textOf(readBytes(join(repository.root, path)) ?? Buffer.alloc(0));
     if (!secrets.isAdded('', text) && !text.includes(PLACEHOLDER)) continue;
+    // The user's own uncommitted lines stay out of the commit.
+    const [{ blob = '' } = {}] = await changesWithoutUsersWork(repository, [[path, claims?.get(path) ?? {}]]);
+    if (blob) text = textOf((await repository.readBlobs([blob])).get(blob) ?? Buffer.alloc(0));
     // A new file may be an old one that has moved.
     const before = await committed(change === 'new' ? deleted : [path]);
     if (secrets.isAdded(before, text))

@@ -20,7 +20,9 @@ export async function strayChanges(
   submission?: Submission,
 ): Promise<string | undefined> {
   const { run, repository, item, forbids } = assignment;
-  await edits.adoptOutput((path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isDeclaredIn(submission, path));
+  await edits.adoptOutput(
+    (path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isDeclaredIn(submission, edits, path),
+  );
   const isUnnamed = (path: string): boolean => !isNamedBy(assignment, path);
   const byCommands = [...edits.changes].flatMap(([path, change]) =>
     change === 'new' && !edits.wasWritten(path) && isUnnamed(path) ? path : [],
@@ -45,7 +47,7 @@ export async function strayChanges(
     return `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`;
   }
   const fault =
-    (await secretFault(run.secrets, repository, edits.changes, item.text)) ??
+    (await secretFault(run.secrets, repository, edits.changes, item.text, new Map(edits.uncommittedClaims))) ??
     (await strayNestedChanges(assignment, edits));
   if (fault) return fault;
   await settleUnexplained(assignment, edits, submission);
@@ -101,6 +103,6 @@ export async function adoptGenerated(assignment: Assignment, edits: TaskEdits): 
   const isOwn = (path: string): boolean =>
     item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)) ||
     changes.has(path.replace(/__snapshots__\/([^/]+)\.snap$/, '$1'));
-  const adopted = await edits.adoptOutput((path) => !forbids?.(path) && isOwn(path));
+  const adopted = await edits.adoptOutput((path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isOwn(path));
   return adopted ? strayChanges(assignment, edits) : undefined;
 }

@@ -2,11 +2,13 @@
 
 import type { CheckResult } from '../../frontend/events';
 import { unescapeTags } from '../../planning/plan/tags';
+import type { WorkItem } from '../../planning/plan/work-items';
 import type { Candidate } from '../../proof/candidate';
 import { type CheckRun, resultOf } from '../../proof/check-run';
 import { type Decision, decide, rejectionByFacts } from '../../proof/decide';
 import type { Facts } from '../../proof/facts';
-import { paragraphs, section } from '../../text/template';
+import { shortenOutput } from '../../text/long-output';
+import { fenced, paragraphs, section } from '../../text/template';
 import { bullets } from '../../text/words';
 import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
@@ -26,6 +28,19 @@ export interface Judged extends Decision {
   candidate: Candidate;
   /** Set when one of the task's checks failed because it cannot run. */
   unrunnable?: Impasse;
+}
+
+/** Code cannot apply such a condition, so the inspector gets the output that it speaks of. */
+function unreadConditionsNote({ verification: { unreadConditions = [] } }: WorkItem, { checks }: Facts): string {
+  const outputs = checks.flatMap(({ check, work }) =>
+    unreadConditions.some((text) => text.startsWith(`\`${check.command}\``))
+      ? fenced(`$ ${check.command}\n${shortenOutput(work.output, 2000)}`)
+      : [],
+  );
+  return section(
+    'Conditions that you must apply, as Towpath could not',
+    paragraphs(bullets(unreadConditions), ...outputs),
+  );
 }
 
 export class TaskProof {
@@ -78,6 +93,7 @@ export class TaskProof {
     const task = paragraphs(
       unescapeTags(item.text),
       section('What the user has said since, which goes over the task', bullets(said)),
+      unreadConditionsNote(item, facts),
     );
     const { summary, deviations = [], decisions = [], deferred = [], contest } = submission;
     const report = paragraphs(

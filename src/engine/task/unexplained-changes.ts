@@ -1,6 +1,5 @@
 // A file that changes during a command may have been saved by the user just then. It is the task's only if the plan,
 // the command or the builder's report names it, or the user says so.
-import { isManifest } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
 import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
@@ -11,13 +10,14 @@ export function unexplainedAmong(assignment: Assignment, edits: TaskEdits, paths
   const { run } = assignment;
   // Nobody else works in a worktree.
   if (run.root !== run.projectRoot) return [];
-  return paths.filter((path) => edits.unexplained.has(path) && !isNamedBy(assignment, path) && !isManifest(path));
+  return paths.filter((path) => edits.unexplained.has(path) && !isNamedBy(assignment, path));
 }
 
-/** Whether the builder's report names the file, or a folder that holds it. */
-export function isDeclaredIn({ deviations = [] }: Pick<Submission, 'deviations'> = {}, path: string): boolean {
-  const text = deviations.join('\n');
-  const folders = text.match(/[\w@.-]+(?:\/[\w@.-]+)*\/|[\w@.-]+(?:\/[\w@.-]+)+/g) ?? [];
+/** Whether the builder's report names the file. For a new one, a folder that holds it will do. */
+export function isDeclaredIn(submission: Submission | undefined, { checkout }: TaskEdits, path: string): boolean {
+  const text = submission?.deviations?.join('\n') ?? '';
+  const isNew = checkout.latest.uncommitted.get(path)?.change === 'new';
+  const folders = (isNew ? text : '').match(/[\w@.-]+(?:\/[\w@.-]+)*\/|[\w@.-]+(?:\/[\w@.-]+)+/g) ?? [];
   return (
     namesFile(text, path) ||
     folders.some((folder) => path.startsWith(folder.replace(/^\.\//, '').replace(/[./]*$/, '/')))
@@ -36,7 +36,7 @@ export async function settleUnexplained(
     edits.subRepos.includes(dir) ? own.map((path) => `${dir}/${path}`) : [],
   );
   const paths = unexplainedAmong(assignment, edits, [...changed, ...nested]).filter(
-    (path) => !isDeclaredIn(submission, path),
+    (path) => !isDeclaredIn(submission, edits, path),
   );
   if (paths.length === 0) return;
   if (run.frontend.approvesCommands) {

@@ -32,11 +32,12 @@ export function recordQuickUndo(
   ]);
   if (verificationPath) files.set(verificationPath, null);
   return PlanningWriter.save(run, { subject: `docs: undo ${subject}`, scope: scope.config }, async (writer) => {
-    await writer.apply(files);
     const row = { ...place, description, date: today(), commit: '', status: isWhole ? 'Undone' : 'Partial' };
     if (todo) await reopenTodo(writer, project, todo);
     // A task's row is written only once it is on the base branch.
     const isOnOwnBranch = (await run.lock.repository?.branch()) === quickBranchFor(place.dir);
     if (scope.statePath && !isOnOwnBranch) await writer.edit(scope.statePath, (text) => withQuickRow(text, row));
+    // Last, as the summary tells a resumed Undo that nothing is left to do.
+    await writer.apply(files);
   });
 }

@@ -131,8 +131,8 @@ function saveReview(
     const files = new Map([
       [documentPathFor(phase, 'VERIFICATION'), verificationText(phase, items, heldBefore, objections)],
     ]);
-    await writer.apply(acceptance ? files.set(documentPathFor(phase, 'UAT'), acceptance) : files);
-    if (requirementsPath)
-      await writer.edit(requirementsPath, (text) => withTicks(text, provenRequirements(project, phase, items)));
+    await writer.applyTogether(acceptance ? files.set(documentPathFor(phase, 'UAT'), acceptance) : files, [
+      [requirementsPath, (text) => withTicks(text, provenRequirements(project, phase, items))],
+    ]);
   });
 }

@@ -1,37 +1,37 @@
-import { CANCEL } from '../engine/jobs/saved-answers';
-import { forgetTasks, openJournal, taskKey } from '../engine/journal/journal';
-import { type PlanCommit, planCommits } from '../engine/journal/plan-commits';
-import { TaskEdits } from '../engine/ownership/task-edits';
-import { untilSaved } from '../engine/run/preconditions';
-import { openRepository } from '../engine/run/project-lock';
-import { resumeWith } from '../engine/run/resume-note';
-import type { Run } from '../engine/run/run';
-import { assertNotArchived, refreshed, selectPhase, selectPlan } from '../engine/run/select';
-import { PlanningWriter } from '../engine/saving/planning-writer';
-import { NESTED_COMMIT_MARK } from '../engine/task/nested-commits';
-import { undoEdits } from '../engine/task/parking';
-import { moveBranch, pathsBetween, snapshotRef } from '../git/move';
-import type { Repository } from '../git/repository';
-import { untickEdits } from '../planning/edit/roadmap-edits';
-import { unpadded } from '../planning/names';
-import { readPlan } from '../planning/plan/plan';
-import { dirOf } from '../planning/project/layout';
-import { pausedWork } from '../planning/project/paused-work';
-import type { Phase, PlanFile, Project } from '../planning/project/project';
-import { quickTaskNamed } from '../planning/project/quick-task';
-import { phaseRequirements } from '../planning/project/requirement-index';
-import { dirName } from '../planning/source';
-import { forgetSetbacks } from '../store/setbacks';
-import { RunError } from '../system/run-error';
-import { frontmatterValue } from '../text/frontmatter-block';
-import { applyEdits } from '../text/spans';
-import { count, listed } from '../text/words';
-import { internalText, option, optional } from './arguments';
-import { inScratchWorktree } from './branches/scratch-worktree';
-import { onTreeRow } from './editor-command';
-import { recordQuickUndo } from './quick/quick-undo';
-import { withTicks } from './review/verification';
-import { defineWorkflow } from './workflow';
+import { CANCEL } from '../../engine/jobs/saved-answers';
+import { forgetTasks, openJournal, taskKey } from '../../engine/journal/journal';
+import { type PlanCommit, planCommits } from '../../engine/journal/plan-commits';
+import { untilSaved } from '../../engine/run/preconditions';
+import { openRepository } from '../../engine/run/project-lock';
+import { resumeWith } from '../../engine/run/resume-note';
+import type { Run } from '../../engine/run/run';
+import { assertNotArchived, refreshed, selectPhase, selectPlan } from '../../engine/run/select';
+import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { NESTED_COMMIT_MARK } from '../../engine/task/nested-commits';
+import { moveBranch, pathsBetween, snapshotRef } from '../../git/move';
+import type { Repository } from '../../git/repository';
+import { untickEdits } from '../../planning/edit/roadmap-edits';
+import { unpadded } from '../../planning/names';
+import { readPlan } from '../../planning/plan/plan';
+import { dirOf } from '../../planning/project/layout';
+import { withChanges } from '../../planning/project/overlay';
+import { pausedWork } from '../../planning/project/paused-work';
+import type { Phase, PlanFile, Project } from '../../planning/project/project';
+import { quickTaskNamed } from '../../planning/project/quick-task';
+import { phaseRequirements } from '../../planning/project/requirement-index';
+import { dirName } from '../../planning/source';
+import { forgetSetbacks } from '../../store/setbacks';
+import { isRunError, RunError } from '../../system/run-error';
+import { frontmatterValue } from '../../text/frontmatter-block';
+import { applyEdits } from '../../text/spans';
+import { count, listed } from '../../text/words';
+import { internalText, option, optional } from '../arguments';
+import { inScratchWorktree } from '../branches/scratch-worktree';
+import { onTreeRow } from '../editor-command';
+import { recordQuickUndo } from '../quick/quick-undo';
+import { withTicks } from '../review/verification';
+import { defineWorkflow } from '../workflow';
+import { takeOutEdits, unfinishedTasks } from './unfinished-edits';
 
 /** Undoes a task, a plan or a phase by revert, so that no history is lost. The planning files follow. */
 export const undo = defineWorkflow({
@@ -82,7 +82,8 @@ export const undo = defineWorkflow({
     const nested = nestedCommitsNote(project, plans);
     // The commits may be reverted while the plan still reads as built: by hand, or by an Undo that was killed.
     const isRecordedAsBuilt = all.length > 0 && plans.some(({ done }) => done) && !isRecordedAsUndone(project, plans);
-    if (commits.length === 0 && !isRecordedAsBuilt) {
+    const unfinished = unfinishedTasks(repository, plans);
+    if (commits.length + unfinished.length === 0 && !isRecordedAsBuilt) {
       if (args.resume) return `Undid ${subject}.`;
       throw new RunError('bad-input', `No commit of ${subject} is left to undo.${nested}`);
     }
@@ -99,11 +100,9 @@ export const undo = defineWorkflow({
       title: `Undo ${subject}`,
     });
 
-    const leftovers = await run.steps.perform('revert', 'Revert', async () => {
-      const note = await takeOutUnfinishedEdits(run, repository, phase, plans);
-      if (commits.length > 0) await revert(run, repository, commits);
-      return note;
-    });
+    const leftovers = await run.steps.perform('revert', 'Revert', () =>
+      revert(run, repository, commits, () => takeOutEdits(run, repository, phase, unfinished)),
+    );
     for (const { path } of plans) forgetTasks(openJournal(repository), taskKey(repository, path, ''), args.task);
     forgetSetbacks(
       run.root,
@@ -123,17 +122,16 @@ export const undo = defineWorkflow({
         const outdated = [...plans.map(({ summaryPath }) => summaryPath), phase.verificationPath, ...handoffs].filter(
           (path) => path !== undefined,
         );
-        await writer.apply(new Map(outdated.map((path) => [path, null])));
-        if (roadmapPath)
-          await writer.edit(roadmapPath, (text) =>
-            applyEdits(text, untickEdits(refreshed(run.project(), phase), plans)),
-          );
+        const removals = new Map(outdated.map((path) => [path, null]));
         const ids = [
           ...plans.flatMap(({ path }) => readPlan(project.documents, path).requirements),
           ...(isWholePhase ? phaseRequirements(phase) : []),
         ];
-        if (requirementsPath)
-          await writer.edit(requirementsPath, (text) => withTicks(text, new Map(ids.map((id) => [id.text, false]))));
+        const unbuilt = (): Phase => refreshed(withChanges(run.project(), removals), phase);
+        await writer.applyTogether(removals, [
+          [roadmapPath, (text) => applyEdits(text, untickEdits(unbuilt(), plans))],
+          [requirementsPath, (text) => withTicks(text, new Map(ids.map((id) => [id.text, false])))],
+        ]);
       },
     );
     return undone;
@@ -149,7 +147,7 @@ async function confirm(
   const what =
     commits.length > 0
       ? 'Each of these is reverted by a new commit.'
-      : 'Its commits are reverted already, and the planning files will say so.';
+      : 'No commit is left to revert. Unfinished edits are taken out, and the planning files are updated.';
   const { action } = await run.ask({
     kind: 'gate',
     title: `Undo ${subject}?`,
@@ -167,32 +165,6 @@ function isRecordedAsUndone({ documents }: Project, plans: readonly PlanFile[]):
   return plans.every(({ summaryPath }) => frontmatterValue(documents.text(summaryPath), 'status') === 'undone');
 }
 
-/** A task that was stopped rests on the commits before it, so its edits go too. Returns what the user is told. */
-async function takeOutUnfinishedEdits(
-  run: Run,
-  repository: Repository,
-  { scope }: Phase,
-  plans: readonly PlanFile[],
-): Promise<string> {
-  const journal = openJournal(repository);
-  const isOfPlans = (key: string): boolean => plans.some(({ path }) => key.startsWith(taskKey(repository, path, '')));
-  let note = '';
-  for (const key of Object.keys(journal.read().edits).filter(isOfPlans)) {
-    const edits = new TaskEdits({ run, repository, journal, key, subRepos: scope.config.subRepos, names: () => false });
-    const claimed = Object.keys(journal.read().edits[key] ?? {});
-    await edits.adoptLeftovers({ mayAsk: false });
-    const { dir, paths } = await undoEdits({ repository, label: 'an unfinished task' }, edits);
-    const left = claimed.filter((path) => !paths.includes(path) && edits.isUncommitted(path));
-    if (dir) note += ` An unfinished task's edits to ${listed(paths)} were taken out, and are kept in ${dir}.`;
-    if (left.length > 0) note += ` Its edits to ${listed(left)} are still there, as yours are in those files too.`;
-  }
-  journal.update(({ edits, disputes, parked, commands }) => {
-    for (const table of [edits, disputes, parked, commands])
-      for (const key of Object.keys(table).filter(isOfPlans)) delete table[key];
-  });
-  return note;
-}
-
 /** The summaries name the commits that tasks made in nested repositories. */
 function nestedCommitsNote({ documents }: Project, plans: readonly PlanFile[]): string {
   const pattern = new RegExp(`${NESTED_COMMIT_MARK}(.+?) as ([0-9a-f]{7}):`, 'g');
@@ -201,10 +173,17 @@ function nestedCommitsNote({ documents }: Project, plans: readonly PlanFile[]): 
   return commits.length > 0 ? ` Commits in nested repositories are yours to revert: ${listed(commits, 20)}.` : '';
 }
 
-async function revert(run: Run, repository: Repository, commits: readonly PlanCommit[]): Promise<void> {
+/** `clearWay` runs once the reverts are known to work. Returns its note. */
+async function revert(
+  run: Run,
+  repository: Repository,
+  commits: readonly PlanCommit[],
+  clearWay: () => Promise<string>,
+): Promise<string> {
+  if (commits.length === 0) return clearWay();
   const position = await repository.position();
   const { head = '' } = position;
-  await inScratchWorktree(repository, head, async (worktree) => {
+  return inScratchWorktree(repository, head, async (worktree) => {
     for (const { id, subject } of commits) {
       const { exitCode, stderr } = await worktree.attempt(['revert', '--no-edit', id]);
       if (exitCode === 0) continue;
@@ -218,6 +197,10 @@ async function revert(run: Run, repository: Repository, commits: readonly PlanCo
     const reverted = (await worktree.resolve()) ?? '';
     for (const path of await pathsBetween(repository, head, reverted)) await untilSaved(run, path);
     await snapshotRef(repository, head);
-    await moveBranch(repository, position, reverted, 'undo');
+    const note = await clearWay();
+    await moveBranch(repository, position, reverted, 'undo').catch((error: unknown) => {
+      throw isRunError(error) ? new RunError(error.kind, error.message + note) : error;
+    });
+    return note;
   });
 }
