@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { build, makeRepository, support } from './building.mjs';
 import { report } from './measure.mjs';
 
-const [SMALL, LARGE] = [2000, 20_000];
+const [SMALL, LARGE] = [1000, 10_000];
+const PAGE = 500;
 
 const table = (lines, word) =>
   `def rates():\n    # TODO: load these\n    return {\n${Array.from({ length: lines }, (_, at) => `        "${word} ${at}": ${at},\n`).join('')}    }\n`;
@@ -26,10 +27,13 @@ export async function bench(scratch) {
   for (const [index, [name, edited]] of Object.entries(EDITS).entries()) {
     const seconds = [];
     for (const lines of [SMALL, LARGE]) {
-      const server = await startMessagesServer(() => [
-        call('write_file', { path: 'rates.py', content: edited(lines) }),
-        submit(),
-      ]);
+      // A file is replaced only once all of it has been read.
+      const reads = Array.from({ length: lines / PAGE + 1 }, (_, at) =>
+        call('read_file', { path: 'rates.py', from_line: at * PAGE + 1, to_line: (at + 1) * PAGE }),
+      );
+      const server = await startMessagesServer(({ messages }) =>
+        messages.length === 1 ? reads : [call('write_file', { path: 'rates.py', content: edited(lines) }), submit()],
+      );
       const check = '<automated>grep -q fresh rates.py</automated>';
       const files = {
         'rates.py': table(lines, 'stale'),
