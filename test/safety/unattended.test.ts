@@ -44,6 +44,14 @@ describe.concurrent('a build with --yes goes on', () => {
     ]);
   });
 
+  test('when a plan is saved during a sandboxed command, which could not have written it', async () => {
+    const [project, path] = [oneTask(), '.planning/phases/02-cart/02-01-PLAN.md'];
+    const onEvent = ({ type, text }) => type === 'terminal' && /^42$/m.test(text) && project.write(path, 'mine');
+    const waits = command(`echo $((6 * 7)); until test -f ${path}; do sleep 0.05; done`);
+    const run = await unattended(project, [[waits, ...FINISH]], { onEvent, settings: { sandbox: 'on' } });
+    expect([run.message, project.read(path)]).toEqual([VERIFIED, 'mine']);
+  });
+
   test('when a check formats the planning files, which are put back', async () => {
     const project = oneTask(
       { 'format.sh': "find . -name '*.md' | xargs sed -i 's/$/ /'" },

@@ -23,7 +23,7 @@ export const PAUSE = 'echo $((6 * 7)); until test -f .git/go; do sleep 0.05; don
 export const whenPaused =
   (project, act) =>
   ({ type, text }) => {
-    if (type !== 'terminal' || text.trim() !== '42') return;
+    if (type !== 'terminal' || !/^42$/m.test(text)) return;
     act();
     project.write('.git/go', '');
   };

@@ -101,7 +101,7 @@ export class Watch {
     learnSecretsIn(run, after.uncommitted.keys(), after.ignored.keys());
     const added = run.inbox.addedFiles;
     const all = checkout.changes(before, after).filter((path) => !added.includes(path));
-    const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], usersOwn: [] };
+    const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], unrelated: [] };
     for (const path of all) groups[this.groupOf(path, after)].push(path);
     const when = `before ${writer.name} ran`;
     const unsure = [...groups.changed, ...groups.shared].filter((path) => !owner.wroteAllOf?.(path, before));
@@ -136,7 +136,7 @@ export class Watch {
       isOutdated: versions.length > 0,
     });
     if (settled.status === 'rejected') throw settled.reason;
-    return { changed: all.filter((path) => !groups.usersOwn.includes(path)), restored };
+    return { changed: all.filter((path) => !groups.unrelated.includes(path)), restored };
   }
 
   private groupOf(path: string, after: Checkpoint): Group {
@@ -144,12 +144,15 @@ export class Watch {
     const { buffers } = this.run.frontend;
     const isNamed = Boolean(owner.names?.(path) || namesFile(writer.text ?? '', path));
     const isSaved = buffers?.savedSince(path, this.started);
-    if (isSaved && !(buffers?.writtenElsewhereSince?.(path, this.started) ?? isNamed)) return 'usersOwn';
+    if (isSaved && !(buffers?.writtenElsewhereSince?.(path, this.started) ?? isNamed)) return 'unrelated';
     const now = after.uncommitted.get(path);
+    // The task's own tools and commands have written this meanwhile, or the writer could not have.
+    if (writer.kind === 'onlooker' ? owner.isEditedByUser?.(path) !== undefined : writer.isConfined && isPlanning(path))
+      return 'unrelated';
     if (isPlanning(path)) return owner.commits?.(path) ? 'changed' : 'disputed';
     if (before.ignored.has(path) || !(now || before.uncommitted.has(path))) return 'ignored';
     if (isSaved) return 'shared';
-    if (this.users.has(path) && !isNamed && this.isOnlyAppendedTo(path, after)) return 'usersOwn';
+    if (this.users.has(path) && !isNamed && this.isOnlyAppendedTo(path, after)) return 'unrelated';
     const existed = before.uncommitted.has(path) || now?.change !== 'new';
     return this.users.has(path) || (existed && owner.protects?.(path)) ? 'disputed' : 'changed';
   }
@@ -201,5 +204,5 @@ export class Watch {
   }
 }
 
-/** `usersOwn` needs no question, and `shared` has both the user's save and the writer's change. */
-type Group = 'changed' | 'ignored' | 'disputed' | 'shared' | 'usersOwn';
+/** `unrelated` is not the writer's doing, or harms nothing, and `shared` has both the user's save and the writer's change. */
+type Group = 'changed' | 'ignored' | 'disputed' | 'shared' | 'unrelated';

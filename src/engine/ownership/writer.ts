@@ -1,6 +1,7 @@
 import picomatch from 'picomatch';
 import { baseName } from '../../planning/source';
 import { isManifest } from '../../proof/file-kinds';
+import { parseShell, programOf } from '../../text/shell-syntax';
 import { codeSpan } from '../../text/template';
 import { escapeRegExp, oneLine } from '../../text/words';
 
@@ -14,6 +15,8 @@ export interface Writer {
   name: string;
   /** The command, if it is one. */
   text?: string;
+  /** It runs in the sandbox, where planning files are read-only. */
+  isConfined?: boolean;
 }
 
 export function writerOf(kind: Writer['kind'], command: string): Writer {
@@ -33,12 +36,12 @@ export function namesFile(text: string, path: string): boolean {
 }
 
 const PACKAGE_MANAGER =
-  /\b(?:npm|npx|pnpm|yarn|bun|deno|pip3?|pipenv|pip-compile|uv|poetry|pdm|cargo|go|bundle|gem|composer|mvnw?|gradlew?|dotnet|swift|mix|flutter|dart)\b/;
+  /^(?:npm|npx|pnpm|yarn|bun|deno|pip3?|pipenv|pip-compile|uv|poetry|pdm|cargo|go|bundle|gem|composer|mvnw?|gradlew?|dotnet|swift|mix|flutter|dart)$/;
+const LOCK_FILE = /lock|\.sum$|shrinkwrap|resolved$/i;
 
 /** Whether the command accounts for a change to the file. Nobody saves a lock file by hand. */
 export function explains({ text = '' }: Writer, path: string): boolean {
-  return (
-    namesFile(text, path) ||
-    (isManifest(path) && (/lock|\.sum$|shrinkwrap|resolved$/i.test(baseName(path)) || PACKAGE_MANAGER.test(text)))
-  );
+  const managesPackages = (): boolean =>
+    parseShell(text).commands.some((part) => PACKAGE_MANAGER.test(programOf(part)));
+  return namesFile(text, path) || (isManifest(path) && (LOCK_FILE.test(baseName(path)) || managesPackages()));
 }

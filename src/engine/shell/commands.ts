@@ -134,7 +134,10 @@ export class CheckoutCommands implements Commands {
       run.memory.modelHasWritten ||= purpose === 'work';
       return work().finally(() => approveNewRepositories(run, checkout));
     };
-    const writer = writerOf(purpose === 'work' ? 'command' : 'check', command);
+    const writer = {
+      ...writerOf(purpose === 'work' ? 'command' : 'check', command),
+      isConfined: sandbox !== undefined,
+    };
     return guarded(run, await this.checkoutAt(cwd), writer, job, confined);
   }
 
