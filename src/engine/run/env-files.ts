@@ -2,8 +2,7 @@ import { basename, join } from 'node:path';
 import { parse } from 'dotenv';
 import { z } from 'zod';
 import { StoredJson, userDirFor } from '../../store/stored-json';
-import { DiskSource } from '../../system/disk-source';
-import { checkoutTopOf } from '../../system/files';
+import { checkoutTopOf, entriesOf } from '../../system/files';
 import { readIfSmall } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
 import { textOf } from '../../text/encoding';
@@ -18,7 +17,7 @@ const EXAMPLE = /example|sample|template|defaults|[.-]dist$/;
 const MAX_ENV_BYTES = 2 ** 20;
 const NOT_SOURCE = /^(?:\.(?!devcontainer$|docker$|config$|envs?$)|node_modules$|vendor$|venv$|target$)/;
 const SEARCH_DEPTH = 3;
-const MAX_SUBFOLDERS = 100;
+const MAX_FOLDERS = 500;
 
 const schema = z.object({ version: z.literal(1), names: z.array(z.string()) });
 
@@ -42,9 +41,9 @@ export function envFileEntries(dir: string): EnvEntry[] {
 
 /** A link is followed wherever it leads, as what is read here is only ever hidden or given to the user's own commands. */
 function envFilesIn(dir: string): [file: string, text: string][] {
-  return new DiskSource(dir)
-    .list('.')
+  return entriesOf(dir)
     .filter(({ name }) => ENV_FILE.test(name) && !EXAMPLE.test(name))
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map(({ name }) => [name, textAt(join(dir, name))]);
 }
 
@@ -67,15 +66,14 @@ function everyReading(text: string): [name: string, value: string][] {
   return [...[text, ...lines].flatMap((part) => Object.entries(parse(part))), ...unquoted];
 }
 
-/** The folders in which a workspace's packages keep env files of their own. */
-function subfoldersOf(dir: string, depth: number): string[] {
-  const names =
-    depth > 0
-      ? new DiskSource(dir).list('.').filter(({ name, isDirectory }) => isDirectory && !NOT_SOURCE.test(name))
-      : [];
-  return names
-    .slice(0, MAX_SUBFOLDERS)
-    .flatMap(({ name }) => [join(dir, name), ...subfoldersOf(join(dir, name), depth - 1)]);
+/** The folder, and those in which a workspace's packages may keep env files. The rest are found as they are read. */
+function packageFoldersOf(dir: string): string[] {
+  const folders = [{ dir, depth: 0 }];
+  for (const { dir: above, depth } of folders)
+    for (const entry of depth < SEARCH_DEPTH && folders.length < MAX_FOLDERS ? entriesOf(above) : [])
+      if (entry.isDirectory() && !NOT_SOURCE.test(entry.name))
+        folders.push({ dir: join(above, entry.name), depth: depth + 1 });
+  return folders.slice(0, MAX_FOLDERS).map((folder) => folder.dir);
 }
 
 export function loadProjectSecrets(root: string, secrets: Secrets): void {
@@ -93,7 +91,7 @@ export function loadProjectSecrets(root: string, secrets: Secrets): void {
 
 /** The secrets in the env files of these folders, and of the packages in them. */
 export function secretsBelow(dirs: readonly string[], projectName: string): string[] {
-  const folders = new Set([...new Set(dirs)].flatMap((dir) => [dir, ...subfoldersOf(dir, SEARCH_DEPTH)]));
+  const folders = new Set([...new Set(dirs)].flatMap(packageFoldersOf));
   return [...folders].flatMap(envFilesIn).flatMap(([, text]) => secretsAmong(everyReading(text), projectName));
 }
 
