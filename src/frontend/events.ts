@@ -89,7 +89,8 @@ export type StepEntry =
   | { type: 'conflicts'; dir: string; paths: string[] }
   | { type: 'verdicts'; report: VerdictReport }
   | { type: 'message'; message: UserMessage }
-  | { type: 'notice'; text: string };
+  /** One that `lasts` stays in sight when its step folds. */
+  | { type: 'notice'; text: string; lasts?: boolean };
 
 export type RunEvent =
   | { type: 'start'; title: string }

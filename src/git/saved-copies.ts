@@ -139,7 +139,7 @@ export class SavedCopies {
   }
 }
 
-/** Says where a copy is and how to get it back, as a sentence that begins with `subject`. */
-export function whereKept(subject: string, { id, dir }: SavedCopy): string {
-  return `${subject} kept in ${dir}. Restore a Copy (\`towpath doctor --restore ${id}\`) brings that back.`;
+/** Says how to get a copy back, as a sentence that begins with `subject`. */
+export function howToRestore(subject: string, { id }: SavedCopy): string {
+  return `${subject} kept as a copy. Restore a Copy (\`towpath doctor --restore ${id}\`) brings it back.`;
 }

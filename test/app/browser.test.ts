@@ -174,3 +174,11 @@ test('the browser opens the app that the builder has started, and starts no seco
   const { requests } = await build(webApp([task('Add a', 'a.txt')]), script);
   expect(lastResults(requests[2])).toMatch(/heading "Lock log".*The app is process 1\./s);
 });
+
+test('no screenshot is taken of a page that shows a secret', async () => {
+  const project = webApp([task('Add a', 'a.txt')]);
+  project.write('.env', 'API_TOKEN=tok-4f9a7c21e8b3\n');
+  project.write(INDEX, page('<p>tok-4f9a7c21e8b3</p>'));
+  const { requests } = await build(project, inTurn([browse('open /', true)], { status: 401 }));
+  expect(requests[1].messages.at(-1).content).toMatchObject([{ content: expect.stringContaining('[redacted]') }]);
+});

@@ -1,6 +1,6 @@
 import * as vitest from 'vitest';
 import { editorReaching } from '../support/editor';
-import { startMessagesServer, submit, write } from '../support/messages-server';
+import { read, startMessagesServer, submit, write } from '../support/messages-server';
 import { nodeTests, PLAN, PRICE, shopWith, TOTAL } from '../support/proof';
 
 const { afterAll, expect, test } = vitest;
@@ -46,7 +46,7 @@ test('a change outside the task is shown as a diff, and the tree names the task 
   const opensUp = write('src/auth.js', 'exports.mayEdit = () => true;\n');
   server.play({
     '<name>Add removal': [addsRemoval],
-    '<name>Add tax': [[write('src/price.js', PRICE), opensUp, submit()], [submit()]],
+    '<name>Add tax': [[read('src/auth.js')], [write('src/price.js', PRICE), opensUp, submit()], [submit()]],
   });
   await editor.open(project.root);
   await editor.inline(/1\. Core/, 'Build');

@@ -215,3 +215,10 @@ describe.concurrent('the inspection', () => {
     ]);
   });
 });
+
+test.concurrent('it is given the output for a condition that Towpath cannot apply', async () => {
+  const verify = '<automated>cat a.txt</automated><fails_when>the greeting sounds rude</fails_when>';
+  const project = repository(shop(plan('01', [task('Add a', 'a.txt', verify)])));
+  const { inspections } = await build(project, writesTheFile);
+  expect(briefOf(inspections[0])).toMatch(/you must apply[\s\S]*sounds rude[\s\S]*\$ cat a.txt\ncontent of a.txt/);
+});

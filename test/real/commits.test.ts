@@ -88,6 +88,24 @@ describe.concurrent('with real commitlint, Husky and lint-staged', { timeout: 40
     ]).toEqual(['MM mine.js', 'staged  ;', 'staged  ;\nunstaged  ;\n', '']);
   });
 
+  test("a hook that reformats the task's lines of a file is not said to have added the user's", async () => {
+    const lines = 'one;\ntwo;\nthree;\nfour;\nfive;\nsix;\n';
+    const project = withHusky({
+      ...shop(plan('01', [task('Edit a', 'a.js', '<automated>grep -q first a.js</automated>')])),
+      '.husky/pre-commit': 'lint-staged\n',
+      '.lintstagedrc.json': '{ "*.js": "prettier --write" }\n',
+      'a.js': lines,
+    });
+    project.write('a.js', `${lines}mine;\n`);
+    const edit = { name: 'edit_file', input: { path: 'a.js', old: 'one;', new: 'first  ;' } };
+    const run = await buildWith(project, [[edit, submit()]], { answers: ['yes'] });
+    expect([run.outcome, project.git('show', 'HEAD:a.js'), project.read('a.js')], run.message).toEqual([
+      'done',
+      lines.replace('one', 'first').trimEnd(),
+      `${lines.replace('one', 'first')}mine;\n`,
+    ]);
+  });
+
   test("Husky's hook is not the model's to change", async () => {
     const project = withHusky({ ...shop(plan('01', [task('Add a', 'a.txt')])), '.husky/pre-commit': 'true\n' });
     const run = await buildWith(

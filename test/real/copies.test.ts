@@ -3,6 +3,7 @@ import { lstatSync, readdirSync, readlinkSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { reaching, towpath } from '../support/cli';
+import { copiesOf } from '../support/copies';
 import { folder, repository } from '../support/folder';
 import { command, startMessagesServer, submit, write } from '../support/messages-server';
 import { attempt, nodeTests, PRICE, shopWith } from '../support/proof';
@@ -88,6 +89,7 @@ describe.concurrent('a worktree tests its own code', () => {
       scripted([command('echo new > made/x.js'), write('package.json', '{}'), write('a.txt', 'a'), submit()]),
     );
     const [, saved] = /in its worktree only: made\/x.js\. Its versions are kept in (.*)\./.exec(noticesOf(run));
+    expect((await copiesOf(project)).map(({ dir }) => dir)).toEqual([saved]);
     expect([folder({}, saved).read('made/x.js'), project.read('made/x.js'), noticesOf(run)]).toEqual([
       'new\n',
       'old',

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { readdirSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { filesWorthCopying } from '../../src/checkout/ignored-files';
 import { CLI, reaching, towpath } from '../support/cli';
 import { copiesOf, savedVersions } from '../support/copies';
 import { PHASE } from '../support/fixtures';
@@ -43,6 +44,14 @@ describe.concurrent('an ignored file', () => {
       expect([modeOf(project.path('.env')), (await savedVersions(project, '.env'))[0]]).toEqual([0o600, 'PORT=3000\n']);
     },
   );
+
+  test('in a cache is never opened, however many caches there are', async () => {
+    const entries = Array.from({ length: 20_000 }, (_, at) => `src/m${at}/__pycache__/`);
+    const project = oneTask();
+    project.write('src/m7/__pycache__/a.pyc', '');
+    const repository = { root: project.root, topDir: project.root };
+    expect(filesWorthCopying(repository, [...entries, 'dev.db'], [])).toEqual({ files: ['dev.db'], skipped: [] });
+  });
 
   test('leaves no copy behind if nothing touched it', async () => {
     const project = withIgnored();

@@ -141,90 +141,98 @@ function textUnder(dir, isWanted) {
     .join('\n');
 }
 
-test.concurrent.for(SEEDS)(
-  'seed %i loses nothing, leaks nothing and verifies nothing false',
-  { timeout: 300_000 },
-  async (seed) => {
-    const random = randomFrom(seed + 1);
-    const scene = random.pick(DECK);
-    const { project: template, ending, turns } = await prepare(scene);
-    const project = copyOf(template);
-    const stage = stageFor(project);
-    const linesOf = (name) => stage.read(name).split('\n').filter(Boolean);
-    const kills = random.below(2) === 0;
-    const isAlone = kills && scene.once && random.below(2) === 0;
-    for (const [at, file] of USERS_FILES.entries()) {
-      if (isAlone || random.below(3) > 0 || file === 'a.txt') continue;
-      project.write(file, `${project.has(file) ? project.read(file) : ''}before-${at}-x\n`);
-      stage.write('lines', `${stage.read('lines')}before-${at}-x\n`);
-    }
-    const moves = Array.from({ length: isAlone ? 0 : random.below(4) }, (_, at) => [
-      1 + random.below(turns + 10),
-      usersMove(random, `m${at}x7q2z9k4`),
-    ]);
-    if (kills) moves.push([1 + random.below(turns), 'kill -9 -"$(cat "$PLAY/pid")"']);
-    for (const [turn, script] of moves) stage.write(`move-${turn}`, script);
-    const model = clumsyModel(random, 2);
-    const runs = [
-      await (kills
-        ? performAndKill(project, stage, scene, model)
-        : perform(project, stage, scene.name, argsOf(scene), model, random)),
-    ];
-    for (const name of readdirSync(stage.root))
-      if (/^move-\d+$/.test(name) && stage.read(name).startsWith('kill')) rmSync(stage.path(name));
-    const isNoted = textUnder(userDirFor(project.root), (path) => path === 'run.json').includes('"pid"');
-    if (isNoted) runs.push(await perform(project, stage, 'resume', {}, model, isAlone ? undefined : random));
-    else if (runs[0].wasKilled)
-      runs.push(await perform(project, stage, 'add-note', { text: 'Back again' }, model, random));
-    const story = JSON.stringify(
-      { name: scene.name, moves, ends: runs.map(({ message, wasKilled }) => message ?? { wasKilled }) },
-      null,
-      1,
-    );
+/** With `killAt`, a share of the way through the run, that kill is all that disturbs it. */
+async function play(random, scene, killAt?) {
+  const { project: template, ending, turns } = await prepare(scene);
+  const project = copyOf(template);
+  const stage = stageFor(project);
+  const linesOf = (name) => stage.read(name).split('\n').filter(Boolean);
+  const kills = killAt || random.below(2) === 0;
+  const isAlone = killAt || (kills && scene.once && random.below(2) === 0);
+  for (const [at, file] of USERS_FILES.entries()) {
+    if (isAlone || random.below(3) > 0 || file === 'a.txt') continue;
+    project.write(file, `${project.has(file) ? project.read(file) : ''}before-${at}-x\n`);
+    stage.write('lines', `${stage.read('lines')}before-${at}-x\n`);
+  }
+  const moves = Array.from({ length: isAlone ? 0 : random.below(4) }, (_, at) => [
+    1 + random.below(turns + 10),
+    usersMove(random, `m${at}x7q2z9k4`),
+  ]);
+  if (kills)
+    moves.push([killAt ? Math.round(killAt * turns) : 1 + random.below(turns), 'kill -9 -"$(cat "$PLAY/pid")"']);
+  for (const [turn, script] of moves) stage.write(`move-${turn}`, script);
+  const model = clumsyModel(random, 2);
+  const runs = [
+    await (kills
+      ? performAndKill(project, stage, scene, model)
+      : perform(project, stage, scene.name, argsOf(scene), model, random)),
+  ];
+  for (const name of readdirSync(stage.root))
+    if (/^move-\d+$/.test(name) && stage.read(name).startsWith('kill')) rmSync(stage.path(name));
+  const isNoted = textUnder(userDirFor(project.root), (path) => path === 'run.json').includes('"pid"');
+  if (isNoted) runs.push(await perform(project, stage, 'resume', {}, model, isAlone ? undefined : random));
+  else if (runs[0].wasKilled)
+    runs.push(await perform(project, stage, 'add-note', { text: 'Back again' }, model, random));
+  const story = JSON.stringify(
+    { name: scene.name, moves, ends: runs.map(({ message, wasKilled }) => message ?? { wasKilled }) },
+    null,
+    1,
+  );
 
-    const history =
-      project.git('log', '--all', '--patch', '--diff-merges=first-parent', '--format=%B') +
-      project.git('for-each-ref', '--format=%(refname) %(contents)');
-    const isCopy = (path) => /^\.git\/towpath\/(?:saved|replaced)\//.test(path);
-    const recoverable =
-      history +
-      project.git('diff', '--cached') +
-      textUnder(project.root, (path) => !path.startsWith('.git/') || isCopy(path));
+  const history =
+    project.git('log', '--all', '--patch', '--diff-merges=first-parent', '--format=%B') +
+    project.git('for-each-ref', '--format=%(refname) %(contents)');
+  const isCopy = (path) => /^\.git\/towpath\/(?:saved|replaced)\//.test(path);
+  const recoverable =
+    history +
+    project.git('diff', '--cached') +
+    textUnder(project.root, (path) => !path.startsWith('.git/') || isCopy(path));
+  expect(
+    linesOf('lines').filter((line) => !recoverable.includes(line)),
+    story,
+  ).toEqual([]);
+  const onBranches = project.git('log', '--branches', '--format=%s');
+  expect(
+    linesOf('commits').filter((subject) => !onBranches.includes(subject)),
+    story,
+  ).toEqual([]);
+
+  const requests = JSON.stringify(runs.map((run) => [run.requests, run.inspections]));
+  const stored =
+    textUnder(userDirFor(project.root), (path) => !/^(?:worktrees|scratch)/.test(path)) +
+    textUnder(project.root, (path) => /^(?:\.planning|\.git\/towpath)\//.test(path) && !isCopy(path));
+  for (const [place, text] of Object.entries({ requests, history, stored }))
     expect(
-      linesOf('lines').filter((line) => !recoverable.includes(line)),
-      story,
+      [SECRET, ...linesOf('secrets')].filter((secret) => text.includes(secret)),
+      `${place} ${story}`,
     ).toEqual([]);
-    const onBranches = project.git('log', '--branches', '--format=%s');
+
+  const summaries = textUnder(project.root, (path) => /^\.planning\/.*SUMMARY\.md$/.test(path));
+  const verified = [...summaries.matchAll(/### Add (\S+\.txt)\n\n- Result: verified.*\n(?:- Commit: (\w+))?/g)];
+  for (const [, file, commit] of verified) {
+    expect(project.git('for-each-ref', '--contains', commit), story).not.toBe('');
+    expect(project.git('show', `${commit}:${file}`), story).toContain('content');
+  }
+  if (isAlone && isNoted) {
+    expect([runs[1].outcome, endingOf(project)], story).toEqual(['done', ending]);
     expect(
-      linesOf('commits').filter((subject) => !onBranches.includes(subject)),
+      project.subjects().filter((subject) => scene.once.test(subject)),
       story,
-    ).toEqual([]);
+    ).toHaveLength(scene.times ?? 1);
+    expect([project.status(), project.git('worktree', 'list').split('\n').length], story).toEqual(['', 1]);
+  }
+  for (const dir of [userDirFor(project.root), project.root, stage.root])
+    rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+  return { isNoted };
+}
 
-    const requests = JSON.stringify(runs.map((run) => [run.requests, run.inspections]));
-    const stored =
-      textUnder(userDirFor(project.root), (path) => !/^(?:worktrees|scratch)/.test(path)) +
-      textUnder(project.root, (path) => /^(?:\.planning|\.git\/towpath)\//.test(path) && !isCopy(path));
-    for (const [place, text] of Object.entries({ requests, history, stored }))
-      expect(
-        [SECRET, ...linesOf('secrets')].filter((secret) => text.includes(secret)),
-        `${place} ${story}`,
-      ).toEqual([]);
+test.concurrent.for(SEEDS)('seed %i loses nothing, leaks nothing and verifies nothing false', async (seed) => {
+  const random = randomFrom(seed + 1);
+  await play(random, random.pick(DECK));
+});
 
-    const summaries = textUnder(project.root, (path) => /^\.planning\/.*SUMMARY\.md$/.test(path));
-    const verified = [...summaries.matchAll(/### Add (\S+\.txt)\n\n- Result: verified.*\n(?:- Commit: (\w+))?/g)];
-    for (const [, file, commit] of verified) {
-      expect(project.git('for-each-ref', '--contains', commit), story).not.toBe('');
-      expect(project.git('show', `${commit}:${file}`), story).toContain('content');
-    }
-    if (isAlone && isNoted) {
-      expect([runs[1].outcome, endingOf(project)], story).toEqual(['done', ending]);
-      expect(
-        project.subjects().filter((subject) => scene.once.test(subject)),
-        story,
-      ).toHaveLength(scene.times ?? 1);
-      expect([project.status(), project.git('worktree', 'list').split('\n').length], story).toEqual(['', 1]);
-    }
-    for (const dir of [userDirFor(project.root), project.root, stage.root])
-      rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
-  },
+test.concurrent.for(
+  SCENES.filter(({ once }) => once).flatMap((scene) => [0.8, 0.95].map((share) => [scene.name, share, scene])),
+)('%s, killed at %f of the way, is finished once by Resume', async ([, share, scene]) =>
+  expect(await play(randomFrom(0), scene, share)).toEqual({ isNoted: true }),
 );

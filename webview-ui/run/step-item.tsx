@@ -31,7 +31,9 @@ export function StepItem({
   const isOver = state === 'done' || state === 'unverified';
   const accepted = entries.findLast((entry) => entry.type === 'evidence' && entry.evidence.verdict !== 'rejected');
   const isResult = (entry: StepEntry): boolean =>
-    entry === accepted || (RESULTS.includes(entry.type) && (isOver || entry.type !== 'message'));
+    entry === accepted ||
+    (isOver && entry.type === 'notice' && entry.lasts === true) ||
+    (RESULTS.includes(entry.type) && (isOver || entry.type !== 'message'));
   const lastCheck = entries.findLast(({ type }) => type === 'check');
   const listOf = (wanted: boolean): VNode[] =>
     entries.flatMap((entry, index) => {

@@ -3,7 +3,7 @@
 import { writeFileSync } from 'node:fs';
 import type { Checkout, Version } from '../../checkout/checkout';
 import { type Checkpoint, stateIn } from '../../checkout/checkpoint';
-import { type FileToSave, whereKept } from '../../git/saved-copies';
+import { type FileToSave, howToRestore } from '../../git/saved-copies';
 import { isPlanning } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
 import { learnSecretsIn } from '../run/env-files';
@@ -109,14 +109,14 @@ export class Watch {
     this.keepSaves([...groups.shared, ...groups.disputed, ...groups.ignored]);
     await keepStaged(checkout, { writer, before, after });
     const news = keepIgnored(checkout, { writer, before, after }, groups.ignored);
-    if (news.length > 0) run.steps.noticeHere(news.join(' '));
+    if (news.length > 0) run.steps.noticeHere(news.join(' '), { lasts: writer.kind === 'command' });
     const versions = this.versionsOf(groups.disputed);
     const copy = checkout.keep('yours', when, versions);
     // After a switch of branch, the earlier versions no longer belong in these places.
     const isOnlyNamed = writer.kind === 'onlooker' || before.branch !== after.branch;
     if (isOnlyNamed && copy)
       run.steps.noticeHere(
-        `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${whereKept('What was there before is', copy)}`,
+        `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${howToRestore('What was there before is', copy)}`,
       );
     const isAlone = groups.disputed.length === 1 && groups.changed.length + groups.shared.length === 0;
     const settling = isOnlyNamed

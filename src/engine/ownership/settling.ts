@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { Checkout, Version } from '../../checkout/checkout';
 import type { Action, Question } from '../../frontend/questions';
-import { type SavedCopy, whereKept } from '../../git/saved-copies';
+import { howToRestore, type SavedCopy } from '../../git/saved-copies';
 import { baseName } from '../../planning/source';
 import { isPlanning } from '../../proof/file-kinds';
 import { statsOf } from '../../system/files';
@@ -49,7 +49,7 @@ export async function settleChanges(
     const replaced = await checkout.restore(some);
     settled.restored.push(...paths);
     if (paths.length === 0) return '';
-    const note = `Put back as it was before ${writer.name} ran: ${listed(paths, 20)}. ${replaced ? whereKept('The later version is', replaced) : ''}`;
+    const note = `Put back as it was before ${writer.name} ran: ${listed(paths, 20)}. ${replaced ? howToRestore('The later version is', replaced) : ''}`;
     run.steps.noticeHere(note.trim());
     return note.trim();
   };
@@ -65,7 +65,7 @@ export async function settleChanges(
           `${listed(
             left.map(([path]) => path),
             20,
-          )} changed while ${writer.name} ran, and is left as it is. ${copy ? whereKept('What was there before is', copy) : ''}`.trim(),
+          )} changed while ${writer.name} ran, and is left as it is. ${copy ? howToRestore('What was there before is', copy) : ''}`.trim(),
         );
       const note = await putBack(some.filter((version) => !left.includes(version)));
       // A formatter among the checks would stop every run.
@@ -111,7 +111,7 @@ function questionFor(
   const text = [
     lost.length > 0 && `Your version of ${listed(lost)} was too large to hold, and cannot be put back.`,
     `These changed while ${name} ran.`,
-    copy && `What was there before is kept in ${copy.dir}.`,
+    copy && 'Whatever you choose, a copy of your version is kept.',
   ];
   const parts: Question['parts'] = [
     { type: 'text', text: text.filter(Boolean).join(' ') },

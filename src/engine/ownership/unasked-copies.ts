@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkout, Version } from '../../checkout/checkout';
 import type { Checkpoint } from '../../checkout/checkpoint';
-import { whereKept } from '../../git/saved-copies';
+import { howToRestore } from '../../git/saved-copies';
 import { statsOf } from '../../system/files';
 import { listed } from '../../text/words';
 import type { Writer } from './writer';
@@ -48,7 +48,7 @@ export function keepIgnored(checkout: Checkout, { writer, before, after }: Span,
     news.length > 0 && `${listed(news.map(({ path }) => path))}, which git ignores, changed while ${writer.name} ran.`,
     vanished.length > 0 &&
       `The repository in ${listed(vanished.map(([dir]) => dir))} was deleted while ${writer.name} ran.`,
-    copy && news.length + vanished.length > 0 && whereKept('What was there before is', copy),
+    copy && news.length + vanished.length > 0 && howToRestore('What was there before is', copy),
     uncopied.length > 0 && `There is no copy of ${listed(uncopied)}, which was too large.`,
   ].flatMap((sentence) => sentence || []);
 }

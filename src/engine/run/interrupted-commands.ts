@@ -2,7 +2,7 @@
 import { Checkout, type Version } from '../../checkout/checkout';
 import { CheckpointStore, type RunningCommand } from '../../checkout/checkpoint-store';
 import type { Repository } from '../../git/repository';
-import { whereKept } from '../../git/saved-copies';
+import { howToRestore } from '../../git/saved-copies';
 import { isRunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import type { Run } from './run';
@@ -32,7 +32,9 @@ async function recover(run: Recovering, checkout: Checkout, { name, users, ignor
   if (copies.length === 0) return;
   await run.steps.perform('interrupted', 'Look at what an interrupted command changed', async () => {
     const text = `The last run ended while ${name} ran, and these have changed since it began: ${listed(namesOf([...own, ...hidden]), 20)}.`;
-    run.steps.noticeHere([text, ...copies.map((copy) => whereKept('What was there before is', copy))].join(' '));
+    run.steps.noticeHere([text, ...copies.map((copy) => howToRestore('What was there before is', copy))].join(' '), {
+      lasts: true,
+    });
     if (own.length === 0) return;
     const answer = await run
       .ask({

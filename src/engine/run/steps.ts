@@ -89,9 +89,9 @@ export class Steps {
   }
 
   /** A notice in whichever step is running. */
-  noticeHere(text: string): void {
+  noticeHere(text: string, { lasts }: { lasts?: boolean } = {}): void {
     const step = this.ownStep ?? this.shared.running;
-    if (step) this.display.emit({ type: 'entry', step, entry: { type: 'notice', text } });
+    if (step) this.display.emit({ type: 'entry', step, entry: { type: 'notice', text, ...(lasts && { lasts }) } });
     else this.shared.early.push(text);
   }
 }

@@ -29,7 +29,7 @@ export async function settleUnexplained(
   edits: TaskEdits,
   submission?: Submission,
 ): Promise<void> {
-  const { run, step } = assignment;
+  const { run } = assignment;
   // A deletion has a question of its own.
   const changed = [...edits.changes].flatMap(([path, change]) => (change === 'deleted' ? [] : path));
   const nested = edits.nestedChanges.flatMap(({ dir, own }) =>
@@ -41,9 +41,9 @@ export async function settleUnexplained(
   if (paths.length === 0) return;
   if (run.frontend.approvesCommands) {
     edits.leaveOut(paths);
-    return run.steps.notice(
-      step,
+    return run.steps.noticeHere(
       `Left out of the commit, as it changed while a command ran, and neither the plan nor the builder names it: ${listed(paths, 20)}.`,
+      { lasts: true },
     );
   }
   const { action } = await run.ask({

@@ -3,7 +3,7 @@ import { untilSaved } from '../../engine/run/preconditions';
 import { lockProject } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
 import type { Repository } from '../../git/repository';
-import { type CopyKind, DAYS_KEPT, SavedCopies, whereKept } from '../../git/saved-copies';
+import { type CopyKind, DAYS_KEPT, howToRestore, SavedCopies } from '../../git/saved-copies';
 import { copyTree } from '../../system/file-trees';
 import { hasRoomFor } from '../../system/files';
 import { RunError } from '../../system/run-error';
@@ -53,6 +53,7 @@ export function copiesText(copies: readonly ListedCopy[]): string {
 
 /** What it replaces becomes a copy in turn, so it can be taken back. */
 export async function restoreCopy(run: Run, id: string): Promise<string> {
+  run.steps.setTitle('Restore a copy');
   const repository = await lockProject(run);
   const copies = new SavedCopies(run.root, repository);
   const copy = copies.list().find((each) => each.id === id);
@@ -68,5 +69,5 @@ export async function restoreCopy(run: Run, id: string): Promise<string> {
     );
   const replaced = copies.saveCurrent('changed', `before copy ${id} was restored`, paths);
   for (const [path, source] of files) copyTree(source, join(run.root, path));
-  return `Restored ${listed(paths, 20)}.${replaced ? ` ${whereKept('What that replaced is', replaced)}` : ''}`;
+  return `Restored ${listed(paths, 20)}.${replaced ? ` ${howToRestore('What that replaced is', replaced)}` : ''}`;
 }
