@@ -155,7 +155,7 @@ describe.concurrent('a planning file that a script hits is put back', () => {
     const picture = () => [project.status(), ...[CONTEXT, `${PHASE}/01-01-PLAN.md`].map(project.read)];
     const before = picture();
     const run = await buildWith(project, [[command('sh tidy.sh')]]);
-    expect([run.outcome, picture()]).toEqual(['failed', before]);
+    expect([noticesOf(run), picture()]).toEqual([expect.stringContaining('Put back as it was'), before]);
   });
 
   test('unless the user made the change', async () => {

@@ -52,16 +52,16 @@ describe.concurrent('a build with --yes goes on', () => {
     expect([run.message, project.read(path)]).toEqual([VERIFIED, 'mine']);
   });
 
-  test('when a check formats the planning files, which are put back', async () => {
+  test('when a check or a command formats the planning files, which are put back', async () => {
     const project = oneTask(
       { 'format.sh': "find . -name '*.md' | xargs sed -i 's/$/ /'" },
       'sh format.sh; test -f a.txt',
     );
     const before = project.read(`${PHASE}/01-01-PLAN.md`);
-    expect([(await unattended(project, [FINISH])).message, project.read(`${PHASE}/01-01-PLAN.md`)]).toEqual([
-      VERIFIED,
-      before,
-    ]);
+    expect([
+      (await unattended(project, [[command('sh format.sh'), ...FINISH]])).message,
+      project.read(`${PHASE}/01-01-PLAN.md`),
+    ]).toEqual([VERIFIED, before]);
   });
 
   test("when the user's own uncommitted line holds a secret", async () => {

@@ -68,8 +68,8 @@ export async function settleChanges(
           )} changed while ${writer.name} ran, and is left as it is. ${copy ? howToRestore('What was there before is', copy) : ''}`.trim(),
         );
       const note = await putBack(some.filter((version) => !left.includes(version)));
-      // A formatter among the checks would stop every run.
-      const isFormatter = kind === 'planning' && writer.kind === 'check' && !dispute.isAlone;
+      // A formatter that runs over the whole project would stop every run.
+      const isFormatter = kind === 'planning' && !dispute.isAlone;
       if (answer.kind === 'waiting' && (left.length === some.length || isFormatter)) continue;
       ending =
         kind === 'planning' && answer.kind === 'waiting'
