@@ -1,10 +1,12 @@
 import * as vitest from 'vitest';
 import { editorReaching } from '../support/editor';
-import { startMessagesServer, write } from '../support/messages-server';
+import { read, startMessagesServer, write } from '../support/messages-server';
 import { FINISH, oneTask } from '../support/real';
 
 const { afterAll, expect, test } = vitest;
-const server = await startMessagesServer({ 'Add a': [[write('.githooks/commit-msg', '#!/bin/sh\nexit 0\n')], FINISH] });
+const server = await startMessagesServer({
+  'Add a': [[read('.githooks/commit-msg')], [write('.githooks/commit-msg', '#!/bin/sh\nexit 0\n')], FINISH],
+});
 const editor = editorReaching(vitest, server);
 afterAll(() => server.close());
 
