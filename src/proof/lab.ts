@@ -1,4 +1,5 @@
 // Runs checks on versions of the project, and keeps each result by its command and its files.
+import type { FileToSave } from '../git/saved-copies';
 import { PLANNING_DIR } from '../planning/source';
 import { type Check, checkKey } from '../planning/verify/check';
 import { UnfaithfulCopy } from '../system/mirror';
@@ -24,6 +25,8 @@ export interface Outside {
   builders: readonly string[];
   /** Ignored files that the task is to write, such as `.env`. The copy has them too. */
   local?: readonly string[];
+  /** Ignored files that the copy gets as they were before the app stored anything in them. */
+  earlier?: readonly FileToSave[];
   /** When the work began. Ignored files that are newer, such as build output, may come from it. */
   since: number;
 }

@@ -4,12 +4,13 @@ import { copyFileSync, existsSync, mkdirSync, renameSync, symlinkSync } from 'no
 import { basename, delimiter, dirname, join } from 'node:path';
 import { copyIgnoredFiles, ignoredFilesWorthCopying, installedFiles, isInstalled } from '../git/ignored-copies';
 import type { Repository } from '../git/repository';
+import type { FileToSave } from '../git/saved-copies';
 import { isTestPath } from '../planning/verify/test-paths';
 import { userDirFor } from '../store/stored-json';
 import { retryWhileBusy } from '../system/busy-files';
 import { editableInstallsOf } from '../system/editable-installs';
 import { copyTree, removeLargeTree, removeTree } from '../system/file-trees';
-import { changeText, realLocation, statsOf } from '../system/files';
+import { changeText, hasRoomFor, realLocation, statsOf } from '../system/files';
 import { UnfaithfulCopy } from '../system/mirror';
 import { sha256 } from '../system/sha256';
 import type { Base, Version } from './candidate';
@@ -51,7 +52,7 @@ export class ScratchCopy {
   constructor(
     private readonly base: Base,
     projectRoot: string,
-    private readonly outside: { builders: readonly string[]; since: number },
+    private readonly outside: { builders: readonly string[]; since: number; earlier?: readonly FileToSave[] },
   ) {
     const { repository } = base;
     this.repository = repository;
@@ -98,6 +99,8 @@ export class ScratchCopy {
         await this.bringIn(await installedFiles(this.repository));
       },
     );
+    for (const [path, write] of this.outside.earlier ?? [])
+      if (hasRoomFor(this.root, path)) write(join(this.root, path));
     for (const path of extra) this.take(path);
     this.shareRustCache();
   }

@@ -182,3 +182,22 @@ test('no screenshot is taken of a page that shows a secret', async () => {
   const { requests } = await build(project, inTurn([browse('open /', true)], { status: 401 }));
   expect(requests[1].messages.at(-1).content).toMatchObject([{ content: expect.stringContaining('[redacted]') }]);
 });
+
+test.each([
+  ['finds only what the builder stored by another way', '', '0 tasks verified, 1 unverified'],
+  ['passes on the data that was there before', '<a href="/add">Log it</a>', '1 task verified'],
+])('a browser check that %s', async (_, link, tally) => {
+  const server = `const fs = require('node:fs');
+require('node:http').createServer((request, response) => {
+  if (request.url === '/add') fs.appendFileSync('rows.db', '<p>Heron</p>');
+  response.setHeader('content-type', 'text/html').end(fs.readFileSync('public/index.html') + fs.readFileSync('rows.db'));
+}).listen(process.env.PORT, '127.0.0.1');`;
+  const steps = `<browser>open /; expect "Seeded"; ${link && 'click "Log it"; '}expect "Heron"</browser>`;
+  const project = webApp([task('Log a boat', INDEX, steps)], { 'server.js': server, '.gitignore': 'rows.db' });
+  project.write('rows.db', '<p>Seeded</p>');
+  const built = await build(
+    project,
+    inTurn([write(INDEX, page(`${link}<p>New</p>`)), browse('open /add')], [submit()]),
+  );
+  expect(built.message).toBe(`Built phase 1: ${tally}.`);
+});

@@ -23,6 +23,8 @@ export interface Watched {
   kept: string[];
   /** The files that the writer changed, and that the user saved meanwhile. */
   shared: string[];
+  /** The changed files that git ignores. */
+  ignored: string[];
   /** A question was asked since `after`, so the files may differ from it. */
   isOutdated: boolean;
 }
@@ -133,6 +135,7 @@ export class Watch {
       changed: groups.changed,
       kept,
       shared: groups.shared,
+      ignored: groups.ignored,
       isOutdated: versions.length > 0,
     });
     if (settled.status === 'rejected') throw settled.reason;

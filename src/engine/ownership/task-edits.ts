@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Denied } from '../../agent/tool';
 import type { Checkout } from '../../checkout/checkout';
-import { type Checkpoint, isIgnoredIn, stateIn, type UncommittedFile } from '../../checkout/checkpoint';
+import { type Checkpoint, type FileState, isIgnoredIn, stateIn, type UncommittedFile } from '../../checkout/checkpoint';
 import { normalized } from '../../git/nested-repositories';
 import type { Repository } from '../../git/repository';
 import type { Change } from '../../git/status';
@@ -48,6 +48,8 @@ export class TaskEdits implements Owner {
   /** Files that changed during a command that does not name them. The command or the user may have done it. */
   readonly unexplained = new Set<string>();
   readonly ignoredWrites = new Set<string>();
+  /** The ignored files that the running app has changed, such as its database, each as it was before. */
+  readonly appWrites = new Map<string, FileState | undefined>();
   private readonly owned = new Map<string, OwnedFile>();
   /** By path: the hash of each file that the task's tools wrote, or an earlier run left. */
   private readonly written = new Map<string, string | undefined>();
@@ -285,7 +287,11 @@ export class TaskEdits implements Owner {
     this.save([...before.uncommitted.keys()]);
   }
 
-  async account({ writer, before, after, changed, kept, shared, isOutdated }: Watched): Promise<void> {
+  async account({ writer, before, after, changed, kept, shared, ignored, isOutdated }: Watched): Promise<void> {
+    for (const path of ignored)
+      if (writer.kind === 'command') this.appWrites.delete(path);
+      else if (writer.kind === 'onlooker' && !this.appWrites.has(path))
+        this.appWrites.set(path, before.ignored.get(path));
     if (writer.kind === 'onlooker') return;
     const isCommand = writer.kind === 'command';
     const hashIn = (checkpoint: Checkpoint, path: string): string | undefined => stateIn(checkpoint, path)?.hash;

@@ -1,5 +1,6 @@
 // Gathers the facts about one task's work: what its checks did before it, and what `src/proof` sees of each submission.
 
+import { isBrowserCheck } from '../../planning/verify/browser-steps';
 import { type Check, distinct } from '../../planning/verify/check';
 import { Base, type Candidate } from '../../proof/candidate';
 import { resultOf } from '../../proof/check-run';
@@ -81,7 +82,11 @@ export class TaskObserver {
     const shown = seenFailing?.();
     const planned = distinct([...item.verification.checks, ...(shown ? [shown] : [])]);
     const proposed = this.proposals.update(submission.checks, [...planned, ...projectChecks(config)]);
-    const outside = await this.outside(files.flatMap(({ path, blob }) => (blob ? path : [])));
+    const opensApp = [...planned, ...proposed.map(({ check }) => check)].some(({ command }) => isBrowserCheck(command));
+    const outside = await this.outside(
+      files.flatMap(({ path, blob }) => (blob ? path : [])),
+      opensApp,
+    );
     const lab = new Lab(checkContext(run, edits), run.memory.results, base, outside);
     const observation = new Observation(lab, {
       candidate,
@@ -169,7 +174,7 @@ export class TaskObserver {
   }
 
   /** `shared` are the task's files that also hold uncommitted edits of the user's. */
-  private async outside(shared: readonly string[]): Promise<Outside> {
+  private async outside(shared: readonly string[], opensApp: boolean): Promise<Outside> {
     const { repository, journal, key, declared } = this.job.assignment;
     const { written, commands } = this.edits.activity;
     // Another agent's commands are not visible, so the whole time since it began counts as one command.
@@ -179,8 +184,14 @@ export class TaskObserver {
     const authored = await buildersIgnoredFiles(repository, activity, [...this.edits.checkout.nested.keys()]);
     // A local file that the task lists, such as `.env`, is meant to stay uncommitted.
     const isLocal = (path: string): boolean => declared.files.includes(path) && /(?:^|\/)\.|local/.test(path);
+    // A row that the builder's own browsing stored must not be what a browser check finds.
+    const stored = opensApp ? [...this.edits.appWrites] : [];
+    const { store } = this.edits.checkout;
     return {
-      users: [...this.usersSource, ...shared],
+      users: [...this.usersSource, ...shared, ...stored.map(([path]) => path)],
+      earlier: stored.flatMap(([path, state]) =>
+        state?.isRestorable ? [[path, (target) => store.writeOut(state, target)]] : [],
+      ),
       builders: [...authored.filter((path) => !isLocal(path)), ...(this.leftOut ?? []), ...this.edits.strayFiles],
       local: authored.filter(isLocal),
       since: (this.leftOut && start) || this.createdAt,
