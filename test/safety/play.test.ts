@@ -61,10 +61,13 @@ function argsOf({ args = {}, flags = {} }) {
   return JSON.parse(JSON.stringify({ ...args, ...flags }).replaceAll('SECRET', SECRET));
 }
 
-/** With no `random`, the user takes each first choice. */
+/** With no `random`, the user takes each first choice, or saves. */
 function answering(random) {
   return Array(40).fill((question) => {
-    const action = random && random.below(3) === 0 ? random.pick(question.actions) : question.actions[0];
+    const action =
+      random && random.below(3) === 0
+        ? random.pick(question.actions)
+        : (question.actions.find(({ id }) => id === 'save') ?? question.actions[0]);
     const asked = fieldsOf(question).filter(({ id, required }) => required || id === action.needs);
     const values = asked.map(({ id, value, options }) => [id, value || options?.[0].value || `Mind ${SECRET}`]);
     return [action.id, Object.fromEntries(values)];
@@ -73,7 +76,8 @@ function answering(random) {
 
 function perform(project, stage, name, args, model, random?) {
   const host = { gitBinary: stage.path('git'), terminalVariables: { PLAY: stage.root } };
-  return runWorkflow(project, name, { args, script: model, answers: answering(random), host });
+  const from = args.from && project.path(args.from);
+  return runWorkflow(project, name, { args: { ...args, from }, script: model, answers: answering(random), host });
 }
 
 async function performAndKill(project, stage, scene, model) {

@@ -99,6 +99,7 @@ export function clumsyModel(random, clumsiness) {
     quick: () => quickPlan('Add a', 'a.txt'),
     plan: () => result({ plans: [planData('Add a', 'a.txt')] }),
     conflicts: () => result({ conflicts: [] }),
+    explore: () => result({ reply: 'Who pays?', belongs_in: 'todo', title: 'Paying', text: 'Take cards.' }),
     planCheck: () => result({ issues: [] }),
     discuss: () => result({ areas: [area('Place')] }),
     scan: () => result(Object.fromEntries(PAGES.map((name) => [name, 'Shell scripts.']))),

@@ -1,7 +1,7 @@
 // The workflows that write, each with a project that is ready for it.
 import { builtShop, PHASE, plan, ROADMAP, shop, task } from '../../support/fixtures';
 import { lockkeeper } from '../../support/gsd';
-import { BROKEN_ADD, writesTheFile } from '../../support/scripts';
+import { BROKEN_ADD, planData, writesTheFile } from '../../support/scripts';
 import { build, runWorkflow } from '../../support/workflow';
 
 /** Checks and hooks let the user or the kill take a turn, as each git command does. */
@@ -14,9 +14,15 @@ const ONE_PHASE = {
   '.planning/ROADMAP.md': '# Roadmap\n\n- [x] **Phase 1: Core**\n\n### Phase 1: Core\n**Goal**: It opens.\n',
 };
 const built = (project) => build(project, writesTheFile);
-const after = (name, args?) => (project, script) => runWorkflow(project, name, { args, script });
+const after = (name, args?) => (project, script) => runWorkflow(project, name, { args, script, answers: ['complete'] });
 const GAPS =
   '---\nstatus: gaps_found\ngaps:\n  - truth: The shop opens\n    status: failed\n    reason: a.txt is missing\n---\n';
+const FEATURE = {
+  'specs/001-prices/spec.md':
+    '# Feature Specification: Prices\n\n## Requirements\n\n- **FR-001**: The shop shows prices.\n',
+  'specs/001-prices/tasks.md':
+    '# Tasks\n\n## Phase 1: Prices\n\n- [ ] T001 Write the prices in src/a.js\n- [ ] T002 Show them in src/b.js\n',
+};
 const TEXT = 'Mind the key SECRET when paying';
 
 /** `once` is a commit's subject that must be there exactly once, after any kill. `weight` is how often it is played. */
@@ -106,6 +112,30 @@ export const SCENES = [
     files: shop(),
     prepare: after('add-note', { text: 'Paint the gate' }),
   },
+  { name: 'explore', args: { text: TEXT }, files: shop() },
+  {
+    name: 'submit-plans',
+    args: { phase: '1' },
+    flags: { from: 'plans.json' },
+    files: { ...shop(), 'plans.json': JSON.stringify({ plans: [planData('Add a', 'a.txt')] }) },
+  },
+  {
+    name: 'start-milestone',
+    args: { name: 'Boats' },
+    flags: { goal: TEXT },
+    files: { ...builtShop(), ...ONE_PHASE },
+    prepare: after('complete-milestone'),
+  },
+  {
+    name: 'plan-milestone-gaps',
+    files: {
+      ...builtShop(),
+      ...ONE_PHASE,
+      '.planning/REQUIREMENTS.md': '- [ ] **LOG-01**: Boats\n- [ ] **LOG-02**: Days\n',
+    },
+    prepare: after('audit-milestone'),
+  },
+  { name: 'begin-from', args: { from: 'specs/001-prices' }, files: FEATURE },
   { name: 'discuss', args: { phase: '1' }, files: shop() },
   { name: 'begin', args: { text: TEXT }, files: {} },
   { name: 'extract-learnings', args: { phase: '1' }, files: builtShop() },
