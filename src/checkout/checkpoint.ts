@@ -1,5 +1,6 @@
 import type { Position } from '../git/repository';
 import type { Change } from '../git/status';
+import { foldersAbove } from '../system/files';
 
 /** What is at a path on disk. */
 export interface FileState {
@@ -49,8 +50,5 @@ export function stateIn({ uncommitted, ignored }: Checkpoint, path: string): Fil
 }
 
 export function isIgnoredIn({ ignoredEntries }: Checkpoint, path: string): boolean {
-  return (
-    ignoredEntries.has(path) ||
-    [...path.matchAll(/\//g)].some(({ index }) => ignoredEntries.has(path.slice(0, index + 1)))
-  );
+  return ignoredEntries.has(path) || foldersAbove(path).some((folder) => ignoredEntries.has(`${folder}/`));
 }

@@ -2,7 +2,7 @@
 // can reach the user's own.
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { pathWithin, statsOf } from '../system/files';
+import { foldersAbove, pathWithin, statsOf } from '../system/files';
 import { Mirror } from '../system/mirror';
 import type { Repository } from './repository';
 
@@ -69,7 +69,7 @@ async function ignoredPaths(repository: Repository): Promise<string[]> {
   // Git lists a folder that holds only ignored files, and sometimes those files too.
   const folders = new Set(entries.filter((entry) => entry.endsWith('/')));
   const isListedAbove = (entry: string): boolean =>
-    [...entry.slice(0, -1).matchAll(/\//g)].some(({ index }) => folders.has(entry.slice(0, index + 1)));
+    foldersAbove(entry.slice(0, -1)).some((folder) => folders.has(`${folder}/`));
   return entries
     .filter((entry) => PACKAGES.test(entry) || !isListedAbove(entry))
     .map((entry) => entry.replace(/\/$/, ''));

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { entriesOf, statsOf } from '../system/files';
+import { entriesOf, foldersAbove, statsOf } from '../system/files';
 import { readBytes } from '../system/read-file';
 import { RunError } from '../system/run-error';
 import { listed } from '../text/words';
@@ -69,7 +69,7 @@ async function workInTheWay(repository: Repository, from: string, to: string): P
     // A tracked folder may give way to a file, and a tracked file to a folder.
     if (statsOf(file)?.isDirectory())
       return entriesOf(file).some(({ name }) => !replaced.has(`${path}/${name}`) && isTaken(`${path}/${name}`));
-    const above = [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+    const above = foldersAbove(path);
     return statsOf(file) !== undefined || above.some((dir) => !replaced.has(dir) && repository.hasFile(dir));
   };
   // Git status omits ignored files, but an added file would still overwrite one.

@@ -94,8 +94,13 @@ export function checkoutTopOf(dir: string): string {
   return dir;
 }
 
+/** For `a/b/c.ts`, these are `a` and `a/b`. */
+export function foldersAbove(path: string): string[] {
+  return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+}
+
 /** Whether a file can be put at the path: no folder is in its place, and no file or link in that of a folder above it. */
 export function hasRoomFor(root: string, path: string): boolean {
-  const folders = [...path.matchAll(/\//g)].map(({ index }) => statsOf(join(root, path.slice(0, index))));
+  const folders = foldersAbove(path).map((folder) => statsOf(join(root, folder)));
   return !statsOf(join(root, path))?.isDirectory() && folders.every((stats) => !stats || stats.isDirectory());
 }

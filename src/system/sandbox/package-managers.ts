@@ -1,11 +1,11 @@
 // Has package managers write only in the sandbox's own folders, and read what the user has already.
 import { createHash } from 'node:crypto';
-import { type Dirent, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Environment } from '../environment';
-import { realLocation } from '../files';
+import { entriesOf, realLocation } from '../files';
 import { textIfSmall } from '../read-file';
 
 const REGISTRY_VARIABLE = /^(?:npm_config_registry|(?:PIP|UV)_(?:EXTRA_)?INDEX_URL|UV_DEFAULT_INDEX|GOPROXY)$/i;
@@ -73,14 +73,6 @@ function usersPoetryEnvironments(env: Environment, cwd: string): Environment {
     );
   };
   return hasOne(realLocation(cwd), 2) ? { POETRY_VIRTUALENVS_PATH: dir } : {};
-}
-
-function entriesOf(dir: string): Dirent[] {
-  try {
-    return readdirSync(dir, { withFileTypes: true });
-  } catch {
-    return [];
-  }
 }
 
 /** From a variable, or from what `go env -w` wrote. */
