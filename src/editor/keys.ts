@@ -1,6 +1,6 @@
 // API keys, in the editor's secret storage. Each is kept with the address that it was given for, and goes only there.
 import * as vscode from 'vscode';
-import { CHAT_SERVICES } from '../engine/remote/chat-services';
+import { CHAT_SERVICES } from '../engine/ui/chat-services';
 import type { Settings } from '../frontend/frontend';
 import { endpointOf, originOf, takesKey } from '../models/endpoints';
 import { type ProviderName, providersIn } from '../planning/preferences/model-names';

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { AddedWorkflow } from '../api';
-import { runJob } from '../engine/jobs/dispatch';
 import { readOnlyTools } from '../engine/jobs/project-tools';
 import type { Run } from '../engine/run/run';
 import { nextStage } from '../engine/run/run';
@@ -13,29 +12,30 @@ export async function runAddedWorkflow(run: Run, workflow: AddedWorkflow): Promi
   let steps = 0;
   const step = <T>(title: string, work: (id: string) => Promise<T>): Promise<T> => {
     const id = `added-${++steps}`;
-    return run.steps.perform(id, title, () => work(id));
+    return run.ui.perform(id, title, () => work(id));
   };
   const message = await workflow.run({
     root: run.root,
-    signal: run.frontend.signal,
+    signal: run.ui.frontend.signal,
     async ask(title, [first, ...rest]) {
       const actionOf = (label: string): { id: string; label: string } => ({ id: label, label });
-      return (await run.ask({ kind: 'decision', title, parts: [], actions: [actionOf(first), ...rest.map(actionOf)] }))
-        .action;
+      return (
+        await run.ui.ask({ kind: 'decision', title, parts: [], actions: [actionOf(first), ...rest.map(actionOf)] })
+      ).action;
     },
     job: ({ title, instructions, brief, schema }) =>
       step(title, (id) =>
-        runJob(run, id, {
+        run.jobs.run(id, {
           kind: 'extension',
           system: instructions,
           brief,
-          tools: readOnlyTools(run),
+          tools: readOnlyTools(run.workspace),
           result: z.fromJSONSchema(schema),
         }),
       ),
     check: (command) =>
       step('Check', async (id) => {
-        const [result] = await runChecks(run, id, [{ command, expect: {} }]);
+        const [result] = await runChecks(run.workspace, id, [{ command, expect: {} }]);
         return { outcome: result?.outcome ?? 'unverified', output: result?.output ?? '' };
       }),
     async workflow(name, args = {}) {

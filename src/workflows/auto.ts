@@ -1,11 +1,9 @@
 import { optionalSteps } from '../engine/jobs/optional-steps';
-import { requireModelAndShell } from '../engine/run/preconditions';
-import { lockProject, openRepository } from '../engine/run/project-lock';
-import { resumeWith } from '../engine/run/resume-note';
 import type { Run } from '../engine/run/run';
-import { nextStage } from '../engine/run/run';
+import { nextStage, requireModelAndShell, settingPlansAside } from '../engine/run/run';
 import { refreshed } from '../engine/run/select';
 import { isSetAside, type SetAside } from '../engine/task/impasse';
+import { lockProject, openRepository } from '../engine/workspace/project-lock';
 import { unpadded } from '../planning/names';
 import { phaseHandle } from '../planning/project/lookup';
 import { actionFor, type NextAction, nextAction } from '../planning/project/next-action';
@@ -51,8 +49,8 @@ const MAX_GAP_ROUNDS = 2;
 const MAX_ACTIONS = 200;
 
 /** The next action, ignoring handoff notes. */
-function nextWork(run: Pick<Run, 'project'>): NextAction {
-  const project = run.project();
+function nextWork(run: Run): NextAction {
+  const project = run.planning.project();
   return nextAction(withChanges(project, new Map(pausedWork(project).map(({ path }) => [path, null]))));
 }
 
@@ -63,7 +61,7 @@ function reviewFirst(action: NextAction): NextAction {
 
 function rerun(run: Run, last: UnfinishedRun): Promise<string> {
   const workflows = { auto, build, review, undo, merge: mergeBranch, 'complete-milestone': completeMilestone };
-  resumeWith(run, last);
+  run.resumeNote.write(last);
   return workflows[last.name].perform(run, { ...last.args, resume: true });
 }
 
@@ -80,13 +78,13 @@ export const continueWork = defineWorkflow({
   },
   perform(run, { resume }): Promise<string> {
     return withHandoffs(run, async () => {
-      const last = interruptedWork(run.root, run.project());
+      const last = interruptedWork(run.root, run.planning.project());
       if (last && last.name !== 'auto') return rerun(run, last);
       const { command, phase, reason, path } = nextWork(run);
       if (command === 'debug')
         return debug.perform(run, {
           item: path,
-          diagnose: frontmatterValue(run.project().documents.text(path), 'mode') === 'diagnose',
+          diagnose: frontmatterValue(run.planning.project().documents.text(path), 'mode') === 'diagnose',
         });
       if (command === 'milestone') return advanceMilestone.perform(run, { resume });
       const workflow = ACTIONS[command];
@@ -106,9 +104,9 @@ export const resume = defineWorkflow({
   editor: { title: 'Resume', when: 'towpath.hasProject', hiddenFromPalette: true },
   async perform(run): Promise<string> {
     const last = unfinishedRun(run.root).read().run;
-    await lockProject(run);
+    await lockProject(run.workspace);
     if (!last) return continueWork.perform(run, { resume: true });
-    resumeWith(run, last);
+    run.resumeNote.write(last);
     return last.name === 'build' || last.name === 'review'
       ? withHandoffs(run, () => rerun(run, last))
       : rerun(run, last);
@@ -132,19 +130,20 @@ export const auto = defineWorkflow({
     menus: [inViewMenu('0_run@1')],
   },
   async perform(run, args): Promise<string> {
-    run.project();
-    await openRepository(run);
+    run.planning.project();
+    await openRepository(run.workspace);
     await requireModelAndShell(run);
-    resumeWith(run, { name: 'auto', args: { reassess: args.reassess }, title: 'Auto' });
+    run.resumeNote.write({ name: 'auto', args: { reassess: args.reassess }, title: 'Auto' });
     return withHandoffs(run, async () => {
       const loopDetector = new LoopDetector(run);
       let previous: Phase | undefined;
       let verified = 0;
       const setAside = new Map<Phase, SetAside>();
-      run.memory.setsPlansAside = true;
       for (let actions = 0; actions < MAX_ACTIONS; actions++) {
         const { command, phase, reason } =
-          setAside.size > 0 ? nextUnblockedAction(run.project(), [...setAside.keys()]) : reviewFirst(nextWork(run));
+          setAside.size > 0
+            ? nextUnblockedAction(run.planning.project(), [...setAside.keys()])
+            : reviewFirst(nextWork(run));
         const workflow = ACTIONS[command === 'discuss' ? 'plan' : command];
         if (!workflow || !phase || (previous && phase.milestone?.id !== previous.milestone?.id)) {
           if (setAside.size > 0) throw setAsideEnding([...setAside.values()], verified);
@@ -156,13 +155,13 @@ export const auto = defineWorkflow({
         if (command === 'build' && config.confirmsBuild) await gate(run, `Build phase ${unpadded(phase.number)}?`);
         loopDetector.before(command, phase);
         const message = await workflow
-          .perform(nextStage(run), { phase: phaseHandle(phase), resume: true })
+          .perform(nextStage(settingPlansAside(run)), { phase: phaseHandle(phase), resume: true })
           .catch((error: unknown) => {
             if (!isSetAside(error)) throw error;
             setAside.set(phase, error);
             return error.message;
           });
-        previous = refreshed(run.project(), phase);
+        previous = refreshed(run.planning.project(), phase);
         if (previous.status === 'needs-review') throw new RunError('waiting', message);
         if (command !== 'review' || previous.status !== 'verified') continue;
         verified++;
@@ -194,8 +193,8 @@ function setAsideEnding(errors: readonly SetAside[], verified: number): RunError
   );
 }
 
-async function gate(run: Pick<Run, 'ask'>, title: string): Promise<void> {
-  const { action } = await run.ask({
+async function gate(run: Run, title: string): Promise<void> {
+  const { action } = await run.ui.ask({
     kind: 'gate',
     title,
     parts: [],
@@ -216,7 +215,7 @@ class LoopDetector {
 
   before(command: string, phase: Phase): void {
     const { number, plans, verificationPath } = phase;
-    const { documents } = this.run.project();
+    const { documents } = this.run.planning.project();
     const gaps = command === 'plan-gaps' ? earlierReview(documents.text(verificationPath)).gaps : undefined;
     const situation = JSON.stringify([
       command,

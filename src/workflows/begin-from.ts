@@ -1,8 +1,6 @@
 import { basename, resolve } from 'node:path';
-import { askOrCancel, CANCEL } from '../engine/jobs/saved-answers';
-import { requireModel } from '../engine/run/preconditions';
 import { nextStage, type Run } from '../engine/run/run';
-import { PlanningWriter } from '../engine/saving/planning-writer';
+import { askOrCancel, CANCEL } from '../engine/run/saved-answers';
 import { featureFolders } from '../planning/features/feature-folder';
 import { featureRequirements, parseTaskList } from '../planning/features/task-list';
 import { findEntry, PLANNING_DIR } from '../planning/source';
@@ -32,10 +30,10 @@ export const beginFrom = defineWorkflow({
       );
     const from = args.from ?? (await chooseFeature(run));
     const { path = from, document, tasks } = readSource(run.root, { from });
-    await requireModel(run);
+    await run.jobs.requireModel();
     const name = titleFromSlug(basename(path).replace(/^[\d-]+-|\.md$/g, ''));
     const open = tasks.filter(({ done }) => !done).length;
-    await askOrCancel(run, {
+    await askOrCancel(run.ui, {
       kind: 'gate',
       title: `Start a project from ${name}?`,
       parts: [
@@ -72,8 +70,7 @@ export const beginFrom = defineWorkflow({
       // Ticked tasks may have met some requirements, so the plans need not cover them all.
       phases: [{ number: '1', name, goal, dependsOn: [] }],
     });
-    await PlanningWriter.save(
-      run,
+    await run.planning.save(
       { subject: `docs: begin the project from ${basename(path)}`, scope: { commitDocs: true } },
       (writer) => writer.apply(files),
     );
@@ -90,7 +87,7 @@ export const beginFrom = defineWorkflow({
   },
 });
 
-async function chooseFeature(run: Pick<Run, 'root' | 'ask'>): Promise<string> {
+async function chooseFeature(run: Run): Promise<string> {
   const disk = new DiskSource(run.root);
   const all = featureFolders(disk);
   const options = all.flatMap((dir) => {
@@ -107,7 +104,7 @@ async function chooseFeature(run: Pick<Run, 'root' | 'ask'>): Promise<string> {
         : 'No feature with a tasks.md was found in specs, .kiro/specs or openspec/changes. Name its folder.',
     );
   if (!second) return first.value;
-  const { values } = await askOrCancel(run, {
+  const { values } = await askOrCancel(run.ui, {
     kind: 'decision',
     title: 'Start from which feature?',
     parts: [{ type: 'choice', id: 'feature', label: 'The others can be imported later', required: true, options }],

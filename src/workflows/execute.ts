@@ -1,11 +1,9 @@
 import type { AddedWorkflow } from '../api';
-import { saveHookReports } from '../engine/jobs/hooks';
-import { keepingHistory } from '../engine/run/history';
-import { assertWritable } from '../engine/run/preconditions';
+import { commitAddedFiles, saveHookReports } from '../engine/run/leftovers';
 import type { Run } from '../engine/run/run';
 import { closeRun, startRun } from '../engine/run/start-run';
-import { commitAddedFiles } from '../engine/saving/added-files';
-import { PlanningWriter } from '../engine/saving/planning-writer';
+import { keepingHistory } from '../engine/ui/history';
+import { assertWritable } from '../engine/workspace/preconditions';
 import type { Ending, RunEnd } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
 import { newRunId } from '../store/run-history';
@@ -17,7 +15,7 @@ import { saveKeptSteers } from './capture/commitments';
 import { findWorkflow, WORKFLOWS, workflowNamed } from './list';
 
 // The frontends load this module on demand, and need these too.
-export { forgetApprovals } from '../engine/run/approvals';
+export { forgetApprovals } from '../engine/workspace/approvals';
 export { Repository } from '../git/repository';
 export { createSample } from '../git/sample';
 export { connect, lacksKey } from '../models/providers/connect';
@@ -34,7 +32,7 @@ export function execute(frontend: Frontend, name: string, args: WorkflowArgs): P
     if (!workflow.worksReadOnly) prepareToWrite(run);
     // Hidden before a slug is made of the text, or it is cut, as a secret would then no longer be recognised.
     const texts = Object.entries(args).filter(([name]) => PROSE_ARGUMENTS.includes(name));
-    return workflow.perform(run, { ...args, ...run.secrets.redactAll(Object.fromEntries(texts)) });
+    return workflow.perform(run, { ...args, ...run.workspace.secrets.redactAll(Object.fromEntries(texts)) });
   });
 }
 
@@ -57,14 +55,14 @@ async function perform(caller: Frontend, title: string, work: (run: Run) => Prom
   frontend.emit({ type: 'start', title });
   let end: RunEnd;
   try {
-    const started = startRun(frontend, id, PlanningWriter.finishInterrupted);
+    const started = startRun(frontend, id);
     run = started;
     const ending = await work(run).finally(() =>
       saveHookReports(started)
         .then(() => saveKeptSteers(started))
         .then(() => commitAddedFiles(started)),
     );
-    const unplayed = run.models.playback?.left();
+    const unplayed = run.jobs.playback?.left();
     if (unplayed)
       throw new RunError('bad-input', `The replay diverges: the run ended with ${unplayed} recorded replies left.`);
     end = typeof ending === 'string' ? { outcome: 'done', message: ending } : ending;
@@ -75,5 +73,5 @@ async function perform(caller: Frontend, title: string, work: (run: Run) => Prom
     };
   }
   if (run) await closeRun(run, end.outcome);
-  (run?.frontend ?? frontend).emit({ type: 'end', ...end });
+  (run?.ui.frontend ?? frontend).emit({ type: 'end', ...end });
 }

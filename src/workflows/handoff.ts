@@ -5,9 +5,8 @@ import template from '../../templates/handoff.md';
 import { quotedFile } from '../engine/jobs/phase-brief';
 import { finishedTask, openJournal, taskKey } from '../engine/journal/journal';
 import { worktreesOf } from '../engine/plan/worktree-records';
-import { lockFileOf, lockProject } from '../engine/run/project-lock';
 import type { Run } from '../engine/run/run';
-import { PlanningWriter } from '../engine/saving/planning-writer';
+import { lockFileOf, lockProject } from '../engine/workspace/project-lock';
 import type { Part } from '../frontend/questions';
 import { readPlan } from '../planning/plan/plan';
 import { workItems } from '../planning/plan/work-items';
@@ -30,10 +29,10 @@ const WAIT_FOR_STOP_MS = 30_000;
 
 /** Shows any handoff notes, passes them to every job, and removes them once `work` is done. */
 export async function withHandoffs(run: Run, work: () => Promise<string>): Promise<string> {
-  const project = run.project();
+  const project = run.planning.project();
   const paths = pausedWork(project).map(({ path }) => path);
   if (paths.length === 0) return work();
-  const { action } = await run.ask({
+  const { action } = await run.ui.ask({
     kind: 'gate',
     title: 'Resume the paused work?',
     parts: [
@@ -51,12 +50,12 @@ export async function withHandoffs(run: Run, work: () => Promise<string>): Promi
     ],
   });
   if (action === 'cancel') throw new RunError('stopped', 'The work stays paused.');
-  run.memory.notes.push(
+  run.jobs.notes.push(
     `Work was paused with this note. It may be out of date: trust the code over it.\n\n${paths.map((path) => quotedFile(project, path, MAX_HANDOFF)).join('\n\n')}`,
   );
   const message = await work();
   const saving = { subject: 'docs: resume the paused work', scope: project.scopes[0].config, step: 'handoff' };
-  await PlanningWriter.save(run, saving, (writer) => writer.apply(new Map(paths.map((path) => [path, null]))));
+  await run.planning.save(saving, (writer) => writer.apply(new Map(paths.map((path) => [path, null]))));
   return message;
 }
 
@@ -74,10 +73,10 @@ export const pause = defineWorkflow({
     stopsRun: true,
   },
   async perform(run, { text }): Promise<string> {
-    run.project();
+    run.planning.project();
     await stopOtherRun(run);
-    const repository = await lockProject(run);
-    const project = run.project();
+    const repository = await lockProject(run.workspace);
+    const project = run.planning.project();
     const phase = frontPhase(project);
     if (!phase) throw new RunError('bad-input', 'No phase is under way, so there is nothing to pause.');
     const journal = repository && openJournal(repository);
@@ -117,20 +116,18 @@ export const pause = defineWorkflow({
       { phase: baseName(dirOf(phase)), ...position, status: 'in_progress', last_updated: new Date().toISOString() },
       `\n${body}`,
     );
-    await PlanningWriter.save(
-      run,
-      { subject: `docs: pause phase ${phase.number}`, scope: phase.scope.config },
-      (writer) => writer.apply(new Map([[path, note]])),
+    await run.planning.save({ subject: `docs: pause phase ${phase.number}`, scope: phase.scope.config }, (writer) =>
+      writer.apply(new Map([[path, note]])),
     );
     return `Paused. The handoff is in ${path}.`;
   },
 });
 
-async function stopOtherRun(run: Pick<Run, 'root' | 'git' | 'inbox'>): Promise<void> {
-  const lock = await lockFileOf(run);
+async function stopOtherRun(run: Run): Promise<void> {
+  const lock = await lockFileOf(run.workspace);
   if (!lockOwner(lock)) return;
   // This run would otherwise take the message as meant for itself.
-  run.inbox.stopWatching();
+  run.ui.inbox.stopWatching();
   sendToRun(run.root, { kind: 'pause', text: '' });
   for (const end = Date.now() + WAIT_FOR_STOP_MS; lockOwner(lock) && Date.now() < end; ) await sleep(100);
 }
@@ -142,7 +139,8 @@ export const steer = defineWorkflow({
   args: { text: required(), keep: toggle('Also keep it as a decision for all later work') },
   async perform(run, { text = '', keep }): Promise<string> {
     if (!text.trim()) throw new RunError('bad-input', 'Say what should be done differently.');
-    if (!lockOwner(await lockFileOf(run))) throw new RunError('bad-input', 'No run is under way in this project.');
+    if (!lockOwner(await lockFileOf(run.workspace)))
+      throw new RunError('bad-input', 'No run is under way in this project.');
     sendToRun(run.root, { kind: 'steer', text, keep });
     return `The run gets this with its next request.${keep ? ' When the run ends, it is saved as a decision of the project.' : ''}`;
   },

@@ -2,10 +2,8 @@ import { z } from 'zod';
 import system from '../../prompts/learnings.md';
 import { ACCEPTED, sendBack } from '../agent/verdict';
 import { knowledgePath } from '../engine/jobs/briefing';
-import { runJob } from '../engine/jobs/dispatch';
 import { quotedFile } from '../engine/jobs/phase-brief';
 import { selectBuiltPhase } from '../engine/run/select';
-import { PlanningWriter } from '../engine/saving/planning-writer';
 import { appendToSection } from '../planning/edit/sections';
 import { unpadded } from '../planning/names';
 import { documentPathFor, fileNumberOf } from '../planning/project/layout';
@@ -49,9 +47,9 @@ export const extractLearnings = defineWorkflow({
     completeArgs: askingForPhase('Learn from which phase?', 'No phase is built.', hasBeenBuilt),
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = selectBuiltPhase(project, args.phase);
-    run.steps.setTitle(`Learnings of phase ${unpadded(phase.number)}: ${phase.name}`, phase);
+    run.ui.setTitle(`Learnings of phase ${unpadded(phase.number)}: ${phase.name}`, phase);
     const reports = phase.documents.filter((path) => /(?:VERIFICATION|UAT|CONTEXT)\.md$/i.test(path));
     const sources = [...phase.plans.map(({ path }) => path), ...phase.summaries, ...reports];
     const normalized = (text: string): string => oneLine(plainText(text), Number.POSITIVE_INFINITY).toLowerCase();
@@ -62,8 +60,8 @@ export const extractLearnings = defineWorkflow({
           baseName(path) === baseName(source) && normalized(project.documents.text(path)).includes(normalized(quote)),
       );
     let wasSentBack = false;
-    const { learnings } = await run.steps.perform('extract', 'Read the phase', () =>
-      runJob(run, 'extract', {
+    const { learnings } = await run.ui.perform('extract', 'Read the phase', () =>
+      run.jobs.run('extract', {
         kind: 'learnings',
         system,
         brief: paragraphs(
@@ -88,8 +86,7 @@ export const extractLearnings = defineWorkflow({
     const rules = [...new Set(confirmed.map(({ rule = '' }) => oneLine(rule, 500)))].filter(
       (rule) => rule && !known.includes(rule),
     );
-    await PlanningWriter.save(
-      run,
+    await run.planning.save(
       { subject: `docs(${fileNumberOf(phase)}): extract the learnings`, scope: phase.scope.config },
       async (writer) => {
         await writer.apply(new Map([[path, learningsText(project, phase, confirmed)]]));

@@ -1,10 +1,10 @@
 import { rmdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { askOrCancel, CANCEL } from '../engine/jobs/saved-answers';
 import type { Run } from '../engine/run/run';
+import { askOrCancel, CANCEL } from '../engine/run/saved-answers';
 import { selectPhase } from '../engine/run/select';
 import { writePhase } from '../engine/saving/new-phase';
-import { PlanningWriter } from '../engine/saving/planning-writer';
+import type { PlanningWriter } from '../engine/saving/planning-writer';
 import type { Question } from '../frontend/questions';
 import { parseState } from '../planning/documents/state';
 import { removePhaseEdits } from '../planning/edit/phase-edits';
@@ -48,13 +48,13 @@ export const addPhase = defineWorkflow({
     rerunsAfterReload: true,
   },
   async perform(run, { name, goal }): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const scope = activeScope(project);
     if (!isBetweenMilestones(project, scope)) return createPhase(run, { name, goal });
     // A caller that names the phase may be a script, which cannot answer.
     if (name !== undefined && scope.roadmapPath)
       return `${await createPhase(run, { name, goal })} No milestone is open: Start Milestone scopes the next one.`;
-    const { action } = await askOrCancel(run, betweenMilestones(scope.roadmapPath !== undefined));
+    const { action } = await askOrCancel(run.ui, betweenMilestones(scope.roadmapPath !== undefined));
     return action === 'milestone'
       ? startMilestone.perform(run, { goal: goal ?? name })
       : createPhase(run, { name, goal });
@@ -80,7 +80,7 @@ export const insertPhase = defineWorkflow({
 
 /** Adds a phase at the end; or, after a given one, under a decimal number, so that no other is renumbered. */
 export async function createPhase(run: Run, args: ArgsOf<typeof insertPhase>): Promise<string> {
-  const project = run.project();
+  const project = run.planning.project();
   const after = args.phase === undefined ? undefined : selectPhase(project, args.phase);
   const scope = after?.scope ?? activeScope(project);
   const { roadmapPath } = scope;
@@ -91,8 +91,8 @@ export async function createPhase(run: Run, args: ArgsOf<typeof insertPhase>): P
 
   const saving = { subject: `docs: add phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
   const added = { number, name, goal, dependsOn: previous ? [previous.number] : [] };
-  await PlanningWriter.save(run, saving, async (writer) => {
-    await writePhase(run, writer, roadmapPath, added, after);
+  await run.planning.save(saving, async (writer) => {
+    await writePhase(run.planning, writer, roadmapPath, added, after);
     await updateStateFile(run, writer, scope);
   });
   return `Added phase ${unpadded(number)}: ${name}.`;
@@ -127,16 +127,11 @@ export function nextPhaseNumber(scope: Scope): string {
 }
 
 /** Updates the totals in STATE.md from the roadmap. The position moves only if its phase is gone, or all were finished. */
-async function updateStateFile(
-  run: Pick<Run, 'project'>,
-  writer: PlanningWriter,
-  before: Scope,
-  removed?: Phase,
-): Promise<void> {
+async function updateStateFile(run: Run, writer: PlanningWriter, before: Scope, removed?: Phase): Promise<void> {
   const { statePath } = before;
   if (!statePath) return;
   await writer.edit(statePath, (text) => {
-    const project = run.project();
+    const project = run.planning.project();
     const after = scopeContaining(project, statePath);
     const isGone = removed && numberKey(parseState(text).phase?.text ?? '') === numberKey(removed.number);
     const reopened = currentPhase(before) ? undefined : currentPhase(after);
@@ -155,12 +150,12 @@ function insertedNumber(scope: Scope, after: Phase): string {
 }
 
 async function describePhase(
-  run: Pick<Run, 'ask'>,
+  run: Run,
   number: string,
   { name, goal }: ArgsOf<typeof insertPhase>,
 ): Promise<{ name: string; goal: string }> {
   if (name?.trim()) return { name: oneLine(name), goal: goal?.trim() || name };
-  const { values } = await askOrCancel(run, {
+  const { values } = await askOrCancel(run.ui, {
     kind: 'decision',
     title: `Phase ${unpadded(number)}`,
     parts: [
@@ -195,7 +190,7 @@ export const removePhase = defineWorkflow({
     ),
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = selectPhase(project, args.phase ?? '');
     const { number, name, dir, scope } = phase;
     assertRemovable(project, phase);
@@ -206,7 +201,7 @@ export const removePhase = defineWorkflow({
       ...(files.length > 0 ? [`${dir} is deleted, and a copy is kept.`] : []),
       ...(orphans.length > 0 ? [`These requirements will have no phase: ${orphans.join(', ')}.`] : []),
     ];
-    await askOrCancel(run, {
+    await askOrCancel(run.ui, {
       kind: 'gate',
       title: `Remove phase ${unpadded(number)}: ${name}?`,
       parts: [{ type: 'list', items: notes }],
@@ -214,10 +209,10 @@ export const removePhase = defineWorkflow({
     });
 
     const saving = { subject: `docs: remove phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
-    await PlanningWriter.save(run, saving, async (writer) => {
+    await run.planning.save(saving, async (writer) => {
       if (scope.roadmapPath) {
         await writer.edit(scope.roadmapPath, (text) => {
-          const { entry } = selectPhase(run.project(), args.phase ?? '');
+          const { entry } = selectPhase(run.planning.project(), args.phase ?? '');
           return entry ? applyEdits(text, removePhaseEdits(text, entry)) : text;
         });
       }

@@ -28,7 +28,7 @@ export const exportReport = defineWorkflow({
   worksReadOnly: true,
   async perform(run, { out = 'towpath-report.html' }): Promise<string> {
     const file = resolve(run.root, out);
-    const dashboard = dashboardOf(run.root, run.project());
+    const dashboard = dashboardOf(run.root, run.planning.project());
     if (readBytes(file)?.includes(MARK) === false)
       throw new RunError('bad-input', `${file} exists, and is not a report. Choose another name.`);
     const [style, script] = ['css', 'js'].map((kind) =>
@@ -42,7 +42,7 @@ export const exportReport = defineWorkflow({
       root: relative(dirname(file), run.root).split(sep).join('/'),
       time: new Date().toISOString(),
     };
-    const json = JSON.stringify(run.secrets.redactAll(data));
+    const json = JSON.stringify(run.workspace.secrets.redactAll(data));
     writeAtomically(
       file,
       `<!doctype html>

@@ -13,7 +13,7 @@ export const sample = defineWorkflow({
   worksReadOnly: true,
   async perform(run, { out = 'tally' }): Promise<string> {
     const dir = resolve(run.root, out);
-    await createSample({ ...run.git, dir });
+    await createSample({ ...run.workspace.git, dir });
     return `The sample is in ${dir}. Run \`towpath build\` there.`;
   },
 });

@@ -17,7 +17,7 @@ export const cost = defineWorkflow({
   async perform(run, { by = 'phase' }): Promise<RunEnd> {
     const key = GROUPINGS.find((name) => name === by);
     if (!key) throw new RunError('bad-input', `Cost is grouped by ${GROUPINGS.join(', ')}; not by "${by}".`);
-    const ledger = run.ledger.entries;
+    const ledger = run.jobs.ledger.entries;
     const [rows, total] = [totalsBy(ledger, key), totalOf('total', ledger)];
     const lines = [...rows, total].map(({ name, input, output, cacheRead, cacheWrite, usd, seconds }) => [
       name,
@@ -59,9 +59,9 @@ export const rate = defineWorkflow({
   async perform(run, { text }): Promise<string> {
     const outcome = (['under', 'ok', 'over'] as const).find((word) => word === text);
     if (!outcome) throw new RunError('bad-input', 'The rating is under (too weak), ok, or over (more than it needed).');
-    const last = run.ledger.entries.findLast((line) => line.class && line.tier);
+    const last = run.jobs.ledger.entries.findLast((line) => line.class && line.tier);
     if (!last) throw new RunError('bad-input', 'No task has been routed in this project yet.');
-    run.ledger.book({ ...last, ...NOTHING_SPENT, outcome });
+    run.jobs.ledger.book({ ...last, ...NOTHING_SPENT, outcome });
     return `Rated ${last.model} on ${last.task}. It counts for later ${last.class} tasks.`;
   },
 });
@@ -74,7 +74,7 @@ export const listModels = defineWorkflow({
   worksWithoutProject: true,
   worksReadOnly: true,
   async perform(run): Promise<RunEnd> {
-    const provider = await connect(run.frontend);
+    const provider = await connect(run.ui.frontend);
     const listed = await provider.list?.().finally(() => provider.close?.());
     const models = ranked(listed ?? Object.values(KNOWN_MODELS)).map((info) => ({
       id: info.id,

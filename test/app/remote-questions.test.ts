@@ -1,6 +1,6 @@
 // Slack and Discord are local servers here, which follow the vendors' documentation.
 import { expect, test } from 'vitest';
-import { askingRemotely } from '../../src/engine/remote/remote-questions';
+import { askingRemotely } from '../../src/engine/ui/remote-questions';
 import { RunError } from '../../src/system/run-error';
 import { plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadProjectSecrets } from '../../src/engine/run/env-files';
+import { loadProjectSecrets } from '../../src/engine/workspace/env-files';
 import { Secrets } from '../../src/system/secrets';
 import { restoreSecrets } from '../../src/text/placeholders';
 import { secretsIn } from '../../src/text/secret-values';

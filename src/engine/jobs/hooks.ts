@@ -7,13 +7,10 @@ import { literal, tryGit } from '../../git/git';
 import type { JobKind } from '../../planning/preferences/jobs';
 import type { AfterHook } from '../../planning/preferences/schema';
 import { PLANNING_DIR } from '../../planning/source';
-import { readProjectAt } from '../../system/disk-source';
 import { fenced, paragraphs, section } from '../../text/template';
 import { bullets, clip, slugOf } from '../../text/words';
-import type { Run } from '../run/run';
-import { ignoringStop } from '../run/run';
-import { PlanningWriter } from '../saving/planning-writer';
-import { runJob } from './dispatch';
+import type { Workspace } from '../workspace/workspace';
+import type { Jobs } from './jobs';
 import { readOnlyTools } from './project-tools';
 import type { TaskFacts } from './route';
 
@@ -21,8 +18,8 @@ const verdict = z.object({ passes: z.boolean(), report: z.string().min(1).descri
 
 const MAX_DIFF = 40_000;
 
-export function withBeforeHooks(run: Pick<Run, 'settings'>, kind: JobKind, brief: string): string {
-  const hooks = run.settings.hooks.before ?? [];
+export function withBeforeHooks(workspace: Workspace, kind: JobKind, brief: string): string {
+  const hooks = workspace.settings.hooks.before ?? [];
   return hooks.reduce(
     (text, hook) =>
       hook.action === 'modify' && hook.jobs.includes(kind) ? paragraphs(hook.prepend, text, hook.append) : text,
@@ -31,19 +28,19 @@ export function withBeforeHooks(run: Pick<Run, 'settings'>, kind: JobKind, brief
 }
 
 /** Applies the project's hooks to a job. An after hook sees a result before Towpath checks or commits it. */
-export function withHooks<T>(run: Run, step: string, given: Job<T>, task?: TaskFacts): Job<T> {
-  const { before = [], after = [] } = run.settings.hooks;
+export function withHooks<T>(workspace: Workspace, jobs: Jobs, step: string, given: Job<T>, task?: TaskFacts): Job<T> {
+  const { before = [], after = [] } = workspace.settings.hooks;
   const { kind } = given;
   const prompts = before.flatMap((hook) => (hook.action === 'replace' && hook.jobs.includes(kind) ? hook.prompt : []));
   if (prompts.length > 0) {
-    run.steps.notice(
+    workspace.ui.notice(
       step,
       `A "replace" hook, from your settings or the project's config.json, takes the place of Towpath's own instructions for this ${kind} job.`,
     );
   }
-  const job = { ...given, system: prompts[0] ?? given.system, brief: withBeforeHooks(run, kind, given.brief) };
+  const job = { ...given, system: prompts[0] ?? given.system, brief: withBeforeHooks(workspace, kind, given.brief) };
   const hooks = after
-    .filter(({ jobs }) => kind !== 'hook' && jobs.includes(kind))
+    .filter((hook) => kind !== 'hook' && hook.jobs.includes(kind))
     .map((hook) => ({ hook, cycles: hook.maxCycles ?? 1, passes: undefined as boolean | undefined }));
   if (hooks.length === 0) return job;
   return {
@@ -63,29 +60,30 @@ export function withHooks<T>(run: Run, step: string, given: Job<T>, task?: TaskF
           continue;
         }
         const { passes, report } = await runHook(
-          run,
+          workspace,
+          jobs,
           step,
           hook,
           paragraphs(
             section("The job's brief", fenced(given.brief)),
             section('Its result', fenced(JSON.stringify(result))),
-            await changesOf(run, task),
+            await changesOf(workspace, task),
           ),
           task,
         );
         state.passes = passes;
         if (!passes) return sendBack(`The project's check "${hook.name}" asks for changes:\n\n${report}`);
       }
-      for (const caveat of caveats) run.steps.notice(step, caveat);
+      for (const caveat of caveats) workspace.ui.notice(step, caveat);
       return given.review?.(result, caveats) ?? ACCEPTED;
     },
   };
 }
 
-async function changesOf(run: Pick<Run, 'git'>, task: TaskFacts | undefined): Promise<string> {
+async function changesOf(workspace: Workspace, task: TaskFacts | undefined): Promise<string> {
   const paths = task?.changedFiles() ?? [];
   if (paths.length === 0) return '';
-  const { stdout } = await tryGit(run.git, [
+  const { stdout } = await tryGit(workspace.git, [
     'diff',
     '--no-color',
     '--no-ext-diff',
@@ -104,7 +102,8 @@ async function changesOf(run: Pick<Run, 'git'>, task: TaskFacts | undefined): Pr
 }
 
 async function runHook(
-  run: Run,
+  workspace: Workspace,
+  jobs: Jobs,
   step: string,
   hook: AfterHook,
   work: string,
@@ -114,24 +113,16 @@ async function runHook(
     kind: 'hook' as const,
     system,
     brief: paragraphs(work, section('The check', hook.prompt)),
-    tools: readOnlyTools(run),
+    tools: readOnlyTools(workspace),
     result: verdict,
   };
-  const outcome = await runJob(run, step, { ...job, about: task?.id });
-  run.steps.notice(step, `Hook "${hook.name}" ${outcome.passes ? 'passed.' : `asks for changes: ${outcome.report}`}`);
-  const place = slugOf(`${step.includes('#') ? '' : (run.steps.phase ?? '')} ${step}`);
+  const outcome = await jobs.run(step, { ...job, about: task?.id });
+  workspace.ui.notice(
+    step,
+    `Hook "${hook.name}" ${outcome.passes ? 'passed.' : `asks for changes: ${outcome.report}`}`,
+  );
+  const place = slugOf(`${step.includes('#') ? '' : (workspace.ui.phase ?? '')} ${step}`);
   if (hook.artifact)
-    run.memory.hookReports.set(`${PLANNING_DIR}/hooks/${place}-${hook.artifact}`, `${outcome.report.trim()}\n`);
+    jobs.hookReports.set(`${PLANNING_DIR}/hooks/${place}-${hook.artifact}`, `${outcome.report.trim()}\n`);
   return outcome;
-}
-
-export async function saveHookReports(run: Run): Promise<void> {
-  const { hookReports } = run.memory;
-  if (hookReports.size === 0) return;
-  const saving = {
-    subject: "docs: keep the hooks' reports",
-    scope: readProjectAt(run.projectRoot).scopes[0].config,
-    step: 'hooks',
-  };
-  await PlanningWriter.save(ignoringStop(run), saving, (writer) => writer.apply(hookReports));
 }

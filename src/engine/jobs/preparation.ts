@@ -11,9 +11,11 @@ import { toolVersions } from '../../system/tool-versions';
 import { background, fitBrief } from '../../text/excerpt';
 import { paragraphs, section } from '../../text/template';
 import { bullets, oneLine } from '../../text/words';
-import type { Run } from '../run/run';
+import type { Ui } from '../ui/ui';
+import type { Workspace } from '../workspace/workspace';
 import { knowledge } from './briefing';
 import { codeMap } from './code-map';
+import type { McpServers } from './mcp-servers';
 import { findSkills, offerSkills } from './skills';
 
 const MAX_WINDOW_SHARE = 0.3;
@@ -24,50 +26,60 @@ const NEEDS_MAP: readonly string[] = ['interview', 'requirements'];
 
 /** Adds the project context to a job. Text that all jobs share goes in the system prompt, which stays cached. */
 export async function withProjectContext<T>(
-  run: Run,
+  workspace: Workspace,
+  servers: McpServers,
   step: string,
   job: Job<T>,
-  window = run.settings.contextWindow,
+  window = workspace.settings.contextWindow,
 ): Promise<Job<T>> {
-  const { profile, contextTokens } = run.settings;
-  const standing = sharedSystemPrompt(run);
+  const { profile, contextTokens } = workspace.settings;
+  const standing = sharedSystemPrompt(workspace);
   const readsCode = job.kind !== 'scan' && job.tools.some(({ name }) => name === 'list_files');
-  const isConfined = run.approvals.usesSandbox && job.tools.some(({ name }) => name === 'run_command');
+  const isConfined = workspace.approvals.usesSandbox && job.tools.some(({ name }) => name === 'run_command');
   // The files are listed again for each job, so that the map is never stale.
   const map =
     readsCode || NEEDS_MAP.includes(job.kind)
-      ? section("The project's files", background('list_files', codeMap(await trackedFiles(run.git))))
+      ? section("The project's files", background('list_files', codeMap(await trackedFiles(workspace.git))))
       : '';
   const tokens = Math.min(contextTokens || PROFILES[profile].contextTokens, window * MAX_WINDOW_SHARE);
   return {
     ...job,
-    system: paragraphs(job.system, await surroundings(run), isConfined && SANDBOX_NOTE, standing.text),
+    system: paragraphs(job.system, await surroundings(workspace), isConfined && SANDBOX_NOTE, standing.text),
     brief: fitBrief(paragraphs(map, job.brief), tokens * CHARACTERS_PER_TOKEN),
-    tools: withExtensions(run, [...job.tools, ...standing.tools, ...(await outsideTools(run, step, job))]),
+    tools: withExtensions(workspace.ui, [
+      ...job.tools,
+      ...standing.tools,
+      ...(await outsideTools(workspace, servers, step, job)),
+    ]),
   };
 }
 
 /** What the user has allowed a job to reach beyond the project. A job that has no tools gets none. */
-async function outsideTools<T>(run: Run, step: string, { tools, ownWrites }: Job<T>): Promise<Tool[]> {
+async function outsideTools<T>(
+  workspace: Workspace,
+  servers: McpServers,
+  step: string,
+  { tools, ownWrites }: Job<T>,
+): Promise<Tool[]> {
   if (tools.length === 0) return [];
-  const served = await run.mcpServers.tools(run.approvals, (text) => run.steps.notice(step, text));
+  const served = await servers.tools(workspace.approvals, (text) => workspace.ui.notice(step, text));
   const watched = (tool: Tool): Tool =>
     ownWrites ? { ...tool, run: (...call) => ownWrites.watch(() => tool.run(...call)) } : tool;
-  return [...fetchingTools(run.settings.allowedHosts, run.frontend.signal), ...served.map(watched)];
+  return [...fetchingTools(workspace.settings.allowedHosts, workspace.ui.frontend.signal), ...served.map(watched)];
 }
 
 /** Without these a model spends commands to find them out, or assumes those of its training. */
-async function surroundings({ git, projectRoot }: Pick<Run, 'git' | 'projectRoot'>): Promise<string> {
+async function surroundings({ git, projectRoot }: Workspace): Promise<string> {
   const system = { darwin: 'macOS', win32: 'Windows, with Git Bash', linux: 'Linux' }[String(process.platform)];
   const versions = await toolVersions(projectRoot, git.env);
   const today = new Date().toLocaleDateString('sv');
   return `Today is ${today}. The system is ${system ?? process.platform} (${[process.arch, ...versions].join(', ')}).`;
 }
 
-export function sharedSystemPrompt(run: Pick<Run, 'projectRoot' | 'settings'>): { text: string; tools: Tool[] } {
-  const { instructions, skills: rules } = run.settings;
-  const skills = offerSkills(findSkills(run.projectRoot), rules);
-  const project = readProjectAt(run.projectRoot);
+export function sharedSystemPrompt(workspace: Workspace): { text: string; tools: Tool[] } {
+  const { instructions, skills: rules } = workspace.settings;
+  const skills = offerSkills(findSkills(workspace.projectRoot), rules);
+  const project = readProjectAt(workspace.projectRoot);
   const language = oneLine(activeScope(project).config.language ?? '', 40);
   const inLanguage = language
     ? [`Write what the user will read in ${language}. Leave code, paths, commands and ids as they are.`]
@@ -82,7 +94,7 @@ export function sharedSystemPrompt(run: Pick<Run, 'projectRoot' | 'settings'>): 
   };
 }
 
-function withExtensions({ frontend: { extensions, root, signal } }: Run, own: Tool[]): Tool[] {
+function withExtensions({ frontend: { extensions, root, signal } }: Ui, own: Tool[]): Tool[] {
   if (!extensions || own.length === 0) return own;
   const added = extensions.tools().filter(({ name }) => name !== 'submit' && !own.some((tool) => tool.name === name));
   const tools = [

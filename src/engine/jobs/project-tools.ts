@@ -4,12 +4,12 @@ import { type Finder, readingTools } from '../../agent/tools/reading';
 import { type GitSetup, tryGit } from '../../git/git';
 import { listFiles, searchFiles } from '../../git/search';
 import { PLANNING_DIR } from '../../planning/source';
-import { isCredentialFile, learnSecretsIn } from '../run/env-files';
-import type { Run } from '../run/run';
+import { isCredentialFile, learnSecretsIn } from '../workspace/env-files';
+import type { Workspace } from '../workspace/workspace';
 
 /** The tools with which a job reads, lists and searches the project. */
 export function readOnlyTools(
-  { root, projectRoot, git, frontend, secrets }: Pick<Run, 'root' | 'projectRoot' | 'git' | 'frontend' | 'secrets'>,
+  { root, projectRoot, git, ui: { frontend }, secrets }: Workspace,
   listeners?: Pick<Finder, 'onRead' | 'whyMissing'>,
 ): Tool[] {
   const gitFor = (path: string): GitSetup => (path.startsWith(PLANNING_DIR) ? { ...git, dir: projectRoot } : git);

@@ -3,7 +3,9 @@ import type { Billed } from '../../models/billing';
 import { loadImages } from '../../store/images';
 import { queuedMessage } from '../../store/run-files';
 import { RunError } from '../../system/run-error';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
+import type { Budget } from './budget';
+import type { Jobs } from './jobs';
 
 const CORRECTION = 'A correction from the user, which goes over the plan where they differ:';
 
@@ -12,18 +14,21 @@ const CORRECTION = 'A correction from the user, which goes over the plan where t
  * the model has not yet seen.
  */
 export function requestGate(
-  run: Pick<Run, 'budget' | 'inbox' | 'memory' | 'settings' | 'steps' | 'projectRoot'>,
+  workspace: Workspace,
+  budget: Budget,
+  told: Pick<Jobs, 'notes' | 'images'>,
   step: string,
   { kind: job, isIndependent }: Pick<Job<unknown>, 'kind' | 'isIndependent'>,
   clock: () => number,
   { model, briefTokens }: { model: Billed; briefTokens: number },
 ): Agent['beforeRequest'] {
-  const { budget, inbox, memory, settings, steps } = run;
+  const { settings, ui } = workspace;
+  const { inbox } = ui;
   const { jobTimeoutMinutes } = settings;
-  let { notes, images } = memory;
+  let { notes, images } = told;
   inbox.startConversation(step, job);
   return async () => {
-    await budget.enforce(model, briefTokens, (text) => steps.notice(step, text));
+    await budget.enforce(model, briefTokens, (text) => ui.notice(step, text));
     if (clock() > jobTimeoutMinutes * 60_000) {
       throw new RunError(
         'failed',
@@ -33,10 +38,10 @@ export function requestGate(
     if (isIndependent) return {};
     const fresh = inbox.take(step, job);
     for (const message of fresh)
-      if (message.isNew) steps.show(step, { type: 'message', message: { ...queuedMessage(message), state: 'read' } });
+      if (message.isNew) ui.show(step, { type: 'message', message: { ...queuedMessage(message), state: 'read' } });
     const added = {
       text: [...notes, ...fresh.map(({ text }) => `${CORRECTION} ${text}`)].join('\n\n'),
-      images: [...images, ...fresh.flatMap((message) => loadImages(run.projectRoot, message.images))],
+      images: [...images, ...fresh.flatMap((message) => loadImages(workspace.projectRoot, message.images))],
     };
     [notes, images] = [[], []];
     return added;

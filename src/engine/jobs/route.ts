@@ -1,11 +1,14 @@
 import type { Retries } from '../../agent/retries';
+import type { Settings } from '../../frontend/frontend';
 import type { Conversation, Model, ModelInfo } from '../../frontend/model';
 import { PROFILES, shiftTier, type TaskClass, type TrackRecord, tierFor } from '../../models/routing';
 import type { Role, Tier } from '../../planning/preferences/jobs';
 import type { LedgerEntry } from '../../store/ledger';
 import { RunError } from '../../system/run-error';
-import type { ModelChoice, Models } from '../run/models';
-import type { Run } from '../run/run';
+import type { Budget } from './budget';
+import type { McpServers } from './mcp-servers';
+import type { ModelChoice, Models } from './models';
+import type { RunLedger } from './run-ledger';
 
 /** What routing and the ledger are told of a job that builds one task. */
 export interface TaskFacts {
@@ -19,6 +22,14 @@ export interface TaskFacts {
   changedFiles(): string[];
   /** Called with each model that works on the task. */
   onModel(name: string): void;
+}
+
+/** What all of a run's jobs share. */
+export interface Means {
+  models: Models;
+  budget: Budget;
+  ledger: RunLedger;
+  mcpServers: McpServers;
 }
 
 const RECENT_OUTCOMES = 20;
@@ -48,7 +59,8 @@ export class Route {
   ) {}
 
   static async find(
-    { models, settings, budget, ledger }: Pick<Run, 'models' | 'settings' | 'budget' | 'ledger'>,
+    { models, budget, ledger }: Means,
+    settings: Settings,
     role: Role,
     task?: Pick<TaskFacts, 'class' | 'failedBefore'>,
   ): Promise<Route> {
@@ -67,7 +79,7 @@ export class Route {
   }
 
   /** Neither the project's settings nor a budget that runs low can give the inspector a weaker model. */
-  static async forInspector({ models }: Pick<Run, 'models'>): Promise<Route> {
+  static async forInspector(models: Models): Promise<Route> {
     const { own } = models;
     const tier = PROFILES[own.profile].tiers.verifier;
     const fixed = await Route.fixed(models, own, 'verifier');

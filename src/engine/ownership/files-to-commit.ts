@@ -3,7 +3,7 @@ import { withUsersWork } from '../../git/blob-merges';
 import type { Repository } from '../../git/repository';
 import type { FileToCommit } from '../../git/staging';
 import { writeAtomically } from '../../system/files';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
 import { changesWithoutUsersWork } from './claims';
 import type { TaskEdits } from './task-edits';
 import { confirmMixedCommit, confirmPuttingBack } from './users-work';
@@ -13,7 +13,7 @@ import { confirmMixedCommit, confirmPuttingBack } from './users-work';
  * changes.
  */
 export async function filesToCommit(
-  run: Pick<Run, 'root' | 'ask'>,
+  workspace: Workspace,
   repository: Repository,
   edits: TaskEdits,
 ): Promise<FileToCommit[]> {
@@ -26,12 +26,12 @@ export async function filesToCommit(
     if (!usersBlob || isMixed || mixed.includes(path) || !edits.wasWritten(path)) continue;
     if (await withUsersWork(repository, path, usersBlob)) dropped.set(path, usersBlob);
   }
-  if (mixed.length > 0) await confirmMixedCommit(run, mixed);
-  if (dropped.size > 0 && (await confirmPuttingBack(run, [...dropped.keys()]))) {
+  if (mixed.length > 0) await confirmMixedCommit(workspace.ui, mixed);
+  if (dropped.size > 0 && (await confirmPuttingBack(workspace.ui, [...dropped.keys()]))) {
     for (const [path, usersBlob] of dropped) {
       // Merged only now, as the user may have edited the file while the question was open.
       const whole = await withUsersWork(repository, path, usersBlob);
-      if (whole) await edits.write(path, () => writeAtomically(join(run.root, path), whole));
+      if (whole) await edits.write(path, () => writeAtomically(join(workspace.root, path), whole));
     }
   }
   return files;

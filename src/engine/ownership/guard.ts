@@ -6,45 +6,13 @@ import { type Checkpoint, stateIn } from '../../checkout/checkpoint';
 import { type FileToSave, howToRestore } from '../../git/saved-copies';
 import { isPlanning } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
-import { learnSecretsIn } from '../run/env-files';
-import type { Run } from '../run/run';
-import { ByProducts } from './by-products';
+import { ByProducts } from '../workspace/by-products';
+import { learnSecretsIn } from '../workspace/env-files';
+import type { Owner } from '../workspace/owner';
+import type { Workspace } from '../workspace/workspace';
+import { namesFile, type Writer } from '../workspace/writer';
 import { settleChanges } from './settling';
 import { keepIgnored, keepStaged } from './unasked-copies';
-import { namesFile, type Writer } from './writer';
-
-export interface Watched {
-  writer: Writer;
-  before: Checkpoint;
-  after: Checkpoint;
-  /** The changed files that held no work of the user's. */
-  changed: string[];
-  /** The files that held the user's work, and whose change they have chosen to keep. */
-  kept: string[];
-  /** The files that the writer changed, and that the user saved meanwhile. */
-  shared: string[];
-  /** The changed files that git ignores. */
-  ignored: string[];
-  /** A question was asked since `after`, so the files may differ from it. */
-  isOutdated: boolean;
-}
-
-/** The job for which the writer runs. */
-export interface Owner {
-  byProducts?: ByProducts;
-  /** Undefined for a file that is not the job's. Otherwise whether the user has edited it since the job did. */
-  isEditedByUser?(path: string): boolean | undefined;
-  /** Whether the job's own tools wrote all that is in the file, so that no copy of it is needed. */
-  wroteAllOf?(path: string, now: Checkpoint): boolean;
-  /** Whether the job may not change this existing file. */
-  protects?(path: string): unknown;
-  names?(path: string): boolean;
-  /** Whether the job is committing this planning file, which a hook may then reformat. */
-  commits?(path: string): boolean;
-  begin?(writer: Writer, before: Checkpoint): void;
-  noteByProducts?(paths: readonly string[]): void;
-  account?(watched: Watched): Promise<void>;
-}
 
 export interface Guarded<T> {
   result: T;
@@ -53,17 +21,15 @@ export interface Guarded<T> {
   restored: string[];
 }
 
-type Guarding = Pick<Run, 'root' | 'ask' | 'frontend' | 'steps' | 'inbox' | 'lock' | 'secrets'>;
-
 export async function guarded<T>(
-  run: Guarding,
+  workspace: Workspace,
   checkout: Checkout | undefined,
   writer: Writer,
   owner: Owner,
   work: () => Promise<T>,
 ): Promise<Guarded<T>> {
   if (!checkout) return { result: await work(), changed: [], restored: [] };
-  const watch = await Watch.begin(run, checkout, writer, owner);
+  const watch = await Watch.begin(workspace, checkout, writer, owner);
   const [outcome] = await Promise.allSettled([work()]);
   const ending = await watch.end();
   if (outcome.status === 'rejected') throw outcome.reason;
@@ -76,19 +42,19 @@ export class Watch {
   private readonly users: Set<string>;
   private readonly release: () => void;
 
-  static async begin(run: Guarding, checkout: Checkout, writer: Writer, owner: Owner): Promise<Watch> {
-    return new Watch(run, checkout, writer, owner, await checkout.checkpoint());
+  static async begin(workspace: Workspace, checkout: Checkout, writer: Writer, owner: Owner): Promise<Watch> {
+    return new Watch(workspace, checkout, writer, owner, await checkout.checkpoint());
   }
 
   private constructor(
-    private readonly run: Guarding,
+    private readonly workspace: Workspace,
     private readonly checkout: Checkout,
     private readonly writer: Writer,
     private readonly owner: Owner,
     private readonly before: Checkpoint,
   ) {
-    this.byProducts = owner.byProducts ?? new ByProducts(checkout.repository, run.lock.held !== undefined);
-    learnSecretsIn(run, before.uncommitted.keys(), before.ignored.keys());
+    this.byProducts = owner.byProducts ?? new ByProducts(checkout.repository, workspace.lock.held !== undefined);
+    learnSecretsIn(workspace, before.uncommitted.keys(), before.ignored.keys());
     owner.begin?.(writer, before);
     const users = [...before.uncommitted].filter(([path]) => this.isUsers(path));
     this.users = new Set(users.map(([path]) => path));
@@ -98,10 +64,10 @@ export class Watch {
 
   /** If this throws before the copies are saved, the next run finds the checkpoint and takes it up. */
   async end(): Promise<Omit<Guarded<unknown>, 'result'>> {
-    const { run, checkout, writer, owner, before } = this;
+    const { workspace, checkout, writer, owner, before } = this;
     const after = await checkout.checkpoint();
-    learnSecretsIn(run, after.uncommitted.keys(), after.ignored.keys());
-    const added = run.inbox.addedFiles;
+    learnSecretsIn(workspace, after.uncommitted.keys(), after.ignored.keys());
+    const added = workspace.ui.inbox.addedFiles;
     const all = checkout.changes(before, after).filter((path) => !added.includes(path));
     const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], unrelated: [] };
     for (const path of all) groups[this.groupOf(path, after)].push(path);
@@ -111,19 +77,25 @@ export class Watch {
     this.keepSaves([...groups.shared, ...groups.disputed, ...groups.ignored]);
     await keepStaged(checkout, { writer, before, after });
     const news = keepIgnored(checkout, { writer, before, after }, groups.ignored);
-    if (news.length > 0) run.steps.noticeHere(news.join(' '), { lasts: writer.kind === 'command' });
+    if (news.length > 0) workspace.ui.noticeHere(news.join(' '), { lasts: writer.kind === 'command' });
     const versions = this.versionsOf(groups.disputed);
     const copy = checkout.keep('yours', when, versions);
     // After a switch of branch, the earlier versions no longer belong in these places.
     const isOnlyNamed = writer.kind === 'onlooker' || before.branch !== after.branch;
     if (isOnlyNamed && copy)
-      run.steps.noticeHere(
+      workspace.ui.noticeHere(
         `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${howToRestore('What was there before is', copy)}`,
       );
     const isAlone = groups.disputed.length === 1 && groups.changed.length + groups.shared.length === 0;
     const settling = isOnlyNamed
       ? undefined
-      : settleChanges(run, checkout, { writer, versions, copy, isAlone, protects: (path) => owner.protects?.(path) });
+      : settleChanges(workspace.ui, checkout, {
+          writer,
+          versions,
+          copy,
+          isAlone,
+          protects: (path) => owner.protects?.(path),
+        });
     const [settled] = await Promise.allSettled([settling]);
     this.release();
     const { restored = [], kept = [] } = (settled.status === 'fulfilled' && settled.value) || {};
@@ -144,7 +116,7 @@ export class Watch {
 
   private groupOf(path: string, after: Checkpoint): Group {
     const { writer, owner, before } = this;
-    const { buffers } = this.run.frontend;
+    const { buffers } = this.workspace.ui.frontend;
     const isNamed = Boolean(owner.names?.(path) || namesFile(writer.text ?? '', path));
     const isSaved = buffers?.savedSince(path, this.started);
     if (isSaved && !(buffers?.writtenElsewhereSince?.(path, this.started) ?? isNamed)) return 'unrelated';
@@ -185,7 +157,7 @@ export class Watch {
 
   /** What the user saved in the editor while the writer ran may have been overwritten since. */
   private keepSaves(paths: readonly string[]): void {
-    const { buffers } = this.run.frontend;
+    const { buffers } = this.workspace.ui.frontend;
     const saves = paths.flatMap((path): FileToSave[] => {
       const bytes = buffers?.savedSince(path, this.started) && buffers.lastSaved?.(path);
       return bytes ? [[path, (target) => writeFileSync(target, bytes)]] : [];

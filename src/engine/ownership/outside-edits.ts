@@ -5,18 +5,18 @@ import { coversPath } from '../../planning/plan/plan';
 import { isPlanning } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import type { Journal } from '../journal/journal';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
 import type { TaskEdits } from './task-edits';
 
 interface HandedTask {
-  run: Pick<Run, 'ask' | 'checkouts'>;
+  workspace: Workspace;
   repository: Repository;
   journal: Journal;
   key: string;
 }
 
-export async function noteHandOut({ run, repository, journal, key }: HandedTask): Promise<void> {
-  const checkout = run.checkouts.of(repository);
+export async function noteHandOut({ workspace, repository, journal, key }: HandedTask): Promise<void> {
+  const checkout = workspace.checkouts.of(repository);
   const files = [...(await checkout.checkpoint()).uncommitted];
   // Nothing stands between that agent and these files.
   checkout.keep('yours', 'before another agent was given a task', files);
@@ -29,7 +29,7 @@ export async function noteHandOut({ run, repository, journal, key }: HandedTask)
 
 /** Splits the agent's edits into those that are `named` and the rest. The user decides on any that may hold their own work. */
 export async function handedInFiles(
-  { run, repository, journal, key }: HandedTask,
+  { workspace, repository, journal, key }: HandedTask,
   named: readonly string[],
 ): Promise<{ own: string[]; leftOut: string[] }> {
   const before = journal.read().started[key];
@@ -37,7 +37,7 @@ export async function handedInFiles(
   const own = changed.filter((path) => named.some((entry) => coversPath(entry, path)));
   const doubtful = own.filter((path) => !before || before.includes(path));
   if (doubtful.length > 0) {
-    const { action } = await run.ask({
+    const { action } = await workspace.ui.ask({
       kind: 'decision',
       title: 'Commit these files with the task?',
       parts: [

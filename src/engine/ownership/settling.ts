@@ -9,8 +9,8 @@ import { statsOf } from '../../system/files';
 import { isRunError, RunError, stopped } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { listed } from '../../text/words';
-import type { Run } from '../run/run';
-import { namesFile, type Writer } from './writer';
+import type { Ui } from '../ui/ui';
+import { namesFile, type Writer } from '../workspace/writer';
 
 const MINE = { id: 'mine', label: 'I made these changes' };
 
@@ -31,11 +31,7 @@ export interface Dispute {
   protects(path: string): unknown;
 }
 
-export async function settleChanges(
-  run: Pick<Run, 'ask' | 'steps'>,
-  checkout: Checkout,
-  dispute: Dispute,
-): Promise<Settled> {
+export async function settleChanges(ui: Ui, checkout: Checkout, dispute: Dispute): Promise<Settled> {
   const { writer, versions, copy, protects } = dispute;
   const isClosed = ([path]: Version): boolean => isPlanning(path) || Boolean(protects(path));
   const kinds = {
@@ -50,18 +46,18 @@ export async function settleChanges(
     settled.restored.push(...paths);
     if (paths.length === 0) return '';
     const note = `Put back as it was before ${writer.name} ran: ${listed(paths, 20)}. ${replaced ? howToRestore('The later version is', replaced) : ''}`;
-    run.steps.noticeHere(note.trim());
+    ui.noticeHere(note.trim());
     return note.trim();
   };
   let ending: RunError | undefined;
   for (const kind of ['planning', 'users', 'protected'] as const) {
     const some = kinds[kind];
     if (some.length === 0) continue;
-    const answer = ending ?? (await run.ask(questionFor(kind, checkout, writer, some, copy)).catch(unlessUnanswered));
+    const answer = ending ?? (await ui.ask(questionFor(kind, checkout, writer, some, copy)).catch(unlessUnanswered));
     if (isRunError(answer)) {
       const left = some.filter(([path]) => kind !== 'protected' && isLikelyUsers(checkout, dispute, path));
       if (left.length > 0)
-        run.steps.noticeHere(
+        ui.noticeHere(
           `${listed(
             left.map(([path]) => path),
             20,

@@ -9,17 +9,17 @@ import { isPlanning } from '../../proof/file-kinds';
 import type { Activity } from '../../proof/ignored-files';
 import { statsOf } from '../../system/files';
 import type { Journal, OwnedFile } from '../journal/journal';
-import { untilSaved } from '../run/preconditions';
-import type { Run } from '../run/run';
-import { ByProducts } from './by-products';
+import { ByProducts } from '../workspace/by-products';
+import type { Owner, Watched } from '../workspace/owner';
+import { untilSaved } from '../workspace/preconditions';
+import type { Workspace } from '../workspace/workspace';
+import { explains, type Writer } from '../workspace/writer';
 import { type Claim, claimFile } from './claims';
-import type { Owner, Watched } from './guard';
 import { confirmAdoption, confirmOverwrite, mayChange } from './users-work';
-import { explains, type Writer } from './writer';
 
 /** What of a task decides which changes are its own. */
 export interface EditingTask {
-  run: Run;
+  workspace: Workspace;
   repository: Repository;
   journal: Journal;
   key: string;
@@ -62,7 +62,7 @@ export class TaskEdits implements Owner {
   private now: Checkpoint;
 
   constructor(private readonly task: EditingTask) {
-    this.checkout = task.run.checkouts.of(task.repository);
+    this.checkout = task.workspace.checkouts.of(task.repository);
     this.byProducts = new ByProducts(task.repository);
     this.subRepos = task.subRepos.map(normalized).filter(Boolean);
     this.now = this.checkout.latest;
@@ -150,7 +150,7 @@ export class TaskEdits implements Owner {
 
   /** Takes over what an earlier run of this task left behind. A file that has changed since takes the user's yes. */
   async adoptLeftovers({ mayAsk = true } = {}): Promise<void> {
-    const { run, journal, key } = this.task;
+    const { workspace, journal, key } = this.task;
     const { edits, commands } = journal.read();
     if (key in edits) await this.checkout.repository.watchForCaseRenames();
     const { uncommitted } = await this.refresh();
@@ -162,8 +162,9 @@ export class TaskEdits implements Owner {
     const beforeCommand = commands[key] && new Set(commands[key]);
     for (const path of uncommitted.keys())
       if (beforeCommand && !beforeCommand.has(path) && !isPlanning(path) && !left.has(path)) doubtful.push(path);
-    const inWorktree = run.root !== run.projectRoot;
-    const adoptsAll = doubtful.length > 0 && (inWorktree || (mayAsk && (await confirmAdoption(run, doubtful))));
+    const inWorktree = workspace.root !== workspace.projectRoot;
+    const adoptsAll =
+      doubtful.length > 0 && (inWorktree || (mayAsk && (await confirmAdoption(workspace.ui, doubtful))));
     for (const path of new Set([...left.keys(), ...doubtful])) {
       const isThere = uncommitted.has(path) || this.checkout.holderOf(path).dir;
       if (!isThere || (!adoptsAll && doubtful.includes(path))) continue;
@@ -222,18 +223,18 @@ export class TaskEdits implements Owner {
 
   /** Makes one of the task's own changes to a file, with the user's leave if it holds their work. */
   async write(path: string, change: () => void): Promise<void> {
-    const { run } = this.task;
-    await untilSaved(run, path);
+    const { workspace } = this.task;
+    await untilSaved(workspace.ui, path);
     let before = await this.refresh();
     let isAllowed = false;
     if (!before.uncommitted.has(path) && (await this.mayChangeIgnored(path))) before = await this.refresh();
     // The user may go on working while a question is open.
-    while (run.frontend.buffers?.isUnsaved(path) || (!isAllowed && this.isUsers(path, before))) {
+    while (workspace.ui.frontend.buffers?.isUnsaved(path) || (!isAllowed && this.isUsers(path, before))) {
       if (!isAllowed && this.isUsers(path, before)) {
-        isAllowed = await mayChange(run, path);
+        isAllowed = await mayChange(workspace.ui, path);
         if (!isAllowed) throw new Denied(`The user has uncommitted work in ${path}, and does not want it changed.`);
       }
-      await untilSaved(run, path);
+      await untilSaved(workspace.ui, path);
       before = await this.refresh();
     }
     const earlier = this.owned.get(path);
@@ -342,8 +343,8 @@ export class TaskEdits implements Owner {
   private async mayChangeIgnored(path: string): Promise<boolean> {
     const { repository, path: pathThere } = this.checkout.holderOf(path);
     if (this.ignoredWrites.has(path) || !(await repository.hidesChangesTo(pathThere))) return false;
-    const exists = statsOf(join(this.task.run.root, path)) !== undefined;
-    if (exists && !(await confirmOverwrite(this.task.run, path)))
+    const exists = statsOf(join(this.task.workspace.root, path)) !== undefined;
+    if (exists && !(await confirmOverwrite(this.task.workspace.ui, path)))
       throw new Denied(`The user does not want ${path} changed.`);
     this.ignoredWrites.add(path);
     return exists;

@@ -6,7 +6,7 @@ import type { Checkpoint } from '../../checkout/checkpoint';
 import { howToRestore } from '../../git/saved-copies';
 import { statsOf } from '../../system/files';
 import { listed } from '../../text/words';
-import type { Writer } from './writer';
+import type { Writer } from '../workspace/writer';
 
 /** More files than this, changed again, are build output. */
 const FEW_FILES = 20;

@@ -1,14 +1,10 @@
 import { listed } from '../../text/words';
-import type { Run } from '../run/run';
-import type { Owner } from './guard';
-import { namesFile } from './writer';
+import type { Ui } from '../ui/ui';
+import type { Owner } from '../workspace/owner';
+import { namesFile } from '../workspace/writer';
 
 /** If a command changed a file that has unsaved text, the user's next save would conflict. So saving is offered first. */
-export async function offerToSave(
-  { frontend, ask }: Pick<Run, 'frontend' | 'ask'>,
-  command: string,
-  job: Owner,
-): Promise<void> {
+export async function offerToSave({ frontend, ask }: Ui, command: string, job: Owner): Promise<void> {
   const { buffers } = frontend;
   const candidates =
     buffers?.unsaved?.() ?? command.split(/[\s'"`;|&<>()]+/).filter((word) => buffers?.isUnsaved(word));

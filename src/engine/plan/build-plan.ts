@@ -72,7 +72,7 @@ export class PlanBuild {
     private readonly options: PlanBuildOptions = {},
   ) {
     this.setting = { ...setting, earlier: this.finished };
-    this.origin = options.origin ?? new PlanOrigin(run, setting);
+    this.origin = options.origin ?? new PlanOrigin(run.planning, setting);
   }
 
   /** The plan is read again after each task. The build goes on from the first task that is new or has been edited. */
@@ -82,15 +82,15 @@ export class PlanBuild {
     for (;;) {
       this.setting = { ...this.setting, content: this.origin.read() };
       const { content } = this.setting;
-      run.steps.announce(stepsOf(this.setting));
+      run.ui.announce(stepsOf(this.setting));
       const item = nextItem(workItems(content), finished);
       if (!item) return this.conclude();
       const step = stepOf(this.setting, item.number);
-      run.steps.mark(step, 'running');
+      run.ui.mark(step, 'running');
       const task = item.task?.checkpoint ? await this.checkpoint(item, item.task, step) : await this.task(item, step);
       await assertSameBranch();
       finished.push({ ...task, number: item.number });
-      run.steps.mark(step, task.outcome === 'unverified' ? 'unverified' : 'done');
+      run.ui.mark(step, task.outcome === 'unverified' ? 'unverified' : 'done');
     }
   }
 
@@ -99,13 +99,13 @@ export class PlanBuild {
     const progress = progressOf(setting.content, finished);
     if (!progress.pending) return finished;
     const asking = askingInStep(run, stepOf(setting, 'summary'));
-    const finding = await lossesOfPlan(asking, repository, setting.phase.scope.config, progress);
+    const finding = await lossesOfPlan(asking.workspace, repository, setting.phase.scope.config, progress);
     return finished.map((task) => {
       if (!task.isPending) return task;
       const now = settled(task, finding);
       const step = stepOf(setting, task.number ?? 0);
-      if (now.evidence) run.steps.show(step, { type: 'evidence', evidence: now.evidence });
-      run.steps.mark(step, now.outcome === 'verified' ? 'done' : 'unverified');
+      if (now.evidence) run.ui.show(step, { type: 'evidence', evidence: now.evidence });
+      run.ui.mark(step, now.outcome === 'verified' ? 'done' : 'unverified');
       return now;
     });
   }
@@ -124,10 +124,10 @@ export class PlanBuild {
     // A task that still has edits ended as it was committed, and the user may have committed over it just then.
     const isDropped = earlier?.commit && key in journal.read().edits && !(await isInEffect(repository, earlier.commit));
     if (earlier && !isDropped) {
-      run.steps.notice(step, earlier.skipped ? 'Skipped in an earlier run.' : 'Built in an earlier run.');
-      if (earlier.evidence) run.steps.show(step, { type: 'evidence', evidence: earlier.evidence });
+      run.ui.notice(step, earlier.skipped ? 'Skipped in an earlier run.' : 'Built in an earlier run.');
+      if (earlier.evidence) run.ui.show(step, { type: 'evidence', evidence: earlier.evidence });
       if (earlier.commit)
-        run.steps.show(step, {
+        run.ui.show(step, {
           type: 'changes',
           commit: earlier.commit,
           paths: [...earlier.created, ...earlier.modified],
@@ -144,8 +144,9 @@ export class PlanBuild {
         isBuilt,
         isFix: fixKey !== undefined,
       });
+    const { workspace, jobs } = askingInStep(run, step);
     const job = new TaskJob({
-      ...{ run: askingInStep(run, step), repository, journal, key, step },
+      ...{ workspace, jobs, repository, journal, key, step },
       ...current(),
       config: phase.scope.config,
       origin: {
@@ -182,7 +183,7 @@ export class PlanBuild {
     const fingerprint = fingerprintOf(item.text);
     const commit = await repository.findCommit(Object.values(trailerOf(key, fingerprint)), undefined);
     if (!commit || (await repository.isReverted(commit))) return undefined;
-    const checks = await runChecks(askingInStep(run, step), step, item.verification.checks);
+    const checks = await runChecks(askingInStep(run, step).workspace, step, item.verification.checks);
     if (checks.some(({ outcome }) => outcome === 'failed')) return undefined;
     const [summary = '', ...rest] = (await repository.run(['log', '-1', '--format=%b', commit])).split('\n\n');
     const isMarked = (mark: string): boolean =>
@@ -218,7 +219,7 @@ export class PlanBuild {
     const earlier = await finishedTask(journal, repository, this.keyOf(item.number), fingerprint);
     if (earlier && earlier.saw === (await this.workFingerprint())) return earlier;
     for (const last = round + MAX_CHECKPOINT_FIXES; ; round++) {
-      const answer = await askCheckpoint(askingInStep(run, step), setting.content.text, task);
+      const answer = await askCheckpoint(askingInStep(run, step).workspace, setting.content.text, task);
       if ('confirmed' in answer) {
         const none = { checks: [], created: [], modified: [], deviations: [], deferred: [] };
         const record: FinishedTask = {

@@ -3,15 +3,15 @@ import { decodeEntities } from '../../planning/plan/tags';
 import { childOf, decisionOptions, innerText, type Task } from '../../planning/plan/task';
 import { RunError } from '../../system/run-error';
 import { oneLine } from '../../text/words';
-import type { Run } from '../run/run';
 import { showingApp } from '../shell/show-app';
+import type { Workspace } from '../workspace/workspace';
 
 export type CheckpointAnswer = { confirmed: string; decision?: string } | { problem: string };
 
 const OWN_ANSWER = 'own-answer';
 
 /** Asks a checkpoint's question. Only a person answers it. */
-export async function askCheckpoint(run: Run, planText: string, task: Task): Promise<CheckpointAnswer> {
+export async function askCheckpoint(workspace: Workspace, planText: string, task: Task): Promise<CheckpointAnswer> {
   const textOf = (...tags: string[]): Part[] =>
     tags.flatMap((tag) => {
       const text = decodeEntities(innerText(planText, childOf(task, tag)));
@@ -34,7 +34,7 @@ export async function askCheckpoint(run: Run, planText: string, task: Task): Pro
     fields: Part[],
     ...actions: [{ id: string; label: string }, ...{ id: string; label: string; needs?: string }[]]
   ) => {
-    const answer = await run.ask({
+    const answer = await workspace.ui.ask({
       kind: 'decision',
       title: `${title}: ${task.name}`,
       parts: [...parts, ...fields],
@@ -51,7 +51,7 @@ export async function askCheckpoint(run: Run, planText: string, task: Task): Pro
   }
   if (task.checkpoint === 'human-verify') {
     const field: Part = { type: 'input', id: 'problem', label: 'If something is wrong, what did you see?', lines: 3 };
-    const { action, values } = await showingApp(run, (note) =>
+    const { action, values } = await showingApp(workspace, (note) =>
       ask(
         'Check by hand',
         [...note, field],

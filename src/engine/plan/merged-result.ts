@@ -8,9 +8,9 @@ import { bestOf, regressionIn } from '../../proof/compare';
 import { Lab } from '../../proof/lab';
 import { paragraphs } from '../../text/template';
 import type { FinishedTask } from '../journal/journal';
-import type { Run } from '../run/run';
 import { projectChecks, runChecks, suitesFor } from '../shell/checking';
 import { checkContext } from '../shell/commands';
+import type { Workspace } from '../workspace/workspace';
 import { stepOf } from './build-plan';
 import { progressOf } from './plan-task';
 import type { PlanToBuild } from './task-brief';
@@ -19,7 +19,7 @@ const MERGED: Version = new Map();
 
 /** Describes what passed on one of the `parents` and fails on the merge that is checked out in `run`. Empty if nothing. */
 export async function failuresOnceMerged(
-  run: Run,
+  workspace: Workspace,
   worktree: Repository,
   { merged, parents }: { merged: string; parents: readonly string[] },
   setting: PlanToBuild,
@@ -31,13 +31,13 @@ export async function failuresOnceMerged(
   );
   const own = progressOf(setting.content, tasks).earlier.flatMap(({ checks }) => checks);
   const checks = distinct([...projectChecks(config), ...own]).filter(({ command }) => !failedAlready.includes(command));
-  const failures = describeFailures(await runChecks(run, stepOf(setting, 'summary'), checks));
+  const failures = describeFailures(await runChecks(workspace, stepOf(setting, 'summary'), checks));
   if (failures) return failures;
   const base = await Base.read(worktree, merged);
   const changed = tasks.flatMap(({ created, modified }) => [...created, ...modified]);
-  const lab = new Lab(checkContext(run), run.memory.results, base, { users: [], builders: [], since: Date.now() });
+  const lab = new Lab(checkContext(workspace), workspace.results, base, { users: [], builders: [], since: Date.now() });
   try {
-    for (const suite of suitesFor(run.root, config, base.pathsIn(MERGED), changed)) {
+    for (const suite of suitesFor(workspace.root, config, base.pathsIn(MERGED), changed)) {
       const loss = !checks.some(({ command }) => command === suite.command) && (await lossIn(lab, suite, parents));
       if (loss) return loss;
     }

@@ -8,10 +8,10 @@ import { Observation } from '../../proof/observe';
 import type { Finding } from '../../proof/rules/finding';
 import { nothingLost } from '../../proof/rules/nothing-lost';
 import type { FinishedTask } from '../journal/journal';
-import type { Run } from '../run/run';
 import { projectChecks, suitesFor } from '../shell/checking';
 import { checkContext } from '../shell/commands';
 import type { PlanProgress } from '../task/assignment';
+import type { Workspace } from '../workspace/workspace';
 
 /** `since` is the commit before the first of them. */
 export function pendingIn(tasks: readonly FinishedTask[]): PlanProgress['pending'] {
@@ -22,21 +22,21 @@ export function pendingIn(tasks: readonly FinishedTask[]): PlanProgress['pending
 
 /** Whether the plan as a whole has lost anything. The last task has run the same commands, unless it was skipped. */
 export async function lossesOfPlan(
-  run: Run,
+  workspace: Workspace,
   repository: Repository,
   config: Config,
   { pending, earlier, followsTestFirst = false }: PlanProgress,
 ): Promise<Finding> {
   const base = await Base.read(repository, await repository.resolve());
   const users = [...(await repository.uncommitted()).keys()].filter((path) => !isPlanning(path) && !isDocument(path));
-  const lab = new Lab(checkContext(run), run.memory.results, base, { users, builders: [], since: Date.now() });
+  const lab = new Lab(checkContext(workspace), workspace.results, base, { users, builders: [], since: Date.now() });
   const declared = { files: [], type: '' };
   const subject = { declared, checks: [], deviations: '', baselineOf: () => undefined, ranCommands: false };
   try {
     const seen = await new Observation(lab, { ...subject, candidate: await base.candidate([], new Set()) }).complete(
       [],
       {
-        suites: suitesFor(run.root, config, base.pathsIn(new Map()), pending?.paths ?? []),
+        suites: suitesFor(workspace.root, config, base.pathsIn(new Map()), pending?.paths ?? []),
         project: projectChecks(config),
         earlier: earlier.flatMap(({ name, checks }) => checks.map((check) => ({ check, task: name }))),
         isLastTask: true,

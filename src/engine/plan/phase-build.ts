@@ -39,7 +39,7 @@ export class PhaseBuild {
 
   async build(project: Project, phase: Phase, order: readonly PlanFile[]): Promise<void> {
     const { run } = this;
-    run.steps.announce(order.flatMap(({ path }) => stepsOf(loadPlanToBuild(this.run, path))));
+    run.ui.announce(order.flatMap(({ path }) => stepsOf(loadPlanToBuild(this.run, path))));
     const plans = await this.prepare(project, phase, order);
     const workers = await this.workersFor(phase, plans);
     // A failure in the user's checkout leaves edits there, which nothing may build on, unless they were set aside.
@@ -57,7 +57,7 @@ export class PhaseBuild {
     );
     if (failures.size === 0) return;
     const errors = [...failures.values()];
-    const now = run.project();
+    const now = run.planning.project();
     const skipped = plans
       .filter((planned) => !failures.has(planned) && !planAt(now, planned.plan.path)?.plan.done)
       .map(({ plan }) => plan.id);
@@ -74,9 +74,9 @@ export class PhaseBuild {
    * Removes the worktrees that are no longer needed. Returns those that are kept because they are dirty or unmerged.
    */
   retire(): Promise<string[]> {
-    const project = this.run.project();
+    const project = this.run.planning.project();
     return retireWorktrees(
-      this.run.checkouts,
+      this.run.workspace.checkouts,
       this.repository,
       this.journal,
       (path) => planAt(project, path)?.plan.done === true,
@@ -94,7 +94,7 @@ export class PhaseBuild {
   private explainCheckout({ path }: PlanFile, reason: string): void {
     const step = stepOf(loadPlanToBuild(this.run, path), 1);
     const text = `Plans are built one at a time in your checkout, as ${reason.trim().replace(/\.?$/, '.')}`;
-    if (!this.noWorktrees) this.run.steps.notice(step, text);
+    if (!this.noWorktrees) this.run.ui.notice(step, text);
     this.noWorktrees = new NeedsCheckout(reason);
   }
 
@@ -150,21 +150,21 @@ export class PhaseBuild {
     const worktree = await this.checkoutQueue.add(() => this.openWorktree(setting));
     const step = stepOf(setting, 'summary');
     try {
-      const origin = new PlanOrigin(run, setting, (work) => this.checkoutQueue.add(work));
+      const origin = new PlanOrigin(run.planning, setting, (work) => this.checkoutQueue.add(work));
       const there = { ...setting, root: worktree.run.root };
       const tasks = await new PlanBuild(worktree.run, worktree.repository, journal, there, { origin }).build();
       freeWorker();
       await this.checkoutQueue.add(async () => {
-        run.steps.mark(step, 'running');
+        run.ui.mark(step, 'running');
         await worktree.land(tasks, origin.read(), assertSameBranch);
         const notes = await keepUnmergedFiles(worktree.repository, this.repository, tasks);
-        for (const note of notes) run.steps.notice(step, note);
+        for (const note of notes) run.ui.notice(step, note);
         await this.record(setting, tasks);
         for (const dir of await this.retire())
-          run.steps.notice(step, `${dir} has uncommitted files, so it was not removed.`);
+          run.ui.notice(step, `${dir} has uncommitted files, so it was not removed.`);
       });
     } catch (error) {
-      const discard = (): Promise<boolean> => discardIfUnused(run.checkouts, this.repository, journal, path);
+      const discard = (): Promise<boolean> => discardIfUnused(run.workspace.checkouts, this.repository, journal, path);
       const isGone = await this.checkoutQueue.add(discard).catch(() => false);
       throw isGone ? error : worktree.explain(error, step);
     }

@@ -7,14 +7,13 @@ import { isQuickPhase } from '../../planning/project/quick-task';
 import { RunError } from '../../system/run-error';
 import { positionsIn } from '../../text/spans';
 import { oneLine } from '../../text/words';
-import type { Run } from '../run/run';
-import { PlanningWriter } from '../saving/planning-writer';
+import type { PlanningFiles } from '../saving/planning-files';
 import type { PlanToBuild } from './task-brief';
 
 export class PlanOrigin {
   /** `run` works in the user's checkout, and `inCheckout` serialises access to that checkout. */
   constructor(
-    private readonly run: Run,
+    private readonly planning: PlanningFiles,
     private readonly setting: PlanToBuild,
     private readonly inCheckout: <T>(work: () => Promise<T>) => Promise<T> = (work) => work(),
   ) {}
@@ -22,7 +21,7 @@ export class PlanOrigin {
   /** The plan as it is on disk. If the file was removed or emptied, the plan as first read. */
   read(): Plan {
     const { content, plan } = this.setting;
-    const text = this.run.project().documents.text(plan.path);
+    const text = this.planning.project().documents.text(plan.path);
     const now = text === content.text || !text.trim() ? content : parsePlan(text);
     return now.tasks.length === 0 && content.tasks.length > 0 ? content : now;
   }
@@ -56,7 +55,7 @@ export class PlanOrigin {
       );
     };
     await this.inCheckout(() =>
-      PlanningWriter.save(this.run, saving, async (writer) => {
+      this.planning.save(saving, async (writer) => {
         if (isQuickPhase(phase)) await writer.adoptNew([plan.path]);
         await writer.edit(plan.path, corrected);
       }),

@@ -4,14 +4,13 @@ import { planAt } from '../../planning/project/lookup';
 import { RunError } from '../../system/run-error';
 import { type FinishedTask, openJournal, settlePlan } from '../journal/journal';
 import type { Run } from '../run/run';
-import { PlanningWriter } from '../saving/planning-writer';
 import { stepOf } from './build-plan';
 import { renderSummary, summaryPathFor } from './summary';
 import type { PlanToBuild } from './task-brief';
 
 /** Rereads the project, so that each plan sees the summaries of the plans built before it. */
-export function loadPlanToBuild(run: Pick<Run, 'root' | 'project'>, path: string): PlanToBuild {
-  const project = run.project();
+export function loadPlanToBuild(run: Run, path: string): PlanToBuild {
+  const project = run.planning.project();
   const found = planAt(project, path);
   if (!found) throw new RunError('failed', `${path} was removed during the build.`);
   return { ...found, root: run.root, project, content: readPlan(project.documents, path) };
@@ -31,6 +30,6 @@ export async function recordPlan(
     step: stepOf(setting, 'summary'),
     progress: { phase, activity: `Built plan ${plan.id}` },
   };
-  await PlanningWriter.save(run, saving, (writer) => writer.write(summaryPathFor(setting), summary));
+  await run.planning.save(saving, (writer) => writer.write(summaryPathFor(setting), summary));
   settlePlan(openJournal(repository), repository, plan.path);
 }

@@ -8,13 +8,13 @@ import { UnfaithfulCopy } from '../../system/mirror';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import type { FinishedTask, Journal, WorktreeRecord } from '../journal/journal';
-import { ByProducts } from '../ownership/by-products';
-import { untilSaved } from '../run/preconditions';
 import type { Run } from '../run/run';
 import { inWorktree } from '../run/run';
 import { mergeMessage } from '../saving/committing';
 import { approveSandboxWrites } from '../shell/hook-approval';
 import { isSetAside, SetAside } from '../task/impasse';
+import { ByProducts } from '../workspace/by-products';
+import { untilSaved } from '../workspace/preconditions';
 import { stepOf } from './build-plan';
 import { failuresOnceMerged } from './merged-result';
 import { NeedsCheckout } from './schedule';
@@ -44,7 +44,7 @@ export class PlanWorktree {
       return new PlanWorktree(main, old, worktree, inWorktree(run, worktree.root), false);
     }
     // The worktree gets copies of the checkout's packages, and its hooks may run them.
-    await approveSandboxWrites(run, repository);
+    await approveSandboxWrites(run.workspace, repository);
     // The base is pinned: whatever the branch does meanwhile, the merge knows where this work began.
     const record = { ...newWorktreePlace(repository, id), base: (await repository.resolve()) ?? '', inUse: false };
     recordWorktree(repository, journal, path, record);
@@ -52,7 +52,7 @@ export class PlanWorktree {
     try {
       worktree = await createWorktree(repository, record, record.base);
       await equipWorktree(repository, record.dir);
-      await setUpWorktree(inWorktree(run, worktree.root), stepOf(setting, 1), setting.phase.scope.config);
+      await setUpWorktree(inWorktree(run, worktree.root).workspace, stepOf(setting, 1), setting.phase.scope.config);
     } catch (error) {
       if (isRunError(error) && error.kind !== 'failed') throw error;
       await discardWorktree(repository, record);
@@ -79,7 +79,7 @@ export class PlanWorktree {
     const merged = (await repository.isAncestor(head, tip)) ? tip : await this.merge(head, tip, tasks);
     if (head !== this.record.base) {
       const failures = await failuresOnceMerged(
-        this.run,
+        this.run.workspace,
         this.repository,
         { merged, parents: [tip, head] },
         { ...setting, content },
@@ -91,7 +91,7 @@ export class PlanWorktree {
           `Plan ${setting.plan.id} passed its checks alone, but not once merged. Mend it and commit in its worktree, then build again.\n\n${failures}`,
         );
     }
-    for (const path of await pathsBetween(repository, head, merged)) await untilSaved(run, path);
+    for (const path of await pathsBetween(repository, head, merged)) await untilSaved(run.ui, path);
     await assertSameBranch();
     await moveBranch(repository, position, merged, `merge plan ${setting.plan.id}`);
   }
@@ -99,7 +99,7 @@ export class PlanWorktree {
   /** Adds the branch and folder of the unmerged work to a `RunError`. */
   explain(error: unknown, step: string): unknown {
     if (!isRunError(error)) return error;
-    this.main.run.steps.show(step, { type: 'worktree', dir: this.record.dir });
+    this.main.run.ui.show(step, { type: 'worktree', dir: this.record.dir });
     return new (isSetAside(error) ? SetAside : RunError)(
       error.kind,
       `${error.message}\n\nIts work is kept on the branch ${this.record.branch}, in ${this.record.dir}.`,
@@ -108,7 +108,7 @@ export class PlanWorktree {
 
   /** What a check regenerated in the worktree would be in the way of a merge. */
   private async discardByProducts(): Promise<void> {
-    const checkout = this.run.checkouts.of(this.repository);
+    const checkout = this.run.workspace.checkouts.of(this.repository);
     const [now, byProducts] = [await checkout.checkpoint(), new ByProducts(this.repository)];
     await checkout.restore(
       [...now.uncommitted.keys()].flatMap((path) => (byProducts.has(path, now) ? [[path, undefined]] : [])),
@@ -117,7 +117,7 @@ export class PlanWorktree {
 
   private async assertAllCommitted(): Promise<void> {
     if (this.isNew) return;
-    const now = await this.run.checkouts.of(this.repository).checkpoint();
+    const now = await this.run.workspace.checkouts.of(this.repository).checkpoint();
     const byProducts = new ByProducts(this.repository);
     const edited = [...now.uncommitted].some(([path, { change }]) => change !== 'new' && !byProducts.has(path, now));
     if (edited || (await this.repository.resolve('MERGE_HEAD')))
@@ -146,7 +146,7 @@ export class PlanWorktree {
       head,
       tip,
       await mergeMessage(
-        this.run,
+        this.run.workspace,
         this.repository,
         `plan ${id}`,
         await this.main.repository.branch(),
@@ -166,7 +166,7 @@ export class PlanWorktree {
     // The markers are left where the editor's merge tools find them.
     await this.repository.attempt(['merge', '--no-commit', '--no-ff', head]);
     const paths = await this.repository.conflictedFiles();
-    this.main.run.steps.show(stepOf(this.main.setting, 'summary'), {
+    this.main.run.ui.show(stepOf(this.main.setting, 'summary'), {
       type: 'conflicts',
       dir: this.repository.root,
       paths,

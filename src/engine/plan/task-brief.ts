@@ -16,8 +16,8 @@ import { bullets, oneLine } from '../../text/words';
 import { decisionSections, EARLIER_DECISIONS, repositoryRules } from '../jobs/briefing';
 import { specifications } from '../jobs/phase-brief';
 import type { TaskRecord } from '../journal/journal';
-import { envFileEntries } from '../run/env-files';
 import type { Assignment } from '../task/assignment';
+import { envFileEntries } from '../workspace/env-files';
 
 export interface PlanToBuild extends PlanInPhase {
   /** Where the work is done: the user's checkout, or a worktree. */

@@ -5,7 +5,7 @@ import type { Repository } from '../../git/repository';
 import { discardWorktree, forgetWorktree, openWorktree, reclaimWorktree, worktreesDirOf } from '../../git/worktree';
 import { pathWithin } from '../../system/files';
 import type { Journal, WorktreeRecord } from '../journal/journal';
-import { ByProducts } from '../ownership/by-products';
+import { ByProducts } from '../workspace/by-products';
 
 /** This project's records, with their keys, by plan path. One of an earlier release is known by its folder. */
 export function worktreesOf(repository: Repository, journal: Journal): Map<string, WorktreeRecord & { key: string }> {

@@ -10,27 +10,31 @@ import { Results } from '../../proof/lab';
 import { discardScratchCopies } from '../../proof/scratch-copy';
 import { Browser } from '../../system/browser/browser';
 import { CommandGate } from '../../system/command-gate';
-import { openProject, readProjectAt } from '../../system/disk-source';
+import { readProjectAt } from '../../system/disk-source';
 import { projectEnvironment } from '../../system/environment';
 import { Queue } from '../../system/queue';
 import { stopped } from '../../system/run-error';
 import { Secrets } from '../../system/secrets';
 import { Servers } from '../../system/servers';
-import { askingRemotely } from '../remote/remote-questions';
-import { Approvals } from './approvals';
-import { Budget } from './budget';
-import { loadProjectSecrets } from './env-files';
-import { Inbox } from './inbox';
-import { McpServers } from './mcp-servers';
-import { keepsOwnModel, Models } from './models';
-import type { LockState } from './project-lock';
-import { closeResumeNote } from './resume-note';
+import { Budget } from '../jobs/budget';
+import { McpServers } from '../jobs/mcp-servers';
+import { ModelJobs } from '../jobs/model-jobs';
+import { keepsOwnModel, Models } from '../jobs/models';
+import { RunLedger } from '../jobs/run-ledger';
+import { PlanningFiles } from '../saving/planning-files';
+import { CheckoutCommands } from '../shell/commands';
+import { Inbox } from '../ui/inbox';
+import { askingRemotely } from '../ui/remote-questions';
+import { hidingFromFrontend } from '../ui/secret-doors';
+import { Ui } from '../ui/ui';
+import { Approvals } from '../workspace/approvals';
+import { loadProjectSecrets } from '../workspace/env-files';
+import type { Workspace } from '../workspace/workspace';
+import { ResumeNote } from './resume-note';
 import type { Run } from './run';
-import { RunLedger } from './run-ledger';
-import { hidingFromFrontend } from './secret-doors';
-import { Steps } from './steps';
+import { runIn } from './run';
 
-export function startRun(caller: Frontend, id: string, finishInterruptedSave: LockState['finishInterruptedSave']): Run {
+export function startRun(caller: Frontend, id: string): Run {
   const { root } = caller;
   // Pause and the budget can stop the run too, so it has a signal of its own.
   const controller = new AbortController();
@@ -50,10 +54,9 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
   for (const server of Object.values(settings.mcpServers))
     for (const [name, value] of Object.entries(('url' in server ? server.headers : server.env) ?? {}))
       if (/token|key|secret|passw|auth/i.test(name)) secrets.hide(value.replace(/^Bearer /, ''));
-  return {
+  const workspace: Workspace = {
     root,
     projectRoot: root,
-    project: () => openProject(root),
     git: {
       binary: caller.gitBinary,
       dir: root,
@@ -61,44 +64,42 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
       commitSeconds: settings.commandTimeoutSeconds,
     },
     settings,
-    frontend,
-    ask,
-    steps: new Steps(frontend),
-    lock: { finishInterruptedSave, onLost: stop },
+    ui: new Ui(frontend, new Inbox(frontend, stop)),
+    lock: {
+      onLost: stop,
+      finishInterruptedSave: (locked, repository) => new PlanningFiles(locked).finishInterruptedSave(repository),
+    },
     secrets,
     approvals: new Approvals(frontend),
     checkouts: new Checkouts(root),
-    models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), secrets),
+    commands(owner) {
+      return new CheckoutCommands(this, owner);
+    },
     gate: new CommandGate(),
     servers: new Servers(),
     browser: new Browser(settings),
+    results: new Results(),
+    commitStyles: new Map(),
+  };
+  const jobs = new ModelJobs(workspace, {
+    models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), secrets),
     mcpServers: new McpServers(frontend),
     budget: new Budget(frontend, stop, millisecondsWaited),
     ledger: new RunLedger(root, id),
-    memory: {
-      hookReports: new Map(),
-      notes: [],
-      images: [],
-      approvedFiles: new Set(),
-      blockedCommands: new Map(),
-      commitStyles: new Map(),
-      results: new Results(),
-      setsPlansAside: false,
-      isResumable: false,
-    },
-    inbox: new Inbox(frontend, stop),
-  };
+  });
+  return runIn(workspace, { jobs, resumeNote: new ResumeNote(root) });
 }
 
-export async function closeRun(run: Run, outcome: RunEnd['outcome']): Promise<void> {
-  await Promise.allSettled([run.models.close(), run.browser.close(), run.mcpServers.close(), run.servers.stop()]);
-  await run.approvals.close();
-  run.inbox.stopWatching();
-  run.checkouts.close();
-  closeResumeNote(run, outcome);
+export async function closeRun({ ui, workspace, jobs, resumeNote }: Run, outcome: RunEnd['outcome']): Promise<void> {
+  const { browser, servers, approvals, checkouts, lock, projectRoot } = workspace;
+  await Promise.allSettled([jobs.close(), browser.close(), servers.stop()]);
+  await approvals.close();
+  ui.inbox.stopWatching();
+  checkouts.close();
+  resumeNote.close(outcome);
   // What cannot be removed now, the next run removes.
-  if (run.lock.held) discardScratchCopies(run.projectRoot).catch(() => {});
-  run.lock.held?.release();
+  if (lock.held) discardScratchCopies(projectRoot).catch(() => {});
+  lock.held?.release();
 }
 
 /** Layers the user's settings, the project's and the flags. `requireModel` reports invalid project values later. */
@@ -115,7 +116,7 @@ function settingsFor({ root, settings }: Frontend): Settings {
 function questionQueue(
   ask: (question: Question, signal: AbortSignal) => Promise<Answer>,
   signal: AbortSignal,
-): Pick<Run, 'ask'> & { millisecondsWaited(): number } {
+): Pick<Frontend, 'ask'> & { millisecondsWaited(): number } {
   const queue = new Queue();
   let waited = 0;
   const askNow = async (question: Question): Promise<Answer> => {

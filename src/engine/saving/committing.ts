@@ -10,58 +10,60 @@ import type { Repository } from '../../git/repository';
 import type { FileToCommit } from '../../git/staging';
 import { activeScope } from '../../planning/project/next-action';
 import { readProjectAt } from '../../system/disk-source';
-import { isRunError, RunError } from '../../system/run-error';
+import { RunError } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { bullets, clip, listed } from '../../text/words';
-import { guarded, type Owner } from '../ownership/guard';
-import type { Run } from '../run/run';
+import { guarded } from '../ownership/guard';
 import { approveSandboxWrites } from '../shell/hook-approval';
+import type { Ui } from '../ui/ui';
+import type { Owner } from '../workspace/owner';
+import type { Workspace } from '../workspace/workspace';
 
 /** How often a commit is tried again because a hook reformatted its files. */
 export const MAX_REFORMATS = 2;
-
-type Committer = Pick<Run, 'ask' | 'approvals' | 'memory'>;
 
 const NOT_NOW = { id: 'stop', label: 'Not now', leaves: true };
 const SET_TEMPLATE = 'To settle this for every run, set git.commit_template in .planning/config.json.';
 
 /** A rejection that it returns is about the files. If the user leaves any other trouble unsettled, it throws `waiting`. */
 export async function commitInProjectStyle(
-  run: Run,
+  workspace: Workspace,
   repository: Repository,
   files: readonly FileToCommit[],
   text: CommitText,
   { job, ...expected }: Expected & { job?: Owner } = {},
 ): Promise<CommitResult> {
   const hooks = await HookScripts.read(repository, COMMIT_HOOKS);
-  await approveSandboxWrites(run, repository);
-  await approveHookTests(run, hooks);
-  const { commitStyles } = run.memory;
-  const { commitTemplate } = activeScope(readProjectAt(run.projectRoot)).config.git;
+  await approveSandboxWrites(workspace, repository);
+  await approveHookTests(workspace, hooks);
+  const { commitStyles } = workspace;
+  const { commitTemplate } = activeScope(readProjectAt(workspace.projectRoot)).config.git;
   const on = expected.on ?? (await repository.position());
   const { branch = '' } = on;
   const first = commitStyles.get(repository.commonDir) ?? (await detectCommitStyle(repository, commitTemplate));
   const fallbacks = first.isChosen ? [] : [{ ...STRICTEST_STYLE, types: first.types }];
   for (let style = first; ; ) {
-    const message = run.secrets.redact(commitMessage(text, style, branch));
+    const message = workspace.secrets.redact(commitMessage(text, style, branch));
     const commit = (): Promise<CommitResult> => commitFiles(repository, files, message, expected);
-    const checkout = hooks.hasHooks ? await run.checkouts.at(run.git) : undefined;
+    const checkout = hooks.hasHooks ? await workspace.checkouts.at(workspace.git) : undefined;
     const owner = job ?? { commits: (path: string) => files.some((file) => file.path === path) };
-    const made = (await guarded(run, checkout, { kind: 'check', name: 'a git hook' }, owner, commit)).result;
-    const result = 'rejected' in made ? { ...made, rejected: run.secrets.redact(made.rejected) } : made;
+    const made = (await guarded(workspace, checkout, { kind: 'check', name: 'a git hook' }, owner, commit)).result;
+    const result = 'rejected' in made ? { ...made, rejected: workspace.secrets.redact(made.rejected) } : made;
     // Nothing else would keep a commit that is on no branch.
     if ('commit' in result && !on.branch) await snapshotRef(repository, result.commit);
     if ('commit' in result) commitStyles.set(repository.commonDir, style.isForOneCommit ? first : style);
     if ('commit' in result || result.cause === 'files' || result.cause === 'reformatted') return result;
     const output = clip(result.rejected, 3000);
-    if (result.cause !== 'message') await askToRetry(run, result.cause, output);
-    else style = fallbacks.shift() ?? (await askForStyle(run, text, style.isChosen ? style : first, branch, output));
+    if (result.cause !== 'message') await askToRetry(workspace.ui, result.cause, output);
+    else
+      style =
+        fallbacks.shift() ?? (await askForStyle(workspace.ui, text, style.isChosen ? style : first, branch, output));
   }
 }
 
 /** A hook that runs the tests runs whatever the model has written. */
-async function approveHookTests({ approvals, memory }: Committer, hooks: HookScripts): Promise<void> {
-  const command = memory.modelHasWritten && hooks.testCommand();
+async function approveHookTests({ approvals }: Workspace, hooks: HookScripts): Promise<void> {
+  const command = approvals.hasModelCode && hooks.testCommand();
   if (!command || (await approvals.request(command, 'check')).allowed) return;
   throw new RunError(
     'waiting',
@@ -69,16 +71,16 @@ async function approveHookTests({ approvals, memory }: Committer, hooks: HookScr
   );
 }
 
-async function askToRetry(run: Committer, cause: 'signing' | 'other', output: string): Promise<void> {
+async function askToRetry(ui: Ui, cause: 'signing' | 'other', output: string): Promise<void> {
   const title = cause === 'signing' ? 'Git could not sign the commit' : 'Git could not make the commit';
   const advice = cause === 'signing' ? 'Unlock your signing key, and try again.' : 'Mend the cause, and try again.';
   const retry = { id: 'retry', label: 'Try again' };
-  await askOrWait(run, title, [{ type: 'text', text: advice }], retry, output, advice);
+  await askOrWait(ui, title, [{ type: 'text', text: advice }], retry, output, advice);
 }
 
 /** What the user adds around our words, such as a ticket, is added to the run's later commits too. */
 async function askForStyle(
-  run: Committer,
+  ui: Ui,
   { header }: CommitText,
   style: CommitStyle,
   branch: string,
@@ -89,7 +91,7 @@ async function askForStyle(
   const field: Part = { type: 'input', id: 'header', label: 'The message', value: refused, lines: 2, help };
   const commit = { id: 'commit', label: 'Commit with this message', needs: 'header' };
   const { values } = await askOrWait(
-    run,
+    ui,
     'A git hook refused the commit message',
     [field],
     commit,
@@ -112,57 +114,53 @@ async function askForStyle(
 }
 
 async function askOrWait(
-  run: Committer,
+  ui: Ui,
   title: string,
   parts: Part[],
   action: Action,
   output: string,
   advice: string,
 ): Promise<Answer> {
-  const answer = await run
-    .ask({ kind: 'decision', title, parts: [{ type: 'code', text: output }, ...parts], actions: [action, NOT_NOW] })
-    .catch(unlessWaiting);
+  const answer = await ui.askIfPossible({
+    kind: 'decision',
+    title,
+    parts: [{ type: 'code', text: output }, ...parts],
+    actions: [action, NOT_NOW],
+  });
   if (answer?.action === action.id) return answer;
   throw new RunError('waiting', paragraphs(`${title}:`, output, `${advice} Then run this again.`));
 }
 
 /** No hook sees a merge's message, but a linter in CI may. It passes over one that says "Merge … into …". */
 export async function mergeMessage(
-  run: Pick<Run, 'memory'>,
+  workspace: Workspace,
   repository: Repository,
   what: string,
   into: string | undefined,
   tasks: readonly string[],
 ): Promise<string> {
-  const { isLinted } = run.memory.commitStyles.get(repository.commonDir) ?? (await detectCommitStyle(repository));
+  const { isLinted } = workspace.commitStyles.get(repository.commonDir) ?? (await detectCommitStyle(repository));
   return `Merge ${what}${isLinted ? ` into ${into ?? 'HEAD'}` : ''}\n\n${bullets(tasks)}\n`;
 }
 
 /** A hook may object to a planning file, as a Markdown linter does. Nobody but the user can settle that. */
 export async function askAboutRefusedFiles(
-  run: Pick<Run, 'ask'>,
+  ui: Ui,
   paths: readonly string[],
   output: string,
 ): Promise<'retry' | 'leave' | undefined> {
   const text = `Make the hook accept or ignore ${listed(paths)}, and try again. Or go on, and commit them yourself.`;
-  const answer = await run
-    .ask({
-      kind: 'decision',
-      title: 'A git hook refused the planning files',
-      parts: [
-        { type: 'code', text: clip(output, 3000) },
-        { type: 'text', text },
-      ],
-      actions: [
-        { id: 'retry', label: 'Try again' },
-        { id: 'leave', label: 'Leave them uncommitted' },
-      ],
-    })
-    .catch(unlessWaiting);
+  const answer = await ui.askIfPossible({
+    kind: 'decision',
+    title: 'A git hook refused the planning files',
+    parts: [
+      { type: 'code', text: clip(output, 3000) },
+      { type: 'text', text },
+    ],
+    actions: [
+      { id: 'retry', label: 'Try again' },
+      { id: 'leave', label: 'Leave them uncommitted' },
+    ],
+  });
   return answer && (answer.action === 'retry' ? 'retry' : 'leave');
-}
-
-function unlessWaiting(error: unknown): undefined {
-  if (!isRunError(error) || error.kind !== 'waiting') throw error;
-  return undefined;
 }

@@ -4,21 +4,21 @@ import { idFormOf, newPhaseDir } from '../../planning/project/id-form';
 import { scopeContaining } from '../../planning/project/lookup';
 import type { Phase } from '../../planning/project/project';
 import { applyEdits } from '../../text/spans';
-import type { Run } from '../run/run';
+import type { PlanningFiles } from './planning-files';
 import type { PlanningWriter } from './planning-writer';
 
 /** Puts the phase in the roadmap, in the form of the phase that it comes `after` or else of the last, and makes its folder. */
 export async function writePhase(
-  run: Pick<Run, 'project'>,
+  planning: PlanningFiles,
   writer: PlanningWriter,
   roadmapPath: string,
   phase: NewPhase,
   after?: Phase,
 ): Promise<void> {
-  const scope = scopeContaining(run.project(), roadmapPath);
+  const scope = scopeContaining(planning.project(), roadmapPath);
   const form = idFormOf(scope, { previous: after });
   await writer.edit(roadmapPath, (text) => {
-    const { roadmap, phases } = scopeContaining(run.project(), roadmapPath);
+    const { roadmap, phases } = scopeContaining(planning.project(), roadmapPath);
     const place = sortKey(phaseOrder({ code: form.code, number: phase.number }));
     const earlier = phases
       .filter((other) => !other.backlog && sortKey(phaseOrder(other)) < place)

@@ -7,43 +7,32 @@ import { roadmapEdits } from '../../planning/edit/roadmap-edits';
 import { positionEdits } from '../../planning/edit/state-edits';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import { dirOf } from '../../planning/project/layout';
-import { scopeContaining } from '../../planning/project/lookup';
 import type { FileChanges } from '../../planning/project/overlay';
-import type { Phase, Scope } from '../../planning/project/project';
+import type { Phase } from '../../planning/project/project';
 import { dirName, PLANNING_DIR } from '../../planning/source';
-import { DiskSource, readProjectAt } from '../../system/disk-source';
+import { DiskSource, openProject } from '../../system/disk-source';
 import { copyFile, removeFile } from '../../system/file-trees';
 import { changeText, pathWithin, realLocation, writeAtomically } from '../../system/files';
 import { readBytes } from '../../system/read-file';
-import { isRunError, messageOf, RunError } from '../../system/run-error';
+import { messageOf, RunError } from '../../system/run-error';
 import { conflictMarkers } from '../../text/conflict-markers';
 import { decode } from '../../text/encoding';
 import { applyEdits } from '../../text/spans';
 import { listed } from '../../text/words';
 import { changesWithoutUsersWork, claimFile } from '../ownership/claims';
-import { assertConfigReadable, assertNoConflicts, untilSaved } from '../run/preconditions';
-import { lockProject } from '../run/project-lock';
-import type { Run } from '../run/run';
+import { untilSaved } from '../workspace/preconditions';
+import type { Workspace } from '../workspace/workspace';
 import { askAboutRefusedFiles, commitInProjectStyle, MAX_REFORMATS } from './committing';
-import { type Batch, isUnfinished, type Pending, pendingIn } from './pending-save';
-
-export interface Saving {
-  subject: string;
-  scope: Pick<Scope['config'], 'commitDocs'>;
-  /** Brings the roadmap and STATE.md up to date for this phase, with this as the last activity. */
-  progress?: { phase: Phase; activity: string };
-  /** The id of an existing step to report under. */
-  step?: string;
-}
+import { type Batch, type Pending, pendingIn } from './pending-save';
 
 /** Resolves a planning file for writing. Refuses links out of `.planning`, and waits for unsaved editor changes. */
-export async function planningFile(run: Pick<Run, 'root' | 'frontend'>, path: string): Promise<string> {
-  const file = realLocation(join(run.root, path));
-  const problem = new DiskSource(run.root).linkProblem(PLANNING_DIR);
+export async function planningFile(workspace: Workspace, path: string): Promise<string> {
+  const file = realLocation(join(workspace.root, path));
+  const problem = new DiskSource(workspace.root).linkProblem(PLANNING_DIR);
   if (problem) throw new RunError('bad-input', problem);
-  if (pathWithin(realLocation(join(run.root, PLANNING_DIR)), file) === undefined)
+  if (pathWithin(realLocation(join(workspace.root, PLANNING_DIR)), file) === undefined)
     throw new RunError('failed', `${path} links to a place outside ${PLANNING_DIR}, so it was not written.`);
-  await untilSaved(run, path);
+  await untilSaved(workspace.ui, path);
   return file;
 }
 
@@ -58,66 +47,16 @@ function isConflicted(path: string, text: string): boolean {
 export class PlanningWriter {
   private readonly copies: SavedCopy[] = [];
 
-  private constructor(
-    private readonly run: Run,
+  constructor(
+    private readonly workspace: Workspace,
     private readonly repository: Repository | undefined,
     private readonly state: Pending,
   ) {}
 
-  /** Runs `write`, then commits. If git cannot commit at the moment, the files are still written. */
-  static async save<T>(
-    run: Run,
-    { subject, scope, progress, step = 'save' }: Saving,
-    write: (writer: PlanningWriter) => Promise<T>,
-  ): Promise<T> {
-    const project = readProjectAt(run.projectRoot);
-    assertConfigReadable(project);
-    if (progress) assertNoConflicts(project, scopeContaining(project, dirOf(progress.phase)));
-    const repository = await lockProject(run);
-    return run.steps.perform(step, 'Save', async () => {
-      const state: Pending = {
-        version: 1,
-        subject: run.secrets.redact(subject),
-        commits: scope.commitDocs,
-        prefix: repository?.prefix,
-        begunOn: await repository?.position(),
-        files: {},
-        progress: progress && { dir: dirOf(progress.phase), activity: progress.activity, time: Date.now() },
-      };
-      const writer = new PlanningWriter(run, repository, state);
-      try {
-        const result = await write(writer);
-        await writer.finish(step);
-        return result;
-      } catch (error) {
-        if (!repository || !isUnfinished(pendingIn(repository).read())) throw error;
-        throw new RunError(
-          isRunError(error) ? error.kind : 'failed',
-          `${messageOf(error)}\n\nThe planning files are half saved. The doctor's fix, or the next command that writes, finishes that.`,
-        );
-      }
-    });
-  }
-
-  /** Completes a save that a crash cut short. A file that has been edited since is the user's again. */
-  static async finishInterrupted(run: Run, repository: Repository): Promise<void> {
-    const state = pendingIn(repository).read();
-    if (!isUnfinished(state)) return;
-    const { documents } = run.project();
-    const untouched = Object.entries(state.files).filter(([path, { ours }]) =>
-      ours.includes(fingerprintOf(documents.text(path))),
-    );
-    const writer = new PlanningWriter(run, repository, { ...state, files: Object.fromEntries(untouched) });
-    await run.steps.perform('recover', 'Finish an interrupted save', async () => {
-      if (state.batch) await writer.carryOut(state.batch);
-      await writer.finish('recover');
-    });
-  }
-
   /** `change` gets the file as it is at the moment of writing. */
   async edit(path: string, change: (text: string) => string): Promise<void> {
     changeText(await this.prepare(path), (text = '') => {
-      const changed = this.run.secrets.redactAdded(text, change(text));
+      const changed = this.workspace.secrets.redactAdded(text, change(text));
       if (changed !== text && [text, changed].every((each) => isConflicted(path, each)))
         throw new RunError('bad-input', `${path} has a merge conflict. Resolve it, and try again.`);
       this.journalWrite(path, text, changed);
@@ -148,10 +87,10 @@ export class PlanningWriter {
     ];
     for (const path of [...changes.keys(), ...all.map(([path]) => path)]) await this.prepare(path);
     this.keepCopy(...changes.keys());
-    const { documents } = this.run.project();
+    const { documents } = openProject(this.workspace.projectRoot);
     const texts = all.map(([path, edit]) => {
       const old = documents.text(path);
-      return { path, replaces: fingerprintOf(old), text: this.run.secrets.redactAdded(old, edit(old)) };
+      return { path, replaces: fingerprintOf(old), text: this.workspace.secrets.redactAdded(old, edit(old)) };
     });
     const removals = [...changes].flatMap(([path, text]) => (text === null ? path : []));
     await this.carryOut({ copies: [], moves: [], texts, removals });
@@ -159,7 +98,7 @@ export class PlanningWriter {
 
   /** Journals the whole batch first. Each step is idempotent, so a later run can finish it after a crash. */
   async carryOut(batch: Batch): Promise<void> {
-    const has = (path: string): boolean => existsSync(join(this.run.root, path));
+    const has = (path: string): boolean => existsSync(join(this.workspace.root, path));
     this.state.batch = batch;
     this.journalWrite('');
     for (const [from, to] of batch.copies) if (!has(to)) await this.copy(from, to);
@@ -167,7 +106,7 @@ export class PlanningWriter {
       if (has(from) && !has(to)) await this.move(from, to);
       else if (
         has(from) &&
-        readBytes(join(this.run.root, from))?.equals(readBytes(join(this.run.root, to)) ?? Buffer.alloc(0))
+        readBytes(join(this.workspace.root, from))?.equals(readBytes(join(this.workspace.root, to)) ?? Buffer.alloc(0))
       ) {
         await this.prepare(from);
         this.remove(from);
@@ -201,7 +140,7 @@ export class PlanningWriter {
   /** Claims a file that this run wrote directly, so that it is committed as Towpath's. */
   adopt(path: string): void {
     this.state.files[path] = { ours: [] };
-    this.journalWrite(path, this.run.project().documents.text(path));
+    this.journalWrite(path, openProject(this.workspace.projectRoot).documents.text(path));
   }
 
   /** Claims those of the files that git does not have yet: Towpath wrote them, and left them for this commit. */
@@ -211,7 +150,7 @@ export class PlanningWriter {
   }
 
   keepCopy(...paths: string[]): void {
-    const { root } = this.run;
+    const { root } = this.workspace;
     const files = paths.flatMap((path): FileToSave[] => {
       const file = realLocation(join(root, path));
       return readBytes(file)?.length ? [[path, (target) => copyFile(file, target)]] : [];
@@ -221,7 +160,7 @@ export class PlanningWriter {
   }
 
   private remove(path: string): void {
-    const { root } = this.run;
+    const { root } = this.workspace;
     this.journalWrite(path, '');
     removeFile(join(root, path));
     const isEmpty = (dir: string): boolean => existsSync(join(root, dir)) && readdirSync(join(root, dir)).length === 0;
@@ -229,8 +168,8 @@ export class PlanningWriter {
   }
 
   private async prepare(path: string): Promise<string> {
-    const { run, repository, state } = this;
-    const file = await planningFile(run, path);
+    const { workspace, repository, state } = this;
+    const file = await planningFile(workspace, path);
     if (repository && !state.files[path]) {
       const bytes = readBytes(file);
       const isUsers = bytes && (await repository.uncommitted([path])).has(path);
@@ -245,14 +184,14 @@ export class PlanningWriter {
     if (this.repository) pendingIn(this.repository).write(this.state);
   }
 
-  private async finish(step: string): Promise<void> {
-    const { run, repository, state } = this;
+  async finish(step: string): Promise<void> {
+    const { workspace, repository, state } = this;
     await this.recordProgress();
-    for (const { dir } of this.copies) run.steps.notice(step, `What was replaced is kept in ${dir}.`);
+    for (const { dir } of this.copies) workspace.ui.notice(step, `What was replaced is kept in ${dir}.`);
     const obstacle = repository
       ? await repository.assertCanCommit().catch(messageOf)
       : 'This folder is not in a git repository.';
-    if (obstacle && state.commits) run.steps.notice(step, `Written, but not committed. ${obstacle}`);
+    if (obstacle && state.commits) workspace.ui.notice(step, `Written, but not committed. ${obstacle}`);
     if (!repository) return;
     const refusal = state.commits && !obstacle ? await this.commit(repository, step) : undefined;
     const tag = state.batch?.tag;
@@ -264,7 +203,8 @@ export class PlanningWriter {
 
   private async recordProgress(): Promise<void> {
     const { progress } = this.state;
-    const current = (): Phase | undefined => this.run.project().phases.find((phase) => dirOf(phase) === progress?.dir);
+    const current = (): Phase | undefined =>
+      openProject(this.workspace.projectRoot).phases.find((phase) => dirOf(phase) === progress?.dir);
     const phase = progress && current();
     if (!progress || !phase) return;
     const { roadmapPath, statePath } = phase.scope;
@@ -286,7 +226,7 @@ export class PlanningWriter {
 
   /** Returns git's refusal, if there is one. */
   private async commit(repository: Repository, step: string, retries = 0): Promise<string | undefined> {
-    const { run, state } = this;
+    const { workspace, state } = this;
     const written = Object.keys(state.files);
     // Ignored and unchanged files are not among the uncommitted ones.
     if (written.length === 0) return undefined;
@@ -302,11 +242,11 @@ export class PlanningWriter {
     const files = parts.filter((file) => !file.mixed);
     const mixed = parts.flatMap((file) => (file.mixed ? file.path : []));
     if (mixed.length > 0)
-      run.steps.notice(step, `Updated but not committed, as your own changes are in there too: ${listed(mixed)}.`);
+      workspace.ui.notice(step, `Updated but not committed, as your own changes are in there too: ${listed(mixed)}.`);
     if (files.length === 0) return undefined;
     const mayRetry = retries < MAX_REFORMATS;
     const result = await commitInProjectStyle(
-      run,
+      workspace,
       repository,
       files,
       { header: state.subject },
@@ -320,15 +260,15 @@ export class PlanningWriter {
     const paths = files.map(({ path }) => path);
     if ('rejected' in result) {
       const output = result.rejected;
-      const choice = await askAboutRefusedFiles(run, paths, output);
+      const choice = await askAboutRefusedFiles(workspace.ui, paths, output);
       if (choice === 'retry') return this.commit(repository, step);
       const refusal = `Git refused to commit ${listed(paths)}. They are written; commit them yourself.`;
       // A tag must not be made without its commit.
       if (choice !== 'leave' || state.batch?.tag) return `${refusal}\n\n${output}`;
-      run.steps.notice(step, refusal);
+      workspace.ui.notice(step, refusal);
       return undefined;
     }
-    run.steps.show(step, { type: 'changes', commit: result.commit, paths });
+    workspace.ui.show(step, { type: 'changes', commit: result.commit, paths });
     return undefined;
   }
 }

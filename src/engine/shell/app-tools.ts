@@ -10,8 +10,8 @@ import { type Dial, dialLocal } from '../../system/ports';
 import { NotReady, type Server } from '../../system/servers';
 import { PLACEHOLDER } from '../../text/placeholders';
 import { paragraphs } from '../../text/template';
-import type { Owner } from '../ownership/guard';
-import type { Run } from '../run/run';
+import type { Owner } from '../workspace/owner';
+import type { Workspace } from '../workspace/workspace';
 import { checkContext } from './commands';
 import { approveModelCommand } from './model-commands';
 
@@ -27,11 +27,11 @@ export class AppSession {
   private readonly context: CheckContext;
 
   constructor(
-    private readonly run: Run,
+    private readonly workspace: Workspace,
     private readonly step: string,
     job?: Owner,
   ) {
-    this.context = checkContext(run, job);
+    this.context = checkContext(workspace, job);
   }
 
   /** Not every server reloads its code, so the app is started again at the next `open`. */
@@ -75,12 +75,12 @@ export class AppSession {
 
   /** Empty for a project that has no pages, or a machine that has no browser. */
   browserTools(isNeeded = false): Tool[] {
-    const { root, settings, browser, steps, memory } = this.run;
+    const { root, settings, browser, ui } = this.workspace;
     if (!isNeeded && !hasPages(root, settings.app)) return [];
     if (browser.absence) {
-      if (!memory.hasMentionedBrowser)
-        steps.notice(this.step, `${browser.absence} Until then, pages are left for you to try.`);
-      [memory.hasMentionedBrowser, browser.wasMissed] = [true, true];
+      if (ui.isFirstMention('no browser'))
+        ui.notice(this.step, `${browser.absence} Until then, pages are left for you to try.`);
+      browser.wasMissed = true;
       return [];
     }
     const schema = z.object({ steps: z.string(), screenshot: z.boolean().optional() });
@@ -89,7 +89,7 @@ export class AppSession {
         const { report, failed } = await this.browse(input.steps);
         // A secret cannot be hidden in a picture.
         const data =
-          input.screenshot && !this.run.secrets.isAdded('', report) ? await this.tab?.screenshot() : undefined;
+          input.screenshot && !this.workspace.secrets.isAdded('', report) ? await this.tab?.screenshot() : undefined;
         if (data) onImage?.({ type: 'image/jpeg', data });
         if (failed) throw new Error(report);
         return report;
@@ -98,16 +98,16 @@ export class AppSession {
   }
 
   private async startProcess({ command: asked, ready }: { command: string; ready: string }): Promise<string> {
-    const { run } = this;
+    const { workspace } = this;
     if (asked.includes(PLACEHOLDER))
       throw new Error(`Not run: ${PLACEHOLDER} stands for a secret. Use the variable's name.`);
-    const veto = await run.frontend.extensions?.veto({
-      root: run.root,
+    const veto = await workspace.ui.frontend.extensions?.veto({
+      root: workspace.root,
       name: 'run_command',
       input: { command: asked },
     });
     if (veto) throw new Error(`An extension of the user's refused this call: ${veto}`);
-    const permit = await approveModelCommand(run, this.context.commands, {
+    const permit = await approveModelCommand(workspace, this.context.commands, {
       command: asked,
       reason: 'It keeps running until the task ends.',
     });
@@ -115,7 +115,7 @@ export class AppSession {
       const server = await permit.start(this, { ready });
       this.dial = server.dial;
       // The browser then opens this one, and does not start the app a second time.
-      const recipe = findApp(run.root, run.settings.app);
+      const recipe = findApp(workspace.root, workspace.settings.app);
       if (!this.app && recipe && permit.command.startsWith(recipe.command) && server.port)
         [this.app, this.isAppStale] = [{ server, dial: server.dial, url: `http://localhost:${server.port}/` }, false];
       return `Process ${this.processes.push(server)} is ready${server.port ? `, on port ${server.port}` : ''}.\n${server.log}`;
@@ -132,7 +132,7 @@ export class AppSession {
     const opensApp = steps.some((step) => step.verb === 'open' && step.address.startsWith('/'));
     const isDown = !this.app || this.app.server.exitCode !== undefined;
     if (opensApp && (isDown || this.isAppStale)) await this.restartApp();
-    this.tab ??= await this.run.browser.newTab((port) => this.dial(port));
+    this.tab ??= await this.workspace.browser.newTab((port) => this.dial(port));
     const failure = await this.tab.take(steps, this.app?.url);
     const own = this.app && `The app is process ${this.processes.indexOf(this.app.server) + 1}.`;
     return { report: paragraphs(failure, await this.tab.describe(), own), failed: failure !== undefined };

@@ -8,7 +8,7 @@ import { runCheck } from '../../proof/check-runner';
 import type { Facts } from '../../proof/facts';
 import { isCode } from '../../proof/file-kinds';
 import { findSuites, suitesCovering } from '../../proof/runners/suites';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
 import { checkContext } from './commands';
 
 export function projectChecks({ verificationCommands }: Config): Check[] {
@@ -45,11 +45,11 @@ export function whyNoSuite(
 }
 
 /** Runs and shows every check, even after a failure, so that one run reports all failures. */
-export async function runChecks(run: Run, step: string, checks: readonly Check[]): Promise<CheckResult[]> {
+export async function runChecks(workspace: Workspace, step: string, checks: readonly Check[]): Promise<CheckResult[]> {
   const results: CheckResult[] = [];
   for (const check of distinct(checks)) {
-    const result = resultOf(await runCheck(checkContext(run), check));
-    run.steps.show(step, { type: 'check', result });
+    const result = resultOf(await runCheck(checkContext(workspace), check));
+    workspace.ui.show(step, { type: 'check', result });
     results.push(result);
   }
   return results;

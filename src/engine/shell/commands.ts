@@ -15,19 +15,20 @@ import { runInUsersTerminal } from '../../system/interactive-shell';
 import { NotReady, type Server, type ServerOrder } from '../../system/servers';
 import { runInShell } from '../../system/shell';
 import { paragraphs } from '../../text/template';
-import { guarded, type Owner, Watch } from '../ownership/guard';
+import { guarded, Watch } from '../ownership/guard';
 import { offerToSave } from '../ownership/unsaved-files';
-import { writerOf } from '../ownership/writer';
-import type { Approval } from '../run/approvals';
-import type { Run } from '../run/run';
-import { approveNewRepositories, markSandboxUse } from '../run/sandbox-writes';
+import type { Approval } from '../workspace/approvals';
+import type { Owner } from '../workspace/owner';
+import { approveNewRepositories, markSandboxUse } from '../workspace/sandbox-writes';
+import type { Workspace } from '../workspace/workspace';
+import { writerOf } from '../workspace/writer';
 
 type Allowed = Extract<Approval, { allowed: true }> & Pick<CommandRequest, 'purpose'>;
 
 /** What `src/proof` needs to run checks for this job. */
-export function checkContext(run: Run, job?: Owner): CheckContext {
-  const { frontend, secrets, projectRoot, browser } = run;
-  return { frontend, secrets, projectRoot, browser, commands: new CheckoutCommands(run, job) };
+export function checkContext(workspace: Workspace, job?: Owner): CheckContext {
+  const { ui, secrets, projectRoot, browser } = workspace;
+  return { frontend: ui.frontend, secrets, projectRoot, browser, commands: workspace.commands(job) };
 }
 
 /** The commands of one job, in the run's checkout. */
@@ -36,7 +37,7 @@ export class CheckoutCommands implements Commands {
   private readonly endings = new Map<object, Promise<unknown>[]>();
 
   constructor(
-    private readonly run: Run,
+    private readonly workspace: Workspace,
     private readonly job: Owner = {},
   ) {}
 
@@ -68,12 +69,12 @@ export class CheckoutCommands implements Commands {
   }
 
   async stop(owner: object): Promise<void> {
-    await this.run.servers.stop(owner);
+    await this.workspace.servers.stop(owner);
     await Promise.all(this.endings.get(owner)?.splice(0) ?? []);
   }
 
   private async ask({ command, purpose, reason, outsideBecause }: CommandRequest): Promise<Approval> {
-    const { approvals, root } = this.run;
+    const { approvals, root } = this.workspace;
     const asked = purpose === 'work' ? 'work' : 'check';
     return outsideBecause && approvals.usesSandbox
       ? approvals.requestOutside(command, asked, outsideBecause)
@@ -81,13 +82,13 @@ export class CheckoutCommands implements Commands {
   }
 
   private async execute(allowed: Allowed, { alone, ...options }: RunOptions): Promise<Ran> {
-    const { frontend, secrets, gate } = this.run;
+    const { ui, secrets, gate } = this.workspace;
     const { command, sandbox, inTerminal } = allowed;
     const start = async (): Promise<Omit<Ran, 'wasAlone' | 'changed' | 'restored'>> => {
       const startedAt = Date.now();
       const result = await (inTerminal
-        ? runInUsersTerminal(frontend, secrets, command)
-        : runInShell(frontend, secrets, command, { ...options, sandbox }));
+        ? runInUsersTerminal(ui.frontend, secrets, command)
+        : runInShell(ui.frontend, secrets, command, { ...options, sandbox }));
       return { ...result, startedAt, seconds: (Date.now() - startedAt) / 1000 };
     };
     const { result, ...changes } = await this.watching(allowed, options.cwd, async () =>
@@ -97,19 +98,21 @@ export class CheckoutCommands implements Commands {
   }
 
   private async serve(allowed: Allowed, owner: object, order: Omit<ServerOrder, 'command'>): Promise<Server> {
-    const { run, job } = this;
+    const { workspace, job } = this;
     const { command, sandbox } = allowed;
     const started = Date.now();
     const start = (): Promise<Server> =>
-      run.servers.start(run.frontend, run.secrets, owner, { ...order, command, sandbox }).catch((error: unknown) => {
-        if (!(error instanceof NotReady)) throw error;
-        const message = paragraphs(error.message, blockedNote(sandbox?.blocked(error.log, started)));
-        throw new NotReady(message, error.log, error.isPortTaken);
-      });
+      workspace.servers
+        .start(workspace.ui.frontend, workspace.secrets, owner, { ...order, command, sandbox })
+        .catch((error: unknown) => {
+          if (!(error instanceof NotReady)) throw error;
+          const message = paragraphs(error.message, blockedNote(sandbox?.blocked(error.log, started)));
+          throw new NotReady(message, error.log, error.isPortTaken);
+        });
     // What a server writes as it starts is output, as a check's is.
     const { result: server } = await this.watching({ ...allowed, purpose: 'check' }, order.cwd, start);
     const checkout = await this.checkoutAt(order.cwd);
-    const watch = checkout && (await Watch.begin(run, checkout, writerOf('onlooker', command), job));
+    const watch = checkout && (await Watch.begin(workspace, checkout, writerOf('onlooker', command), job));
     const ending = server.ended.then(() => watch?.end());
     // An error is thrown by `stop`, which may come much later.
     ending.catch(() => {});
@@ -122,28 +125,28 @@ export class CheckoutCommands implements Commands {
     cwd: string | undefined,
     work: () => Promise<T>,
   ): ReturnType<typeof guarded<T>> {
-    const { run, job } = this;
-    if (purpose === 'work') await offerToSave(run, command, job);
-    const checkout = await run.checkouts.at(run.git);
+    const { workspace, job } = this;
+    if (purpose === 'work') await offerToSave(workspace.ui, command, job);
+    const checkout = await workspace.checkouts.at(workspace.git);
     // A rename of letter case alone is one that git may miss.
     if (purpose === 'work' && /\b(?:mv|move|ren|rename)/i.test(command))
       await checkout?.repository.watchForCaseRenames();
     const confined = async (): Promise<T> => {
       if (!sandbox || !checkout) return work();
       markSandboxUse(checkout);
-      run.memory.modelHasWritten ||= purpose === 'work';
-      return work().finally(() => approveNewRepositories(run, checkout));
+      if (purpose === 'work') workspace.approvals.noteModelCode();
+      return work().finally(() => approveNewRepositories(workspace, checkout));
     };
     const writer = {
       ...writerOf(purpose === 'work' ? 'command' : 'check', command),
       isConfined: sandbox !== undefined,
     };
-    return guarded(run, await this.checkoutAt(cwd), writer, job, confined);
+    return guarded(workspace, await this.checkoutAt(cwd), writer, job, confined);
   }
 
   /** Undefined for a command in proof's copy, which holds nothing that could be lost. */
   private async checkoutAt(cwd: string | undefined): Promise<Checkout | undefined> {
-    const { root, git, checkouts } = this.run;
+    const { root, git, checkouts } = this.workspace;
     return (cwd ?? root) === root ? checkouts.at(git) : undefined;
   }
 }

@@ -7,43 +7,38 @@ import type { Repository } from '../../git/repository';
 import { MAX_FILE_BYTES } from '../../planning/source';
 import { textIfSmall } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
-import { sha256 } from '../../system/sha256';
 import { count, listed } from '../../text/words';
-import type { Run } from '../run/run';
-import { clearSandboxMark, hasSandboxMark, sandboxWrites } from '../run/sandbox-writes';
+import { clearSandboxMark, hasSandboxMark, sandboxWrites } from '../workspace/sandbox-writes';
+import type { Workspace } from '../workspace/workspace';
 
 // Commands find their programs in these folders first.
 const PROGRAM_FOLDER = /(?:^|\/)(?:node_modules\/\.bin|\.?v?env\/(?:bin|Scripts))\//i;
 
-type Approving = Pick<Run, 'approvals' | 'memory'>;
-
 export async function mayChangeWhatRuns(
-  { approvals, memory }: Approving,
+  { approvals }: Workspace,
   repository: Repository,
   { path, before, after }: Omit<FileEdit, 'apply'>,
   hooks?: HookScripts,
 ): Promise<boolean> {
   const isProgram = PROGRAM_FOLDER.test(path);
-  const version = `${join(repository.root, path)}\0${sha256(after)}`;
-  if (before === after || memory.approvedFiles.has(version)) return true;
+  if (before === after) return true;
   if (!isProgram && !(hooks ?? (await HookScripts.read(repository))).isAffectedBy(path, before, after)) return true;
   const text = isProgram
     ? 'Commands look for their programs in this folder, so an approved command could start this file.'
     : 'Git runs this file, or uses it to decide what to run, when Towpath commits. It runs with your permissions.';
-  const isAllowed = await approvals.allowsCode(
+  return approvals.allowsCode(
     isProgram ? `Allow a change to the program ${path}?` : `Let git run the changed ${path}?`,
     [
       { type: 'text', text },
       { type: 'diff', path, before, after },
     ],
+    [repository.root, path, after],
   );
-  if (isAllowed) memory.approvedFiles.add(version);
-  return isAllowed;
 }
 
 /** These edits are already made, by another agent or in the sandbox, so they are approved before git can run them. */
 export async function approveOutsideEdits(
-  run: Approving,
+  workspace: Workspace,
   repository: Repository,
   paths: readonly string[],
 ): Promise<void> {
@@ -52,7 +47,7 @@ export async function approveOutsideEdits(
   for (const path of paths) {
     const before = committed.get(`HEAD:${repository.toGit(path)}`)?.toString() ?? '';
     const after = textIfSmall(join(repository.root, path), MAX_FILE_BYTES);
-    if (await mayChangeWhatRuns(run, repository, { path, before, after }, hooks)) continue;
+    if (await mayChangeWhatRuns(workspace, repository, { path, before, after }, hooks)) continue;
     throw new RunError(
       'failed',
       `Nothing was committed, as the user does not allow the change to ${path}. Put that file back.`,
@@ -61,7 +56,7 @@ export async function approveOutsideEdits(
 }
 
 /** The gate before every git command that starts hooks, which run outside the sandbox. */
-export async function approveSandboxWrites(run: Approving, repository: Repository): Promise<void> {
+export async function approveSandboxWrites(workspace: Workspace, repository: Repository): Promise<void> {
   if (!hasSandboxMark(repository)) return;
   const hooks = await HookScripts.read(repository);
   const written = hooks.hasHooks
@@ -73,7 +68,7 @@ export async function approveSandboxWrites(run: Approving, repository: Repositor
   const installed = written.filter((path) => INSTALLED.test(path));
   const isAllowed =
     installed.length === 0 ||
-    (await run.approvals.allowsCode('Let git run its hooks with the changed packages?', [
+    (await workspace.approvals.allowsCode('Let git run its hooks with the changed packages?', [
       {
         type: 'text',
         text: `Commands in the sandbox changed ${count(installed.length, 'installed file')}. Git's hooks run outside it, with your permissions, and may use them.`,
@@ -86,7 +81,7 @@ export async function approveSandboxWrites(run: Approving, repository: Repositor
       `Git's hooks were not run, so nothing was committed. Install the packages again yourself, as the sandbox changed ${listed(installed, 3)}.`,
     );
   await approveOutsideEdits(
-    run,
+    workspace,
     repository,
     written.filter((path) => !INSTALLED.test(path)),
   );

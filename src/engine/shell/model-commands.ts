@@ -8,17 +8,17 @@ import { blockedNote, type Commands, type Permit, type Ran } from '../../system/
 import { describeEnding } from '../../system/shell';
 import { paragraphs } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
 
 /** Throws unless the command may run. The user may have changed it. */
 export async function approveModelCommand(
-  run: Run,
+  workspace: Workspace,
   commands: Commands,
   { command: written, reason = '', outside_sandbox }: CommandCall,
 ): Promise<Permit & { isChanged: boolean }> {
   // A plan may name the user's checkout by its full path, which a command in a worktree must not reach.
-  const command = run.root === run.projectRoot ? written : rebaseToCheckout(run, written);
-  const blocked = run.memory.blockedCommands.get(command);
+  const command = workspace.root === workspace.projectRoot ? written : rebaseToCheckout(workspace, written);
+  const blocked = workspace.approvals.blockedCommands.get(command);
   const why =
     paragraphs(blocked, reason && `The model's reason: ${oneLine(reason, 300)}`) || 'The model gave no reason.';
   const permit = await commands.approve({
@@ -36,30 +36,30 @@ export async function approveModelCommand(
       `The user denied this command. ${permit.reason ? `Their reason: ${permit.reason}` : 'Find another way, or ask them.'}`,
     );
   const isChanged = permit.command !== command;
-  if (isChanged) run.steps.noticeHere(`You changed the command to \`${permit.command}\`.`);
+  if (isChanged) workspace.ui.noticeHere(`You changed the command to \`${permit.command}\`.`);
   return { ...permit, isChanged };
 }
 
 /** Returns what the model is told. `afterwards` sees the result first, and may add a sentence. */
 export async function runModelCommand(
-  run: Run,
+  workspace: Workspace,
   commands: Commands,
   call: CommandCall,
   afterwards?: (ran: Ran, isConfined: boolean) => Promise<string>,
 ): Promise<string> {
-  const permit = await approveModelCommand(run, commands, call);
+  const permit = await approveModelCommand(workspace, commands, call);
   const { command, isChanged, isConfined } = permit;
-  const { command: script, env } = instrument(command, run.root);
+  const { command: script, env } = instrument(command, workspace.root);
   const ran = await permit.run({ script, env });
   const note = await afterwards?.(ran, isConfined);
   const blocked = blockedNote(ran.blocked);
   if (blocked) {
-    run.steps.noticeHere(blocked);
-    run.memory.blockedCommands.set(command, blocked);
+    workspace.ui.noticeHere(blocked);
+    workspace.approvals.blockedCommands.set(command, blocked);
   }
   const report = [
     isChanged && `The user changed the command to: ${command}`,
-    describeEnding(ran, run.settings.commandTimeoutSeconds),
+    describeEnding(ran, workspace.settings.commandTimeoutSeconds),
     blocked && `${blocked} If the task needs that, run the command again with outside_sandbox, and the user is asked.`,
     ran.restored.length > 0 &&
       `Its changes to these files were undone, as they are not yours to change: ${listed(ran.restored)}.`,

@@ -4,13 +4,13 @@ import { hasPages } from '../../system/app-recipe';
 import { dialLocal, forward, type Listening } from '../../system/ports';
 import { NotReady } from '../../system/servers';
 import { shortenOutput } from '../../text/long-output';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
 import { checkContext } from './commands';
 
 /** Keeps the app running, and open in the user's browser, while they are asked to try it. `ask` gets a note for its form. */
-export async function showingApp<T>(run: Run, ask: (note: Part[]) => Promise<T>): Promise<T> {
-  if (!hasPages(run.root, run.settings.app)) return ask([]);
-  const [owner, context] = [{}, checkContext(run)];
+export async function showingApp<T>(workspace: Workspace, ask: (note: Part[]) => Promise<T>): Promise<T> {
+  if (!hasPages(workspace.root, workspace.settings.app)) return ask([]);
+  const [owner, context] = [{}, checkContext(workspace)];
   let door: Listening | undefined;
   const open = async (): Promise<Part[]> => {
     const { url, dial } = await startApp(context, owner);
@@ -19,7 +19,7 @@ export async function showingApp<T>(run: Run, ask: (note: Part[]) => Promise<T>)
     // A sandbox has a loopback of its own. The same port is tried first, as an app may depend on its address.
     if (dial !== dialLocal) door = await forward(dial, port, port).catch(() => forward(dial, port, 0));
     address.port = String(door?.port ?? port);
-    const shown = (await run.frontend.openUrl?.(address.href)) ?? address.href;
+    const shown = (await workspace.ui.frontend.openUrl?.(address.href)) ?? address.href;
     return [{ type: 'text', text: `The app is running at <${shown}> until you answer.` }];
   };
   try {

@@ -5,8 +5,9 @@ import type { Declared } from '../../planning/plan/declarations';
 import { coversPath } from '../../planning/plan/plan';
 import type { WorkItem } from '../../planning/plan/work-items';
 import type { Check } from '../../planning/verify/check';
+import type { Jobs } from '../jobs/jobs';
 import type { Journal } from '../journal/journal';
-import type { Run } from '../run/run';
+import type { Workspace } from '../workspace/workspace';
 
 /** A task's place in its plan. */
 export interface PlanProgress {
@@ -40,7 +41,8 @@ export interface TaskOrigin {
 
 /** One change to make, check and commit: a plan's task, a fix, a file of tests. */
 export interface Assignment extends TaskText {
-  run: Run;
+  workspace: Workspace;
+  jobs: Jobs;
   repository: Repository;
   journal: Journal;
   config: Config;

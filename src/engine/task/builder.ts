@@ -10,18 +10,16 @@ import { type CommandCall, type FileEdit, writingTools } from '../../agent/tools
 import type { Verdict } from '../../agent/verdict';
 import { isBrowserCheck } from '../../planning/verify/browser-steps';
 import { listed } from '../../text/words';
-import { runJob } from '../jobs/dispatch';
+import { classOf } from '../jobs/estimate';
 import { readOnlyTools } from '../jobs/project-tools';
 import type { TaskFacts } from '../jobs/route';
 import { type Submission, submission } from '../journal/submission';
 import { guarded } from '../ownership/guard';
 import type { TaskEdits } from '../ownership/task-edits';
 import { AppSession } from '../shell/app-tools';
-import { CheckoutCommands } from '../shell/commands';
 import { approveOutsideEdits, mayChangeWhatRuns } from '../shell/hook-approval';
 import { runModelCommand } from '../shell/model-commands';
 import type { Assignment } from './assignment';
-import { classOf } from './estimate';
 import { placeholderMayBeSecret } from './secret-guard';
 import { whyNotCheckedOut } from './sparse-checkout';
 import { unexplainedAmong } from './unexplained-changes';
@@ -39,27 +37,27 @@ export interface BuilderOptions extends Pick<TaskFacts, 'failedBefore' | 'retrie
 }
 
 export async function runBuilder(assignment: Assignment, edits: TaskEdits, options: BuilderOptions): Promise<void> {
-  const { run, repository, step, id, item, forbids, system = taskPrompt, tools = [] } = assignment;
+  const { workspace, jobs, repository, step, id, item, forbids, system = taskPrompt, tools = [] } = assignment;
   const { brief, filesInBrief, review, afterCommand, carried, ...facts } = options;
   const { checkout } = edits;
-  const app = new AppSession(run, step, edits);
+  const app = new AppSession(workspace, step, edits);
   const write = async (edit: FileEdit): Promise<void> => {
     const refusal = forbids?.(edit.path) ?? (await whyNotCheckedOut(checkout, (path) => path === edit.path));
     if (refusal) throw new Error(refusal);
     const { repository: holder, path } = checkout.holderOf(edit.path);
-    if (!(await mayChangeWhatRuns(run, holder, { ...edit, path })))
+    if (!(await mayChangeWhatRuns(workspace, holder, { ...edit, path })))
       throw new Denied(
         `The user does not allow this change to ${edit.path}, which would be run without their approval. Leave the file as it is.`,
       );
-    run.memory.modelHasWritten = true;
+    workspace.approvals.noteModelCode();
     app.noteChange();
     await edits.write(edit.path, edit.apply);
   };
   const hiding = {
     get secrets(): readonly string[] {
-      return run.secrets.hidden;
+      return workspace.secrets.hidden;
     },
-    refusesPlaceholders: () => placeholderMayBeSecret(run.secrets, item.text),
+    refusesPlaceholders: () => placeholderMayBeSecret(workspace.secrets, item.text),
   };
   /** A change that nobody approved may still need a yes, if git would run it. Returns what the model should know. */
   const afterChanges = async (changed: readonly string[], isUnapproved: boolean): Promise<string> => {
@@ -68,23 +66,23 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
     const own = changed.filter((path) => hashes.has(path));
     if (own.length > 0) app.noteChange();
     if (own.length > 0 && isUnapproved) {
-      run.memory.modelHasWritten = true;
-      await approveOutsideEdits(run, repository, own);
+      workspace.approvals.noteModelCode();
+      await approveOutsideEdits(workspace, repository, own);
     }
     const unexplained = unexplainedAmong(assignment, edits, own);
     return unexplained.length > 0
       ? `These changed meanwhile: ${listed(unexplained, 20)}. Name each that belongs to your work in deviations; for new files their folder will do. The user may have made the others.`
       : '';
   };
-  const commands = new CheckoutCommands(run, edits);
+  const commands = workspace.commands(edits);
   const execute = (call: CommandCall): Promise<string> =>
-    runModelCommand(run, commands, call, ({ changed }, isConfined) => afterChanges(changed, isConfined));
+    runModelCommand(workspace, commands, call, ({ changed }, isConfined) => afterChanges(changed, isConfined));
   /** The files that the agent's own tools asked to change. */
   const requested = new Set<string>();
   const ownWrites: Job<Submission>['ownWrites'] = {
     async allows(paths) {
       try {
-        const places = paths.map((path) => placeToWrite(run.root, path, edits.subRepos));
+        const places = paths.map((path) => placeToWrite(workspace.root, path, edits.subRepos));
         // Our own tools ask before they change an ignored file, which git could not bring back.
         const hidden = await Promise.all(places.map(({ path }) => repository.hidesChangesTo(path)));
         for (const { path } of places) requested.add(path);
@@ -95,7 +93,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
     },
     async watch(work) {
       const { result, changed, restored } = await guarded(
-        run,
+        workspace,
         checkout,
         { kind: 'command', name: 'a tool' },
         edits,
@@ -104,7 +102,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       for (const path of requested) edits.unexplained.delete(path);
       await afterChanges(changed, true);
       if (restored.length > 0)
-        run.steps.notice(step, `A tool's changes to these files were undone: ${listed(restored)}.`);
+        workspace.ui.notice(step, `A tool's changes to these files were undone: ${listed(restored)}.`);
       return result;
     },
   };
@@ -112,24 +110,23 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
   const guard = new DamageGuard(
     (path, text) =>
       // An earlier release let the model replace such a file, so its recordings do.
-      run.models.playback?.isOutdated === true ||
+      jobs.playback?.isOutdated === true ||
       (text.length <= MAX_SCAFFOLD_LENGTH &&
         edits.isAllItsOwn(path) &&
         unexplainedAmong(assignment, edits, [path]).length === 0),
   );
-  const job = runJob(
-    run,
+  const job = jobs.run(
     step,
     {
       kind: 'task',
       system,
       brief,
       tools: [
-        ...readOnlyTools(run, {
+        ...readOnlyTools(workspace, {
           onRead: (path, text, lines) => guard.noteRead(path, text, lines),
           whyMissing: (missing) => whyNotCheckedOut(checkout, (path) => path === missing),
         }),
-        ...writingTools(run.root, { write, execute, hiding, guard, forbids, subRepos: edits.subRepos }),
+        ...writingTools(workspace.root, { write, execute, hiding, guard, forbids, subRepos: edits.subRepos }),
         ...app.processTools(),
         ...app.browserTools(hasBrowserCheck),
         ...tools,

@@ -17,10 +17,14 @@ const PROPOSE =
   'Give a command in `checks` that fails without your work and passes with it, such as a new test or a call of the new code. Towpath tries it both ways. Without one, the task is recorded as unverified.';
 
 export function checksNote(assignment: Assignment, { baseline, suites }: TaskObserver): string {
-  const { run, item, config } = assignment;
+  const { workspace, item, config } = assignment;
   const own = item.verification.checks.filter(({ command }) => !baseline.waived.has(command));
   const commands = distinct([...own, ...projectChecks(config)]).map((check) =>
-    [fenced(rebaseToCheckout(run, check.command), 'sh'), ...expectationNotes(check), resultNote(baseline.of(check))]
+    [
+      fenced(rebaseToCheckout(workspace, check.command), 'sh'),
+      ...expectationNotes(check),
+      resultNote(baseline.of(check)),
+    ]
       .filter(Boolean)
       .join('\n'),
   );

@@ -15,7 +15,7 @@ export async function giveUp(
   stuck: Impasse,
   circumstances: Circumstances,
 ): Promise<RunError> {
-  const { run, step } = assignment;
+  const { workspace, step } = assignment;
   const isFailure = stuck.kind === 'out-of-attempts';
   const kind = isFailure ? 'failed' : 'waiting';
   const message = paragraphs(
@@ -23,10 +23,10 @@ export async function giveUp(
     !isFailure &&
       `${stuck.kind === 'blocked' ? 'Mend that' : 'Correct the check'}, or run this again in a terminal or in the editor to choose a way on.`,
   );
-  if (!run.memory.setsPlansAside) return new RunError(kind, message);
-  run.steps.mark(step, isFailure ? 'failed' : 'waiting');
+  if (!workspace.ui.setsPlansAside) return new RunError(kind, message);
+  workspace.ui.mark(step, isFailure ? 'failed' : 'waiting');
   // Edits in a worktree block no other plan, so they need no parking.
-  if (run.root !== run.projectRoot) return new SetAside(kind, message);
+  if (workspace.root !== workspace.projectRoot) return new SetAside(kind, message);
   const dir = await parkEdits(assignment, edits);
   if (edits.changes.size > 0) return new RunError(kind, message);
   return new SetAside(

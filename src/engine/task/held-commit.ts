@@ -15,11 +15,11 @@ export type Release = { way: 'commit' | 'edited' } | { way: 'change'; request: s
 const MAX_FILES_SHOWN = 60;
 
 export async function holdCommit(assignment: Assignment, edits: TaskEdits, summary: string): Promise<Release> {
-  const { run, item } = assignment;
-  const parts = run.settings.holdCommits ? await diffsOf(assignment, edits) : [];
+  const { workspace, item } = assignment;
+  const parts = workspace.settings.holdCommits ? await diffsOf(assignment, edits) : [];
   if (parts.length === 0) return { way: 'commit' };
   const shown = await edits.ownedFiles().then((files) => new Map([...files].map(([path, { hash }]) => [path, hash])));
-  const { action, values } = await run.ask({
+  const { action, values } = await workspace.ui.ask({
     kind: 'gate',
     title: `Commit this? ${item.name}`,
     parts: [
@@ -41,7 +41,7 @@ export async function holdCommit(assignment: Assignment, edits: TaskEdits, summa
   return { way: edited.length > 0 ? 'edited' : 'commit' };
 }
 
-async function diffsOf({ run, repository }: Assignment, edits: TaskEdits): Promise<Part[]> {
+async function diffsOf({ workspace, repository }: Assignment, edits: TaskEdits): Promise<Part[]> {
   await edits.ownedFiles();
   const all = await changesWithoutUsersWork(repository, edits.uncommittedClaims);
   const files = all.slice(0, MAX_FILES_SHOWN);
@@ -56,7 +56,7 @@ async function diffsOf({ run, repository }: Assignment, edits: TaskEdits): Promi
       type: 'diff',
       path,
       before: readable(blobs.get(inHead(path))),
-      after: readable(blob ? blobs.get(blob) : readIfSmall(join(run.root, path), MAX_FILE_BYTES)),
+      after: readable(blob ? blobs.get(blob) : readIfSmall(join(workspace.root, path), MAX_FILE_BYTES)),
     }),
   );
   const nested = edits.nestedChanges.flatMap(({ dir, own }) => own.map((path) => `${dir}/${path}`));

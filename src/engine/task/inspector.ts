@@ -7,61 +7,42 @@ import { CHARACTERS_PER_TOKEN } from '../../frontend/model';
 import type { Base, Candidate } from '../../proof/candidate';
 import { type Inspection, inspectorsResult, locate } from '../../proof/inspection';
 import { patchOf } from '../../proof/patch';
-import { isRunError, messageOf, RunError, troubleOf } from '../../system/run-error';
+import { messageOf, RunError, troubleOf } from '../../system/run-error';
 import { bullets, oneLine } from '../../text/words';
-import { runIndependentJob } from '../jobs/dispatch';
 import { readOnlyTools } from '../jobs/project-tools';
-import { Route } from '../jobs/route';
-import type { Run } from '../run/run';
+import type { Assignment } from './assignment';
 import { type Dossier, inspectorBriefs } from './inspector-brief';
 
 const PART_LENGTH = 48_000;
 const MAX_PARTS = 40;
 const WINDOW_SHARE = 0.35;
 
-/** `isOwnBuilder` is false for another agent's work, which may be handed in where there is no model. */
-export async function hasInspector(
-  { models, settings }: Pick<Run, 'models' | 'settings'>,
-  isOwnBuilder: boolean,
-): Promise<boolean> {
-  if (!settings.inspect) return false;
-  try {
-    await models.connect();
-  } catch (error) {
-    if (isRunError(error) && error.kind === 'no-key') return false;
-    throw error;
-  }
-  // A script knows only the work that it has itself scripted.
-  return !models.playback || (!models.playback.isOutdated && isOwnBuilder);
-}
-
 /** Undefined if the work could not be read. The user is then told why. */
 export async function inspect(
-  run: Run,
-  { step, id }: { step: string; id: string },
+  { workspace, jobs, step, id }: Pick<Assignment, 'workspace' | 'jobs' | 'step' | 'id'>,
+  window: number,
   base: Base,
   candidate: Candidate,
   dossier: Dossier,
 ): Promise<Inspection | undefined> {
-  const { window = run.settings.contextWindow } = (await Route.forInspector(run)).info;
   const patch = await patchOf(base, candidate, Math.min(PART_LENGTH, window * WINDOW_SHARE * CHARACTERS_PER_TOKEN));
-  const notInspected = (why: string): undefined => void run.steps.notice(step, `The work is not inspected. ${why}`);
+  const notInspected = (why: string): undefined => void workspace.ui.notice(step, `The work is not inspected. ${why}`);
   if (patch.parts.length > MAX_PARTS)
     return notInspected(
       `Its diff would take over ${MAX_PARTS} requests. Mark generated files as linguist-generated in .gitattributes.`,
     );
-  const redacted = (text: string | undefined): string | undefined => text && run.secrets.redact(text);
+  const redacted = (text: string | undefined): string | undefined => text && workspace.secrets.redact(text);
   const sources = {
-    task: run.secrets.redact(`${dossier.task}\n${dossier.context}`),
+    task: workspace.secrets.redact(`${dossier.task}\n${dossier.context}`),
     changes: candidate.changes.map(({ path, before, after }) => ({
       path,
       before: redacted(before),
       after: redacted(after),
     })),
-    read: (path: string) => redacted(fileText(run.root, path)),
+    read: (path: string) => redacted(fileText(workspace.root, path)),
   };
   const results: z.infer<typeof inspectorsResult>[] = [];
-  for (const brief of inspectorBriefs(run.root, dossier, patch)) {
+  for (const brief of inspectorBriefs(workspace.root, dossier, patch)) {
     let wasSentBack = false;
     const review = ({ faults }: z.infer<typeof inspectorsResult>) => {
       const unfound = faults.filter((fault) => !locate(fault, sources));
@@ -73,9 +54,9 @@ export async function inspect(
       );
     };
     try {
-      const tools = readOnlyTools({ ...run, frontend: { ...run.frontend, code: undefined } });
+      const tools = readOnlyTools({ ...workspace, ui: workspace.ui.with({ code: undefined }) });
       results.push(
-        await runIndependentJob(run, step, {
+        await jobs.runIndependent(step, {
           kind: 'inspect',
           about: id,
           system,

@@ -31,7 +31,7 @@ export async function commitNestedEdits(assignment: Assignment, edits: TaskEdits
 }
 
 async function commitIn(
-  { run, repository: project }: Assignment,
+  { workspace, repository: project }: Assignment,
   edits: TaskEdits,
   { dir, repository, own }: NestedChange,
   text: CommitText,
@@ -40,7 +40,7 @@ async function commitIn(
   const hadMoved = (await project.uncommitted([dir])).has(dir);
   for (let reformats = 0; ; reformats++) {
     const result = await commitInProjectStyle(
-      run,
+      workspace,
       repository,
       own.map((path) => ({ path })),
       text,

@@ -3,7 +3,6 @@ import type { Fault } from '../../frontend/evidence';
 import type { Part } from '../../frontend/questions';
 import type { Decision } from '../../proof/decide';
 import { describeFault, type Inspection } from '../../proof/inspection';
-import { isRunError } from '../../system/run-error';
 import { sha256 } from '../../system/sha256';
 import type { Assignment } from './assignment';
 import type { Dossier } from './inspector-brief';
@@ -51,9 +50,9 @@ export class Objections {
 
   /** The user's ruling on an objection that the inspector has held to. With nobody to ask, it stands. */
   async ask({ evidence }: Decision, contest: string): Promise<'upheld' | 'unverified' | Inspection> {
-    const { run, item, origin, journal, key } = this.job.assignment;
+    const { workspace, item, origin, journal, key } = this.job.assignment;
     const { saved } = this;
-    if (!origin || run.memory.setsPlansAside || !saved) return 'upheld';
+    if (!origin || workspace.ui.setsPlansAside || !saved) return 'upheld';
     const changedTests = evidence.rules.filter(({ rule, result }) => rule === 'yardstick' && result === 'broken');
     const parts: Part[] = [
       { type: 'text', text: 'The inspector has read the work again, and holds to this:' },
@@ -63,20 +62,16 @@ export class Objections {
       },
       { type: 'text', text: `The builder answers: ${contest}` },
     ];
-    const answer = await run
-      .ask({
-        kind: 'decision',
-        title: `The builder and the inspector disagree: ${item.name}`,
-        parts,
-        actions: [
-          { id: 'mend', label: 'Have it mended' },
-          { id: 'overrule', label: 'The builder is right' },
-          { id: 'unverified', label: 'Commit as unverified' },
-        ],
-      })
-      .catch((error: unknown) => {
-        if (!isRunError(error) || error.kind !== 'waiting') throw error;
-      });
+    const answer = await workspace.ui.askIfPossible({
+      kind: 'decision',
+      title: `The builder and the inspector disagree: ${item.name}`,
+      parts,
+      actions: [
+        { id: 'mend', label: 'Have it mended' },
+        { id: 'overrule', label: 'The builder is right' },
+        { id: 'unverified', label: 'Commit as unverified' },
+      ],
+    });
     if (answer?.action !== 'overrule') return answer?.action === 'unverified' ? 'unverified' : 'upheld';
     const inspection = { ...saved.inspection, testsChangeAsAsked: true, isOverruled: true };
     journal.update(({ inspections }) => {

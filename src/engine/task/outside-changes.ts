@@ -59,7 +59,7 @@ export class OutsideChanges {
     const [title, text] = CONCERNS[kind];
     const diffs = changes.map(({ path, before = '', after = '' }): Part => ({ type: 'diff', path, before, after }));
     const paths = changes.map(({ path }) => path);
-    const { action } = await assignment.run.ask({
+    const { action } = await assignment.workspace.ui.ask({
       kind: 'decision',
       title,
       parts: [

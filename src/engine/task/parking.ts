@@ -49,7 +49,7 @@ export async function parkEdits(assignment: Assignment, edits: TaskEdits): Promi
 
 /** Restores parked edits, except in files that have changed since. */
 export async function unparkEdits(
-  { run, step, repository, journal, key }: Assignment,
+  { workspace, step, repository, journal, key }: Assignment,
   edits: TaskEdits,
 ): Promise<void> {
   const parked = journal.read().parked[key];
@@ -61,7 +61,7 @@ export async function unparkEdits(
       [parked.head ?? 'HEAD', 'HEAD'].map((commit) => repository.resolve(`${commit}:${name}`)),
     );
     if (then !== now || edits.isUncommitted(path)) {
-      run.steps.notice(
+      workspace.ui.notice(
         step,
         `${path} has changed since this task was set aside. The task's version of it stays in ${parked.dir}.`,
       );

@@ -19,7 +19,7 @@ export function recordFailure(assignment: Assignment): void {
 export async function confirmAfterManyFailures(assignment: Assignment): Promise<void> {
   const failures = pastFailures(assignment);
   if (failures < MAX_ATTEMPTS_IN_ALL_RUNS) return;
-  const { action } = await assignment.run.ask({
+  const { action } = await assignment.workspace.ui.ask({
     kind: 'decision',
     title: `"${assignment.item.name}" has failed ${failures} times`,
     parts: [{ type: 'text', text: 'The task or its check may be wrong. Editing the task starts the count again.' }],

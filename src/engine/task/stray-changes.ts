@@ -19,7 +19,7 @@ export async function strayChanges(
   edits: TaskEdits,
   submission?: Submission,
 ): Promise<string | undefined> {
-  const { run, repository, item, forbids } = assignment;
+  const { workspace, repository, item, forbids } = assignment;
   await edits.adoptOutput(
     (path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isDeclaredIn(submission, edits, path),
   );
@@ -28,7 +28,12 @@ export async function strayChanges(
     change === 'new' && !edits.wasWritten(path) && isUnnamed(path) ? path : [],
   );
   // A summary may mention a screenshot in passing. A deviation declares a file as part of the work.
-  const litter = litterAmong(run.root, byCommands, [...edits.changes.keys()], submission?.deviations?.join('\n') ?? '');
+  const litter = litterAmong(
+    workspace.root,
+    byCommands,
+    [...edits.changes.keys()],
+    submission?.deviations?.join('\n') ?? '',
+  );
   if (litter.length > 0) edits.leaveOut(litter);
   mentionLitter(assignment, litter);
   const changes = [...edits.changes];
@@ -47,7 +52,7 @@ export async function strayChanges(
     return `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`;
   }
   const fault =
-    (await secretFault(run.secrets, repository, edits.changes, item.text, new Map(edits.uncommittedClaims))) ??
+    (await secretFault(workspace.secrets, repository, edits.changes, item.text, new Map(edits.uncommittedClaims))) ??
     (await strayNestedChanges(assignment, edits));
   if (fault) return fault;
   await settleUnexplained(assignment, edits, submission);
@@ -57,7 +62,7 @@ export async function strayChanges(
   const deleted = changes.flatMap(([path, change]) =>
     change === 'deleted' && !isListedBy(assignment, path) && !isTestPath(path) && !isRenamedByCase(path) ? path : [],
   );
-  if (deleted.length === 0 || (await confirmDeletions(run, deleted))) return undefined;
+  if (deleted.length === 0 || (await confirmDeletions(workspace.ui, deleted))) return undefined;
   await repository.restore(deleted);
   edits.disown(deleted);
   return putBackNote(deleted);
@@ -65,10 +70,10 @@ export async function strayChanges(
 
 /** The same guards, for what would be committed in a nested repository. */
 async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
-  const { run, item } = assignment;
+  const { workspace, item } = assignment;
   for (const { dir, repository, own } of edits.nestedChanges.filter((each) => edits.subRepos.includes(each.dir))) {
     const changes = new Map([...(await repository.uncommitted(own))].filter(([path]) => own.includes(path)));
-    const fault = await secretFault(run.secrets, repository, changes, item.text);
+    const fault = await secretFault(workspace.secrets, repository, changes, item.text);
     if (fault) return `In ${dir}: ${fault}`;
     const unnamed = (kind: Change, isNamed = kind === 'deleted' ? isListedBy : isNamedBy): string[] =>
       own.filter((path) => changes.get(path) === kind && !isNamed(assignment, `${dir}/${path}`));
@@ -76,7 +81,7 @@ async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Pro
     if (litter.length > 0) edits.leaveOut(litter);
     mentionLitter(assignment, litter);
     const deleted = unnamed('deleted').map((path) => `${dir}/${path}`);
-    if (deleted.length === 0 || (await confirmDeletions(run, deleted))) continue;
+    if (deleted.length === 0 || (await confirmDeletions(workspace.ui, deleted))) continue;
     await repository.restore(unnamed('deleted'));
     edits.disown(deleted);
     return putBackNote(deleted);
@@ -84,9 +89,12 @@ async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Pro
   return undefined;
 }
 
-function mentionLitter({ run, step }: Assignment, paths: readonly string[]): void {
+function mentionLitter({ workspace, step }: Assignment, paths: readonly string[]): void {
   if (paths.length > 0)
-    run.steps.notice(step, `Left out of the commit, as a command made it and nothing uses it: ${listed(paths, 20)}.`);
+    workspace.ui.notice(
+      step,
+      `Left out of the commit, as a command made it and nothing uses it: ${listed(paths, 20)}.`,
+    );
 }
 
 function putBackNote(paths: readonly string[]): string {

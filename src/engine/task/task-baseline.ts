@@ -54,9 +54,9 @@ export class TaskBaseline {
     // If a check could run before the work, the work is at fault and not the check.
     const couldRun = before?.outcome === 'passed' || (result?.timedOut && before && !before.timedOut);
     if (this.waived.has(check.command) || couldRun) return undefined;
-    const { declared, item, run } = this.job.assignment;
+    const { declared, item, workspace } = this.job.assignment;
     const task = { ...declared, instructions: instructionsOf(item.text) };
-    const defect = defectBeforeRunning(check.command) ?? (result && defectShownBy(result, task, run.root));
+    const defect = defectBeforeRunning(check.command) ?? (result && defectShownBy(result, task, workspace.root));
     return defect && { kind: 'cannot-run', check: check.command, output: result?.output, ...defect };
   }
 }

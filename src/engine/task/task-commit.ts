@@ -86,11 +86,11 @@ export async function commitWork(
   head: PinnedHead,
   checked: readonly Entry[] | undefined,
 ): Promise<{ finished: FinishedTask } | Refused> {
-  const { run, repository, journal, key, step } = assignment;
+  const { workspace, repository, journal, key, step } = assignment;
   const text = commitTextOf(assignment, outcome);
   const orWait = <T>(commit: Promise<T>): Promise<T> => resumableWait(assignment, outcome.submission, commit);
   const nestedNotes = await orWait(commitNestedEdits(assignment, edits, text));
-  const files = await filesToCommit(run, repository, edits);
+  const files = await filesToCommit(workspace, repository, edits);
   edits.acceptEdits(files.flatMap(({ path, mixed }) => (mixed ? path : [])));
   if (files.length === 0) await head.assertUnmoved();
   await repository.assertCanCommit();
@@ -101,21 +101,26 @@ export async function commitWork(
   };
   const notes = Object.entries(left).flatMap(([why, names]) => (names.length > 0 ? `${why}: ${listed(names)}.` : []));
   notes.push(...nestedNotes);
-  for (const note of notes) run.steps.notice(step, note);
-  notes.push(...outcome.notes, ...run.inbox.readBy(step, 'task').map((text) => `Steered by the user: ${text}`));
+  for (const note of notes) workspace.ui.notice(step, note);
+  notes.push(
+    ...outcome.notes,
+    ...workspace.ui.inbox.readBy(step, 'task').map((text) => `Steered by the user: ${text}`),
+  );
   const record = { ...recordOf(assignment, edits, { ...outcome, notes }, paths), parent: head.commit };
   journal.update(({ tasks }) => {
     tasks[key] = record;
   });
-  run.memory.modelHasWritten = true;
+  workspace.approvals.noteModelCode();
   const made =
     files.length > 0
-      ? await orWait(commitInProjectStyle(run, repository, files, text, { on: head.position, checked, job: edits }))
+      ? await orWait(
+          commitInProjectStyle(workspace, repository, files, text, { on: head.position, checked, job: edits }),
+        )
       : undefined;
   if (made && 'rejected' in made) {
     // What a hook has added to the commit belongs to it.
     if (made.rewritten) await edits.adoptOutput((path) => made.rewritten?.includes(path) === true);
-    run.steps.notice(
+    workspace.ui.notice(
       step,
       made.cause === 'reformatted'
         ? 'A git hook reformatted the files, so they are checked again.'
@@ -129,8 +134,8 @@ export async function commitWork(
   journal.update(({ edits: claims, disputes, changeRequests, inspections }) => {
     for (const table of [claims, disputes, changeRequests, inspections]) delete table[key];
   });
-  if (outcome.evidence) run.steps.show(step, { type: 'evidence', evidence: outcome.evidence });
-  run.steps.show(
+  if (outcome.evidence) workspace.ui.show(step, { type: 'evidence', evidence: outcome.evidence });
+  workspace.ui.show(
     step,
     made
       ? { type: 'changes', commit: made.commit, paths }

@@ -51,9 +51,9 @@ export class TaskJob {
 
   /** `assignment` is replaced when the plan file is edited during the task. */
   constructor(public assignment: Assignment) {
-    const { run, repository, journal, key, config, forbids } = assignment;
+    const { workspace, repository, journal, key, config, forbids } = assignment;
     const names = (path: string): boolean => isNamedBy(this.assignment, path);
-    this.edits = new TaskEdits({ run, repository, journal, key, subRepos: config.subRepos, names, forbids });
+    this.edits = new TaskEdits({ workspace, repository, journal, key, subRepos: config.subRepos, names, forbids });
     this.hints.push(...(journal.read().changeRequests[key] ?? []));
     this.head = new PinnedHead(repository);
     this.observer = new TaskObserver(this, this.edits, this.head);
@@ -69,7 +69,7 @@ export class TaskJob {
   }
 
   async build(): Promise<FinishedTask> {
-    const { run, repository, step } = this.assignment;
+    const { workspace, repository, step } = this.assignment;
     await repository.assertCanCommit();
     await this.head.pin();
     await assertFilesAreCheckedOut(this.assignment, this.edits.checkout);
@@ -85,7 +85,7 @@ export class TaskJob {
     } catch (error) {
       const paths = this.changedFiles();
       if (paths.length === 0 || !isRunError(error) || error instanceof SetAside) throw error;
-      run.steps.show(step, { type: 'changes', paths });
+      workspace.ui.show(step, { type: 'changes', paths });
       throw new RunError(
         error.kind,
         `${error.message}\n\nThe task's edits are uncommitted, and the next build takes them up: ${listed(paths)}.`,
@@ -114,7 +114,7 @@ export class TaskJob {
       ...(item.files.length > 0 ? item.files : named),
       ...declared,
     ]);
-    await approveOutsideEdits(this.assignment.run, repository, [...own, ...leftOut]);
+    await approveOutsideEdits(this.assignment.workspace, repository, [...own, ...leftOut]);
     await this.head.pin();
     await this.edits.adopt(own);
     await adoptNestedEdits(this.assignment, this.edits);
@@ -143,7 +143,7 @@ export class TaskJob {
 
   /** Runs one builder job, with all its attempts. `fault` says why the existing edits were rejected, if they were. */
   private async work(fault: string): Promise<SubmissionResult> {
-    const { run, item } = this.assignment;
+    const { workspace, item } = this.assignment;
     let ending: SubmissionResult | undefined;
     const retries = new Retries();
     this.retries = retries;
@@ -166,7 +166,7 @@ export class TaskJob {
       // Thrown, so that the ledger books the job as failed.
       throw new RunError('failed', reason);
     };
-    const files = taskFiles(run.root, item, run.settings.contextWindow / 2);
+    const files = taskFiles(workspace.root, item, workspace.settings.contextWindow / 2);
     await runBuilder(this.assignment, this.edits, {
       filesInBrief: files,
       brief: paragraphs(
@@ -198,12 +198,12 @@ export class TaskJob {
     reformats = 0,
     rewritten?: readonly string[],
   ): Promise<SubmissionResult> {
-    const { run, step, missingWork, acceptsFailure, needsProof } = this.assignment;
+    const { workspace, step, missingWork, acceptsFailure, needsProof } = this.assignment;
     [this.submission, this.judged] = [submission, undefined];
     const wasBuilt = await this.wasBuiltBefore();
     const stray = missingWork?.() ?? (await strayChanges(this.assignment, this.edits, submission));
     const keepsRewriting = reformats === MAX_REFORMATS && rewritten !== undefined;
-    const said = [...this.decisions, ...this.hints, ...run.inbox.readBy(step, 'task')];
+    const said = [...this.decisions, ...this.hints, ...workspace.ui.inbox.readBy(step, 'task')];
     const mayChangeNothing = this.decisions.length > 0 || wasBuilt;
     const judged = stray ?? (await this.proof.judge(submission, { mayChangeNothing, said, rewritten, keepsRewriting }));
     if (typeof judged === 'string') return { fault: judged };
@@ -218,10 +218,10 @@ export class TaskJob {
         : next;
     }
     this.judged = judged;
-    run.steps.show(step, { type: 'evidence', evidence: judged.evidence });
+    workspace.ui.show(step, { type: 'evidence', evidence: judged.evidence });
     if (acceptsFailure?.() && judged.checks.some(({ outcome }) => outcome === 'failed')) {
       const paths = this.changedFiles();
-      if (paths.length > 0) run.steps.show(step, { type: 'changes', paths });
+      if (paths.length > 0) workspace.ui.show(step, { type: 'changes', paths });
       return { finished: recordOf(this.assignment, this.edits, this.outcomeOf(submission, judged), paths) };
     }
     const impasse = this.assignment.origin && (this.disputeIn(submission) ?? judged.unrunnable);
@@ -278,10 +278,10 @@ export class TaskJob {
   }
 
   private async resolveImpasse(stuck: Impasse): Promise<SubmissionResult> {
-    const { run, journal, key, origin, step } = this.assignment;
+    const { workspace, journal, key, origin, step } = this.assignment;
     const circumstances = this.circumstances(stuck);
-    const canAsk = origin && !run.memory.setsPlansAside;
-    const choice = canAsk ? await askForResolution(run.ask, stuck, circumstances) : ({ way: 'stop' } as const);
+    const canAsk = origin && !workspace.ui.setsPlansAside;
+    const choice = canAsk ? await askForResolution(workspace.ui.ask, stuck, circumstances) : ({ way: 'stop' } as const);
     if (choice.way === 'stop') throw await giveUp(this.assignment, this.edits, stuck, circumstances);
     if (choice.hint) this.hints.push(choice.hint);
     journal.update(({ disputes }) => delete disputes[key]);
@@ -299,8 +299,8 @@ export class TaskJob {
     const { fingerprint } = this.assignment;
     if (choice.way === 'correct' && stuck.check && choice.command.trim() !== stuck.check) {
       await origin?.correct(stuck.check, choice.command.trim(), step);
-      run.steps.mark(step, 'running');
-      run.steps.notice(step, `The check is now: ${oneLine(choice.command)}`);
+      workspace.ui.mark(step, 'running');
+      workspace.ui.notice(step, `The check is now: ${oneLine(choice.command)}`);
       this.corrections.push({
         was: stuck.check,
         now: choice.command.trim(),
@@ -332,9 +332,9 @@ export class TaskJob {
   }
 
   private async skip({ reason }: Impasse): Promise<SubmissionResult> {
-    const { run, repository, journal, key, step } = this.assignment;
+    const { workspace, repository, journal, key, step } = this.assignment;
     const dir = await parkEdits(this.assignment, this.edits);
-    if (dir) run.steps.notice(step, `The task's edits were taken out, and are kept in ${dir}.`);
+    if (dir) workspace.ui.notice(step, `The task's edits were taken out, and are kept in ${dir}.`);
     const submission = { summary: `The user skipped this task. ${oneLine(reason.split('\n', 1)[0] ?? '', 400)}` };
     const record = {
       ...recordOf(this.assignment, this.edits, this.outcomeOf(submission), []),
@@ -351,9 +351,9 @@ export class TaskJob {
   private reloadTask(): string | undefined {
     const old = this.assignment;
     this.assignment = { ...old, ...old.origin?.current() };
-    const { run, step, item, fingerprint } = this.assignment;
+    const { workspace, step, item, fingerprint } = this.assignment;
     if (fingerprint !== old.fingerprint && this.corrections.length === 0)
-      run.steps.notice(step, 'The task was edited in the plan, and is taken as it now stands.');
+      workspace.ui.notice(step, 'The task was edited in the plan, and is taken as it now stands.');
     if (!item.task || instructionsOf(item.text) === instructionsOf(old.item.text)) return undefined;
     return `The user has edited the task. Bring your work in line with it, and submit again.\n\n${unescapeTags(item.text)}`;
   }
@@ -374,7 +374,7 @@ export class TaskJob {
   }
 
   private async commit(submission: Submission, judged: Judged, isExact = true): ReturnType<typeof commitWork> {
-    const { run, step, journal, key } = this.assignment;
+    const { workspace, step, journal, key } = this.assignment;
     const outcome = this.outcomeOf(submission, judged);
     const release = await resumableWait(
       this.assignment,
@@ -392,7 +392,7 @@ export class TaskJob {
       return { ...free, fault: `The user saw the diff, and asks for a change: ${release.request}` };
     }
     // A message may have come while the checks ran. Another agent's task has no builder to read it.
-    if (!this.observer.leftOut && run.inbox.hasUnread(step, 'task')) return { ...free, fault: UNREAD_MESSAGE };
+    if (!this.observer.leftOut && workspace.ui.inbox.hasUnread(step, 'task')) return { ...free, fault: UNREAD_MESSAGE };
     const wasChecked =
       isExact && judged.evidence.rules.some(({ rule, result }) => rule === 'self-contained' && result === 'held');
     const checked = wasChecked ? judged.candidate.changes.map(({ entry }) => entry) : undefined;
@@ -422,7 +422,7 @@ export class TaskJob {
   }
 
   private async askUser(question: string): Promise<string> {
-    const { values } = await this.assignment.run.ask({
+    const { values } = await this.assignment.workspace.ui.ask({
       kind: 'decision',
       title: `A decision is needed: ${this.assignment.item.name}`,
       parts: [

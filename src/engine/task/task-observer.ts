@@ -51,13 +51,13 @@ export class TaskObserver {
 
   /** Runs the checks before the work. Once there are edits, it can only use what an earlier run saved. */
   async takeBaseline(mayRun: (check: Check) => boolean = () => true): Promise<void> {
-    const { run, item, config, declared } = this.job.assignment;
+    const { workspace, item, config, declared } = this.job.assignment;
     const base = await this.currentBase();
-    this.suites = suitesFor(run.root, config, base.pathsIn(new Map()), declared.files);
+    this.suites = suitesFor(workspace.root, config, base.pathsIn(new Map()), declared.files);
     if (this.edits.changes.size > 0) return this.baseline.load(base.commit);
-    const context = checkContext(run, this.edits);
+    const context = checkContext(workspace, this.edits);
     const outside = { users: this.usersSource, builders: [], since: this.createdAt };
-    const lab = new Lab(context, run.memory.results, base, outside);
+    const lab = new Lab(context, workspace.results, base, outside);
     const checks = distinct([...item.verification.checks, ...projectChecks(config)]).filter(mayRun);
     await this.baseline.take(lab, checks);
     // The suites run only after the work. They are approved now, so that the user need not wait for that.
@@ -72,7 +72,7 @@ export class TaskObserver {
     isSecondLook = false,
   ): Promise<{ facts: Facts; candidate: Candidate } | string> {
     const { assignment } = this.job;
-    const { run, repository, item, config, step, plan, declared, seenFailing } = assignment;
+    const { workspace, repository, item, config, step, plan, declared, seenFailing } = assignment;
     const { edits } = this;
     const base = await this.currentBase();
     const files = await changesWithoutUsersWork(repository, edits.uncommittedClaims);
@@ -87,7 +87,7 @@ export class TaskObserver {
       files.flatMap(({ path, blob }) => (blob ? path : [])),
       opensApp,
     );
-    const lab = new Lab(checkContext(run, edits), run.memory.results, base, outside);
+    const lab = new Lab(checkContext(workspace, edits), workspace.results, base, outside);
     const observation = new Observation(lab, {
       candidate,
       declared,
@@ -100,7 +100,7 @@ export class TaskObserver {
       const checks: Observed[] = [];
       for (const { check, isWithdrawn } of [...planned.map((check) => ({ check, isWithdrawn: false })), ...proposed]) {
         const seen = this.withoutRunning(check) ?? (await observation.onWork(check));
-        run.steps.show(step, { type: 'check', result: resultOf(seen.work) });
+        workspace.ui.show(step, { type: 'check', result: resultOf(seen.work) });
         const note = `The model withdrew it, and it still fails. ${seen.work.note}`;
         if (!isWithdrawn) checks.push(seen);
         else if (seen.work.outcome === 'failed')
@@ -119,7 +119,7 @@ export class TaskObserver {
       const paths = base.pathsIn(candidate.version);
       const suites =
         changed.length > 0 || pending
-          ? suitesFor(run.root, config, paths, [...changed, ...(pending?.paths ?? [])])
+          ? suitesFor(workspace.root, config, paths, [...changed, ...(pending?.paths ?? [])])
           : [];
       const observations = await observation.complete(checks, {
         suites,
@@ -130,7 +130,7 @@ export class TaskObserver {
         since: pending?.since ? await base.versionAt(pending.since) : undefined,
       });
       for (const { source, work } of observations.suites)
-        if (source === 'project') run.steps.show(step, { type: 'check', result: resultOf(work) });
+        if (source === 'project') workspace.ui.show(step, { type: 'check', result: resultOf(work) });
       const unsettled = [...rewritten, ...(circumstances.keepsRewriting ? (circumstances.rewritten ?? []) : [])];
       const nested = edits.nestedPaths;
       const isolation =
@@ -156,7 +156,7 @@ export class TaskObserver {
   }
 
   private withoutRunning(check: Check): Observed | undefined {
-    const work = notRun(this.job.assignment.run, check, 'it cannot run, and the user chose to go on without it.');
+    const work = notRun(this.job.assignment.workspace, check, 'it cannot run, and the user chose to go on without it.');
     const seen = { check, source: check.source ?? 'plan', work } as const;
     if (this.baseline.waived.has(check.command)) return seen;
     const defect = defectBeforeRunning(check.command);

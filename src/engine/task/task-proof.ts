@@ -14,7 +14,7 @@ import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
 import type { Impasse } from './impasse';
-import { hasInspector, inspect } from './inspector';
+import { inspect } from './inspector';
 import { Objections } from './objections';
 import { OutsideChanges } from './outside-changes';
 import { resumableWait } from './task-commit';
@@ -61,10 +61,13 @@ export class TaskProof {
     const seen = await this.observer.observe(submission, circumstances);
     if (typeof seen === 'string') return seen;
     const { facts, candidate } = seen;
-    const { declared, run } = this.job.assignment;
-    const canInspect = candidate.changes.length > 0 && (await hasInspector(run, !this.observer.leftOut));
-    const uninspected = canInspect ? rejectionByFacts(facts, declared) : decide(facts, declared);
-    const decision = uninspected ?? (await this.inspected(facts, candidate, submission, circumstances));
+    const { declared, jobs } = this.job.assignment;
+    const window =
+      candidate.changes.length > 0 && (await jobs.inspectorWindow(this.observer.leftOut ? 'outside' : 'own'));
+    const decision = !window
+      ? decide(facts, declared)
+      : (rejectionByFacts(facts, declared) ??
+        (await this.inspected(window, facts, candidate, submission, circumstances)));
     // This comes last, so that the user is not asked about work that is sent back anyway.
     const putBack = !decision.feedback && (await this.outsideChanges.confirm(candidate.changes, facts.changes));
     if (putBack) return putBack;
@@ -82,13 +85,14 @@ export class TaskProof {
   }
 
   private async inspected(
+    window: number,
     facts: Facts,
     candidate: Candidate,
     submission: Submission,
     { said, rewritten }: Circumstances,
   ): Promise<Decision> {
     const { assignment } = this.job;
-    const { run, item, declared, context } = assignment;
+    const { item, declared, context } = assignment;
     const base = await this.observer.currentBase();
     const task = paragraphs(
       unescapeTags(item.text),
@@ -105,7 +109,7 @@ export class TaskProof {
       `${task}\0${base.idOf(candidate.version)}`,
       { contest, isRewritten: rewritten !== undefined },
       (earlier) =>
-        inspect(run, assignment, base, candidate, { task, context: context(), report, facts, paths, earlier }),
+        inspect(assignment, window, base, candidate, { task, context: context(), report, facts, paths, earlier }),
     );
     const decision = decide(facts, declared, await resumableWait(assignment, submission, reading));
     if (!decision.isContestable) return decision;

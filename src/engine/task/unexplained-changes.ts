@@ -3,13 +3,13 @@
 import { listed } from '../../text/words';
 import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
-import { namesFile } from '../ownership/writer';
+import { namesFile } from '../workspace/writer';
 import { type Assignment, isNamedBy } from './assignment';
 
 export function unexplainedAmong(assignment: Assignment, edits: TaskEdits, paths: readonly string[]): string[] {
-  const { run } = assignment;
+  const { workspace } = assignment;
   // Nobody else works in a worktree.
-  if (run.root !== run.projectRoot) return [];
+  if (workspace.root !== workspace.projectRoot) return [];
   return paths.filter((path) => edits.unexplained.has(path) && !isNamedBy(assignment, path));
 }
 
@@ -29,7 +29,7 @@ export async function settleUnexplained(
   edits: TaskEdits,
   submission?: Submission,
 ): Promise<void> {
-  const { run } = assignment;
+  const { workspace } = assignment;
   // A deletion has a question of its own.
   const changed = [...edits.changes].flatMap(([path, change]) => (change === 'deleted' ? [] : path));
   const nested = edits.nestedChanges.flatMap(({ dir, own }) =>
@@ -39,14 +39,14 @@ export async function settleUnexplained(
     (path) => !isDeclaredIn(submission, edits, path),
   );
   if (paths.length === 0) return;
-  if (run.frontend.approvesCommands) {
+  if (workspace.ui.frontend.approvesCommands) {
     edits.leaveOut(paths);
-    return run.steps.noticeHere(
+    return workspace.ui.noticeHere(
       `Left out of the commit, as it changed while a command ran, and neither the plan nor the builder names it: ${listed(paths, 20)}.`,
       { lasts: true },
     );
   }
-  const { action } = await run.ask({
+  const { action } = await workspace.ui.ask({
     kind: 'gate',
     title: 'Are these changes part of the task?',
     parts: [

@@ -3,17 +3,15 @@ import system from '../../../prompts/test-writing.md';
 import { defineTool } from '../../agent/tool';
 import { decisionSections, repositoryRules } from '../../engine/jobs/briefing';
 import { phaseDescription } from '../../engine/jobs/phase-brief';
-import { SavedAnswers } from '../../engine/jobs/saved-answers';
 import { finishedTask, openJournal, taskKey } from '../../engine/journal/journal';
 import { leftoversNote } from '../../engine/plan/task-brief';
-import { requireModelAndShell } from '../../engine/run/preconditions';
-import { openRepository } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
-import { ignoringStop } from '../../engine/run/run';
+import { ignoringStop, requireModelAndShell } from '../../engine/run/run';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import { selectBuiltPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { standalone } from '../../engine/task/assignment';
 import { TaskJob } from '../../engine/task/task-job';
+import { openRepository } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import type { Repository } from '../../git/repository';
 import { unpadded } from '../../planning/names';
@@ -56,10 +54,10 @@ export const addTests = defineWorkflow({
     completeArgs: askingForPhase('Add tests to which phase?', 'No phase is built.', hasBeenBuilt),
   },
   async perform(run, args): Promise<RunEnd> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = selectBuiltPhase(project, args.phase);
-    run.steps.setTitle(`Add tests to phase ${unpadded(phase.number)}: ${phase.name}`, phase);
-    const repository = await openRepository(run);
+    run.ui.setTitle(`Add tests to phase ${unpadded(phase.number)}: ${phase.name}`, phase);
+    const repository = await openRepository(run.workspace);
     const files = filesOf(project, phase).filter((path) => repository.hasFile(path));
     if (files.length === 0)
       throw new RunError(
@@ -77,7 +75,7 @@ export const addTests = defineWorkflow({
       );
       const { conventions, tests } = await agreeTests(answers, background, files);
       if (tests.length === 0) return { outcome: 'done', message: 'Every file was skipped, so no test was written.' };
-      run.steps.announce(tests.map(({ path }) => ({ id: path, title: path })));
+      run.ui.announce(tests.map(({ path }) => ({ id: path, title: path })));
       const results: TestResult[] = [];
       try {
         for (const test of tests)
@@ -85,9 +83,9 @@ export const addTests = defineWorkflow({
       } finally {
         const saving = { subject: `docs(${fileNumberOf(phase)}): report the tests`, scope: phase.scope.config };
         const path = documentPathFor(phase, 'TESTS');
-        const text = reportText(phase, results, run.project().documents.text(path));
+        const text = reportText(phase, results, run.planning.project().documents.text(path));
         if (results.length > 0)
-          await PlanningWriter.save(ignoringStop(run), saving, (writer) => writer.apply(new Map([[path, text]])));
+          await ignoringStop(run).planning.save(saving, (writer) => writer.apply(new Map([[path, text]])));
       }
       const { passed, failed, blocked } = tally(results);
       const open = results.filter(({ result }) => result !== 'passed');
@@ -139,7 +137,7 @@ async function writeTest(
   const verification = { checks: [{ command, expect: {} }], prose: [], manual: [] };
   const item = { number: 1, name: `Test ${covers.join(', ')}`, text, files: [path], verification };
   const job = new TaskJob({
-    ...{ run, repository, journal, key, system },
+    ...{ workspace: run.workspace, jobs: run.jobs, repository, journal, key, system },
     ...standalone(item, fingerprint, { type: 'test', covers: covers.filter((source) => repository.hasFile(source)) }),
     needsProof: true,
     // The project's general checks are for changes to its source.
@@ -151,11 +149,11 @@ async function writeTest(
     tools: [report],
     brief: ({ leftovers, files }) =>
       paragraphs(background, files, section('Your task', text), leftoversNote(leftovers)),
-    context: () => paragraphs(repositoryRules(run.root, true), phaseDescription(run.project(), phase)),
+    context: () => paragraphs(repositoryRules(run.root, true), phaseDescription(run.planning.project(), phase)),
     forbids: (other) => (isTestPath(other) ? undefined : `${other} is not a test file. If it has a bug, report that.`),
     acceptsFailure: () => reported !== undefined,
   });
-  run.steps.mark(path, 'running');
+  run.ui.mark(path, 'running');
   let outcome: TestResult;
   try {
     const { checks, commit, evidence } =
@@ -178,7 +176,7 @@ async function writeTest(
     if (!job.isOutOfAttempts && troubleOf(error) !== 'stuck') throw error;
     outcome = { path, result: 'blocked', reason: 'No working test was written.', output: messageOf(error) };
   }
-  run.steps.mark(path, ({ passed: 'done', failed: 'failed', blocked: 'unverified' } as const)[outcome.result]);
+  run.ui.mark(path, ({ passed: 'done', failed: 'failed', blocked: 'unverified' } as const)[outcome.result]);
   return outcome;
 }
 

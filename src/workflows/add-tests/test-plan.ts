@@ -4,8 +4,8 @@ import sortingPrompt from '../../../prompts/test-sorting.md';
 import { gitWriteIn } from '../../agent/command-policy';
 import { acceptUnless } from '../../agent/verdict';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { approveOrRevise, revisionNote } from '../../engine/jobs/revising';
-import { CANCEL, type SavedAnswers } from '../../engine/jobs/saved-answers';
+import { approveOrRevise, revisionNote } from '../../engine/run/revising';
+import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { canFail } from '../../planning/verify/weakness';
@@ -42,7 +42,7 @@ export async function agreeTests(
   background: string,
   files: readonly string[],
 ): Promise<{ conventions: string; tests: TestFile[] }> {
-  const tools = readOnlyTools(answers.run);
+  const tools = readOnlyTools(answers.run.workspace);
   const sorted = await answers.job('sort', 'Sort the files', {
     kind: 'test-plan',
     system: sortingPrompt,

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
-import { requireModel, untilSaved } from '../../engine/run/preconditions';
 import type { Run } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
+import { untilSaved } from '../../engine/workspace/preconditions';
 import { git } from '../../git/git';
 import { Repository } from '../../git/repository';
 import { filesUnder, PLANNING_DIR } from '../../planning/source';
@@ -33,14 +32,14 @@ export const begin = defineWorkflow({
   worksWithoutProject: true,
   editor: { title: 'Begin a Project', when: 'workspaceFolderCount > 0', rerunsAfterReload: true },
   async perform(run, args): Promise<string> {
-    await requireModel(run);
+    await run.jobs.requireModel();
     return SavedAnswers.during(run, 'begin', args.resume, async (answers) => {
       const replaces = oldProjectFiles(run).length > 0;
       if (replaces) await confirmReplacement(answers);
       const map = await offerScan(answers);
       const codebase = describeCode(run, map);
       const understanding = await interview(answers, args.text, codebase);
-      const preferences = await askPreferences(answers, (await Repository.find(run.git)) !== undefined);
+      const preferences = await askPreferences(answers, (await Repository.find(run.workspace.git)) !== undefined);
       const project = paragraphs(describeProject(understanding), codebase);
       const research = preferences.research
         ? await researchField(answers, preferences.depth, project)
@@ -122,16 +121,16 @@ async function writeProject(
   files: ReadonlyMap<string, string>,
   { createRepository, commitDocs }: Preferences,
 ): Promise<string | undefined> {
-  if (createRepository) await git(run.git, ['init', '--quiet']);
+  if (createRepository) await git(run.workspace.git, ['init', '--quiet']);
   const old = oldProjectFiles(run);
   const backup =
     old.length > 0 ? `${PLANNING_DIR}-backup-${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}` : undefined;
   const saving = { subject: 'docs: begin the project', scope: { commitDocs } };
-  await PlanningWriter.save(run, saving, async (writer) => {
+  await run.planning.save(saving, async (writer) => {
     if (backup) copyTree(realLocation(join(run.root, PLANNING_DIR)), join(run.root, backup));
     await writer.apply(new Map<string, string | null>([...old.map((path) => [path, null] as const), ...files]));
     if (commitDocs) return;
-    await untilSaved(run, '.gitignore');
+    await untilSaved(run.ui, '.gitignore');
     changeText(join(run.root, '.gitignore'), (text = '') =>
       /^\/?\.planning\/?\s*$/m.test(text) ? text : withLine(text, `${PLANNING_DIR}/`),
     );

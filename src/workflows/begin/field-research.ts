@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import system from '../../../prompts/synthesis.md';
-import { research } from '../../engine/jobs/research';
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import { research } from '../../engine/run/research';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { PLANNING_DIR } from '../../planning/source';
 
 const TOPICS = [

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import system from '../../../prompts/interview.md';
 import { ACCEPTED, sendBack } from '../../agent/verdict';
-import { CANCEL, type SavedAnswers } from '../../engine/jobs/saved-answers';
+import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { RunError } from '../../system/run-error';
 import { paragraphs, section } from '../../text/template';

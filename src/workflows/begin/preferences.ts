@@ -1,4 +1,4 @@
-import { CANCEL, type SavedAnswers } from '../../engine/jobs/saved-answers';
+import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
 import { type Field, yesOrNo } from '../../frontend/questions';
 
 export interface Preferences {

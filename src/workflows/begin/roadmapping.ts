@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import system from '../../../prompts/roadmap.md';
 import { acceptUnless } from '../../agent/verdict';
-import { approveOrRevise, revisionNote } from '../../engine/jobs/revising';
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import { approveOrRevise, revisionNote } from '../../engine/run/revising';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import type { NewPhase } from '../../planning/edit/phase-edits';
 import { paragraphs, section } from '../../text/template';

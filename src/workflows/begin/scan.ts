@@ -2,9 +2,8 @@ import { z } from 'zod';
 import system from '../../../prompts/scan.md';
 import { repositoryRules } from '../../engine/jobs/briefing';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { SavedAnswers } from '../../engine/jobs/saved-answers';
 import type { Run } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import { listFiles } from '../../git/search';
 import { PLANNING_DIR } from '../../planning/source';
 import { hasProject } from '../../system/disk-source';
@@ -27,8 +26,8 @@ const codebaseMap = z.object({
   concerns: page('What is fragile, duplicated, unfinished or unsafe'),
 });
 
-export async function codeFiles(run: Pick<Run, 'git'>): Promise<string[]> {
-  return (await listFiles(run.git, '')).filter((path) => !NOT_CODE.test(path));
+export async function codeFiles(run: Run): Promise<string[]> {
+  return (await listFiles(run.workspace.git, '')).filter((path) => !NOT_CODE.test(path));
 }
 
 /** The map's files, by path. */
@@ -40,7 +39,7 @@ export async function mapCodebase(answers: SavedAnswers): Promise<Map<string, st
     kind: 'scan',
     system,
     brief,
-    tools: readOnlyTools(run),
+    tools: readOnlyTools(run.workspace),
     result: codebaseMap,
   });
   return new Map(
@@ -62,9 +61,9 @@ export const scan = defineWorkflow({
     if ((await codeFiles(run)).length === 0) throw new RunError('bad-input', 'This folder has no code to scan.');
     return SavedAnswers.during(run, 'scan', args.resume, async (answers) => {
       const pages = await mapCodebase(answers);
-      const commitDocs = !hasProject(run.root) || run.project().scopes[0].config.commitDocs;
+      const commitDocs = !hasProject(run.root) || run.planning.project().scopes[0].config.commitDocs;
       const saving = { subject: 'docs: map the codebase', scope: { commitDocs } };
-      await PlanningWriter.save(run, saving, (writer) => writer.apply(pages));
+      await run.planning.save(saving, (writer) => writer.apply(pages));
       return `Mapped the code into ${count(pages.size, 'page')} in ${CODEBASE_DIR}.`;
     });
   },

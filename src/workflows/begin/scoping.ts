@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import system from '../../../prompts/requirements.md';
-import { CANCEL, type SavedAnswers } from '../../engine/jobs/saved-answers';
+import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { TAKE_RECOMMENDATIONS } from '../../frontend/questions';
 import { groupBy, oneLine } from '../../text/words';

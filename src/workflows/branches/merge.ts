@@ -1,12 +1,10 @@
-import { CANCEL } from '../../engine/jobs/saved-answers';
 import { setUpWorktree } from '../../engine/plan/worktree-setup';
-import { openRepository } from '../../engine/run/project-lock';
-import { resumeWith } from '../../engine/run/resume-note';
 import { inWorktree, type Run } from '../../engine/run/run';
+import { CANCEL } from '../../engine/run/saved-answers';
 import { mergeMessage } from '../../engine/saving/committing';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { projectChecks, runChecks } from '../../engine/shell/checking';
 import { approveSandboxWrites } from '../../engine/shell/hook-approval';
+import { openRepository } from '../../engine/workspace/project-lock';
 import { mergedCommit } from '../../git/merge';
 import { snapshotRef, switchBranch } from '../../git/move';
 import type { Repository } from '../../git/repository';
@@ -59,11 +57,11 @@ export const mergeBranch = defineWorkflow({
     menus: [inViewMenu('2_git@1', 'towpath.hasWorkBranches')],
   },
   async perform(run, { resume }): Promise<string> {
-    const { config } = run.project().scopes[0];
-    const repository = await openRepository(run);
+    const { config } = run.planning.project().scopes[0];
+    const repository = await openRepository(run.workspace);
     const { merging: cutOff } = branchBases(repository).read();
     if (cutOff && (await repository.isAncestor(cutOff.commit, `refs/heads/${cutOff.base}`)))
-      return run.steps.perform('merge', 'Finish the merge', () => finish(run, repository, cutOff));
+      return run.ui.perform('merge', 'Finish the merge', () => finish(run, repository, cutOff));
     const branch = (await repository.branch()) ?? '';
     const base = baseOf(repository, branch, config.git);
     if (resume && !base) return 'The merge was finished already.';
@@ -82,27 +80,27 @@ export const mergeBranch = defineWorkflow({
     }
     const tasks = await tasksSince(repository, base);
     const { squash } = config.git;
-    const { action } = await run.ask({
+    const { action } = await run.ui.ask({
       kind: 'gate',
       title: `${squash ? 'Squash' : 'Merge'} ${branch} into ${base}?`,
       parts: [{ type: 'list', items: tasks }],
       actions: [{ id: 'merge', label: 'Merge' }, CANCEL],
     });
     if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was changed.');
-    resumeWith(run, { name: 'merge', args: {}, title: `Merge ${branch}` });
+    run.resumeNote.write({ name: 'merge', args: {}, title: `Merge ${branch}` });
 
-    return run.steps.perform('merge', 'Merge', async () => {
+    return run.ui.perform('merge', 'Merge', async () => {
       const result = await mergedCommit(
         repository,
         from,
         tip,
-        await mergeMessage(run, repository, branch, base, tasks),
+        await mergeMessage(run.workspace, repository, branch, base, tasks),
         {
           squash,
           resolve: (path, ...versions) => (isPlanning(path) ? mergeProgressFile(path, ...versions) : undefined),
         },
       );
-      if ('conflicts' in result && run.frontend.hasMergeEditor)
+      if ('conflicts' in result && run.ui.frontend.hasMergeEditor)
         await offerMergeEditor(run, repository, base, result.conflicts);
       if ('conflicts' in result)
         throw new RunError(
@@ -115,11 +113,11 @@ export const mergeBranch = defineWorkflow({
         // With nothing new on the base, the result is what is checked out already.
         const isAsCheckedOut = whyNoWorktree !== undefined && (await repository.isAncestor(from, tip));
         const failures = isAsCheckedOut
-          ? describeFailures(await runChecks(run, 'merge', projectChecks(config)))
+          ? describeFailures(await runChecks(run.workspace, 'merge', projectChecks(config)))
           : await inScratchWorktree(repository, result.commit, async ({ root, topDir }) => {
               await equipForChecks(repository, topDir, whyNoWorktree);
-              await setUpWorktree(inWorktree(run, root), 'merge', config);
-              return describeFailures(await runChecks(inWorktree(run, root), 'merge', projectChecks(config)));
+              await setUpWorktree(inWorktree(run, root).workspace, 'merge', config);
+              return describeFailures(await runChecks(inWorktree(run, root).workspace, 'merge', projectChecks(config)));
             });
         if (failures)
           throw new RunError(
@@ -142,7 +140,7 @@ async function finish(run: Run, repository: Repository, { branch, base, tip, res
   const hasGrown = (await repository.resolve(`refs/heads/${branch}`)) !== tip;
   if (!hasGrown) branchBases(repository).update(({ bases }) => Object.assign(bases, { [branch]: '' }));
   const leaves = now.branch === branch && !hasGrown;
-  if (leaves) await approveSandboxWrites(run, repository);
+  if (leaves) await approveSandboxWrites(run.workspace, repository);
   const isOnBase = leaves ? await switchBranch(repository, base) : now.branch === base;
   if (isOnBase) await bringUpToDate(run, repository, resolved);
   branchBases(repository).update((data) => delete data.merging);
@@ -161,7 +159,7 @@ async function offerMergeEditor(
 ): Promise<void> {
   // A merge that is given up takes uncommitted edits with it.
   if ([...(await repository.uncommitted()).values()].some((change) => change !== 'new')) return;
-  const { action } = await run.ask({
+  const { action } = await run.ui.ask({
     kind: 'decision',
     title: `This branch conflicts with ${base}`,
     parts: [
@@ -174,7 +172,7 @@ async function offerMergeEditor(
     ],
   });
   if (action === CANCEL.id) return;
-  await approveSandboxWrites(run, repository);
+  await approveSandboxWrites(run.workspace, repository);
   const { stderr } = await repository.attempt([
     'merge',
     '--no-commit',
@@ -184,7 +182,7 @@ async function offerMergeEditor(
   ]);
   if (!(await repository.resolve('MERGE_HEAD')))
     throw new RunError('failed', `Git could not start the merge: ${stderr.trim()}`);
-  run.steps.show('merge', { type: 'conflicts', dir: repository.root, paths: await repository.conflictedFiles() });
+  run.ui.show('merge', { type: 'conflicts', dir: repository.root, paths: await repository.conflictedFiles() });
   throw new RunError('waiting', 'Resolve the conflicts and commit the merge, then run Merge again.');
 }
 
@@ -200,18 +198,14 @@ async function equipForChecks(repository: Repository, dir: string, whyNoWorktree
 
 /** Writes what the merge left open: the rows of quick tasks, and the position where both branches had changed it. */
 async function bringUpToDate(run: Run, repository: Repository, resolved: readonly string[]): Promise<void> {
-  const project = run.project();
+  const project = run.planning.project();
   const scope = activeScope(project);
   const rows = await rowsOfMergedTasks(repository, project);
   const phase = currentPhase(scope) ?? scope.phases.findLast(isLive);
   const statePath = resolved.find((path) => path === scope.statePath);
   if (rows.length === 0 && !(statePath && phase)) return;
-  await PlanningWriter.save(
-    run,
-    { subject: 'docs: update the state after a merge', scope: scope.config },
-    async (writer) => {
-      await writeRows(writer, repository, rows);
-      if (statePath && phase) await writer.edit(statePath, (text) => applyEdits(text, positionEdits(text, phase)));
-    },
-  );
+  await run.planning.save({ subject: 'docs: update the state after a merge', scope: scope.config }, async (writer) => {
+    await writeRows(writer, repository, rows);
+    if (statePath && phase) await writer.edit(statePath, (text) => applyEdits(text, positionEdits(text, phase)));
+  });
 }

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { CANCEL } from '../../engine/jobs/saved-answers';
-import { openRepository } from '../../engine/run/project-lock';
+import { CANCEL } from '../../engine/run/saved-answers';
 import { CheckoutCommands } from '../../engine/shell/commands';
 import { approveSandboxWrites } from '../../engine/shell/hook-approval';
+import { openRepository } from '../../engine/workspace/project-lock';
 import type { Action } from '../../frontend/questions';
 import { activeScope } from '../../planning/project/next-action';
 import { readProjectAt } from '../../system/disk-source';
@@ -27,10 +27,10 @@ export const publish = defineWorkflow({
     menus: [inViewMenu('2_git@2')],
   },
   async perform(run): Promise<string> {
-    const repository = await openRepository(run);
+    const repository = await openRepository(run.workspace);
     const branch = await repository.branch();
     const remotes = (await repository.run(['remote'])).split('\n').filter(Boolean);
-    const { git } = activeScope(readProjectAt(run.projectRoot)).config;
+    const { git } = activeScope(readProjectAt(run.root)).config;
     // Only a remote that the user has added counts, so that a repository cannot name an address.
     if (git.remote && !remotes.includes(git.remote))
       throw new RunError(
@@ -49,7 +49,7 @@ export const publish = defineWorkflow({
     const since = origin ?? base;
     const tasks = since && (await repository.resolve(`refs/heads/${since}`)) ? await tasksSince(repository, since) : [];
     const request: Action[] = base ? [{ id: 'request', label: 'Push and open a pull request' }] : [];
-    const { action } = await run.ask({
+    const { action } = await run.ui.ask({
       kind: 'decision',
       title: `Push ${branch} to ${remote}?`,
       parts: [
@@ -62,22 +62,25 @@ export const publish = defineWorkflow({
       actions: [{ id: 'push', label: 'Push' }, ...request, CANCEL],
     });
     if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was pushed.');
-    await approveSandboxWrites(run, repository);
+    await approveSandboxWrites(run.workspace, repository);
 
     // Runs in the terminal with the user's environment, so that their credentials work.
     const call = async (failure: string, args: string[]): Promise<string> => {
       const command = [basename(args[0] ?? ''), ...args.slice(1, 3)].join(' ');
-      const { exitCode, output } = await new CheckoutCommands(run).runConfirmed(command, { script: 'exec "$@"', args });
+      const { exitCode, output } = await new CheckoutCommands(run.workspace).runConfirmed(command, {
+        script: 'exec "$@"',
+        args,
+      });
       if (exitCode !== 0) throw new RunError('failed', `${failure}:\n${clip(output, 2000)}`);
       return output.trim();
     };
-    await run.steps.perform(
+    await run.ui.perform(
       'push',
       'Push',
       async () =>
-        (await run.frontend.push?.(remote, branch)) ||
+        (await run.ui.frontend.push?.(remote, branch)) ||
         call('The push failed', [
-          findProgram(run.git.binary, run.root) ?? run.git.binary,
+          findProgram(run.workspace.git.binary, run.root) ?? run.workspace.git.binary,
           'push',
           '--set-upstream',
           '--',
@@ -87,7 +90,7 @@ export const publish = defineWorkflow({
     );
     if (action === 'push' || !base) return `Pushed ${branch} to ${remote}.`;
     const details = [`--base=${base}`, `--head=${branch}`, `--title=${branch}`, `--body=${bullets(tasks)}`];
-    const address = await run.steps.perform('request', 'Open a pull request', () =>
+    const address = await run.ui.perform('request', 'Open a pull request', () =>
       call(`Pushed ${branch} to ${remote}, but GitHub's \`gh\` opened no pull request`, [
         'gh',
         'pr',

@@ -11,8 +11,6 @@ import { StoredJson } from '../../store/stored-json';
 import { RunError } from '../../system/run-error';
 import { slugOf } from '../../text/words';
 
-type Switching = Pick<Run, 'approvals' | 'memory'>;
-
 const schema = z.object({
   version: z.literal(1),
   bases: z.record(z.string(), z.string()),
@@ -60,7 +58,7 @@ function branchFor(phase: Phase, projectName: string): string | undefined {
 
 /** Switches to the phase or milestone branch, if configured. Git carries uncommitted work along, or refuses. */
 export async function switchToWorkBranch(
-  run: Switching,
+  run: Run,
   repository: Repository,
   phase: Phase,
   projectName: string,
@@ -70,7 +68,7 @@ export async function switchToWorkBranch(
 }
 
 /** Returns whether the checked-out branch changed. */
-export async function switchToBranch(run: Switching, repository: Repository, branch: string): Promise<boolean> {
+export async function switchToBranch(run: Run, repository: Repository, branch: string): Promise<boolean> {
   const current = await repository.branch();
   if (branch === current) return false;
   if (
@@ -95,7 +93,7 @@ export async function switchToBranch(run: Switching, repository: Repository, bra
     });
   }
   if (tip && startsFromHead) await snapshotRef(repository, tip);
-  await approveSandboxWrites(run, repository);
+  await approveSandboxWrites(run.workspace, repository);
   await repository.run([
     'switch',
     '--quiet',

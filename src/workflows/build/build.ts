@@ -3,12 +3,11 @@ import { join } from 'node:path';
 import { diagnoseFile } from '../../diagnostics/diagnose';
 import { PhaseBuild } from '../../engine/plan/phase-build';
 import { tallyOf } from '../../engine/plan/summary';
-import { requireModelAndShell, untilSaved } from '../../engine/run/preconditions';
-import { openRepository } from '../../engine/run/project-lock';
-import { resumeWith } from '../../engine/run/resume-note';
 import type { Run } from '../../engine/run/run';
+import { requireModelAndShell } from '../../engine/run/run';
 import { assertNotArchived, selectPhase, selectPlan } from '../../engine/run/select';
-import { estimate } from '../../engine/task/estimate';
+import { untilSaved } from '../../engine/workspace/preconditions';
+import { openRepository } from '../../engine/workspace/project-lock';
 import { unpadded } from '../../planning/names';
 import { readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
@@ -38,27 +37,24 @@ export const build = defineWorkflow({
     completeArgs: askingForPhase('Build which phase?', 'No phase has plans that wait to be built.', hasUnbuiltPlans),
   },
   async perform(run, args): Promise<string> {
-    for (const plan of selectPlansToBuild(run.project(), args).plans) await untilSaved(run, plan.path);
-    const repository = await openRepository(run);
+    for (const plan of selectPlansToBuild(run.planning.project(), args).plans) await untilSaved(run.ui, plan.path);
+    const repository = await openRepository(run.workspace);
     const builder = new PhaseBuild(run, repository);
     await builder.retire();
-    let project = run.project();
+    let project = run.planning.project();
     let { phase, plans } = selectPlansToBuild(project, args);
     const subject = args.plan ? `plan ${selectPlan([phase], args.plan).plan.id}` : `phase ${unpadded(phase.number)}`;
     if (plans.length === 0) return `Nothing to do: ${subject} is already built.${tickedOnlyNote(phase)}`;
     const title = `Build ${subject}: ${phase.name}`;
-    run.steps.setTitle(title, phase);
+    run.ui.setTitle(title, phase);
     assertBuildable(run, project, phase, plans);
     await requireModelAndShell(run);
-    const text = await estimate(
-      run,
-      plans.flatMap(({ path }) => workItems(readPlan(project.documents, path))),
-    );
-    if (text) run.frontend.emit({ type: 'estimate', text });
+    const text = await run.jobs.estimate(plans.flatMap(({ path }) => workItems(readPlan(project.documents, path))));
+    if (text) run.ui.frontend.emit({ type: 'estimate', text });
     const exactly = { phase: phaseHandle(phase), plan: args.plan };
-    resumeWith(run, { name: 'build', args: exactly, title });
+    run.resumeNote.write({ name: 'build', args: exactly, title });
     if (await switchToWorkBranch(run, repository, phase, project.name)) {
-      project = run.project();
+      project = run.planning.project();
       ({ phase, plans } = selectPlansToBuild(project, exactly));
     }
     await collectSecrets(

@@ -1,8 +1,8 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { declaredSecretNames, envFileEntries, loadProjectSecrets } from '../../engine/run/env-files';
-import { untilSaved } from '../../engine/run/preconditions';
 import type { Run } from '../../engine/run/run';
+import { declaredSecretNames, envFileEntries, loadProjectSecrets } from '../../engine/workspace/env-files';
+import { untilSaved } from '../../engine/workspace/preconditions';
 import { literal } from '../../git/git';
 import type { Repository } from '../../git/repository';
 import type { Plan } from '../../planning/plan/plan';
@@ -22,7 +22,7 @@ export async function collectSecrets(run: Run, repository: Repository, plans: re
   const missing = needed.filter(({ name }) => !process.env[name] && !known.has(name));
   if (missing.length > 0) {
     const path = await untrackedEnvFile(repository);
-    const { action, values } = await run.ask({
+    const { action, values } = await run.ui.ask({
       kind: 'decision',
       title: 'This phase needs keys',
       parts: [
@@ -49,7 +49,7 @@ export async function collectSecrets(run: Run, repository: Repository, plans: re
     );
     if (given.length > 0) await writeEnvFile(run, repository, path, given);
   }
-  loadProjectSecrets(run.root, run.secrets);
+  loadProjectSecrets(run.root, run.workspace.secrets);
 }
 
 async function untrackedEnvFile(repository: Repository): Promise<string> {
@@ -66,12 +66,7 @@ function quoted(value: string): string {
   return /^[\w./:@+=-]+$/.test(value) ? value : quote + value + quote;
 }
 
-async function writeEnvFile(
-  run: Pick<Run, 'root' | 'frontend'>,
-  repository: Repository,
-  path: string,
-  lines: readonly string[],
-): Promise<void> {
+async function writeEnvFile(run: Run, repository: Repository, path: string, lines: readonly string[]): Promise<void> {
   // The ignore rule goes in `.git/info/exclude`, so that no tracked file changes.
   if (!(await repository.isIgnored(path)))
     changeText(join(repository.commonDir, 'info', 'exclude'), (text = '') =>
@@ -79,7 +74,7 @@ async function writeEnvFile(
     );
   if (!(await repository.isIgnored(path)))
     throw new RunError('failed', `A .gitignore rule keeps ${path} from being ignored, so no key was written.`);
-  await untilSaved(run, path);
+  await untilSaved(run.ui, path);
   const file = join(run.root, path);
   if (!existsSync(file)) {
     changeText(file, () => '');

@@ -8,10 +8,10 @@ import { PlanBuild } from '../../engine/plan/build-plan';
 import { loadPlanToBuild, recordPlan } from '../../engine/plan/plan-record';
 import { resultOf } from '../../engine/plan/summary';
 import { worktreesOf } from '../../engine/plan/worktree-records';
-import { openRepository } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
 import { selectPlan } from '../../engine/run/select';
 import type { TaskJob } from '../../engine/task/task-job';
+import { openRepository } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import { RunError } from '../../system/run-error';
 import { fitBrief } from '../../text/excerpt';
@@ -41,15 +41,15 @@ async function advance(
   name: string | undefined,
   handle: (job: TaskJob) => Promise<FinishedTask> | undefined,
 ): Promise<TaskJob | undefined> {
-  const repository = await openRepository(run);
-  const project = run.project();
+  const repository = await openRepository(run.workspace);
+  const project = run.planning.project();
   const { plan, phase } = selectPlan(project.phases, name ?? '');
   const journal = openJournal(repository);
   if (plan.done || phase.archive) throw new RunError('bad-input', `Plan ${plan.id} is already built.`);
   if (worktreesOf(repository, journal).has(plan.path))
     throw new RunError('bad-input', `Plan ${plan.id} has work in a worktree. Finish it with build.`);
   assertBuildable(run, project, phase, [plan]);
-  run.steps.setTitle(`Plan ${plan.id}, built by another agent`, phase);
+  run.ui.setTitle(`Plan ${plan.id}, built by another agent`, phase);
   await switchToWorkBranch(run, repository, phase, project.name);
   const setting = loadPlanToBuild(run, plan.path);
   try {
@@ -59,7 +59,7 @@ async function advance(
     return undefined;
   } catch (error) {
     if (!(error instanceof UnbuiltTaskReached)) throw error;
-    run.steps.mark(error.job.assignment.step, 'waiting');
+    run.ui.mark(error.job.assignment.step, 'waiting');
     return error.job;
   }
 }
@@ -77,10 +77,19 @@ export const startTask = defineWorkflow({
     // start-task asks for no approvals. An unapproved check gets its baseline later, on a copy of HEAD.
     const brief = await job.handOut(
       ({ command }) =>
-        run.frontend.approvesCommands === true || run.approvals.usesSandbox || run.approvals.covers(command),
+        run.ui.frontend.approvesCommands === true ||
+        run.workspace.approvals.usesSandbox ||
+        run.workspace.approvals.covers(command),
     );
-    const text = run.secrets.redact(
-      fitBrief(paragraphs(sharedSystemPrompt(run).text, withBeforeHooks(run, 'task', brief), HOW_TO_SUBMIT), MAX_BRIEF),
+    const text = run.workspace.secrets.redact(
+      fitBrief(
+        paragraphs(
+          sharedSystemPrompt(run.workspace).text,
+          withBeforeHooks(run.workspace, 'task', brief),
+          HOW_TO_SUBMIT,
+        ),
+        MAX_BRIEF,
+      ),
     );
     return {
       outcome: 'done',

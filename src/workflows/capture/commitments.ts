@@ -1,10 +1,9 @@
 // Decisions and requirements that come up outside Begin and Discuss.
 
-import { lockProject } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
 import { ignoringStop, nextStage } from '../../engine/run/run';
 import { refreshed, selectOpenPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { lockProject } from '../../engine/workspace/project-lock';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { addDecisions } from '../../planning/edit/decision-edits';
@@ -42,14 +41,13 @@ export const addDecision = defineWorkflow({
   },
   async perform(run, args): Promise<string> {
     const decision = ideaOf(args.text, 'decision').body;
-    const project = run.project();
+    const project = run.planning.project();
     const phase = args.phase ? selectOpenPhase(project, args.phase) : undefined;
     const scope = phase?.scope ?? activeScope(project);
     const path = phase ? documentPathFor(phase, 'CONTEXT') : (scope.contextPath ?? `${scope.dir}/CONTEXT.md`);
     const affectedPhases = phase ? [phase] : scope.phases.filter((each) => !each.shipped);
     const heading = phase ? `# Phase ${phase.number}: ${phase.name}\n` : '# Project Context\n';
-    await PlanningWriter.save(
-      run,
+    await run.planning.save(
       { subject: `docs: lock a decision (${oneLine(decision, 50)})`, scope: scope.config },
       async (writer) => {
         for (const each of affectedPhases) await stampDecisionsFingerprint(writer, project, each);
@@ -63,9 +61,9 @@ export const addDecision = defineWorkflow({
 
 /** Steers that the user asked to keep become decisions once no task is under way. After a crash, the next run saves them. */
 export async function saveKeptSteers(run: Run): Promise<void> {
-  for (const { time, text } of run.lock.held ? run.inbox.steersToKeep : []) {
+  for (const { time, text } of run.workspace.lock.held ? run.ui.inbox.steersToKeep : []) {
     const stage = nextStage(ignoringStop(run));
-    stage.steps.setTitle('Keep a steer as a decision');
+    stage.ui.setTitle('Keep a steer as a decision');
     await addDecision.perform(stage, { text });
     inboxOf(run.root).update(({ messages }) => {
       for (const message of messages) if (message.time === time) delete message.keep;
@@ -90,8 +88,8 @@ export const addRequirement = defineWorkflow({
   },
   async perform(run, args): Promise<string> {
     const description = oneLine(ideaOf(args.text, 'requirement').body, 10_000);
-    await lockProject(run);
-    const project = run.project();
+    await lockProject(run.workspace);
+    const project = run.planning.project();
     const phase = args.phase ? selectOpenPhase(project, args.phase) : undefined;
     const scope = phase?.scope ?? activeScope(project);
     const { roadmapPath, requirementsPath = `${scope.dir}/REQUIREMENTS.md` } = scope;
@@ -104,7 +102,7 @@ export const addRequirement = defineWorkflow({
       ...project.documents.parse(parseRequirements, path).keys(),
     ]);
     const id = `REQ-${String(Math.max(0, ...known.map((other) => Number(/^REQ-(\d+)$/.exec(other)?.[1] ?? 0))) + 1).padStart(2, '0')}`;
-    await PlanningWriter.save(run, { subject: `docs: add requirement ${id}`, scope: scope.config }, async (writer) => {
+    await run.planning.save({ subject: `docs: add requirement ${id}`, scope: scope.config }, async (writer) => {
       await writer.edit(requirementsPath, (text) =>
         appendToSection(
           text || '# Requirements\n',
@@ -115,7 +113,7 @@ export const addRequirement = defineWorkflow({
       );
       if (!phase || !roadmapPath) return;
       await writer.edit(roadmapPath, (text) => {
-        const { entry } = refreshed(run.project(), phase);
+        const { entry } = refreshed(run.planning.project(), phase);
         const line = phaseDetail(entry, 'requirements');
         if (!line)
           return applyEdits(text, [

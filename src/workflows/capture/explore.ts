@@ -3,9 +3,8 @@ import system from '../../../prompts/explore.md';
 import { repositoryRules } from '../../engine/jobs/briefing';
 import { backgroundFile } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
-import { requireModel } from '../../engine/run/preconditions';
 import type { Run } from '../../engine/run/run';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { activeScope } from '../../planning/project/next-action';
 import { isLive, type Project, STATUS_LABELS } from '../../planning/project/project';
@@ -47,8 +46,8 @@ export const explore = defineWorkflow({
     rerunsAfterReload: true,
   },
   async perform(run, args): Promise<string> {
-    await requireModel(run);
-    const project = readProjectAt(run.projectRoot);
+    await run.jobs.requireModel();
+    const project = readProjectAt(run.root);
     const hasRoadmap = activeScope(project).roadmapPath !== undefined;
     return SavedAnswers.during(run, 'explore', args.resume, async (answers) => {
       const transcript = [`Owner: ${args.text?.trim() || (await askForIdea(answers))}`];
@@ -58,7 +57,7 @@ export const explore = defineWorkflow({
           kind: 'explore',
           system,
           brief,
-          tools: readOnlyTools(run),
+          tools: readOnlyTools(run.workspace),
           result: turn,
         });
         const save = { id: 'save', label: 'Save the idea' };

@@ -1,5 +1,4 @@
-import { lockProject } from '../../engine/run/project-lock';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { lockProject } from '../../engine/workspace/project-lock';
 import { withField } from '../../planning/edit/field-edits';
 import { activeScope } from '../../planning/project/next-action';
 import { freePath } from '../../planning/project/side-names';
@@ -38,8 +37,8 @@ export const addNote = defineWorkflow({
   },
   async perform(run, { text }): Promise<string> {
     const { title, body } = ideaOf(text, 'note');
-    await lockProject(run);
-    const project = readProjectAt(run.projectRoot);
+    await lockProject(run.workspace);
+    const project = readProjectAt(run.root);
     const scope = activeScope(project);
     const [file, folder] = ['NOTES.md', 'notes'].map((name) => findEntry(scope.dir, scope.entries, name));
     const path =
@@ -47,7 +46,7 @@ export const addNote = defineWorkflow({
         ? freePath(project, `${folder}/${today()}-${slugOf(title) || 'note'}`)
         : (file ?? `${scope.dir}/NOTES.md`);
     const stamp = new Date().toISOString().slice(0, 16).replace('T', ' ');
-    await PlanningWriter.save(run, { subject: 'docs: add a note', scope: scope.config }, (writer) =>
+    await run.planning.save({ subject: 'docs: add a note', scope: scope.config }, (writer) =>
       folder && !file
         ? writer.write(path, withFrontmatter({ title, date: stamp, promoted: false }, `\n${body}\n`))
         : writer.edit(path, (old) => withLine(old || '# Notes\n\n', noteEntry(old, stamp, title, body))),
@@ -80,14 +79,14 @@ export const promoteNote = defineWorkflow({
     completeArgs: async ({ item }, prompts) => ({ item: item ?? (await prompts.item('note', notes)) }),
   },
   async perform(run, { item }): Promise<string> {
-    await lockProject(run);
-    const project = run.project();
+    await lockProject(run.workspace);
+    const project = run.planning.project();
     const all = project.scopes.flatMap((scope) => notes(project, scope));
     const note = selectItem(all, item, 'note');
     const text = project.documents.text(note.path);
     const idea = { title: note.title, body: bodyOf(text, note, all) };
     const saving = { subject: `docs: promote a note (${oneLine(note.title, 50)})`, scope: activeScope(project).config };
-    const path = await PlanningWriter.save(run, saving, async (writer) => {
+    const path = await run.planning.save(saving, async (writer) => {
       await writer.edit(note.path, (now) => {
         if (now !== text) throw new RunError('failed', `${note.path} has just changed. Try again.`);
         if (note.offset === undefined) return withField(now, 'promoted', 'true');

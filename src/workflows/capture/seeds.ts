@@ -1,5 +1,4 @@
-import { lockProject } from '../../engine/run/project-lock';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { lockProject } from '../../engine/workspace/project-lock';
 import { activeScope } from '../../planning/project/next-action';
 import { newSeed } from '../../planning/project/side-names';
 import { readProjectAt } from '../../system/disk-source';
@@ -38,15 +37,13 @@ export const addSeed = defineWorkflow({
         'bad-input',
         'A seed needs a trigger: a phase number, or words of the phase that should bring it up.',
       );
-    await lockProject(run);
-    const project = readProjectAt(run.projectRoot);
+    await lockProject(run.workspace);
+    const project = readProjectAt(run.root);
     const scope = activeScope(project);
     const { id, path } = newSeed(project, scope, title);
     const fields = { id, title, status: 'dormant', planted: today(), trigger_when: oneLine(trigger) };
-    await PlanningWriter.save(
-      run,
-      { subject: `docs: plant ${id} (${oneLine(title, 50)})`, scope: scope.config },
-      (writer) => writer.write(path, withFrontmatter(fields, `\n${body}\n`)),
+    await run.planning.save({ subject: `docs: plant ${id} (${oneLine(title, 50)})`, scope: scope.config }, (writer) =>
+      writer.write(path, withFrontmatter(fields, `\n${body}\n`)),
     );
     return `Planted ${path}.`;
   },

@@ -1,6 +1,6 @@
-import { lockFileOf, lockProject } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
-import { PlanningWriter, planningFile } from '../../engine/saving/planning-writer';
+import { type PlanningWriter, planningFile } from '../../engine/saving/planning-writer';
+import { lockFileOf, lockProject } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import { withField } from '../../planning/edit/field-edits';
 import { scopeContaining } from '../../planning/project/lookup';
@@ -39,10 +39,10 @@ export async function writeTodo(writer: PlanningWriter, project: Project, idea: 
 
 /** A commit now would move HEAD under the run that holds the lock, so that run commits the todo when it ends. */
 async function addBesideRun(run: Run, idea: Idea): Promise<string> {
-  const [path, text] = todoFile(readProjectAt(run.projectRoot), idea);
-  const file = await planningFile(run, path);
+  const [path, text] = todoFile(readProjectAt(run.root), idea);
+  const file = await planningFile(run.workspace, path);
   noteAddedFiles(run.root, [path], true);
-  writeAtomically(file, run.secrets.redact(text));
+  writeAtomically(file, run.workspace.secrets.redact(text));
   return `Added ${path}. It is committed when the run ends.`;
 }
 
@@ -66,11 +66,11 @@ export const addTodo = defineWorkflow({
   },
   async perform(run, { text }): Promise<string> {
     const idea = ideaOf(text, 'todo');
-    if (!run.lock.held && lockOwner(await lockFileOf(run))) return addBesideRun(run, idea);
-    await lockProject(run);
-    const project = readProjectAt(run.projectRoot);
+    if (!run.workspace.lock.held && lockOwner(await lockFileOf(run.workspace))) return addBesideRun(run, idea);
+    await lockProject(run.workspace);
+    const project = readProjectAt(run.root);
     const saving = { subject: `docs: add a todo (${oneLine(idea.title, 50)})`, scope: activeScope(project).config };
-    return `Added ${await PlanningWriter.save(run, saving, (writer) => writeTodo(writer, project, idea))}.`;
+    return `Added ${await run.planning.save(saving, (writer) => writeTodo(writer, project, idea))}.`;
   },
 });
 
@@ -80,7 +80,7 @@ export const listTodos = defineWorkflow({
   about: 'List the open todos',
   args: {},
   async perform(run): Promise<RunEnd> {
-    const open = allTodos(run.project())
+    const open = allTodos(run.planning.project())
       .filter((todo) => todo.open)
       .map(({ path, title }) => ({ path, title }));
     const message = `${count(open.length, 'open todo')}.`;
@@ -131,14 +131,14 @@ export const completeTodo = defineWorkflow({
     completeArgs: async ({ item }, prompts) => ({ item: item ?? (await prompts.item('todo', todos)) }),
   },
   async perform(run, { item }): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const todo = selectItem(allTodos(project), item, 'todo');
     const { title } = todo;
     const saving = {
       subject: `docs: complete a todo (${oneLine(title, 50)})`,
       scope: scopeContaining(project, todo.path).config,
     };
-    await PlanningWriter.save(run, saving, (writer) => closeTodo(writer, project, todo));
+    await run.planning.save(saving, (writer) => closeTodo(writer, project, todo));
     return `Completed "${title}".`;
   },
 });

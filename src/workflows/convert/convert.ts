@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import stateTemplate from '../../../templates/state.md';
-import { askOrCancel, CANCEL } from '../../engine/jobs/saved-answers';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { parseConfig } from '../../planning/documents/config';
 import { positionEdits } from '../../planning/edit/state-edits';
@@ -64,7 +63,7 @@ export const convert = defineWorkflow({
       count: left.length,
       parts: [{ type: 'list', items: left }],
     };
-    await askOrCancel(run, {
+    await askOrCancel(run.ui, {
       kind: 'gate',
       title: `Convert ${dir} to ${PLANNING_DIR}?`,
       parts: [
@@ -83,8 +82,7 @@ export const convert = defineWorkflow({
     const files = new Map([...translation.files].map(([path, { text }]) => [path, text]));
     files.set(`${PLANNING_DIR}/config.json`, configText).set(`${PLANNING_DIR}/STATE.md`, stateOf(project, dir));
     const texts = [...files].map(([path, text]) => ({ path, text, replaces: fingerprintOf('') }));
-    await PlanningWriter.save(
-      run,
+    await run.planning.save(
       { subject: `docs: convert the project from ${dir}`, scope: parseConfig(configText) },
       (writer) => writer.carryOut({ moves: [], copies: [], texts }),
     );

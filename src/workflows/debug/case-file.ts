@@ -91,8 +91,8 @@ export class CaseFile {
 
   private async change(edit: (text: string) => string): Promise<void> {
     const wasOurs = await this.isOurs();
-    changeText(await planningFile(this.run, this.path), (text = '') =>
-      withField(this.run.secrets.redactAdded(text, edit(text)), 'updated', new Date().toISOString()),
+    changeText(await planningFile(this.run.workspace, this.path), (text = '') =>
+      withField(this.run.workspace.secrets.redactAdded(text, edit(text)), 'updated', new Date().toISOString()),
     );
     if (wasOurs) this.lastWrite.write({ version: 1, fingerprint: fingerprintOf(this.text) });
   }

@@ -1,9 +1,8 @@
-import { askOrCancel, CANCEL } from '../../engine/jobs/saved-answers';
-import { requireModelAndShell } from '../../engine/run/preconditions';
-import { openRepository } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
-import { ignoringStop } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { ignoringStop, requireModelAndShell } from '../../engine/run/run';
+import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
+import type { PlanningWriter } from '../../engine/saving/planning-writer';
+import { openRepository } from '../../engine/workspace/project-lock';
 import type { Repository } from '../../git/repository';
 import { type Fields, sectionText, triggerOf } from '../../planning/documents/debug-file';
 import { scopeContaining } from '../../planning/project/lookup';
@@ -58,9 +57,9 @@ export const debug = defineWorkflow({
   },
   async perform(run, args): Promise<string> {
     if (args.diagnose && args.testFirst) throw new RunError('bad-input', 'Choose one: diagnose only, or test first.');
-    const repository = await openRepository(run);
+    const repository = await openRepository(run.workspace);
     await requireModelAndShell(run);
-    const project = readProjectAt(run.projectRoot);
+    const project = readProjectAt(run.root);
     const stuck = args.plan && !args.diagnose ? stuckPlan(project, args.plan) : undefined;
     const {
       path,
@@ -70,10 +69,9 @@ export const debug = defineWorkflow({
     const file = new CaseFile(run, repository, path);
     const uncommitted = await repository.uncommitted();
     if (text) await file.create(text);
-    run.steps.setTitle(`Debug: ${oneLine(triggerOf(file.text), 80) || file.slug}`);
+    run.ui.setTitle(`Debug: ${oneLine(triggerOf(file.text), 80) || file.slug}`);
     const save = (subject: string, write: (writer: PlanningWriter) => Promise<void>): Promise<void> =>
-      PlanningWriter.save(
-        ignoringStop(run),
+      ignoringStop(run).planning.save(
         { subject: `docs(debug): ${subject}`, scope: scopeContaining(project, path).config },
         async (writer) => {
           if (await file.isOurs()) writer.adopt(path);
@@ -100,7 +98,7 @@ export const debug = defineWorkflow({
     }
     const { rejected_fixes, verification } = file.read('Resolution');
     await file.set('status', 'resolved');
-    const archived = freePath(run.project(), `${dirName(path)}/resolved/${file.slug}`);
+    const archived = freePath(run.planning.project(), `${dirName(path)}/resolved/${file.slug}`);
     const entry = knowledgeEntry(file);
     await save(`resolve ${file.slug}`, async (writer) => {
       await writer.move(path, archived);
@@ -112,7 +110,7 @@ export const debug = defineWorkflow({
 
 /** An open investigation to go on with, or the text of a new one. */
 async function chooseCase(
-  run: Pick<Run, 'ask' | 'secrets'>,
+  run: Run,
   project: Project,
   args: ArgsOf<typeof debug>,
 ): Promise<{ path: string; text?: string; mode?: string }> {
@@ -123,7 +121,7 @@ async function chooseCase(
       ...open.map(({ path, title, status }) => ({ value: path, label: title, description: status })),
       { value: 'new', label: 'Something new' },
     ];
-    const { values } = await askOrCancel(run, {
+    const { values } = await askOrCancel(run.ui, {
       kind: open.length === 1 ? 'gate' : 'decision',
       title: 'Which investigation?',
       parts: [{ type: 'choice', id: 'path', label: 'These are open', options, value: open[0]?.path, required: true }],
@@ -151,11 +149,11 @@ async function investigateAndFix(
   for (let round = 1; round <= MAX_ROUNDS; round++) {
     if (file.field('status') !== 'awaiting_human_verify') {
       if (!hasCheckpoint(file) || file.field('status') === 'investigating')
-        await run.steps.perform(`investigate ${round}`, 'Find the cause', () =>
+        await run.ui.perform(`investigate ${round}`, 'Find the cause', () =>
           investigate(run, file, `investigate ${round}`),
         );
       if (diagnoseOnly) return false;
-      await run.steps.perform(`fix ${round}`, 'Fix it', () => fix(run, repository, file, `fix ${round}`));
+      await run.ui.perform(`fix ${round}`, 'Fix it', () => fix(run, repository, file, `fix ${round}`));
     }
     const problem = await askForVerdict(run, file);
     if (problem === undefined) return true;
@@ -178,12 +176,12 @@ async function investigateAndFix(
 }
 
 /** Returns what is still wrong, if anything is. */
-async function askForVerdict(run: Pick<Run, 'ask'>, file: CaseFile): Promise<string | undefined> {
+async function askForVerdict(run: Run, file: CaseFile): Promise<string | undefined> {
   const { root_cause, fix: change, verification } = file.read('Resolution');
   const facts = Object.entries({ Cause: root_cause, Fix: change, Checks: verification }).flatMap(([label, text]) =>
     text ? `${label}: ${text}` : [],
   );
-  const { action, values } = await run.ask({
+  const { action, values } = await run.ui.ask({
     kind: 'decision',
     title: 'Is it fixed?',
     parts: [

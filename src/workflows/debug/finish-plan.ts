@@ -26,13 +26,13 @@ export function stuckPlan(project: Project, name: string): StuckPlan {
 
 /** The check says whether it is fixed, so the user is not asked. */
 export async function finishPlan(run: Run, file: CaseFile, { plan, isQuick }: StuckPlan): Promise<true> {
-  run.memory.notes.push(
+  run.jobs.notes.push(
     `The check belongs to the first unfinished task of ${plan.path}. Any uncommitted edits to that task's files are its earlier attempts.`,
   );
   if (!hasCheckpoint(file) || file.field('status') === 'investigating')
-    await run.steps.perform('investigate', 'Find the cause', () => investigate(run, file, 'investigate'));
+    await run.ui.perform('investigate', 'Find the cause', () => investigate(run, file, 'investigate'));
   const { hypothesis = '', fix_rationale = '' } = file.read('Reasoning Checkpoint');
-  run.memory.notes.splice(
+  run.jobs.notes.splice(
     -1,
     1,
     `A task of this plan has failed before, and an investigation found why: ${hypothesis}\n\nThe fix that it suggests: ${fix_rationale}`,
@@ -42,12 +42,12 @@ export async function finishPlan(run: Run, file: CaseFile, { plan, isQuick }: St
   // The user may have skipped the task, or committed it with its check still failing.
   const { failing_check: command } = file.read('Symptoms');
   const isProved =
-    planAt(run.project(), plan.path)?.plan.outcome === 'done' ||
-    quickTaskNamed(run.project(), plan.path)?.phase.plans[0]?.outcome === 'done';
+    planAt(run.planning.project(), plan.path)?.plan.outcome === 'done' ||
+    quickTaskNamed(run.planning.project(), plan.path)?.phase.plans[0]?.outcome === 'done';
   const passes = async (check: string): Promise<boolean> =>
     allPassed(
-      await run.steps.perform('confirm', 'Run the check again', () =>
-        runChecks(run, 'confirm', [{ command: check, expect: {} }]),
+      await run.ui.perform('confirm', 'Run the check again', () =>
+        runChecks(run.workspace, 'confirm', [{ command: check, expect: {} }]),
       ),
     );
   if (isProved || (command && (await passes(command)))) return true;

@@ -29,7 +29,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
   const testFirst = file.field('mode') === 'test-first';
   const failingTest = (): string | undefined => file.read('Resolution').failing_test;
   const { hypothesis = '', files = '' } = file.read('Reasoning Checkpoint');
-  const { config } = scopeContaining(run.project(), file.path);
+  const { config } = scopeContaining(run.planning.project(), file.path);
   const journal = openJournal(repository);
   // The fingerprint includes the rejected fixes, so that each round's fix counts as a new task.
   const fingerprint = fingerprintOf(hypothesis + (file.read('Resolution').rejected_fixes ?? ''));
@@ -47,7 +47,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
     });
   };
   const job: TaskJob = new TaskJob({
-    ...{ run, repository, journal, key, step, config },
+    ...{ workspace: run.workspace, jobs: run.jobs, repository, journal, key, step, config },
     ...current(),
     origin: {
       current,
@@ -100,13 +100,9 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
 }
 
 /** The command that the user says shows the fault: one that the investigator found in their words, or a suite's. */
-async function commandInSymptoms(
-  run: Pick<Run, 'root' | 'git'>,
-  config: Config,
-  file: CaseFile,
-): Promise<string | undefined> {
+async function commandInSymptoms(run: Run, config: Config, file: CaseFile): Promise<string | undefined> {
   const { errors: _, ...told } = file.read('Symptoms');
-  const suites = suitesFor(run.root, config, await trackedFiles(run.git), []).map(({ command }) => command);
+  const suites = suitesFor(run.root, config, await trackedFiles(run.workspace.git), []).map(({ command }) => command);
   const isTold = (command: string): boolean =>
     Object.values(told).some((text) => new RegExp(`(?<![\\w-])${escapeRegExp(command)}(?![\\w:-])`).test(text ?? ''));
   return [file.read('Reasoning Checkpoint').users_command, ...suites].find((command) => command && isTold(command));
@@ -135,7 +131,7 @@ function testFirstTools(run: Run, file: CaseFile, step: string, changed: () => s
     async ({ command, fails_with }) => {
       if (file.read('Resolution').failing_test) throw new Error('Towpath has already seen a test fail.');
       if (!changed().some(isTestPath)) throw new Error('No test file has been written yet.');
-      const [result] = await runChecks(run, step, [
+      const [result] = await runChecks(run.workspace, step, [
         { command, expect: { exit: 'nonzero', contains: fails_with }, source: 'proposed' },
       ]);
       const shown = fenced(clip(result?.output ?? '', 4000));

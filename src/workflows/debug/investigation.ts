@@ -4,7 +4,6 @@ import { defineTool, type Tool } from '../../agent/tool';
 import { commandTool } from '../../agent/tools/writing';
 import { ACCEPTED, sendBack } from '../../agent/verdict';
 import { decisionSections, repositoryRules } from '../../engine/jobs/briefing';
-import { runJob } from '../../engine/jobs/dispatch';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
 import type { Run } from '../../engine/run/run';
 import { AppSession } from '../../engine/shell/app-tools';
@@ -40,8 +39,8 @@ export function hasCheckpoint(file: CaseFile): boolean {
   return Object.keys(checkpoint.shape).every((key) => key === 'files' || key === 'users_command' || written[key]);
 }
 
-export function caseBrief(run: Pick<Run, 'root' | 'project'>, file: CaseFile): string {
-  const project = run.project();
+export function caseBrief(run: Run, file: CaseFile): string {
+  const project = run.planning.project();
   const scope = scopeContaining(project, file.path);
   return paragraphs(
     repositoryRules(run.root),
@@ -57,16 +56,19 @@ export function knowledgeBaseOf(file: CaseFile): string {
 /** Ends with a complete reasoning checkpoint in the file. */
 export async function investigate(run: Run, file: CaseFile, step: string): Promise<void> {
   await file.set('status', 'investigating');
-  const similar = knownCases(run.project().documents.text(knowledgeBaseOf(file)), sectionText(file.text, 'Symptoms'));
+  const similar = knownCases(
+    run.planning.project().documents.text(knowledgeBaseOf(file)),
+    sectionText(file.text, 'Symptoms'),
+  );
   const observe = commandTool(
-    (call) => runModelCommand(run, new CheckoutCommands(run, { protects: () => true }), call),
+    (call) => runModelCommand(run.workspace, new CheckoutCommands(run.workspace, { protects: () => true }), call),
     {
-      secrets: run.secrets.hidden,
-      refusesPlaceholders: () => placeholderMayBeSecret(run.secrets, sectionText(file.text, 'Symptoms')),
+      secrets: run.workspace.secrets.hidden,
+      refusesPlaceholders: () => placeholderMayBeSecret(run.workspace.secrets, sectionText(file.text, 'Symptoms')),
     },
   );
-  const app = new AppSession(run, step);
-  const job = runJob(run, step, {
+  const app = new AppSession(run.workspace, step);
+  const job = run.jobs.run(step, {
     kind: 'debug',
     system,
     brief: paragraphs(
@@ -74,7 +76,7 @@ export async function investigate(run: Run, file: CaseFile, step: string): Promi
       section('Similar past cases', similar.join('\n\n').replace(/^## /gm, '### ')),
     ),
     tools: [
-      ...[...readOnlyTools(run), observe, ...app.processTools(), ...app.browserTools()].map((tool) =>
+      ...[...readOnlyTools(run.workspace), observe, ...app.processTools(), ...app.browserTools()].map((tool) =>
         savingFocus(file, tool),
       ),
       ...notebookTools(run, file, step),
@@ -106,7 +108,7 @@ function savingFocus(file: CaseFile, tool: Tool): Tool {
   };
 }
 
-function notebookTools(run: Pick<Run, 'ask' | 'steps'>, file: CaseFile, step: string): Tool[] {
+function notebookTools(run: Run, file: CaseFile, step: string): Tool[] {
   let questions = 0;
   return [
     defineTool(
@@ -122,7 +124,7 @@ function notebookTools(run: Pick<Run, 'ask' | 'steps'>, file: CaseFile, step: st
         if (hypothesis && !supported)
           throw new Error(`One at a time. Record evidence that supports or eliminates this first: ${hypothesis}`);
         await file.update('Current Focus', { ...focus, supported: undefined, next_action: focus.test });
-        run.steps.notice(step, `Hypothesis: ${focus.hypothesis}`);
+        run.ui.notice(step, `Hypothesis: ${focus.hypothesis}`);
         return 'Saved. Now test it.';
       },
     ),
@@ -142,7 +144,7 @@ function notebookTools(run: Pick<Run, 'ask' | 'steps'>, file: CaseFile, step: st
         await file.append('Evidence', evidence);
         if (verdict === 'supports') await file.update('Current Focus', { supported: 'yes' });
         if (verdict === 'eliminates') await file.eliminate(hypothesis, evidence.found);
-        run.steps.notice(
+        run.ui.notice(
           step,
           `${{ supports: 'Supported', eliminates: 'Eliminated', neither: 'Found' }[verdict]}: ${evidence.found}`,
         );
@@ -156,7 +158,7 @@ function notebookTools(run: Pick<Run, 'ask' | 'steps'>, file: CaseFile, step: st
       async ({ question }) => {
         if (++questions > MAX_QUESTIONS) throw new Error('The user has been asked enough. Go on with what you have.');
         await file.update('Current Focus', { next_action: `Ask the user: ${question}` });
-        const { values } = await run.ask({
+        const { values } = await run.ui.ask({
           kind: 'decision',
           title: 'The investigation needs your help',
           parts: [{ type: 'input', id: 'answer', label: question, lines: 3, required: true }],

@@ -1,5 +1,5 @@
-import { askOrCancel, CANCEL } from '../../engine/jobs/saved-answers';
 import type { Run } from '../../engine/run/run';
+import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
 import { selectPhase } from '../../engine/run/select';
 import type { Part } from '../../frontend/questions';
 import { type Fields, fieldLines } from '../../planning/documents/debug-file';
@@ -33,7 +33,7 @@ export interface Report {
 }
 
 /** Takes the symptoms from a review's gaps, a description or a failed check, or else asks with a form. */
-export async function gatherSymptoms(run: Pick<Run, 'ask'>, project: Project, args: DebugRequest): Promise<Report> {
+export async function gatherSymptoms(run: Run, project: Project, args: DebugRequest): Promise<Report> {
   const { text, check, selection } = args;
   if (args.phase) return fromReview(run, project, args.phase);
   if (text?.trim()) return { trigger: text, symptoms: { actual: text, errors: selection, failing_check: check } };
@@ -49,7 +49,7 @@ export async function gatherSymptoms(run: Pick<Run, 'ask'>, project: Project, ar
     label,
     lines,
   });
-  const { values } = await askOrCancel(run, {
+  const { values } = await askOrCancel(run.ui, {
     kind: 'decision',
     title: 'What goes wrong?',
     parts: [
@@ -73,7 +73,7 @@ export async function gatherSymptoms(run: Pick<Run, 'ask'>, project: Project, ar
   return { trigger: values.actual ?? '', symptoms, mode };
 }
 
-async function fromReview(run: Pick<Run, 'ask'>, project: Project, name: string): Promise<Report> {
+async function fromReview(run: Run, project: Project, name: string): Promise<Report> {
   const { number, verificationPath, status, objection } = selectPhase(project, name);
   const { gaps, reasons } = objection
     ? { gaps: objection.claims, reasons: [] }
@@ -86,7 +86,7 @@ async function fromReview(run: Pick<Run, 'ask'>, project: Project, name: string)
   ];
   const answer =
     gaps.length > 1
-      ? await askOrCancel(run, {
+      ? await askOrCancel(run.ui, {
           kind: 'decision',
           title: 'Debug which gap?',
           parts,

@@ -1,8 +1,7 @@
 import { phaseBrief } from '../../engine/jobs/phase-brief';
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
-import { requireModel } from '../../engine/run/preconditions';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed, selectOpenPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import type { PlanningWriter } from '../../engine/saving/planning-writer';
 import type { Part } from '../../frontend/questions';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { appendToSection } from '../../planning/edit/sections';
@@ -38,10 +37,10 @@ export const discuss = defineWorkflow({
     ),
   },
   async perform(run, args): Promise<string> {
-    const onDisk = run.project();
+    const onDisk = run.planning.project();
     const phase = selectOpenPhase(onDisk, args.phase);
-    run.steps.setTitle(`Discuss phase ${unpadded(phase.number)}: ${phase.name}`, phase);
-    await requireModel(run);
+    run.ui.setTitle(`Discuss phase ${unpadded(phase.number)}: ${phase.name}`, phase);
+    await run.jobs.requireModel();
     return SavedAnswers.during(run, `discuss ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const { vision, redo } = await askForVision(answers, phase);
       const path = documentPathFor(phase, 'CONTEXT');
@@ -52,7 +51,7 @@ export const discuss = defineWorkflow({
       const tally = `${outcome.locked.length} locked, ${outcome.deferred.length} deferred, ${outcome.discretion.length} left to the model`;
 
       const saving = { subject: `docs(${fileNumberOf(phase)}): record the discussion`, scope: phase.scope.config };
-      await PlanningWriter.save(run, saving, async (writer) => {
+      await run.planning.save(saving, async (writer) => {
         await stampDecisionsFingerprint(writer, onDisk, phase);
         if (redo) writer.keepCopy(path);
         await writer.edit(path, (text) =>

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CANCEL } from '../../engine/jobs/saved-answers';
+import { CANCEL } from '../../engine/run/saved-answers';
 import type { Part, Question, Values } from '../../frontend/questions';
 import { TAKE_RECOMMENDATIONS } from '../../frontend/questions';
 

@@ -1,7 +1,7 @@
 import system from '../../../prompts/discuss.md';
 import { acceptUnless } from '../../agent/verdict';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { addDecisions } from '../../planning/edit/decision-edits';
 import { appendToSection } from '../../planning/edit/sections';
 import { decisionsFor } from '../../planning/project/phase-decisions';
@@ -22,7 +22,7 @@ export async function settleGrayAreas(
     kind: 'discuss',
     system,
     brief,
-    tools: readOnlyTools(answers.run),
+    tools: readOnlyTools(answers.run.workspace),
     result: grayAreas,
     review: (result) => acceptUnless(faultsIn(result.areas, settled)),
   });

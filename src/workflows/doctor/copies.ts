@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { untilSaved } from '../../engine/run/preconditions';
-import { lockProject } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
+import { untilSaved } from '../../engine/workspace/preconditions';
+import { lockProject } from '../../engine/workspace/project-lock';
 import type { Repository } from '../../git/repository';
 import { type CopyKind, DAYS_KEPT, howToRestore, SavedCopies } from '../../git/saved-copies';
 import { copyTree } from '../../system/file-trees';
@@ -53,14 +53,14 @@ export function copiesText(copies: readonly ListedCopy[]): string {
 
 /** What it replaces becomes a copy in turn, so it can be taken back. */
 export async function restoreCopy(run: Run, id: string): Promise<string> {
-  run.steps.setTitle('Restore a copy');
-  const repository = await lockProject(run);
+  run.ui.setTitle('Restore a copy');
+  const repository = await lockProject(run.workspace);
   const copies = new SavedCopies(run.root, repository);
   const copy = copies.list().find((each) => each.id === id);
   if (!copy) throw new RunError('bad-input', `No saved copy has the id "${id}". \`towpath doctor\` lists them.`);
   const files = copies.filesOf(copy);
   const paths = files.map(([path]) => path);
-  for (const path of paths) await untilSaved(run, path);
+  for (const path of paths) await untilSaved(run.ui, path);
   const blocked = paths.filter((path) => !(copy.kind === 'replaced' || hasRoomFor(run.root, path)));
   if (blocked.length > 0)
     throw new RunError(

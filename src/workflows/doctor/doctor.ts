@@ -2,10 +2,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fixedTexts, HISTORY_FILE, healthFindings } from '../../diagnostics/health';
 import { findingLine, toReportedFinding } from '../../diagnostics/report';
-import { lockFileOf, lockProject } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
 import { isUnfinished, pendingIn } from '../../engine/saving/pending-save';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { lockFileOf, lockProject } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import type { Part } from '../../frontend/questions';
 import { Repository } from '../../git/repository';
@@ -51,7 +50,7 @@ export const doctor = defineWorkflow({
       fixableIn(examined).length > 0 && (args.fix || (args.preview && (await approvesFixes(run, examined))));
     if (shouldFix) {
       const hadStaleLock = examined.ailments.filter(({ code, fix }) => code === 'stale-lock' && fix);
-      await lockProject(run);
+      await lockProject(run.workspace);
       // Examined again under the lock, so that no other run can invalidate the findings.
       const again = await examine(run);
       const summary = (of: Examination): string =>
@@ -88,7 +87,7 @@ export const doctor = defineWorkflow({
     const lines = shown
       .map((found) => findingLine(found) + (found.fix ? `\n  ${found.fixed ? 'fixed' : 'fix'}: ${found.fix}` : ''))
       .join('\n');
-    const copies = listCopies(run.root, await Repository.find(run.git));
+    const copies = listCopies(run.root, await Repository.find(run.workspace.git));
     const text = args.preview
       ? paragraphs(lines, copiesText(copies))
       : paragraphs(lines, ...diffs, copiesText(copies), message);
@@ -104,8 +103,8 @@ interface Examination {
   before: Map<string, string>;
 }
 
-async function examine(run: Pick<Run, 'root' | 'project' | 'git'>): Promise<Examination> {
-  const project = run.project();
+async function examine(run: Run): Promise<Examination> {
+  const project = run.planning.project();
   // No planning file is written while the config cannot be read.
   const canWrite = project.scopes.every(({ config }) => !config.problem);
   const findings = healthFindings(project, { exists: (path) => existsSync(join(run.root, path)) }).map((found) =>
@@ -129,7 +128,7 @@ async function examine(run: Pick<Run, 'root' | 'project' | 'git'>): Promise<Exam
       span: end,
     });
   }
-  const repository = await Repository.find(run.git);
+  const repository = await Repository.find(run.workspace.git);
   const before = new Map([...texts.keys()].map((path) => [path, project.documents.text(path)]));
   return {
     project,
@@ -139,8 +138,8 @@ async function examine(run: Pick<Run, 'root' | 'project' | 'git'>): Promise<Exam
   };
 }
 
-async function staleLocks(run: Pick<Run, 'root' | 'git'>, repository: Repository | undefined): Promise<Ailment[]> {
-  const lock = await lockFileOf(run);
+async function staleLocks(run: Run, repository: Repository | undefined): Promise<Ailment[]> {
+  const lock = await lockFileOf(run.workspace);
   const otherToolsLock = `${PLANNING_DIR}/.active-skill`;
   const age = Date.now() - (statSync(join(run.root, otherToolsLock), { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
   const isHalfSaved = repository && !existsSync(lock) && isUnfinished(pendingIn(repository).read());
@@ -172,7 +171,7 @@ async function staleLocks(run: Pick<Run, 'root' | 'git'>, repository: Repository
   ];
 }
 
-async function approvesFixes(run: Pick<Run, 'ask'>, { project, ailments, texts }: Examination): Promise<boolean> {
+async function approvesFixes(run: Run, { project, ailments, texts }: Examination): Promise<boolean> {
   const listOf = (title: string, found: Ailment[]): Part[] => {
     const items = found.map(
       (each): Part => ({
@@ -186,7 +185,7 @@ async function approvesFixes(run: Pick<Run, 'ask'>, { project, ailments, texts }
   const diffs = [...texts].map(
     ([path, after]): Part => ({ type: 'diff', path, before: project.documents.text(path), after }),
   );
-  const { action } = await run.ask({
+  const { action } = await run.ui.ask({
     kind: 'gate',
     title: 'Make the safe fixes?',
     parts: [
@@ -211,8 +210,7 @@ async function approvesFixes(run: Pick<Run, 'ask'>, { project, ailments, texts }
 async function applyFixes(run: Run, { project, ailments, texts, before }: Examination): Promise<void> {
   for (const { cure } of ailments) await cure?.();
   if (texts.size === 0) return;
-  await PlanningWriter.save(
-    run,
+  await run.planning.save(
     { subject: 'docs: mend what the doctor found', scope: project.scopes[0].config },
     async (writer) => {
       // The history file is written before STATE.md, so that a failure between the two loses nothing.

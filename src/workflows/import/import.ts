@@ -4,9 +4,8 @@ import material from '../../../prompts/import-material.md';
 import { blockers } from '../../diagnostics/conflicts/blockers';
 import { notices } from '../../diagnostics/conflicts/notices';
 import { warnings } from '../../diagnostics/conflicts/warnings';
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed, selectOpenPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import type { Ending } from '../../frontend/events';
 import { lacksKey } from '../../models/providers/connect';
 import { parseRequirements } from '../../planning/documents/requirements';
@@ -68,11 +67,11 @@ export const importPlan = defineWorkflow({
     },
   },
   async perform(run, args): Promise<Ending> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = selectOpenPhase(project, args.phase);
     const given = args.from !== undefined || args.text !== undefined ? readSource(run.root, args) : undefined;
     if (!given && args.reportOnly) throw new RunError('bad-input', 'A report needs a document: give --from FILE.');
-    run.steps.setTitle(`Import into phase ${unpadded(phase.number)}: ${phase.name}`, phase);
+    run.ui.setTitle(`Import into phase ${unpadded(phase.number)}: ${phase.name}`, phase);
     const name = `import ${args.reportOnly ? 'report' : ''} ${phaseHandle(phase)} ${given?.path}`;
     return SavedAnswers.during(run, name, args.resume || args.reportOnly, async (answers) => {
       const report = await compare(answers, project, phase, given ?? (await askForText(answers)));
@@ -116,7 +115,7 @@ async function compare(answers: SavedAnswers, project: Project, phase: Phase, so
     exists: (path: string) => existsSync(join(answers.run.root, path)),
   };
   const conflicts = [blockers, warnings, notices].flatMap((rules) => rules(context));
-  const hasKey = !lacksKey(answers.run.frontend) || answers.run.settings.replay || project.scopes[0].config.sample;
+  const hasKey = !lacksKey(answers.run.ui.frontend) || answers.run.settings.replay || project.scopes[0].config.sample;
   if (hasKey)
     return {
       project,
@@ -170,9 +169,9 @@ async function convert(answers: SavedAnswers, original: Phase, report: Report): 
     scope: phase.scope.config,
     progress: { phase, activity: `Imported phase ${phase.number} from ${origin}` },
   };
-  await PlanningWriter.save(run, saving, async (writer) => {
+  await run.planning.save(saving, async (writer) => {
     const edited = [...decisions.keys()].find(
-      (path) => run.project().documents.text(path) !== report.project.documents.text(path),
+      (path) => run.planning.project().documents.text(path) !== report.project.documents.text(path),
     );
     if (edited) throw new RunError('failed', `${edited} changed during the import. Run it again.`);
     await writePlans(run, writer, destination, plans);

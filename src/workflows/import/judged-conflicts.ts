@@ -4,7 +4,7 @@ import type { Conflict, ImportContext } from '../../diagnostics/conflicts/confli
 import { EARLIER_DECISIONS, earlierDecisionsSection } from '../../engine/jobs/briefing';
 import { phaseDescription, quotedFile } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { phaseDependencies } from '../../planning/project/related';
 import { PLANNING_DIR } from '../../planning/source';
 import { lineStart, type Span } from '../../text/spans';
@@ -79,7 +79,7 @@ export async function judgedConflicts(
     kind: 'import-check',
     system,
     brief,
-    tools: readOnlyTools(answers.run),
+    tools: readOnlyTools(answers.run.workspace),
     result: judgement,
   });
   if (too_vague?.trim()) throw tooVague('The document', oneLine(too_vague, 500));

@@ -1,5 +1,5 @@
 import type { Conflict } from '../../diagnostics/conflicts/conflict';
-import { CANCEL } from '../../engine/jobs/saved-answers';
+import { CANCEL } from '../../engine/run/saved-answers';
 import type { Part, Question, Quote } from '../../frontend/questions';
 import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../text/spans';

@@ -1,5 +1,4 @@
-import { assertUnderstood } from '../../engine/run/preconditions';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { assertUnderstood } from '../../engine/workspace/preconditions';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { summaryDigest } from '../../planning/documents/summary-digest';
 import { unpadded } from '../../planning/names';
@@ -42,10 +41,10 @@ export const auditMilestone = defineWorkflow({
     menus: [onTreeRow(/open-milestone/, '1_work@1')],
   },
   async perform(run): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const milestone = currentMilestone(project);
     const { phases, version, auditPath, scope } = milestone;
-    run.steps.setTitle(`Audit ${milestone.title}`);
+    run.ui.setTitle(`Audit ${milestone.title}`);
     const found = [...requirementEvidence(project, milestone), ...phases.flatMap(phaseEvidence)];
     const claims = [...found.filter((each) => !('result' in each)), ...wiringClaims(phases)];
     const built = phases.filter(isFinished).map((phase) => {
@@ -55,17 +54,17 @@ export const auditMilestone = defineWorkflow({
     const brief = section(`What the phases of ${milestone.title} say they built`, built.join('\n\n'));
     const judged =
       claims.length > 0
-        ? await run.steps.perform('judge', 'Judge the wiring and the unproven requirements', () =>
+        ? await run.ui.perform('judge', 'Judge the wiring and the unproven requirements', () =>
             judgeClaims(run, claims, brief),
           )
         : [];
     const items = [...found.filter((each): each is Item => 'result' in each), ...judged];
     const status = statusOf(items);
     const saving = { subject: `docs: audit ${version} (${status.replace('_', ' ')})`, scope: scope.config };
-    await PlanningWriter.save(run, saving, (writer) =>
+    await run.planning.save(saving, (writer) =>
       writer.apply(new Map([[auditPath, auditText(project, milestone, items)]])),
     );
-    showVerdicts(run, `Audit ${milestone.title}`, auditPath, items);
+    showVerdicts(run.ui, `Audit ${milestone.title}`, auditPath, items);
     const open = items
       .filter(({ result }) => result === (status === 'gaps_found' ? 'failed' : 'person'))
       .map(({ claim }) => oneLine(claim, 80).replace(/[.,;:]+(?=…?$)/, ''));

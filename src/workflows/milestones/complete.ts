@@ -1,8 +1,6 @@
-import { askOrCancel, CANCEL } from '../../engine/jobs/saved-answers';
-import { openRepository } from '../../engine/run/project-lock';
-import { resumeWith } from '../../engine/run/resume-note';
 import type { Run } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
+import { openRepository } from '../../engine/workspace/project-lock';
 import type { Part } from '../../frontend/questions';
 import type { Repository } from '../../git/repository';
 import { versionIn } from '../../planning/documents/milestones';
@@ -42,22 +40,22 @@ export const completeMilestone = defineWorkflow({
     rerunsAfterReload: true,
   },
   async perform(run, args): Promise<string> {
-    run.project();
-    const repository = await openRepository(run);
+    run.planning.project();
+    const repository = await openRepository(run.workspace);
     // Taking the lock has finished the save of a run that was cut off. `name` is then the title that it was given.
-    const { scopes, documents } = run.project();
+    const { scopes, documents } = run.planning.project();
     const isRecorded = (scope: Scope): boolean =>
       documents.text(milestonesFile(scope)).includes(`## ${args.name} (shipped`);
     if (args.resume && args.name && scopes.some(isRecorded)) return `${args.name} is complete.`;
-    const found = currentMilestone(run.project());
-    run.steps.setTitle(`Complete ${found.title}`);
+    const found = currentMilestone(run.planning.project());
+    run.ui.setTitle(`Complete ${found.title}`);
     const unbuilt = found.phases.filter((phase) => !isFinished(phase)).map(({ number }) => unpadded(number));
     if (unbuilt.length > 0)
       throw new RunError(
         'bad-input',
         `${found.version} is not finished: phase ${listed(unbuilt)} is not built. Build it, or remove it.`,
       );
-    const audit = auditStatus(run.project(), found);
+    const audit = auditStatus(run.planning.project(), found);
     const caveat =
       audit === 'passed'
         ? ''
@@ -66,7 +64,7 @@ export const completeMilestone = defineWorkflow({
           : 'It has no current audit.';
     const title = await confirm(run, found, args.name ?? found.title, caveat);
 
-    const project = run.project();
+    const project = run.planning.project();
     const now = currentMilestone(project);
     if (String(now.phases.map(phaseHandle)) !== String(found.phases.map(phaseHandle)) || !now.phases.every(isFinished))
       throw new RunError('failed', 'The milestone has changed meanwhile. Run this again.');
@@ -86,8 +84,8 @@ export const completeMilestone = defineWorkflow({
       const old = project.documents.text(path);
       return path ? { path, replaces: fingerprintOf(old), text: edit(old) } : [];
     });
-    resumeWith(run, { name: 'complete-milestone', args: { name: milestone.title }, title: `Complete ${version}` });
-    await PlanningWriter.save(run, { subject: `docs: complete ${version}`, scope: scope.config }, (writer) =>
+    run.resumeNote.write({ name: 'complete-milestone', args: { name: milestone.title }, title: `Complete ${version}` });
+    await run.planning.save({ subject: `docs: complete ${version}`, scope: scope.config }, (writer) =>
       writer.carryOut({ moves, copies, texts, tag: { name: tag, message: `${milestone.title}\n` } }),
     );
     return `${milestone.title} is complete${wasTagged ? `. The tag ${tag} was there already, and has not moved` : `, and tagged ${tag}`}.`;
@@ -95,12 +93,7 @@ export const completeMilestone = defineWorkflow({
 });
 
 /** Asks for confirmation. Returns the milestone's version and name, which the user may have edited. */
-async function confirm(
-  run: Pick<Run, 'ask'>,
-  { scope, phases }: OpenMilestone,
-  title: string,
-  caveat: string,
-): Promise<string> {
+async function confirm(run: Run, { scope, phases }: OpenMilestone, title: string, caveat: string): Promise<string> {
   const steps = [
     `Phases ${listed(
       phases.map(({ number }) => unpadded(number)),
@@ -110,7 +103,7 @@ async function confirm(
     'The commit is tagged with the version. Nothing is pushed.',
   ];
   const warning: Part[] = caveat ? [{ type: 'card', tone: 'warning', title: caveat, parts: [] }] : [];
-  const { values } = await askOrCancel(run, {
+  const { values } = await askOrCancel(run.ui, {
     kind: caveat ? 'decision' : 'gate',
     title: 'Complete the milestone?',
     parts: [

@@ -1,7 +1,6 @@
 import { quotedFile } from '../../engine/jobs/phase-brief';
-import { SavedAnswers } from '../../engine/jobs/saved-answers';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import { writePhase } from '../../engine/saving/new-phase';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { requirementIdsIn } from '../../planning/documents/requirements';
 import { numberKey, unpadded } from '../../planning/names';
 import { idFormOf } from '../../planning/project/id-form';
@@ -33,7 +32,7 @@ export const planMilestoneGaps = defineWorkflow({
     rerunsAfterReload: true,
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const milestone = currentMilestone(project);
     const { scope, version, auditPath, phases } = milestone;
     const { roadmapPath } = scope;
@@ -42,7 +41,7 @@ export const planMilestoneGaps = defineWorkflow({
       throw new RunError('bad-input', `No current audit of ${version} has found gaps.`);
     if (unbuilt.length > 0)
       throw new RunError('bad-input', `Phase ${listed(unbuilt)} is not built. Build it, then audit again.`);
-    run.steps.setTitle(`Plan the gaps of ${milestone.title}`);
+    run.ui.setTitle(`Plan the gaps of ${milestone.title}`);
     const unmet = earlierReview(project.documents.text(auditPath)).gaps.flatMap((gap): ScopedRequirement[] => {
       const [id] = requirementIdsIn({ text: gap, start: 0, end: gap.length });
       return id?.start === 0 ? [{ id: id.text, text: gap.slice(id.end + 2), category: '', scope: 'v1' }] : [];
@@ -57,13 +56,12 @@ export const planMilestoneGaps = defineWorkflow({
       const numbered = (number: string): string => (isLast ? form.numberOf(number) : `${whole}.${number}`);
       const brief = section('What to plan', paragraphs(TASK, quotedFile(project, auditPath, 60_000)));
       const added = await agreeRoadmap(answers, brief, unmet, 'quick', first);
-      await PlanningWriter.save(
-        run,
+      await run.planning.save(
         { subject: `docs: add phases for the gaps of ${version}`, scope: scope.config },
         async (writer) => {
           for (const phase of added)
             await writePhase(
-              run,
+              run.planning,
               writer,
               roadmapPath,
               {

@@ -26,6 +26,6 @@ export const advanceMilestone = defineWorkflow({
     menus: [inViewMenu('1_project@2')],
   },
   perform(run, args): Promise<string> {
-    return STEPS[nextMilestoneStep(run.project())].perform(run, args);
+    return STEPS[nextMilestoneStep(run.planning.project())].perform(run, args);
   },
 });

@@ -1,7 +1,6 @@
 import { backgroundFile } from '../../engine/jobs/phase-brief';
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
-import { assertUnderstood, requireModel } from '../../engine/run/preconditions';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
+import { assertUnderstood } from '../../engine/workspace/preconditions';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { withMilestoneStarted } from '../../planning/edit/milestone-edits';
 import { inForm } from '../../planning/edit/phase-edits';
@@ -35,7 +34,7 @@ export const startMilestone = defineWorkflow({
     rerunsAfterReload: true,
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const scope = activeScope(project);
     // GSD may move the whole roadmap to the archive when a milestone ships.
     const { roadmapPath = `${scope.dir}/ROADMAP.md`, statePath } = scope;
@@ -44,7 +43,7 @@ export const startMilestone = defineWorkflow({
     if (open) throw new RunError('bad-input', `${open.title} is still open. Complete it first, or add a phase to it.`);
     if (!scope.roadmapPath && scope.phases.length + shippedVersions(project, scope).length === 0)
       throw new RunError('bad-input', 'There is no roadmap. Begin a project first.');
-    await requireModel(run);
+    await run.jobs.requireModel();
     return SavedAnswers.during(run, 'new-milestone', args.resume, async (answers) => {
       const planted = seeds(project, scope)
         .filter((seed) => seed.open)
@@ -104,7 +103,7 @@ export const startMilestone = defineWorkflow({
           }),
       );
 
-      await PlanningWriter.save(run, { subject: `docs: start ${version}`, scope: scope.config }, async (writer) => {
+      await run.planning.save({ subject: `docs: start ${version}`, scope: scope.config }, async (writer) => {
         const own =
           scope.requirementsPath && dirName(scope.requirementsPath) === scope.dir
             ? scope.requirementsPath
@@ -116,7 +115,7 @@ export const startMilestone = defineWorkflow({
         );
         for (const phase of phases)
           await writer.write(`${newPhaseDir(scope.dir, phase.number, phase.name, form.code)}/.gitkeep`, '');
-        const first = currentPhase(scopeContaining(run.project(), roadmapPath));
+        const first = currentPhase(scopeContaining(run.planning.project(), roadmapPath));
         if (!statePath || !first) return;
         await writer.edit(statePath, (text) => applyEdits(text, milestoneEdits(text, version, `Started ${version}`)));
         await writer.edit(statePath, (text) => applyEdits(text, positionEdits(text, first)));

@@ -1,7 +1,7 @@
-import type { Preview } from '../../engine/jobs/revising';
-import { allowedPhaseChecks, allowPhaseChecks } from '../../engine/run/approvals';
+import type { Preview } from '../../engine/run/revising';
 import type { Run } from '../../engine/run/run';
 import { projectChecks, suitesFor } from '../../engine/shell/checking';
+import { allowedPhaseChecks, allowPhaseChecks } from '../../engine/workspace/approvals';
 import { trackedFiles } from '../../git/search';
 import { parsePlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
@@ -13,13 +13,9 @@ import { filesOf } from './plan-data';
 import type { RenderedPlan } from './render-plans';
 
 /** The commands that building and reviewing these plans will run as checks. They stay allowed until the phase is verified. */
-export async function checksOffer(
-  run: Pick<Run, 'root' | 'git' | 'settings' | 'approvals'>,
-  phase: Phase,
-  plans: readonly RenderedPlan[],
-): Promise<Preview['checks']> {
+export async function checksOffer(run: Run, phase: Phase, plans: readonly RenderedPlan[]): Promise<Preview['checks']> {
   // In the sandbox no check needs approval.
-  if (run.approvals.usesSandbox) return undefined;
+  if (run.workspace.approvals.usesSandbox) return undefined;
   const { root } = run;
   const { config } = phase.scope;
   const own = plans.flatMap(({ text }) =>
@@ -28,7 +24,7 @@ export async function checksOffer(
   const suites = suitesFor(
     root,
     config,
-    await trackedFiles(run.git),
+    await trackedFiles(run.workspace.git),
     plans.flatMap(({ data }) => filesOf(data)),
   );
   const checks = [...own, ...projectChecks(config), ...suites].map(({ command }) => command);

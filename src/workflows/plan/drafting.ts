@@ -3,13 +3,12 @@
 import { z } from 'zod';
 import system from '../../../prompts/plan.md';
 import { ACCEPTED, sendBack, type Verdict } from '../../agent/verdict';
-import { runJob } from '../../engine/jobs/dispatch';
 import { optionalSteps } from '../../engine/jobs/optional-steps';
 import { phaseBrief } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { approveOrRevise, type Preview, type Revision, revisionNote } from '../../engine/jobs/revising';
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import { approveOrRevise, type Preview, type Revision, revisionNote } from '../../engine/run/revising';
 import type { Run } from '../../engine/run/run';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed } from '../../engine/run/select';
 import type { PlanningWriter } from '../../engine/saving/planning-writer';
 import type { Part } from '../../frontend/questions';
@@ -48,9 +47,7 @@ export async function agreePlans(
 ): Promise<{ plans: RenderedPlan[]; corrections: CheckCorrection[] }> {
   const { plans, corrections = [] } = await approveOrRevise<Draft>(answers, {
     draft: (revision) =>
-      answers.run.steps.perform('plan', 'Write the plans', () =>
-        draftPlans(answers, destination, commission, revision),
-      ),
+      answers.run.ui.perform('plan', 'Write the plans', () => draftPlans(answers, destination, commission, revision)),
     async preview({ plans, issues }) {
       const rendered = renderPlans(destination, plans);
       const preview = plans.length > 0 ? previewOf(destination, rendered, issues) : undefined;
@@ -96,14 +93,14 @@ function draftPlans(
       if (issues.length === 0 && optionalSteps(run.settings, phase.scope.config).checksPlans)
         issues = await judgedIssues(run, destination, rendered, purpose);
       if (issues.length === 0 || revisions++ === MAX_REVISIONS) return ACCEPTED;
-      run.steps.notice('plan', `Sent back with ${count(issues.length, 'issue')}.`);
+      run.ui.notice('plan', `Sent back with ${count(issues.length, 'issue')}.`);
       return sendBack(`Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`);
     };
-    const { plans, corrections } = await runJob<z.infer<typeof gapSet>>(run, 'plan', {
+    const { plans, corrections } = await run.jobs.run<z.infer<typeof gapSet>>('plan', {
       kind: 'plan',
       system,
       brief,
-      tools: readOnlyTools(run),
+      tools: readOnlyTools(run.workspace),
       result: faultsIn ? gapSet : planSet,
       review,
       maxSubmissions: 2 * MAX_REVISIONS + 2,
@@ -169,14 +166,14 @@ function planCard({ id, wave, dependsOn, data }: RenderedPlan): Part {
 }
 
 export async function writePlans(
-  run: Pick<Run, 'project' | 'root' | 'settings'>,
+  run: Run,
   writer: PlanningWriter,
   destination: Destination,
   plans: readonly RenderedPlan[],
 ): Promise<void> {
   const { project, phase } = destination;
   const changes = planChanges(destination, plans);
-  const now = run.project().documents;
+  const now = run.planning.project().documents;
   // The preview may have been open for a long time.
   const edited = [...changes.keys()].find((path) => now.text(path) !== project.documents.text(path));
   if (edited) throw new RunError('failed', `${edited} changed while the plans were being written. Run this again.`);
@@ -189,7 +186,7 @@ export async function writePlans(
         text,
         planListEdits(
           text,
-          refreshed(run.project(), phase),
+          refreshed(run.planning.project(), phase),
           plans.map(({ path, data }) => ({ path, title: data.title })),
         ),
       ),

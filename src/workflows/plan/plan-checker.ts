@@ -6,7 +6,6 @@ import { gitWriteIn } from '../../agent/command-policy';
 import { decisionsNotCovered, requirementsNotCovered } from '../../diagnostics/coverage';
 import { diagnoseFile } from '../../diagnostics/diagnose';
 import { decisionSections } from '../../engine/jobs/briefing';
-import { runJob } from '../../engine/jobs/dispatch';
 import { isSkipped } from '../../engine/jobs/optional-steps';
 import { backgroundFile, phaseDescription } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
@@ -103,9 +102,9 @@ export async function judgedIssues(
     kind: 'plan-check' as const,
     system,
     brief: paragraphs(...brief),
-    tools: readOnlyTools(run),
+    tools: readOnlyTools(run.workspace),
     result: judgement,
   };
-  const { issues } = await run.steps.perform('check', 'Check the plans', () => runJob(run, 'check', job));
+  const { issues } = await run.ui.perform('check', 'Check the plans', () => run.jobs.run('check', job));
   return issues.map(({ plan, problem, fix }) => ({ text: `${plan}: ${problem} Fix: ${fix}`, blocksBuild: false }));
 }

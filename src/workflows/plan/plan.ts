@@ -1,11 +1,9 @@
 import { optionalSteps } from '../../engine/jobs/optional-steps';
 import { backgroundFile, phaseBrief } from '../../engine/jobs/phase-brief';
-import { research } from '../../engine/jobs/research';
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
-import { requireModel } from '../../engine/run/preconditions';
+import { research } from '../../engine/run/research';
 import type { Run } from '../../engine/run/run';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
 import { selectOpenPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { unpadded } from '../../planning/names';
 import { documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
@@ -42,10 +40,10 @@ export const plan = defineWorkflow({
     ),
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = phaseToPlan(project, args.phase);
-    run.steps.setTitle(`Plan phase ${unpadded(phase.number)}: ${phase.name}`, phase);
-    await requireModel(run);
+    run.ui.setTitle(`Plan phase ${unpadded(phase.number)}: ${phase.name}`, phase);
+    await run.jobs.requireModel();
     return SavedAnswers.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const researchPath = documentPathFor(phase, 'RESEARCH');
       const earlier = project.documents.text(researchPath);
@@ -108,7 +106,7 @@ export async function savePlans(
     scope: phase.scope.config,
     progress: { phase, activity: `Planned phase ${phase.number}` },
   };
-  await PlanningWriter.save(run, saving, async (writer) => {
+  await run.planning.save(saving, async (writer) => {
     await writePlans(run, writer, destination, plans);
     if (more) await writer.apply(more);
   });

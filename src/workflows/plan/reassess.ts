@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import system from '../../../prompts/reassess.md';
 import { ACCEPTED, sendBack, type Verdict } from '../../agent/verdict';
-import { runJob } from '../../engine/jobs/dispatch';
 import { backgroundFile, phaseDescription } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
 import type { Run } from '../../engine/run/run';
 import { refreshed } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import type { Part } from '../../frontend/questions';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { numberKey, unpadded } from '../../planning/names';
@@ -23,13 +21,13 @@ const proposal = z.object({
 
 /** Reviews the goals of unplanned phases against what was just built. The user must approve any change. */
 export async function reassess(run: Run, finished: Phase): Promise<void> {
-  const project = run.project();
+  const project = run.planning.project();
   const { roadmapPath, phases, config } = refreshed(project, finished).scope;
   const unplannedPhases = phases.filter(
     (phase) => isLive(phase) && ['not-started', 'discussed'].includes(phase.status) && phaseDetail(phase.entry, 'goal'),
   );
   if (!roadmapPath || unplannedPhases.length === 0) return;
-  run.steps.setTitle(`After phase ${unpadded(finished.number)}`);
+  run.ui.setTitle(`After phase ${unpadded(finished.number)}`);
   const built = section(
     `What phase ${finished.number} built`,
     finished.summaries.map((path) => backgroundFile(project, path)).join('\n\n'),
@@ -44,10 +42,17 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
     changes.every(({ phase }) => unplannedPhase(phase))
       ? ACCEPTED
       : sendBack('Name only the phases to come, by number.');
-  const { changes } = await run.steps.perform('reassess', 'Reassess the roadmap', () =>
-    runJob(run, 'reassess', { kind: 'reassess', system, brief, tools: readOnlyTools(run), result: proposal, review }),
+  const { changes } = await run.ui.perform('reassess', 'Reassess the roadmap', () =>
+    run.jobs.run('reassess', {
+      kind: 'reassess',
+      system,
+      brief,
+      tools: readOnlyTools(run.workspace),
+      result: proposal,
+      review,
+    }),
   );
-  if (changes.length === 0) return run.steps.notice('reassess', 'The roadmap still fits.');
+  if (changes.length === 0) return run.ui.notice('reassess', 'The roadmap still fits.');
 
   const cards = changes.map(({ phase, goal, reason }): Part => {
     const diff: Part = {
@@ -58,7 +63,7 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
     };
     return { type: 'card', title: `Phase ${phase}`, parts: [{ type: 'text', text: reason }, diff] };
   });
-  const { action } = await run.ask({
+  const { action } = await run.ui.ask({
     kind: 'decision',
     title: 'Change the roadmap?',
     parts: cards,
@@ -68,12 +73,11 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
     ],
   });
   if (action === 'keep') return;
-  await PlanningWriter.save(
-    run,
+  await run.planning.save(
     { subject: `docs: reassess the roadmap after phase ${finished.number}`, scope: config },
     (writer) =>
       writer.edit(roadmapPath, (text) => {
-        const now = run.project();
+        const now = run.planning.project();
         const edits = unplannedPhases.flatMap((unplanned) => {
           const goal = changes.find(({ phase }) => unplannedPhase(phase) === unplanned)?.goal;
           const old = phaseDetail(refreshed(now, unplanned).entry, 'goal');

@@ -1,5 +1,5 @@
 import { parseInput } from '../../agent/tool';
-import { askOrCancel, CANCEL } from '../../engine/jobs/saved-answers';
+import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
 import { readBytes } from '../../system/read-file';
 import { messageOf, RunError } from '../../system/run-error';
 import { decode } from '../../text/encoding';
@@ -25,7 +25,7 @@ export const submitPlans = defineWorkflow({
   },
   hiddenFromMcp: true,
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = phaseToPlan(project, args.phase);
     const destination = { project, phase, replaced: phase.plans.filter(({ done }) => !done) };
     const plans = renderPlans(destination, plansIn(args));
@@ -36,7 +36,7 @@ export const submitPlans = defineWorkflow({
         `Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`,
       );
     const preview = previewOf(destination, plans, []);
-    if (preview) await askOrCancel(run, { ...preview, actions: [{ id: 'approve', label: 'Approve' }, CANCEL] });
+    if (preview) await askOrCancel(run.ui, { ...preview, actions: [{ id: 'approve', label: 'Approve' }, CANCEL] });
     return savePlans(run, destination, plans);
   },
 });

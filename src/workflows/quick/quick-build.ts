@@ -4,7 +4,6 @@ import { renderSummary, renderUnfinishedSummary, summaryPathFor, tallyOf } from 
 import type { PlanToBuild } from '../../engine/plan/task-brief';
 import type { Run } from '../../engine/run/run';
 import { ignoringStop } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import type { Repository } from '../../git/repository';
 import { REVIEW_VERDICTS, withQuickRow } from '../../planning/edit/quick-row';
 import { planField, planTitle, readPlan } from '../../planning/plan/plan';
@@ -32,7 +31,7 @@ export async function buildQuickTask(
 ): Promise<string> {
   const setting = loadPlanToBuild(run, place);
   const { plan: file, phase } = setting;
-  run.steps.setTitle(`Quick task ${place.id}: ${phase.name}`, phase);
+  run.ui.setTitle(`Quick task ${place.id}: ${phase.name}`, phase);
   const journal = openJournal(repository);
   const builder = new PlanBuild(run, repository, journal, setting);
   let tasks: FinishedTask[];
@@ -67,14 +66,14 @@ export async function buildQuickTask(
     review,
     closesTodo: statusOf(review) === 'passed',
   });
-  showVerdicts(run, `Review quick task ${place.id}`, `${place.dir}/${place.prefix}VERIFICATION.md`, review);
+  showVerdicts(run.ui, `Review quick task ${place.id}`, `${place.dir}/${place.prefix}VERIFICATION.md`, review);
   if (statusOf(review) === 'gaps_found')
     throw new RunError('failed', `${built} Its review found gaps: see ${place.dir}.`);
   return `${built} ${statusOf(review) === 'passed' ? `Its review passed.${closedAfter}` : `Its review leaves points for you to try: see ${place.dir}.`}`;
 }
 
-function loadPlanToBuild(run: Pick<Run, 'root' | 'project'>, place: QuickPlace): PlanToBuild {
-  const project = run.project();
+function loadPlanToBuild(run: Run, place: QuickPlace): PlanToBuild {
+  const project = run.planning.project();
   const found = quickPhase(project, scopeContaining(project, place.dir), place, '');
   const file = found.plans.find(({ done }) => !done) ?? found.plans[0];
   if (!file) throw new RunError('failed', `The plan in ${place.dir} was removed.`);
@@ -102,7 +101,7 @@ async function record(
 ): Promise<string> {
   const { project, phase, plan: file, content } = setting;
   const { status, summary, review, isFinal = true } = result;
-  const { repository } = run.lock;
+  const { repository } = run.workspace.lock;
   const todo = result.closesTodo
     ? matchingTodo(todos(project, phase.scope), textOf(planField(content, 'request')?.value))
     : undefined;
@@ -113,7 +112,7 @@ async function record(
     scope: isFinal ? phase.scope.config : { commitDocs: false },
     step,
   };
-  await PlanningWriter.save(run, saving, async (writer) => {
+  await run.planning.save(saving, async (writer) => {
     await writer.adoptNew(ownFiles);
     if (summary) await writer.write(summaryPathFor(setting), summary);
     else writer.adopt(summaryPathFor(setting));

@@ -3,8 +3,8 @@ import system from '../../../prompts/quick.md';
 import { ACCEPTED, sendBack } from '../../agent/verdict';
 import { decisionSections, repositoryRules } from '../../engine/jobs/briefing';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { research } from '../../engine/jobs/research';
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import { research } from '../../engine/run/research';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { withChanges } from '../../planning/project/overlay';
 import type { Project, Scope } from '../../planning/project/project';
 import { newQuickPlace, type QuickPlace, quickPhase } from '../../planning/project/quick-task';
@@ -88,7 +88,7 @@ export async function planQuickTask(
     kind: 'quick-plan',
     system,
     brief: paragraphs(rules, decisions(), section('Research', findings || ''), asked),
-    tools: readOnlyTools(run),
+    tools: readOnlyTools(run.workspace),
     result: draft,
     maxSubmissions: MAX_JUDGED_REVISIONS + 4,
     async review(submitted) {

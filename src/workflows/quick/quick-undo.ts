@@ -1,5 +1,4 @@
 import type { Run } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { withQuickRow } from '../../planning/edit/quick-row';
 import { planField, planTitle, readPlan } from '../../planning/plan/plan';
 import type { Phase } from '../../planning/project/project';
@@ -18,7 +17,7 @@ export function recordQuickUndo(
   isWhole: boolean,
 ): Promise<void> {
   const { plans, scope, verificationPath } = phase;
-  const project = run.project();
+  const project = run.planning.project();
   const plan = plans[0] && readPlan(project.documents, plans[0].path);
   const description = (plan && planTitle(plan)) || phase.name;
   const closed = todos(project, scope).flatMap(({ path, title, open }) => (open ? [] : { path, title, open: true }));
@@ -31,11 +30,11 @@ export function recordQuickUndo(
     [plans[0]?.summaryPath ?? `${place.dir}/${place.prefix}SUMMARY.md`, isWhole ? summary : null],
   ]);
   if (verificationPath) files.set(verificationPath, null);
-  return PlanningWriter.save(run, { subject: `docs: undo ${subject}`, scope: scope.config }, async (writer) => {
+  return run.planning.save({ subject: `docs: undo ${subject}`, scope: scope.config }, async (writer) => {
     const row = { ...place, description, date: today(), commit: '', status: isWhole ? 'Undone' : 'Partial' };
     if (todo) await reopenTodo(writer, project, todo);
     // A task's row is written only once it is on the base branch.
-    const isOnOwnBranch = (await run.lock.repository?.branch()) === quickBranchFor(place.dir);
+    const isOnOwnBranch = (await run.workspace.lock.repository?.branch()) === quickBranchFor(place.dir);
     if (scope.statePath && !isOnOwnBranch) await writer.edit(scope.statePath, (text) => withQuickRow(text, row));
     // Last, as the summary tells a resumed Undo that nothing is left to do.
     await writer.apply(files);

@@ -1,9 +1,7 @@
-import { CANCEL, SavedAnswers } from '../../engine/jobs/saved-answers';
-import { requireModelAndShell } from '../../engine/run/preconditions';
-import { openRepository } from '../../engine/run/project-lock';
 import type { Run } from '../../engine/run/run';
-import { nextStage } from '../../engine/run/run';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
+import { nextStage, requireModelAndShell } from '../../engine/run/run';
+import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
+import { openRepository } from '../../engine/workspace/project-lock';
 import type { Repository } from '../../git/repository';
 import { planField, readPlan } from '../../planning/plan/plan';
 import { activeScope } from '../../planning/project/next-action';
@@ -64,11 +62,11 @@ export const quick = defineWorkflow({
     completeArgs: (given, prompts) => (Object.keys(given).length > 0 ? given : { selection: prompts.selection() }),
   },
   async perform(run, args): Promise<string> {
-    const repository = await openRepository(run);
+    const repository = await openRepository(run.workspace);
     await requireModelAndShell(run);
-    if (args.follows) run.memory.notes.push(`This request follows up an earlier run.\n\n${args.follows}`);
-    run.memory.images.push(...loadImages(run.projectRoot, args.images?.split(' ')));
-    const project = readProjectAt(run.projectRoot);
+    if (args.follows) run.jobs.notes.push(`This request follows up an earlier run.\n\n${args.follows}`);
+    run.jobs.images.push(...loadImages(run.root, args.images?.split(' ')));
+    const project = readProjectAt(run.root);
     if (args.plan) return buildQuickTask(run, repository, unfinishedNamed(project, args.plan), args.full);
     const interrupted =
       args.resume && args.text === undefined ? unfinished(project).findLast(({ asked }) => asked) : undefined;
@@ -107,7 +105,7 @@ async function prepare(
   if (request.branch) await switchToBranch(run, repository, quickBranchFor(place.dir));
   // The plan is committed with the summary, so that a small change is two commits and not three.
   const saving = { subject: `docs(quick-${place.id}): plan the task`, scope: { commitDocs: false } };
-  await PlanningWriter.save(run, saving, (writer) => writer.apply(files));
+  await run.planning.save(saving, (writer) => writer.apply(files));
   return () => buildQuickTask(run, repository, place, request.full);
 }
 
@@ -154,7 +152,7 @@ async function wantsPhase(
 }
 
 async function planAsPhase(run: Run, { title }: QuickPlan, { text, selection = '' }: QuickRequest): Promise<string> {
-  const number = nextPhaseNumber(activeScope(run.project()));
+  const number = nextPhaseNumber(activeScope(run.planning.project()));
   await createPhase(nextStage(run), {
     name: text.length <= 60 && !selection ? text : title,
     goal: `${text} ${selection}`,

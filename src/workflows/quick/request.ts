@@ -1,4 +1,4 @@
-import { CANCEL, type SavedAnswers } from '../../engine/jobs/saved-answers';
+import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
 import { yesOrNo } from '../../frontend/questions';
 import { RunError } from '../../system/run-error';
 

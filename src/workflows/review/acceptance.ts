@@ -1,4 +1,4 @@
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { withFrontmatter } from '../../text/frontmatter';
 import { bullets, oneLine } from '../../text/words';

@@ -23,7 +23,7 @@ export class Replays {
     const command = asCheckCommand(steps);
     const [fault] = checkFaults(command);
     if (fault) return { command, isConfirmed: false, seen: fault.message };
-    const replayed = this.results.get(command) ?? (await runBrowserCheck(checkContext(this.run), command));
+    const replayed = this.results.get(command) ?? (await runBrowserCheck(checkContext(this.run.workspace), command));
     this.results.set(command, replayed);
     const { outcome, note, screenshot, sawPage } = replayed;
     const isConfirmed = sawPage === true && outcome === (result === 'holds' ? 'passed' : 'failed');

@@ -1,6 +1,6 @@
 // A gap may be a wrong check and not wrong code. Plan Gaps can then offer to correct the check.
 
-import type { SavedAnswers } from '../../engine/jobs/saved-answers';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { withCorrectedCheck } from '../../planning/edit/check-edits';
 import { readPlan } from '../../planning/plan/plan';

@@ -37,9 +37,9 @@ export async function gather(
   const found = plans.flatMap(({ id, content }) => checkMustHaves(run.root, id, content));
   const decided = [
     ...found.filter((each): each is Item => 'result' in each),
-    ...(await run.steps.perform('checks', 'Run the checks again', () => rerunChecks(run, project, phase))),
+    ...(await run.ui.perform('checks', 'Run the checks again', () => rerunChecks(run, project, phase))),
   ];
-  if (decided.some(({ kind, result }) => kind === 'check' && result === 'failed')) run.steps.mark('checks', 'failed');
+  if (decided.some(({ kind, result }) => kind === 'check' && result === 'failed')) run.ui.mark('checks', 'failed');
   const criteria = successCriteria(phase.entry);
   const goal = criteria.length > 0 ? criteria : [phaseDetail(phase.entry, 'goal')?.text ?? phase.name];
   const claims = withoutRepeats([
@@ -47,7 +47,7 @@ export async function gather(
     ...found.filter((each) => !('result' in each)),
     ...furtherClaims(project, phase),
   ]);
-  const repository = await Repository.find(run.git);
+  const repository = await Repository.find(run.workspace.git);
   const diffLimit = Math.min(MAX_DIFF, run.settings.contextWindow * CHARACTERS_PER_TOKEN * 0.15);
   const handedOn = plans.flatMap(({ id, content, summaryPath }) =>
     [
@@ -78,7 +78,7 @@ export async function gather(
         : '',
     ),
   ];
-  const judged = await run.steps.perform('judge', 'Judge each truth against the code', () =>
+  const judged = await run.ui.perform('judge', 'Judge each truth against the code', () =>
     judgeClaims(
       run,
       claims,
@@ -133,7 +133,7 @@ async function rerunChecks(run: Run, project: Project, phase: Phase): Promise<It
   const outcomes = new Map<string, Omit<Item, 'plan'> | undefined>();
   const items: Item[] = [];
   for (const { check, plan } of all) {
-    const [result] = outcomes.has(checkKey(check)) ? [] : await runChecks(run, 'checks', [check]);
+    const [result] = outcomes.has(checkKey(check)) ? [] : await runChecks(run.workspace, 'checks', [check]);
     if (result) {
       const { command, outcome, note, output, exitCode, screenshot } = result;
       const evidence = `${clip(output, KEPT_OUTPUT)}${note || `Exit code ${exitCode}.`}`;

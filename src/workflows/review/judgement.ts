@@ -4,7 +4,6 @@ import browserPrompt from '../../../prompts/review-browser.md';
 import type { Tool } from '../../agent/tool';
 import { fileText } from '../../agent/tools/reading';
 import { ACCEPTED, sendBack, type Verdict } from '../../agent/verdict';
-import { runJob } from '../../engine/jobs/dispatch';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
 import type { Run } from '../../engine/run/run';
 import { AppSession } from '../../engine/shell/app-tools';
@@ -61,7 +60,7 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
     .map(({ claim, isProjectWide }, index) => `${index + 1}. ${claim}${isProjectWide ? ' (project-wide)' : ''}`)
     .join('\n');
   let wasSentBack = false;
-  const app = new AppSession(run, 'judge');
+  const app = new AppSession(run.workspace, 'judge');
   let hasBrowsed = false;
   const browserTools = app.browserTools().map(
     (tool): Tool => ({
@@ -101,11 +100,11 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
     kind: 'review' as const,
     system: paragraphs(system, browserTools.length > 0 && browserPrompt),
     brief: paragraphs(context, section('The claims', numbered)),
-    tools: [...readOnlyTools(run), ...browserTools],
+    tools: [...readOnlyTools(run.workspace), ...browserTools],
     result: judgement,
     review,
   };
-  const { verdicts, findings = [] } = await app.during(runJob(run, 'judge', job));
+  const { verdicts, findings = [] } = await app.during(run.jobs.run('judge', job));
   const withPlaces = (reason: string, places: readonly string[]): string =>
     reason + (places.length > 0 ? ` (${places.join(', ')})` : '');
   const judged = claims.flatMap(({ isProjectWide, ...claim }, index): Item[] => {

@@ -1,7 +1,6 @@
 import { quotedFile } from '../../engine/jobs/phase-brief';
-import { SavedAnswers } from '../../engine/jobs/saved-answers';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import { selectPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { withField } from '../../planning/edit/field-edits';
 import { appendToSection } from '../../planning/edit/sections';
 import { unpadded } from '../../planning/names';
@@ -40,7 +39,7 @@ export const planGaps = defineWorkflow({
     ),
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const phase = args.phase
       ? selectPhase(project, args.phase)
       : project.phases.findLast(({ status, shipped }) => status === 'needs-fixes' && !shipped);
@@ -50,7 +49,7 @@ export const planGaps = defineWorkflow({
         'bad-input',
         `${phase ? `Phase ${unpadded(phase.number)} has no` : 'No phase has'} open gaps from a review.`,
       );
-    run.steps.setTitle(`Plan the gaps of phase ${unpadded(phase.number)}: ${phase.name}`, phase);
+    run.ui.setTitle(`Plan the gaps of phase ${unpadded(phase.number)}: ${phase.name}`, phase);
     return SavedAnswers.during(run, `plan-gaps ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const purpose = `${TASK}\n\n${quotedFile(project, path, MAX_REPORT)}`;
       const destination = { project, phase, replaced: [], closesGaps: true };
@@ -60,7 +59,7 @@ export const planGaps = defineWorkflow({
         faultsIn: (offered) => withCorrections(project, phase, offered).faults,
       });
       const agreed = await agreeCorrections(answers, corrections);
-      const { texts, faults } = withCorrections(run.project(), phase, agreed);
+      const { texts, faults } = withCorrections(run.planning.project(), phase, agreed);
       if (faults.length > 0) throw new RunError('failed', faults.join('\n'));
       if (plans.length + agreed.length === 0)
         throw new RunError('stopped', 'The checks stay as they are, and so do the gaps.');
@@ -69,7 +68,7 @@ export const planGaps = defineWorkflow({
         scope: phase.scope.config,
         progress: { phase, activity: `Planned the gaps of phase ${phase.number}` },
       };
-      await PlanningWriter.save(run, saving, async (writer) => {
+      await run.planning.save(saving, async (writer) => {
         for (const [planPath, text] of texts) await writer.write(planPath, text);
         // With no new plan, nothing else would say that the phase needs another review.
         if (!phase.objection)

@@ -1,13 +1,12 @@
 import { z } from 'zod';
-import { SavedAnswers } from '../../engine/jobs/saved-answers';
-import { allowPhaseChecks } from '../../engine/run/approvals';
-import { requireModelAndShell } from '../../engine/run/preconditions';
-import { lockProject, openRepository } from '../../engine/run/project-lock';
-import { resumeWith } from '../../engine/run/resume-note';
 import type { Run } from '../../engine/run/run';
+import { requireModelAndShell } from '../../engine/run/run';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import { selectPhase } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { showingApp } from '../../engine/shell/show-app';
+import { allowPhaseChecks } from '../../engine/workspace/approvals';
+import { lockProject, openRepository } from '../../engine/workspace/project-lock';
+import type { Workspace } from '../../engine/workspace/workspace';
 import type { Repository } from '../../git/repository';
 import { unpadded } from '../../planning/names';
 import { dirOf, documentPathFor, fileNumberOf } from '../../planning/project/layout';
@@ -42,9 +41,9 @@ export const review = defineWorkflow({
     completeArgs: askingForPhase('Review which phase?', 'No phase is built.', hasBeenBuilt),
   },
   async perform(run, args): Promise<string> {
-    run.project();
-    await lockProject(run);
-    const project = run.project();
+    run.planning.project();
+    await lockProject(run.workspace);
+    const project = run.planning.project();
     const phase = args.phase
       ? selectPhase(project, args.phase)
       : (phaseBuiltLast(activeScope(project)) ?? frontPhase(project));
@@ -55,11 +54,11 @@ export const review = defineWorkflow({
         `Phase ${unpadded(phase.number)} is ${phase.archive ? 'archived' : 'not built yet'}.`,
       );
     const title = `Review phase ${unpadded(phase.number)}: ${phase.name}`;
-    run.steps.setTitle(title, phase);
-    const repository = await openRepository(run);
+    run.ui.setTitle(title, phase);
+    const repository = await openRepository(run.workspace);
     const assertSameBranch = await repository.pinBranch();
     await requireModelAndShell(run);
-    resumeWith(run, { name: 'review', args: { phase: phaseHandle(phase) }, title });
+    run.resumeNote.write({ name: 'review', args: { phase: phaseHandle(phase) }, title });
     const report = project.documents.text(phase.verificationPath);
     const earlier = earlierReview(report);
     const save = async (items: readonly Item[], acceptance?: string): Promise<void> => {
@@ -70,7 +69,7 @@ export const review = defineWorkflow({
 
     return SavedAnswers.during(run, `review ${phaseHandle(phase)}`, true, async (answers) => {
       const inputs = [
-        await sourceState(run, repository),
+        await sourceState(run.workspace, repository),
         phase.plans.map(({ path }) => project.documents.text(path)),
         ...(phase.objection?.claims ?? []),
       ];
@@ -80,14 +79,14 @@ export const review = defineWorkflow({
       if (statusOf(items) === 'human_needed') {
         if (phase.status !== 'needs-review') await save(items);
         const open = items.filter(({ result }) => result === 'person');
-        const { answered, text } = await showingApp(run, (note) =>
+        const { answered, text } = await showingApp(run.workspace, (note) =>
           askAcceptance(answers, `Phase ${phase.number}`, open, note),
         );
         items = items.map((old) => answered[open.indexOf(old)] ?? old);
         await assertSameBranch();
         await save(items, text);
       } else await save(items);
-      showVerdicts(run, title, documentPathFor(phase, 'VERIFICATION'), items);
+      showVerdicts(run.ui, title, documentPathFor(phase, 'VERIFICATION'), items);
       if (statusOf(items) === 'passed') allowPhaseChecks(run.root, dirOf(phase), []);
       const tally = (result: Item['result']): number => items.filter((each) => each.result === result).length;
       return {
@@ -103,7 +102,7 @@ export const review = defineWorkflow({
 });
 
 /** A cache key for the tracked source, without planning files, so that saved evidence is not reused for other code. */
-async function sourceState({ checkouts }: Pick<Run, 'checkouts'>, repository: Repository): Promise<string[]> {
+async function sourceState({ checkouts }: Workspace, repository: Repository): Promise<string[]> {
   const tracked = (await repository.run(['ls-files', '--stage'])).split('\n');
   const uncommitted = [...(await checkouts.of(repository).checkpoint()).uncommitted].flatMap(
     ([path, { hash, change }]) => (change === 'new' ? [] : `${path} ${hash}`),
@@ -127,7 +126,7 @@ function saveReview(
     scope: config,
     progress: { phase, activity: `Reviewed phase ${phase.number}: ${status}` },
   };
-  return PlanningWriter.save(run, saving, async (writer) => {
+  return run.planning.save(saving, async (writer) => {
     const files = new Map([
       [documentPathFor(phase, 'VERIFICATION'), verificationText(phase, items, heldBefore, objections)],
     ]);

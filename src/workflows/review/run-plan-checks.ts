@@ -1,6 +1,6 @@
-import { untilSaved } from '../../engine/run/preconditions';
 import { selectPlan } from '../../engine/run/select';
 import { allPassed, runChecks } from '../../engine/shell/checking';
+import { untilSaved } from '../../engine/workspace/preconditions';
 import { readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
 import { RunError } from '../../system/run-error';
@@ -23,9 +23,9 @@ export const runPlanChecks = defineWorkflow({
       given.plan ? given : { plan: await prompts.plan('Run the checks of which plan?') },
   },
   async perform(run, args): Promise<string> {
-    const project = run.project();
+    const project = run.planning.project();
     const { plan } = selectPlan(project.phases, args.plan ?? '');
-    await untilSaved(run, plan.path);
+    await untilSaved(run.ui, plan.path);
     const all = workItems(readPlan(project.documents, plan.path));
     const items = all.filter(({ number, task }) => (args.task ? String(number) === args.task : !task?.checkpoint));
     if (items.length === 0)
@@ -34,15 +34,15 @@ export const runPlanChecks = defineWorkflow({
         `Plan ${plan.id} has no task ${args.task ?? 'with checks'}; it has ${count(all.length, 'task')}.`,
       );
 
-    run.steps.announce(items.map(({ number, name }) => ({ id: String(number), title: name, group: plan.id })));
+    run.ui.announce(items.map(({ number, name }) => ({ id: String(number), title: name, group: plan.id })));
     const tally = { passed: 0, failed: 0, unverified: 0 };
     for (const { number, verification } of items) {
       const step = String(number);
-      run.steps.mark(step, 'running');
-      const results = await runChecks(run, step, verification.checks);
+      run.ui.mark(step, 'running');
+      const results = await runChecks(run.workspace, step, verification.checks);
       for (const { outcome } of results) tally[outcome]++;
-      if (results.length === 0) run.steps.notice(step, 'This task has no command to run.');
-      run.steps.mark(
+      if (results.length === 0) run.ui.notice(step, 'This task has no command to run.');
+      run.ui.mark(
         step,
         results.some(({ outcome }) => outcome === 'failed') ? 'failed' : allPassed(results) ? 'done' : 'unverified',
       );

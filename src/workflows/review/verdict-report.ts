@@ -1,4 +1,4 @@
-import type { Run } from '../../engine/run/run';
+import type { Ui } from '../../engine/ui/ui';
 import type { ClaimVerdict } from '../../frontend/events';
 import { count } from '../../text/words';
 import { type Item, statusOf } from './evidence';
@@ -27,17 +27,17 @@ export function claimVerdictOf({ kind, claim, result, evidence, screenshot }: It
 }
 
 /** Ends a review or an audit with a step that has every verdict. The step is green only if all of them hold. */
-export function showVerdicts({ steps }: Pick<Run, 'steps'>, title: string, path: string, items: readonly Item[]): void {
+export function showVerdicts(ui: Ui, title: string, path: string, items: readonly Item[]): void {
   const [failed = [], person = [], passed = []] = ORDER.map((result) => items.filter((item) => item.result === result));
   const tally = [
     failed.length > 0 && count(failed.length, 'gap'),
     person.length > 0 && `${person.length} for a person to try`,
     `${passed.length} of ${count(items.length, 'claim')} shown to hold`,
   ];
-  steps.announce([{ id: 'verdicts', title: tally.filter(Boolean).join(', ') }]);
-  steps.show('verdicts', {
+  ui.announce([{ id: 'verdicts', title: tally.filter(Boolean).join(', ') }]);
+  ui.show('verdicts', {
     type: 'verdicts',
     report: { title, path, verdicts: [...failed, ...person, ...passed].map(claimVerdictOf) },
   });
-  steps.mark('verdicts', statusOf(items) === 'passed' ? 'done' : 'unverified');
+  ui.mark('verdicts', statusOf(items) === 'passed' ? 'done' : 'unverified');
 }

@@ -1,13 +1,11 @@
-import { CANCEL } from '../../engine/jobs/saved-answers';
 import { forgetTasks, openJournal, taskKey } from '../../engine/journal/journal';
 import { type PlanCommit, planCommits } from '../../engine/journal/plan-commits';
-import { untilSaved } from '../../engine/run/preconditions';
-import { openRepository } from '../../engine/run/project-lock';
-import { resumeWith } from '../../engine/run/resume-note';
 import type { Run } from '../../engine/run/run';
+import { CANCEL } from '../../engine/run/saved-answers';
 import { assertNotArchived, refreshed, selectPhase, selectPlan } from '../../engine/run/select';
-import { PlanningWriter } from '../../engine/saving/planning-writer';
 import { NESTED_COMMIT_MARK } from '../../engine/task/nested-commits';
+import { untilSaved } from '../../engine/workspace/preconditions';
+import { openRepository } from '../../engine/workspace/project-lock';
 import { moveBranch, pathsBetween, snapshotRef } from '../../git/move';
 import type { Repository } from '../../git/repository';
 import { untickEdits } from '../../planning/edit/roadmap-edits';
@@ -52,9 +50,9 @@ export const undo = defineWorkflow({
     completeArgs: async (given, prompts) => (given.phase || given.plan ? given : prompts.builtWork('Undo what?')),
   },
   async perform(run, args): Promise<string> {
-    run.project();
-    const repository = await openRepository(run);
-    const project = run.project();
+    run.planning.project();
+    const repository = await openRepository(run.workspace);
+    const project = run.planning.project();
     if (!args.plan && (!args.phase || args.task))
       throw new RunError('bad-input', 'Name a phase, or a plan with --plan; --task needs --plan.');
     const named = args.phase ? selectPhase(project, args.phase) : undefined;
@@ -73,7 +71,7 @@ export const undo = defineWorkflow({
       : isWholePhase
         ? `phase ${unpadded(phase.number)}`
         : `plans ${listed(plans.map(({ id }) => id))}`;
-    run.steps.setTitle(`Undo ${subject}`);
+    run.ui.setTitle(`Undo ${subject}`);
     const all = (await planCommits(repository, project, plans)).filter(
       ({ task, isBySubject, isMixed }) => !isBySubject && (!args.task || task === args.task || isMixed),
     );
@@ -94,13 +92,13 @@ export const undo = defineWorkflow({
         `Nothing was undone. ${mixed.id.slice(0, 7)} ("${mixed.subject}") holds other work beside that of ${subject}, as a squashed or amended commit does. Take the plan's part out of it yourself.`,
       );
     if (!args.resume) await confirm(run, subject, commits, quick !== undefined);
-    resumeWith(run, {
+    run.resumeNote.write({
       name: 'undo',
       args: { phase: args.phase, plan: args.plan, task: args.task, plans: args.plans },
       title: `Undo ${subject}`,
     });
 
-    const leftovers = await run.steps.perform('revert', 'Revert', () =>
+    const leftovers = await run.ui.perform('revert', 'Revert', () =>
       revert(run, repository, commits, () => takeOutEdits(run, repository, phase, unfinished)),
     );
     for (const { path } of plans) forgetTasks(openJournal(repository), taskKey(repository, path, ''), args.task);
@@ -115,8 +113,7 @@ export const undo = defineWorkflow({
     }
     const handoffs = pausedWork(project).flatMap(({ path }) => (dirName(path) === dirOf(phase) ? path : []));
     const { config, requirementsPath, roadmapPath } = phase.scope;
-    await PlanningWriter.save(
-      run,
+    await run.planning.save(
       { subject: `docs: undo ${subject}`, scope: config, progress: { phase, activity: `Undid ${subject}` } },
       async (writer) => {
         const outdated = [...plans.map(({ summaryPath }) => summaryPath), phase.verificationPath, ...handoffs].filter(
@@ -127,7 +124,7 @@ export const undo = defineWorkflow({
           ...plans.flatMap(({ path }) => readPlan(project.documents, path).requirements),
           ...(isWholePhase ? phaseRequirements(phase) : []),
         ];
-        const unbuilt = (): Phase => refreshed(withChanges(run.project(), removals), phase);
+        const unbuilt = (): Phase => refreshed(withChanges(run.planning.project(), removals), phase);
         await writer.applyTogether(removals, [
           [roadmapPath, (text) => applyEdits(text, untickEdits(unbuilt(), plans))],
           [requirementsPath, (text) => withTicks(text, new Map(ids.map((id) => [id.text, false])))],
@@ -138,17 +135,12 @@ export const undo = defineWorkflow({
   },
 });
 
-async function confirm(
-  run: Pick<Run, 'ask'>,
-  subject: string,
-  commits: readonly PlanCommit[],
-  isQuick: boolean,
-): Promise<void> {
+async function confirm(run: Run, subject: string, commits: readonly PlanCommit[], isQuick: boolean): Promise<void> {
   const what =
     commits.length > 0
       ? 'Each of these is reverted by a new commit.'
       : 'No commit is left to revert. Unfinished edits are taken out, and the planning files are updated.';
-  const { action } = await run.ask({
+  const { action } = await run.ui.ask({
     kind: 'gate',
     title: `Undo ${subject}?`,
     parts: [
@@ -195,7 +187,7 @@ async function revert(
       throw new RunError('failed', `Nothing was undone. "${subject}" cannot be reverted: ${cause}.`);
     }
     const reverted = (await worktree.resolve()) ?? '';
-    for (const path of await pathsBetween(repository, head, reverted)) await untilSaved(run, path);
+    for (const path of await pathsBetween(repository, head, reverted)) await untilSaved(run.ui, path);
     await snapshotRef(repository, head);
     const note = await clearWay();
     await moveBranch(repository, position, reverted, 'undo').catch((error: unknown) => {

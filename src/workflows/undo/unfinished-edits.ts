@@ -24,7 +24,14 @@ export async function takeOutEdits(
   const journal = openJournal(repository);
   let note = '';
   for (const key of keys) {
-    const edits = new TaskEdits({ run, repository, journal, key, subRepos: scope.config.subRepos, names: () => false });
+    const edits = new TaskEdits({
+      workspace: run.workspace,
+      repository,
+      journal,
+      key,
+      subRepos: scope.config.subRepos,
+      names: () => false,
+    });
     const claimed = Object.keys(journal.read().edits[key] ?? {});
     await edits.adoptLeftovers({ mayAsk: false });
     const { dir, paths } = await undoEdits({ repository, label: 'an unfinished task' }, edits);

@@ -7,9 +7,9 @@ import { asReleased } from '../../frontend/released-questions';
 import { StoredJson, userDirFor } from '../../store/stored-json';
 import { RunError } from '../../system/run-error';
 import { sha256 } from '../../system/sha256';
-import type { Run } from '../run/run';
-import { withoutEarlierDecisions } from './briefing';
-import { runJob } from './dispatch';
+import { withoutEarlierDecisions } from '../jobs/briefing';
+import type { Ui } from '../ui/ui';
+import type { Run } from './run';
 
 const schema = z.object({ version: z.literal(1), steps: z.record(z.string(), z.unknown()) });
 const answerSchema = z.object({ action: z.string(), values: z.record(z.string(), z.string()) });
@@ -21,8 +21,8 @@ function digest(value: unknown): string {
 export const CANCEL = { id: 'cancel', label: 'Cancel', leaves: true };
 
 /** The action `cancel` ends the workflow, with nothing written. */
-export async function askOrCancel(run: Pick<Run, 'ask'>, question: Question): Promise<Answer> {
-  const answer = await run.ask(question);
+export async function askOrCancel(ui: Ui, question: Question): Promise<Answer> {
+  const answer = await ui.ask(question);
   if (answer.action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was written.');
   const { takesRecommendations } = question.actions.find(({ id }) => id === answer.action) ?? {};
   return takesRecommendations ? { ...answer, values: withRecommendations(question, answer.values) } : answer;
@@ -52,7 +52,7 @@ export class SavedAnswers {
       steps: {},
     });
     if (!resume && Object.keys(store.read().steps).length > 0) {
-      const { action } = await run.ask({
+      const { action } = await run.ui.ask({
         kind: 'gate',
         title: 'Carry on where you left off?',
         parts: [{ type: 'text', text: "Your answers and the model's results from last time are saved." }],
@@ -92,12 +92,12 @@ export class SavedAnswers {
   }
 
   ask(question: Question): Promise<Answer> {
-    return this.remember(question, answerSchema, () => askOrCancel(this.run, question), asReleased(question));
+    return this.remember(question, answerSchema, () => askOrCancel(this.run.ui, question), asReleased(question));
   }
 
   job<T>(step: string, title: string, job: Job<T>): Promise<T> {
-    return this.run.steps.perform(step, title, () =>
-      this.remember([job.system, job.brief], job.result, () => runJob(this.run, step, job)),
+    return this.run.ui.perform(step, title, () =>
+      this.remember([job.system, job.brief], job.result, () => this.run.jobs.run(step, job)),
     );
   }
 }

@@ -3,27 +3,15 @@ import { basename, join } from 'node:path';
 import { recoverRepository } from '../../git/recovery';
 import { Repository } from '../../git/repository';
 import { userDirFor } from '../../store/stored-json';
-import { acquireLock, type Lock } from '../../system/lock';
+import { acquireLock } from '../../system/lock';
 import { RunError } from '../../system/run-error';
 import { openJournal } from '../journal/journal';
 import { secretsBelow } from './env-files';
 import { recoverInterruptedCommands } from './interrupted-commands';
-import type { Run } from './run';
 import { approveNewRepositories } from './sandbox-writes';
+import type { Workspace } from './workspace';
 
-export interface LockState {
-  /** Set from the moment that the run takes the lock. */
-  held?: Lock;
-  /** Cached, to save git processes. */
-  repository?: Repository;
-  hasMentionedDetachedHead?: boolean;
-  /** Stops the run, as another has taken its lock. */
-  onLost(): void;
-  /** Finishes a save of planning files that a crashed run left half done. */
-  finishInterruptedSave(run: Run, repository: Repository): Promise<void>;
-}
-
-export async function lockFileOf({ git, root }: Pick<Run, 'git' | 'root'>): Promise<string> {
+export async function lockFileOf({ git, root }: Workspace): Promise<string> {
   return lockFileIn(await Repository.find(git), root);
 }
 
@@ -32,21 +20,21 @@ function lockFileIn(repository: Repository | undefined, root: string): string {
 }
 
 /** Takes the project's lock until the run ends, and finishes what a crashed run left half done. */
-export async function lockProject(run: Run): Promise<Repository | undefined> {
-  run.lock.repository ??= await Repository.find({ ...run.git, dir: run.projectRoot });
-  const { repository } = run.lock;
-  if (run.lock.held) return repository;
-  run.lock.held = acquireLock(lockFileIn(repository, run.projectRoot), run.lock.onLost);
+export async function lockProject(workspace: Workspace): Promise<Repository | undefined> {
+  workspace.lock.repository ??= await Repository.find({ ...workspace.git, dir: workspace.projectRoot });
+  const { repository } = workspace.lock;
+  if (workspace.lock.held) return repository;
+  workspace.lock.held = acquireLock(lockFileIn(repository, workspace.projectRoot), workspace.lock.onLost);
   if (!repository) return undefined;
-  await recoverRepository(repository, run.lock.held.ownerDiedAt);
-  await approveNewRepositories(run, run.checkouts.of(repository));
-  await recoverInterruptedCommands(run, repository);
-  tendCopies(run, repository);
-  await run.lock.finishInterruptedSave(run, repository);
+  await recoverRepository(repository, workspace.lock.held.ownerDiedAt);
+  await approveNewRepositories(workspace, workspace.checkouts.of(repository));
+  await recoverInterruptedCommands(workspace.ui, repository);
+  tendCopies(workspace, repository);
+  await workspace.lock.finishInterruptedSave(workspace, repository);
   return repository;
 }
 
-function tendCopies({ checkouts, secrets, projectRoot }: Run, repository: Repository): void {
+function tendCopies({ checkouts, secrets, projectRoot }: Workspace, repository: Repository): void {
   const { copies } = checkouts.of(repository);
   if (copies.list().length === 0) return;
   copies.expire(Object.values(openJournal(repository).read().parked).map(({ dir }) => dir));
@@ -56,15 +44,14 @@ function tendCopies({ checkouts, secrets, projectRoot }: Run, repository: Reposi
 }
 
 /** Takes the lock, and makes sure that a commit can be made. */
-export async function openRepository(run: Run): Promise<Repository> {
-  const repository = await lockProject(run);
+export async function openRepository(workspace: Workspace): Promise<Repository> {
+  const repository = await lockProject(workspace);
   if (!repository)
     throw new RunError('failed', 'This folder is not in a git repository. Run `git init`, and try again.');
   const [branch] = await Promise.all([repository.branch(), repository.assertCanCommit()]);
-  if (!branch && !run.lock.hasMentionedDetachedHead)
-    run.steps.noticeHere(
+  if (!branch && workspace.ui.isFirstMention('detached HEAD'))
+    workspace.ui.noticeHere(
       'HEAD is detached, so new commits are on no branch. They are kept under refs/towpath/snapshots, and `git switch -c NAME` puts them on one.',
     );
-  run.lock.hasMentionedDetachedHead ||= !branch;
   return repository;
 }

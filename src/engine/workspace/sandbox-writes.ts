@@ -10,7 +10,7 @@ import type { Repository } from '../../git/repository';
 import { StoredJson } from '../../store/stored-json';
 import { entriesOf, statsOf } from '../../system/files';
 import { listed } from '../../text/words';
-import type { Run } from './run';
+import type { Workspace } from './workspace';
 
 // What `git init` and `git clone` write.
 const PLAIN_SETTING =
@@ -60,10 +60,7 @@ export async function sandboxWrites(repository: Repository, scripts: Iterable<st
 }
 
 /** A repository's settings and hooks are run by any git that looks at it, the editor's too. */
-export async function approveNewRepositories(
-  { approvals, steps }: Pick<Run, 'approvals' | 'steps'>,
-  checkout: Checkout,
-): Promise<void> {
+export async function approveNewRepositories({ approvals, ui }: Workspace, checkout: Checkout): Promise<void> {
   const { repository, options } = checkout;
   const since = markedAt(repository);
   if (since === undefined) return;
@@ -93,7 +90,7 @@ export async function approveNewRepositories(
     if (answer.status === 'fulfilled' && answer.value) continue;
     const renamed = parts.filter((file) => statsOf(file));
     for (const file of renamed) renameSync(file, `${file}.unapproved-${Date.now()}`);
-    steps.noticeHere(`So that git runs nothing from them, ".unapproved" was added to the names of ${listed(renamed)}.`);
+    ui.noticeHere(`So that git runs nothing from them, ".unapproved" was added to the names of ${listed(renamed)}.`);
     if (answer.status === 'rejected') throw answer.reason;
   }
 }

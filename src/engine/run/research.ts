@@ -3,9 +3,8 @@ import system from '../../../prompts/research.md';
 import { isRunError } from '../../system/run-error';
 import { section } from '../../text/template';
 import { bullets, oneLine } from '../../text/words';
-import { runJob } from './dispatch';
-import { isSkipped } from './optional-steps';
-import { readOnlyTools } from './project-tools';
+import { isSkipped } from '../jobs/optional-steps';
+import { readOnlyTools } from '../jobs/project-tools';
 import type { SavedAnswers } from './saved-answers';
 
 const findings = z.object({
@@ -27,21 +26,21 @@ export async function research(
     kind: 'research' as const,
     system,
     brief: `${background}\n\n${section('Your question', question)}`,
-    tools: readOnlyTools(run),
+    tools: readOnlyTools(run.workspace),
     webSearch: true,
     result: findings,
   };
   // A failure is saved too. Otherwise a resumed run would retry, and its questions might not match the saved answers.
-  const result = await run.steps.perform(step, `Research: ${title}`, () =>
+  const result = await run.ui.perform(step, `Research: ${title}`, () =>
     answers.remember([system, job.brief], findings.nullable(), () =>
-      runJob(run, step, job).catch((error: unknown) => {
+      run.jobs.run(step, job).catch((error: unknown) => {
         if (!isRunError(error) || error.kind !== 'failed') throw error;
-        run.steps.notice(step, `Skipped: ${error.message}`);
+        run.ui.notice(step, `Skipped: ${error.message}`);
         return null;
       }),
     ),
   );
-  if (!result) return void run.steps.mark(step, 'failed');
+  if (!result) return void run.ui.mark(step, 'failed');
   const sources =
     bullets(result.sources.map((source) => oneLine(source, 500))) || "None: this is from the model's own knowledge.";
   return `# Research: ${title}\n\n${result.findings.trim()}\n\n${section('Sources', sources)}\n`;

@@ -4,7 +4,7 @@ import { Denied, type Tool } from '../../agent/tool';
 import type { Frontend } from '../../frontend/frontend';
 import { messageOf } from '../../system/run-error';
 import { clip } from '../../text/words';
-import type { Approvals } from './approvals';
+import type { Approvals } from '../workspace/approvals';
 
 const MAX_NAME = 48;
 

@@ -3,24 +3,21 @@ import { Checkout, type Version } from '../../checkout/checkout';
 import { CheckpointStore, type RunningCommand } from '../../checkout/checkpoint-store';
 import type { Repository } from '../../git/repository';
 import { howToRestore } from '../../git/saved-copies';
-import { isRunError } from '../../system/run-error';
 import { listed } from '../../text/words';
-import type { Run } from './run';
-
-type Recovering = Pick<Run, 'ask' | 'steps'>;
+import type { Ui } from '../ui/ui';
 
 /** Saves the files that such a command may have destroyed, and offers them back. */
-export async function recoverInterruptedCommands(run: Recovering, repository: Repository): Promise<void> {
+export async function recoverInterruptedCommands(ui: Ui, repository: Repository): Promise<void> {
   for (const store of CheckpointStore.abandoned(repository)) {
     const { interrupted } = store;
     // Another project of this repository takes up its own.
     if (interrupted.some(({ prefix }) => prefix !== repository.prefix)) continue;
-    for (const command of interrupted) await recover(run, new Checkout(repository, {}, store), command);
+    for (const command of interrupted) await recover(ui, new Checkout(repository, {}, store), command);
     store.close();
   }
 }
 
-async function recover(run: Recovering, checkout: Checkout, { name, users, ignored }: RunningCommand): Promise<void> {
+async function recover(ui: Ui, checkout: Checkout, { name, users, ignored }: RunningCommand): Promise<void> {
   const changedAmong = (versions: RunningCommand['users']): Version[] =>
     versions.filter(([path, state]) => state.isRestorable && checkout.stateOf(path, state).hash !== state.hash);
   const namesOf = (versions: readonly Version[]): string[] => versions.map(([path]) => path);
@@ -30,31 +27,27 @@ async function recover(run: Recovering, checkout: Checkout, { name, users, ignor
     (copy) => copy ?? [],
   );
   if (copies.length === 0) return;
-  await run.steps.perform('interrupted', 'Look at what an interrupted command changed', async () => {
+  await ui.perform('interrupted', 'Look at what an interrupted command changed', async () => {
     const text = `The last run ended while ${name} ran, and these have changed since it began: ${listed(namesOf([...own, ...hidden]), 20)}.`;
-    run.steps.noticeHere([text, ...copies.map((copy) => howToRestore('What was there before is', copy))].join(' '), {
+    ui.noticeHere([text, ...copies.map((copy) => howToRestore('What was there before is', copy))].join(' '), {
       lasts: true,
     });
     if (own.length === 0) return;
-    const answer = await run
-      .ask({
-        kind: 'decision',
-        title: 'Put back your uncommitted work?',
-        parts: [
-          {
-            type: 'text',
-            text: `The last run ended while ${name} ran. That command, or you, changed these files since.`,
-          },
-          { type: 'list', items: namesOf(own) },
-        ],
-        actions: [
-          { id: 'no', label: 'Put mine back' },
-          { id: 'mine', label: 'Leave them as they are' },
-        ],
-      })
-      .catch((error: unknown) => {
-        if (!isRunError(error) || error.kind !== 'waiting') throw error;
-      });
+    const answer = await ui.askIfPossible({
+      kind: 'decision',
+      title: 'Put back your uncommitted work?',
+      parts: [
+        {
+          type: 'text',
+          text: `The last run ended while ${name} ran. That command, or you, changed these files since.`,
+        },
+        { type: 'list', items: namesOf(own) },
+      ],
+      actions: [
+        { id: 'no', label: 'Put mine back' },
+        { id: 'mine', label: 'Leave them as they are' },
+      ],
+    });
     // With nobody to ask, only what is gone comes back, as that overwrites nothing.
     const back = answer
       ? answer.action === 'no'
@@ -62,6 +55,6 @@ async function recover(run: Recovering, checkout: Checkout, { name, users, ignor
         : []
       : own.filter(([path]) => !checkout.repository.hasFile(path));
     await checkout.restore(back);
-    if (back.length > 0) run.steps.noticeHere(`Put back: ${listed(namesOf(back), 20)}.`);
+    if (back.length > 0) ui.noticeHere(`Put back: ${listed(namesOf(back), 20)}.`);
   });
 }

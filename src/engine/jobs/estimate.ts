@@ -1,4 +1,5 @@
 import { formatCost } from '../../frontend/events';
+import type { Settings } from '../../frontend/frontend';
 import type { Usage } from '../../frontend/model';
 import { costOf } from '../../models/billing';
 import { classifyTask, type TaskClass } from '../../models/routing';
@@ -6,8 +7,8 @@ import type { WorkItem } from '../../planning/plan/work-items';
 import type { Tier } from '../../planning/preferences/jobs';
 import { totalOf } from '../../store/ledger';
 import { count, groupBy } from '../../text/words';
-import { Route } from '../jobs/route';
-import type { Run } from '../run/run';
+import type { Means } from './route';
+import { Route } from './route';
 
 /** Default token usage per task, used until the project's ledger has enough tasks of that tier. */
 const ASSUMED: Record<Tier, Usage> = {
@@ -22,19 +23,23 @@ export function classOf({ text, files }: WorkItem): TaskClass {
 }
 
 /** The estimated cost as a sentence. Undefined for a scripted model or a replay. */
-export async function estimate(run: Run, items: readonly WorkItem[]): Promise<string | undefined> {
-  if (run.models.playback) return undefined;
+export async function estimate(
+  means: Means,
+  settings: Settings,
+  items: readonly WorkItem[],
+): Promise<string | undefined> {
+  if (means.models.playback) return undefined;
   const tasks = items.filter(({ task }) => !task?.checkpoint).map(classOf);
   let usd = 0;
   let guesses = false;
   for (const taskClass of tasks) {
     const past = [
       ...groupBy(
-        run.ledger.entries.filter((line) => line.class === taskClass.tier),
+        means.ledger.entries.filter((line) => line.class === taskClass.tier),
         (line) => `${line.run} ${line.task}`,
       ).values(),
     ].filter((lines) => lines.some(({ outcome }) => outcome === 'passed'));
-    const { info } = await Route.find(run, 'executor', { class: taskClass, failedBefore: false });
+    const { info } = await Route.find(means, settings, 'executor', { class: taskClass, failedBefore: false });
     const { input, output, cacheRead, cacheWrite } =
       past.length >= ENOUGH_TASKS ? totalOf('', past.flat()) : ASSUMED[taskClass.tier];
     // Priced in small parts, as a task is many requests and a long prompt can have a dearer rate.
@@ -42,7 +47,7 @@ export async function estimate(run: Run, items: readonly WorkItem[]): Promise<st
     const cost = costOf(
       info,
       { input: input / parts, output: output / parts, cacheRead: cacheRead / parts, cacheWrite: cacheWrite / parts },
-      run.settings.prices,
+      settings.prices,
     );
     if (cost === null && info.billing === 'plan')
       return 'No estimate: this work counts against your plan with its provider.';

@@ -74,11 +74,27 @@ export class Approvals {
       sandboxes: new Sandboxes(frontend),
       hasMentionedSandbox: false,
       allowedCode: new Set<string>(),
+      hasModelCode: false,
+      blocked: new Map<string, string>(),
     },
   ) {}
 
   askingWith(ask: Frontend['ask']): Approvals {
     return new Approvals({ ...this.frontend, ask }, this.shared);
+  }
+
+  /** Whether the checkout holds code of a model's, which a git hook that runs the tests would then run. */
+  get hasModelCode(): boolean {
+    return this.shared.hasModelCode;
+  }
+
+  noteModelCode(): void {
+    this.shared.hasModelCode = true;
+  }
+
+  /** What the sandbox kept each command from, for the user to read if the model asks to run it outside. */
+  get blockedCommands(): Map<string, string> {
+    return this.shared.blocked;
   }
 
   /** Requests are queued, so that an answer such as "Allow all" also covers those that are waiting. */
@@ -157,9 +173,9 @@ export class Approvals {
     });
   }
 
-  /** For code that will run unconfined and without being asked about, such as a git hook. The same is not asked twice. */
-  async allowsCode(title: string, parts: Part[]): Promise<boolean> {
-    const key = sha256(JSON.stringify([title, parts]));
+  /** For code that will run unconfined and without being asked about, such as a git hook. The same `code` is not asked about twice. */
+  async allowsCode(title: string, parts: Part[], code: unknown = [title, parts]): Promise<boolean> {
+    const key = sha256(JSON.stringify(code));
     const isAllowed =
       this.shared.allowedCode.has(key) ||
       (await this.allowsChange(title, parts, (question) => this.askToLeaveSandbox(question)));

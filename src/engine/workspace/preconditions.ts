@@ -5,12 +5,11 @@ import { projectLayer } from '../../planning/preferences/resolve';
 import { activeScope } from '../../planning/project/next-action';
 import type { Project, Scope } from '../../planning/project/project';
 import { unreadParts } from '../../planning/project/unread';
-import { readOnlyFolderIn, readProjectAt } from '../../system/disk-source';
-import { findBash } from '../../system/programs';
+import { readOnlyFolderIn } from '../../system/disk-source';
 import { RunError } from '../../system/run-error';
 import { conflictMarkers } from '../../text/conflict-markers';
 import { positionsIn } from '../../text/spans';
-import type { Run } from './run';
+import type { Ui } from '../ui/ui';
 
 /** Throws on an invalid config.json, since defaults could override a setting such as `"commit_docs": false`. */
 export function assertConfigReadable({ scopes }: Project): void {
@@ -55,18 +54,16 @@ export function assertUnderstood({ documents }: Project, scope: Scope): void {
     );
 }
 
-/** Fails early, and says what to do, if no model can be reached. */
-export async function requireModel({ projectRoot, models }: Pick<Run, 'projectRoot' | 'models'>): Promise<void> {
-  const project = readProjectAt(projectRoot);
+/** Throws on project settings that no job should be started with. */
+export function assertSettingsUsable(project: Project): void {
   assertConfigReadable(project);
   assertNoConflicts(project, activeScope(project));
   const { config, configPath = 'config.json' } = activeScope(project);
   validatedSettings(projectLayer(config.data), configPath);
-  await models.connect();
 }
 
 /** Waits until the editor holds no unsaved text for the file. */
-export async function untilSaved({ frontend }: Pick<Run, 'frontend'>, path: string): Promise<void> {
+export async function untilSaved({ frontend }: Ui, path: string): Promise<void> {
   while (frontend.buffers?.isUnsaved(path)) {
     await frontend.ask({
       kind: 'decision',
@@ -75,10 +72,4 @@ export async function untilSaved({ frontend }: Pick<Run, 'frontend'>, path: stri
       actions: [{ id: 'continue', label: 'Continue' }],
     });
   }
-}
-
-/** For work that runs commands. Without bash, the requests made before the first one would be paid for in vain. */
-export async function requireModelAndShell(run: Pick<Run, 'projectRoot' | 'frontend' | 'models'>): Promise<void> {
-  findBash(run.frontend);
-  await requireModel(run);
 }

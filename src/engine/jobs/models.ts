@@ -29,7 +29,7 @@ const hasOwnModels = (provider: Settings['provider']): boolean =>
   !['anthropic', 'bedrock', 'vertex'].includes(provider);
 
 import type { Secrets } from '../../system/secrets';
-import { hidingFromModel } from './secret-doors';
+import { hidingFromModel } from '../ui/secret-doors';
 
 const keyOf = ({ provider, id }: ModelInfo): string => `${provider}:${id}`;
 

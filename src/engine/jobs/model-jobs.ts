@@ -1,0 +1,200 @@
+import type { Agent, Job, Progress } from '../../agent/job';
+import { converse } from '../../agent/loop';
+import { Retries } from '../../agent/retries';
+import { LongOutputs } from '../../agent/tools/long-outputs';
+import type { Image } from '../../frontend/model';
+import { type Conversation, tokensIn } from '../../frontend/model';
+import { PROFILES } from '../../models/routing';
+import type { WorkItem } from '../../planning/plan/work-items';
+import { JOB_ROLES } from '../../planning/preferences/jobs';
+import { type LedgerEntry, NOTHING_SPENT } from '../../store/ledger';
+import { readProjectAt, unfollowedLinks } from '../../system/disk-source';
+import { isRunError, messageOf, troubleOf } from '../../system/run-error';
+import { paragraphs, section } from '../../text/template';
+import { bullets, clip } from '../../text/words';
+import { assertSettingsUsable } from '../workspace/preconditions';
+import type { Workspace } from '../workspace/workspace';
+import { estimate } from './estimate';
+import { withHooks } from './hooks';
+import type { Jobs } from './jobs';
+import { withProjectContext } from './preparation';
+import { requestGate } from './request-gate';
+import type { Means } from './route';
+import { Route, type TaskFacts } from './route';
+import type { RunLedger } from './run-ledger';
+import { watchingAgent } from './watching-agent';
+
+const MAX_HANDOVER_ACTIONS = 40;
+
+export class ModelJobs implements Jobs {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly means: Means,
+    readonly notes: string[] = [],
+    readonly images: Image[] = [],
+    readonly hookReports = new Map<string, string>(),
+  ) {}
+
+  get playback(): Jobs['playback'] {
+    return this.means.models.playback;
+  }
+
+  get ledger(): RunLedger {
+    return this.means.ledger;
+  }
+
+  in(workspace: Workspace): Jobs {
+    return new ModelJobs(workspace, this.means, this.notes, this.images, this.hookReports);
+  }
+
+  async requireModel(): Promise<void> {
+    assertSettingsUsable(readProjectAt(this.workspace.projectRoot));
+    await this.means.models.connect();
+  }
+
+  async run<T>(step: string, given: Job<T>, task?: TaskFacts): Promise<T> {
+    const { workspace, means } = this;
+    await this.requireModel();
+    // The model works without whatever these lead to.
+    if (workspace.ui.isFirstMention('links'))
+      for (const problem of unfollowedLinks(workspace.projectRoot).slice(0, 5)) workspace.ui.notice(step, problem);
+    const route = await Route.find(means, workspace.settings, JOB_ROLES[given.kind], task);
+    const hooked = withHooks(workspace, this, step, given, task);
+    const job = await withProjectContext(workspace, means.mcpServers, step, hooked, route.info.window);
+    return this.carryOut(step, job, route, task);
+  }
+
+  async runIndependent<T>(step: string, job: Job<T>): Promise<T> {
+    return this.carryOut(step, { ...job, isIndependent: true }, await Route.forInspector(this.means.models));
+  }
+
+  async inspectorWindow(builder: 'own' | 'outside'): Promise<number | undefined> {
+    const { models } = this.means;
+    const { inspect, contextWindow } = this.workspace.settings;
+    if (!inspect) return undefined;
+    try {
+      await models.connect();
+    } catch (error) {
+      // Another agent's work may be handed in where there is no model.
+      if (isRunError(error) && error.kind === 'no-key') return undefined;
+      throw error;
+    }
+    // A script knows only the work that it has itself scripted.
+    if (models.playback && (models.playback.isOutdated || builder === 'outside')) return undefined;
+    return (await Route.forInspector(models)).info.window ?? contextWindow;
+  }
+
+  estimate(items: readonly WorkItem[]): Promise<string | undefined> {
+    return estimate(this.means, this.workspace.settings, items);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.means.models.close(), this.means.mcpServers.close()]);
+  }
+
+  /** A change of model or a full context window starts a new conversation. */
+  private async carryOut<T>(step: string, job: Job<T>, route: Route, task?: TaskFacts): Promise<T> {
+    const { workspace } = this;
+    const { ui } = workspace;
+    const { budget, ledger } = this.means;
+    const { profile, effort } = route.choice;
+    const taskId = task?.id ?? job.about;
+    const clock = budget.stopwatch();
+    const retries = task?.retries ?? new Retries();
+    const progress: Progress = { retries, actions: [], outputs: new LongOutputs() };
+    const canEscalate = async (ongoing?: Conversation): Promise<boolean> =>
+      retries.mayEscalate && route.hasStrongerModel(ongoing);
+    let [note, bookedSeconds] = ['', 0];
+    for (;;) {
+      retries.countConversation();
+      const { info } = route;
+      const model = await route.open();
+      const { meter } = budget;
+      const book = (more: Partial<LedgerEntry>): void => {
+        // The time of a hook or an inspection is part of the job whose result it reads.
+        const seconds =
+          job.kind === 'hook' || job.kind === 'inspect' ? 0 : Math.round(clock() / 100) / 10 - bookedSeconds;
+        bookedSeconds += seconds;
+        const place = { phase: ui.phase, plan: taskId?.split('#')[0], task: taskId };
+        if (!model.scripted)
+          ledger.book({
+            ...NOTHING_SPENT,
+            ...place,
+            job: job.kind,
+            model: model.name,
+            tier: route.tier,
+            class: task?.class.tier,
+            seconds,
+            ...more,
+          });
+      };
+      task?.onModel(model.name);
+      ui.frontend.emit({ type: 'model', name: model.name, scripted: model.scripted });
+      if (!model.scripted) ui.show(step, { type: 'model', name: model.name, why: route.why });
+      const agent: Agent = {
+        model,
+        effort: effort === 'profile' ? PROFILES[profile].effort : effort,
+        signal: ui.frontend.signal,
+        redact: (text) => workspace.secrets.redact(text),
+        show: (entry) => ui.show(step, entry),
+        spend(usage) {
+          meter.accrue(model, info, undefined);
+          book({ ...usage, usd: meter.add(info, usage) });
+        },
+        accrue: (usage) => meter.accrue(model, info, usage),
+        root: job.isIndependent ? '' : workspace.root,
+        watchOwnWrites: job.ownWrites?.watch ?? ((turn) => watchingAgent(workspace, turn)),
+        beforeRequest: requestGate(workspace, budget, this, step, job, clock, {
+          model: info,
+          briefTokens: tokensIn(job.system + job.brief),
+        }),
+        hasUnreadMessage: () => !job.isIndependent && ui.inbox.hasUnread(step, job.kind),
+        canEscalate,
+      };
+      const brief = paragraphs(job.brief, handoverText(note, progress), job.carried?.());
+      let ended: 'full' | 'failed' | 'stuck' = 'stuck';
+      try {
+        const ending = await converse(agent, { ...job, brief }, progress);
+        if ('accepted' in ending) {
+          book({ outcome: 'passed' });
+          return ending.accepted;
+        }
+        note = ending.note || note;
+        ended = ending.handover;
+      } catch (error) {
+        const trouble = troubleOf(error);
+        if (trouble && trouble !== 'stuck' && (await route.fallBack(trouble))) {
+          ui.notice(step, messageOf(error));
+          continue;
+        }
+        if (trouble !== 'stuck' || !(await canEscalate())) {
+          book(trouble === 'stuck' || (!trouble && retries.wasSentBackRepeatedly) ? { outcome: 'failed' } : {});
+          throw error;
+        }
+        note = messageOf(error);
+      }
+      if (ended === 'full') {
+        retries.countFullWindow();
+        ui.notice(step, 'The context was nearly full, so a new conversation goes on from a handoff note.');
+      } else {
+        book({ outcome: 'failed' });
+        retries.countEscalation(ended === 'stuck');
+        await route.escalate();
+      }
+    }
+  }
+}
+
+function handoverText(note: string, { actions, lastWords }: Progress): string {
+  if (!note && actions.length === 0) return '';
+  const calls = actions.length > 0 && `Its last tool calls:\n\n${bullets(actions.slice(-MAX_HANDOVER_ACTIONS))}`;
+  return section(
+    'Taking over',
+    paragraphs(
+      'An earlier conversation worked on this. Whatever it changed is still there, so read a file before you change it.',
+      calls,
+      lastWords && !note.includes(lastWords) && `What it last said: ${clip(lastWords, 2000)}`,
+      note,
+    ),
+  );
+}

@@ -1,0 +1,83 @@
+import type { Repository } from '../../git/repository';
+import { fingerprintOf } from '../../planning/project/fingerprints';
+import { dirOf } from '../../planning/project/layout';
+import { scopeContaining } from '../../planning/project/lookup';
+import type { Phase, Project, Scope } from '../../planning/project/project';
+import { openProject, readProjectAt } from '../../system/disk-source';
+import { isRunError, messageOf, RunError } from '../../system/run-error';
+import { assertConfigReadable, assertNoConflicts } from '../workspace/preconditions';
+import { lockProject } from '../workspace/project-lock';
+import type { Workspace } from '../workspace/workspace';
+import type { Pending } from './pending-save';
+import { isUnfinished, pendingIn } from './pending-save';
+import { PlanningWriter } from './planning-writer';
+
+export interface Saving {
+  subject: string;
+  scope: Pick<Scope['config'], 'commitDocs'>;
+  /** Brings the roadmap and STATE.md up to date for this phase, with this as the last activity. */
+  progress?: { phase: Phase; activity: string };
+  /** The id of an existing step to report under. */
+  step?: string;
+}
+
+/** The project's `.planning` folder. It is always that of the user's checkout. */
+export class PlanningFiles {
+  constructor(private readonly workspace: Workspace) {}
+
+  /** Reads the files as they are on disk now. It fails if there is no `.planning` folder. */
+  project(): Project {
+    return openProject(this.workspace.projectRoot);
+  }
+
+  /** Runs `write`, then commits. If git cannot commit at the moment, the files are still written. */
+  async save<T>(
+    { subject, scope, progress, step = 'save' }: Saving,
+    write: (writer: PlanningWriter) => Promise<T>,
+  ): Promise<T> {
+    const { workspace } = this;
+    const project = readProjectAt(workspace.projectRoot);
+    assertConfigReadable(project);
+    if (progress) assertNoConflicts(project, scopeContaining(project, dirOf(progress.phase)));
+    const repository = await lockProject(workspace);
+    return workspace.ui.perform(step, 'Save', async () => {
+      const state: Pending = {
+        version: 1,
+        subject: workspace.secrets.redact(subject),
+        commits: scope.commitDocs,
+        prefix: repository?.prefix,
+        begunOn: await repository?.position(),
+        files: {},
+        progress: progress && { dir: dirOf(progress.phase), activity: progress.activity, time: Date.now() },
+      };
+      const writer = new PlanningWriter(workspace, repository, state);
+      try {
+        const result = await write(writer);
+        await writer.finish(step);
+        return result;
+      } catch (error) {
+        if (!repository || !isUnfinished(pendingIn(repository).read())) throw error;
+        throw new RunError(
+          isRunError(error) ? error.kind : 'failed',
+          `${messageOf(error)}\n\nThe planning files are half saved. The doctor's fix, or the next command that writes, finishes that.`,
+        );
+      }
+    });
+  }
+
+  /** Completes a save that a crash cut short. A file that has been edited since is the user's again. */
+  async finishInterruptedSave(repository: Repository): Promise<void> {
+    const { workspace } = this;
+    const state = pendingIn(repository).read();
+    if (!isUnfinished(state)) return;
+    const { documents } = this.project();
+    const untouched = Object.entries(state.files).filter(([path, { ours }]) =>
+      ours.includes(fingerprintOf(documents.text(path))),
+    );
+    const writer = new PlanningWriter(workspace, repository, { ...state, files: Object.fromEntries(untouched) });
+    await workspace.ui.perform('recover', 'Finish an interrupted save', async () => {
+      if (state.batch) await writer.carryOut(state.batch);
+      await writer.finish('recover');
+    });
+  }
+}
