@@ -33,6 +33,8 @@ const inEditor = (groupOrder) => ({
   sequence: { groupOrder },
 });
 
+const online = { reachesRegistries: true };
+
 export default defineConfig({
   test: {
     // Most tests wait on child processes.
@@ -48,11 +50,11 @@ export default defineConfig({
         testTimeout: 240_000,
         expect: { poll: { timeout: 60_000, interval: 200 } },
       }),
-      project('release', { maxWorkers: 2, sequence: { groupOrder: 2 }, testTimeout: 900_000 }),
+      project('release', { maxWorkers: 2, sequence: { groupOrder: 2 }, testTimeout: 900_000, provide: online }),
       project('corpus', inEditor(3)),
-      project('runners', { testTimeout: 400_000 }),
+      project('runners', { testTimeout: 400_000, provide: online }),
       project('agents', { testTimeout: 300_000, expect: { poll: { timeout: 60_000, interval: 200 } } }),
-      project('live', { testTimeout: 900_000, provide: { isLive: true } }),
+      project('live', { testTimeout: 900_000, provide: { ...online, isLive: true } }),
     ],
   },
 });

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 /** Makes a scratch folder, and changes `env` so that nothing sees the developer's git configuration, approvals or key. */
-export function isolate(env) {
+export function isolate(env, reachesRegistries = false) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'towpath-test-')));
   writeFileSync(
     join(scratch, 'gitconfig'),
@@ -16,6 +16,8 @@ export function isolate(env) {
       )
     )
       delete env[name];
+  // Node reads these certificates each time that it starts, which doubles the cost of a small check.
+  if (!reachesRegistries) delete env.NODE_EXTRA_CA_CERTS;
   Object.assign(env, {
     TEST_SCRATCH: scratch,
     GIT_CONFIG_GLOBAL: join(scratch, 'gitconfig'),

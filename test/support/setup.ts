@@ -4,7 +4,7 @@ import { afterAll, inject } from 'vitest';
 import { isolate } from './environment';
 
 const developers = { ...process.env };
-const scratch = isolate(process.env);
+const scratch = isolate(process.env, inject('reachesRegistries'));
 const { GIT_CONFIG_GLOBAL } = process.env;
 if (inject('isLive')) process.env.TEST_LIVE_ENV = JSON.stringify({ ...developers, GIT_CONFIG_GLOBAL });
 
