@@ -42,14 +42,23 @@ export interface Agent {
   accrue(usage: Usage): void;
   /** The checkout that the job works in. Empty for one that an outside agent must do in an empty folder. */
   root: string;
-  /** Runs a turn of a model that may change files by itself. */
-  watchOwnWrites(turn: () => Promise<Reply>): Promise<Reply>;
-  /** Throws to end the job. Otherwise returns what to add to the next request, such as the user's corrections. */
-  beforeRequest(): Promise<Pick<Turn, 'text' | 'images'>>;
-  /** The user has sent something that the next request will carry. */
-  hasUnreadMessage(): boolean;
-  canEscalate(conversation: Conversation): Promise<boolean>;
+  allowsEdit?(paths: readonly string[]): Promise<boolean>;
 }
+
+/** All that the loop is told of budgets, messages, reviews and retries comes through these two hooks. */
+export interface Policy<T> {
+  /** Stands around each request. It may add to the turn, such as the user's corrections, or throw to end the job. */
+  request(turn: Turn, send: (turn: Turn) => Promise<Reply>): Promise<Reply>;
+  /** Answers a call of `submit`. `failed` are the tools whose calls failed in the same reply. */
+  submit(input: unknown, failed: readonly Tool[], conversation: Conversation): Promise<Ending<T> | SentBack>;
+}
+
+/** How a conversation ended: with a result, or with a note for the next conversation. */
+export type Ending<T> =
+  | { kind: 'result'; result: T; outcome: 'passed' | 'failed' }
+  | { kind: 'handover'; why: 'full' | 'failed'; note: string };
+
+export type SentBack = Extract<Verdict, { kind: 'sent-back' }>;
 
 /** What a job carries from one conversation to the next. */
 export interface Progress {

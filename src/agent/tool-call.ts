@@ -9,8 +9,6 @@ import { Denied, type Tool } from './tool';
 
 const MAX_SHOWN_RESULT = 2000;
 const MAX_SHOWN_DIFF_LINES = 200;
-/** Their results are what the model asked to read, so they are not cut to a head and a tail. */
-const READ_IN_FULL = ['read_file', 'read_output', 'load_skill'];
 
 /** Any pictures that the tool has for the model are added to `images`. */
 export async function runTool(
@@ -39,10 +37,10 @@ export async function runTool(
     if (image.type === 'image/jpeg') screenshot = saveScreenshot(image.data);
   };
   const shown = (text: string): string => clip(redact(text), MAX_SHOWN_RESULT);
+  const tool = tools.find((candidate) => candidate.name === name);
   const told = (text: string): string =>
-    READ_IN_FULL.includes(name) ? text : outputs.shorten(redact(text), tools.includes(outputs.tool));
+    tool?.isReadWhole ? text : outputs.shorten(redact(text), tools.includes(outputs.tool));
   try {
-    const tool = tools.find((candidate) => candidate.name === name);
     if (!tool) throw new Error(`This job has no tool called ${name}.`);
     const text = await tool.run(input, onChange, onImage);
     actions.push(`${name} ${entry.subject}`);

@@ -13,18 +13,27 @@ export type OnImage = (image: Image) => void;
 /** The user said no to a tool call. The model is told so, as with any error. */
 export class Denied extends Error {}
 
-export interface Tool extends ToolSpec {
+export interface Traits {
+  /** One that `reads` can safely be called again. If one that `edits` fails, a submit in the same reply is refused. */
+  effect?: 'reads' | 'edits';
+  /** Its result is what the model asked to read, so it is not cut to a head and a tail. */
+  isReadWhole?: boolean;
+}
+
+export interface Tool extends ToolSpec, Traits {
   /** An ordinary error goes back to the model; a `RunError` ends the run. */
   run(input: unknown, onChange?: OnChange, onImage?: OnImage): Promise<string>;
 }
 
 export function defineTool<T>(
-  name: string,
+  named: string | ({ name: string } & Traits),
   description: string,
   schema: z.ZodType<T>,
   run: (input: T, onChange?: OnChange, onImage?: OnImage) => Promise<string>,
 ): Tool {
+  const { name, ...traits } = typeof named === 'string' ? { name: named } : named;
   return {
+    ...traits,
     ...specOf(name, description, schema),
     run: async (input, onChange, onImage) => run(parseInput(schema, input), onChange, onImage),
   };

@@ -1,12 +1,14 @@
 import { bullets } from '../text/words';
 
 /** A job's verdict on a submitted result. On rejection the model gets the feedback, and submits again. */
-export type Verdict = { accepted: true } | { accepted: false; feedback: string };
+export type Verdict = { kind: 'accepted' } | { kind: 'sent-back'; feedback: string } | { kind: 'given-up' };
 
-export const ACCEPTED: Verdict = { accepted: true };
+export const ACCEPTED: Verdict = { kind: 'accepted' };
+/** The job ends with this result, as it does when one is accepted, but it counts as the model's failure. */
+export const GIVEN_UP: Verdict = { kind: 'given-up' };
 
 export function sendBack(feedback: string): Verdict {
-  return { accepted: false, feedback };
+  return { kind: 'sent-back', feedback };
 }
 
 export function acceptUnless(faults: readonly string[]): Verdict {

@@ -12,7 +12,7 @@ export function codeTools(root: string, code: CodeIntelligence): Tool[] {
   const lineOf = (path: string, line: number): string => readText(placeToRead(root, path)).split('\n')[line - 1] ?? '';
   return [
     defineTool(
-      'diagnostics',
+      { name: 'diagnostics', effect: 'reads' },
       "The editor's errors and warnings for a file.",
       z.object({ path: z.string() }),
       async ({ path }) => {
@@ -25,7 +25,7 @@ export function codeTools(root: string, code: CodeIntelligence): Tool[] {
       },
     ),
     defineTool(
-      'find_symbol',
+      { name: 'find_symbol', effect: 'reads' },
       'Ask the editor where a name on a line is defined, or used.',
       z.object({
         path: z.string(),

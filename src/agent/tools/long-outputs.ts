@@ -19,7 +19,7 @@ export class LongOutputs {
   }
 
   readonly tool: Tool = defineTool(
-    'read_output',
+    { name: 'read_output', isReadWhole: true },
     'Read on in a result that was cut.',
     z.object({ id: z.int(), from_line: z.int().optional(), containing: z.string().optional() }),
     async ({ id, from_line = 1, containing = '' }) => {

@@ -19,25 +19,35 @@ export function movingTools(root: string, { write, subRepos }: Workbench): Tool[
   const remove = ({ path, file }: Place, before: string): Promise<void> =>
     write({ path, before, after: '', apply: () => unlinkSync(file) });
   return [
-    defineTool('move_file', 'Move or rename a file.', z.object({ path: z.string(), to: z.string() }), async (move) => {
-      const [from, to] = [existingFile(move.path), placeToWrite(root, move.to, subRepos)];
-      if (lstatSync(to.file, { throwIfNoEntry: false })) throw new Error(`${to.path} exists already.`);
-      const copy = (): void => {
-        mkdirSync(dirname(to.file), { recursive: true });
-        copyFileSync(from.file, to.file, constants.COPYFILE_EXCL);
-      };
-      await write({ path: to.path, before: '', after: from.text, apply: copy });
-      await remove(from, from.text).catch(async (error: unknown) => {
-        await remove(to, from.text);
-        throw error;
-      });
-      return `Moved ${from.path} to ${to.path}.`;
-    }),
-    defineTool('delete_file', 'Delete a file.', z.object({ path: z.string() }), async ({ path }, onChange) => {
-      const place = existingFile(path);
-      await remove(place, place.text);
-      onChange?.(place.text, '');
-      return `Deleted ${place.path}.`;
-    }),
+    defineTool(
+      { name: 'move_file', effect: 'edits' },
+      'Move or rename a file.',
+      z.object({ path: z.string(), to: z.string() }),
+      async (move) => {
+        const [from, to] = [existingFile(move.path), placeToWrite(root, move.to, subRepos)];
+        if (lstatSync(to.file, { throwIfNoEntry: false })) throw new Error(`${to.path} exists already.`);
+        const copy = (): void => {
+          mkdirSync(dirname(to.file), { recursive: true });
+          copyFileSync(from.file, to.file, constants.COPYFILE_EXCL);
+        };
+        await write({ path: to.path, before: '', after: from.text, apply: copy });
+        await remove(from, from.text).catch(async (error: unknown) => {
+          await remove(to, from.text);
+          throw error;
+        });
+        return `Moved ${from.path} to ${to.path}.`;
+      },
+    ),
+    defineTool(
+      { name: 'delete_file', effect: 'edits' },
+      'Delete a file.',
+      z.object({ path: z.string() }),
+      async ({ path }, onChange) => {
+        const place = existingFile(path);
+        await remove(place, place.text);
+        onChange?.(place.text, '');
+        return `Deleted ${place.path}.`;
+      },
+    ),
   ];
 }

@@ -37,7 +37,7 @@ export function readingTools(root: string, finder: Finder): Tool[] {
       : '';
   return [
     defineTool(
-      'read_file',
+      { name: 'read_file', effect: 'reads', isReadWhole: true },
       'Read a text file. Paths are from the project root.',
       z.object({
         path: z.string(),
@@ -63,7 +63,7 @@ export function readingTools(root: string, finder: Finder): Tool[] {
       },
     ),
     defineTool(
-      'list_files',
+      { name: 'list_files', effect: 'reads' },
       'List files at any depth, less those that git ignores.',
       z.object({ path: folder, glob: z.string().optional() }),
       async ({ path = '.', glob }) => {
@@ -76,7 +76,7 @@ export function readingTools(root: string, finder: Finder): Tool[] {
       },
     ),
     defineTool(
-      'search',
+      { name: 'search', effect: 'reads' },
       'Find lines by regular expression. (?i) ignores case.',
       z.object({ pattern: z.string().min(1), path: folder }),
       async ({ pattern, path = '.' }) => {

@@ -82,7 +82,7 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
   };
   return [
     defineTool(
-      'write_file',
+      { name: 'write_file', effect: 'edits' },
       'Create or replace a file. Folders are made too.',
       z.object({ path: z.string(), content: z.string() }),
       async ({ path, content }, onChange) => {
@@ -94,7 +94,7 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       },
     ),
     defineTool(
-      'edit_file',
+      { name: 'edit_file', effect: 'edits' },
       'Replace `old`, which must occur exactly once, with `new`.',
       z.object({ path: z.string(), old: z.string().min(1), new: z.string() }),
       async (edit, onChange) => {

@@ -2,8 +2,7 @@ import type { Agent, Job, Progress } from '../../agent/job';
 import { converse } from '../../agent/loop';
 import { Retries } from '../../agent/retries';
 import { LongOutputs } from '../../agent/tools/long-outputs';
-import type { Image } from '../../frontend/model';
-import { type Conversation, tokensIn } from '../../frontend/model';
+import type { Conversation, Image } from '../../frontend/model';
 import { PROFILES } from '../../models/routing';
 import type { WorkItem } from '../../planning/plan/work-items';
 import { JOB_ROLES } from '../../planning/preferences/jobs';
@@ -17,12 +16,11 @@ import type { Workspace } from '../workspace/workspace';
 import { estimate } from './estimate';
 import { withHooks } from './hooks';
 import type { Jobs } from './jobs';
+import { policyFor } from './policy';
 import { withProjectContext } from './preparation';
-import { requestGate } from './request-gate';
 import type { Means } from './route';
 import { Route, type TaskFacts } from './route';
 import type { RunLedger } from './run-ledger';
-import { watchingAgent } from './watching-agent';
 
 const MAX_HANDOVER_ACTIONS = 40;
 
@@ -143,24 +141,29 @@ export class ModelJobs implements Jobs {
         },
         accrue: (usage) => meter.accrue(model, info, usage),
         root: job.isIndependent ? '' : workspace.root,
-        watchOwnWrites: job.ownWrites?.watch ?? ((turn) => watchingAgent(workspace, turn)),
-        beforeRequest: requestGate(workspace, budget, this, step, job, clock, {
-          model: info,
-          briefTokens: tokensIn(job.system + job.brief),
-        }),
-        hasUnreadMessage: () => !job.isIndependent && ui.inbox.hasUnread(step, job.kind),
-        canEscalate,
+        allowsEdit: job.ownWrites?.allows,
       };
+      const policy = policyFor(job, {
+        workspace,
+        step,
+        budget,
+        retries,
+        clock,
+        canEscalate,
+        notes: this.notes,
+        images: this.images,
+        model: { ...info, writesByItself: model.writesByItself },
+      });
       const brief = paragraphs(job.brief, handoverText(note, progress), job.carried?.());
       let ended: 'full' | 'failed' | 'stuck' = 'stuck';
       try {
-        const ending = await converse(agent, { ...job, brief }, progress);
-        if ('accepted' in ending) {
-          book({ outcome: 'passed' });
-          return ending.accepted;
+        const ending = await converse(agent, { ...job, brief }, policy, progress);
+        if (ending.kind === 'result') {
+          book({ outcome: ending.outcome });
+          return ending.result;
         }
         note = ending.note || note;
-        ended = ending.handover;
+        ended = ending.why;
       } catch (error) {
         const trouble = troubleOf(error);
         if (trouble && trouble !== 'stuck' && (await route.fallBack(trouble))) {

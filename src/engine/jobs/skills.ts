@@ -45,7 +45,7 @@ export function offerSkills(
     .sort((a, b) => Number(isPreferred(b)) - Number(isPreferred(a)))
     .slice(0, MAX_LISTED);
   const load = defineTool(
-    'load_skill',
+    { name: 'load_skill', effect: 'reads', isReadWhole: true },
     "Read one of the project's skills.",
     z.object({ name: z.string() }),
     async ({ name }) => {
