@@ -16,7 +16,7 @@ const AFTER_DEATH_MS = 5000;
 export async function recoverRepository(repository: Repository, diedAt: number | undefined): Promise<void> {
   if (diedAt !== undefined) {
     removeDeadLocks(repository, diedAt);
-    await removeLitter(repository);
+    await removeStrayFiles(repository);
     await discardScratchWorktrees(repository);
   }
   const { commit, move, switch: switching } = pendingGitOperation(repository).read();
@@ -53,7 +53,7 @@ function removeDeadLocks({ gitDir, commonDir }: Repository, diedAt: number): voi
 }
 
 /** Removes Towpath's temporary files and scratch folders, which an interrupted run leaves behind. */
-export async function removeLitter(repository: Repository): Promise<void> {
+export async function removeStrayFiles(repository: Repository): Promise<void> {
   for (const path of (await repository.uncommitted()).keys())
     if (isTemporaryFile(path)) removeFile(join(repository.root, path));
   for (const name of existsSync(repository.ownDir) ? readdirSync(repository.ownDir) : []) {

@@ -31,7 +31,7 @@ export async function noteHandOut({ workspace, repository, journal, key }: Hande
 export async function handedInFiles(
   { workspace, repository, journal, key }: HandedTask,
   named: readonly string[],
-): Promise<{ own: string[]; leftOut: string[] }> {
+): Promise<{ own: string[]; unclaimed: string[] }> {
   const before = journal.read().started[key];
   const changed = [...(await repository.uncommitted()).keys()].filter((path) => !isPlanning(path));
   const own = changed.filter((path) => named.some((entry) => coversPath(entry, path)));
@@ -54,7 +54,7 @@ export async function handedInFiles(
     });
     if (action === 'stop') throw new RunError('stopped', 'Stopped. The edits are in the working tree, uncommitted.');
   }
-  return { own, leftOut: changed.filter((path) => !own.includes(path) && !before?.includes(path)) };
+  return { own, unclaimed: changed.filter((path) => !own.includes(path) && !before?.includes(path)) };
 }
 
 /** What has changed in a nested repository since the task was handed out. It is reported, and never committed. */

@@ -1,5 +1,3 @@
-import { join } from 'node:path';
-import { Denied } from '../../agent/tool';
 import type { Checkout } from '../../checkout/checkout';
 import { type Checkpoint, type FileState, isIgnoredIn, stateIn, type UncommittedFile } from '../../checkout/checkpoint';
 import { normalized } from '../../git/nested-repositories';
@@ -7,15 +5,13 @@ import type { Repository } from '../../git/repository';
 import type { Change } from '../../git/status';
 import { isPlanning } from '../../proof/file-kinds';
 import type { Activity } from '../../proof/ignored-files';
-import { statsOf } from '../../system/files';
 import type { Journal, OwnedFile } from '../journal/journal';
 import { ByProducts } from '../workspace/by-products';
 import type { Owner, Watched } from '../workspace/owner';
-import { untilSaved } from '../workspace/preconditions';
 import type { Workspace } from '../workspace/workspace';
 import { explains, type Writer } from '../workspace/writer';
 import { type Claim, claimFile } from './claims';
-import { confirmAdoption, confirmOverwrite, mayChange } from './users-work';
+import { confirmAdoption } from './users-work';
 
 /** What of a task decides which changes are its own. */
 export interface EditingTask {
@@ -126,7 +122,7 @@ export class TaskEdits implements Owner {
     return { written: [...this.written.keys()], commands: this.commands };
   }
 
-  /** Looks at the checkout again, and returns every file that the task has claimed. */
+  /** Every file that the task has claimed, as it is now. */
   async ownedFiles(): Promise<Map<string, OwnedFile>> {
     await this.refresh();
     return new Map(this.owned);
@@ -221,22 +217,8 @@ export class TaskEdits implements Owner {
     this.task.journal.update(({ edits }) => delete edits[this.task.key]);
   }
 
-  /** Makes one of the task's own changes to a file, with the user's leave if it holds their work. */
-  async write(path: string, change: () => void): Promise<void> {
-    const { workspace } = this.task;
-    await untilSaved(workspace.ui, path);
-    let before = await this.refresh();
-    let isAllowed = false;
-    if (!before.uncommitted.has(path) && (await this.mayChangeIgnored(path))) before = await this.refresh();
-    // The user may go on working while a question is open.
-    while (workspace.ui.frontend.buffers?.isUnsaved(path) || (!isAllowed && this.isUsers(path, before))) {
-      if (!isAllowed && this.isUsers(path, before)) {
-        isAllowed = await mayChange(workspace.ui, path);
-        if (!isAllowed) throw new Denied(`The user has uncommitted work in ${path}, and does not want it changed.`);
-      }
-      await untilSaved(workspace.ui, path);
-      before = await this.refresh();
-    }
+  /** Makes one of the task's own changes to a file. `before` is the checkpoint at which it was allowed. */
+  async write(path: string, before: Checkpoint, change: () => void): Promise<void> {
     const earlier = this.owned.get(path);
     const isUsers = this.isUsers(path, before);
     const claim = earlier ?? (await this.claimFor(path, isUsers ? before.uncommitted.get(path) : undefined));
@@ -339,17 +321,6 @@ export class TaskEdits implements Owner {
     return [...this.now.uncommitted].filter(([path]) => this.owned.has(path));
   }
 
-  /** Whether it asked. A change to an ignored file would be in no diff, so the user is asked first. */
-  private async mayChangeIgnored(path: string): Promise<boolean> {
-    const { repository, path: pathThere } = this.checkout.holderOf(path);
-    if (this.ignoredWrites.has(path) || !(await repository.hidesChangesTo(pathThere))) return false;
-    const exists = statsOf(join(this.task.workspace.root, path)) !== undefined;
-    if (exists && !(await confirmOverwrite(this.task.workspace.ui, path)))
-      throw new Denied(`The user does not want ${path} changed.`);
-    this.ignoredWrites.add(path);
-    return exists;
-  }
-
   /** Saves what a write is about to replace, unless git has it or the task's own tools wrote it. */
   private keepCopy(path: string, isUsers: boolean, before: Checkpoint): void {
     const { checkout } = this;
@@ -359,7 +330,8 @@ export class TaskEdits implements Owner {
     checkout.copies.saveCurrent(isUsers ? 'yours' : 'changed', 'before a task wrote it', [path]);
   }
 
-  private async refresh(): Promise<Checkpoint> {
+  /** Looks at the checkout again. */
+  async refresh(): Promise<Checkpoint> {
     this.sync(await this.checkout.checkpoint());
     return this.now;
   }
@@ -377,7 +349,7 @@ export class TaskEdits implements Owner {
     }
   }
 
-  private isUsers(path: string, now: Checkpoint): boolean {
+  isUsers(path: string, now: Checkpoint): boolean {
     return now.uncommitted.has(path) && (this.isEditedByUser(path) ?? !this.byProducts.isRegenerated(path, now));
   }
 

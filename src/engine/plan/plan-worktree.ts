@@ -1,6 +1,6 @@
 import { mergedCommit } from '../../git/merge';
 import { moveBranch, pathsBetween, snapshotRef } from '../../git/move';
-import { recoverRepository, removeLitter } from '../../git/recovery';
+import { recoverRepository, removeStrayFiles } from '../../git/recovery';
 import type { Repository } from '../../git/repository';
 import { createWorktree, discardWorktree, equipWorktree, newWorktreePlace, openWorktree } from '../../git/worktree';
 import type { Plan } from '../../planning/plan/plan';
@@ -39,7 +39,7 @@ export class PlanWorktree {
     const old = worktreesOf(repository, journal).get(path);
     if (old) {
       const worktree = await openWorktree(repository, old.dir);
-      await removeLitter(worktree);
+      await removeStrayFiles(worktree);
       await recoverRepository(worktree, undefined);
       return new PlanWorktree(main, old, worktree, inWorktree(run, worktree.root), false);
     }

@@ -74,6 +74,9 @@ export interface Assignment extends TaskText {
   acceptsFailure?(): boolean;
 }
 
+/** Who makes the edits. `unclaimed` are the files that an outside agent changed and did not name for the commit. */
+export type Builder = { kind: 'own' } | { kind: 'outside'; unclaimed: readonly string[] };
+
 /** For work that is no part of a plan, such as a fix. */
 export function standalone(item: WorkItem, fingerprint: string, declared: Omit<Declared, 'files'>): TaskText {
   const plan = { isLastTask: true, earlier: [] };

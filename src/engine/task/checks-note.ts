@@ -18,7 +18,7 @@ const PROPOSE =
 
 export function checksNote(assignment: Assignment, { baseline, suites }: TaskObserver): string {
   const { workspace, item, config } = assignment;
-  const own = item.verification.checks.filter(({ command }) => !baseline.waived.has(command));
+  const own = item.verification.checks.filter(({ command }) => !baseline.skipped.has(command));
   const commands = distinct([...own, ...projectChecks(config)]).map((check) =>
     [
       fenced(rebaseToCheckout(workspace, check.command), 'sh'),

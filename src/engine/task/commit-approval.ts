@@ -10,11 +10,11 @@ import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
 
 /** `edited` means that the files changed while the user looked, so the checks no longer speak for them. */
-export type Release = { way: 'commit' | 'edited' } | { way: 'change'; request: string };
+export type CommitAnswer = { way: 'commit' | 'edited' } | { way: 'change'; request: string };
 
 const MAX_FILES_SHOWN = 60;
 
-export async function holdCommit(assignment: Assignment, edits: TaskEdits, summary: string): Promise<Release> {
+export async function approveCommit(assignment: Assignment, edits: TaskEdits, summary: string): Promise<CommitAnswer> {
   const { workspace, item } = assignment;
   const parts = workspace.settings.holdCommits ? await diffsOf(assignment, edits) : [];
   if (parts.length === 0) return { way: 'commit' };

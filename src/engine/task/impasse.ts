@@ -1,12 +1,16 @@
 // Asks the user what to do about a stuck task. `--yes` does not answer this question.
-import type { Action, Answer, Part, Question } from '../../frontend/questions';
+import type { Action, Part, Question } from '../../frontend/questions';
 import { isRunError, RunError } from '../../system/run-error';
 import { fenced, paragraphs } from '../../text/template';
 import { clip, listed } from '../../text/words';
+import type { Ui } from '../ui/ui';
 
 export interface Impasse {
   kind: 'cannot-run' | 'blocked' | 'disputed' | 'out-of-attempts';
   reason: string;
+  /** Why the last attempt failed: in short for a question, and with the checks' output for an error. */
+  summary?: string;
+  detail?: string;
   /** The command of the check in question, as the plan has it. */
   check?: string;
   correction?: string;
@@ -14,11 +18,9 @@ export interface Impasse {
   output?: string;
 }
 
-export type Resolution = (
-  | { way: 'correct'; command: string }
-  | { way: 'retry' | 'unverified' | 'skip' }
-  | { way: 'stop' }
-) & { hint?: string };
+export type Resolution = ({ way: 'correct'; command: string } | { way: 'retry' | 'unverified' | 'skip' }) & {
+  hint: string;
+};
 
 export interface Circumstances {
   /** Such as `Task 1 of 02-01`. */
@@ -32,8 +34,11 @@ export interface Circumstances {
   canSkip: boolean;
 }
 
-export function describeImpasse({ kind, reason, check, correction }: Impasse, { label, place }: Circumstances): string {
-  if (kind === 'out-of-attempts') return reason;
+export function describeImpasse(
+  { kind, reason, detail, check, correction }: Impasse,
+  { label, place }: Circumstances,
+): string {
+  if (kind === 'out-of-attempts') return paragraphs(reason, detail);
   const what = kind === 'disputed' ? `The builder disputes a check of ${label}.` : `A check of ${label} cannot run.`;
   return paragraphs(
     `${place ? `${place}: ` : ''}${what} ${reason}`,
@@ -43,7 +48,7 @@ export function describeImpasse({ kind, reason, check, correction }: Impasse, { 
 }
 
 export function questionFor(stuck: Impasse, circumstances: Circumstances): Question {
-  const { kind, reason, check, correction, output } = stuck;
+  const { kind, reason, summary, check, correction, output } = stuck;
   const { name, place, changedFiles, unverified, canSkip } = circumstances;
   const canCorrect = check !== undefined && place !== undefined;
   const title = {
@@ -60,7 +65,7 @@ export function questionFor(stuck: Impasse, circumstances: Circumstances): Quest
         ]
       : [];
   const parts: Part[] = [
-    { type: 'text', text: reason.split('\n\n```', 1)[0]?.replace(/\n\nThese checks failed:$/, '') ?? reason },
+    { type: 'text', text: paragraphs(reason, summary) },
     ...code(place ? `The check, at ${place}` : 'The check', check),
     ...code('Its result', output),
     ...code('The correction', correction),
@@ -99,24 +104,22 @@ export function questionFor(stuck: Impasse, circumstances: Circumstances): Quest
   return { kind: 'decision', title: `${title}: ${name}`, parts, actions: [first, ...rest, stop] };
 }
 
-/** Returns `stop` if nobody can answer. */
+/** Undefined if the user leaves it for later, or nobody can answer. */
 export async function askForResolution(
-  ask: (question: Question) => Promise<Answer>,
+  ui: Ui,
   stuck: Impasse,
   circumstances: Circumstances,
-): Promise<Resolution> {
-  try {
-    const { action, values } = await ask(questionFor(stuck, circumstances));
-    const hint = values.hint?.trim() ?? '';
-    // The field starts as the correction, so whatever the user typed there is taken with either button.
-    if (action === 'correct' || action === 'edit')
-      return { way: 'correct', command: values.check?.trim() || (stuck.correction ?? ''), hint };
-    return action === 'retry' || action === 'unverified' || action === 'skip' ? { way: action, hint } : { way: 'stop' };
-  } catch (error) {
-    if (isRunError(error) && error.kind === 'waiting') return { way: 'stop' };
-    throw error;
-  }
+): Promise<Resolution | undefined> {
+  const { action, values } = (await ui.askIfPossible(questionFor(stuck, circumstances))) ?? {};
+  const hint = values?.hint?.trim() ?? '';
+  // The field starts as the correction, so whatever the user typed there is taken with either button.
+  if (action === 'correct' || action === 'edit')
+    return { way: 'correct', command: values?.check?.trim() || (stuck.correction ?? ''), hint };
+  return action === 'retry' || action === 'unverified' || action === 'skip' ? { way: action, hint } : undefined;
 }
+
+/** The builder has used up its attempts, and nobody chose a way on. */
+export class OutOfAttempts extends RunError {}
 
 /** Ends one plan's build with nothing of it left in the checkout, so that other plans can go on. */
 export class SetAside extends RunError {

@@ -8,7 +8,9 @@ import { RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import type { TaskEdits } from '../ownership/task-edits';
 import { type Assignment, isListedBy, isNamedBy } from './assignment';
-import { undoEdits } from './parking';
+import { undoEdits } from './set-aside-edits';
+import type { Rejected } from './states';
+import { rejected } from './states';
 
 const CONCERNS = {
   gate: [
@@ -30,8 +32,8 @@ export class OutsideChanges {
     private readonly edits: TaskEdits,
   ) {}
 
-  /** Returns what the builder is told if the user has files put back. `files` describes `changes`, in their order. */
-  async confirm(changes: readonly FileChange[], files: readonly ChangedFile[]): Promise<string | undefined> {
+  /** The work is rejected if the user has files put back. `files` describes `changes`, in their order. */
+  async confirm(changes: readonly FileChange[], files: readonly ChangedFile[]): Promise<Rejected | undefined> {
     const { assignment } = this.job;
     const open = changes.filter(({ path, after }) => !this.allowed.has(path) || this.allowed.get(path) !== after);
     // Towpath cannot run a git hook or a CI file, so it cannot test a change to one.
@@ -49,7 +51,9 @@ export class OutsideChanges {
     for (const [kind, asked] of [['gate', gates] as const, ['undeclared', undeclared] as const]) {
       if (asked.length === 0 || (await this.ask(kind, asked))) continue;
       const paths = asked.map(({ path }) => path);
-      return `The user had these files put back: ${listed(paths, 20)}. Finish the task without changing them.`;
+      return rejected(
+        `The user had these files put back: ${listed(paths, 20)}. Finish the task without changing them.`,
+      );
     }
     return undefined;
   }

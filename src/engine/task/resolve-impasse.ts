@@ -1,17 +1,85 @@
+// Carries out what the user chooses for a stuck task.
 import { RunError } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
-import type { TaskEdits } from '../ownership/task-edits';
-import type { Assignment } from './assignment';
-import { type Circumstances, describeImpasse, type Impasse, SetAside } from './impasse';
-import { parkEdits } from './parking';
+import { oneLine } from '../../text/words';
+import type { ActiveTask } from './active-task';
+import {
+  askForResolution,
+  type Circumstances,
+  describeImpasse,
+  type Impasse,
+  OutOfAttempts,
+  SetAside,
+} from './impasse';
+import { setEditsAside } from './set-aside-edits';
+import type { State } from './states';
+import { rejected, submitted } from './states';
+
+export async function resolveImpasse(task: ActiveTask, stuck: Impasse): Promise<State> {
+  const { workspace, journal, key, origin, step, fingerprint } = task.assignment;
+  const { ui } = workspace;
+  const circumstances = circumstancesOf(task, stuck);
+  const choice = origin && !ui.setsPlansAside ? await askForResolution(ui, stuck, circumstances) : undefined;
+  if (!choice) throw await giveUp(task, stuck, circumstances);
+  if (choice.hint) task.hints.push(choice.hint);
+  journal.update(({ disputes }) => delete disputes[key]);
+  if (choice.way === 'skip') return skip(task, stuck);
+  const { submission, rejection } = task.latest ?? {};
+  if (choice.way === 'unverified' && submission && rejection) {
+    const reason = `The user chose to commit it without proof. ${rejection.evidence.reason}`;
+    const judged = { ...rejection, evidence: { ...rejection.evidence, verdict: 'unverified', reason } } as const;
+    return { kind: 'commit', attempt: { submission, rechecks: 0 }, judged, isForced: true };
+  }
+  if (choice.way === 'unverified' && stuck.check) task.observer.baseline.skipped.add(stuck.check);
+  if (choice.way === 'correct' && stuck.check && choice.command !== stuck.check) {
+    await origin?.correct(stuck.check, choice.command, step);
+    ui.mark(step, 'running');
+    ui.notice(step, `The check is now: ${oneLine(choice.command)}`);
+    task.corrections.push({ was: stuck.check, now: choice.command, why: oneLine(stuck.reason, 400) });
+  }
+  // The user may also have edited the plan, and committed that, while the question was open.
+  await task.head.followPlanningCommits();
+  const isRevised = task.reload();
+  const rerunsOnly = stuck.kind === 'blocked' && !choice.hint;
+  if (choice.way === 'retry' && !rerunsOnly && fingerprint === task.assignment.fingerprint)
+    return rejected(rejection?.feedback ?? describeImpasse(stuck, circumstances));
+  return submission && !isRevised ? submitted({ ...submission, dispute: undefined }) : { kind: 'baseline' };
+}
+
+export function circumstancesOf(
+  { assignment, changedFiles, latest, builder }: ActiveTask,
+  { check }: Impasse,
+): Circumstances {
+  const { label, item, origin } = assignment;
+  return {
+    label,
+    name: item.name,
+    place: check && origin?.placeOf(check),
+    changedFiles,
+    unverified: latest?.rejection && changedFiles.length > 0 ? 'commit' : latest ? undefined : 'build',
+    // Another agent's edits cannot be told from the user's, so they are not ours to take out.
+    canSkip: origin?.canSkip === true && builder.kind === 'own',
+  };
+}
+
+async function skip(task: ActiveTask, { reason }: Impasse): Promise<State> {
+  const { workspace, repository, journal, key, step } = task.assignment;
+  const dir = await setEditsAside(task.assignment, task.edits);
+  if (dir) workspace.ui.notice(step, `The task's edits were taken out, and are kept in ${dir}.`);
+  const summary = `The user skipped this task. ${oneLine(reason, 400)}`;
+  const record = { ...task.record({ summary }), skipped: true, parent: await repository.resolve() };
+  journal.update(({ tasks }) => {
+    tasks[key] = record;
+  });
+  return { kind: 'finished', task: record };
+}
 
 /**
- * The error that ends a stuck task when nobody chooses what to do. Under Auto the task's edits are parked first, so
+ * The error that ends a stuck task when nobody chooses what to do. Under Auto the task's edits are set aside first, so
  * that other plans can be built.
  */
-export async function giveUp(
-  assignment: Assignment,
-  edits: TaskEdits,
+async function giveUp(
+  { assignment, edits }: ActiveTask,
   stuck: Impasse,
   circumstances: Circumstances,
 ): Promise<RunError> {
@@ -23,12 +91,13 @@ export async function giveUp(
     !isFailure &&
       `${stuck.kind === 'blocked' ? 'Mend that' : 'Correct the check'}, or run this again in a terminal or in the editor to choose a way on.`,
   );
-  if (!workspace.ui.setsPlansAside) return new RunError(kind, message);
-  workspace.ui.mark(step, isFailure ? 'failed' : 'waiting');
-  // Edits in a worktree block no other plan, so they need no parking.
+  const plain = isFailure ? new OutOfAttempts(kind, message) : new RunError(kind, message);
+  if (!workspace.ui.setsPlansAside) return plain;
+  workspace.ui.mark(step, kind);
+  // Edits in a worktree block no other plan, so they can stay.
   if (workspace.root !== workspace.projectRoot) return new SetAside(kind, message);
-  const dir = await parkEdits(assignment, edits);
-  if (edits.changes.size > 0) return new RunError(kind, message);
+  const dir = await setEditsAside(assignment, edits);
+  if (edits.changes.size > 0) return plain;
   return new SetAside(
     kind,
     paragraphs(message, dir && `The task's edits are kept in ${dir}, and the next build takes them up.`),

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { copyTree, removeFile } from '../../system/file-trees';
 import { statsOf, writeAtomically } from '../../system/files';
 import type { TaskEdits } from '../ownership/task-edits';
+import { writeWithLeave } from '../ownership/write-file';
 import type { Assignment } from './assignment';
 
 /** Reverts the task's edits, after copying them to `dir`. Files mixed with the user's work are left alone. */
@@ -35,7 +36,7 @@ export async function undoEdits(
 }
 
 /** Reverts the task's edits until its next build. Returns the folder of the copies, if there were edits. */
-export async function parkEdits(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
+export async function setEditsAside(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
   const { repository, journal, key } = assignment;
   const shared = [...(await edits.ownedFiles())].flatMap(([path, { usersBlob }]) => (usersBlob ? path : []));
   const { dir, paths } = await undoEdits(assignment, edits);
@@ -47,28 +48,30 @@ export async function parkEdits(assignment: Assignment, edits: TaskEdits): Promi
   return dir;
 }
 
-/** Restores parked edits, except in files that have changed since. */
-export async function unparkEdits(
+/** Restores the edits that were set aside, except in files that have changed since. */
+export async function restoreSetAsideEdits(
   { workspace, step, repository, journal, key }: Assignment,
   edits: TaskEdits,
 ): Promise<void> {
-  const parked = journal.read().parked[key];
-  if (!parked) return;
+  const aside = journal.read().parked[key];
+  if (!aside) return;
   // A task that only deleted files has no folder.
-  for (const path of !parked.dir || existsSync(parked.dir) ? parked.paths : []) {
+  for (const path of !aside.dir || existsSync(aside.dir) ? aside.paths : []) {
     const name = repository.toGit(path);
     const [then, now] = await Promise.all(
-      [parked.head ?? 'HEAD', 'HEAD'].map((commit) => repository.resolve(`${commit}:${name}`)),
+      [aside.head ?? 'HEAD', 'HEAD'].map((commit) => repository.resolve(`${commit}:${name}`)),
     );
     if (then !== now || edits.isUncommitted(path)) {
       workspace.ui.notice(
         step,
-        `${path} has changed since this task was set aside. The task's version of it stays in ${parked.dir}.`,
+        `${path} has changed since this task was set aside. The task's version of it stays in ${aside.dir}.`,
       );
       continue;
     }
-    const [saved, file] = [join(parked.dir, name), join(repository.root, path)];
-    await edits.write(path, () => (parked.dir && statsOf(saved) ? copyTree(saved, file) : removeFile(file)));
+    const [saved, file] = [join(aside.dir, name), join(repository.root, path)];
+    await writeWithLeave(workspace.ui, edits, path, () =>
+      aside.dir && statsOf(saved) ? copyTree(saved, file) : removeFile(file),
+    );
   }
   journal.update((data) => delete data.parked[key]);
 }

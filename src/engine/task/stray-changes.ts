@@ -6,19 +6,21 @@ import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
 import { confirmDeletions } from '../ownership/users-work';
 import { type Assignment, isListedBy, isNamedBy } from './assignment';
-import { litterAmong } from './litter';
 import { secretFault } from './secret-guard';
 import { whyNotCheckedOut } from './sparse-checkout';
+import type { Rejected } from './states';
+import { rejected } from './states';
+import { strayFilesAmong } from './stray-files';
 import { isDeclaredIn, settleUnexplained } from './unexplained-changes';
 
 const MAX_NEW_FILES = 200;
 
-/** Looks for changes that must not be committed. Returns feedback for the model, or undefined if there are none. */
+/** Looks for changes that must not be committed. */
 export async function strayChanges(
   assignment: Assignment,
   edits: TaskEdits,
   submission?: Submission,
-): Promise<string | undefined> {
+): Promise<Rejected | undefined> {
   const { workspace, repository, item, forbids } = assignment;
   await edits.adoptOutput(
     (path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isDeclaredIn(submission, edits, path),
@@ -28,33 +30,37 @@ export async function strayChanges(
     change === 'new' && !edits.wasWritten(path) && isUnnamed(path) ? path : [],
   );
   // A summary may mention a screenshot in passing. A deviation declares a file as part of the work.
-  const litter = litterAmong(
+  const strays = strayFilesAmong(
     workspace.root,
     byCommands,
     [...edits.changes.keys()],
     submission?.deviations?.join('\n') ?? '',
   );
-  if (litter.length > 0) edits.leaveOut(litter);
-  mentionLitter(assignment, litter);
+  if (strays.length > 0) edits.leaveOut(strays);
+  mentionStrayFiles(assignment, strays);
   const changes = [...edits.changes];
   const paths = new Set(edits.changes.keys());
   const replaced = await whyNotCheckedOut(edits.checkout, (path) => paths.has(path));
-  if (replaced) return `A command made a file over one that you have not seen. Remove yours. ${replaced}`;
+  if (replaced) return rejected(`A command made a file over one that you have not seen. Remove yours. ${replaced}`);
   const made = changes.filter(([path, change]) => change === 'new' && !edits.wasWritten(path) && forbids?.(path));
   if (made.length > 0)
-    return `A command made files that do not belong to this work. Remove them: ${listed(
-      made.map(([path]) => path),
-      20,
-    )}.`;
+    return rejected(
+      `A command made files that do not belong to this work. Remove them: ${listed(
+        made.map(([path]) => path),
+        20,
+      )}.`,
+    );
   const unnamed = changes.filter(([path]) => isUnnamed(path));
   const created = unnamed.filter(([, change]) => change === 'new').map(([path]) => path);
   if (created.length > MAX_NEW_FILES) {
-    return `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`;
+    return rejected(
+      `${created.length} new files would be committed that the plan does not name, such as ${listed(created, 3)}. Add generated files to .gitignore, or remove them.`,
+    );
   }
-  const fault =
-    (await secretFault(workspace.secrets, repository, edits.changes, item.text, new Map(edits.uncommittedClaims))) ??
-    (await strayNestedChanges(assignment, edits));
-  if (fault) return fault;
+  const claims = new Map(edits.uncommittedClaims);
+  const secret = await secretFault(workspace.secrets, repository, edits.changes, item.text, claims);
+  const stray = secret ? rejected(secret) : await strayNestedChanges(assignment, edits);
+  if (stray) return stray;
   await settleUnexplained(assignment, edits, submission);
   // A deleted test is a matter for the proof's rules.
   const isRenamedByCase = (path: string): boolean =>
@@ -69,17 +75,17 @@ export async function strayChanges(
 }
 
 /** The same guards, for what would be committed in a nested repository. */
-async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
+async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Promise<Rejected | undefined> {
   const { workspace, item } = assignment;
   for (const { dir, repository, own } of edits.nestedChanges.filter((each) => edits.subRepos.includes(each.dir))) {
     const changes = new Map([...(await repository.uncommitted(own))].filter(([path]) => own.includes(path)));
     const fault = await secretFault(workspace.secrets, repository, changes, item.text);
-    if (fault) return `In ${dir}: ${fault}`;
+    if (fault) return rejected(`In ${dir}: ${fault}`);
     const unnamed = (kind: Change, isNamed = kind === 'deleted' ? isListedBy : isNamedBy): string[] =>
       own.filter((path) => changes.get(path) === kind && !isNamed(assignment, `${dir}/${path}`));
-    const litter = litterAmong(repository.root, unnamed('new'), own, '').map((path) => `${dir}/${path}`);
-    if (litter.length > 0) edits.leaveOut(litter);
-    mentionLitter(assignment, litter);
+    const strays = strayFilesAmong(repository.root, unnamed('new'), own, '').map((path) => `${dir}/${path}`);
+    if (strays.length > 0) edits.leaveOut(strays);
+    mentionStrayFiles(assignment, strays);
     const deleted = unnamed('deleted').map((path) => `${dir}/${path}`);
     if (deleted.length === 0 || (await confirmDeletions(workspace.ui, deleted))) continue;
     await repository.restore(unnamed('deleted'));
@@ -89,7 +95,7 @@ async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Pro
   return undefined;
 }
 
-function mentionLitter({ workspace, step }: Assignment, paths: readonly string[]): void {
+function mentionStrayFiles({ workspace, step }: Assignment, paths: readonly string[]): void {
   if (paths.length > 0)
     workspace.ui.notice(
       step,
@@ -97,15 +103,15 @@ function mentionLitter({ workspace, step }: Assignment, paths: readonly string[]
     );
 }
 
-function putBackNote(paths: readonly string[]): string {
-  return `The user had these files put back: ${listed(paths, 20)}. Finish the task without deleting them.`;
+function putBackNote(paths: readonly string[]): Rejected {
+  return rejected(`The user had these files put back: ${listed(paths, 20)}. Finish the task without deleting them.`);
 }
 
 /**
  * Claims check output that the task lists by exact path, and the snapshots of its tests. Other files in a listed folder
  * may be junk or the user's.
  */
-export async function adoptGenerated(assignment: Assignment, edits: TaskEdits): Promise<string | undefined> {
+export async function adoptGenerated(assignment: Assignment, edits: TaskEdits): Promise<Rejected | undefined> {
   const { item, forbids } = assignment;
   const { changes } = edits;
   const isOwn = (path: string): boolean =>

@@ -4,7 +4,7 @@ import { baseName, MAX_FILE_BYTES } from '../../planning/source';
 import { textIfSmall } from '../../system/read-file';
 
 const OUTPUT_TYPE = /\.(?:png|jpe?g|gif|webp|bmp|pdf|webm|mp4|zip|t?gz|tar|sqlite3?|db|har|exe|o|class|pyc)$/i;
-const ALWAYS_LITTER =
+const ALWAYS_STRAY =
   /\.(?:log|tmp|temp|bak|orig|rej|pid|out|prof|cpuprofile|heapsnapshot|dump|swp)$|~$|(?:^|\/)(?:out|output|tmp|temp|debug|scratch|results?|response|dump)[\w-]*\.(?:txt|json|html|xml|csv)$/i;
 // Files that tests compare with, or that a framework finds by their folder.
 const KEPT_BY_PLACE =
@@ -14,11 +14,16 @@ const KEPT_BY_PLACE =
  * Those of `made`, the new files of commands, that look like output and that nothing refers to: not `said`, the
  * builder's report of its work, and not `written`, the task's other files.
  */
-export function litterAmong(root: string, made: readonly string[], written: readonly string[], said: string): string[] {
+export function strayFilesAmong(
+  root: string,
+  made: readonly string[],
+  written: readonly string[],
+  said: string,
+): string[] {
   const textOf = (path: string): string => textIfSmall(join(root, path), MAX_FILE_BYTES);
   const isProgram = (path: string): boolean => !baseName(path).includes('.') && textOf(path).includes('\0');
   const suspects = made.filter(
-    (path) => !KEPT_BY_PLACE.test(path) && (ALWAYS_LITTER.test(path) || OUTPUT_TYPE.test(path) || isProgram(path)),
+    (path) => !KEPT_BY_PLACE.test(path) && (ALWAYS_STRAY.test(path) || OUTPUT_TYPE.test(path) || isProgram(path)),
   );
   if (suspects.length === 0) return [];
   // A script that writes a file names it too, so only a use of the file counts.

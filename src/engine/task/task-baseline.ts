@@ -14,7 +14,7 @@ const OLD: Version = new Map();
 
 export class TaskBaseline {
   /** The commands of the checks that the user chose to go on without. */
-  readonly waived = new Set<string>();
+  readonly skipped = new Set<string>();
   private runs: Baseline = new Map();
 
   constructor(private readonly job: { readonly assignment: Assignment }) {}
@@ -53,7 +53,7 @@ export class TaskBaseline {
     const before = this.of(check);
     // If a check could run before the work, the work is at fault and not the check.
     const couldRun = before?.outcome === 'passed' || (result?.timedOut && before && !before.timedOut);
-    if (this.waived.has(check.command) || couldRun) return undefined;
+    if (this.skipped.has(check.command) || couldRun) return undefined;
     const { declared, item, workspace } = this.job.assignment;
     const task = { ...declared, instructions: instructionsOf(item.text) };
     const defect = defectBeforeRunning(check.command) ?? (result && defectShownBy(result, task, workspace.root));

@@ -1,94 +1,64 @@
 // Commits a task's files, and records it in the journal first.
 
-import type { CheckResult } from '../../frontend/events';
 import type { Evidence } from '../../frontend/evidence';
 import type { CommitText } from '../../git/commit-message';
-import type { Entry } from '../../git/staging';
 import { fenced } from '../../text/template';
-import { clip, listed, oneLine } from '../../text/words';
-import type { FinishedTask, TaskRecord } from '../journal/journal';
+import { listed, oneLine } from '../../text/words';
+import { UNREAD_MESSAGE } from '../jobs/policy';
 import type { Submission } from '../journal/submission';
 import { trailerOf } from '../journal/trailers';
 import { filesToCommit } from '../ownership/files-to-commit';
-import type { TaskEdits } from '../ownership/task-edits';
-import { commitInProjectStyle } from '../saving/committing';
+import { commitInProjectStyle, MAX_REFORMATS } from '../saving/committing';
+import type { ActiveTask } from './active-task';
 import type { Assignment } from './assignment';
+import { approveCommit } from './commit-approval';
 import { commitNestedEdits } from './nested-commits';
-import type { PinnedHead } from './pinned-head';
+import type { Attempt, Judged, State } from './states';
+import { rejected } from './states';
 
-const KEPT_OUTPUT = 1500;
 export const UNVERIFIED_MARK = 'Unverified: ';
 export const PENDING_MARK = "Pending: the project's tests run after the plan's last task.";
 
-/** What is known of a task's work when it ends. */
-export interface Outcome extends Pick<TaskRecord, 'model' | 'proposed' | 'corrections' | 'formerFaults'> {
-  submission: Submission;
-  checks: CheckResult[];
-  evidence?: Evidence;
-  /** What the user decided on the way. */
-  decisions: readonly string[];
-  notes: readonly string[];
-}
-
-export interface Refused {
-  fault: string;
-  costsNoAttempt?: boolean;
-  /** The files have changed since the checks ran. `rewritten` names them if a git hook did it. */
-  needsChecksAgain?: boolean;
-  rewritten?: readonly string[];
-}
-
-export function recordOf(
-  { item, fingerprint }: Assignment,
-  edits: TaskEdits,
-  outcome: Outcome,
-  paths: readonly string[],
-): TaskRecord {
-  const { submission, checks, evidence, decisions, notes, ...rest } = outcome;
-  const { changes } = edits;
-  return {
-    ...rest,
-    name: item.name,
-    fingerprint,
-    outcome: evidence?.verdict === 'verified' ? 'verified' : 'unverified',
-    evidence,
-    isPending: evidence?.pending,
-    summary: submission.summary,
-    checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
-    created: paths.filter((path) => changes.get(path) === 'new'),
-    modified: paths.filter((path) => changes.get(path) !== 'new'),
-    deviations: [...(submission.deviations ?? []), ...notes],
-    deferred: submission.deferred ?? [],
-    decisions: [...decisions, ...(submission.decisions ?? [])],
-    blockers: submission.blockers,
-  };
-}
-
-/** If `waiting` ends the run, the next run takes up this submission without asking the model again. */
-export function resumableWait<T>(
-  { journal, key, fingerprint }: Assignment,
-  submission: Submission,
-  waiting: Promise<T>,
-): Promise<T> {
-  return waiting.catch((error: unknown) => {
-    journal.update(({ disputes }) => {
-      disputes[key] = { fingerprint, submission: { ...submission, dispute: undefined } };
+/** The user may first want to see the diff. What they say then costs no attempt. */
+async function objectionBeforeCommit(task: ActiveTask, attempt: Attempt): Promise<State | undefined> {
+  const { assignment, edits } = task;
+  const { workspace, step, journal, key } = assignment;
+  const { submission } = attempt;
+  const answer = await task.resumable(submission, approveCommit(assignment, edits, submission.summary));
+  const free = { costsNoAttempt: true };
+  if (answer.way === 'edited')
+    return checkedAgain(attempt) ?? rejected('The user edited your files. Submit again.', free);
+  if (answer.way === 'change') {
+    task.hints.push(answer.request);
+    journal.update(({ changeRequests }) => {
+      changeRequests[key] = [...(changeRequests[key] ?? []), answer.request];
     });
-    throw error;
-  });
+    return rejected(`The user saw the diff, and asks for a change: ${answer.request}`, free);
+  }
+  // A message may have come while the checks ran. Another agent's task has no builder to read it.
+  const hasNews = task.builder.kind === 'own' && workspace.ui.inbox.hasUnread(step, 'task');
+  return hasNews ? rejected(UNREAD_MESSAGE, free) : undefined;
 }
 
-/** `checked` are the changes that the checks saw. Without them, whatever the files and the hooks give is committed. */
-export async function commitWork(
-  assignment: Assignment,
-  edits: TaskEdits,
-  outcome: Outcome,
-  head: PinnedHead,
-  checked: readonly Entry[] | undefined,
-): Promise<{ finished: FinishedTask } | Refused> {
+/** For files that have changed since their checks ran. Undefined if that has happened too often. */
+function checkedAgain({ submission, rechecks }: Attempt, rewritten?: readonly string[]): State | undefined {
+  const attempt = { submission: { ...submission, contest: undefined }, rechecks: rechecks + 1, rewritten };
+  return rechecks < MAX_REFORMATS ? { kind: 'observe', attempt } : undefined;
+}
+
+export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Judged, isForced = false): Promise<State> {
+  const objection = await objectionBeforeCommit(task, attempt);
+  if (objection) return objection;
+  const { assignment, edits, head } = task;
   const { workspace, repository, journal, key, step } = assignment;
-  const text = commitTextOf(assignment, outcome);
-  const orWait = <T>(commit: Promise<T>): Promise<T> => resumableWait(assignment, outcome.submission, commit);
+  const { submission } = attempt;
+  const { evidence, candidate } = judged;
+  const wasChecked =
+    !isForced && evidence.rules.some(({ rule, result }) => rule === 'self-contained' && result === 'held');
+  // Without these, whatever the files and the hooks give is committed.
+  const checked = wasChecked ? candidate.changes.map(({ entry }) => entry) : undefined;
+  const text = commitTextOf(assignment, submission, evidence);
+  const orWait = <T>(commit: Promise<T>): Promise<T> => task.resumable(submission, commit);
   const nestedNotes = await orWait(commitNestedEdits(assignment, edits, text));
   const files = await filesToCommit(workspace, repository, edits);
   edits.acceptEdits(files.flatMap(({ path, mixed }) => (mixed ? path : [])));
@@ -102,11 +72,7 @@ export async function commitWork(
   const notes = Object.entries(left).flatMap(([why, names]) => (names.length > 0 ? `${why}: ${listed(names)}.` : []));
   notes.push(...nestedNotes);
   for (const note of notes) workspace.ui.notice(step, note);
-  notes.push(
-    ...outcome.notes,
-    ...workspace.ui.inbox.readBy(step, 'task').map((text) => `Steered by the user: ${text}`),
-  );
-  const record = { ...recordOf(assignment, edits, { ...outcome, notes }, paths), parent: head.commit };
+  const record = { ...task.record(submission, judged, paths, notes), parent: head.commit };
   journal.update(({ tasks }) => {
     tasks[key] = record;
   });
@@ -126,15 +92,14 @@ export async function commitWork(
         ? 'A git hook reformatted the files, so they are checked again.'
         : `Git refused the commit: ${made.rejected}`,
     );
-    return {
-      fault: `The checks passed, but git or one of its hooks refused the commit:\n\n${fenced(made.rejected)}`,
-      ...(made.cause === 'reformatted' && { needsChecksAgain: true, rewritten: made.rewritten ?? paths }),
-    };
+    const summary = 'The checks passed, but git or one of its hooks refused the commit';
+    const again = made.cause === 'reformatted' ? checkedAgain(attempt, made.rewritten ?? paths) : undefined;
+    return again ?? rejected(`${summary}:\n\n${fenced(made.rejected)}`, { summary: `${summary}.` });
   }
   journal.update(({ edits: claims, disputes, changeRequests, inspections }) => {
     for (const table of [claims, disputes, changeRequests, inspections]) delete table[key];
   });
-  if (outcome.evidence) workspace.ui.show(step, { type: 'evidence', evidence: outcome.evidence });
+  workspace.ui.show(step, { type: 'evidence', evidence });
   workspace.ui.show(
     step,
     made
@@ -147,15 +112,16 @@ export async function commitWork(
               : 'Nothing changed, so there is no commit.',
         },
   );
-  return { finished: { ...record, commit: made?.commit } };
+  return { kind: 'finished', task: { ...record, commit: made?.commit } };
 }
 
 function commitTextOf(
   { key, commitPrefix, item, fingerprint }: Assignment,
-  { submission, evidence }: Outcome,
+  submission: Submission,
+  evidence: Evidence,
 ): CommitText {
-  const mark = evidence?.pending ? PENDING_MARK : `${UNVERIFIED_MARK}the checks did not prove this change.`;
-  const caveat = evidence?.verdict === 'verified' ? [] : [mark];
+  const mark = evidence.pending ? PENDING_MARK : `${UNVERIFIED_MARK}the checks did not prove this change.`;
+  const caveat = evidence.verdict === 'verified' ? [] : [mark];
   return {
     header: `${commitPrefix}: ${oneLine(item.name, 100)}`,
     body: [submission.summary, ...caveat],

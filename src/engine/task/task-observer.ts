@@ -2,7 +2,7 @@
 
 import { isBrowserCheck } from '../../planning/verify/browser-steps';
 import { type Check, distinct } from '../../planning/verify/check';
-import { Base, type Candidate } from '../../proof/candidate';
+import { Base } from '../../proof/candidate';
 import { resultOf } from '../../proof/check-run';
 import { notRun } from '../../proof/check-runner';
 import type { Facts, Observed } from '../../proof/facts';
@@ -17,32 +17,28 @@ import { changesWithoutUsersWork } from '../ownership/claims';
 import type { TaskEdits } from '../ownership/task-edits';
 import { projectChecks, suitesFor, whyNoSuite } from '../shell/checking';
 import { checkContext } from '../shell/commands';
-import type { Assignment } from './assignment';
+import type { Assignment, Builder } from './assignment';
 import type { PinnedHead } from './pinned-head';
+import type { Rejected, Seen } from './states';
 import { adoptGenerated } from './stray-changes';
 import { TaskBaseline } from './task-baseline';
 
-export interface Circumstances {
+interface Circumstances {
   mayChangeNothing: boolean;
-  /** What the user has said about the task during its build. */
-  said: readonly string[];
-  /** The files that a git hook rewrote at the last try to commit. With `keepsRewriting`, it does so every time. */
-  rewritten?: readonly string[];
-  keepsRewriting?: boolean;
+  /** The files that a git hook has rewritten at every try to commit. */
+  alwaysRewritten: readonly string[];
 }
 
 export class TaskObserver {
   readonly proposals = new Proposals();
   readonly baseline: TaskBaseline;
-  /** Uncommitted files that another agent changed, and that the commit leaves out. */
-  leftOut?: readonly string[];
   /** The suites that cover the files that the task lists. */
   suites: Check[] = [];
   private readonly createdAt = Date.now();
   private base?: Base;
 
   constructor(
-    private readonly job: { readonly assignment: Assignment },
+    private readonly job: { readonly assignment: Assignment; readonly builder: Builder },
     private readonly edits: TaskEdits,
     private readonly head: PinnedHead,
   ) {
@@ -66,11 +62,7 @@ export class TaskObserver {
   }
 
   /** A check may reformat or generate files of the task. The checks then run once more, on the files as they now are. */
-  async observe(
-    submission: Submission,
-    circumstances: Circumstances,
-    isSecondLook = false,
-  ): Promise<{ facts: Facts; candidate: Candidate } | string> {
+  async observe(submission: Submission, circumstances: Circumstances, isSecondLook = false): Promise<Seen | Rejected> {
     const { assignment } = this.job;
     const { workspace, repository, item, config, step, plan, declared, seenFailing } = assignment;
     const { edits } = this;
@@ -94,7 +86,7 @@ export class TaskObserver {
       checks: planned,
       deviations: submission.deviations?.join('\n') ?? '',
       baselineOf: (check) => this.baseline.of(check),
-      ranCommands: edits.activity.commands.length > 0 || this.leftOut !== undefined,
+      ranCommands: edits.activity.commands.length > 0 || this.job.builder.kind === 'outside',
     });
     try {
       const checks: Observed[] = [];
@@ -107,8 +99,8 @@ export class TaskObserver {
           checks.push({ ...seen, work: { ...seen.work, outcome: 'unverified', exitCode: null, note } });
       }
       const hasFailed = checks.some(({ work }) => work.outcome === 'failed');
-      const generatedFault = hasFailed ? undefined : await adoptGenerated(assignment, edits);
-      if (generatedFault) return generatedFault;
+      const stray = hasFailed ? undefined : await adoptGenerated(assignment, edits);
+      if (stray) return stray;
       const rewritten = [...edits.hashes].flatMap(([path, hash]) => (hashes.get(path) === hash ? [] : path));
       if (rewritten.length > 0 && !hasFailed && !isSecondLook) {
         lab.close();
@@ -131,7 +123,7 @@ export class TaskObserver {
       });
       for (const { source, work } of observations.suites)
         if (source === 'project') workspace.ui.show(step, { type: 'check', result: resultOf(work) });
-      const unsettled = [...rewritten, ...(circumstances.keepsRewriting ? (circumstances.rewritten ?? []) : [])];
+      const unsettled = [...rewritten, ...circumstances.alwaysRewritten];
       const nested = edits.nestedPaths;
       const isolation =
         'paths' in observations.isolation || nested.length + unsettled.length === 0
@@ -158,7 +150,7 @@ export class TaskObserver {
   private withoutRunning(check: Check): Observed | undefined {
     const work = notRun(this.job.assignment.workspace, check, 'it cannot run, and the user chose to go on without it.');
     const seen = { check, source: check.source ?? 'plan', work } as const;
-    if (this.baseline.waived.has(check.command)) return seen;
+    if (this.baseline.skipped.has(check.command)) return seen;
     const defect = defectBeforeRunning(check.command);
     return defect && { ...seen, work: { ...work, outcome: 'failed', note: `It cannot run. ${defect.reason}` } };
   }
@@ -169,8 +161,13 @@ export class TaskObserver {
     return this.base;
   }
 
+  private get unclaimed(): readonly string[] {
+    const { builder } = this.job;
+    return builder.kind === 'outside' ? builder.unclaimed : [];
+  }
+
   private get usersSource(): string[] {
-    return this.edits.usersFiles.filter((path) => !isDocument(path) && !this.leftOut?.includes(path));
+    return this.edits.usersFiles.filter((path) => !isDocument(path) && !this.unclaimed.includes(path));
   }
 
   /** `shared` are the task's files that also hold uncommitted edits of the user's. */
@@ -178,8 +175,8 @@ export class TaskObserver {
     const { repository, journal, key, declared } = this.job.assignment;
     const { written, commands } = this.edits.activity;
     // Another agent's commands are not visible, so the whole time since it began counts as one command.
-    const start = journal.read().startedAt[key];
-    const unseen = this.leftOut && start ? [{ text: '', start, end: this.createdAt }] : [];
+    const start = this.job.builder.kind === 'outside' ? journal.read().startedAt[key] : undefined;
+    const unseen = start ? [{ text: '', start, end: this.createdAt }] : [];
     const activity = { written, commands: [...commands, ...unseen] };
     const authored = await buildersIgnoredFiles(repository, activity, [...this.edits.checkout.nested.keys()]);
     // A local file that the task lists, such as `.env`, is meant to stay uncommitted.
@@ -192,9 +189,9 @@ export class TaskObserver {
       earlier: stored.flatMap(([path, state]) =>
         state?.isRestorable ? [[path, (target) => store.writeOut(state, target)]] : [],
       ),
-      builders: [...authored.filter((path) => !isLocal(path)), ...(this.leftOut ?? []), ...this.edits.strayFiles],
+      builders: [...authored.filter((path) => !isLocal(path)), ...this.unclaimed, ...this.edits.strayFiles],
       local: authored.filter(isLocal),
-      since: (this.leftOut && start) || this.createdAt,
+      since: start ?? this.createdAt,
     };
   }
 }

@@ -1,33 +1,127 @@
-// Judges one task's submissions: it observes the work, has it inspected, and decides.
+// Judges one submission: it observes the work, has it inspected, and acts on the decision.
 
-import type { CheckResult } from '../../frontend/events';
 import { unescapeTags } from '../../planning/plan/tags';
 import type { WorkItem } from '../../planning/plan/work-items';
-import type { Candidate } from '../../proof/candidate';
-import { type CheckRun, resultOf } from '../../proof/check-run';
+import { resultOf, wasRun } from '../../proof/check-run';
 import { type Decision, decide, rejectionByFacts } from '../../proof/decide';
 import type { Facts } from '../../proof/facts';
+import { describeFault } from '../../proof/inspection';
 import { shortenOutput } from '../../text/long-output';
 import { fenced, paragraphs, section } from '../../text/template';
 import { bullets } from '../../text/words';
-import type { Submission } from '../journal/submission';
-import type { TaskEdits } from '../ownership/task-edits';
-import type { Assignment } from './assignment';
-import type { Impasse } from './impasse';
+import { finishedTask } from '../journal/journal';
+import { MAX_REFORMATS } from '../saving/committing';
+import type { ActiveTask } from './active-task';
+import { blockedBySurroundings, disputeIn, unrunnableIn } from './find-impasse';
 import { inspect } from './inspector';
-import { Objections } from './objections';
-import { OutsideChanges } from './outside-changes';
-import { resumableWait } from './task-commit';
-import type { Circumstances, TaskObserver } from './task-observer';
+import type { Attempt, Judged, Seen, State } from './states';
+import { rejected } from './states';
+import { strayChanges } from './stray-changes';
 
-export interface Judged extends Decision {
-  /** The results of the task's checks and the project's. */
-  checks: CheckResult[];
-  /** Every result on the work, by its command. */
-  runs: Map<string, CheckRun>;
-  candidate: Candidate;
-  /** Set when one of the task's checks failed because it cannot run. */
-  unrunnable?: Impasse;
+export async function observe(task: ActiveTask, attempt: Attempt): Promise<State> {
+  const { assignment, edits, observer, decisions } = task;
+  const { journal, repository, key, missingWork } = assignment;
+  const { submission, rechecks, rewritten = [] } = attempt;
+  task.latest = { submission };
+  // An earlier wording of the task may have been committed, and need no more work.
+  const wasBuilt = edits.changes.size === 0 && (await finishedTask(journal, repository, key))?.commit !== undefined;
+  const missing = missingWork?.();
+  const stray = missing ? rejected(missing) : await strayChanges(assignment, edits, submission);
+  if (stray) return stray;
+  const seen = await observer.observe(submission, {
+    mayChangeNothing: decisions.length > 0 || wasBuilt,
+    alwaysRewritten: rechecks === MAX_REFORMATS ? rewritten : [],
+  });
+  return 'kind' in seen ? seen : { kind: 'inspect', attempt, seen };
+}
+
+export async function inspectWork(task: ActiveTask, attempt: Attempt, seen: Seen): Promise<State> {
+  const { declared, jobs } = task.assignment;
+  const window = seen.candidate.changes.length > 0 && (await jobs.inspectorWindow(task.builder.kind));
+  const decision = window
+    ? (rejectionByFacts(seen.facts, declared) ?? (await inspected(task, attempt, seen, window)))
+    : decide(seen.facts, declared);
+  return { kind: 'decide', attempt, seen, decision };
+}
+
+export async function actOnDecision(
+  task: ActiveTask,
+  attempt: Attempt,
+  seen: Seen,
+  decision: Decision,
+): Promise<State> {
+  const { workspace, step, origin, needsProof, acceptsFailure } = task.assignment;
+  const { submission } = attempt;
+  const judged = withResults(decision, seen);
+  const { evidence, feedback, checks } = judged;
+  if (feedback === undefined) {
+    // This comes last, so that the user is not asked about work that is sent back anyway.
+    const putBack = await task.outsideChanges.confirm(seen.candidate.changes, seen.facts.changes);
+    const isUnproved = evidence.rules.some(({ rule, result }) => rule === 'red-green' && result === 'not-tried');
+    const lacksProof = needsProof && evidence.verdict === 'unverified' && isUnproved && checks.every(wasRun);
+    return putBack ?? (lacksProof ? rejected(evidence.reason) : { kind: 'commit', attempt, judged });
+  }
+  task.latest = { submission, rejection: judged };
+  workspace.ui.show(step, { type: 'evidence', evidence });
+  if (acceptsFailure?.() && checks.some(({ outcome }) => outcome === 'failed')) {
+    const paths = task.changedFiles;
+    if (paths.length > 0) workspace.ui.show(step, { type: 'changes', paths });
+    return { kind: 'finished', task: task.record(submission, judged, paths) };
+  }
+  const impasse = origin && (disputeIn(task, submission) ?? unrunnableIn(task, seen.facts));
+  if (impasse) return { kind: 'stuck', impasse };
+  const summary = paragraphs(evidence.reason, bullets((evidence.faults ?? []).map(describeFault)));
+  return blockedBySurroundings(task, judged, submission) ?? rejected(feedback, { summary });
+}
+
+function withResults(decision: Decision, { facts, candidate }: Seen): Judged {
+  const own = [...facts.checks, ...facts.suites.filter(({ source }) => source === 'project')];
+  const all = [...facts.checks, ...facts.suites, ...facts.earlier];
+  return {
+    ...decision,
+    candidate,
+    checks: own.map(({ work }) => resultOf(work)),
+    runs: new Map(all.map(({ check, work, again }) => [check.command, again ?? work])),
+  };
+}
+
+/** The decision once the inspector has read the work, and the user has ruled on any objection that it holds to. */
+async function inspected(
+  task: ActiveTask,
+  attempt: Attempt,
+  { facts, candidate }: Seen,
+  window: number,
+): Promise<Decision> {
+  const { assignment, objections } = task;
+  const { item, declared, context } = assignment;
+  const { submission } = attempt;
+  const base = await task.observer.currentBase();
+  const text = paragraphs(
+    unescapeTags(item.text),
+    section('What the user has said since, which goes over the task', bullets(task.said)),
+    unreadConditionsNote(item, facts),
+  );
+  const { summary, deviations = [], decisions = [], deferred = [], contest } = submission;
+  const report = paragraphs(
+    summary,
+    bullets([...deviations, ...decisions, ...deferred.map((each) => `Deferred: ${each}`)]),
+  );
+  const dossier = { task: text, report, facts, paths: base.pathsIn(candidate.version) };
+  const reading = objections.inspectionOf(
+    `${text}\0${base.idOf(candidate.version)}`,
+    { contest, isRewritten: attempt.rewritten !== undefined },
+    (earlier) => inspect(assignment, window, base, candidate, { ...dossier, context: context(), earlier }),
+  );
+  const decision = decide(facts, declared, await task.resumable(submission, reading));
+  if (!decision.isContestable) return decision;
+  const mayContest = `Mend that. If the inspector is wrong, change nothing, and say why in \`${task.builder.kind === 'outside' ? 'dispute' : 'contest'}\`.`;
+  if (!objections.wasContested) return { ...decision, feedback: paragraphs(decision.feedback, mayContest) };
+  const ruling = contest ? await task.resumable(submission, objections.ask(decision, contest)) : 'upheld';
+  if (ruling === 'upheld')
+    return { ...decision, feedback: paragraphs(decision.feedback, 'That objection stands. Mend it.') };
+  if (ruling !== 'unverified') return decide(facts, declared, ruling);
+  const reason = `The user chose to commit it over the inspector's objection. ${decision.evidence.reason}`;
+  return { ...decision, feedback: undefined, evidence: { ...decision.evidence, verdict: 'unverified', reason } };
 }
 
 /** Code cannot apply such a condition, so the inspector gets the output that it speaks of. */
@@ -41,87 +135,4 @@ function unreadConditionsNote({ verification: { unreadConditions = [] } }: WorkI
     'Conditions that you must apply, as Towpath could not',
     paragraphs(bullets(unreadConditions), ...outputs),
   );
-}
-
-export class TaskProof {
-  readonly objections: Objections;
-  readonly outsideChanges: OutsideChanges;
-
-  constructor(
-    private readonly job: { readonly assignment: Assignment },
-    private readonly observer: TaskObserver,
-    edits: TaskEdits,
-  ) {
-    this.objections = new Objections(job);
-    this.outsideChanges = new OutsideChanges(job, edits);
-  }
-
-  /** Returns feedback for the builder instead if the work holds a change that cannot be committed. */
-  async judge(submission: Submission, circumstances: Circumstances): Promise<Judged | string> {
-    const seen = await this.observer.observe(submission, circumstances);
-    if (typeof seen === 'string') return seen;
-    const { facts, candidate } = seen;
-    const { declared, jobs } = this.job.assignment;
-    const window =
-      candidate.changes.length > 0 && (await jobs.inspectorWindow(this.observer.leftOut ? 'outside' : 'own'));
-    const decision = !window
-      ? decide(facts, declared)
-      : (rejectionByFacts(facts, declared) ??
-        (await this.inspected(window, facts, candidate, submission, circumstances)));
-    // This comes last, so that the user is not asked about work that is sent back anyway.
-    const putBack = !decision.feedback && (await this.outsideChanges.confirm(candidate.changes, facts.changes));
-    if (putBack) return putBack;
-    const own = [...facts.checks, ...facts.suites.filter(({ source }) => source === 'project')];
-    const all = [...facts.checks, ...facts.suites, ...facts.earlier];
-    return {
-      ...decision,
-      candidate,
-      checks: own.map(({ work }) => resultOf(work)),
-      runs: new Map(all.map(({ check, work, again }) => [check.command, again ?? work])),
-      unrunnable: facts.checks
-        .map(({ check, work }) => (check.source ? undefined : this.observer.baseline.unrunnable(check, work)))
-        .find(Boolean),
-    };
-  }
-
-  private async inspected(
-    window: number,
-    facts: Facts,
-    candidate: Candidate,
-    submission: Submission,
-    { said, rewritten }: Circumstances,
-  ): Promise<Decision> {
-    const { assignment } = this.job;
-    const { item, declared, context } = assignment;
-    const base = await this.observer.currentBase();
-    const task = paragraphs(
-      unescapeTags(item.text),
-      section('What the user has said since, which goes over the task', bullets(said)),
-      unreadConditionsNote(item, facts),
-    );
-    const { summary, deviations = [], decisions = [], deferred = [], contest } = submission;
-    const report = paragraphs(
-      summary,
-      bullets([...deviations, ...decisions, ...deferred.map((text) => `Deferred: ${text}`)]),
-    );
-    const paths = base.pathsIn(candidate.version);
-    const reading = this.objections.inspectionOf(
-      `${task}\0${base.idOf(candidate.version)}`,
-      { contest, isRewritten: rewritten !== undefined },
-      (earlier) =>
-        inspect(assignment, window, base, candidate, { task, context: context(), report, facts, paths, earlier }),
-    );
-    const decision = decide(facts, declared, await resumableWait(assignment, submission, reading));
-    if (!decision.isContestable) return decision;
-    const mayContest = `Mend that. If the inspector is wrong, change nothing, and say why in \`${this.observer.leftOut ? 'dispute' : 'contest'}\`.`;
-    if (!this.objections.wasContested) return { ...decision, feedback: paragraphs(decision.feedback, mayContest) };
-    const ruling = contest
-      ? await resumableWait(assignment, submission, this.objections.ask(decision, contest))
-      : 'upheld';
-    if (ruling === 'upheld')
-      return { ...decision, feedback: paragraphs(decision.feedback, 'That objection stands. Mend it.') };
-    if (ruling !== 'unverified') return decide(facts, declared, ruling);
-    const reason = `The user chose to commit it over the inspector's objection. ${decision.evidence.reason}`;
-    return { ...decision, feedback: undefined, evidence: { ...decision.evidence, verdict: 'unverified', reason } };
-  }
 }

@@ -10,6 +10,7 @@ import { ignoringStop, requireModelAndShell } from '../../engine/run/run';
 import { SavedAnswers } from '../../engine/run/saved-answers';
 import { selectBuiltPhase } from '../../engine/run/select';
 import { standalone } from '../../engine/task/assignment';
+import { OutOfAttempts } from '../../engine/task/impasse';
 import { TaskJob } from '../../engine/task/task-job';
 import { openRepository } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
@@ -173,7 +174,7 @@ async function writeTest(
             commit,
           };
   } catch (error) {
-    if (!job.isOutOfAttempts && troubleOf(error) !== 'stuck') throw error;
+    if (!(error instanceof OutOfAttempts) && troubleOf(error) !== 'stuck') throw error;
     outcome = { path, result: 'blocked', reason: 'No working test was written.', output: messageOf(error) };
   }
   run.ui.mark(path, ({ passed: 'done', failed: 'failed', blocked: 'unverified' } as const)[outcome.result]);

@@ -130,8 +130,8 @@ export const commitTask = defineWorkflow({
     const next = await advance(run, plan, (job) => {
       if (result || String(job.assignment.item.number) !== task) return undefined;
       return (async () => {
-        const { task: done, leftOut } = await job.handIn(submission, more);
-        let rest = leftOut.length > 0 ? ` Not named, and so left uncommitted: ${listed(leftOut, 20)}.` : '';
+        const { task: done, unclaimed } = await job.handIn(submission, more);
+        let rest = unclaimed.length > 0 ? ` Not named, and so left uncommitted: ${listed(unclaimed, 20)}.` : '';
         if (run.settings.hooks.after?.some(({ jobs }) => jobs.includes('task')))
           rest += " The project's after hooks were not run, as they need Towpath's own model.";
         const why = done.evidence?.reason ? ` ${done.evidence.reason}` : '';

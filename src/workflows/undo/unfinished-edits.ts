@@ -2,7 +2,7 @@
 import { openJournal, taskKey } from '../../engine/journal/journal';
 import { TaskEdits } from '../../engine/ownership/task-edits';
 import type { Run } from '../../engine/run/run';
-import { undoEdits } from '../../engine/task/parking';
+import { undoEdits } from '../../engine/task/set-aside-edits';
 import type { Repository } from '../../git/repository';
 import type { Phase, PlanFile } from '../../planning/project/project';
 import { listed } from '../../text/words';

@@ -1,0 +1,33 @@
+// A task's tools may write a file only once the editor has saved it, and with the user's leave if it holds their work.
+import { join } from 'node:path';
+import { Denied } from '../../agent/tool';
+import { statsOf } from '../../system/files';
+import type { Ui } from '../ui/ui';
+import { untilSaved } from '../workspace/preconditions';
+import type { TaskEdits } from './task-edits';
+import { confirmOverwrite, mayChange } from './users-work';
+
+export async function writeWithLeave(ui: Ui, edits: TaskEdits, path: string, change: () => void): Promise<void> {
+  await untilSaved(ui, path);
+  let before = await edits.refresh();
+  if (!before.uncommitted.has(path) && (await askedAboutIgnored(ui, edits, path))) before = await edits.refresh();
+  // The user may go on working while a question is open.
+  for (let isAllowed = false; ; before = await edits.refresh()) {
+    const needsLeave: boolean = !isAllowed && edits.isUsers(path, before);
+    if (!needsLeave && !ui.frontend.buffers?.isUnsaved(path)) return edits.write(path, before, change);
+    if (needsLeave && !(await mayChange(ui, path)))
+      throw new Denied(`The user has uncommitted work in ${path}, and does not want it changed.`);
+    isAllowed ||= needsLeave;
+    await untilSaved(ui, path);
+  }
+}
+
+/** A change to an ignored file would be in no diff, so the user is asked first. */
+async function askedAboutIgnored(ui: Ui, { checkout, ignoredWrites }: TaskEdits, path: string): Promise<boolean> {
+  const { repository, path: pathThere } = checkout.holderOf(path);
+  if (ignoredWrites.has(path) || !(await repository.hidesChangesTo(pathThere))) return false;
+  const exists = statsOf(join(repository.root, pathThere)) !== undefined;
+  if (exists && !(await confirmOverwrite(ui, path))) throw new Denied(`The user does not want ${path} changed.`);
+  ignoredWrites.add(path);
+  return exists;
+}

@@ -1,0 +1,125 @@
+import { section } from '../../text/template';
+import { bullets, clip, listed } from '../../text/words';
+import type { TaskRecord } from '../journal/journal';
+import type { Submission } from '../journal/submission';
+import { TaskEdits } from '../ownership/task-edits';
+import type { Assignment, Builder } from './assignment';
+import { isNamedBy } from './assignment';
+import { checksNote } from './checks-note';
+import { Objections } from './objections';
+import { OutsideChanges } from './outside-changes';
+import { PinnedHead } from './pinned-head';
+import type { Judged } from './states';
+import { instructionsOf } from './task-baseline';
+import { TaskObserver } from './task-observer';
+
+const KEPT_OUTPUT = 1500;
+
+/** What a task has gathered so far, which all its states share. */
+export class ActiveTask {
+  readonly edits: TaskEdits;
+  readonly head: PinnedHead;
+  readonly observer: TaskObserver;
+  readonly objections = new Objections(this);
+  readonly outsideChanges: OutsideChanges;
+  /** What the user has answered to the builder's questions. */
+  readonly decisions: string[] = [];
+  readonly hints: string[];
+  readonly corrections: NonNullable<TaskRecord['corrections']> = [];
+  builder: Builder = { kind: 'own' };
+  model?: string;
+  /** The latest submission, with its evidence if the checks or the proof rules rejected it. */
+  latest?: { submission: Submission; rejection?: Judged };
+  wasToldOfMissingProgram = false;
+
+  /** `assignment` is replaced when the plan file is edited during the task. */
+  constructor(public assignment: Assignment) {
+    const { workspace, repository, journal, key, config, forbids } = assignment;
+    const names = (path: string): boolean => isNamedBy(this.assignment, path);
+    this.edits = new TaskEdits({ workspace, repository, journal, key, subRepos: config.subRepos, names, forbids });
+    this.hints = [...(journal.read().changeRequests[key] ?? [])];
+    this.head = new PinnedHead(repository);
+    this.observer = new TaskObserver(this, this.edits, this.head);
+    this.outsideChanges = new OutsideChanges(this, this.edits);
+  }
+
+  get changedFiles(): string[] {
+    return [...this.edits.changes.keys()];
+  }
+
+  /** All that the user has said about the task during its build. */
+  get said(): string[] {
+    const { workspace, step } = this.assignment;
+    return [...this.decisions, ...this.hints, ...workspace.ui.inbox.readBy(step, 'task')];
+  }
+
+  get hintsNote(): string {
+    return section('Hints from the user', bullets(this.hints));
+  }
+
+  brief(files = ''): string {
+    const { item, brief } = this.assignment;
+    return brief({ item, leftovers: this.changedFiles, files, checks: checksNote(this.assignment, this.observer) });
+  }
+
+  /** Reads the task from its plan again. Returns whether its instructions, and not only its checks, have changed. */
+  reload(): boolean {
+    const old = this.assignment;
+    this.assignment = { ...old, ...old.origin?.current() };
+    const { workspace, step, item, fingerprint } = this.assignment;
+    if (fingerprint !== old.fingerprint && this.corrections.length === 0)
+      workspace.ui.notice(step, 'The task was edited in the plan, and is taken as it now stands.');
+    return item.task !== undefined && instructionsOf(item.text) !== instructionsOf(old.item.text);
+  }
+
+  /** The next run takes up this submission without asking the model again. */
+  keepForNextRun(submission: Submission): void {
+    const { journal, key, fingerprint } = this.assignment;
+    journal.update(({ disputes }) => {
+      disputes[key] = { fingerprint, submission };
+    });
+  }
+
+  /** For a step that may end the run while it waits for the user. */
+  resumable<T>(submission: Submission, waiting: Promise<T>): Promise<T> {
+    return waiting.catch((error: unknown) => {
+      this.keepForNextRun({ ...submission, dispute: undefined });
+      throw error;
+    });
+  }
+
+  /** What the journal keeps of the task. `notes` join the builder's deviations. */
+  record(submission: Submission, judged?: Judged, paths: readonly string[] = [], notes: string[] = []): TaskRecord {
+    const { item, fingerprint, workspace, step } = this.assignment;
+    const { evidence, checks = [] } = judged ?? {};
+    const { changes } = this.edits;
+    const allowed = [...this.outsideChanges.allowed.keys()];
+    return {
+      name: item.name,
+      fingerprint,
+      model: this.model,
+      outcome: evidence?.verdict === 'verified' ? 'verified' : 'unverified',
+      evidence,
+      isPending: evidence?.pending,
+      summary: submission.summary,
+      checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
+      proposed: this.observer.proposals.current,
+      corrections: this.corrections,
+      formerFaults: this.objections.history.filter(
+        ({ quote }) => !evidence?.faults?.some((fault) => fault.quote === quote),
+      ),
+      created: paths.filter((path) => changes.get(path) === 'new'),
+      modified: paths.filter((path) => changes.get(path) !== 'new'),
+      deviations: [
+        ...(submission.deviations ?? []),
+        ...notes,
+        ...this.hints.map((hint) => `A hint from the user: ${hint}`),
+        ...(allowed.length > 0 ? [`Changed outside the task, with the user's leave: ${listed(allowed, 20)}.`] : []),
+        ...workspace.ui.inbox.readBy(step, 'task').map((text) => `Steered by the user: ${text}`),
+      ],
+      deferred: submission.deferred ?? [],
+      decisions: [...this.decisions, ...(submission.decisions ?? [])],
+      blockers: submission.blockers,
+    };
+  }
+}
