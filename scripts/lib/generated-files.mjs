@@ -57,19 +57,15 @@ export async function generatedFiles() {
     );
   });
   const keyRows = PROJECT_KEYS.map(([paths, , about]) => row(paths.map((path) => `\`${path}\``).join(', '), about));
-  const docs = readFileSync(join(repoRoot, 'docs', 'settings.md'), 'utf8')
+  const commands = (await commandRows()).map((cells) => row(...cells));
+  const reference = readFileSync(join(repoRoot, 'docs', 'reference.md'), 'utf8')
+    .replace(/(?<=^\| Command line \|.*\n.*\n)(?:\|.*\n)*/m, () => `${commands.join('\n')}\n`)
     .replace(/(?<=^\| Setting \|.*\n.*\n)(?:\|.*\n)*/m, () => `${settingRows.join('\n')}\n`)
     .replace(/(?<=^\| Key \|.*\n.*\n)(?:\|.*\n)*/m, () => `${keyRows.join('\n')}\n`);
   const json = (data) => `${JSON.stringify(data, null, 2)}\n`;
-  const commands = (await commandRows()).map((cells) => `${row(...cells)}\n`).join('');
-  const reference = readFileSync(join(repoRoot, 'docs', 'reference.md'), 'utf8').replace(
-    /(?<=^\| Command line \|.*\n.*\n)(?:\|.*\n)*/m,
-    () => commands,
-  );
   return {
     'docs/reference.md': reference,
     'package.json': json(manifest),
     'media/config.schema.json': json(schema),
-    'docs/settings.md': docs,
   };
 }

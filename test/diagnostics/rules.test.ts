@@ -152,7 +152,7 @@ test.for([
 });
 
 test("every code has an entry in the docs, and a case here or in the doctor's tests", () => {
-  const [docs, doctors] = ['../../docs/diagnostics.md', '../workflows/doctor.test.ts'].map((path) =>
+  const [docs, doctors] = ['../../docs/reference.md', '../workflows/doctor.test.ts'].map((path) =>
     readFileSync(new URL(path, import.meta.url), 'utf8'),
   );
   const isTested = (code) => CASES.some(([tested]) => tested === code) || doctors.includes(`'${code}'`);
