@@ -1,4 +1,5 @@
 import { table } from '../text/words';
+import { COMMAND_GROUPS } from '../workflows/command-groups';
 import { COMMON_FLAGS, type Command, type Commands, type Flag } from './built-in-commands';
 
 export function helpText(commands: Commands, name: string | undefined): string {
@@ -7,8 +8,8 @@ export function helpText(commands: Commands, name: string | undefined): string {
     return `Usage: towpath ${usage(name, command)} [options]\n\n${command.about}.\n\n${flagTable({ ...command.flags, ...COMMON_FLAGS })}`;
   return [
     'Usage: towpath COMMAND [options]',
-    table([...commands].map(([each, spec]) => [usage(each, spec), spec.about])),
-    flagTable(COMMON_FLAGS),
+    ...COMMAND_GROUPS.map((group) => `${group.heading}:\n${commandTable(commands, group.commands)}`),
+    `Options:\n${flagTable(COMMON_FLAGS)}`,
     "towpath COMMAND --help lists a command's own options. Models are reached with ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.",
     'Exit codes: 0 done, 1 failed, 2 bad call or input, 3 waiting for a person.',
   ].join('\n\n');
@@ -19,6 +20,15 @@ export function usage(name: string, { positional }: Command): string {
     name,
     ...positional.map((word) => (/[?…]$/.test(word) ? `[${word.replace('?', '')}]` : word).toUpperCase()),
   ].join(' ');
+}
+
+function commandTable(commands: Commands, names: readonly string[]): string {
+  return table(
+    names.flatMap((name) => {
+      const command = commands.get(name);
+      return command ? [[usage(name, command), command.about]] : [];
+    }),
+  );
 }
 
 function flagTable(flags: Record<string, Flag>): string {

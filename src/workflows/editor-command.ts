@@ -3,7 +3,7 @@ import type { Phase, Project, Scope } from '../planning/project/project';
 import type { SideItem } from '../planning/project/side-work';
 
 export interface EditorCommand<Args> {
-  /** As the command palette shows it, after "Towpath: ". */
+  /** As the command palette shows it, after the category that command-groups.ts gives it. */
   title: string;
   /** The name of a codicon, for where the command is a button. */
   icon?: string;
