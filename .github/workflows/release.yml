@@ -1,5 +1,6 @@
 # One .vsix is built, tested on each system, published as a pre-release, and promoted on approval.
-# The `release` environment needs required reviewers and the secrets VSCE_PAT and OVSX_PAT.
+# The `release` environment needs required reviewers, the secret OVSX_PAT, and the variables AZURE_CLIENT_ID and
+# AZURE_TENANT_ID. They name a Microsoft Entra identity that trusts this environment and is a member of the publisher.
 name: Release
 
 on:
@@ -15,18 +16,22 @@ jobs:
   package:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 20, cache: npm }
-      - run: npm ci
-      - name: Install and allow the sandbox
-        run: sudo apt-get install -y bubblewrap socat ripgrep && sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
-      - run: npm run lint && npm run typecheck && npm test
       - name: The tag names the package's version
         if: github.ref_type == 'tag'
         run: test "$GITHUB_REF_NAME" = "v$(node -p "require('./package.json').version")"
-      - uses: actions/upload-artifact@v4
-        with: { name: vsix, path: towpath.vsix }
+      - run: npm ci
+      - name: Install and allow the sandbox
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y bubblewrap socat ripgrep
+          sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
+      - run: npm run lint && npm run typecheck && npm test
+      # The file that `npm test` packed and tested.
+      - uses: actions/upload-artifact@v7
+        with: { name: vsix, path: towpath.vsix, if-no-files-found: error }
 
   desktop:
     needs: package
@@ -38,13 +43,13 @@ jobs:
     defaults:
       run: { shell: bash }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with: { node-version: 20, cache: npm }
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
+        with: { node-version: 22, cache: npm }
+      - uses: actions/download-artifact@v8
         with: { name: vsix }
       - run: npm ci
-      - run: unzip -q towpath.vsix -d .vscode-test/vsix
+      - run: mkdir -p .vscode-test && unzip -q towpath.vsix -d .vscode-test/vsix
       - run: ${{ runner.os == 'Linux' && 'xvfb-run -a' || '' }} npm run test:desktop -- .vscode-test/vsix/extension
 
   pre-release:
@@ -54,7 +59,7 @@ jobs:
     permissions: { contents: write }
     env: { GH_TOKEN: "${{ github.token }}", GH_REPO: "${{ github.repository }}" }
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: vsix }
       - run: gh release create "$GITHUB_REF_NAME" towpath.vsix --prerelease --generate-notes
 
@@ -62,15 +67,20 @@ jobs:
     needs: pre-release
     runs-on: ubuntu-latest
     environment: release
-    permissions: { contents: write }
+    permissions: { contents: write, id-token: write }
     env: { GH_TOKEN: "${{ github.token }}", GH_REPO: "${{ github.repository }}" }
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: vsix }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 22 }
-      - run: npx --yes @vscode/vsce@3.9.2 publish --packagePath towpath.vsix --skip-duplicate
-        env: { VSCE_PAT: "${{ secrets.VSCE_PAT }}" }
+      # Azure DevOps has retired the global access tokens that the Marketplace took.
+      - uses: azure/login@v3
+        with:
+          client-id: ${{ vars.AZURE_CLIENT_ID }}
+          tenant-id: ${{ vars.AZURE_TENANT_ID }}
+          allow-no-subscriptions: true
+      - run: npx --yes @vscode/vsce@3.9.2 publish --azure-credential --packagePath towpath.vsix --skip-duplicate
       # Cursor, Windsurf and VSCodium install from Open VSX.
       - run: npx --yes ovsx@1.4.0 publish towpath.vsix --skip-duplicate
         env: { OVSX_PAT: "${{ secrets.OVSX_PAT }}" }
