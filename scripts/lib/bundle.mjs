@@ -1,4 +1,4 @@
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, relative, resolve } from 'node:path';
 import { notices } from './notices.mjs';
@@ -8,6 +8,8 @@ import { copyUnbundled } from './unbundled.mjs';
 const require = createRequire(import.meta.url);
 const dist = join(repoRoot, 'dist');
 export const vsixPath = join(repoRoot, 'towpath.vsix');
+/** Where the pages for a store are put together. `.vscodeignore` names it too. */
+const STORE_PAGES = '.vscode-test/store';
 
 /** Each module that the source loads with `import()` is a file of its own, so nothing is parsed before it is needed. */
 const ENTRIES = {
@@ -110,8 +112,31 @@ export async function bundle() {
 
 export async function pack() {
   await bundle();
-  const flags = ['--no-dependencies', '--skip-license', '--allow-missing-repository', '--no-rewrite-relative-links'];
-  run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags, '--out', vsixPath], {
+  packBundle(vsixPath, process.env);
+}
+
+/** A store shows the README and the changelog without the files beside them, so no relative link may stay. */
+export function packBundle(out, { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: name, GITHUB_SHA: commit }) {
+  const flags = ['--no-dependencies', '--skip-license', '--allow-missing-repository', '--out', out];
+  // vsce points the links at these addresses, or else at the manifest's `repository`.
+  if (name) {
+    flags.push('--baseContentUrl', `${server}/${name}/blob/${commit}`);
+    flags.push('--baseImagesUrl', `${server}/${name}/raw/${commit}`);
+  }
+  const isHosted = name || require('../../package.json').repository;
+  mkdirSync(join(repoRoot, STORE_PAGES), { recursive: true });
+  for (const page of ['README', 'CHANGELOG']) {
+    const text = readFileSync(join(repoRoot, `${page}.md`), 'utf8');
+    const copy = `${STORE_PAGES}/${page}.md`;
+    writeFileSync(join(repoRoot, copy), isHosted ? text : withoutRelativeLinks(text));
+    flags.push(`--${page.toLowerCase()}-path`, copy);
+  }
+  run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags], {
     stdio: ['ignore', 'ignore', 2],
   });
+}
+
+/** A link leaves its text. A picture goes, as the stores load pictures only over HTTPS. */
+function withoutRelativeLinks(markdown) {
+  return markdown.replace(/!\[[^\]]*\]\((?!https:)[^)]+\)/g, '').replace(/\[([^\][]*)\]\((?!\w+:|#)[^)]+\)/g, '$1');
 }
