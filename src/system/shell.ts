@@ -53,6 +53,8 @@ export interface CommandResult {
 }
 
 const KEPT_CHARACTERS = 400_000;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it matches an escape sequence.
+const TO_LINE_START = /\x1B\[[01]?G/g;
 const INTERRUPT_GRACE_MS = 2000;
 // A server may say that it listens, and crash a moment later.
 const READY_GRACE_MS = 1000;
@@ -118,7 +120,7 @@ export async function runInShell(
       show(shown.slice(0, safe));
       output += text;
       if (isReady?.(stripVTControlCharacters(output.slice(-text.length - 200)))) endAs('ready', READY_GRACE_MS);
-      if (output.length > 2 * KEPT_CHARACTERS) output = clip(secrets.redact(output), KEPT_CHARACTERS);
+      if (output.length > 2 * KEPT_CHARACTERS) output = clip(asDisplayed(output, secrets), KEPT_CHARACTERS);
     });
   }
   const { commandTimeoutSeconds } = context.settings;
@@ -140,7 +142,7 @@ export async function runInShell(
     if (signal.aborted) throw stopped();
     // The command may have written an env file, and printed it.
     secrets.refresh();
-    const text = secrets.redact(stripVTControlCharacters(output)).replaceAll('\r\n', '\n');
+    const text = asDisplayed(output, secrets);
     return { exitCode, ending, output: text, ...(sandbox && { blocked: sandbox.blocked(text, started) }) };
   } finally {
     for (const timer of timers) clearTimeout(timer);
@@ -149,6 +151,16 @@ export async function runInShell(
     signal.removeEventListener('abort', kill);
     process.removeListener('exit', kill);
   }
+}
+
+/** What a terminal is left showing: no escape sequences, and only the last frame of a line that was redrawn. */
+export function asDisplayed(output: string, secrets: Secrets): string {
+  const plain = stripVTControlCharacters(output.replace(TO_LINE_START, '\r'));
+  return secrets
+    .redact(plain)
+    .split('\n')
+    .map((line) => line.split('\r').findLast(Boolean) ?? '')
+    .join('\n');
 }
 
 /** Starts a command with the environment that it would have in the user's own shell. */
