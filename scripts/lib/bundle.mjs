@@ -41,6 +41,20 @@ const englishZod = {
   },
 };
 
+// In a desktop editor, Electron's `fs` takes a project's `.asar` file for a folder. Its `original-fs` does not.
+export const originalFs = {
+  name: 'original-fs',
+  setup(build) {
+    build.onResolve({ filter: /^node:fs(\/promises)?$/, namespace: 'file' }, ({ path, importer }) =>
+      importer.startsWith(join(repoRoot, 'src')) ? { path, namespace: 'original-fs' } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: 'original-fs' }, ({ path }) => ({
+      contents: `const fs = require(process.versions.electron ? 'original-fs' : 'fs');
+        module.exports = ${path === 'node:fs' ? 'fs' : 'fs.promises'};`,
+    }));
+  },
+};
+
 const lazyEntries = {
   name: 'lazy-entries',
   setup(build) {
@@ -68,23 +82,27 @@ export async function bundle() {
     outdir: dist,
     platform: 'node',
     target: 'node20',
-    external: ['vscode'],
+    external: ['vscode', 'original-fs'],
     // Its main entry loads its parts in a way that a bundler cannot follow.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     loader: { '.md': 'text' },
     define: { TOWPATH_VERSION: JSON.stringify(require('../../package.json').version) },
     // `require` does not start Node's module loader, which is slow.
     supported: { 'dynamic-import': false },
-    plugins: [lazyEntries, englishZod],
+    plugins: [lazyEntries, englishZod, originalFs],
   };
+  // `status` reads only planning files, and `originalFs` would cost it 3 ms.
+  const status = { ...node, plugins: [lazyEntries, englishZod] };
+  const { main, ...others } = ENTRIES;
   const results = await Promise.all([
     build({
-      ...node,
+      ...status,
       entryPoints: { cli: './src/cli/launch.ts' },
       sourcemap: false,
       banner: { js: '#!/usr/bin/env node' },
     }),
-    build({ ...node, entryPoints: ENTRIES }),
+    build({ ...status, entryPoints: { main } }),
+    build({ ...node, entryPoints: others }),
     build({
       ...node,
       entryPoints: { 'sandbox-keeper': './src/system/sandbox/keeper.ts' },
