@@ -30,6 +30,15 @@ export async function openFile(
   await vscode.commands.executeCommand(command, ...args);
 }
 
+/** Resolves to the address at which the user reaches the page, which differs in a remote window. */
+export async function openInBrowser(url: string): Promise<string> {
+  const uri = vscode.Uri.parse(url);
+  const forwarded = await vscode.env.asExternalUri(uri);
+  // This forwards the address itself. Given the forwarded one, it would do so twice.
+  void vscode.env.openExternal(uri);
+  return forwarded.toString(true);
+}
+
 /** Opens a file that a model named. It may have given only the name, or a path that leads out of the project. */
 export async function openNamedFile(
   root: string,

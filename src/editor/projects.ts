@@ -8,10 +8,15 @@ import { LiveProject } from '../system/live-project';
 const RESCAN_DELAY_MS = 100;
 const POLL_MS = 5000;
 
+/** The editor writes `c:\` where Windows has `C:\`, and tools that are started there take them for two folders. */
+export function withUpperCaseDrive(path: string): string {
+  return path.replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+}
+
 export function workspaceRoots(): string[] {
   return (vscode.workspace.workspaceFolders ?? [])
     .filter(({ uri }) => uri.scheme === 'file')
-    .map(({ uri }) => uri.fsPath);
+    .map(({ uri }) => withUpperCaseDrive(uri.fsPath));
 }
 
 /** The workspace folders that have a project, kept in step with the disk. */
@@ -48,7 +53,7 @@ export class Projects implements vscode.Disposable {
   }
 
   at(root: string): LiveProject | undefined {
-    return this.all.find((live) => live.root === root);
+    return this.all.find((live) => live.root === withUpperCaseDrive(root));
   }
 
   /** The project of the file being edited, or else the first. */

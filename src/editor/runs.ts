@@ -10,7 +10,8 @@ import type { WorkflowArgs } from '../workflows/arguments';
 import { EditorBuffers } from './buffers';
 import { Additions } from './extension-api';
 import { gitBinary, pushWithEditor, refreshSourceControl } from './git-extension';
-import type { Projects } from './projects';
+import { openInBrowser } from './open-file';
+import { type Projects, withUpperCaseDrive } from './projects';
 import { codeIntelligence } from './services/code-intelligence';
 import { editorModels } from './services/language-models';
 import { RunTerminal } from './services/terminal';
@@ -83,7 +84,7 @@ export class Runs implements vscode.Disposable {
     return this.waiting && { id: this.waiting.id, question: this.waiting.question };
   }
 
-  async start(request: Request, options: StartOptions = {}): Promise<RunState['end']> {
+  async start(given: Request, options: StartOptions = {}): Promise<RunState['end']> {
     if (!vscode.workspace.isTrusted) {
       const manage = await vscode.window.showWarningMessage(
         'Towpath only reads in Restricted Mode. Trust this folder to go on.',
@@ -96,6 +97,7 @@ export class Runs implements vscode.Disposable {
       return void vscode.window.showInformationMessage(
         `"${this.state.title}" is still running. Stop it, or wait for it.`,
       );
+    const request = { ...given, root: withUpperCaseDrive(given.root) };
     const controller = new AbortController();
     const opening = [...this.messagesToCarry(request), ...(options.opening ?? [])];
     this.request = request;
@@ -131,7 +133,7 @@ export class Runs implements vscode.Disposable {
     };
     const ask = ({ title }: Question): Promise<never> =>
       Promise.reject(new RunError('waiting', `${title}. Try again when the run has ended.`));
-    const frontend = await this.frontendFor(root, new AbortController().signal);
+    const frontend = await this.frontendFor(withUpperCaseDrive(root), new AbortController().signal);
     await (await import('../workflows/execute')).execute({ ...frontend, emit, ask }, name, args);
     this.projects.rescanSoon();
     return state.end;
@@ -146,7 +148,7 @@ export class Runs implements vscode.Disposable {
   /** Shows the run that this window had before a reload. */
   restore(request: Request, state: RunState): void {
     const message = 'The window closed during this run. Its finished work is kept.';
-    this.request = request;
+    this.request = { ...request, root: withUpperCaseDrive(request.root) };
     this.state = state.end ? state : reduce(state, { type: 'end', outcome: 'waiting', message });
     this.isRestored = true;
     this.restored.fire();
@@ -198,12 +200,7 @@ export class Runs implements vscode.Disposable {
       terminal: this.terminal,
       buffers: this.buffers.in(root),
       hasMergeEditor: true,
-      async openUrl(url) {
-        // In a remote window this forwards the port.
-        const address = await vscode.env.asExternalUri(vscode.Uri.parse(url));
-        void vscode.env.openExternal(address);
-        return address.toString(true);
-      },
+      openUrl: openInBrowser,
       push: (remote, branch) => pushWithEditor(root, remote, branch),
       ask: (question, questionSignal = signal) => this.ask(question, questionSignal),
       emit: (event) => this.emit(event),

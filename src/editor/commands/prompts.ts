@@ -46,7 +46,9 @@ function answered<T>(answer: T | undefined): T {
 }
 
 function withUnsavedText(from: string): { from: string; text?: string } {
-  const unsaved = vscode.workspace.textDocuments.find(({ uri, isDirty }) => isDirty && uri.fsPath === from);
+  const unsaved = vscode.workspace.textDocuments.find(
+    ({ uri, isDirty }) => isDirty && uri.fsPath === vscode.Uri.file(from).fsPath,
+  );
   return { from, text: unsaved?.getText() };
 }
 
