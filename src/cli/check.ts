@@ -36,16 +36,9 @@ export function findingsAt(
 export function check({ cwd, positionals, json }: Call): number {
   const { paths, findings } = findingsAt(cwd, positionals);
   const errors = findings.filter(({ severity }) => severity === 'error').length;
+  const tally = `${count(errors, 'error')}, ${count(findings.length - errors, 'other finding')}`;
   if (json) printJson({ findings });
-  else {
-    const lines = findings.map(findingLine);
-    print(
-      [
-        ...lines,
-        `${count(paths.length, 'file')} checked: ${count(errors, 'error')}, ${count(findings.length - errors, 'other finding')}.`,
-      ].join('\n'),
-    );
-  }
+  else print([...findings.map(findingLine), `${count(paths.length, 'file')} checked: ${tally}.`].join('\n'));
   return errors > 0 ? 1 : 0;
 }
 

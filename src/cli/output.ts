@@ -20,18 +20,14 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  printJsonText(JSON.stringify(value));
-}
-
-export function printJsonText(json: string): void {
-  write(`${json}\n`);
+  write(`${JSON.stringify(value)}\n`);
 }
 
 /**
  * Writes to the descriptor directly: initialising `process.stdout` costs a tenth of the time of `status`. The stream is
  * the fallback, for a full pipe and on Windows.
  */
-function write(text: string): void {
+export function write(text: string): void {
   const bytes = Buffer.from(text);
   let written = 0;
   try {

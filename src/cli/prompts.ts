@@ -69,7 +69,7 @@ function ordinaryFields(question: Question): Field[] {
   );
 }
 
-export function keysOf({ actions }: Question): Map<string, Action> {
+function keysOf({ actions }: Question): Map<string, Action> {
   const fixed = ({ key, id }: Action): string | undefined =>
     key?.toString() ?? (id === 'cancel' ? CANCEL_KEY : undefined);
   const taken = new Set(actions.map(fixed));

@@ -6,7 +6,7 @@ import { setbacksFile } from '../store/setbacks';
 import { cachedAnswer } from '../store/status-cache';
 import { findRoot, openProject } from '../system/disk-source';
 import { count, oneLine, table } from '../text/words';
-import { print, printJsonText } from './output';
+import { print, write } from './output';
 import type { Call } from './parse-call';
 
 const MAX_ITEMS = 8;
@@ -17,7 +17,7 @@ export function status({ cwd, json }: Call): number {
     uses(setbacksFile(root));
     return JSON.stringify(projectStatus(root, openProject(root, uses)));
   });
-  if (json) printJsonText(answer);
+  if (json) write(`${answer}\n`);
   else print(statusText(JSON.parse(answer)));
   return 0;
 }

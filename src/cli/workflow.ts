@@ -24,18 +24,19 @@ export async function runWorkflow(call: Call): Promise<number> {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => controller.abort());
   // The run continues even if stderr is closed.
   process.stderr.on('error', () => {});
-  // What parallel plans print while a prompt is open is held back until it is answered.
-  let held: string[] | undefined;
-  const progress = (text: string): void => void (held ? held.push(text) : process.stderr.write(printable(text)));
+  // What parallel plans print while a prompt is open is buffered until it is answered.
+  let buffered: string[] | undefined;
+  const progress = (text: string): void =>
+    void (buffered ? buffered.push(text) : process.stderr.write(printable(text)));
   const ask: Frontend['ask'] = async (question, signal = controller.signal) => {
     const task = question.kind === 'command' && state.steps.find(({ id }) => id === question.step);
     const title = task ? `${task.id}, ${task.title}: ${question.title}` : question.title;
-    held = [];
+    buffered = [];
     try {
       return await askOnTerminal({ ...question, title }, 'yes' in call.flags, signal);
     } finally {
-      const text = held.join('');
-      held = undefined;
+      const text = buffered.join('');
+      buffered = undefined;
       progress(text);
     }
   };

@@ -24,6 +24,8 @@ export function toDiagnostic({ severity, code, message }: Finding, range: Diagno
 export class Publisher {
   /** Open files by path, with the editor's own spelling of the URI and its version. */
   readonly open = new Map<string, { uri: string; version: number }>();
+  /** Outside the editor's folders, only open files are checked. */
+  inWorkspace = false;
   private readonly shown = new Map<string, { uri: string; json: string }>();
   private readonly queue = new Set<string>();
   private active = new Set<string>();
@@ -33,7 +35,7 @@ export class Publisher {
 
   constructor(
     private readonly live: LiveProject,
-    private readonly settings: () => { severities: SeveritySettings; inWorkspace: boolean },
+    private readonly severities: () => SeveritySettings,
     private readonly send: (params: PublishDiagnosticsParams) => void,
   ) {}
 
@@ -64,7 +66,7 @@ export class Publisher {
     if (this.wholeProjectDue) {
       this.wholeProjectDue = false;
       const { project } = this.live;
-      this.active = new Set(this.settings().inWorkspace && !isReadOnly(project) ? activeFiles(project) : []);
+      this.active = new Set(this.inWorkspace && !isReadOnly(project) ? activeFiles(project) : []);
       for (const path of [...this.open.keys(), ...this.shown.keys(), ...this.active]) this.queue.add(path);
     }
     if (this.draining) return;
@@ -84,7 +86,7 @@ export class Publisher {
     const open = this.open.get(path);
     const findings =
       open || this.active.has(path)
-        ? diagnoseFile(project, path, { exists: existsIn(root), severities: this.settings().severities })
+        ? diagnoseFile(project, path, { exists: existsIn(root), severities: this.severities() })
         : [];
     const range = rangesIn(findings.length > 0 ? project.documents.text(path) : '');
     const diagnostics = findings.map((finding) => toDiagnostic(finding, range(finding.span)));

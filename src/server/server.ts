@@ -38,26 +38,25 @@ export function serve(): void {
   const documents = new TextDocuments(TextDocument);
   const workspace = new Workspace();
   const publishers = new Map<LiveProject, Publisher>();
-  const folders = new Set<LiveProject>();
   let severities: SeveritySettings = {};
 
   const publisherOf = (live: LiveProject): Publisher => {
-    const settings = (): { severities: SeveritySettings; inWorkspace: boolean } => ({
-      severities,
-      inWorkspace: folders.has(live),
-    });
     const publisher =
-      publishers.get(live) ?? new Publisher(live, settings, (params) => void connection.sendDiagnostics(params));
+      publishers.get(live) ??
+      new Publisher(
+        live,
+        () => severities,
+        (params) => void connection.sendDiagnostics(params),
+      );
     publishers.set(live, publisher);
     return publisher;
   };
   const setFolder = (uri: string, present: boolean): void => {
     const root = pathOf(uri);
     if (!root) return;
-    const live = workspace.projectAt(root);
-    if (present) folders.add(live);
-    else folders.delete(live);
-    publisherOf(live).refreshAll();
+    const publisher = publisherOf(workspace.projectAt(root));
+    publisher.inWorkspace = present;
+    publisher.refreshAll();
   };
   const rescan = (): void => {
     for (const live of workspace.all()) if (live.rescan().length > 0) publisherOf(live).refreshAll();

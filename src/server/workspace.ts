@@ -3,15 +3,12 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Location, Range } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { isPlanPath } from '../diagnostics/diagnose';
+import { type Plan, readPlan } from '../planning/plan/plan';
 import type { Project } from '../planning/project/project';
 import { PLANNING_DIR } from '../planning/source';
 import { LiveProject } from '../system/live-project';
-import { positionsIn, type Span } from '../text/spans';
-
-export interface Place {
-  live: LiveProject;
-  path: string;
-}
+import { FILE_START, positionsIn, type Span } from '../text/spans';
 
 /** The input of every language feature: one open planning file and its project. */
 export interface OpenFile {
@@ -38,7 +35,7 @@ export class Workspace {
     return [...this.projects.values()];
   }
 
-  locate(uri: string): Place | undefined {
+  locate(uri: string): { live: LiveProject; path: string } | undefined {
     const file = pathOf(uri)?.replaceAll('\\', '/') ?? '';
     const at = file.lastIndexOf(`/${PLANNING_DIR}/`);
     return at < 0 ? undefined : { live: this.projectAt(file.slice(0, at + 1)), path: file.slice(at + 1) };
@@ -57,6 +54,10 @@ export class Workspace {
       exists: existsIn(root),
     };
   }
+}
+
+export function planIn({ project, path }: OpenFile): Plan | undefined {
+  return isPlanPath(path) ? readPlan(project.documents, path) : undefined;
 }
 
 export function existsIn(root: string): (path: string) => boolean {
@@ -88,6 +89,6 @@ export function rangesIn(text: string): (span: Span) => Range {
   return ({ start, end }) => ({ start: at(start), end: at(end) });
 }
 
-export function locationOf({ root, project }: OpenFile, path: string, span: Span = { start: 0, end: 0 }): Location {
+export function locationOf({ root, project }: OpenFile, path: string, span = FILE_START): Location {
   return { uri: uriOf(root, path), range: rangesIn(span.end > 0 ? project.documents.text(path) : '')(span) };
 }

@@ -12,7 +12,7 @@ import {
   unanswered,
   type Values,
 } from '../../frontend/questions';
-import { NO_RUN, type RunState, reduce } from '../../frontend/run-state';
+import { entriesOf, NO_RUN, type RunState, reduce } from '../../frontend/run-state';
 import { RunError, stopped } from '../../system/run-error';
 import type { WorkflowArgs } from '../../workflows/arguments';
 import { execute } from '../../workflows/execute';
@@ -176,12 +176,10 @@ export class ServedRun {
 
 /** A failure's message quotes the output of the check, which the client's model should pay to read only once. */
 function withoutRepeatedOutput(state: RunState): RunState {
-  const { end, steps } = state;
+  const { end } = state;
   if (!end) return state;
-  const outputs = steps.flatMap(({ entries }) =>
-    entries.flatMap((entry) => (entry.type === 'check' ? entry.result.output.trim() : [])),
-  );
-  const message = outputs
+  const message = entriesOf(state, 'check')
+    .map(({ result }) => result.output.trim())
     .filter((output) => output.length > SHORT_OUTPUT)
     .reduce((text, output) => text.replace(output, '(Its output is under steps, in checks.)'), end.message);
   return { ...state, end: { ...end, message } };

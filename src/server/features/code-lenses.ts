@@ -1,8 +1,7 @@
 import type { CodeLens } from 'vscode-languageserver';
 import { workItems } from '../../planning/plan/work-items';
 import { planAt } from '../../planning/project/lookup';
-import { type OpenFile, rangeIn } from '../workspace';
-import { planIn } from './open-plan';
+import { type OpenFile, planIn, rangeIn } from '../workspace';
 
 export function codeLenses(file: OpenFile): CodeLens[] {
   const home = planAt(file.project, file.path);

@@ -11,8 +11,7 @@ import { STEP_FORMS } from '../../planning/verify/browser-steps';
 import { normalizeKey } from '../../text/frontmatter';
 import { rawEntries } from '../../text/frontmatter-block';
 import { contains, lineStart } from '../../text/spans';
-import { type OpenFile, rangeIn } from '../workspace';
-import { planIn } from './open-plan';
+import { type OpenFile, planIn, rangeIn } from '../workspace';
 
 /** Completion items, and how many characters before the cursor they replace. */
 type Completions = [items: CompletionItem[], typed: number];

@@ -1,8 +1,7 @@
 import type { DocumentLink } from 'vscode-languageserver';
 import { normalizePath } from '../../planning/plan/plan';
 import { matchesIn } from '../../text/spans';
-import { type OpenFile, rangeIn, uriOf } from '../workspace';
-import { planIn } from './open-plan';
+import { type OpenFile, planIn, rangeIn, uriOf } from '../workspace';
 
 const MAX_LINKS = 500;
 

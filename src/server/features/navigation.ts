@@ -15,8 +15,7 @@ import { findRequirement } from '../../planning/project/requirement-index';
 import { normalizeKey } from '../../text/frontmatter';
 import { contains, type Located, matchesIn, type Span } from '../../text/spans';
 import { escapeMarkdown } from '../../text/words';
-import { locationOf, type OpenFile, rangeIn } from '../workspace';
-import { planIn } from './open-plan';
+import { locationOf, type OpenFile, planIn, rangeIn } from '../workspace';
 
 interface Target {
   written: Span;
@@ -30,19 +29,20 @@ interface Target {
 const SEARCH_RADIUS = 100;
 
 export function hover(file: OpenFile, offset: number): Hover | null {
+  const shown = (span: Span, value: string): Hover => ({
+    range: rangeIn(file, span),
+    contents: { kind: 'markdown', value },
+  });
   const key = planIn(file)?.frontmatter?.fields.find((field) => contains(field.key, offset))?.key;
   const explained = key && PLAN_KEYS.get(normalizeKey(key.text));
-  if (key && explained) return { range: rangeIn(file, key), contents: { kind: 'markdown', value: explained.about } };
+  if (key && explained) return shown(key, explained.about);
   const attributes = planIn(file)?.tasks.find(({ element }) => contains(element.open, offset))?.element.open.attributes;
   const name = attributes && matchesIn(attributes, /\w+/g).find((word) => contains(word, offset));
   const [, about] = Object.entries(DECLARATIONS).find(([known]) => known === name?.text) ?? [];
-  if (name && about) return { range: rangeIn(file, name), contents: { kind: 'markdown', value: about } };
+  if (name && about) return shown(name, about);
   const target = targetAt(file, offset);
   if (!target) return null;
-  return {
-    range: rangeIn(file, target.written),
-    contents: { kind: 'markdown', value: `**${escapeMarkdown(target.title)}**\n\n${escapeMarkdown(target.about)}` },
-  };
+  return shown(target.written, `**${escapeMarkdown(target.title)}**\n\n${escapeMarkdown(target.about)}`);
 }
 
 export function definition(file: OpenFile, offset: number): Location | null {

@@ -1,8 +1,7 @@
 import { type DocumentSymbol, type FoldingRange, SymbolKind } from 'vscode-languageserver';
 import { elementsOf } from '../../planning/plan/tags';
 import type { Span } from '../../text/spans';
-import { type OpenFile, rangeIn } from '../workspace';
-import { planIn } from './open-plan';
+import { type OpenFile, planIn, rangeIn } from '../workspace';
 
 /** Headings are left to the editor's own Markdown support. */
 export function documentSymbols(file: OpenFile): DocumentSymbol[] {
