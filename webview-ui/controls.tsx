@@ -23,26 +23,19 @@ export function Badge({ children }: { children: ComponentChildren }): VNode {
   return h('vscode-badge', null, children) as VNode;
 }
 
-export function TextArea(props: { label: string; value: string; rows: number; onInput(value: string): void }): VNode {
-  const onInput = (event: Event): void => props.onInput((event.currentTarget as HTMLTextAreaElement).value);
-  return h(
-    'vscode-text-area',
-    { value: props.value, rows: props.rows, resize: 'vertical', onInput },
-    props.label,
-  ) as VNode;
-}
-
-export function TextField(props: {
+export function TextBox(props: {
   label: string;
   value: string;
+  rows: number;
   masked?: boolean;
   onInput(value: string): void;
 }): VNode {
+  const { label, value, rows } = props;
   const onInput = (event: Event): void => props.onInput((event.currentTarget as HTMLInputElement).value);
-  return h(
-    'vscode-text-field',
-    { value: props.value, type: props.masked ? 'password' : 'text', onInput },
-    props.label,
+  return (
+    props.masked
+      ? h('vscode-text-field', { value, type: 'password', onInput }, label)
+      : h('vscode-text-area', { value, rows, resize: 'vertical', onInput }, label)
   ) as VNode;
 }
 

@@ -5,7 +5,7 @@ import { Button } from './controls';
 import { DashboardView } from './dashboard/dashboard-view';
 import { Opener } from './dashboard/links';
 
-export function DashboardPanel({ next, ...data }: { dashboard: Dashboard; running: string[]; next?: string }): VNode {
+export function DashboardPanel({ next, ...data }: { dashboard: Dashboard; running?: string[]; next?: string }): VNode {
   return (
     <Opener.Provider
       value={({ commit, ...place }) =>

@@ -1,57 +1,42 @@
 // The entry point of every panel. The page's `data-page` says which one this is.
 import { render, type VNode } from 'preact';
-import type { Dashboard } from '../src/frontend/dashboard-data';
-import type { VerdictReport } from '../src/frontend/events';
 import { NO_RUN, reduce } from '../src/frontend/run-state';
 import { listen, send } from './bridge';
 import { DashboardPanel } from './dashboard-panel';
-import type { Offers, OpenQuestion, ToPanel } from './messages';
+import type { ToPanel } from './messages';
 import { QuestionForm } from './question-form';
 import { keepingLatestInView } from './run/follow';
 import { RunView } from './run/run-view';
 import { VerdictReportView } from './verdict-report';
 
 let run = NO_RUN;
-let open: OpenQuestion | undefined;
-let offers: Offers | undefined;
-let next: string | undefined;
-let dashboard: Dashboard | undefined;
-let running: string[] = [];
-let report: VerdictReport | undefined;
+/** The newest message of each type. A page is drawn from these, and from the run. */
+const latest: { [Message in ToPanel as Message['type']]?: Message } = {};
 let isRedrawDue = false;
 
-const PAGES: Record<string, () => VNode | undefined> = {
-  run: () => offers && <RunView run={run} open={open} offers={offers} />,
+const PAGES: Record<string, (state: typeof latest) => VNode | undefined> = {
+  run: ({ offers, question }) => offers && <RunView run={run} open={question?.open} offers={offers.offers} />,
   transcript: () => <RunView run={run} />,
-  form: () =>
-    open && (
+  form: ({ question }) =>
+    question?.open && (
       <main>
-        <QuestionForm key={open.id} {...open} />
+        <QuestionForm key={question.open.id} {...question.open} />
       </main>
     ),
-  report: () => report && <VerdictReportView {...report} />,
-  dashboard: () => dashboard && <DashboardPanel dashboard={dashboard} running={running} next={next} />,
+  report: ({ report }) => report && <VerdictReportView {...report.report} />,
+  dashboard: ({ dashboard }) => dashboard && <DashboardPanel {...dashboard} />,
 };
 
-function take(message: ToPanel): void {
+listen((message) => {
   if (message.type === 'run') run = message.state;
   else if (message.type === 'event') run = reduce(run, message.event);
-  else if (message.type === 'question') open = message.open;
-  else if (message.type === 'offers') offers = message.offers;
-  else if (message.type === 'offer') next = message.label;
-  else if (message.type === 'running') running = message.plans;
-  else if (message.type === 'report') report = message.report;
-  else if (message.type === 'dashboard') dashboard = message.dashboard;
-}
-
-listen((message) => {
-  take(message);
+  else Object.assign(latest, { [message.type]: message });
   // A streamed reply is many events, which are drawn together.
   if (isRedrawDue) return;
   isRedrawDue = true;
   window.setTimeout(() => {
     isRedrawDue = false;
-    keepingLatestInView(() => render(PAGES[document.body.dataset.page ?? '']?.(), document.body));
+    keepingLatestInView(() => render(PAGES[document.body.dataset.page ?? '']?.(latest), document.body));
   }, 30);
 });
 send({ type: 'ready' });

@@ -110,3 +110,7 @@ function fileLink(place: string, children: ComponentChild): VNode {
   const [, path = place, line] = /^(.+):(\d+)$/.exec(place) ?? [];
   return <Link onClick={() => send({ type: 'open', path, line: Number(line) || undefined })}>{children}</Link>;
 }
+
+export function PlaceLink({ path, line }: { path: string; line?: number }): VNode {
+  return <Link onClick={() => send({ type: 'open', path, line })}>{line ? `${path}:${line}` : path}</Link>;
+}

@@ -15,12 +15,10 @@ const commit = z.string().check(z.regex(/^[0-9a-f]{7,64}$/));
 const messageRole = z.enum(['steer', 'continue', 'follow-up', 'quick']);
 
 export const fromPanel = z.union([
-  z.object({
-    type: z.literal([
-      ...(['ready', 'stop', 'pause', 'again', 'next', 'undo', 'set-key', 'choose-model', 'copy', 'export'] as const),
-      ...(['show-form', 'show-report', 'show-terminal', 'show-changes', 'import-sample'] as const),
-    ]),
-  }),
+  z.object({ type: z.literal(['ready', 'stop', 'again', 'next', 'undo', 'debug', 'copy', 'export', 'import-sample']) }),
+  z.object({ type: z.literal(['show-form', 'show-report', 'show-changes']) }),
+  // Each of these runs the editor command of its name.
+  z.object({ type: z.literal(['pause', 'set-api-key', 'choose-model', 'show-terminal']) }),
   z.object({ type: z.literal('transcript'), id: z.string() }),
   z.object({
     type: z.literal('message'),
@@ -33,7 +31,6 @@ export const fromPanel = z.union([
   z.object({ type: z.literal('focus'), state: z.enum(['away', 'idle', 'typing']) }),
   z.object({ type: z.literal('commit'), commit, orPath: z.optional(z.string()) }),
   z.object({ type: z.literal('conflict'), dir: z.string(), path: z.string() }),
-  z.object({ type: z.literal('debug') }),
   z.object({ type: z.literal('screenshot'), path: z.string() }),
   z.object({ type: z.literal('worktree'), dir: z.string() }),
   z.object({ type: z.literal('draft'), id: z.number(), values }),
@@ -95,9 +92,13 @@ export const toPanel = z.union([
   z.object({ type: z.literal('files'), query: z.string(), paths: z.array(z.string()) }),
   z.object({ type: z.literal('message-taken') }),
   z.object({ type: z.literal('report'), report: shaped<VerdictReport>({ title: z.string(), verdicts: list }) }),
-  z.object({ type: z.literal('offer'), label: optionalText }),
-  z.object({ type: z.literal('dashboard'), dashboard: shaped<Dashboard>({ project: z.string(), phases: list }) }),
-  z.object({ type: z.literal('running'), plans: z.array(z.string()) }),
+  z.object({
+    type: z.literal('dashboard'),
+    dashboard: shaped<Dashboard>({ project: z.string(), phases: list }),
+    /** The paths of the plans that are being built. */
+    running: z.optional(z.array(z.string())),
+    next: optionalText,
+  }),
 ]);
 
 export type ToPanel = z.infer<typeof toPanel>;

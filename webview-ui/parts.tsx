@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
 import { type Field, isShown, type Option, type Part, type Quote, type Values } from '../src/frontend/questions';
 import { lineDiff } from '../src/text/line-diff';
-import { send } from './bridge';
-import { Badge, Icon, Link, Output, TextArea, TextField } from './controls';
-import { InlineMarkdown, Markdown } from './markdown';
+import { Badge, Icon, Output, TextBox } from './controls';
+import { InlineMarkdown, Markdown, PlaceLink } from './markdown';
 
 export interface Form {
   values: Values;
@@ -90,7 +89,7 @@ function Quotation({ title, text, path, line }: Quote & { title?: string }): VNo
     <div>
       {title && <h5>{title}</h5>}
       <p class="prose">{text}</p>
-      {path && <Link onClick={() => send({ type: 'open', path, line })}>{line ? `${path}:${line}` : path}</Link>}
+      {path && <PlaceLink path={path} line={line} />}
     </div>
   );
 }
@@ -103,16 +102,13 @@ function FieldView({ field, form }: { field: Field; form: Form }): VNode {
     <div class={isMissing ? 'field missing' : 'field'} data-field={field.id}>
       {field.type === 'input' ? (
         <>
-          {field.secret ? (
-            <TextField masked label={field.label} value={value} onInput={(text) => form.set(field.id, text)} />
-          ) : (
-            <TextArea
-              label={field.label}
-              value={value}
-              rows={field.lines ?? 1}
-              onInput={(text) => form.set(field.id, text)}
-            />
-          )}
+          <TextBox
+            label={field.label}
+            value={value}
+            rows={field.lines ?? 1}
+            masked={field.secret}
+            onInput={(text) => form.set(field.id, text)}
+          />
           {help}
         </>
       ) : (

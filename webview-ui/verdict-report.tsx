@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import type { ClaimVerdict, VerdictReport } from '../src/frontend/events';
 import { send } from './bridge';
 import { Badge, Icon, Link, Output } from './controls';
-import { InlineMarkdown, Markdown } from './markdown';
+import { InlineMarkdown, Markdown, PlaceLink } from './markdown';
 import { Screenshot } from './screenshot';
 
 export const VERDICT_LOOKS: Record<
@@ -16,12 +16,12 @@ export const VERDICT_LOOKS: Record<
 };
 
 export function VerdictReportView({ title, path, verdicts }: VerdictReport): VNode {
-  const held = verdicts.filter(({ result }) => result === 'passed').length;
+  const passed = verdicts.filter(({ result }) => result === 'passed').length;
   return (
     <main class="verdicts">
       <h1>{title}</h1>
       <p class="muted">
-        {held} of {verdicts.length} claims are shown to hold. The verdicts are saved in{' '}
+        {passed} of {verdicts.length} claims are shown to hold. The verdicts are saved in{' '}
         <Link onClick={() => send({ type: 'open', path })}>{path.replace(/.*\//, '')}</Link>.
       </p>
       {Object.entries(VERDICT_LOOKS).map(([result, { heading, icon }]) => {
@@ -62,9 +62,7 @@ function Row({ claim, result, reason, places, isCheck, screenshot }: ClaimVerdic
       {places.length > 0 && (
         <p class="changes">
           {places.map(({ path, line }) => (
-            <Link key={`${path}:${line}`} onClick={() => send({ type: 'open', path, line })}>
-              {line ? `${path}:${line}` : path}
-            </Link>
+            <PlaceLink key={`${path}:${line}`} path={path} line={line} />
           ))}
         </p>
       )}

@@ -1,33 +1,7 @@
-import * as vscode from 'vscode';
-import type { AddedTool, AddedWorkflow, RunEvent, TowpathApi } from '../api';
-import type { Frontend } from '../frontend/frontend';
+import type { RunEvent, TowpathApi } from '../api';
 import { projectStatus } from '../store/project-status';
-import { messageOf } from '../system/run-error';
-import type { Projects } from './projects';
+import { type Projects, workspaceRoots } from './projects';
 import type { Runs } from './runs';
-
-type Guard = Parameters<TowpathApi['guardTools']>[0];
-
-/** What other extensions have added. */
-export class Additions implements NonNullable<Frontend['extensions']> {
-  readonly guards = new Set<Guard>();
-  readonly addedTools = new Set<AddedTool>();
-  readonly workflows = new Set<AddedWorkflow>();
-
-  tools(): AddedTool[] {
-    return [...this.addedTools];
-  }
-
-  async veto(call: Parameters<Guard>[0]): Promise<string | undefined> {
-    for (const guard of this.guards) {
-      const reason = await (async () => guard(call))().catch(
-        (error: unknown) => messageOf(error) || 'Its guard failed.',
-      );
-      if (reason) return String(reason);
-    }
-    return undefined;
-  }
-}
 
 function register<T>(set: Set<T>, member: T): { dispose(): void } {
   set.add(member);
@@ -64,7 +38,7 @@ export function createApi(projects: Projects, runs: Runs): TowpathApi {
     },
     addWorkflow: (workflow) => ({
       ...register(additions.workflows, workflow),
-      async start(root = projects.nearest?.root ?? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath) {
+      async start(root = projects.nearest?.root ?? workspaceRoots()[0]) {
         const end = root ? await runs.start({ root, added: workflow }) : undefined;
         return end && { outcome: end.outcome, message: end.message };
       },

@@ -5,18 +5,17 @@ import { registerCommands } from './commands/commands';
 import { followContextKeys } from './commands/context-keys';
 import { offerDebugging } from './commands/selection';
 import { createApi } from './extension-api';
-import { markGaps } from './gap-markers';
 import { startLanguageClient } from './language-client';
+import { markProblems } from './markers';
 import { offerMcpServer } from './mcp-offer';
 import { DashboardPanel } from './panels/dashboard-panel';
-import { Diffs } from './panels/diffs';
+import { serveOldVersions } from './panels/diffs';
 import { RunView } from './panels/run-view';
 import { Projects } from './projects';
-import { markReadOnlyProjects } from './read-only-markers';
 import { offerResume } from './resume-offer';
 import { Runs } from './runs';
 import { revealInSample } from './sample';
-import { StatusBar } from './status-bar';
+import { showProgress } from './status-bar';
 import { listChecksAsTests } from './test-explorer';
 import { ProjectTree } from './tree/project-tree';
 
@@ -24,22 +23,18 @@ let runs: Runs | undefined;
 
 export function activate(context: vscode.ExtensionContext): TowpathApi {
   const projects = new Projects();
-  const diffs = new Diffs();
   runs = new Runs(context, projects);
-  const runView = new RunView(context, projects, runs, diffs);
-  const dashboard = new DashboardPanel(context, projects, runs, diffs);
+  const runView = new RunView(context, projects, runs);
+  const dashboard = new DashboardPanel(context, projects, runs);
+  new ProjectTree(context, projects, runs);
   for (const { root } of projects.all) void offerResume(root);
   context.subscriptions.push(
     projects,
-    diffs,
+    serveOldVersions(),
     runs,
-    runView,
-    dashboard,
-    new ProjectTree(projects, runs),
-    new StatusBar(projects, runs),
+    showProgress(projects, runs),
     listChecksAsTests(projects, runs),
-    markGaps(projects),
-    markReadOnlyProjects(projects),
+    markProblems(projects),
     joinChat(context, projects, runs),
     offerDebugging(),
     offerMcpServer(context, projects),

@@ -1,5 +1,6 @@
 // What Towpath does through the editor's own git extension. The user may have switched that off.
 import * as vscode from 'vscode';
+import type { GitSetup } from '../git/git';
 import type { Repository } from '../git/repository';
 import { messageOf, RunError } from '../system/run-error';
 import { Secrets } from '../system/secrets';
@@ -30,11 +31,15 @@ export async function gitBinary(): Promise<string> {
   return (await gitApi())?.git.path ?? 'git';
 }
 
+export async function gitSetup(dir: string): Promise<GitSetup> {
+  return { binary: await gitBinary(), dir, env: new Secrets(undefined).childEnvironment() };
+}
+
 /** Towpath's own view of the repository. Undefined in Restricted Mode, as a repository can make git run programs. */
 export async function openRepository(dir: string): Promise<Repository | undefined> {
   if (!vscode.workspace.isTrusted) return undefined;
   const loaded = await import('../workflows/execute');
-  return loaded.Repository.find({ binary: await gitBinary(), dir, env: new Secrets(undefined).childEnvironment() });
+  return loaded.Repository.find(await gitSetup(dir));
 }
 
 /** The editor refreshes by itself only while its window has the focus, and then late. */

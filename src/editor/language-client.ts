@@ -24,9 +24,8 @@ export function startLanguageClient(context: vscode.ExtensionContext, projects: 
       vscode.workspace.textDocuments.some(({ uri }) => uri.path.includes(`/${PLANNING_DIR}/`));
     if (needed && client.needsStart()) void client.start();
   };
-  startIfNeeded();
   return vscode.Disposable.from(
-    projects.onDidChange(startIfNeeded),
+    projects.follow(startIfNeeded),
     vscode.workspace.onDidOpenTextDocument(startIfNeeded),
     projects.onDidSuspectChange(
       () => client.isRunning() && client.sendNotification(DidChangeWatchedFilesNotification.type, { changes: [] }),

@@ -68,17 +68,13 @@ function offerOf(live: LiveProject, { command, phase, reason, path, second }: Ne
   const title = command === 'milestone' ? MILESTONE_TITLES[nextMilestoneStep(project)] : TITLES[command];
   if (title) {
     const label = title + (phase ? `${command === 'plan-gaps' ? ' of' : ''} phase ${unpadded(phase.number)}` : '');
+    const handle = phase && phaseHandle(phase);
     return {
       label,
       reason,
-      phase: phase && phaseHandle(phase),
+      phase: handle,
       second: second && offerOf(live, second),
-      take: () =>
-        vscode.commands.executeCommand(commandOf(command), {
-          root,
-          phase: phase && phaseHandle(phase),
-          item: path,
-        }),
+      take: () => vscode.commands.executeCommand(commandOf(command), { root, phase: handle, item: path }),
     };
   }
   return path ? { label: `Open ${baseName(path)}`, reason, take: () => openFile(root, path) } : undefined;

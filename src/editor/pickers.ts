@@ -4,12 +4,12 @@ import { unpadded } from '../planning/names';
 import { planTitle, readPlan } from '../planning/plan/plan';
 import { phaseHandle } from '../planning/project/lookup';
 import { currentPhase } from '../planning/project/next-action';
-import { isLive, type Phase, type Project, STATUS_LABELS } from '../planning/project/project';
+import { isLive, type Phase, type Project, type Scope, STATUS_LABELS } from '../planning/project/project';
 import { isUndone } from '../planning/project/quick-task';
 import { handleOf, quickTasks, type SideItem } from '../planning/project/side-work';
 import { baseName } from '../planning/source';
 import { plainLabel } from './notices';
-import type { Projects } from './projects';
+import { type Projects, workspaceRoots } from './projects';
 
 /** Returns a single item without asking. Shows `whenNone` if there are no items. */
 async function pick<T>(
@@ -23,7 +23,27 @@ async function pick<T>(
     : items[0]?.value;
 }
 
-export function pickRoot(roots: readonly string[], whenNone: string): Promise<string | undefined> {
+/** A menu item that does something when it is picked. */
+export type ActionItem = vscode.QuickPickItem & { take?(): unknown };
+
+export function heading(label: string): ActionItem {
+  return { label, kind: vscode.QuickPickItemKind.Separator };
+}
+
+export async function pickAction(
+  items: ActionItem[] | Promise<ActionItem[]>,
+  title: string,
+  placeHolder?: string,
+): Promise<void> {
+  const picked = await vscode.window.showQuickPick(items, { title, placeHolder, matchOnDescription: true });
+  await picked?.take?.();
+}
+
+export function pickWorkspaceRoot(): Promise<string | undefined> {
+  return pickRoot(workspaceRoots(), 'Open a folder first.');
+}
+
+function pickRoot(roots: readonly string[], whenNone: string): Promise<string | undefined> {
   return pick(
     'Which folder?',
     whenNone,
@@ -85,8 +105,13 @@ export function pickBuiltWork(
 }
 
 /** Asks even if there is only one item, because the command acts on the choice at once. */
-export async function pickItem(items: readonly SideItem[], noun: string): Promise<string | undefined> {
-  const open = items
+export async function pickItem(
+  project: Project,
+  noun: string,
+  itemsIn: (project: Project, scope: Scope) => SideItem[],
+): Promise<string | undefined> {
+  const open = project.scopes
+    .flatMap((scope) => itemsIn(project, scope))
     .filter((item) => item.open)
     .map((item) => ({ label: plainLabel(item.title), description: baseName(item.path), value: handleOf(item) }));
   if (open.length === 0) return void vscode.window.showInformationMessage(`There is no open ${noun}.`);

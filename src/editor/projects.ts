@@ -52,6 +52,12 @@ export class Projects implements vscode.Disposable {
     this.rescan();
   }
 
+  /** Calls `update` now, and after each change. */
+  follow(update: () => void): vscode.Disposable {
+    update();
+    return this.onDidChange(update);
+  }
+
   at(root: string): LiveProject | undefined {
     return this.all.find((live) => live.root === withUpperCaseDrive(root));
   }
@@ -79,8 +85,7 @@ export class Projects implements vscode.Disposable {
       .filter(hasProject)
       .map((root) => this.at(root) ?? new LiveProject(root));
     const differs = this.all.filter((live, index) => live.rescan().length > 0 || live !== before[index]);
-    if (differs.length === 0 && before.length === this.all.length) return;
-    this.changed.fire();
+    if (differs.length > 0 || before.length !== this.all.length) this.changed.fire();
   }
 
   dispose(): void {

@@ -7,8 +7,8 @@ import { entriesOf, NO_RUN, type RunState, reduce } from '../frontend/run-state'
 import { type Message, queuedMessage, sendToRun } from '../store/run-files';
 import { messageOf, RunError, stopped } from '../system/run-error';
 import type { WorkflowArgs } from '../workflows/arguments';
+import { Additions } from './additions';
 import { EditorBuffers } from './buffers';
-import { Additions } from './extension-api';
 import { gitBinary, pushWithEditor, refreshSourceControl } from './git-extension';
 import { openInBrowser } from './open-file';
 import { type Projects, withUpperCaseDrive } from './projects';
@@ -233,9 +233,8 @@ export class Runs implements vscode.Disposable {
       this.questions.fire();
       void vscode.commands.executeCommand('setContext', 'towpath.running', false);
     }
-    if (event.type === 'entry' && event.entry.type === 'changes' && event.entry.commit)
-      void refreshSourceControl(this.request?.root ?? '');
-    if (event.type === 'end') void refreshSourceControl(this.request?.root ?? '');
+    const isCommit = event.type === 'entry' && event.entry.type === 'changes' && event.entry.commit;
+    if (isCommit || event.type === 'end') void refreshSourceControl(this.request?.root ?? '');
     if (event.type === 'step' || event.type === 'end') this.projects.rescanSoon();
     this.events.fire(event);
   }

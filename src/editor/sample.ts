@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { phaseHandle } from '../planning/project/lookup';
 import type { LiveProject } from '../system/live-project';
-import { Secrets } from '../system/secrets';
-import { gitBinary } from './git-extension';
+import { gitSetup } from './git-extension';
 import type { Projects } from './projects';
 import type { Target } from './target';
 
@@ -13,7 +12,7 @@ export async function openSample({ globalStorageUri }: vscode.ExtensionContext):
   mkdirSync(globalStorageUri.fsPath, { recursive: true });
   const dir = join(mkdtempSync(join(globalStorageUri.fsPath, 'sample-')), 'tally');
   const { createSample } = await import('../workflows/execute');
-  await createSample({ binary: await gitBinary(), dir, env: new Secrets(undefined).childEnvironment() });
+  await createSample(await gitSetup(dir));
   await vscode.commands.executeCommand('vscode.openFolder', vscode.Uri.file(dir), {
     forceNewWindow: vscode.workspace.workspaceFolders !== undefined,
   });

@@ -10,32 +10,11 @@ import { plainLabel } from './notices';
 import type { Projects } from './projects';
 import type { Runs } from './runs';
 
-export class StatusBar implements vscode.Disposable {
-  private readonly item = vscode.window.createStatusBarItem('towpath.progress', vscode.StatusBarAlignment.Left, 10);
-  private readonly subscriptions: vscode.Disposable[];
-
-  constructor(
-    private readonly projects: Projects,
-    private readonly runs: Runs,
-  ) {
-    this.item.name = 'Towpath';
-    const events = [projects.onDidChange, runs.onDidChangeQuestion, vscode.window.onDidChangeActiveTextEditor];
-    this.subscriptions = [
-      this.item,
-      runs.onEvent(({ type }) => type !== 'entry' && this.update()),
-      ...events.map((event) => event(() => this.update())),
-    ];
-    this.update();
-  }
-
-  dispose(): void {
-    for (const subscription of this.subscriptions) subscription.dispose();
-  }
-
-  private update(): void {
-    const { item, runs } = this;
-    const live = this.projects.nearest;
-    const project = live?.project;
+export function showProgress(projects: Projects, runs: Runs): vscode.Disposable {
+  const item = vscode.window.createStatusBarItem('towpath.progress', vscode.StatusBarAlignment.Left, 10);
+  item.name = 'Towpath';
+  const update = (): void => {
+    const live = projects.nearest;
     item.backgroundColor = runs.question && new vscode.ThemeColor('statusBarItem.warningBackground');
     if (runs.isRunning) {
       const { title, steps, spending, model } = runs.state;
@@ -46,7 +25,8 @@ export class StatusBar implements vscode.Disposable {
       item.text = [doing, steps.length > 1 && `${done}/${steps.length}`, cost].filter(Boolean).join(' · ');
       item.tooltip = title;
       item.command = runs.question ? 'towpath.showRun' : 'towpath.next';
-    } else if (live && project) {
+    } else if (live) {
+      const { project } = live;
       const phase = frontPhase(project);
       const position = phase
         ? `Phase ${plainLabel(unpadded(phase.number), 20)}: ${statusOf(live, phase)}`
@@ -55,9 +35,16 @@ export class StatusBar implements vscode.Disposable {
       item.tooltip = `${project.name}: ${nextOffer(live)?.reason ?? ''}`;
       item.command = 'towpath.next';
     }
-    if (runs.isRunning || project) item.show();
+    if (runs.isRunning || live) item.show();
     else item.hide();
-  }
+  };
+  return vscode.Disposable.from(
+    item,
+    projects.follow(update),
+    runs.onEvent(({ type }) => type !== 'entry' && update()),
+    runs.onDidChangeQuestion(update),
+    vscode.window.onDidChangeActiveTextEditor(update),
+  );
 }
 
 function statusOf({ root, project }: LiveProject, { plans, status }: Phase): string {

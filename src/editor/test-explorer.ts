@@ -17,8 +17,7 @@ export function listChecksAsTests(projects: Projects, runs: Runs): vscode.Dispos
   const start = (): void => {
     if (projects.all.length > 0) explorer ??= new TestExplorer(projects, runs);
   };
-  start();
-  return vscode.Disposable.from(projects.onDidChange(start), { dispose: () => explorer?.dispose() });
+  return vscode.Disposable.from(projects.follow(start), { dispose: () => explorer?.dispose() });
 }
 
 /** Lists the checks of each open plan in the editor's Test Explorer, by plan and task, and runs them there. */

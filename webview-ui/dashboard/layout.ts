@@ -7,7 +7,7 @@ interface Point {
   y: number;
 }
 
-export interface Layout {
+interface Layout {
   width: number;
   height: number;
   /** Top left corners. */

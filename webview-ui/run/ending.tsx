@@ -7,7 +7,7 @@ import { Button, Icon, Link, Output } from '../controls';
 import { Markdown } from '../markdown';
 import type { Offers } from '../messages';
 
-type Way = [type: 'set-key' | 'choose-model' | 'again' | 'next' | 'debug', label: string];
+type Choice = [type: 'set-api-key' | 'choose-model' | 'again' | 'next' | 'debug', label: string];
 
 const ICONS = { success: 'pass', warning: 'warning', info: 'debug-pause', error: 'error' };
 
@@ -27,8 +27,8 @@ export function Ending({ run, end, offers }: { run: RunState; end: RunEnd; offer
     paths.some((path) => !path.startsWith(PLANNING_DIR)),
   );
   const next = offers?.next?.label;
-  const ways: (false | undefined | '' | Way)[] = [
-    outcome === 'no-key' && ['set-key', 'Set API Key'],
+  const choices: (false | undefined | '' | Choice)[] = [
+    outcome === 'no-key' && ['set-api-key', 'Set API Key'],
     outcome === 'no-key' && ['choose-model', 'Choose Model'],
     outcome !== 'done' && ['again', tone === 'info' ? 'Continue' : 'Try again'],
     (outcome === 'done' || outcome === 'bad-input') && next && ['next', next],
@@ -42,8 +42,8 @@ export function Ending({ run, end, offers }: { run: RunState; end: RunEnd; offer
         {report?.text && <Output text={report.text} />}
         <div class="actions">
           {offers &&
-            ways
-              .flatMap((way) => (way ? [way] : []))
+            choices
+              .flatMap((choice) => (choice ? [choice] : []))
               .map(([type, label], index) => (
                 <Button key={type} primary={index === 0} onClick={() => send({ type })}>
                   {label}

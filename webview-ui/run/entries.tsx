@@ -101,7 +101,7 @@ export function EntryView({ entry, isLatest }: { entry: StepEntry; isLatest?: bo
         </div>
       );
     case 'check':
-      return <CheckView {...entry.result} isLatest={isLatest} />;
+      return <CheckView result={entry.result} isLatest={isLatest} />;
     case 'evidence':
       return <EvidenceView {...entry.evidence} />;
     case 'verdicts':
@@ -154,15 +154,8 @@ function ToolView({ name, subject, state, output, diff, screenshot }: ToolEntry)
 }
 
 /** Only the latest check opens by itself, if it failed or has a picture. */
-function CheckView({
-  command,
-  source,
-  outcome,
-  note,
-  output,
-  screenshot,
-  isLatest,
-}: CheckResult & { isLatest?: boolean }): VNode {
+function CheckView({ result, isLatest }: { result: CheckResult; isLatest?: boolean }): VNode {
+  const { command, source, outcome, note, output, screenshot } = result;
   const summary = (
     <>
       <Icon name={`${ICONS[outcome]} ${outcome}`} />

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import {
   CHECK_ORIGINS,
-  type CheckState,
   type Evidence,
   type Fault,
   inWords,
@@ -9,9 +8,8 @@ import {
   type RuleEvidence,
   WITHOUT_TITLES,
 } from '../../src/frontend/evidence';
-import { send } from '../bridge';
-import { Fold, Icon, Link } from '../controls';
-import { InlineMarkdown } from '../markdown';
+import { Fold, Icon } from '../controls';
+import { InlineMarkdown, PlaceLink } from '../markdown';
 
 const RULE_ICONS: Record<RuleEvidence['result'], string> = {
   held: 'check passed',
@@ -19,35 +17,26 @@ const RULE_ICONS: Record<RuleEvidence['result'], string> = {
   'not-tried': 'circle-slash',
 };
 
+const VERDICT_ICONS = { verified: 'verified passed', unverified: 'question unverified', rejected: 'error failed' };
+
 export function EvidenceView(evidence: Evidence): VNode {
   const { verdict, reason, checks, rules, inspected, pending, without = 'work', faults = [], notes = [] } = evidence;
   const proof = checks.find(({ role }) => role === 'proof');
-  const summary = {
-    verified: (
-      <>
-        <Icon name="verified passed" />
+  const summary = (
+    <>
+      <Icon name={VERDICT_ICONS[verdict]} />
+      {verdict === 'verified' ? (
         <span>
           {inspected ? 'Verified' : 'Verified, not inspected'} {proof && <Change {...proof} without={without} />}
         </span>
-      </>
-    ),
-    unverified: (
-      <>
-        <Icon name="question unverified" />
+      ) : (
         <span>
-          {pending ? 'Pending.' : 'Unverified.'} <span class="muted">{reason.replaceAll('`', '')}</span>
+          {verdict === 'rejected' ? 'Not accepted.' : pending ? 'Pending.' : 'Unverified.'}{' '}
+          <span class="muted">{reason.replaceAll('`', '')}</span>
         </span>
-      </>
-    ),
-    rejected: (
-      <>
-        <Icon name="error failed" />
-        <span>
-          Not accepted. <span class="muted">{reason.replaceAll('`', '')}</span>
-        </span>
-      </>
-    ),
-  }[verdict];
+      )}
+    </>
+  );
   return (
     <>
       <Fold class="evidence" summary={summary}>
@@ -95,8 +84,7 @@ function FaultView({ what, path, line, quote }: Fault): VNode {
     <p class="line fault">
       <Icon name="warning unverified" label="Fault" />
       <span>
-        <InlineMarkdown text={what} />{' '}
-        {path && <Link onClick={() => send({ type: 'open', path, line })}>{line ? `${path}:${line}` : path}</Link>}
+        <InlineMarkdown text={what} /> {path && <PlaceLink path={path} line={line} />}
         <br />
         <code>{quote}</code>
       </span>
@@ -104,16 +92,10 @@ function FaultView({ what, path, line, quote }: Fault): VNode {
   );
 }
 
+type Results = Pick<Evidence['checks'][number], 'before' | 'after'>;
+
 /** A check's result without the task's work, and with it. */
-function Change({
-  before,
-  after,
-  without,
-}: {
-  before: CheckState;
-  after: CheckState;
-  without: keyof typeof WITHOUT_TITLES;
-}): VNode {
+function Change({ before, after, without }: Results & { without: keyof typeof WITHOUT_TITLES }): VNode {
   return (
     <span class="change" title={`${WITHOUT_TITLES[without]}: ${inWords(before)}. With the work: ${inWords(after)}.`}>
       <span class={`result is-${before}`}>{inWords(before)}</span>

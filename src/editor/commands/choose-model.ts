@@ -6,22 +6,17 @@ import type { Preferences } from '../../planning/preferences/schema';
 import { messageOf } from '../../system/run-error';
 import { setApiKey } from '../keys';
 import { plainLabel } from '../notices';
+import { type ActionItem, heading, pickAction } from '../pickers';
 import { editorModels } from '../services/language-models';
 import { KEY_ADVICE, readSettings, saveSettings } from '../settings';
 import { askForProvider } from './provider-setup';
 
-type Item = vscode.QuickPickItem & { take?(): Thenable<unknown> };
-
-const heading = (label: string): Item => ({ label, kind: vscode.QuickPickItemKind.Separator });
-
 /** Lets the user pick from their provider's models, their installed agents and the editor's models. */
-export async function chooseModel(secrets: vscode.SecretStorage): Promise<void> {
-  await (
-    await vscode.window.showQuickPick(choices(secrets), { title: 'Choose Model', matchOnDescription: true })
-  )?.take?.();
+export function chooseModel(secrets: vscode.SecretStorage): Promise<void> {
+  return pickAction(choices(secrets), 'Choose Model');
 }
 
-async function choices(secrets: vscode.SecretStorage): Promise<Item[]> {
+async function choices(secrets: vscode.SecretStorage): Promise<ActionItem[]> {
   const current = await readSettings(secrets);
   const [provided, own = []] = await Promise.all([providerItems(secrets, current), editorModels.list?.()]);
   return [
@@ -33,8 +28,8 @@ async function choices(secrets: vscode.SecretStorage): Promise<Item[]> {
   ];
 }
 
-function modelItems(current: Settings, provider: Preferences['provider'], models: readonly ModelInfo[]): Item[] {
-  const item = (name: string, model: string, description = model): Item => ({
+function modelItems(current: Settings, provider: Preferences['provider'], models: readonly ModelInfo[]): ActionItem[] {
+  const item = (name: string, model: string, description = model): ActionItem => ({
     label: `${current.provider === provider && current.model === model ? '$(check) ' : ''}${plainLabel(name)}`,
     description,
     take: () => saveSettings({ provider, model }),
@@ -47,7 +42,7 @@ function modelItems(current: Settings, provider: Preferences['provider'], models
   ];
 }
 
-async function providerItems(secrets: vscode.SecretStorage, current: Settings): Promise<Item[]> {
+async function providerItems(secrets: vscode.SecretStorage, current: Settings): Promise<ActionItem[]> {
   const { connect, lacksKey } = await import('../../workflows/execute');
   const name = current.provider === 'editor' ? 'anthropic' : current.provider;
   const settings = { ...current, provider: name };
@@ -69,8 +64,8 @@ async function providerItems(secrets: vscode.SecretStorage, current: Settings): 
   }
 }
 
-function agentItems({ provider, agentCommand }: Settings): Item[] {
-  const items = installedAgents().map((agent): Item => {
+function agentItems({ provider, agentCommand }: Settings): ActionItem[] {
+  const items = installedAgents().map((agent): ActionItem => {
     const isCurrent = provider === 'agent' && presetFor(agentCommand) === agent;
     return {
       label: `${isCurrent ? '$(check) ' : ''}${agent.title}`,

@@ -41,25 +41,13 @@ export function registerCommands({ context, projects, runs, runView, dashboard }
     },
     'towpath.showRun': () => runView.reveal(),
     'towpath.showTerminal': () => runs.terminal.show(),
-    'towpath.steer': async (target) =>
-      void runs.steer({
-        text:
-          target?.text ??
-          (await vscode.window.showInputBox({
-            title: 'Steer',
-            prompt: 'What should be done differently?',
-            ignoreFocusOut: true,
-          })) ??
-          '',
-      }),
+    'towpath.steer': async (target) => {
+      const question = { title: 'Steer', prompt: 'What should be done differently?', ignoreFocusOut: true };
+      runs.steer({ text: target?.text ?? (await vscode.window.showInputBox(question)) ?? '' });
+    },
     'towpath.listTodos': async (target) => {
       const live = projects.at((await rootOf(target)) ?? '');
-      const path =
-        live &&
-        (await pickItem(
-          live.project.scopes.flatMap((scope) => todos(live.project, scope)),
-          'todo',
-        ));
+      const path = live && (await pickItem(live.project, 'todo', todos));
       if (path) await openFile(live.root, path);
     },
     'towpath.chooseModel': () => chooseModel(context.secrets),

@@ -74,9 +74,8 @@ export function followContextKeys(projects: Projects, runs: Runs): vscode.Dispos
       withoutProject.some((source) => featureFolders(source).length > 0),
     );
   };
-  update();
   return vscode.Disposable.from(
-    projects.onDidChange(update),
+    projects.follow(update),
     vscode.workspace.onDidChangeWorkspaceFolders(update),
     runs.onEvent(({ type }) => type === 'end' && update()),
   );

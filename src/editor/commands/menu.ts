@@ -1,27 +1,25 @@
-// The menu behind "Continue…" and the status bar: the next action first, and then the other ways on.
+// The menu behind "Continue…" and the status bar: the next action first, and then the other commands that apply.
 import * as vscode from 'vscode';
 import { currentPhase } from '../../planning/project/next-action';
 import { isReadOnly } from '../../planning/project/project';
 import { nextOffer } from '../next-offer';
 import { plainLabel } from '../notices';
-import { NO_PROJECT } from '../pickers';
+import { type ActionItem, heading, NO_PROJECT, pickAction } from '../pickers';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
-
-type Item = vscode.QuickPickItem & { take?(): unknown };
 
 export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
   const live = projects.nearest;
   if (!live) return void vscode.window.showInformationMessage(NO_PROJECT);
   const { root, project } = live;
-  const item = (icon: string, label: string, description: string, command: string): Item => ({
+  const item = (icon: string, label: string, description: string, command: string): ActionItem => ({
     label: `$(${icon}) ${label}`,
     description,
     take: () => vscode.commands.executeCommand(`towpath.${command}`, { root }),
   });
   const offer = nextOffer(live);
   const todo = item('tasklist', 'Add Todo…', 'Note something for later', 'addTodo');
-  const whileRunning: Record<string, Item[]> = {
+  const whileRunning: Record<string, ActionItem[]> = {
     'This run': [
       item('output', 'Show Run', plainLabel(runs.state.title), 'showRun'),
       item('debug-pause', 'Pause', 'Stop, and write down where the work stands', 'pause'),
@@ -29,7 +27,7 @@ export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
     ],
     Meanwhile: [todo],
   };
-  const whileIdle: Record<string, Item[]> = {
+  const whileIdle: Record<string, ActionItem[]> = {
     Next: [offer, offer?.second].flatMap((each) =>
       each ? { label: `$(play) ${plainLabel(each.label)}`, description: plainLabel(each.reason), take: each.take } : [],
     ),
@@ -50,14 +48,8 @@ export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
     ...(runs.isRunning ? whileRunning : isReadOnly(project) ? { Next: whileIdle.Next ?? [] } : whileIdle),
     Project: [item('dashboard', 'Show Status Dashboard', 'The roadmap, the trace, cost and past runs', 'showStatus')],
   };
-  const items = Object.entries(groups).flatMap(([label, members]): Item[] =>
-    members.length > 0 ? [{ label, kind: vscode.QuickPickItemKind.Separator }, ...members] : [],
+  const items = Object.entries(groups).flatMap(([label, members]): ActionItem[] =>
+    members.length > 0 ? [heading(label), ...members] : [],
   );
-  await (
-    await vscode.window.showQuickPick(items, {
-      title: project.name,
-      placeHolder: 'What next?',
-      matchOnDescription: true,
-    })
-  )?.take?.();
+  await pickAction(items, project.name, 'What next?');
 }

@@ -19,15 +19,7 @@ export function promptsFor(root: string): EditorPrompts {
     phase: async (title, whenNone, fits) => answered(await pickPhase(openProject(root), title, whenNone, fits)),
     plan: async (title) => answered(await pickPlan(openProject(root), title)),
     builtWork: async (title) => answered(await pickBuiltWork(openProject(root), title)),
-    async item(noun, itemsIn) {
-      const project = openProject(root);
-      return answered(
-        await pickItem(
-          project.scopes.flatMap((scope) => itemsIn(project, scope)),
-          noun,
-        ),
-      );
-    },
+    item: async (noun, itemsIn) => answered(await pickItem(openProject(root), noun, itemsIn)),
     document: async (from) => (from ? withUnsavedText(from) : pickDocument(root)),
     async fileToWrite(title, defaultName) {
       const type = extname(defaultName).slice(1);

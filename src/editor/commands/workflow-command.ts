@@ -5,9 +5,8 @@ import { isRunError } from '../../system/run-error';
 import type { Arguments, WorkflowArgs } from '../../workflows/arguments';
 import { commandOf } from '../command-ids';
 import { plainLabel, plainNotice } from '../notices';
-import { pickProjectRoot, pickRoot } from '../pickers';
+import { pickProjectRoot, pickWorkspaceRoot } from '../pickers';
 import type { Projects } from '../projects';
-import { workspaceRoots } from '../projects';
 import type { Runs } from '../runs';
 import type { Target } from '../target';
 import { promptsFor } from './prompts';
@@ -29,11 +28,7 @@ export async function runWorkflowCommand(
     target.root = runs.request?.root;
     await runs.stop();
   }
-  const root =
-    target.root ??
-    (await (workflow.worksWithoutProject
-      ? pickRoot(workspaceRoots(), 'Open a folder first.')
-      : pickProjectRoot(projects)));
+  const root = target.root ?? (await (workflow.worksWithoutProject ? pickWorkspaceRoot() : pickProjectRoot(projects)));
   if (!root) return undefined;
   let args = declaredIn(workflow.args, target);
   try {

@@ -7,7 +7,7 @@ import { nextOffer } from '../next-offer';
 import { openFile } from '../open-file';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
-import type { Diffs } from './diffs';
+import { showCommit } from './diffs';
 import { ReportTab } from './report-tab';
 import { followLink } from './transcript-links';
 import { Tab } from './webview';
@@ -15,42 +15,33 @@ import { Tab } from './webview';
 const REFRESH_DELAY_MS = 300;
 
 /** The dashboard, updated on file changes and run events, and the panel for the transcripts of past runs. */
-export class DashboardPanel implements vscode.Disposable {
+export class DashboardPanel {
   private readonly view: Tab;
   private readonly transcript: Tab;
   private readonly report: ReportTab;
-  private readonly subscriptions: vscode.Disposable[];
   private root = '';
   private past?: { root: string; state: RunState };
   private refreshTimer?: NodeJS.Timeout;
 
   constructor(
-    { extensionUri }: vscode.ExtensionContext,
+    context: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly runs: Runs,
-    private readonly diffs: Diffs,
   ) {
-    this.view = new Tab(extensionUri, 'dashboard', (message) => this.receive(message));
-    this.transcript = new Tab(extensionUri, 'transcript', (message) => this.receiveFromTranscript(message));
-    this.report = new ReportTab(extensionUri);
-    this.subscriptions = [
-      this.report,
-      this.view,
-      this.transcript,
+    this.view = new Tab(context, 'dashboard', (message) => this.receive(message));
+    this.transcript = new Tab(context, 'transcript', (message) => this.receiveFromTranscript(message));
+    this.report = new ReportTab(context);
+    context.subscriptions.push(
       projects.onDidChange(() => this.postSoon()),
       runs.onEvent(({ type }) => (type === 'step' || type === 'end') && this.postSoon()),
-    ];
+      { dispose: () => clearTimeout(this.refreshTimer) },
+    );
   }
 
   show(root: string): void {
     this.root = root;
     this.view.show('Dashboard');
     this.post();
-  }
-
-  dispose(): void {
-    clearTimeout(this.refreshTimer);
-    for (const subscription of this.subscriptions) subscription.dispose();
   }
 
   private postSoon(): void {
@@ -66,12 +57,12 @@ export class DashboardPanel implements vscode.Disposable {
     if (!live || !view.isOpen) return;
     const steps =
       runs.isRunning && runs.request?.root === root ? runs.state.steps.filter(({ state }) => state === 'running') : [];
-    const plans = live.project.phases
+    const running = live.project.phases
       .flatMap((phase) => (phase.archive ? [] : phase.plans))
-      .filter((plan) => steps.some((step) => step.plan === plan.path));
-    view.post({ type: 'dashboard', dashboard: dashboardOf(root, live.project) });
-    view.post({ type: 'running', plans: plans.map(({ path }) => path) });
-    view.post({ type: 'offer', label: runs.isRunning ? undefined : nextOffer(live)?.label });
+      .filter((plan) => steps.some((step) => step.plan === plan.path))
+      .map(({ path }) => path);
+    const next = runs.isRunning ? undefined : nextOffer(live)?.label;
+    view.post({ type: 'dashboard', dashboard: dashboardOf(root, live.project), running, next });
   }
 
   private receive(message: FromPanel): void {
@@ -80,7 +71,7 @@ export class DashboardPanel implements vscode.Disposable {
     if (message.type === 'ready') this.post();
     else if (message.type === 'open')
       void openFile(root, live?.project.documents.originOf(message.path).path ?? message.path, message.line);
-    else if (message.type === 'commit') void this.diffs.showCommit(root, message.commit, message.orPath);
+    else if (message.type === 'commit') void showCommit(root, message.commit, message.orPath);
     else if (message.type === 'export') void vscode.commands.executeCommand('towpath.report', { root });
     else if (message.type === 'transcript') this.showTranscript(message.id);
     else if (message.type === 'next' && live) nextOffer(live)?.take();
@@ -98,6 +89,6 @@ export class DashboardPanel implements vscode.Disposable {
     if (!this.past) return undefined;
     const { root, state } = this.past;
     if (message.type === 'ready') return this.transcript.post({ type: 'run', state });
-    return followLink(message, { root, state, diffs: this.diffs, report: this.report });
+    return followLink(message, root, state, this.report);
   }
 }

@@ -1,3 +1,4 @@
+// Shows changes in the editor's diff editors.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
@@ -17,80 +18,76 @@ interface FileChange {
 
 type Sides = [file: vscode.Uri, before: vscode.Uri | undefined, after: vscode.Uri | undefined];
 
-/** Shows changes in the editor's diff editors. It serves old versions itself only where the git extension cannot. */
-export class Diffs implements vscode.TextDocumentContentProvider, vscode.Disposable {
-  private readonly registration = vscode.workspace.registerTextDocumentContentProvider(SCHEME, this);
+export async function showFile(root: string, path: string, commit: string | undefined): Promise<void> {
+  const [[, before, after] = []] = await sidesOf(root, [changeBy(path, commit)]);
+  const empty = ownUri(root, path, '');
+  await vscode.commands.executeCommand(
+    'vscode.diff',
+    before ?? empty,
+    after ?? empty,
+    `${path} (${commit?.slice(0, 7) ?? 'uncommitted'})`,
+  );
+}
 
-  async showFile(root: string, path: string, commit: string | undefined): Promise<void> {
-    const [[, before, after] = []] = await sidesOf(root, [changeBy(path, commit)]);
-    const empty = ownUri(root, path, '');
-    await vscode.commands.executeCommand(
-      'vscode.diff',
-      before ?? empty,
-      after ?? empty,
-      `${path} (${commit?.slice(0, 7) ?? 'uncommitted'})`,
-    );
+/** A summary may name a commit that was squashed or never fetched. `orPath` opens in its place. */
+export async function showCommit(root: string, commit: string, orPath?: string): Promise<void> {
+  const repository = await openRepository(root);
+  const shown = await repository?.attempt([
+    'show',
+    '--format=%s',
+    '--name-only',
+    '--no-renames',
+    '--relative',
+    '-z',
+    `${commit}^{commit}`,
+    '--',
+  ]);
+  if (shown?.exitCode !== 0) {
+    vscode.window.setStatusBarMessage(`The commit ${commit.slice(0, 7)} is not in this repository`, 5000);
+    if (orPath) await openFile(root, orPath);
+    return;
   }
+  const [subject, ...paths] = shown.stdout.split(/\0\n?/).filter(Boolean);
+  await showAll(
+    root,
+    `${commit.slice(0, 7)} ${subject}`,
+    paths.map((path) => changeBy(path, commit)),
+  );
+}
 
-  /** A summary may name a commit that was squashed or never fetched. `orPath` opens in its place. */
-  async showCommit(root: string, commit: string, orPath?: string): Promise<void> {
-    const repository = await openRepository(root);
-    const shown = await repository?.attempt([
-      'show',
-      '--format=%s',
-      '--name-only',
-      '--no-renames',
-      '--relative',
-      '-z',
-      `${commit}^{commit}`,
-      '--',
-    ]);
-    if (shown?.exitCode !== 0) {
-      vscode.window.setStatusBarMessage(`The commit ${commit.slice(0, 7)} is not in this repository`, 5000);
-      if (orPath) await openFile(root, orPath);
-      return;
-    }
-    const [subject, ...paths] = shown.stdout.split(/\0\n?/).filter(Boolean);
-    await showAll(
-      root,
-      `${commit.slice(0, 7)} ${subject}`,
-      paths.map((path) => changeBy(path, commit)),
-    );
-  }
+/** Each file from before the run's first change to after its last. Other files are left out, whoever changed them. */
+export async function showRun(root: string, state: RunState): Promise<void> {
+  const changes = new Map<string, FileChange>();
+  const lastPlan = new Map<string, string | undefined>();
+  // What a plan left in its worktree is not in this checkout.
+  const unmerged = state.steps.flatMap((step) =>
+    step.entries.some(({ type }) => type === 'worktree') ? step.plan : [],
+  );
+  for (const step of state.steps)
+    for (const { commit, paths } of entriesOf({ steps: [step] }, 'changes'))
+      for (const path of commit || !unmerged.includes(step.plan)
+        ? paths.filter((each) => !each.startsWith(PLANNING_DIR))
+        : []) {
+        // Two plans may have changed it side by side, and then only their merge has both changes.
+        const isShared = changes.get(path)?.to === 'HEAD' || (lastPlan.has(path) && lastPlan.get(path) !== step.plan);
+        changes.set(path, {
+          ...changeBy(path, commit),
+          ...changes.get(path),
+          to: commit && isShared ? 'HEAD' : commit,
+        });
+        lastPlan.set(path, step.plan);
+      }
+  await showAll(root, state.title, [...changes.values()]);
+}
 
-  /** Each file from before the run's first change to after its last. Other files are left out, whoever changed them. */
-  async showRun(root: string, state: RunState): Promise<void> {
-    const changes = new Map<string, FileChange>();
-    const lastPlan = new Map<string, string | undefined>();
-    // What a plan left in its worktree is not in this checkout.
-    const unmerged = state.steps.flatMap((step) =>
-      step.entries.some(({ type }) => type === 'worktree') ? step.plan : [],
-    );
-    for (const step of state.steps)
-      for (const { commit, paths } of entriesOf({ steps: [step] }, 'changes'))
-        for (const path of commit || !unmerged.includes(step.plan)
-          ? paths.filter((each) => !each.startsWith(PLANNING_DIR))
-          : []) {
-          // Two plans may have changed it side by side, and then only their merge has both changes.
-          const isShared = changes.get(path)?.to === 'HEAD' || (lastPlan.has(path) && lastPlan.get(path) !== step.plan);
-          changes.set(path, {
-            ...changeBy(path, commit),
-            ...changes.get(path),
-            to: commit && isShared ? 'HEAD' : commit,
-          });
-          lastPlan.set(path, step.plan);
-        }
-    await showAll(root, state.title, [...changes.values()]);
-  }
-
-  async provideTextDocumentContent(uri: vscode.Uri): Promise<string> {
-    const [dir = '', revision]: string[] = JSON.parse(uri.query);
-    return (revision && (await (await openRepository(dir))?.textAt(revision, uri.path.slice(1)))) || '';
-  }
-
-  dispose(): void {
-    this.registration.dispose();
-  }
+/** Serves old versions of files, for where the git extension cannot. */
+export function serveOldVersions(): vscode.Disposable {
+  return vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
+    async provideTextDocumentContent(uri) {
+      const [dir = '', revision]: string[] = JSON.parse(uri.query);
+      return (revision && (await (await openRepository(dir))?.textAt(revision, uri.path.slice(1)))) || '';
+    },
+  });
 }
 
 function changeBy(path: string, commit: string | undefined): FileChange {

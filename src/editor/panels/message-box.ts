@@ -5,8 +5,8 @@ import { entriesOf } from '../../frontend/run-state';
 import { PLANNING_DIR } from '../../planning/source';
 import { saveImages } from '../../store/images';
 import { clip, listed } from '../../text/words';
-import { pickRoot } from '../pickers';
-import { type Projects, workspaceRoots } from '../projects';
+import { pickWorkspaceRoot } from '../pickers';
+import type { Projects } from '../projects';
 import { type Runs, resumed } from '../runs';
 
 /** The workflows in which a model goes on working when they are continued, so that a hint reaches it. */
@@ -31,10 +31,7 @@ export async function sendMessage(
   // The run may have ended while the message was on its way.
   if (role !== messageRole(runs)) return false;
   const { request } = runs;
-  const root =
-    role === 'quick'
-      ? (projects.nearest?.root ?? (await pickRoot(workspaceRoots(), 'Open a folder first.')))
-      : request?.root;
+  const root = role === 'quick' ? (projects.nearest?.root ?? (await pickWorkspaceRoot())) : request?.root;
   if (!root) return false;
   const names = vscode.workspace.isTrusted ? saveImages(root, images) : [];
   if (role === 'steer') return runs.steer({ text, keep, images: names });

@@ -9,7 +9,7 @@ import { statsOf } from '../../system/files';
 import { sha256 } from '../../system/sha256';
 import type { OwnRequest } from '../runs';
 
-export interface LastRun {
+interface LastRun {
   request: OwnRequest;
   /** It has no `end` if the window closed during the run. */
   state: RunState;
@@ -34,13 +34,9 @@ export class PanelMemory {
   private readonly runStore: StoredJson<z.infer<typeof runSchema>>;
 
   constructor({ storageUri, globalStorageUri }: vscode.ExtensionContext) {
-    this.store = new StoredJson(join((storageUri ?? globalStorageUri).fsPath, 'panel.json'), schema, {
-      version: 1,
-      drafts: [],
-    });
-    this.runStore = new StoredJson(join((storageUri ?? globalStorageUri).fsPath, 'last-run.json'), runSchema, {
-      version: 1,
-    });
+    const dir = (storageUri ?? globalStorageUri).fsPath;
+    this.store = new StoredJson(join(dir, 'panel.json'), schema, { version: 1, drafts: [] });
+    this.runStore = new StoredJson(join(dir, 'last-run.json'), runSchema, { version: 1 });
   }
 
   /** Drafts are keyed by the question's content, so a draft is restored whenever the same question is asked. */

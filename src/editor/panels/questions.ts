@@ -18,19 +18,21 @@ interface View {
 }
 
 /** Puts each question where it fits: in its step, or in an editor tab. Closing either is no answer. */
-export class Questions implements vscode.Disposable {
+export class Questions {
   private readonly tab: Tab;
-  private readonly subscription: vscode.Disposable;
   private dismissNotice?: () => void;
 
   constructor(
-    extensionUri: vscode.Uri,
+    context: vscode.ExtensionContext,
     private readonly runs: Runs,
     private readonly memory: PanelMemory,
     private readonly view: View,
   ) {
-    this.tab = new Tab(extensionUri, 'form', (message) => this.receiveFromTab(message));
-    this.subscription = runs.onDidChangeQuestion(() => this.announce());
+    this.tab = new Tab(context, 'form', (message) => this.receiveFromTab(message));
+    context.subscriptions.push(
+      runs.onDidChangeQuestion(() => this.announce()),
+      { dispose: () => this.markSeen() },
+    );
   }
 
   post(): void {
@@ -61,12 +63,6 @@ export class Questions implements vscode.Disposable {
     return this.runs.question?.id !== open.id && !leaves && this.memory.keepDraft(open.question, undefined);
   }
 
-  dispose(): void {
-    this.markSeen();
-    this.tab.dispose();
-    this.subscription.dispose();
-  }
-
   private receiveFromTab(message: FromPanel): unknown {
     const root = this.runs.request?.root;
     if (message.type === 'ready') return this.post();
@@ -81,7 +77,7 @@ export class Questions implements vscode.Disposable {
     const question = this.runs.question?.question;
     const { hasAttention } = this.view;
     this.markSeen();
-    if (!question) this.tab.dispose();
+    if (!question) this.tab.close();
     else if (isLarge(question)) this.showForm(!hasAttention);
     else if (hasAttention && (question.kind !== 'command' || this.runs.isQuiet))
       this.view.show(question.kind !== 'command');

@@ -5,12 +5,12 @@ import { openNamedFile } from '../open-file';
 import { Tab } from './webview';
 
 /** The verdicts of a review or an audit. */
-export class ReportTab implements vscode.Disposable {
+export class ReportTab {
   private readonly tab: Tab;
   private shown?: { root: string; report: VerdictReport };
 
-  constructor(extensionUri: vscode.Uri) {
-    this.tab = new Tab(extensionUri, 'report', (message) => {
+  constructor(context: vscode.ExtensionContext) {
+    this.tab = new Tab(context, 'report', (message) => {
       if (message.type === 'ready') this.post();
       else if (message.type === 'open' && this.shown)
         return openNamedFile(this.shown.root, message.path, message.line, vscode.ViewColumn.Beside);
@@ -22,10 +22,6 @@ export class ReportTab implements vscode.Disposable {
     this.shown = { root, report };
     this.tab.show(oneLine(report.title, 40), preserveFocus);
     this.post();
-  }
-
-  dispose(): void {
-    this.tab.dispose();
   }
 
   private post(): void {

@@ -3,13 +3,13 @@ import type { FromPanel, ToPanel } from '../../../webview-ui/messages';
 import type { RunEvent } from '../../frontend/events';
 import { entriesOf, failedCheckOf } from '../../frontend/run-state';
 import type { LiveProject } from '../../system/live-project';
+import { commandOf } from '../command-ids';
 import { nextOffer } from '../next-offer';
 import { plainLabel, plainNotice } from '../notices';
 import { filesMatching } from '../project-files';
 import { type Projects, workspaceRoots } from '../projects';
 import { type Runs, resumed } from '../runs';
 import { sampleProposal } from '../sample';
-import type { Diffs } from './diffs';
 import { messageRole, sendMessage, undoTarget } from './message-box';
 import { PanelMemory } from './panel-memory';
 import { Questions } from './questions';
@@ -23,11 +23,10 @@ const VIEW_ID = 'towpath.runView';
 const ATTENTION_MS = 4000;
 
 /** The view under the tree that shows the run. Hiding it neither stops the run nor answers a question. */
-export class RunView implements vscode.WebviewViewProvider, vscode.Disposable {
+export class RunView implements vscode.WebviewViewProvider {
   private view?: vscode.WebviewView;
   private readonly questions: Questions;
   private readonly report: ReportTab;
-  private readonly subscriptions: vscode.Disposable[];
   private focus: 'away' | 'idle' | 'typing' = 'away';
   private lastAction = 0;
 
@@ -35,14 +34,11 @@ export class RunView implements vscode.WebviewViewProvider, vscode.Disposable {
     private readonly context: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly runs: Runs,
-    private readonly diffs: Diffs,
   ) {
     const memory = new PanelMemory(context);
-    this.questions = new Questions(context.extensionUri, runs, memory, this);
-    this.report = new ReportTab(context.extensionUri);
-    this.subscriptions = [
-      this.questions,
-      this.report,
+    this.questions = new Questions(context, runs, memory, this);
+    this.report = new ReportTab(context);
+    context.subscriptions.push(
       keepRuns(runs, memory),
       runs.onEvent((event) => this.forward(event)),
       runs.onDidRestore(() => this.postAll()),
@@ -56,7 +52,7 @@ export class RunView implements vscode.WebviewViewProvider, vscode.Disposable {
       vscode.window.registerWebviewPanelSerializer('towpath.run', {
         deserializeWebviewPanel: async (panel) => void panel.dispose(),
       }),
-    ];
+    );
     restoreRun(runs, memory).catch(() => {});
   }
 
@@ -94,10 +90,6 @@ export class RunView implements vscode.WebviewViewProvider, vscode.Disposable {
 
   post(message: ToPanel): void {
     void this.view?.webview.postMessage(message);
-  }
-
-  dispose(): void {
-    for (const subscription of this.subscriptions) subscription.dispose();
   }
 
   private get project(): LiveProject | undefined {
@@ -154,8 +146,7 @@ export class RunView implements vscode.WebviewViewProvider, vscode.Disposable {
     const { runs, project } = this;
     const { request, state } = runs;
     const root = request?.root ?? project?.root ?? workspaceRoots()[0];
-    const command = (name: string, target?: object): unknown =>
-      vscode.commands.executeCommand(`towpath.${name}`, target);
+    const command = (name: string, target?: object): unknown => vscode.commands.executeCommand(commandOf(name), target);
     switch (message.type) {
       case 'ready':
         return this.postAll();
@@ -192,16 +183,12 @@ export class RunView implements vscode.WebviewViewProvider, vscode.Disposable {
       case 'import-sample':
         return command('import', sampleProposal(project));
       case 'pause':
-      case 'set-key':
+      case 'set-api-key':
       case 'choose-model':
       case 'show-terminal':
-        return command(
-          { pause: 'pause', 'set-key': 'setApiKey', 'choose-model': 'chooseModel', 'show-terminal': 'showTerminal' }[
-            message.type
-          ],
-        );
+        return command(message.type);
       default:
-        return root && followLink(message, { root, state, diffs: this.diffs, report: this.report });
+        return root && followLink(message, root, state, this.report);
     }
   }
 }

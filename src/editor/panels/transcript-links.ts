@@ -5,26 +5,19 @@ import type { FromPanel } from '../../../webview-ui/messages';
 import { entriesOf, type RunState } from '../../frontend/run-state';
 import { openMergeEditor } from '../git-extension';
 import { openNamedFile } from '../open-file';
-import type { Diffs } from './diffs';
+import { showCommit, showFile, showRun } from './diffs';
 import type { ReportTab } from './report-tab';
 
-interface Shown {
-  root: string;
-  state: RunState;
-  diffs: Diffs;
-  report: ReportTab;
-}
-
-export function followLink(message: FromPanel, { root, state, diffs, report }: Shown): unknown {
+export function followLink(message: FromPanel, root: string, state: RunState, report: ReportTab): unknown {
   switch (message.type) {
     case 'open':
       return openNamedFile(root, message.path, message.line);
     case 'diff':
-      return diffs.showFile(root, message.path, message.commit);
+      return showFile(root, message.path, message.commit);
     case 'commit':
-      return diffs.showCommit(root, message.commit);
+      return showCommit(root, message.commit);
     case 'show-changes':
-      return diffs.showRun(root, state);
+      return showRun(root, state);
     case 'show-report': {
       const last = entriesOf(state, 'verdicts').at(-1);
       return last && report.show(root, last.report);

@@ -44,21 +44,19 @@ export function mountPage(
 }
 
 /** A page in an editor tab, which can be closed and opened again. The extension holds its state. */
-export class Tab implements vscode.Disposable {
+export class Tab {
   private panel?: vscode.WebviewPanel;
 
   constructor(
-    private readonly extensionUri: vscode.Uri,
+    private readonly context: vscode.ExtensionContext,
     private readonly page: Page,
     private readonly receive: (message: FromPanel) => unknown,
-  ) {}
+  ) {
+    context.subscriptions.push({ dispose: () => this.close() });
+  }
 
   get isOpen(): boolean {
     return this.panel !== undefined;
-  }
-
-  get visible(): boolean {
-    return this.panel?.visible === true;
   }
 
   /** Without the focus, the tab opens beside the file that the user is working in. */
@@ -88,7 +86,7 @@ export class Tab implements vscode.Disposable {
       this.open(panel.title, panel.viewColumn ?? viewColumn, !panel.active, false);
       panel.dispose();
     }, LOAD_TIMEOUT_MS);
-    mountPage(panel.webview, this.extensionUri, this.page, (message) => {
+    mountPage(panel.webview, this.context.extensionUri, this.page, (message) => {
       clearTimeout(watchdog);
       return this.receive(message);
     });
@@ -102,7 +100,7 @@ export class Tab implements vscode.Disposable {
     void this.panel?.webview.postMessage(message);
   }
 
-  dispose(): void {
+  close(): void {
     this.panel?.dispose();
   }
 }

@@ -1,7 +1,6 @@
 import { phaseState } from '../../planning/overview/graphs';
 import { currentPhase } from '../../planning/project/next-action';
-import type { Phase, Scope } from '../../planning/project/project';
-import { isVerifiedOrTicked } from '../../planning/project/project';
+import { isVerifiedOrTicked, type Phase, type Scope } from '../../planning/project/project';
 import { isUndone } from '../../planning/project/quick-task';
 import { debugFiles, handleOf, notes, quickTasks, type SideItem, seeds, todos } from '../../planning/project/side-work';
 import { count, groupBy } from '../../text/words';
@@ -29,8 +28,8 @@ export function projectNodes(context: TreeContext): Node[] {
 function phaseNodes(context: TreeContext, scope: Scope): Node[] {
   const current = currentPhase(scope);
   const nodeOf = (phase: Phase): Node => phaseNode(context, phase, phase === current);
-  const shelfOf = (phase: Phase): string => (phase.shipped ? 'archive' : phase.backlog ? 'backlog' : 'open');
-  const shelves = groupBy(scope.phases, shelfOf);
+  const sectionOf = (phase: Phase): string => (phase.shipped ? 'archive' : phase.backlog ? 'backlog' : 'open');
+  const sections = groupBy(scope.phases, sectionOf);
   const withFinishedFolded = (phases: Phase[]): Node[] => {
     const finished = phases.filter((phase) => phase !== current && phaseState(phase) === 'done');
     if (finished.length <= FINISHED_PHASES_SHOWN) return phases.map(nodeOf);
@@ -60,10 +59,10 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
         },
       ];
     });
-  const archived = shelves.get('archive') ?? [];
+  const archived = sections.get('archive') ?? [];
   return [
-    ...byMilestone(shelves.get('open'), true),
-    ...folder('backlog', 'Backlog', 'inbox', (shelves.get('backlog') ?? []).map(nodeOf)),
+    ...byMilestone(sections.get('open'), true),
+    ...folder('backlog', 'Backlog', 'inbox', (sections.get('backlog') ?? []).map(nodeOf)),
     ...folder('archive', 'Archive', 'archive', byMilestone(archived, false), count(archived.length, 'phase')),
   ];
 }
@@ -82,41 +81,25 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
       icon: item.open ? ['circle-outline'] : ['check', PASSED],
       command: opens(context, item.path, item.offset),
     });
+    if (items.length === 0) return [];
     const children = (): Node[] => [...open, ...items.filter((item) => !item.open)].map(nodeOf);
-    return items.length > 0
-      ? [
-          {
-            key: label,
-            root,
-            traits: [`${kind}-list`],
-            label,
-            description: `${open.length} open`,
-            icon: [icon],
-            children,
-          },
-        ]
-      : [];
+    const description = `${open.length} open`;
+    return [{ key: label, root, traits: [`${kind}-list`], label, description, icon: [icon], children }];
   };
-  const quick = quickTasks(project, scope).map(
-    (task): Node => ({
+  const quick = quickTasks(project, scope).map((task): Node => {
+    const unbuilt = task.plans.find(({ done }) => !done);
+    const undone = isUndone(project, task);
+    return {
       key: task.dir,
       root,
-      plan: (task.plans.find(({ done }) => !done) ?? task.plans[0])?.path,
-      traits: task.plans.some(({ done }) => !done)
-        ? ['open-quick']
-        : task.plans.length > 0 && !isUndone(project, task)
-          ? ['built-quick']
-          : [],
+      plan: (unbuilt ?? task.plans[0])?.path,
+      traits: unbuilt ? ['open-quick'] : task.plans.length > 0 && !undone ? ['built-quick'] : [],
       label: task.title,
-      description: isUndone(project, task) ? `${task.id} · undone` : task.id,
-      icon: isUndone(project, task)
-        ? ['discard']
-        : task.summaries.length > 0 && task.plans.every((plan) => plan.done)
-          ? ['check', PASSED]
-          : ['circle-outline'],
+      description: undone ? `${task.id} · undone` : task.id,
+      icon: undone ? ['discard'] : task.summaries.length > 0 && !unbuilt ? ['check', PASSED] : ['circle-outline'],
       children: () => workNodes(context, task),
-    }),
-  );
+    };
+  });
   const documents = scope.entries.filter(({ name, isDirectory }) => !isDirectory && /\.md$|^config\.json$/i.test(name));
   return [
     ...folder('quick', 'Quick tasks', 'zap', quick),

@@ -2,7 +2,6 @@ import * as vscode from 'vscode';
 import { NO_RUN } from '../../frontend/run-state';
 import { projectPercent } from '../../planning/project/next-action';
 import { isReadOnly } from '../../planning/project/project';
-import type { Setback } from '../../planning/status/status-report';
 import { readSetbacks } from '../../store/setbacks';
 import type { LiveProject } from '../../system/live-project';
 import { nextOffer, type Offer } from '../next-offer';
@@ -13,7 +12,7 @@ import { projectNodes } from './project-nodes';
 import { type Row, ShownRows } from './shown-rows';
 import { planStateIn, taskStateIn } from './task-state';
 
-export class ProjectTree implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+export class ProjectTree implements vscode.TreeDataProvider<Row> {
   private readonly rows = new ShownRows(() => this.topNodes());
   private readonly changed = new vscode.EventEmitter<Row | undefined>();
   readonly onDidChangeTreeData = this.changed.event;
@@ -21,20 +20,19 @@ export class ProjectTree implements vscode.TreeDataProvider<Row>, vscode.Disposa
     treeDataProvider: this,
     showCollapseAll: true,
   });
-  private readonly subscriptions: vscode.Disposable[];
 
   constructor(
+    { subscriptions }: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly runs: Runs,
   ) {
-    this.subscriptions = [
+    subscriptions.push(
       this.view,
       this.changed,
-      projects.onDidChange(() => this.refresh()),
+      projects.follow(() => this.refresh()),
       runs.onEvent(({ type }) => ['start', 'title', 'step', 'end'].includes(type) && this.refresh()),
       runs.onDidChangeQuestion(() => this.refresh()),
-    ];
-    this.refresh();
+    );
   }
 
   getTreeItem(node: Row): vscode.TreeItem {
@@ -45,22 +43,18 @@ export class ProjectTree implements vscode.TreeDataProvider<Row>, vscode.Disposa
     return this.rows.under(parent);
   }
 
-  dispose(): void {
-    for (const subscription of this.subscriptions) subscription.dispose();
-  }
-
   private topNodes(): Node[] {
     const nodesOf = (live: LiveProject): Node[] => {
       const run = this.runs.request?.root === live.root && !this.runs.isRestored ? this.runs.state : NO_RUN;
-      const setbacks = readSetbacks(live.root, live.project);
-      const setbacksOf = (plan: string): Setback[] =>
-        run.steps.some((step) => step.plan === plan) ? [] : setbacks.filter(({ path }) => path === plan);
+      const failures = readSetbacks(live.root, live.project);
+      const failuresOf = (plan: string): typeof failures =>
+        run.steps.some((step) => step.plan === plan) ? [] : failures.filter(({ path }) => path === plan);
       const context: TreeContext = {
         live,
         taskState: (plan, task) =>
-          taskStateIn(run, plan, task) ?? setbacksOf(plan).find((each) => each.task === task)?.state,
+          taskStateIn(run, plan, task) ?? failuresOf(plan).find((each) => each.task === task)?.state,
         planState: (plan) =>
-          planStateIn(run, plan) ?? (setbacksOf(plan).some(({ state }) => state === 'failed') ? 'failed' : undefined),
+          planStateIn(run, plan) ?? (failuresOf(plan).some(({ state }) => state === 'failed') ? 'failed' : undefined),
       };
       const nodes = projectNodes(context);
       return [...this.leadingNode(live), ...(isReadOnly(live.project) ? nodes.map(withoutActions) : nodes)];
