@@ -1,4 +1,4 @@
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, relative, resolve } from 'node:path';
 import { notices } from './notices.mjs';
@@ -8,6 +8,8 @@ import { copyUnbundled } from './unbundled.mjs';
 const require = createRequire(import.meta.url);
 const dist = join(repoRoot, 'dist');
 export const vsixPath = join(repoRoot, 'towpath.vsix');
+/** Where the pages for a store are put together. `.vscodeignore` names it too. */
+const STORE_PAGES = '.vscode-test/store';
 
 /** Each module that the source loads with `import()` is a file of its own, so nothing is parsed before it is needed. */
 const ENTRIES = {
@@ -39,6 +41,20 @@ const englishZod = {
   },
 };
 
+// In a desktop editor, Electron's `fs` takes a project's `.asar` file for a folder. Its `original-fs` does not.
+export const originalFs = {
+  name: 'original-fs',
+  setup(build) {
+    build.onResolve({ filter: /^node:fs(\/promises)?$/, namespace: 'file' }, ({ path, importer }) =>
+      importer.startsWith(join(repoRoot, 'src')) ? { path, namespace: 'original-fs' } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: 'original-fs' }, ({ path }) => ({
+      contents: `const fs = require(process.versions.electron ? 'original-fs' : 'fs');
+        module.exports = ${path === 'node:fs' ? 'fs' : 'fs.promises'};`,
+    }));
+  },
+};
+
 const lazyEntries = {
   name: 'lazy-entries',
   setup(build) {
@@ -66,23 +82,27 @@ export async function bundle() {
     outdir: dist,
     platform: 'node',
     target: 'node20',
-    external: ['vscode'],
+    external: ['vscode', 'original-fs'],
     // Its main entry loads its parts in a way that a bundler cannot follow.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     loader: { '.md': 'text' },
     define: { TOWPATH_VERSION: JSON.stringify(require('../../package.json').version) },
     // `require` does not start Node's module loader, which is slow.
     supported: { 'dynamic-import': false },
-    plugins: [lazyEntries, englishZod],
+    plugins: [lazyEntries, englishZod, originalFs],
   };
+  // `status` reads only planning files, and `originalFs` would cost it 3 ms.
+  const status = { ...node, plugins: [lazyEntries, englishZod] };
+  const { main, ...others } = ENTRIES;
   const results = await Promise.all([
     build({
-      ...node,
+      ...status,
       entryPoints: { cli: './src/cli/launch.ts' },
       sourcemap: false,
       banner: { js: '#!/usr/bin/env node' },
     }),
-    build({ ...node, entryPoints: ENTRIES }),
+    build({ ...status, entryPoints: { main } }),
+    build({ ...node, entryPoints: others }),
     build({
       ...node,
       entryPoints: { 'sandbox-keeper': './src/system/sandbox/keeper.ts' },
@@ -110,8 +130,31 @@ export async function bundle() {
 
 export async function pack() {
   await bundle();
-  const flags = ['--no-dependencies', '--skip-license', '--allow-missing-repository', '--no-rewrite-relative-links'];
-  run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags, '--out', vsixPath], {
+  packBundle(vsixPath, process.env);
+}
+
+/** A store shows the README and the changelog without the files beside them, so no relative link may stay. */
+export function packBundle(out, { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: name, GITHUB_SHA: commit }) {
+  const flags = ['--no-dependencies', '--skip-license', '--allow-missing-repository', '--out', out];
+  // vsce points the links at these addresses, or else at the manifest's `repository`.
+  if (name) {
+    flags.push('--baseContentUrl', `${server}/${name}/blob/${commit}`);
+    flags.push('--baseImagesUrl', `${server}/${name}/raw/${commit}`);
+  }
+  const isHosted = name || require('../../package.json').repository;
+  mkdirSync(join(repoRoot, STORE_PAGES), { recursive: true });
+  for (const page of ['README', 'CHANGELOG']) {
+    const text = readFileSync(join(repoRoot, `${page}.md`), 'utf8');
+    const copy = `${STORE_PAGES}/${page}.md`;
+    writeFileSync(join(repoRoot, copy), isHosted ? text : withoutRelativeLinks(text));
+    flags.push(`--${page.toLowerCase()}-path`, copy);
+  }
+  run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags], {
     stdio: ['ignore', 'ignore', 2],
   });
+}
+
+/** A link leaves its text. A picture goes, as the stores load pictures only over HTTPS. */
+function withoutRelativeLinks(markdown) {
+  return markdown.replace(/!\[[^\]]*\]\((?!https:)[^)]+\)/g, '').replace(/\[([^\][]*)\]\((?!\w+:|#)[^)]+\)/g, '$1');
 }

@@ -8,10 +8,15 @@ import { LiveProject } from '../system/live-project';
 const RESCAN_DELAY_MS = 100;
 const POLL_MS = 5000;
 
+/** The editor writes `c:\` where Windows has `C:\`, and tools that are started there take them for two folders. */
+export function withUpperCaseDrive(path: string): string {
+  return path.replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+}
+
 export function workspaceRoots(): string[] {
   return (vscode.workspace.workspaceFolders ?? [])
     .filter(({ uri }) => uri.scheme === 'file')
-    .map(({ uri }) => uri.fsPath);
+    .map(({ uri }) => withUpperCaseDrive(uri.fsPath));
 }
 
 /** The workspace folders that have a project, kept in step with the disk. */
@@ -47,8 +52,14 @@ export class Projects implements vscode.Disposable {
     this.rescan();
   }
 
+  /** Calls `update` now, and after each change. */
+  follow(update: () => void): vscode.Disposable {
+    update();
+    return this.onDidChange(update);
+  }
+
   at(root: string): LiveProject | undefined {
-    return this.all.find((live) => live.root === root);
+    return this.all.find((live) => live.root === withUpperCaseDrive(root));
   }
 
   /** The project of the file being edited, or else the first. */
@@ -74,8 +85,7 @@ export class Projects implements vscode.Disposable {
       .filter(hasProject)
       .map((root) => this.at(root) ?? new LiveProject(root));
     const differs = this.all.filter((live, index) => live.rescan().length > 0 || live !== before[index]);
-    if (differs.length === 0 && before.length === this.all.length) return;
-    this.changed.fire();
+    if (differs.length > 0 || before.length !== this.all.length) this.changed.fire();
   }
 
   dispose(): void {
