@@ -1,4 +1,4 @@
-// Fails if an import points to a higher layer, or if folders import each other in a circle at any depth.
+// Fails if an import points to a higher layer, or if files or folders import each other in a circle at any depth.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { repoRoot } from './lib/process.mjs';
@@ -50,9 +50,9 @@ function circleThrough(start) {
   }
 }
 
-for (const folder of [...edges.keys()].filter((entry) => !entry.endsWith('.ts'))) {
-  const circle = circleThrough(folder);
-  if (circle) faults.push(`src/${folder} is in a circle of imports:\n  ${circle.join('\n  ')}`);
+for (const entry of edges.keys()) {
+  const circle = circleThrough(entry);
+  if (circle) faults.push(`src/${entry} is in a circle of imports:\n  ${circle.join('\n  ')}`);
 }
 
 for (const fault of faults) console.error(fault);
