@@ -29,6 +29,9 @@ const ENTRIES = {
   'sandbox-runner': './src/system/sandbox/runner.ts',
 };
 
+/** The source loads these with `require()`, for a file that is not plain UTF-8, so that `status` starts without them. */
+const LIBRARIES = ['iconv-lite', 'picomatch', 'jsonc-parser'];
+
 // `import { z } from 'zod'` would bring its messages in sixty languages.
 const englishZod = {
   name: 'english-zod',
@@ -47,6 +50,9 @@ const lazyEntries = {
       const name = kind !== 'entry-point' && Object.keys(ENTRIES).find((entry) => ENTRIES[entry] === `./${source}.ts`);
       return name ? { path: `./${name}.js`, external: true } : undefined;
     });
+    build.onResolve({ filter: new RegExp(`^(?:${LIBRARIES.join('|')})$`) }, ({ kind, path, importer }) =>
+      kind === 'require-call' && importer.endsWith('.ts') ? { path: `./${path}.js`, external: true } : undefined,
+    );
   },
 };
 
@@ -82,7 +88,7 @@ export async function bundle() {
       sourcemap: false,
       banner: { js: '#!/usr/bin/env node' },
     }),
-    build({ ...node, entryPoints: ENTRIES }),
+    build({ ...node, entryPoints: { ...ENTRIES, ...Object.fromEntries(LIBRARIES.map((name) => [name, name])) } }),
     build({
       ...node,
       entryPoints: { 'sandbox-keeper': './src/system/sandbox/keeper.ts' },
