@@ -4,6 +4,7 @@ import type { Span } from '../text/spans';
 /** Every diagnostic code, with its default severity. Codes are public: never rename or reuse one. */
 export const CODES = {
   'unreadable-file': 'error',
+  'unknown-encoding': 'error',
   'merge-conflict': 'error',
   'frontmatter-syntax': 'error',
   'frontmatter-limit': 'error',

@@ -57,6 +57,8 @@ function problemsIn(project: Project, path: string, { exists }: DiagnosticOption
   const unreadable = text ? undefined : project.documents.source.read(path)?.problem;
   if (unreadable)
     return [{ code: 'unreadable-file', span: FILE_START, message: unreadable, severity: plan ? undefined : 'warning' }];
+  const undecoded = /[\0\uFFFD]/.test(text) ? encodingProblems(project, path) : [];
+  if (undecoded.length > 0) return undecoded;
   const conflicts = mergeConflicts(text);
   // Every other finding would be about text that is still to be chosen.
   if (conflicts.some(({ severity }) => !severity)) return conflicts;
@@ -81,6 +83,14 @@ function problemsIn(project: Project, path: string, { exists }: DiagnosticOption
       : []),
     ...(phase && needsCoverage(phase) && path === phase.contextPath ? decisionsNotCovered(project, phase) : []),
   ];
+}
+
+/** It marks the first place that could not be read. */
+export function encodingProblems({ documents }: Project, path: string): Problem[] {
+  const { text = '', encodingProblem: message } = documents.source.read(path) ?? {};
+  const start = Math.max(0, text.search(/[\0\uFFFD]/));
+  const severity = isPlanPath(path) ? undefined : 'warning';
+  return message ? [{ code: 'unknown-encoding', span: { start, end: start + 1 }, message, severity }] : [];
 }
 
 /** A conflict inside a code block may be an example, so it is only a warning. */

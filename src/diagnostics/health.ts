@@ -7,6 +7,7 @@ import { numberKey, sortKey, unpadded } from '../planning/names';
 import { withChanges } from '../planning/project/overlay';
 import { isLive, type Project, type Scope } from '../planning/project/project';
 import { NO_PHASE_FOUND } from '../planning/project/unread';
+import { filesUnder, PLANNING_DIR } from '../planning/source';
 import {
   applyEdits,
   contains,
@@ -19,7 +20,7 @@ import {
 } from '../text/spans';
 import { count, groupBy, oneLine } from '../text/words';
 import { type Problem, severitySettings, toFindings } from './codes';
-import { activeFiles, type DiagnosticOptions, diagnoseFile } from './diagnose';
+import { activeFiles, type DiagnosticOptions, diagnoseFile, encodingProblems } from './diagnose';
 
 export const HISTORY_FILE = 'STATE-HISTORY.md';
 
@@ -32,7 +33,8 @@ export function healthFindings(project: Project, options: DiagnosticOptions): Fi
     .map((finding) => withSafeFix(project, finding));
   // Ticking a phase can change which one is current, so the other files are diagnosed with the roadmap's fixes applied.
   const withRoadmapsFixed = withChanges(project, fixedTexts(project, inRoadmaps));
-  const inOthers = activeFiles(project)
+  const active = activeFiles(project);
+  const inOthers = active
     .filter((path) => !roadmaps.includes(path))
     .flatMap((path) => diagnoseFile(withRoadmapsFixed, path, options))
     .map((finding) => withSafeFix(project, finding));
@@ -42,7 +44,13 @@ export function healthFindings(project: Project, options: DiagnosticOptions): Fi
       toFindings(path, [problem], severities),
     ),
   );
-  return oneFindingPerEdit(project, [...own, ...inRoadmaps, ...inOthers]);
+  const undecoded = filesUnder(project.documents.source, PLANNING_DIR)
+    .filter((path) => path.endsWith('.md') && !active.includes(path))
+    .flatMap((path) => {
+      const problems = encodingProblems(project, path).map((problem): Problem => ({ ...problem, severity: 'warning' }));
+      return toFindings(path, problems, severities);
+    });
+  return oneFindingPerEdit(project, [...own, ...inRoadmaps, ...inOthers, ...undecoded]);
 }
 
 /**

@@ -1,7 +1,9 @@
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import * as vscode from 'vscode';
 import type { Buffers } from '../frontend/frontend';
+import { editorFormat } from '../system/declared-format';
 import { pathWithin, statsOf } from '../system/files';
+import { encode, encodingNamed } from '../text/encoding';
 
 interface Saves {
   /** When this window last saved the file, and the file's change time just after. */
@@ -9,7 +11,7 @@ interface Saves {
   changedAt?: number;
   /** The change time of the latest version that this window found on disk, and had not written itself. */
   foundAt?: number;
-  text?: string;
+  bytes?: Buffer;
 }
 
 /** What this window knows of the user's typing and saving. */
@@ -23,12 +25,12 @@ export class EditorBuffers implements vscode.Disposable {
     }),
     vscode.workspace.onDidSaveTextDocument((document) => {
       const { fsPath } = document.uri;
-      const text = this.isWatched() ? document.getText() : undefined;
+      const encoding = this.isWatched() ? encodingNamed(document.encoding) : undefined;
       this.saves.set(fsPath, {
         ...this.saves.get(fsPath),
         time: Date.now(),
         changedAt: statsOf(fsPath)?.ctimeMs,
-        text,
+        bytes: encoding && encode(document.getText(), encoding),
       });
     }),
   );
@@ -47,9 +49,11 @@ export class EditorBuffers implements vscode.Disposable {
         for (const document of dirty()) if (files.includes(document.uri.fsPath)) await document.save();
       },
       savedSince: (path, time) => (this.saves.get(fileOf(path))?.time ?? 0) >= time,
-      lastSaved: (path) => {
-        const text = this.saves.get(fileOf(path))?.text;
-        return text === undefined ? undefined : Buffer.from(text);
+      lastSaved: (path) => this.saves.get(fileOf(path))?.bytes,
+      formatOf(path) {
+        const uri = vscode.Uri.file(join(root, path));
+        const files = vscode.workspace.getConfiguration('files', { uri, languageId: languageOf(uri) });
+        return editorFormat(files.get('encoding'), files.get('eol'));
       },
       writtenElsewhereSince: (path, time) => {
         const { foundAt = 0, changedAt } = this.saves.get(fileOf(path)) ?? {};
@@ -61,4 +65,14 @@ export class EditorBuffers implements vscode.Disposable {
   dispose(): void {
     this.listeners.dispose();
   }
+}
+
+/** Settings can be for one language. The editor names a file's language only once it is open. */
+function languageOf({ fsPath }: vscode.Uri): string {
+  const open = vscode.workspace.textDocuments.find(({ uri }) => uri.fsPath === fsPath);
+  const languages: { id: string; extensions?: string[] }[] = vscode.extensions.all.flatMap(
+    ({ packageJSON }) => packageJSON.contributes?.languages ?? [],
+  );
+  const extension = extname(fsPath).toLowerCase();
+  return open?.languageId ?? languages.find(({ extensions }) => extensions?.includes(extension))?.id ?? 'plaintext';
 }

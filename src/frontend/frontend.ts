@@ -1,6 +1,7 @@
 import type { AddedTool, ToolCall } from '../api';
 import type { Layer } from '../planning/preferences/resolve';
 import type { Preferences } from '../planning/preferences/schema';
+import type { FileFormat } from '../system/declared-format';
 import { RunError } from '../system/run-error';
 import type { Terminal } from '../system/shell';
 import type { RunEvent } from './events';
@@ -28,6 +29,8 @@ export interface Buffers {
   lastSaved?(path: string): Buffer | undefined;
   /** For a file that was saved: whether another program has written it too. */
   writtenElsewhereSince?(path: string, time: number): boolean;
+  /** The effective `files.encoding` and `files.eol`. */
+  formatOf?(path: string): FileFormat;
 }
 
 /** What the editor's language services know. Paths are from the project root, and lines start at 1. */

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { RunError } from '../system/run-error';
-import { decode, encode } from '../text/encoding';
+import { TextFiles } from '../system/text-files';
+import { encodeMarkdown, isLossless } from '../text/encoding';
 import { splitNul } from './git';
 import type { Repository } from './repository';
 import { inScratchDir } from './scratch-dir';
@@ -70,14 +71,19 @@ async function settle(
   resolve: MergeOptions['resolve'],
 ): Promise<Map<string, string>> {
   const settled = new Map<string, string>();
+  const files = new TextFiles(repository.root);
   for (const [path, versions] of resolve ? conflicts : []) {
     const blobs = await repository.readBlobs(versions.flatMap((blob) => blob ?? []));
-    const [base, ours, theirs] = versions.map((blob) => blobs.get(blob ?? '')).map((bytes) => bytes && decode(bytes));
+    const [base, ours, theirs] = versions
+      .map((blob) => blobs.get(blob ?? ''))
+      .map((bytes) => bytes && files.decode(repository.fromGit(path), bytes, 'git'));
+    // Writing back a text that was not read whole would damage the file.
+    if ([ours, theirs].some((side) => side && (!isLossless(side) || side.text.includes('\0')))) continue;
     const text = ours && theirs && resolve?.(repository.fromGit(path), base?.text ?? '', ours.text, theirs.text);
     if (!ours || text === undefined) continue;
     settled.set(
       path,
-      await repository.run(['hash-object', '-w', '--stdin', '--no-filters'], { input: encode(text, ours.encoding) }),
+      await repository.run(['hash-object', '-w', '--stdin', '--no-filters'], { input: encodeMarkdown(text, ours) }),
     );
   }
   return settled;

@@ -10,6 +10,8 @@ export interface SourceText {
   text: string;
   /** Why the file could not be read; `text` is then empty. */
   problem?: string;
+  /** Set if the file is in an encoding that is not declared. `text` then has U+FFFD for what could not be read. */
+  encodingProblem?: string;
 }
 
 /** Set where the planning files are not on disk, and are made from another tool's folder. They cannot be written. */

@@ -23,7 +23,7 @@ export interface ChangeParts {
 
 type Table = Record<string, unknown>;
 
-const JSON_FORMAT = { read: (text: string): unknown => JSON.parse(text.replace(/^\uFEFF/, '')), write: JSON.stringify };
+const JSON_FORMAT = { read: (text: string): unknown => JSON.parse(text), write: JSON.stringify };
 const TOML_FORMAT = { read: (text: string): unknown => parseToml(text), write: tomlText };
 
 /** The manifests that also configure a runner: the keys that do so, and those that declare packages. */

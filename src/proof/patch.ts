@@ -1,6 +1,8 @@
 // A candidate's diff, in parts that a model can read. Nothing is cut: what is not shown is listed.
 import { splitNul } from '../git/git';
 import { baseName } from '../planning/source';
+import { declaresFormats } from '../system/declared-format';
+import { lineDiff } from '../text/line-diff';
 import type { Base, Candidate } from './candidate';
 import { declaresPackages, isManifest } from './file-kinds';
 
@@ -23,7 +25,15 @@ export async function patchOf(base: Base, { tree, changes }: Candidate, partLeng
   const flags = ['-r', '-p', '-U5', '--find-renames', '--no-ext-diff', '--no-textconv', '--no-color'];
   if (prefix) flags.push(`--relative=${prefix}`);
   if (!trustsAttributes) flags.push('--text');
-  const diff = await repository.run(['diff-tree', ...flags, base.treeish, tree]);
+  // Git would print these as bytes that are not UTF-8, or call them binary.
+  const recoded = changes.filter(({ isRecoded }) => isRecoded);
+  // An encoding that the work itself has declared could garble its own files, so git's diff of them stays too.
+  const others = (changes.some(({ path }) => declaresFormats(path)) ? [] : recoded).map(
+    ({ entry }) => `:(top,exclude,literal)${entry.path}`,
+  );
+  const ownDiffs = recoded.map(({ entry, before, after }) => diffOf(entry.path.slice(prefix.length), before, after));
+  const gitsDiff = await repository.run(['diff-tree', ...flags, base.treeish, tree, '--', ...others]);
+  const diff = [gitsDiff, ...ownDiffs].filter(Boolean).join('\n');
   const input = changes.map(({ entry }) => `${entry.path}\0`).join('');
   const asks = trustsAttributes && diff.length > WORTH_ASKING_GIT;
   const marks = asks
@@ -42,6 +52,11 @@ export async function patchOf(base: Base, { tree, changes }: Candidate, partLeng
     .filter((file) => !hiddenNames.has(/^diff --git a\/.* b\/(.*)/.exec(file)?.[1] ?? ''))
     .map((file) => file.replace(/^index \w+\.\.\w+.*\n/m, '').replace(/^--- .*\n\+\+\+ .*\n/m, ''));
   return { parts: splitPatch(files.map(pairUp), partLength), notShown: hidden.map(({ path }) => path) };
+}
+
+function diffOf(name: string, before: string | undefined, after: string | undefined): string {
+  const mode = before === undefined ? ['new file'] : after === undefined ? ['deleted file'] : [];
+  return [`diff --git a/${name} b/${name}`, ...mode, ...lineDiff(before ?? '', after ?? '')].join('\n');
 }
 
 /**

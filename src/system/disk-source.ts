@@ -14,10 +14,12 @@ import {
   type PlanningSource,
   type SourceText,
 } from '../planning/source';
-import { textOf } from '../text/encoding';
+import { decode } from '../text/encoding';
+import { settingsFilesFor } from './declared-format';
 import { borrowRegularFile, readIfSmall } from './read-file';
 import { codeOf, messageOf, RunError } from './run-error';
 import { sha256 } from './sha256';
+import { decodePlanningFile, isPlainUtf8 } from './text-files';
 import { TrustedPlaces } from './trusted-links';
 
 const MAX_COVERED_BYTES = 100 * 2 ** 20;
@@ -65,12 +67,20 @@ export class DiskSource implements PlanningSource {
       const problem = this.linkProblem(path);
       if (problem) return existsSync(`${this.root}/${path}`) ? { text: '', problem } : undefined;
       const read = borrowRegularFile(`${this.root}/${path}`, MAX_FILE_BYTES);
-      if (read.kind === 'read') return { text: textOf(read.bytes) };
+      if (read.kind === 'read') return this.decoded(`${this.root}/${path}`, read.bytes);
       if (read.kind === 'too-large') return TOO_LARGE;
       return read.kind === 'missing' ? undefined : { text: '', problem: 'This is not a regular file.' };
     } catch (error) {
       return { text: '', problem: `The file could not be read: ${codeOf(error) ?? messageOf(error)}.` };
     }
+  }
+
+  private decoded(file: string, bytes: Buffer): SourceText {
+    if (isPlainUtf8(bytes)) return { text: decode(bytes).text };
+    for (const settings of settingsFilesFor(file)) this.beforeReading?.(settings);
+    // Reading the settings overwrites borrowed bytes.
+    const { text, encodingProblem } = decodePlanningFile(file, Buffer.from(bytes));
+    return { text, encodingProblem };
   }
 
   coveredDigest(paths: readonly string[]): string {

@@ -12,10 +12,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { decode, encode, UTF8 } from '../text/encoding';
 import { retryWhileBusy } from './busy-files';
 import { removeFile } from './file-trees';
-import { readBytes } from './read-file';
 import { codeOf, messageOf } from './run-error';
 
 /** A reader sees the old file or the new one, never a part. The file's mode is kept. */
@@ -39,14 +37,6 @@ export function writeAtomically(file: string, content: Buffer | string): void {
 
 export function isTemporaryFile(path: string): boolean {
   return /^\.towpath-[0-9a-f]{12}\.tmp$/.test(basename(path));
-}
-
-/** Reads, changes and writes in one synchronous step, in the file's own encoding. */
-export function changeText(file: string, change: (text: string | undefined) => string): void {
-  const bytes = readBytes(file);
-  const old = bytes && decode(bytes);
-  const text = change(old?.text);
-  if (text !== old?.text) writeAtomically(file, encode(text, old?.encoding ?? UTF8));
 }
 
 /** Where a path leads once every link is followed, even if nothing is there yet. */

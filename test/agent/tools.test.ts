@@ -5,6 +5,7 @@ import { DamageGuard } from '../../src/agent/tools/damage';
 import { readingTools } from '../../src/agent/tools/reading';
 import { replaceOnce, writingTools } from '../../src/agent/tools/writing';
 import { listFiles, searchFiles } from '../../src/git/search';
+import { applyEdits } from '../../src/text/spans';
 import { folder, repository } from '../support/folder';
 
 function toolsIn({ root }) {
@@ -77,7 +78,8 @@ test('a long file is cut in the middle, and can be read by lines', async () => {
 test('an edit changes only its span, and refuses an unclear one', () => {
   fc.assert(
     fc.property(fc.string(), fc.string(), fc.string(), fc.string(), (before, old, after, text) => {
-      expect(replaceOnce(`${before}«${old}»${after}`, `«${old}»`, text)).toBe(before + text + after);
+      const file = `${before}«${old}»${after}`;
+      expect(applyEdits(file, [replaceOnce(file, `«${old}»`, text)])).toBe(before + text + after);
     }),
   );
   expect(() => replaceOnce('a a', 'a', 'b')).toThrow(/more than once/);

@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { CODES } from '../../src/diagnostics/codes';
 import { activeFiles, diagnoseFile } from '../../src/diagnostics/diagnose';
+import { openProject } from '../../src/system/disk-source';
 import { applyEdits } from '../../src/text/spans';
 import { inMemory, PHASE, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
+import { folder } from '../support/folder';
 import { SAMPLE } from '../support/samples';
 
 const FIRST = `${PHASE}/01-01-PLAN.md`;
@@ -16,7 +18,7 @@ const summary = { [`${PHASE}/01-02-SUMMARY.md`]: 'Done' };
 const requirements = { '.planning/REQUIREMENTS.md': '- [ ] **SHOP-01**: Open\n- [ ] **SHOP-02**: Close' };
 
 function findingsOf(files, severities?) {
-  const project = inMemory(files);
+  const project = Object.values(files).some(Buffer.isBuffer) ? openProject(folder(files).root) : inMemory(files);
   return activeFiles(project).flatMap((path) =>
     diagnoseFile(project, path, { exists: (name) => /^src(\/a\.ts)?$/.test(name), severities }),
   );
@@ -29,6 +31,7 @@ const CASES = [
   ['frontmatter-syntax', '---', shop(plan('01', [A]).replace('\n---', '')), '\n---\n'],
   ['frontmatter-limit', '---', only([A], { deep: '['.repeat(99) })],
   ['unreadable-file', '', shop('')],
+  ['unknown-encoding', '\uFFFD', shop(Buffer.from('caf\xE9', 'latin1'))],
   ['config-value', '"profile"', { ...only([A]), '.planning/config.json': '{"towpath": {"profile": 1}}' }],
   ['config-syntax', '', { ...only([A]), '.planning/config.json': '{,}' }],
   ['missing-field', '---', only([A], { wave: undefined }), 'wave: 1\n---'],

@@ -12,7 +12,7 @@ import { workItems } from '../../src/planning/plan/work-items';
 import { statusReport } from '../../src/planning/status/status-report';
 import { strictScript } from '../../src/planning/verify/strict-script';
 import { openProject } from '../../src/system/disk-source';
-import { changeText } from '../../src/system/files';
+import { changeText } from '../../src/system/text-files';
 import { decode, encode } from '../../src/text/encoding';
 import { outline } from '../../src/text/markdown';
 import { applyEdits } from '../../src/text/spans';
@@ -136,13 +136,11 @@ test('any shell text can be rewritten', () => {
   );
 });
 
-test('any bytes decode and encode to the same bytes', () => {
-  const marks = fc.constantFrom([], [0xef, 0xbb, 0xbf], [0xff, 0xfe], [0xfe, 0xff]);
+test('any text comes back from its bytes, as a byte-order mark outranks a declaration', () => {
+  const charsets = fc.constantFrom('utf-8', 'utf-16le', 'utf-16be', 'utf-32le');
   fc.assert(
-    fc.property(marks, fc.uint8Array(), (mark, rest) => {
-      const bytes = Buffer.from([...mark, ...rest]);
-      const { text, encoding } = decode(bytes);
-      expect(encode(text, encoding)).toEqual(bytes);
+    fc.property(charsets, fc.string({ unit: 'grapheme' }), (charset, text) => {
+      expect(decode(encode(text, { charset, bom: true }), 'gbk')).toMatchObject({ text, charset, bom: true });
     }),
   );
 });
@@ -180,7 +178,7 @@ const SAVED_AS = {
   CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
   'UTF-16 LE with CRLF': (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
   'UTF-16 BE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
-  'Windows-1252': (text) => Buffer.from(text, 'latin1'),
+  'a declared Windows-1252': (text) => Buffer.from(text, 'latin1'),
   'blank lines and a comment on top': (text) => Buffer.from(text.startsWith('{') ? text : `\n\n<!-- note -->\n${text}`),
 };
 
@@ -194,7 +192,10 @@ test.for(Object.entries(SAVED_AS))(
     ]);
     const [clean, odd] = [
       folder(Object.fromEntries(plain)),
-      folder(Object.fromEntries(plain.map(([path, text]) => [path, save(text)]))),
+      folder({
+        ...Object.fromEntries(plain.map(([path, text]) => [path, save(text)])),
+        '.gitattributes': '* encoding=cp1252',
+      }),
     ];
     const [expected, actual] = [clean, odd].map(({ root, path }) => {
       const project = openProject(root);

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { loadProjectSecrets } from '../../src/engine/run/env-files';
 import { Secrets } from '../../src/system/secrets';
@@ -66,6 +67,8 @@ test.for([
   ['.env', `\uFEFF${LINE}\r\nA=1\r\n`],
   ['.env', Buffer.from(`\uFEFF${LINE}\r\n`, 'utf16le')],
   ['.env', Buffer.from(`# caf\xE9\r${LINE}\r`, 'latin1')],
+  ['.env', Buffer.from(`${LINE}\r\n`, 'utf16le')],
+  ['.env', Buffer.from(`${LINE}\r\n`, 'utf16le').swap16()],
   ['.env.local', 'export DB_PASSWORD = "purple-otter" # the dev database'],
   ['.env', `A="open\n${LINE}\nB="x"`],
   ['.env', `# ${LINE}\nDB_PASSWORD=another-one`],
@@ -77,6 +80,20 @@ test.for([
   loadProjectSecrets(folder({ [path]: content }).root, secrets);
   expect(secrets.redact('it is purple-otter.')).toBe('it is [redacted].');
 });
+
+test.for([
+  ['the project', { '.gitattributes': '.env encoding=cp1251' }, undefined],
+  ['the editor', {}, { formatOf: () => ({ encoding: 'windows1251' }) }],
+])(
+  'a secret in an encoding that %s declares is hidden as a tool reads it, and as a command prints it',
+  ([, files, editor]) => {
+    const bytes = iconv.encode('otter-Привет-42', 'cp1251');
+    const secrets = new Secrets(undefined);
+    const project = folder({ ...files, '.env': Buffer.concat([Buffer.from('DB_PASSWORD='), bytes]) });
+    loadProjectSecrets(project.root, secrets, editor);
+    expect(secrets.redact(`otter-Привет-42 ${bytes}`)).toBe('[redacted] [redacted]');
+  },
+);
 
 test("a project in a subfolder knows the repository's secrets, and a password that is the database's name is none", () => {
   const secrets = new Secrets(undefined);

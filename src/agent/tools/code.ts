@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { CodeIntelligence } from '../../frontend/frontend';
+import type { EditorFormats } from '../../system/text-files';
 import { escapeRegExp, oneLine } from '../../text/words';
 import { defineTool, type Tool } from '../tool';
 import { placeToRead } from './paths';
@@ -8,8 +9,9 @@ import { readText } from './reading';
 const MAX_PLACES = 60;
 
 /** Tools backed by the editor's language services: diagnostics, definitions and references. */
-export function codeTools(root: string, code: CodeIntelligence): Tool[] {
-  const lineOf = (path: string, line: number): string => readText(placeToRead(root, path)).split('\n')[line - 1] ?? '';
+export function codeTools(root: string, code: CodeIntelligence, editor?: EditorFormats): Tool[] {
+  const lineOf = (path: string, line: number): string =>
+    readText(placeToRead(root, path), editor).split('\n')[line - 1] ?? '';
   return [
     defineTool(
       'diagnostics',
@@ -17,7 +19,7 @@ export function codeTools(root: string, code: CodeIntelligence): Tool[] {
       z.object({ path: z.string() }),
       async ({ path }) => {
         const place = placeToRead(root, path);
-        readText(place);
+        readText(place, editor);
         return (
           (await code.diagnostics(place.path)).join('\n') ||
           'The editor reports nothing. It may have no checker for this language.'

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isAllowedHost, userFetch } from '../../system/network';
 import { messageOf } from '../../system/run-error';
+import { decode, ownDeclaration } from '../../text/encoding';
 import { listed } from '../../text/words';
 import { defineTool, type Tool } from '../tool';
 
@@ -20,7 +21,8 @@ export function fetchingTools(allowedHosts: readonly string[], signal: AbortSign
         await response.body?.cancel();
         throw new Error(response.ok ? `That is ${type}, and not text.` : `The server answered ${response.status}.`);
       }
-      const text = await startOf(response, /charset="?([\w-]+)/i.exec(type)?.[1]);
+      const bytes = await startOf(response);
+      const { text } = decode(bytes, /charset="?([\w-]+)/i.exec(type)?.[1] ?? ownDeclaration(bytes));
       return type.includes('html') ? (await import('../../text/page-text')).pageText(text, response.url) : text;
     }),
   ];
@@ -49,7 +51,7 @@ async function follow(address: string, allowedHosts: readonly string[], signal: 
   throw new Error('The page redirects too often.');
 }
 
-async function startOf({ body }: Response, charset = 'utf-8'): Promise<string> {
+async function startOf({ body }: Response): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body ?? []) {
@@ -57,9 +59,5 @@ async function startOf({ body }: Response, charset = 'utf-8'): Promise<string> {
     size += chunk.length;
     if (size > MAX_BYTES) break;
   }
-  try {
-    return new TextDecoder(charset).decode(Buffer.concat(chunks));
-  } catch {
-    return Buffer.concat(chunks).toString();
-  }
+  return Buffer.concat(chunks);
 }

@@ -7,14 +7,14 @@ import { type Place, placeToWrite } from './paths';
 import { fileText } from './reading';
 import type { Workbench } from './writing';
 
-export function movingTools(root: string, { write, subRepos }: Workbench): Tool[] {
+export function movingTools(root: string, { write, subRepos, editor }: Workbench): Tool[] {
   const existingFile = (path: string): Place & { text: string } => {
     const place = placeToWrite(root, path, subRepos);
     // `place` is where a link leads, which is not the file that was named.
     const stats = lstatSync(resolve(root, path), { throwIfNoEntry: false });
     if (!stats) throw new Error(`${path} does not exist.`);
     if (!stats.isFile()) throw new Error(`${path} is a folder or a link. Name each file, or use run_command.`);
-    return { ...place, text: fileText(root, path) ?? '(not text)' };
+    return { ...place, text: fileText(root, path, editor) ?? '(not text)' };
   };
   const remove = ({ path, file }: Place, before: string): Promise<void> =>
     write({ path, before, after: '', apply: () => unlinkSync(file) });

@@ -4,16 +4,17 @@ import picomatch from 'picomatch';
 import { z } from 'zod';
 import { MAX_FILE_BYTES, PLANNING_DIR } from '../../planning/source';
 import { readRegularFile } from '../../system/read-file';
-import { decodeSource, type SourceText } from '../../text/source-encoding';
+import { type EditorFormats, TextFiles } from '../../system/text-files';
+import { isAscii } from '../../text/encoding';
 import { normalizeLineEnds } from '../../text/spans';
 import { clip } from '../../text/words';
 import { defineTool, type Tool } from '../tool';
-import { declaredEncoding } from './declared-encoding';
 import { type Place, placeToRead } from './paths';
 
 export interface Finder {
   /** The user's checkout. A worktree's planning files are out of date, or missing. */
   projectRoot?: string;
+  editor?: EditorFormats;
   /** Hides secrets. It is applied before a text is cut, as half of a secret would no longer be found. */
   redact?(text: string): string;
   beforeRead?(path: string): Promise<void>;
@@ -31,6 +32,7 @@ const folder = z.string().optional();
 
 export function readingTools(root: string, finder: Finder): Tool[] {
   const { redact = (text) => text } = finder;
+  const rootFor = (path: string): string => (path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root);
   const planningNote = (path: string): string =>
     path === '' && existsSync(join(finder.projectRoot ?? root, PLANNING_DIR))
       ? `\n[${PLANNING_DIR} is left out. Give it as the path to see plans and decisions.]`
@@ -46,11 +48,11 @@ export function readingTools(root: string, finder: Finder): Tool[] {
         line_numbers: z.boolean().optional(),
       }),
       async ({ path, from_line = 1, to_line, line_numbers }) => {
-        const place = placeToRead(path.startsWith(`${PLANNING_DIR}/`) ? (finder.projectRoot ?? root) : root, path);
+        const place = placeToRead(rootFor(path), path);
         const whyMissing = !existsSync(place.file) && (await finder.whyMissing?.(place.path));
         if (whyMissing) throw new Error(whyMissing);
         await finder.beforeRead?.(place.path);
-        const whole = readText(place);
+        const whole = readText(place, finder.editor);
         const lines = normalizeLineEnds(whole).split('\n');
         const first = Math.max(1, from_line);
         const numbered = line_numbers ? lines.map((line, index) => `${index + 1}: ${line}`) : lines;
@@ -81,7 +83,10 @@ export function readingTools(root: string, finder: Finder): Tool[] {
       z.object({ pattern: z.string().min(1), path: folder }),
       async ({ pattern, path = '.' }) => {
         const place = placeToRead(root, path).path;
-        const lines = redact(await finder.search(pattern, place)).split('\n');
+        const found = await finder.search(pattern, place);
+        const lines = redact(
+          withDeclaredEncodings(found, (file) => fileText(rootFor(file), file, finder.editor)),
+        ).split('\n');
         return (
           (lines.map((line) => clip(line, MAX_MATCH_LENGTH).replaceAll('\n', ' ')).join('\n') || 'No match.') +
           planningNote(place)
@@ -91,24 +96,30 @@ export function readingTools(root: string, finder: Finder): Tool[] {
   ];
 }
 
-export function readText(place: Place): string {
-  return readSource(place).text;
+/** A search prints a file's bytes as UTF-8, so a line that is not ASCII is taken from the file as `read_file` shows it. */
+function withDeclaredEncodings(matches: string, read: (path: string) => string | undefined): string {
+  const files = new Map<string, string[] | undefined>();
+  return matches.replace(/^([^\n]+?):(\d+):([^\n]*)/gm, (match, path: string, line: string, text: string) => {
+    if (isAscii(text)) return match;
+    if (!files.has(path)) files.set(path, read(path)?.split('\n'));
+    return `${path}:${line}:${files.get(path)?.[Number(line) - 1] ?? text}`;
+  });
 }
 
-export function readSource({ root, file, path }: Place): SourceText {
+export function readText({ root, file, path }: Place, editor?: EditorFormats): string {
   const read = readRegularFile(file, MAX_FILE_BYTES);
   if (read.kind === 'missing') throw new Error(`${path} does not exist.`);
   if (read.kind === 'too-large') throw new Error(`${path} is too large to read (${read.size} bytes). Use search.`);
   if (read.kind !== 'read') throw new Error(`${path || '.'} is not a file. Use list_files for a folder.`);
-  const source = decodeSource(read.bytes, () => declaredEncoding(root, path));
-  if (source.text.includes('\0')) throw new Error(`${path} is a binary file.`);
-  return source;
+  const { text } = new TextFiles(root, editor).decode(path, read.bytes);
+  if (text.includes('\0')) throw new Error(`${path} is a binary file.`);
+  return text;
 }
 
 /** The file's text, or undefined if `read_file` would refuse the file. */
-export function fileText(root: string, path: string): string | undefined {
+export function fileText(root: string, path: string, editor?: EditorFormats): string | undefined {
   try {
-    return readText(placeToRead(root, path));
+    return readText(placeToRead(root, path), editor);
   } catch {
     return undefined;
   }

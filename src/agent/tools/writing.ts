@@ -1,17 +1,16 @@
 import { z } from 'zod';
 import { writeAtomically } from '../../system/files';
 import { readRegularFile } from '../../system/read-file';
+import { type EditorFormats, TextFiles } from '../../system/text-files';
 import { hiddenPattern, PLACEHOLDER, restoreSecrets } from '../../text/placeholders';
-import { decodeSource } from '../../text/source-encoding';
-import { withLineEndsOf } from '../../text/spans';
+import { applyEdits, type TextEdit, withLineEndsOf } from '../../text/spans';
 import { escapeRegExp } from '../../text/words';
 import { defineTool, type OnChange, type Tool } from '../tool';
 import type { DamageGuard } from './damage';
-import { declaredEncoding } from './declared-encoding';
 import { movingTools } from './moving';
 import { closestLines } from './near-miss';
 import { type Place, placeToWrite } from './paths';
-import { readSource } from './reading';
+import { readText } from './reading';
 
 export interface FileEdit {
   path: string;
@@ -34,6 +33,7 @@ export interface Workbench {
   write(edit: FileEdit): Promise<void>;
   execute(call: CommandCall): Promise<string>;
   hiding?: Hiding;
+  editor?: EditorFormats;
   /** Shared with the reading tools, so that it knows what the model has seen. */
   guard?: DamageGuard;
   /** Why this file may not be changed at all, if it may not. */
@@ -53,11 +53,12 @@ export interface Hiding {
 const NOTHING_HIDDEN: Hiding = { secrets: [], refusesPlaceholders: () => false };
 
 export function writingTools(root: string, workbench: Workbench): Tool[] {
-  const { hiding = NOTHING_HIDDEN, guard, subRepos } = workbench;
+  const { hiding = NOTHING_HIDDEN, guard, subRepos, editor } = workbench;
+  const files = new TextFiles(root, editor);
   const write = async (
     place: Place,
     onChange: OnChange | undefined,
-    change: (text: string) => string,
+    change: (text: string) => TextEdit,
     replacesAll = false,
   ): Promise<void> => {
     if (place.path.includes(PLACEHOLDER))
@@ -67,11 +68,11 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
     const refusal = workbench.forbids?.(place.path);
     if (refusal) throw new Error(refusal);
     // Worked out once before any question, as an edit that cannot be made is not worth one.
-    const { before, after } = changed(place, change);
+    const { before, after } = changed(files, place, change);
     guard?.checkSyntax(place.path, before, after);
     if (replacesAll) guard?.checkReplacement(place.path, before, after);
     const apply = (): void => {
-      const { before: now, bytes, isSame } = changed(place, change);
+      const { before: now, bytes, isSame } = changed(files, place, change);
       // The user may have saved the file while a question was open.
       if (replacesAll && now !== before) guard?.checkReplacement(place.path, now, after);
       if (!isSame) writeAtomically(place.file, bytes);
@@ -87,8 +88,11 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       z.object({ path: z.string(), content: z.string() }),
       async ({ path, content }, onChange) => {
         const place = placeToWrite(root, path, subRepos);
-        const replace = (old: string): string =>
-          withSecrets(old, old.includes('\n') ? withLineEndsOf(old, content) : content, hiding);
+        const replace = (old: string): TextEdit => ({
+          start: 0,
+          end: old.length,
+          text: withSecrets(old, files.withLineEnds(place.path, old, content), hiding),
+        });
         await write(place, onChange, replace, true);
         return `Wrote ${place.path}.`;
       },
@@ -100,8 +104,10 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       async (edit, onChange) => {
         const place = placeToWrite(root, edit.path, subRepos);
         // Throws for a file that is missing, binary or too large.
-        readSource(place);
-        await write(place, onChange, (text) => replaceOnce(text, edit.old, edit.new, hiding));
+        readText(place, editor);
+        await write(place, onChange, (text) =>
+          replaceOnce(text, edit.old, files.withLineEnds(place.path, text, edit.new), hiding),
+        );
         return `Edited ${place.path}.`;
       },
     ),
@@ -131,23 +137,25 @@ export function commandTool(execute: Workbench['execute'], hiding = NOTHING_HIDD
 }
 
 function changed(
-  { root, file, path }: Place,
-  change: (text: string) => string,
+  files: TextFiles,
+  { file, path }: Place,
+  change: (text: string) => TextEdit,
 ): { before: string; after: string; bytes: Buffer; isSame: boolean } {
   const read = readRegularFile(file);
   if (read.kind === 'not-a-file') throw new Error(`${path} is not a file.`);
-  const source = decodeSource(read.kind === 'read' ? read.bytes : Buffer.alloc(0), () => declaredEncoding(root, path));
-  const after = change(source.text);
+  const source = files.decode(path, read.kind === 'read' ? read.bytes : Buffer.alloc(0));
+  const edit = change(source.text);
+  const after = applyEdits(source.text, [edit]);
   return {
     before: source.text,
     after,
-    bytes: source.encode(after),
+    bytes: files.edited(path, source, edit),
     isSame: read.kind === 'read' && after === source.text,
   };
 }
 
 /** The model reads every file with `\n` and with its secrets hidden, so `old` is matched in that light. */
-export function replaceOnce(text: string, old: string, replacement: string, hiding = NOTHING_HIDDEN): string {
+export function replaceOnce(text: string, old: string, replacement: string, hiding = NOTHING_HIDDEN): TextEdit {
   const patternOf = (line: string): string =>
     line.split(PLACEHOLDER).map(escapeRegExp).join(hiddenPattern(hiding.secrets));
   const [first, second] = text.matchAll(new RegExp(old.split(/\r?\n/).map(patternOf).join('\\r?\\n'), 'g'));
@@ -160,9 +168,9 @@ export function replaceOnce(text: string, old: string, replacement: string, hidi
     throw new Error(`\`old\` is not in the file. ${advice}`);
   }
   if (second) throw new Error('`old` occurs more than once. Add some of the lines around it.');
-  const lineEndsFrom = first[0].includes('\n') ? first[0] : text;
-  const restored = withSecrets(first[0], withLineEndsOf(lineEndsFrom, replacement), hiding);
-  return text.slice(0, first.index) + restored + text.slice(first.index + first[0].length);
+  // In a file of mixed line ends, those of the replaced lines are kept.
+  const lines = first[0].includes('\n') ? withLineEndsOf(first[0], replacement) : replacement;
+  return { start: first.index, end: first.index + first[0].length, text: withSecrets(first[0], lines, hiding) };
 }
 
 function withSecrets(original: string, written: string, { secrets, refusesPlaceholders }: Hiding): string {

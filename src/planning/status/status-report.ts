@@ -200,6 +200,10 @@ function warnings({ documents, scopes }: Project): string[] {
     const roadmapProblem = unreadParts(documents, scope)[0]?.message ?? (isEmpty && NO_PHASE_FOUND);
     return [
       state?.problem && `${statePath}: ${state.problem}`,
+      ...[statePath, roadmapPath, scope.requirementsPath].map((path) => {
+        const problem = path && documents.source.read(path)?.encodingProblem;
+        return problem && `${path}: ${problem}`;
+      }),
       conflictMarkers(state?.text ?? '').length > 0 && `${statePath}: It has a merge conflict.`,
       lines > STATE_LINE_LIMIT && `${statePath} has ${lines} lines; it is meant to stay under ${STATE_LINE_LIMIT}.`,
       roadmapProblem && `${roadmapPath}: ${roadmapProblem}`,
