@@ -5,6 +5,7 @@ import { splitNul } from '../git/git';
 import type { Repository } from '../git/repository';
 import { inScratchDir } from '../git/scratch-dir';
 import { type Entry, entriesIn, type FileToCommit, stageFiles } from '../git/staging';
+import { type EditorFormats, TextFiles } from '../system/text-files';
 import { isPlanning } from './file-kinds';
 
 /** The files in which a version differs from the base, by git's path. Each is `MODE BLOB`, or undefined if absent. */
@@ -16,6 +17,8 @@ export interface FileChange {
   before?: string;
   /** The text to commit; undefined for a deleted file. */
   after?: string;
+  /** One of the texts is not its bytes read as UTF-8. */
+  isRecoded?: boolean;
   entry: Entry;
 }
 
@@ -75,7 +78,11 @@ export class Base {
   }
 
   /** `gone` are the deleted ones among `files`. */
-  async candidate(files: readonly FileToCommit[], gone: ReadonlySet<string>): Promise<Candidate> {
+  async candidate(
+    files: readonly FileToCommit[],
+    gone: ReadonlySet<string>,
+    editor?: EditorFormats,
+  ): Promise<Candidate> {
     const { repository } = this;
     if (files.length === 0) return { tree: this.treeish, version: new Map(), changes: [] };
     const tree = await inScratchDir(repository, async (dir) => {
@@ -85,17 +92,19 @@ export class Base {
     });
     const entries = await this.entriesTo(tree);
     const blobs = await repository.readBlobs(entries.flatMap(({ old, current }) => [old, current]));
-    const textOf = (mode: string, blob: string): string | undefined => {
+    const texts = new TextFiles(repository.root, editor);
+    const read = (path: string, mode: string, blob: string): { text?: string; isRecoded?: boolean } => {
       const bytes = blobs.get(blob);
-      if (!Number(mode)) return undefined;
-      return bytes && bytes.length <= MAX_TEXT_BYTES && !bytes.includes(0) ? bytes.toString() : `(binary data ${blob})`;
+      if (!Number(mode)) return {};
+      const file = bytes && bytes.length <= MAX_TEXT_BYTES ? texts.decode(path, bytes, 'git') : undefined;
+      if (!file || file.text.includes('\0')) return { text: `(binary data ${blob})` };
+      return { text: file.text, isRecoded: file.charset !== 'utf-8' };
     };
-    const changes = entries.map((entry) => ({
-      path: repository.fromGit(entry.path),
-      before: textOf(entry.oldMode, entry.old),
-      after: textOf(entry.mode, entry.current),
-      entry,
-    }));
+    const changes = entries.map((entry) => {
+      const path = repository.fromGit(entry.path);
+      const [old, now] = [read(path, entry.oldMode, entry.old), read(path, entry.mode, entry.current)];
+      return { path, before: old.text, after: now.text, isRecoded: old.isRecoded || now.isRecoded, entry };
+    });
     return { tree, version: versionOf(entries), changes };
   }
 

@@ -10,9 +10,10 @@ import { userDirFor } from '../store/stored-json';
 import { retryWhileBusy } from '../system/busy-files';
 import { editableInstallsOf } from '../system/editable-installs';
 import { copyTree, removeLargeTree, removeTree } from '../system/file-trees';
-import { changeText, hasRoomFor, realLocation, statsOf } from '../system/files';
+import { hasRoomFor, realLocation, statsOf } from '../system/files';
 import { UnfaithfulCopy } from '../system/mirror';
 import { sha256 } from '../system/sha256';
+import { changeText } from '../system/text-files';
 import type { Base, Version } from './candidate';
 
 const RUST_CACHE = 'cargo-target';

@@ -15,19 +15,20 @@ export function readOnlyTools(
   const gitFor = (path: string): GitSetup => (path.startsWith(PLANNING_DIR) ? { ...git, dir: projectRoot } : git);
   const finder: Finder = {
     projectRoot,
+    editor: frontend.buffers,
     ...listeners,
     redact: (text) => secrets.redact(text),
     list: (path) => listFiles(gitFor(path), path),
     async beforeRead(path) {
       const isIgnored =
         isCredentialFile(path) && (await tryGit(git, ['check-ignore', '--quiet', '--', `./${path}`])).exitCode === 0;
-      learnSecretsIn({ root, secrets }, [path], isIgnored ? [path] : []);
+      learnSecretsIn({ root, secrets, frontend }, [path], isIgnored ? [path] : []);
     },
     async search(pattern, path) {
       const found = await searchFiles(gitFor(path), pattern, path);
-      learnSecretsIn({ root, secrets }, new Set(found.match(/^[^\n:]+/gm)));
+      learnSecretsIn({ root, secrets, frontend }, new Set(found.match(/^[^\n:]+/gm)));
       return found;
     },
   };
-  return [...readingTools(root, finder), ...(frontend.code ? codeTools(root, frontend.code) : [])];
+  return [...readingTools(root, finder), ...(frontend.code ? codeTools(root, frontend.code, frontend.buffers) : [])];
 }

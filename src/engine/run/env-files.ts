@@ -1,11 +1,11 @@
-import { basename, join } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { parse } from 'dotenv';
 import { z } from 'zod';
 import { StoredJson, userDirFor } from '../../store/stored-json';
 import { checkoutTopOf, entriesOf } from '../../system/files';
 import { readIfSmall } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
-import { textOf } from '../../text/encoding';
+import { type EditorFormats, TextFiles } from '../../system/text-files';
 import { isBareId, secretsAmong, secretsIn } from '../../text/secret-values';
 
 const ENV_FILE = /^(?:\.env(?:[._-][\w.-]+)?|[\w.-]+\.env|\.envrc|\.flaskenv|\.dev\.vars|\.secrets)$/;
@@ -34,25 +34,29 @@ export interface EnvEntry {
 
 /** The variables in a folder's env files. */
 export function envFileEntries(dir: string): EnvEntry[] {
-  return envFilesIn(dir).flatMap(([file, text]) =>
+  return envFilesIn(dir).flatMap(([file, [text = '']]) =>
     Object.entries(parse(text)).flatMap(([name, value]) => (value ? { file, name, value } : [])),
   );
 }
 
 /** A link is followed wherever it leads, as what is read here is only ever hidden or given to the user's own commands. */
-function envFilesIn(dir: string): [file: string, text: string][] {
+function envFilesIn(dir: string, root = dir, editor?: EditorFormats): [file: string, texts: string[]][] {
   return entriesOf(dir)
     .filter(({ name }) => ENV_FILE.test(name) && !EXAMPLE.test(name))
     .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .map(({ name }) => [name, textAt(join(dir, name))]);
+    .map(({ name }) => [name, textsAt(root, relative(root, join(dir, name)), editor)]);
 }
 
-function textAt(file: string): string {
+/** The text in the declared encoding comes first. */
+function textsAt(root: string, path: string, editor?: EditorFormats): string[] {
   try {
-    return textOf(readIfSmall(file, MAX_ENV_BYTES) ?? Buffer.alloc(0));
+    return new TextFiles(root, editor).everyDecoding(
+      path,
+      readIfSmall(join(root, path), MAX_ENV_BYTES) ?? Buffer.alloc(0),
+    );
   } catch {
     // What we may not read, the model cannot read either.
-    return '';
+    return [];
   }
 }
 
@@ -76,7 +80,7 @@ function packageFoldersOf(dir: string): string[] {
   return folders.slice(0, MAX_FOLDERS).map((folder) => folder.dir);
 }
 
-export function loadProjectSecrets(root: string, secrets: Secrets): void {
+export function loadProjectSecrets(root: string, secrets: Secrets, editor?: EditorFormats): void {
   const { names } = declaredSecretNames(root).read();
   for (const name of names) if (isHidden(name, process.env[name] ?? '')) secrets.hide(process.env[name]);
   for (const { name, value } of envFileEntries(root)) {
@@ -86,13 +90,15 @@ export function loadProjectSecrets(root: string, secrets: Secrets): void {
   }
   for (const secret of secretsAmong(tokenVariables(), basename(root))) secrets.hide(secret);
   const tops = [root, checkoutTopOf(root)];
-  secrets.keepHiding(() => secretsBelow(tops, basename(root)));
+  secrets.keepHiding(() => secretsBelow(tops, basename(root), editor));
 }
 
 /** The secrets in the env files of these folders, and of the packages in them. */
-export function secretsBelow(dirs: readonly string[], projectName: string): string[] {
+export function secretsBelow(dirs: readonly string[], projectName: string, editor?: EditorFormats): string[] {
   const folders = new Set([...new Set(dirs)].flatMap(packageFoldersOf));
-  return [...folders].flatMap(envFilesIn).flatMap(([, text]) => secretsAmong(everyReading(text), projectName));
+  return [...folders]
+    .flatMap((dir) => envFilesIn(dir, dirs[0], editor))
+    .flatMap(([, texts]) => secretsAmong(texts.flatMap(everyReading), projectName));
 }
 
 export function isCredentialFile(path: string): boolean {
@@ -101,7 +107,7 @@ export function isCredentialFile(path: string): boolean {
 
 /** Hides the secrets of any env file among `paths`, and of any file of credentials among the `ignored` ones. */
 export function learnSecretsIn(
-  { root, secrets }: { root: string; secrets: Secrets },
+  { root, secrets, frontend }: { root: string; secrets: Secrets; frontend?: { buffers?: EditorFormats } },
   paths: Iterable<string>,
   ignored: Iterable<string> = [],
 ): void {
@@ -111,9 +117,12 @@ export function learnSecretsIn(
     ...[...ignored].filter((path) => isEnvFile(path) || isCredentialFile(path)),
   ];
   for (const path of files.filter((each) => !EXAMPLE.test(basename(each)))) {
-    const text = textAt(join(root, path));
-    const variables = isEnvFile(path) ? everyReading(text) : settingsIn(text);
-    secrets.learn([...secretsAmong(variables, basename(root)), ...(text.match(PRIVATE_KEY) ?? [])]);
+    const texts = textsAt(root, path, frontend?.buffers);
+    const variables = texts.flatMap(isEnvFile(path) ? everyReading : settingsIn);
+    secrets.learn([
+      ...secretsAmong(variables, basename(root)),
+      ...texts.flatMap((text) => text.match(PRIVATE_KEY) ?? []),
+    ]);
   }
 }
 

@@ -32,10 +32,11 @@ export function assertWritable(root: string): void {
     );
 }
 
-/** Towpath would otherwise update one side of a conflict, or both. */
+/** Towpath would otherwise update one side of a conflict, or both, or copy text that it could not read. */
 export function assertNoConflicts({ documents }: Project, { roadmapPath, statePath, requirementsPath }: Scope): void {
   for (const path of [roadmapPath, statePath, requirementsPath]) {
-    const text = documents.text(path);
+    const { text = '', encodingProblem } = (path && documents.source.read(path)) || {};
+    if (encodingProblem) throw new RunError('bad-input', `${path}: ${encodingProblem}`);
     const [marker] = conflictMarkers(text);
     if (marker)
       throw new RunError(

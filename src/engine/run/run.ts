@@ -78,7 +78,9 @@ export interface RunMemory {
 
 /** The same run, at work in a worktree. Planning files are still those of the user's checkout. */
 export function inWorktree(run: Run, root: string): Run {
-  const frontend = { ...run.frontend, root, projectRoot: run.projectRoot, buffers: undefined, code: undefined };
+  // No file of a worktree is open in the editor, but its settings apply.
+  const buffers = { isUnsaved: () => false, savedSince: () => false, formatOf: run.frontend.buffers?.formatOf };
+  const frontend = { ...run.frontend, root, projectRoot: run.projectRoot, buffers, code: undefined };
   return { ...run, root, frontend, git: { ...run.git, dir: root } };
 }
 

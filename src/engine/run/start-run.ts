@@ -46,7 +46,7 @@ export function startRun(caller: Frontend, id: string, finishInterruptedSave: Lo
   );
   const { ask, millisecondsWaited } = questionQueue(hiding.ask, controller.signal);
   const frontend = { ...hiding, settings, ask, signal: controller.signal };
-  loadProjectSecrets(root, secrets);
+  loadProjectSecrets(root, secrets, frontend.buffers);
   for (const server of Object.values(settings.mcpServers))
     for (const [name, value] of Object.entries(('url' in server ? server.headers : server.env) ?? {}))
       if (/token|key|secret|passw|auth/i.test(name)) secrets.hide(value.replace(/^Bearer /, ''));

@@ -13,11 +13,11 @@ import type { Phase, Scope } from '../../planning/project/project';
 import { dirName, PLANNING_DIR } from '../../planning/source';
 import { DiskSource, readProjectAt } from '../../system/disk-source';
 import { copyFile, removeFile } from '../../system/file-trees';
-import { changeText, pathWithin, realLocation, writeAtomically } from '../../system/files';
+import { pathWithin, realLocation, writeAtomically } from '../../system/files';
 import { readBytes } from '../../system/read-file';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
+import { changeText, decodePlanningFile } from '../../system/text-files';
 import { conflictMarkers } from '../../text/conflict-markers';
-import { decode } from '../../text/encoding';
 import { applyEdits } from '../../text/spans';
 import { listed } from '../../text/words';
 import { changesWithoutUsersWork, claimFile } from '../ownership/claims';
@@ -194,7 +194,7 @@ export class PlanningWriter {
     const bytes = readBytes(source) ?? Buffer.alloc(0);
     // The user's uncommitted or ignored content is not committed under its new name either.
     if (this.state.files[from]?.users || (await this.repository?.isIgnored(from))) delete this.state.files[to];
-    this.journalWrite(to, '', decode(bytes).text);
+    this.journalWrite(to, '', decodePlanningFile(target, bytes).text);
     writeAtomically(target, bytes);
   }
 

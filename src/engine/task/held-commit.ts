@@ -4,7 +4,7 @@ import type { Part } from '../../frontend/questions';
 import { MAX_FILE_BYTES } from '../../planning/source';
 import { readIfSmall } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
-import { textOf } from '../../text/encoding';
+import { TextFiles } from '../../system/text-files';
 import { changesWithoutUsersWork } from '../ownership/claims';
 import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
@@ -47,16 +47,19 @@ async function diffsOf({ run, repository }: Assignment, edits: TaskEdits): Promi
   const files = all.slice(0, MAX_FILES_SHOWN);
   const inHead = (path: string): string => `HEAD:${repository.toGit(path)}`;
   const blobs = await repository.readBlobs(files.flatMap(({ path, blob }) => [inHead(path), blob ?? []].flat()));
-  const readable = (bytes: Buffer | undefined): string => {
-    const text = bytes ? textOf(bytes) : '';
+  const texts = new TextFiles(run.root, run.frontend.buffers);
+  const readable = (path: string, bytes: Buffer | undefined, from: 'disk' | 'git'): string => {
+    const text = bytes ? texts.decode(path, bytes, from).text : '';
     return text.includes('\0') ? `(${bytes?.length} bytes of binary data)` : text;
   };
   const diffs = files.map(
     ({ path, blob }): Part => ({
       type: 'diff',
       path,
-      before: readable(blobs.get(inHead(path))),
-      after: readable(blob ? blobs.get(blob) : readIfSmall(join(run.root, path), MAX_FILE_BYTES)),
+      before: readable(path, blobs.get(inHead(path)), 'git'),
+      after: blob
+        ? readable(path, blobs.get(blob), 'git')
+        : readable(path, readIfSmall(join(run.root, path), MAX_FILE_BYTES), 'disk'),
     }),
   );
   const nested = edits.nestedChanges.flatMap(({ dir, own }) => own.map((path) => `${dir}/${path}`));

@@ -58,7 +58,7 @@ export async function inspect(
       before: redacted(before),
       after: redacted(after),
     })),
-    read: (path: string) => redacted(fileText(run.root, path)),
+    read: (path: string) => redacted(fileText(run.root, path, run.frontend.buffers)),
   };
   const results: z.infer<typeof inspectorsResult>[] = [];
   for (const brief of inspectorBriefs(run.root, dossier, patch)) {

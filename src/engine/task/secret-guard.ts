@@ -3,7 +3,7 @@ import type { Repository } from '../../git/repository';
 import type { Change } from '../../git/status';
 import { readBytes } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
-import { textOf } from '../../text/encoding';
+import { decode } from '../../text/encoding';
 import { countPlaceholders, PLACEHOLDER } from '../../text/placeholders';
 import { type Claim, changesWithoutUsersWork } from '../ownership/claims';
 
@@ -28,6 +28,8 @@ export async function secretFault(
   taskText: string,
   claims?: ReadonlyMap<string, Claim>,
 ): Promise<string | undefined> {
+  // Secrets are also known as they read in UTF-8. Without its NULs, UTF-16 that has no mark reads so too.
+  const textOf = (bytes: Buffer): string => decode(bytes).text.replaceAll('\0', '');
   const committed = async (paths: readonly string[]): Promise<string> => {
     const blobs = await repository.readBlobs(paths.map((path) => `HEAD:${repository.toGit(path)}`));
     return [...blobs.values()].map(textOf).join('\n');

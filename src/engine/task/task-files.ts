@@ -1,6 +1,7 @@
 // A builder's first turn would only read its task's files, so the small ones go into its brief.
 import { fileText } from '../../agent/tools/reading';
 import type { WorkItem } from '../../planning/plan/work-items';
+import type { EditorFormats } from '../../system/text-files';
 import { argumentsOf, parseShell } from '../../text/shell-syntax';
 import { normalizeLineEnds } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
@@ -13,6 +14,7 @@ export function taskFiles(
   root: string,
   { files, verification }: WorkItem,
   limit: number,
+  editor?: EditorFormats,
 ): [path: string, text: string][] {
   const words = verification.checks.flatMap(({ command }) => parseShell(command).commands.flatMap(argumentsOf));
   const paths = [...files, ...words.filter((word) => /^[\w./-]+\.\w+$/.test(word))].map((path) =>
@@ -20,7 +22,7 @@ export function taskFiles(
   );
   let room = Math.min(limit, MAX_TOTAL_LENGTH);
   return [...new Set(paths)].flatMap((path): [string, string][] => {
-    const text = fileText(root, path);
+    const text = fileText(root, path, editor);
     if (text === undefined || text.length > Math.min(MAX_FILE_LENGTH, room)) return [];
     room -= text.length;
     return [[path, text]];

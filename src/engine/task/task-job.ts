@@ -166,7 +166,7 @@ export class TaskJob {
       // Thrown, so that the ledger books the job as failed.
       throw new RunError('failed', reason);
     };
-    const files = taskFiles(run.root, item, run.settings.contextWindow / 2);
+    const files = taskFiles(run.root, item, run.settings.contextWindow / 2, run.frontend.buffers);
     await runBuilder(this.assignment, this.edits, {
       filesInBrief: files,
       brief: paragraphs(

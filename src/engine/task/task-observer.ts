@@ -77,7 +77,7 @@ export class TaskObserver {
     const base = await this.currentBase();
     const files = await changesWithoutUsersWork(repository, edits.uncommittedClaims);
     const deleted = [...edits.changes].flatMap(([path, change]) => (change === 'deleted' ? path : []));
-    const candidate = await base.candidate(files, new Set(deleted));
+    const candidate = await base.candidate(files, new Set(deleted), run.frontend.buffers);
     const hashes = edits.hashes;
     const shown = seenFailing?.();
     const planned = distinct([...item.verification.checks, ...(shown ? [shown] : [])]);

@@ -7,8 +7,8 @@ import { literal } from '../../git/git';
 import type { Repository } from '../../git/repository';
 import type { Plan } from '../../planning/plan/plan';
 import { neededSecrets } from '../../planning/plan/user-setup';
-import { changeText } from '../../system/files';
 import { RunError } from '../../system/run-error';
+import { changeText } from '../../system/text-files';
 import { withLine } from '../../text/spans';
 
 /** Asks once, before the build, for the secrets that the plans declare and that are not set. */

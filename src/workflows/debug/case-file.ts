@@ -15,7 +15,7 @@ import { fingerprintOf } from '../../planning/project/fingerprints';
 import { baseName } from '../../planning/source';
 import { StoredJson } from '../../store/stored-json';
 import { DiskSource } from '../../system/disk-source';
-import { changeText } from '../../system/files';
+import { changeText } from '../../system/text-files';
 import { frontmatterValue } from '../../text/frontmatter-block';
 
 const written = z.object({ version: z.literal(1), fingerprint: z.string() });

@@ -6,7 +6,7 @@ import { DiskSource, isDirectory } from '../../system/disk-source';
 import { pathWithin } from '../../system/files';
 import { readRegularFile } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
-import { decode } from '../../text/encoding';
+import { decodePlanningFile } from '../../system/text-files';
 import { positionsIn } from '../../text/spans';
 import { count } from '../../text/words';
 
@@ -79,7 +79,7 @@ function readFeature(root: string, dir: string, name: string): Source {
   const parts: Source['parts'] = [];
   let [text, tasks] = ['', [] as ListedTask[]];
   for (const path of [...documents, ...(tasksPath ? [tasksPath] : [])]) {
-    const { text: content = '', problem } = disk.read(path) ?? {};
+    const { text: content = '', encodingProblem, problem = encodingProblem } = disk.read(path) ?? {};
     if (problem) throw new RunError('bad-input', `${shown(path)}: ${problem}`);
     if (path === tasksPath) tasks = parseTaskList(content);
     text += `# File: ${basename(path)}\n\n`;
@@ -103,7 +103,10 @@ function readText(file: string | undefined, name: string): string {
   if (read?.kind === 'too-large') throw tooLarge(name);
   if (read && read.kind !== 'read')
     throw new RunError('bad-input', `${name} ${read.kind === 'missing' ? 'does not exist.' : 'is not a file.'}`);
-  return read ? decode(read.bytes).text : '';
+  const { text = '', encodingProblem } = file && read ? decodePlanningFile(file, read.bytes) : {};
+  // Binary data has a message of its own.
+  if (encodingProblem && asText(text, name)) throw new RunError('bad-input', `${name}: ${encodingProblem}`);
+  return text;
 }
 
 /** Real documents have a few stray control characters, which become spaces. In binary data, about one in ten is one. */
