@@ -12,7 +12,12 @@ import type { PlanContext } from './context';
 const SOUNDS_TEST_FIRST = /\bRED\b|\b[Ff]ailing\b|\b[Tt]ests?[- ]first\b/;
 
 export function declarationProblems({ plan }: PlanContext): Problem[] {
-  return plan.tasks.flatMap((task) => [...misspelt(task), ...notBoolean(task), ...undeclaredTestFirst(plan, task)]);
+  return plan.tasks.flatMap((task) => [
+    ...misspelt(task),
+    ...notBoolean(task),
+    ...unknownWeight(task),
+    ...undeclaredTestFirst(plan, task),
+  ]);
 }
 
 function misspelt({ element }: Task): Problem[] {
@@ -30,6 +35,13 @@ function notBoolean({ element }: Task): Problem[] {
     const isWrong = span && span.text !== 'true' && span.text !== 'false';
     return isWrong ? [{ code: 'wrong-type', span, message: `${name} must be "true" or "false".` }] : [];
   });
+}
+
+function unknownWeight({ element, weight }: Task): Problem[] {
+  const span = attributeOf(element.open, 'weight');
+  return span && !weight
+    ? [{ code: 'wrong-type', span, message: 'weight must be "light", "standard" or "heavy".' }]
+    : [];
 }
 
 function undeclaredTestFirst(plan: Plan, task: Task): Problem[] {

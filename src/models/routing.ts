@@ -1,11 +1,13 @@
 // Chooses the model tier for a job, and explains the choice. Pure: the same facts give the same route.
 import type { Effort } from '../frontend/model';
+import type { WorkItem } from '../planning/plan/work-items';
 import { type Role, TIERS, type Tier } from '../planning/preferences/jobs';
 import type { Preferences } from '../planning/preferences/schema';
+import { count } from '../text/words';
 
 interface Profile {
   tiers: Record<Role, Tier>;
-  /** Maps a task's difficulty, from `classifyTask`, to the tier that builds it. */
+  /** Maps a task's weight, from `classifyTask`, to the tier that builds it. */
   tasks: Record<Tier, Tier>;
   effort: Effort;
   contextTokens: number;
@@ -25,7 +27,11 @@ export const PROFILES: Record<Preferences['profile'], Profile> = {
       debugger: 'standard',
     },
     tasks: { light: 'light', standard: 'light', heavy: 'standard' },
-    ...{ effort: 'low', contextTokens: 8000, research: 'never', checksPlans: false, reassesses: false },
+    effort: 'low',
+    contextTokens: 8000,
+    research: 'never',
+    checksPlans: false,
+    reassesses: false,
   },
   balanced: {
     tiers: {
@@ -37,7 +43,11 @@ export const PROFILES: Record<Preferences['profile'], Profile> = {
       debugger: 'standard',
     },
     tasks: { light: 'light', standard: 'standard', heavy: 'heavy' },
-    ...{ effort: 'medium', contextTokens: 24_000, research: 'optional', checksPlans: true, reassesses: false },
+    effort: 'medium',
+    contextTokens: 24_000,
+    research: 'optional',
+    checksPlans: true,
+    reassesses: false,
   },
   quality: {
     tiers: {
@@ -49,7 +59,11 @@ export const PROFILES: Record<Preferences['profile'], Profile> = {
       debugger: 'heavy',
     },
     tasks: { light: 'standard', standard: 'heavy', heavy: 'heavy' },
-    ...{ effort: 'high', contextTokens: 80_000, research: 'always', checksPlans: true, reassesses: true },
+    effort: 'high',
+    contextTokens: 80_000,
+    research: 'always',
+    checksPlans: true,
+    reassesses: true,
   },
 };
 
@@ -58,43 +72,21 @@ export interface TaskClass {
   why: string;
 }
 
-const DEMANDING =
-  /\b(?:research|investigat|refactor|migrat|integrat|complex|architect|redesign|securit|performance|concurren|parallel)\w*/i;
-
 /**
- * Rates a task's difficulty from its text and its number of files. Length alone is not enough for heavy, as real plans
- * are wordy.
+ * A task's weight: what its plan declares, or else a count of its files and its length. Length alone is not enough for
+ * heavy, as real plans are wordy.
  */
-export function classifyTask(text: string, files: number): TaskClass {
-  const steps = text.match(/^ {0,8}\d{1,2}[.)] /gm)?.length ?? 0;
-  // Ignore keywords in file names and in capitalized references such as RESEARCH: they do not describe the work.
-  const keyword = DEMANDING.exec(
-    text
-      .replace(/<read_first>[^<]*|\b[A-Z]{4,}\b/g, '')
-      .split(/\s+/)
-      .filter((word) => !/\w[./]\w/.test(word))
-      .join(' '),
-  )?.[0];
-  const large = [
-    steps >= 8 && `${steps} steps`,
-    files >= 8 && `${files} files`,
-    text.length > 4000 && 'a long text',
-    keyword && `"${keyword}"`,
-  ].filter(Boolean);
-  if (files >= 8 || large.length >= 2) return { tier: 'heavy', why: large.join(', ') };
-  const middling = [
-    steps > 3 && `${steps} steps`,
-    files > 3 && `${files} files`,
-    text.length >= 500 && `${text.length} characters`,
-    keyword && `"${keyword}"`,
-  ].filter(Boolean);
-  return middling.length > 0
-    ? { tier: 'standard', why: middling.join(', ') }
-    : { tier: 'light', why: 'short, with few steps and files' };
+export function classifyTask({ text, files, task }: Pick<WorkItem, 'text' | 'files' | 'task'>): TaskClass {
+  if (task?.weight) return { tier: task.weight, why: 'as its plan declares' };
+  const why = `${count(files.length, 'file')}, ${text.length} characters`;
+  if (files.length >= 8 || (files.length > 3 && text.length > 4000)) return { tier: 'heavy', why };
+  return files.length > 3 || text.length >= 500
+    ? { tier: 'standard', why }
+    : { tier: 'light', why: 'short, with few files' };
 }
 
 /**
- * How tasks of one difficulty have gone on one tier. `under` (too weak), `ok` and `over` (too strong) count the user's
+ * How tasks of one weight have gone on one tier. `under` (too weak), `ok` and `over` (too strong) count the user's
  * ratings, each of which weighs as much as two outcomes.
  */
 export interface TrackRecord {

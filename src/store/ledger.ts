@@ -20,7 +20,7 @@ const entry = z.object({
   plan: optionalText,
   task: optionalText,
   model: z.string(),
-  /** The tier that the job was routed to. `class` is the task's difficulty, from `classifyTask`. */
+  /** The tier that the job was routed to. `class` is the task's weight, from `classifyTask`. */
   tier: z.optional(z.enum(TIERS)),
   class: z.optional(z.enum(TIERS)),
   input: z.number(),

@@ -37,6 +37,7 @@ const CASES = [
   ['missing-field', '---', only([A], { wave: undefined }), 'wave: 1\n---'],
   ['wrong-type', 'soon', only([A], { wave: 'soon' })],
   ['wrong-type', 'src/a.ts', only([A], { files_modified: 'src/a.ts' }), '["src/a.ts"]'],
+  ['wrong-type', 'huge', only([A.replace('auto"', 'auto" weight="huge"')])],
   ['id-mismatch', '"07"', only([A], { plan: '"07"' }), 'plan: "01"'],
   ['misspelt-key', 'depend_on', only([A], { depends_on: undefined, depend_on: '[]' }), 'depends_on: []'],
   ['misspelt-tag', 'atuo', only([A.replace('auto"', 'atuo"')]), 'type="auto"'],
@@ -134,7 +135,7 @@ test.for(CASES)('%s marks %j', ([code, marked, files, fixed]) => {
   const found = findingsOf(files);
   expect([...new Set(found.map((finding) => finding.code))]).toEqual([code]);
   const [{ path, span, fix }] = found;
-  expect(files[path].slice(span.start, span.end)).toBe(marked);
+  expect(String(files[path]).slice(span.start, span.end)).toBe(marked);
   if (!fixed) return;
   const text = applyEdits(files[path], fix.edits);
   expect(text).toContain(fixed);

@@ -1,8 +1,11 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { classifyTask, tierFor } from '../../src/models/routing';
+import { parsePlan } from '../../src/planning/plan/plan';
+import { workItems } from '../../src/planning/plan/work-items';
 import { ledgerFile, readLedger } from '../../src/store/ledger';
 import { pastRuns } from '../../src/store/run-history';
+import { bodyOf } from '../../src/workflows/plan/render-plans';
 import { towpath } from '../support/cli';
 import { plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -19,17 +22,28 @@ const project = (config = {}, plans = 1) =>
     '.planning/config.json': JSON.stringify(config),
   });
 const modelsOf = ({ requests }) => requests.map(({ model }) => model);
-const steps = (count) => Array.from({ length: count }, (_, index) => `${index + 1}. Do it\n`).join('');
 
 test.each([
-  ['Rename the button.', 1, 'light'],
-  ['Refactor the button.', 1, 'standard'],
-  ['Follow RESEARCH, and docs/security.md.', 1, 'light'],
-  [steps(4), 1, 'standard'],
-  ['x'.repeat(5000), 3, 'standard'],
-  [`Migrate the store.\n${steps(8)}`, 2, 'heavy'],
-  ['Rename it everywhere.', 8, 'heavy'],
-])('task %#: %.30s', (text, files, tier) => expect(classifyTask(text, files).tier).toBe(tier));
+  ['Refactor and migrate the security architecture.', 1, undefined, 'light'],
+  ['Rename the button.', 4, undefined, 'standard'],
+  ['x'.repeat(5000), 3, undefined, 'standard'],
+  ['x'.repeat(5000), 4, undefined, 'heavy'],
+  ['Rename it everywhere.', 8, undefined, 'heavy'],
+  ['Rename it everywhere.', 8, 'light', 'light'],
+  ['Mend the lock.', 1, 'heavy', 'heavy'],
+  ['Mend the lock.', 1, 'huge', 'light'],
+])('task %#: %.30s', (action, length, weight, tier) => {
+  const files = Array.from({ length }, (_, index) => `${index}.js`);
+  const [item] = workItems(parsePlan(bodyOf('01-01', planData('A', 'a.js', {}, { action, files, weight }))));
+  expect(classifyTask(item).tier).toBe(tier);
+});
+
+test("a planner's weight picks the builder", async () => {
+  const shopping = project({ workflow: { research: false } }, 0);
+  const script = planning(planData('A', 'a.txt', {}, { weight: 'heavy' }));
+  await runWorkflow(shopping, 'plan', { script, answers: ['approve'] });
+  expect(modelsOf(await build(shopping, writesTheFile))).toEqual([OPUS]);
+});
 
 const NONE = { passed: 0, failed: 0, under: 0, ok: 0, over: 0 };
 test.each([
@@ -70,7 +84,7 @@ test('the last attempt is a stronger model, in a new conversation that is told w
   expect(built.requests[2].messages).toHaveLength(1);
   expect(briefOf(built.requests[2])).toMatch(/Taking over[\s\S]*write_file b.txt[\s\S]*These checks failed/);
   expect(built.entries.filter(({ type }) => type === 'model').map(({ why }) => why)).toEqual([
-    'a light task (short, with few steps and files), balanced profile',
+    'a light task (short, with few files), balanced profile',
     `raised a tier, as ${HAIKU} failed`,
     "inspects the work; the balanced profile's verifier",
   ]);

@@ -1,5 +1,6 @@
 import { type Located, matchesIn, normalizeLineEnds, type Span, splitLines, trimmed } from '../../text/spans';
 import { oneLine } from '../../text/words';
+import { TIERS, type Tier } from '../preferences/jobs';
 import { attributeOf, decodeEntities, type Element, elementsOf, scanTags, TASK_CHILD_TAGS, type Tag } from './tags';
 
 export type CheckpointKind = 'human-verify' | 'decision' | 'human-action';
@@ -12,6 +13,8 @@ export interface Task extends Span {
   checkpoint?: CheckpointKind;
   /** It has `status="done"`: it was finished before the plan came to Towpath, and is not built again. */
   isDone: boolean;
+  /** How strong a model the plan says that it needs. */
+  weight?: Tier;
   files: Located[];
   element: Element;
   children: Element[];
@@ -39,6 +42,7 @@ function parseTask(text: string, element: Element, number: number): Task {
     name: taskName(name || child('what-built') || child('action')) || `Task ${number}`,
     checkpoint,
     isDone: attribute('status') === 'done',
+    weight: TIERS.find((tier) => tier === attribute('weight')),
     files: files ? filePaths(text, files.inner) : [],
     element,
     children,

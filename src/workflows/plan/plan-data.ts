@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { TIERS } from '../../planning/preferences/jobs';
 
 const text = z.string().min(1);
 export const projectPath = text.regex(
@@ -18,6 +19,7 @@ const task = z.object({
     .max(5)
     .describe('One-line bash commands or browser checks. Each passes only if the task is done'),
   done: text.describe('What is then true, in a sentence'),
+  weight: z.enum(TIERS).optional(),
   keeps_behaviour: z.boolean().optional().describe('It asks for no new behaviour: a refactor, speed-up or removal'),
   tests_change_as_asked: z.boolean().optional().describe('It must change or remove tests that pass today'),
   test_first: z.boolean().optional().describe('It writes tests that fail until a later task'),

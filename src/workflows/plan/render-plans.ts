@@ -137,9 +137,9 @@ export function bodyOf(id: string, { title, objective, tasks, human_check, type 
     DECLARATION_NAMES.filter((name) => task[name] ?? (name === 'keeps_behaviour' && type === 'refactor'))
       .map((name) => ` ${name}="true"`)
       .join('');
-  const rendered = tasks.map(({ name, files, action, checks, done, ...declared }, index) =>
+  const rendered = tasks.map(({ name, files, action, checks, done, weight, ...declared }, index) =>
     [
-      `<task id="${id}-T${index + 1}" type="auto"${attributesOf(declared)}>`,
+      `<task id="${id}-T${index + 1}" type="auto"${weight ? ` weight="${weight}"` : ''}${attributesOf(declared)}>`,
       `<name>${escapeTags(oneLine(name))}</name>`,
       `<files>${files.join(', ')}</files>`,
       `<action>${block(action)}</action>`,
