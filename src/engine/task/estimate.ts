@@ -17,8 +17,8 @@ const ASSUMED: Record<Tier, Usage> = {
 };
 const ENOUGH_TASKS = 3;
 
-export function classOf({ text, files }: WorkItem): TaskClass {
-  return classifyTask(text, files.length);
+export function classOf(item: WorkItem): TaskClass {
+  return classifyTask(item);
 }
 
 /** The estimated cost as a sentence. Undefined for a scripted model or a replay. */
