@@ -44,7 +44,7 @@ export class TextFiles {
 
   /** Every text that a tool or a command may show for the file, so that a secret in it is known in each form. */
   everyDecoding(path: string, bytes: Buffer): string[] {
-    const others = isPlainUtf8(bytes) ? [] : bytes.includes(0) ? ['utf-16le', 'utf-16be'] : ['windows-1252'];
+    const others = bytes.includes(0) ? ['utf-16le', 'utf-16be'] : isUtf8(bytes) ? [] : ['windows-1252'];
     const readings = [this.decode(path, bytes), decode(bytes), ...others.map((name) => decode(bytes, name))];
     return [...new Set(readings.map(({ text }) => text))];
   }
@@ -106,9 +106,9 @@ function isPlainAscii(bytes: Buffer): boolean {
   return isAsciiBytes(bytes) && !bytes.includes(0);
 }
 
-/** UTF-16 without a mark can pass for UTF-8, but for its NULs. */
+/** UTF-16 without a mark can pass for UTF-8, but no text starts with a NUL. */
 export function isPlainUtf8(bytes: Buffer): boolean {
-  return isUtf8(bytes) && !bytes.includes(0);
+  return isUtf8(bytes) && !bytes.subarray(0, 2).includes(0);
 }
 
 /**

@@ -258,6 +258,18 @@ describe('a planning file', () => {
     expect(readFileSync(project.path(ROADMAP))).toEqual(iconv.encode(TEXT + added, encoding));
   });
 
+  test('with a stray NUL is still UTF-8', () => {
+    const project = folder({ ...DECLARED, [ROADMAP]: `${TEXT}\0` });
+    expect([openProject(project.root).documents.text(ROADMAP), findingsOf(project)]).toEqual([`${TEXT}\0`, []]);
+  });
+
+  test('of GSD in an undeclared encoding is named, and counts as not understood', () => {
+    const path = '.gsd/milestones/M001/M001-ROADMAP.md';
+    const project = folder({ [path]: iconv.encode('# M001\n\n- [ ] **S01: Привет**\n', 'windows-1251') });
+    const { unread } = openProject(project.root).documents.source.translation;
+    expect(unread).toMatchObject([{ message: expect.stringContaining(`${path}: It is not valid UTF-8`) }]);
+  });
+
   test("that is new is UTF-8, with the project's line ends", () => {
     const project = folder(DECLARED);
     changeText(project.path(ROADMAP), () => 'Привет\n');

@@ -57,7 +57,9 @@ export class GsdTranslation implements Translation {
   }
 
   private readonly textOf = (path?: string): string => {
-    const text = (path && this.source.read(path)?.text) || '';
+    const { text = '', encodingProblem } = (path && this.source.read(path)) || {};
+    if (path && encodingProblem && !this.carried.has(path))
+      this.unread.push({ offset: 0, message: `${path}: ${encodingProblem}` });
     if (path && text) this.carried.add(path);
     return text;
   };
