@@ -89,7 +89,7 @@ interface RequiredElement {
 const REQUIRED_ELEMENTS: Record<NonNullable<Task['checkpoint']> | 'auto', RequiredElement[]> = {
   auto: [
     { tags: ['name', 'title'], why: 'its commit has no subject of its own', severity: 'warning' },
-    { tags: ['files'], why: 'its changes cannot be told from strays', severity: 'warning' },
+    { tags: ['files'], why: 'its changes cannot be told from stray files', severity: 'warning' },
     { tags: ['action', 'behavior', 'instructions'], why: 'there is nothing to build' },
     { tags: ['verify', 'verification'], why: 'it will be unverified', severity: 'warning' },
     { tags: ['done', 'acceptance_criteria'], why: 'nothing says when it is finished', severity: 'warning' },

@@ -2,7 +2,7 @@
 import { distance } from 'fastest-levenshtein';
 import { attributeOf, TASK_CHILD_TAGS } from '../planning/plan/tags';
 import type { Task } from '../planning/plan/task';
-import { type Located, matchesIn, replace } from '../text/spans';
+import { type Located, located, matchesIn, replace } from '../text/spans';
 import type { Problem } from './codes';
 
 const TASK_TYPES = [
@@ -58,7 +58,7 @@ function tagTypos(text: string, task: Task): Typo[] {
   const starts = [element.inner.start, ...children.map(({ end }) => end)];
   const tags = starts.flatMap((start, index) => {
     const end = Math.max(start, children[index]?.start ?? element.inner.end);
-    return matchesIn({ text: text.slice(start, end), start, end }, /(?<=<\/?)[a-z_-]{3,24}(?=>)/gi);
+    return matchesIn(located(text, { start, end }), /(?<=<\/?)[a-z_-]{3,24}(?=>)/gi);
   });
   const isClosing = ({ start }: Located): boolean => text[start - 1] === '/';
   const missing = TASK_CHILD_TAGS.filter((name) => !children.some((child) => child.name === name));

@@ -1,5 +1,5 @@
 // Shortens a job's brief (its prompt) to a size limit. Only text inside `<background>` tags is cut.
-import { keywordsOf } from './keywords';
+import { documentFrequency, fitting, keywordsOf } from './keywords';
 import { normalizeLineEnds } from './spans';
 
 const BACKGROUND = /^(<background source="[^\n]*">\n)([\s\S]*?)(\n<\/background>)$/gm;
@@ -48,27 +48,13 @@ export function excerpt(text: string, limit: number, topic: string): string {
   const sections = piecesOf(text, limit / 2, [/^(?=#{1,6} )/m, /(?<=\n\n)/, /(?<=\n)/]);
   const words = sections.map(keywordsOf);
   const wanted = keywordsOf(topic);
-  const documentFrequency = new Map<string, number>();
-  for (const word of words.flatMap((set) => [...set]))
-    documentFrequency.set(word, (documentFrequency.get(word) ?? 0) + 1);
+  const frequency = documentFrequency(words);
   // Inverse document frequency: a word that is in every section scores 0.
-  const scores = words.map(
-    (set) =>
-      [...set].reduce(
-        (sum, word) => sum + (wanted.has(word) ? Math.log(sections.length / (documentFrequency.get(word) ?? 1)) : 0),
-        0,
-      ) / Math.sqrt(set.size + 1),
-  );
+  const weight = (word: string): number => (wanted.has(word) ? Math.log(sections.length / frequency(word)) : 0);
+  const scores = words.map((set) => [...set].reduce((sum, word) => sum + weight(word), 0) / Math.sqrt(set.size + 1));
   const priority = (index: number): number => (index === 0 ? 2 : Number(PRIORITY_HEADING.test(sections[index] ?? '')));
   const order = [...sections.keys()].sort((a, b) => priority(b) - priority(a) || (scores[b] ?? 0) - (scores[a] ?? 0));
-  const kept = new Set<number>();
-  let room = limit - GAP.length - 1;
-  for (const index of order) {
-    const size = (sections[index]?.length ?? 0) + GAP.length + 1;
-    if (size > room) continue;
-    room -= size;
-    kept.add(index);
-  }
+  const kept = fitting(order, (index) => (sections[index]?.length ?? 0) + GAP.length + 1, limit - GAP.length - 1);
   return sections
     .map((section, index) => (kept.has(index) ? section : index === 0 || kept.has(index - 1) ? `${GAP}\n` : ''))
     .join('')

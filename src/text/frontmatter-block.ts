@@ -1,5 +1,5 @@
 // Finds frontmatter and reads single-line values without a YAML parser, which loads too slowly for `towpath status`.
-import { type Located, type Span, splitLines, trimLocated } from './spans';
+import { type Located, located, type Span, splitLines, trimLocated } from './spans';
 
 export interface FrontmatterBlock extends Span {
   /** What lies between the delimiter lines. */
@@ -83,7 +83,7 @@ export function frontmatterValue(text: string, key: string): string | undefined 
   const block = findFrontmatter(text);
   if (!block) return undefined;
   const line = new RegExp(`^${key}:(.*)`, 'im').exec(text.slice(block.yaml.start, block.yaml.end))?.[1];
-  return line === undefined ? undefined : unquoted({ text: line, start: 0, end: line.length }).text;
+  return line === undefined ? undefined : unquoted(located(line)).text;
 }
 
 export function unquoted(raw: Located): Located {

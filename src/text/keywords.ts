@@ -10,3 +10,22 @@ export function keywordsOf(text: string): Set<string> {
     words.filter((word) => !COMMON.has(word)).map((word) => word.replace(/(?<=...)(?:ing|ed|es|e|s)$/, '')),
   );
 }
+
+/** In how many of the texts each word occurs. */
+export function documentFrequency(texts: readonly Iterable<string>[]): (word: string) => number {
+  const counts = new Map<string, number>();
+  for (const words of texts) for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
+  return (word) => counts.get(word) ?? 1;
+}
+
+/** Takes each item in turn that still fits. */
+export function fitting<T>(items: readonly T[], sizeOf: (item: T) => number, limit: number): Set<T> {
+  const kept = new Set<T>();
+  let room = limit;
+  for (const item of items) {
+    if (sizeOf(item) > room) continue;
+    room -= sizeOf(item);
+    kept.add(item);
+  }
+  return kept;
+}

@@ -1,15 +1,18 @@
 // A line-based Markdown outline, with offsets for edits. A full parser would treat the tags in planning files as HTML
 // blocks, and would load too slowly for `towpath status`.
 import { findFrontmatter } from './frontmatter-block';
-import { type Located, type Span, splitLines, type TextEdit, trimLocated } from './spans';
+import { type Located, located, type Span, splitLines, type TextEdit, trimLocated } from './spans';
 
 /** One line that is neither blank, code nor a comment. `text` is without the heading or list marker. */
 export type Block = Located & { line: Span } & (
     | { kind: 'heading'; level: number }
     | { kind: 'item'; indent: number; box?: Checkbox }
-    | { kind: 'row'; cells: Located[]; header: boolean }
+    | { kind: 'row'; cells: Located[]; header: boolean; columns: string[] }
     | { kind: 'text' }
   );
+
+/** A table's row. `columns` are the titles in the latest header, as plain text in lower case. */
+export type Row = Block & { kind: 'row' };
 
 export interface Checkbox {
   /** The offset of the character between the brackets. */
@@ -43,6 +46,7 @@ export function outline(text: string): Block[] {
   const lastCommentEnd = text.lastIndexOf('-->');
   const blocks: Block[] = [];
   let skipTo = 0;
+  let columns: string[] = [];
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index];
     if (!line || line.start < skipTo) continue;
@@ -53,16 +57,18 @@ export function outline(text: string): Block[] {
     if (fence) index = Math.max(index, closingFence(lines, index, fence));
     else if (body.text.startsWith('<!--') && body.start < lastCommentEnd) skipTo = text.indexOf('-->', body.start);
     else if (previous && /^[|:-][|:\s-]*$/.test(body.text) && body.text.includes('|') && body.text.includes('-')) {
-      blocks[blocks.length - 1] = toRow(previous, previous.line, true);
-    } else blocks.push(toBlock(body, line, previous));
+      const row = toRow(previous, previous.line, []);
+      columns = row.cells.map((cell) => plainText(cell.text).toLowerCase());
+      blocks[blocks.length - 1] = { ...row, header: true, columns };
+    } else blocks.push(toBlock(body, line, previous, columns));
   }
   return blocks;
 }
 
-function toBlock(body: Located, line: Span, previous: Block | undefined): Block {
+function toBlock(body: Located, line: Span, previous: Block | undefined, columns: string[]): Block {
   const { start, end } = body;
   const continuesTable = previous?.kind === 'row' && line.start - previous.line.end <= 2 && body.text.includes('|');
-  if (body.text[0] === '|' || continuesTable) return toRow(body, line, false);
+  if (body.text[0] === '|' || continuesTable) return toRow(body, line, columns);
   const marker = /^(?:(#{1,6})|[-*+]|\d{1,9}[.)])[ \t]+(\[[ xX~-]\][ \t]*)?/.exec(body.text);
   if (!marker) return { kind: 'text', text: body.text, start, end, line };
   const [prefix, hashes, box] = marker;
@@ -73,7 +79,7 @@ function toBlock(body: Located, line: Span, previous: Block | undefined): Block 
   return { kind: 'item', indent: start - line.start, box: checkbox, text, start: textStart, end, line };
 }
 
-function toRow(body: Located, line: Span, header: boolean): Block {
+function toRow(body: Located, line: Span, columns: string[]): Row {
   const cells: Located[] = [];
   let start = body.start;
   for (const text of body.text.split(/(?<!\\)\|/)) {
@@ -82,7 +88,17 @@ function toRow(body: Located, line: Span, header: boolean): Block {
   }
   if (body.text.startsWith('|')) cells.shift();
   if (body.text.endsWith('|')) cells.pop();
-  return { kind: 'row', cells, header, text: body.text, start: body.start, end: body.end, line };
+  return { kind: 'row', cells, header: false, columns, text: body.text, start: body.start, end: body.end, line };
+}
+
+/** The rows of the tables, without their headers. */
+export function bodyRows(blocks: readonly Block[]): Row[] {
+  return blocks.filter((block): block is Row => block.kind === 'row' && !block.header);
+}
+
+/** The row's cell in the first column whose title matches. */
+export function cellUnder({ cells, columns }: Row, title: RegExp): Located | undefined {
+  return cells[columns.findIndex((column) => title.test(column))];
 }
 
 export function plainText(markdown: string): string {
@@ -109,6 +125,15 @@ export function sectionBlocks(blocks: readonly Block[], title: RegExp): Block[] 
     openLevel = title.test(block.text) ? block.level : 0;
     return false;
   });
+}
+
+/** What stands under the first top heading that matches, with its code blocks and without trailing white space. */
+export function sectionBody(text: string, title: RegExp): Located | undefined {
+  const headings = outline(text).filter((block) => block.kind === 'heading' && block.level <= 2);
+  const at = headings.findIndex((heading) => title.test(heading.text));
+  const start = headings[at]?.line.end;
+  if (start === undefined) return undefined;
+  return located(text, { start, end: start + text.slice(start, headings[at + 1]?.line.start).trimEnd().length });
 }
 
 export function firstHeading(text: string): string | undefined {

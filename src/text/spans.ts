@@ -59,8 +59,13 @@ export function splitLines(text: string, from = 0, to = text.length): Located[] 
   return lines;
 }
 
+/** A part of the text, or all of it. */
+export function located(text: string, { start, end }: Span = { start: 0, end: text.length }): Located {
+  return { text: text.slice(start, end), start, end };
+}
+
 export function trimmed(text: string, start: number, end: number): Located {
-  return trimLocated({ text: text.slice(start, end), start, end });
+  return trimLocated(located(text, { start, end }));
 }
 
 export function trimLocated(value: Located): Located {

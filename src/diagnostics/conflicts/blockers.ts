@@ -10,6 +10,7 @@ import { PLANNING_DIR } from '../../planning/source';
 import { keywordsOf } from '../../text/keywords';
 import { outline, plainText, sectionBlocks } from '../../text/markdown';
 import type { Located } from '../../text/spans';
+import { located } from '../../text/spans';
 import type { Conflict, ImportContext } from './conflict';
 import { isRejectedMention } from './imported-document';
 
@@ -154,9 +155,7 @@ function neededPhases(line: Located, isListed: boolean): Located[] {
     const at = match.index + match[0].length;
     const clause =
       /^phases?[ -](?:[a-z]?[\d.]*\d|, ?| ?(?:and|&|[-–]) ?|phase )+/i.exec(line.text.slice(at))?.[0] ?? '';
-    return isRejectedMention(line.text, match.index)
-      ? []
-      : phaseNumbersIn({ text: clause, start: 0, end: clause.length });
+    return isRejectedMention(line.text, match.index) ? [] : phaseNumbersIn(located(clause));
   });
 }
 

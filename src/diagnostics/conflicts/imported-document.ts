@@ -3,7 +3,7 @@ import { parseTaskList } from '../../planning/features/task-list';
 import { numberKey } from '../../planning/names';
 import { type Plan, parsePlan } from '../../planning/plan/plan';
 import { type Block, fenceOf, outline, sectionBlocks } from '../../text/markdown';
-import { contains, type Located, matchesIn, type Span, splitLines } from '../../text/spans';
+import { contains, type Located, located, matchesIn, type Span, splitLines } from '../../text/spans';
 
 export interface ImportedDocument {
   text: string;
@@ -59,19 +59,8 @@ export function parseImportedDocument(text: string, tasksStart = 0): ImportedDoc
   );
   // One such heading is the title of a document about that phase of the project.
   const ownPhases = new Set(new Set(headed).size > 1 ? headed.map(numberKey) : []);
-  return {
-    text,
-    plan,
-    statements,
-    code,
-    tasks: tasksIn(
-      text,
-      plan,
-      statements.filter(({ start }) => start >= tasksStart),
-    ),
-    files,
-    ownPhases,
-  };
+  const inTaskList = statements.filter(({ start }) => start >= tasksStart);
+  return { text, plan, statements, code, tasks: tasksIn(text, plan, inTaskList), files, ownPhases };
 }
 
 function fencedLines(text: string): Located[] {
@@ -104,10 +93,7 @@ function tasksIn(text: string, plan: Plan, blocks: readonly Block[]): Located[] 
     items.filter((block) => underTasks.has(block)),
   ];
   const starts = forms.find((form) => form.length > 0) ?? [];
-  return starts.map(({ start }, index) => {
-    const end = starts[index + 1]?.start ?? text.length;
-    return { text: text.slice(start, end), start, end };
-  });
+  return starts.map(({ start }, index) => located(text, { start, end: starts[index + 1]?.start ?? text.length }));
 }
 
 /** Whether the document is too short to plan from. Long prose with no tasks or files is left for the model to judge. */

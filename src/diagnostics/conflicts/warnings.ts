@@ -5,6 +5,7 @@ import { withChanges } from '../../planning/project/overlay';
 import { phaseDependencies, relatedItems } from '../../planning/project/related';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { todos } from '../../planning/project/side-work';
+import { located } from '../../text/spans';
 import { listed, oneLine } from '../../text/words';
 import { MAX_FILES_PER_PLAN } from '../tasks';
 import type { Conflict, ImportContext } from './conflict';
@@ -17,7 +18,7 @@ export function warnings(context: ImportContext): Conflict[] {
 }
 
 function uncoveredRequirements({ phase, document: { text } }: ImportContext): Warning[] {
-  const named = new Set(requirementIdsIn({ text, start: 0, end: text.length }).map((id) => id.text));
+  const named = new Set(requirementIdsIn(located(text)).map((id) => id.text));
   const missing = phaseRequirements(phase).filter((id) => !named.has(id.text));
   if (!missing[0] || !phase.scope.roadmapPath) return [];
   return [

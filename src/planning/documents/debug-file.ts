@@ -1,10 +1,11 @@
 // Reads and edits a debug investigation's file: frontmatter, then sections of `key: value` lines.
 import { frontmatterValue } from '../../text/frontmatter-block';
 import { keywordsOf } from '../../text/keywords';
-import { outline } from '../../text/markdown';
+import { sectionBody } from '../../text/markdown';
 import {
   applyEdits,
   insert,
+  type Located,
   matchesIn,
   normalizeLineEnds,
   replace,
@@ -17,29 +18,19 @@ export type DebugSection =
   'Current Focus' | 'Symptoms' | 'Eliminated' | 'Evidence' | 'Reasoning Checkpoint' | 'Resolution';
 export type Fields = Record<string, string | undefined>;
 
-/** The section's body, without its heading or trailing white space. */
-function spanOf(text: string, title: DebugSection): Span | undefined {
-  const headings = outline(text).filter((block) => block.kind === 'heading' && block.level <= 2);
-  const at = headings.findIndex((block) => block.text.toLowerCase().startsWith(title.toLowerCase()));
-  const start = headings[at]?.line.end;
-  return start === undefined
-    ? undefined
-    : { start, end: start + text.slice(start, headings[at + 1]?.line.start).trimEnd().length };
+function spanOf(text: string, title: DebugSection): Located | undefined {
+  return sectionBody(text, new RegExp(`^${title}`, 'i'));
 }
 
 export function sectionText(text: string, title: DebugSection): string {
-  const span = spanOf(text, title);
-  return span
-    ? normalizeLineEnds(text.slice(span.start, span.end))
-        .replace(/^<!--.*-->$/gm, '')
-        .trim()
-    : '';
+  const body = normalizeLineEnds(spanOf(text, title)?.text ?? '');
+  return body.replace(/^<!--.*-->$/gm, '').trim();
 }
 
 /** Each `key: value` of the section, including its continuation lines. */
 function entriesOf(text: string, title: DebugSection): (Span & { key: string; value: string })[] {
   const span = spanOf(text, title);
-  const starts = span ? matchesIn({ ...span, text: text.slice(span.start, span.end) }, /^(?:- )?[a-z_]+:/gm) : [];
+  const starts = span ? matchesIn(span, /^(?:- )?[a-z_]+:/gm) : [];
   return starts.map((lead, index) => {
     const rest = text.slice(lead.end, starts[index + 1]?.start ?? span?.end).trimEnd();
     // Other tools write multi-line values as YAML block scalars (`key: |`).
@@ -71,15 +62,9 @@ export function withFields(text: string, title: DebugSection, fields: Fields): s
     const line = withLineEndsOf(rest, fieldLines({ [key]: value }));
     const entries = entriesOf(rest, title);
     const old = entries.findLast((entry) => entry.key === key);
-    if (old)
-      return applyEdits(rest, [
-        line ? replace(old, line) : replace({ start: rest.slice(0, old.start).trimEnd().length, end: old.end }, ''),
-      ]);
-    return line
-      ? applyEdits(rest, [
-          insert(spanOf(rest, title)?.end ?? 0, withLineEndsOf(rest, entries.length > 0 ? '\n' : '\n\n') + line),
-        ])
-      : rest;
+    const gap = withLineEndsOf(rest, entries.length > 0 ? '\n' : '\n\n');
+    if (line) return applyEdits(rest, [old ? replace(old, line) : insert(spanOf(rest, title)?.end ?? 0, gap + line)]);
+    return old ? rest.slice(0, old.start).trimEnd() + rest.slice(old.end) : rest;
   }, start);
 }
 
@@ -87,7 +72,7 @@ export function withEntry(text: string, title: 'Eliminated' | 'Evidence', fields
   const span = spanOf(text, title);
   const entry = `\n\n- ${fieldLines(fields).replaceAll('\n', '\n  ')}`;
   return span
-    ? applyEdits(text, [{ start: span.end, end: span.end, text: withLineEndsOf(text, entry) }])
+    ? applyEdits(text, [insert(span.end, withLineEndsOf(text, entry))])
     : withLine(text, `\n## ${title}${entry}`);
 }
 

@@ -1,4 +1,4 @@
-import { type Block, plainText } from '../../text/markdown';
+import { type Block, plainText, type Row } from '../../text/markdown';
 import { milestoneOfCode, sortKey } from '../names';
 import { PHASE_WORD } from './phase-titles';
 
@@ -101,7 +101,6 @@ function wordsOf(name: string): string[] {
 export class MilestoneContext {
   private heading?: { milestone: Milestone; level: number };
   private details?: Milestone;
-  private columns: string[] = [];
   private readonly byCode = new Map<number, Milestone>();
 
   constructor(private readonly milestones: Milestone[]) {}
@@ -139,12 +138,11 @@ export class MilestoneContext {
   }
 
   /** A row of a table of milestones, such as `| v1.0 MVP | 1-4 | Shipped |`. */
-  private readRow(row: Block & { kind: 'row' }): void {
+  private readRow(row: Row): void {
     const cells = row.cells.slice(0, 20).map(({ text }) => plainText(text.slice(0, 200)));
-    if (row.header) this.columns = cells.map((cell) => cell.toLowerCase());
-    const [phases, status] = ['phases', 'status'].map((column) => cells[this.columns.indexOf(column)] ?? '');
+    const [phases, status] = ['phases', 'status'].map((column) => cells[row.columns.indexOf(column)] ?? '');
     if (
-      this.columns[0] === 'milestone' &&
+      row.columns[0] === 'milestone' &&
       versionIn(cells[0] ?? '') &&
       /^\d[\d.]* ?(?:[–,&+-]|and) ?\d/.test(phases ?? '')
     )

@@ -1,5 +1,5 @@
 import { outline, plainText } from '../../text/markdown';
-import { type Located, matchesIn } from '../../text/spans';
+import { type Located, located, matchesIn } from '../../text/spans';
 
 export interface Requirement {
   id: Located;
@@ -35,7 +35,7 @@ export function parseRequirements(text: string): Map<string, Requirement> {
 
 /** The requirement and decision ids in a text, with ranges such as `D-01 to D-04` spelt out. */
 export function idsMentioned(text: string): Set<string> {
-  const ids = new Set(requirementIdsIn({ text, start: 0, end: text.length }).map((id) => id.text));
+  const ids = new Set(requirementIdsIn(located(text)).map((id) => id.text));
   for (const [id] of text.matchAll(/\bD-?[A-Z]{0,6}-?\d{1,4}[a-z]?\b/g)) ids.add(id);
   for (const [, from = '', to] of text.matchAll(/\bD-(\d{1,2}) ?(?:through|to|\.{2,3}|–|-) ?D-(\d{1,2})\b/g)) {
     for (let number = Number(from); number <= Number(to); number++)

@@ -1,4 +1,4 @@
-import { type Block, type Checkbox, labelled, outline, plainText } from '../../text/markdown';
+import { type Block, type Checkbox, labelled, outline, plainText, type Row } from '../../text/markdown';
 import type { Located, Span } from '../../text/spans';
 import { groupBy } from '../../text/words';
 import { DASHED_NUMBER, numberKey, PHASE_NUMBER } from '../names';
@@ -8,6 +8,7 @@ import { boxesBeside, GOAL_LABELS, unreadPhases } from './unread-phases';
 
 export interface ProgressRow {
   line: Span;
+  columns: string[];
   plans?: Located;
   status?: Located;
   completed?: Located;
@@ -75,7 +76,6 @@ export function parseRoadmap(text: string): Roadmap {
   const context = new MilestoneContext(roadmap.milestones);
   const byNumber = new Map<string, RoadmapPhase[]>();
   let section: { phase: RoadmapPhase; level: number } | undefined;
-  let columns: string[] = [];
 
   const findOrAddPhase = (
     kind: 'heading' | 'item' | 'row',
@@ -137,14 +137,12 @@ export function parseRoadmap(text: string): Roadmap {
       if (id)
         roadmap.planItems.push({ text: id, start: block.start, end: block.end, box: block.box, phase: section?.phase });
       if (section && !block.box.checked) section.phase.saysOpen = true;
-    } else if (block.kind === 'row' && block.header) {
-      columns = block.cells.map((cell) => plainText(cell.text).toLowerCase());
-    } else if (block.kind === 'row') {
-      const row = readRow(block.cells, columns, roadmap.isDashed);
+    } else if (block.kind === 'row' && !block.header) {
+      const row = readRow(block, roadmap.isDashed);
       if (!row) continue;
       const milestone = row.milestone ? milestoneIn(row.milestone, roadmap.milestones) : undefined;
       const phase = findOrAddPhase('row', { number: row.number, lead: 'Phase ', code: row.code }, row.name, milestone);
-      phase.row ??= { line: block.line, ...row.cells };
+      phase.row ??= { line: block.line, columns: block.columns, ...row.cells };
       phaseBlocks.add(block);
       noteStatus(phase, row.cells.status?.text ?? '', !phase.item?.box);
     }
@@ -219,12 +217,13 @@ interface RowFacts {
   code: string;
   name: string;
   milestone?: string;
-  cells: Omit<ProgressRow, 'line'>;
+  cells: Omit<ProgressRow, 'line' | 'columns'>;
 }
 
-function readRow(cells: readonly Located[], columns: readonly string[], isDashed: boolean): RowFacts | undefined {
-  const column = (title: RegExp): Located | undefined =>
-    cells[columns.slice(0, 20).findIndex((name) => title.test(name))];
+function readRow({ cells, columns }: Row, isDashed: boolean): RowFacts | undefined {
+  const indexOf = (title: RegExp): number => columns.slice(0, 20).findIndex((name) => title.test(name));
+  const column = (title: RegExp, shift = 0): Located | undefined =>
+    indexOf(title) < 0 ? undefined : cells[indexOf(title) + shift];
   const numbered = columns[0] === '#' && /^phase/.test(columns[1] ?? '');
   if (!numbered && !PHASE_COLUMN.test(columns[0] ?? '')) return undefined;
   const whole = plainText(cells[0]?.text.slice(0, 300) ?? '');
@@ -236,12 +235,8 @@ function readRow(cells: readonly Located[], columns: readonly string[], isDashed
   const name = rest || plainText((numbered ? cells[1] : column(/^(?:name|title|phase name)$/))?.text ?? '');
   // Some tools omit a cell. Find the plan count by its shape (`2/3`), and shift the later columns to match.
   const counted = cells.findIndex((cell, index) => index > 0 && /^(?:\d+|\?) ?\/ ?(?:\d+|\?|TBD)$/i.test(cell.text));
-  const expected = columns.slice(0, 20).findIndex((title) => title.startsWith('plans'));
+  const expected = indexOf(/^plans/);
   const shift = counted > 0 && expected > 0 ? counted - expected : 0;
-  const shifted = (title: RegExp): Located | undefined => {
-    const index = columns.slice(0, 20).findIndex((name) => title.test(name));
-    return index < 0 ? undefined : cells[index + shift];
-  };
   return {
     number: match[1],
     code: codeIn(lead),
@@ -249,8 +244,8 @@ function readRow(cells: readonly Located[], columns: readonly string[], isDashed
     milestone: shift === 0 ? column(/^milestone/)?.text : undefined,
     cells: {
       plans: cells[counted],
-      status: shifted(/^(?:status|estado|statut|stato|статус|状态|状態|상태)/),
-      completed: shifted(/^completed/),
+      status: column(/^(?:status|estado|statut|stato|статус|状态|状態|상태)/, shift),
+      completed: column(/^completed/, shift),
     },
   };
 }

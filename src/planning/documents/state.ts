@@ -1,5 +1,5 @@
 import { frontmatterEntries, nestedEntries } from '../../text/frontmatter-block';
-import { type Block, labelled, outline, plainText, sectionBlocks } from '../../text/markdown';
+import { type Block, labelled, outline, plainText, type Row, sectionBlocks } from '../../text/markdown';
 import type { Located } from '../../text/spans';
 import { PHASE_NUMBER } from '../names';
 
@@ -67,7 +67,7 @@ export function parseState(text: string): State {
 }
 
 /** A row such as `| Phase | 2 of 3 |`. */
-function labelledRow({ cells, header }: Block & { kind: 'row' }): { label: string; value: Located } | undefined {
+function labelledRow({ cells, header }: Row): { label: string; value: Located } | undefined {
   const [name, value, more] = cells;
   return name && value && !more && !header ? { label: plainText(name.text).toLowerCase(), value } : undefined;
 }

@@ -90,20 +90,7 @@ export function addPhaseEdits(
   const item = open.findLast((entry) => entry.item)?.item;
   if (item) edits.push(insertAfterLine(text, withChildren(text, item).end, phaseItem(phase)));
   const row = earlier.findLast((entry) => entry.row?.status)?.row;
-  const header =
-    row && outline(text).findLast((block) => block.kind === 'row' && block.header && block.start < row.line.start);
-  if (row && header?.kind === 'row')
-    edits.push(
-      insertAfterLine(
-        text,
-        row.line.end,
-        phaseRow(
-          phase,
-          header.cells.map((cell) => cell.text),
-        ),
-      ),
-    );
-
+  if (row) edits.push(insertAfterLine(text, row.line.end, phaseRow(phase, row.columns)));
   const neighbour = open.findLast((entry) => entry.heading);
   const section = neighbour && sectionSpan(text, neighbour);
   if (section) {
@@ -113,13 +100,8 @@ export function addPhaseEdits(
   // Give the phase a heading of its own, or it would be parsed as part of the shipped milestone above it.
   const lastHeading = outline(text).findLast((block) => block.kind === 'heading' && block.level <= 2);
   const heading = roadmap.milestones.length > 0 && lastHeading?.text !== NEXT_PHASES ? `## ${NEXT_PHASES}\n\n` : '';
-  return [
-    ...edits,
-    insert(
-      text.length,
-      withLineEndsOf(text, `${/[\r\n]$/.test(text) ? '' : '\n'}\n${heading}${phaseSection(phase)}\n`),
-    ),
-  ];
+  const added = `${/[\r\n]$/.test(text) ? '' : '\n'}\n${heading}${phaseSection(phase)}\n`;
+  return [...edits, insert(text.length, withLineEndsOf(text, added))];
 }
 
 export function removePhaseEdits(text: string, entry: RoadmapPhase): TextEdit[] {

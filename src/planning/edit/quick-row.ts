@@ -1,4 +1,4 @@
-import { type Block, outline, plainText, sectionBlocks } from '../../text/markdown';
+import { outline, sectionBlocks } from '../../text/markdown';
 import { applyEdits, replace } from '../../text/spans';
 import { oneLine } from '../../text/words';
 import { numberKey } from '../names';
@@ -26,9 +26,7 @@ const COLUMNS = ['#', 'Description', 'Date', 'Commit', 'Status', 'Directory'];
 
 /** Adds the task's row to STATE.md, or replaces it, in the columns of the table that is there. */
 export function withQuickRow(text: string, task: QuickRow): string {
-  const rows = sectionBlocks(outline(text), TITLE).filter(
-    (block): block is Block & { kind: 'row' } => block.kind === 'row',
-  );
+  const rows = sectionBlocks(outline(text), TITLE).filter((block) => block.kind === 'row');
   const header = rows.find((row) => row.header);
   if (!header) {
     const table = [`| ${COLUMNS.join(' | ')} |`, `|${'---|'.repeat(COLUMNS.length)}`, rowText(task, COLUMNS)];
@@ -36,10 +34,7 @@ export function withQuickRow(text: string, task: QuickRow): string {
   }
   const end = rows.findIndex((row) => row.header && row.start > header.start);
   const bodyRows = rows.slice(rows.indexOf(header) + 1, end < 0 ? undefined : end);
-  const line = rowText(
-    task,
-    header.cells.map((cell) => plainText(cell.text)),
-  );
+  const line = rowText(task, header.columns);
   const old = bodyRows.find(({ cells }) => numberKey(cells[0]?.text ?? '') === numberKey(task.id));
   // The outline omits the `|---|` line, so in an empty table it is found in the text.
   const last = bodyRows.at(-1)?.end ?? text.indexOf('-', header.line.end);

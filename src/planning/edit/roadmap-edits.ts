@@ -1,5 +1,5 @@
 import { type Checkbox, tickEdit } from '../../text/markdown';
-import { type Located, matchesIn, replace, type Span, type TextEdit } from '../../text/spans';
+import { type Located, located, matchesIn, replace, type Span, type TextEdit } from '../../text/spans';
 import { count, oneLine } from '../../text/words';
 import { phaseDetail, saysFinished } from '../documents/roadmap';
 import { numberKey } from '../names';
@@ -44,7 +44,7 @@ export function wrongPlanCounts(text: string, { entry }: Phase, right: string): 
 }
 
 function matchesOnLine(text: string, line: Span | undefined, pattern: RegExp): Located[] {
-  return line ? matchesIn({ ...line, text: text.slice(line.start, line.end) }, pattern) : [];
+  return line ? matchesIn(located(text, line), pattern) : [];
 }
 
 const STATUS_WORDS = `(?:pending|${Object.values(STATUS_LABELS).join('|')})`;

@@ -1,6 +1,6 @@
 // Reads a milestone's roadmap and a slice's plan.
-import { type Block, firstHeading, labelled, outline, plainText, sectionBlocks } from '../../text/markdown';
-import { normalizeLineEnds, splitLines } from '../../text/spans';
+import { type Block, firstHeading, labelled, outline, plainText, type Row, sectionBlocks } from '../../text/markdown';
+import { splitLines } from '../../text/spans';
 
 export interface SliceEntry {
   id: string;
@@ -42,21 +42,12 @@ export function listUnder(text: string, title: RegExp): string[] {
   return sectionBlocks(outline(text), title).flatMap((block) => (block.kind === 'item' ? block.text : []));
 }
 
-/** The text under a second-level heading, with its code blocks. */
-export function sectionText(text: string, title: RegExp): string {
-  const headings = outline(text).filter((block) => block.kind === 'heading' && block.level <= 2);
-  const index = headings.findIndex((heading) => title.test(heading.text));
-  return index < 0 ? '' : normalizeLineEnds(text.slice(headings[index]?.end, headings[index + 1]?.line.start)).trim();
-}
-
 export function parseSlices(text: string): SliceEntry[] {
   const blocks = outline(text);
   const slices = new Map<string, SliceEntry>();
   const add = (slice: SliceEntry | undefined): unknown => slice && !slices.has(slice.id) && slices.set(slice.id, slice);
-  let columns: string[] = [];
   for (const [index, block] of blocks.entries()) {
-    if (block.kind === 'row' && block.header) columns = block.cells.map((cell) => cell.text.toLowerCase());
-    else if (block.kind === 'row') add(sliceInRow(block, columns));
+    if (block.kind === 'row' && !block.header) add(sliceInRow(block));
     else if (block.kind === 'item' && block.box) add(sliceInLine(block, block.box.checked, blocks[index + 1]));
   }
   // `### S01 → S02` is a boundary between slices.
@@ -92,7 +83,7 @@ function sliceInLine({ text, start }: Block, ticked: boolean, next?: Block): Sli
 }
 
 /** A title or a demo may hold a `|`, so the cells are counted from the one that has the tick. */
-function sliceInRow(row: Block & { kind: 'row' }, columns: readonly string[]): SliceEntry | undefined {
+function sliceInRow({ columns, ...row }: Row): SliceEntry | undefined {
   const cells = row.cells.map((cell) => cell.text);
   const id = /^S\d+$/.exec(plainText(cells[0] ?? ''))?.[0];
   const expected = columns.findIndex((column) => /^(?:done|status)$/.test(column));

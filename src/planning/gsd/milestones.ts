@@ -20,7 +20,7 @@ export interface GsdMilestone extends Pick<MilestoneFiles, 'id' | 'own'> {
   title: string;
   vision: string;
   isShipped: boolean;
-  /** Parked, or called obsolete in STATE.md. */
+  /** Set aside by a PARKED file, or called obsolete in STATE.md. */
   isDropped: boolean;
   /** The ids of the milestones that come first. */
   dependsOn: string[];

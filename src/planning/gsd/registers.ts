@@ -1,5 +1,5 @@
 // Rewrites DECISIONS.md and REQUIREMENTS.md in the forms that `.planning/` has.
-import { labelled, outline, plainText } from '../../text/markdown';
+import { bodyRows, labelled, outline, plainText } from '../../text/markdown';
 import { paragraphs, section } from '../../text/template';
 import { bullets, oneLine } from '../../text/words';
 
@@ -14,13 +14,10 @@ export interface GsdRequirement {
 
 /** The rows of the tables in the text, each by its columns' titles in lower case. */
 function tableRows(text: string): Map<string, string>[] {
-  let columns: string[] = [];
-  return outline(text).flatMap((block) => {
-    if (block.kind !== 'row') return [];
-    const written = block.cells.map((cell) => cell.text.replaceAll('\\|', '|'));
-    const cells = block.header || written.length <= columns.length ? written : withCodeRejoined(written);
-    if (block.header) columns = cells.map((cell) => cell.toLowerCase());
-    return block.header ? [] : new Map(cells.map((cell, index) => [index === 0 ? 'id' : (columns[index] ?? ''), cell]));
+  return bodyRows(outline(text)).map(({ cells, columns }) => {
+    const written = cells.map((cell) => cell.text.replaceAll('\\|', '|'));
+    const whole = written.length <= columns.length ? written : withCodeRejoined(written);
+    return new Map(whole.map((cell, index) => [index === 0 ? 'id' : (columns[index] ?? ''), cell]));
   });
 }
 
@@ -103,16 +100,12 @@ export function requirementsPage(requirements: readonly GsdRequirement[]): strin
         return `${box}**${requirement.id}**: ${oneLine(requirement.text, 4000)}`;
       }),
     );
-  return `${paragraphs(
-    '# Requirements',
+  const future = list(({ status }) => /^deferred/i.test(status));
+  const out = list(({ status }) => /^out/i.test(status));
+  const sections = [
     section('In Scope', list(isInScope)),
-    section(
-      'Future Requirements',
-      list(({ status }) => /^deferred/i.test(status)),
-    ),
-    section(
-      'Out of Scope',
-      list(({ status }) => /^out/i.test(status)),
-    ),
-  )}\n`;
+    section('Future Requirements', future),
+    section('Out of Scope', out),
+  ];
+  return `${paragraphs('# Requirements', ...sections)}\n`;
 }

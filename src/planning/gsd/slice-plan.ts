@@ -1,10 +1,11 @@
 // Writes a slice's plan, with the fuller text of its tasks' own files, as a PLAN.md.
 import { findFrontmatter } from '../../text/frontmatter-block';
+import { sectionBody } from '../../text/markdown';
 import { normalizeLineEnds } from '../../text/spans';
 import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
 import { escapeTags } from '../plan/tags';
-import { labelledValue, listUnder, pathsIn, type SliceTask, sectionText } from './documents';
+import { labelledValue, listUnder, pathsIn, type SliceTask } from './documents';
 import { isTaskDone, type Slice } from './milestones';
 import { TranslatedFile } from './translated-file';
 
@@ -85,7 +86,7 @@ function withOwnFile(task: SliceTask, text: string): SliceTask {
     ...task,
     body: fromRoot(paragraphs(!isRepeated && task.body, fuller)),
     files: (task.files.length > 0 ? task.files : outputs).map(fromRoot),
-    verify: fromRoot(task.verify || sectionText(text, /^verification/i)),
+    verify: fromRoot(task.verify || normalizeLineEnds(sectionBody(text, /^verification/i)?.text ?? '').trim()),
   };
 }
 

@@ -127,6 +127,7 @@ export class GsdTranslation implements Translation {
         [each.owner, each.owner.replace(/-\w{6}\//, '/')].some((owner) => owner.includes(`${milestone.id}/${id}`)),
     );
     const requirements = owned.map((each) => each.id);
+    const dependencies = this.dependenciesOf(milestone, slice).map((other) => `Phase ${other}`);
     const [anyFile] = files.values();
     if (anyFile) this.phaseDirs.set(dir, anyFile.replace(/(?:\/tasks)?\/[^/]*$/, ''));
     if (planPath) this.files.set(`${prefix}-01-PLAN.md`, slicePlan(slice, baseName(dir), requirements, this.textOf));
@@ -136,11 +137,7 @@ export class GsdTranslation implements Translation {
     return [
       `### ${this.titleOf(milestone, slice)}\n`,
       `**Goal**: ${oneLine(labelledValue(this.textOf(planPath), 'goal') || slice.demo || title, 2000)}`,
-      `**Depends on**: ${
-        this.dependenciesOf(milestone, slice)
-          .map((other) => `Phase ${other}`)
-          .join(', ') || 'Nothing'
-      }`,
+      `**Depends on**: ${dependencies.join(', ') || 'Nothing'}`,
       requirements.length > 0 && `**Requirements**: ${requirements.join(', ')}`,
       `**Slice**: ${milestone.id}/${id}`,
       slice.ticked && `**Review**: none, as it was finished in ${this.dir}`,
@@ -181,23 +178,15 @@ export class GsdTranslation implements Translation {
   /** A tick or a summary each mean done. The usual rules find a summary with no tick. */
   private noteDrift({ id, own }: GsdMilestone, slice: Slice): void {
     const [roadmap, plan] = [own.get('ROADMAP'), slice.files.get('PLAN')];
-    if (roadmap && slice.ticked && !slice.files.has('SUMMARY'))
-      this.drift.push({
-        path: roadmap,
-        offset: slice.offset,
-        message: `${id}/${slice.id} is ticked, but has no summary.`,
-      });
-    if (roadmap && slice.isOmitted)
-      this.drift.push({
-        path: roadmap,
-        offset: 0,
-        message: `${id}/${slice.id} has open work, but is not in the roadmap.`,
-      });
+    const note = (path: string | undefined, offset: number, problem: string): void => {
+      if (path) this.drift.push({ path, offset, message: `${id}/${slice.id}${problem}` });
+    };
+    if (slice.ticked && !slice.files.has('SUMMARY')) note(roadmap, slice.offset, ' is ticked, but has no summary.');
+    if (slice.isOmitted) note(roadmap, 0, ' has open work, but is not in the roadmap.');
     // In the flat layout, tasks have no summaries.
     for (const task of plan?.includes('/slices/') && !slice.ticked ? slice.tasks : []) {
-      const message = `${id}/${slice.id}/${task.id} ${task.ticked ? 'is ticked, but has no summary' : 'has a summary, but is not ticked'}.`;
-      if (plan && task.ticked !== slice.files.has(`${task.id}-SUMMARY`))
-        this.drift.push({ path: plan, offset: task.offset, message });
+      const problem = task.ticked ? 'is ticked, but has no summary' : 'has a summary, but is not ticked';
+      if (task.ticked !== slice.files.has(`${task.id}-SUMMARY`)) note(plan, task.offset, `/${task.id} ${problem}.`);
     }
   }
 }

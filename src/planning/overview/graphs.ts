@@ -75,7 +75,7 @@ export function phaseGraph(project: Project): PhaseNode[] {
       const { entry, scope, status } = phase;
       const plans = withCriticalPath(planNodes(project, phase));
       const state = phaseState(phase);
-      const isDone = state === 'done';
+      const tasksLeft = plans.reduce((sum, plan) => sum + plan.work, 0);
       const span = entry?.heading ?? entry?.item ?? entry?.row?.line;
       return {
         id: phaseHandle(phase),
@@ -89,14 +89,7 @@ export function phaseGraph(project: Project): PhaseNode[] {
           .join(' · '),
         state,
         after: phaseDependencies(phase).map(phaseHandle),
-        work: isDone
-          ? 0
-          : plans.length > 0 || status === 'built'
-            ? Math.max(
-                1,
-                plans.reduce((sum, plan) => sum + plan.work, 0),
-              )
-            : UNPLANNED_TASKS,
+        work: state === 'done' ? 0 : plans.length > 0 || status === 'built' ? Math.max(1, tasksLeft) : UNPLANNED_TASKS,
         critical: false,
         place: span
           ? placeOf(project, scope.roadmapPath, span.start)

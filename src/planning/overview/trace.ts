@@ -1,6 +1,6 @@
 // Traceability: links each requirement and decision to its plans, commits and review results.
 
-import { outline } from '../../text/markdown';
+import { bodyRows, cellUnder, outline } from '../../text/markdown';
 import { oneLine } from '../../text/words';
 import { parseDecisions } from '../documents/decisions';
 import { idsMentioned, parseRequirements, requirementIdsIn } from '../documents/requirements';
@@ -40,8 +40,8 @@ function commitsIn(summary: string): string[] {
 export function traceOf(project: Project): TraceRow[] {
   const requirementFiles = new Set(project.scopes.flatMap(({ requirementsPath }) => requirementsPath ?? []));
   return [
-    ...[...requirementFiles].flatMap((path) => requirementThreads(project, path)),
-    ...project.scopes.flatMap((scope) => decisionThreads(project, scope)),
+    ...[...requirementFiles].flatMap((path) => requirementRows(project, path)),
+    ...project.scopes.flatMap((scope) => decisionRows(project, scope)),
   ];
 }
 
@@ -49,7 +49,7 @@ function plansOf(phases: readonly Phase[]): PlanInPhase[] {
   return phases.flatMap((phase) => phase.plans.map((plan) => ({ plan, phase })));
 }
 
-function requirementThreads(project: Project, path: string): TraceRow[] {
+function requirementRows(project: Project, path: string): TraceRow[] {
   const { documents } = project;
   const phases = project.phases.filter(({ scope }) => scope.requirementsPath === path);
   const plansById = new Map<string, PlanInPhase[]>();
@@ -74,7 +74,7 @@ function requirementThreads(project: Project, path: string): TraceRow[] {
     const namesNone = (phase: Phase): boolean =>
       phase.plans.every((plan) => documents.parse(planFacts, plan.path).requirements.length === 0);
     const served = named.length > 0 ? owningPhases : owningPhases.filter(namesNone);
-    const thread = threadOf(
+    const row = rowOf(
       project,
       id,
       requirement.description,
@@ -82,7 +82,7 @@ function requirementThreads(project: Project, path: string): TraceRow[] {
       named.length > 0 ? named : plansOf(served),
       served,
     );
-    return owningPhases.length === 0 ? { ...thread, hole: 'no phase' as const } : thread;
+    return owningPhases.length === 0 ? { ...row, hole: 'no phase' as const } : row;
   });
 }
 
@@ -94,11 +94,9 @@ function preferLive<T>(items: T[], phaseOf: (item: T) => Phase): T[] {
 /** Reads the traceability table, which maps each requirement to its phase numbers. */
 function phasesInTable(text: string): Map<string, string[]> {
   const phases = new Map<string, string[]>();
-  let column = -1;
-  for (const row of outline(text)) {
-    if (row.kind !== 'row') continue;
-    if (row.header) column = row.cells.findIndex((cell) => /^\W*phase/i.test(cell.text));
-    const numbers = row.cells[column]?.text.replace(/\([^()]*\)/g, '').match(/\d+(?:\.\d+)*/g) ?? [];
+  for (const row of bodyRows(outline(text))) {
+    const cell = cellUnder(row, /^\W*phase/)?.text ?? '';
+    const numbers = cell.replace(/\([^()]*\)/g, '').match(/\d+(?:\.\d+)*/g) ?? [];
     for (const { text: id } of row.cells[0] ? requirementIdsIn(row.cells[0]) : [])
       phases.set(id, [...(phases.get(id) ?? []), ...numbers.map(numberKey)]);
   }
@@ -106,7 +104,7 @@ function phasesInTable(text: string): Map<string, string[]> {
 }
 
 /** Only a decision with an id can be traced. */
-function decisionThreads(project: Project, scope: Scope): TraceRow[] {
+function decisionRows(project: Project, scope: Scope): TraceRow[] {
   const { documents } = project;
   const live = scope.phases.filter(({ archive }) => !archive);
   const ownsContext = scope.contextPath?.startsWith(`${scope.dir}/`);
@@ -118,18 +116,13 @@ function decisionThreads(project: Project, scope: Scope): TraceRow[] {
     documents.parse(parseDecisions, path).locked.flatMap(({ id, text, start }) => {
       if (!id) return [];
       const plans = plansOf(phases).filter(({ plan }) => documents.parse(idsMentioned, plan.path).has(id));
-      return threadOf(
-        project,
-        prefix + id,
-        text.slice(text.indexOf(id) + id.length).replace(/^\W+/, ''),
-        placeOf(project, path, start),
-        plans,
-      );
+      const statement = text.slice(text.indexOf(id) + id.length).replace(/^\W+/, '');
+      return rowOf(project, prefix + id, statement, placeOf(project, path, start), plans);
     }),
   );
 }
 
-function threadOf(
+function rowOf(
   { documents }: Project,
   id: string,
   text: string,

@@ -21,17 +21,14 @@ export function planMitigations({ text }: Plan): string[] {
   const start = text.search(/^<threat_model>/m);
   const end = text.indexOf('</threat_model>', start);
   const blocks = start < 0 || end < 0 ? [] : outline(text.slice(start + '<threat_model>'.length, end));
-  let head: string[] = [];
   return blocks.flatMap((block) => {
     if (block.kind === 'item') return /\bmitigat/i.test(block.text) ? plainText(block.text) : [];
-    if (block.kind !== 'row') return [];
+    if (block.kind !== 'row' || block.header) return [];
     const cells = block.cells.map((cell) => plainText(cell.text));
-    if (block.header) head = cells;
-    const [disposition, mitigation] = [/disposition/i, /mitigation/i].map((title) =>
-      head.findIndex((cell) => title.test(cell)),
-    );
-    const isPromised = disposition === -1 ? mitigation !== -1 : /^\W*mitigate/i.test(cells[disposition ?? 0] ?? '');
-    return !block.header && isPromised ? cells.filter((cell, at) => cell && at !== disposition).join(': ') : [];
+    const disposition = block.columns.findIndex((title) => title.includes('disposition'));
+    const isPromised =
+      disposition < 0 ? block.columns.join().includes('mitigation') : /^\W*mitigate/i.test(cells[disposition] ?? '');
+    return isPromised ? cells.filter((cell, at) => cell && at !== disposition).join(': ') : [];
   });
 }
 

@@ -1,4 +1,4 @@
-import { type Located, matchesIn, normalizeLineEnds, type Span, splitLines, trimmed } from '../../text/spans';
+import { type Located, located, matchesIn, normalizeLineEnds, type Span, splitLines, trimmed } from '../../text/spans';
 import { oneLine } from '../../text/words';
 import { TIERS, type Tier } from '../preferences/jobs';
 import { attributeOf, decodeEntities, type Element, elementsOf, scanTags, TASK_CHILD_TAGS, type Tag } from './tags';
@@ -117,7 +117,7 @@ export function decisionOptions(text: string, task: Task): DecisionOption[] {
 /** Some plans write a task's parts as `**Verify:** …` in place of tags. */
 export function labelledPart(text: string, task: Task, name: string): Span | undefined {
   const { start, end } = task.element.inner;
-  const labels = matchesIn({ text: text.slice(start, end), start, end }, /^[ \t]{0,8}\*\*\w{1,20}(?::\*\*|\*\*:)/gm);
+  const labels = matchesIn(located(text, { start, end }), /^[ \t]{0,8}\*\*\w{1,20}(?::\*\*|\*\*:)/gm);
   const index = labels.findIndex((label) => label.text.replace(/\W/g, '').toLowerCase() === name);
   const label = labels[index];
   return label && { start: label.end, end: labels[index + 1]?.start ?? end };

@@ -1,6 +1,6 @@
 import { closingFence, fenceOf } from '../../text/markdown';
 import { isAssignment, parseShell, programOf } from '../../text/shell-syntax';
-import { type Located, normalizeLineEnds, type Span, splitLines, trimLocated } from '../../text/spans';
+import { type Located, located, normalizeLineEnds, type Span, splitLines, trimLocated } from '../../text/spans';
 import { asCheckCommand, isBrowserCheck, looksLikeSteps } from '../verify/browser-steps';
 import type { Check } from '../verify/check';
 import { expectationIn, withInlineExpectation } from '../verify/expectation';
@@ -35,7 +35,7 @@ export function readVerification(text: string, element: Element | undefined): Ve
   let latest: Check[] = [];
   for (const part of elementsOf(element.tags, VERIFY_PARTS, element.inner.end)) {
     readLines(text, { start: offset, end: part.start }, false, result);
-    const inner = trimLocated({ ...part.inner, text: text.slice(part.inner.start, part.inner.end) });
+    const inner = trimLocated(located(text, part.inner));
     // A corrected check may be of the other kind than its tag.
     if (
       part.name === 'browser' ? looksLikeSteps(inner.text) : part.name === 'automated' && isBrowserCheck(inner.text)

@@ -1,6 +1,6 @@
 // The decisions of earlier phases that still hold.
 
-import { keywordsOf } from '../../text/keywords';
+import { documentFrequency, fitting, keywordsOf } from '../../text/keywords';
 import { parseDecisions } from '../documents/decisions';
 import { numberKey } from '../names';
 import { currentPhase } from './next-action';
@@ -112,25 +112,13 @@ const FORBIDS = /\b(?:never|must not|no|only|always|do not|don't)\b/i;
 export function mostRelevant(decisions: readonly EarlierDecision[], topic: string, limit: number): EarlierDecision[] {
   const wanted = keywordsOf(topic);
   const words = decisions.map((decision) => [...keywordsOf(statementOf(decision))].filter((word) => wanted.has(word)));
-  const documentFrequency = new Map<string, number>();
-  for (const word of words.flat()) documentFrequency.set(word, (documentFrequency.get(word) ?? 0) + 1);
-  const scoreOf = (at: number): number => {
-    const { text = '' } = decisions[at] ?? {};
-    const shared = (words[at] ?? []).reduce(
-      (sum, word) => sum + Math.log(1 + decisions.length / (documentFrequency.get(word) ?? 1)),
-      0,
-    );
+  const frequency = documentFrequency(words);
+  const scores = decisions.map(({ text }, at) => {
+    const shared = (words[at] ?? []).reduce((sum, word) => sum + Math.log(1 + decisions.length / frequency(word)), 0);
     // A prohibition ("never…", "only…") gets a bonus, as it can apply to work that shares no word with it.
     return (shared + (FORBIDS.test(text) ? 1 : 0)) / Math.log(20 + text.length);
-  };
-  const scores = decisions.map((_, at) => scoreOf(at));
-  let room = limit;
-  const kept = new Set<number>();
-  for (const at of [...decisions.keys()].sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || b - a)) {
-    const size = (decisions[at]?.text.length ?? 0) + 20;
-    if (size > room) continue;
-    room -= size;
-    kept.add(at);
-  }
+  });
+  const order = [...decisions.keys()].sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || b - a);
+  const kept = fitting(order, (at) => (decisions[at]?.text.length ?? 0) + 20, limit);
   return decisions.filter((_, at) => kept.has(at));
 }

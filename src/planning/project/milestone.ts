@@ -3,8 +3,7 @@
 import { versionIn } from '../documents/milestones';
 import { parseState } from '../documents/state';
 import { sortedBy } from '../names';
-import { findEntry } from '../source';
-import { isLive, type Phase, type Project, type Scope } from './project';
+import { isLive, type Phase, type Project, pathIn, type Scope } from './project';
 
 export interface OpenMilestone {
   scope: Scope;
@@ -15,16 +14,12 @@ export interface OpenMilestone {
 }
 
 export function milestonesFile(scope: Scope): string {
-  return findEntry(scope.dir, scope.entries, 'MILESTONES.md') ?? `${scope.dir}/MILESTONES.md`;
-}
-
-function milestonesDir(scope: Scope): string {
-  return findEntry(scope.dir, scope.entries, 'milestones') ?? `${scope.dir}/milestones`;
+  return pathIn(scope, 'MILESTONES.md');
 }
 
 function archivedVersions({ documents }: Project, scope: Scope): string[] {
   return documents.source
-    .list(milestonesDir(scope))
+    .list(pathIn(scope, 'milestones'))
     .flatMap(({ name }) => (/audit/i.test(name) ? [] : (versionIn(name)?.toLowerCase() ?? [])));
 }
 
@@ -81,7 +76,7 @@ export interface ArchiveLayout {
 
 /** `milestones/v1.0-phases` and `v1.0-ROADMAP.md`, or `milestones/v1.0/phases` and `v1.0/ROADMAP.md`. */
 export function archiveLayout({ documents }: Project, scope: Scope, version: string): ArchiveLayout {
-  const dir = milestonesDir(scope);
+  const dir = pathIn(scope, 'milestones');
   const entries = documents.source.list(dir).filter(({ name }) => /^v\d/i.test(name) && !/audit/i.test(name));
   if (entries.some(({ name, isDirectory }) => isDirectory && /^v[\d.]+$/i.test(name)))
     return { document: (name) => `${dir}/${version}/${name}`, phasesDir: `${dir}/${version}/phases` };

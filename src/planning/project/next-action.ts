@@ -86,9 +86,14 @@ export function frontPhase(project: Project): Phase | undefined {
   return scopesInSight(project).map(currentPhase).find(Boolean);
 }
 
-/** The last phase that has been worked on, if it waits for its review. */
+/** The last open phase that has been worked on. */
+export function phaseReached(scope: Scope): Phase | undefined {
+  return scope.phases.findLast((phase) => isLive(phase) && phase.summaries.length > 0);
+}
+
+/** That phase, if it waits for its review. */
 export function phaseBuiltLast(scope: Scope): Phase | undefined {
-  const reached = scope.phases.findLast((phase) => isLive(phase) && phase.summaries.length > 0);
+  const reached = phaseReached(scope);
   return reached?.status === 'built' ? reached : undefined;
 }
 
@@ -139,64 +144,36 @@ export function actionFor(project: Project, phase: Phase): NextAction {
   const unbuilt = phase.plans.filter((plan) => !plan.done);
   const stale = unbuilt.filter((plan) => staleFingerprints(project, phase, plan.path).length > 0);
   const { objection } = phase;
-  if (objection && unbuilt.length === 0)
-    return {
-      command: phase.status === 'needs-fixes' ? 'plan-gaps' : 'review',
-      phase,
-      path: objection.path,
-      reason: `${title} is not verified. ${objection.reason}`,
-    };
+  const action = (command: NextAction['command'], path: string | undefined, reason: string): NextAction => ({
+    command,
+    phase,
+    path,
+    reason,
+  });
+  if (objection && unbuilt.length === 0) {
+    const command = phase.status === 'needs-fixes' ? 'plan-gaps' : 'review';
+    return action(command, objection.path, `${title} is not verified. ${objection.reason}`);
+  }
+  if (stale[0] && phase.status === 'planned') {
+    const ids = listed(stale.map((plan) => plan.id));
+    return action('plan', stale[0].path, `Earlier work or a decision has changed since ${ids} was planned.`);
+  }
   switch (phase.status) {
     case 'needs-fixes':
-      return {
-        command: 'plan-gaps',
-        phase,
-        path: phase.verificationPath,
-        reason: `The review of phase ${unpadded(phase.number)} found gaps.`,
-      };
+      return action('plan-gaps', phase.verificationPath, `The review of phase ${unpadded(phase.number)} found gaps.`);
     case 'needs-review':
-      return {
-        command: 'review',
-        phase,
-        path: phase.verificationPath,
-        reason: `${title} has checks that need a person.`,
-      };
+      return action('review', phase.verificationPath, `${title} has checks that need a person.`);
     case 'built':
-      return {
-        command: 'review',
-        phase,
-        path: phase.summaries.at(-1),
-        reason: `${title} is built and not yet reviewed.`,
-      };
+      return action('review', phase.summaries.at(-1), `${title} is built and not yet reviewed.`);
     case 'planned':
     case 'building':
-      return stale.length > 0 && phase.status === 'planned'
-        ? {
-            command: 'plan',
-            phase,
-            path: stale[0]?.path,
-            reason: `Earlier work or a decision has changed since ${listed(stale.map((plan) => plan.id))} was planned.`,
-          }
-        : {
-            command: 'build',
-            phase,
-            path: unbuilt[0]?.path,
-            reason: `${title} has ${count(unbuilt.length, 'plan')} to build.`,
-          };
-    case 'discussed':
-      return {
-        command: 'plan',
-        phase,
-        path: phase.contextPath,
-        reason: `${title} is ${unbuilt.length > 0 ? 'only sketched' : 'discussed and has no plans'}.`,
-      };
+      return action('build', unbuilt[0]?.path, `${title} has ${count(unbuilt.length, 'plan')} to build.`);
+    case 'discussed': {
+      const state = unbuilt.length > 0 ? 'only sketched' : 'discussed and has no plans';
+      return action('plan', phase.contextPath, `${title} is ${state}.`);
+    }
     default:
-      return {
-        command: 'discuss',
-        phase,
-        path: phase.scope.roadmapPath,
-        reason: `${title} has not been discussed or planned.`,
-      };
+      return action('discuss', phase.scope.roadmapPath, `${title} has not been discussed or planned.`);
   }
 }
 

@@ -1,7 +1,7 @@
 // What other tools record against a phase after its review: a failed acceptance test, an open threat, changed code.
 
 import { frontmatterEntries, frontmatterValue } from '../../text/frontmatter-block';
-import { outline } from '../../text/markdown';
+import { bodyRows, cellUnder, outline } from '../../text/markdown';
 import { count, oneLine } from '../../text/words';
 import type { Verdict } from '../documents/outcomes';
 import type { Documents } from '../source';
@@ -54,12 +54,9 @@ function readUat(text: string): Omit<Objection, 'path'> | undefined {
 
 /** Each row of a table that has a Result column, in the form of a test under a heading. */
 function testsInTables(text: string): string[] {
-  let column = -1;
-  return (/\| *result *\|/i.test(text) ? outline(text) : []).flatMap((block) => {
-    if (block.kind !== 'row') return [];
-    if (block.header) column = block.cells.findIndex((cell) => /^result$/i.test(cell.text));
-    return block.header || column < 0 ? [] : `${block.text}\nresult: ${block.cells[column]?.text}`;
-  });
+  return bodyRows(/\| *result *\|/i.test(text) ? outline(text) : []).flatMap((row) =>
+    row.columns.includes('result') ? `${row.text}\nresult: ${cellUnder(row, /^result$/)?.text}` : [],
+  );
 }
 
 function readThreats(text: string): Omit<Objection, 'path'> | undefined {

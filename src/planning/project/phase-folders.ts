@@ -3,8 +3,9 @@ import { groupBy } from '../../text/words';
 import { similarNames, versionIn } from '../documents/milestones';
 import type { RoadmapPhase } from '../documents/roadmap';
 import { milestoneOfCode, numberKey, type PhaseFolderName, parsePhaseFolder } from '../names';
-import { type Documents, findEntry } from '../source';
+import type { Documents } from '../source';
 import type { Scope } from './project';
+import { entryIn } from './project';
 import type { Releases } from './releases';
 
 export interface PhaseDir extends PhaseFolderName {
@@ -39,8 +40,8 @@ export function phaseFolders(documents: Documents, scope: Scope): PhaseDir[] {
       if (isPhase) return [{ dir, number, slug, code, archive: archive ?? 'archive' }];
       return /quick$/i.test(name) ? [] : archivedIn(dir, archive ?? name, depth - 1);
     });
-  const find = (name: string): string | undefined => findEntry(scope.dir, scope.entries, name);
-  return [...phasesIn(find('phases')), ...ARCHIVES.flatMap((name) => archivedIn(find(name), undefined, ARCHIVE_DEPTH))];
+  const archived = ARCHIVES.flatMap((name) => archivedIn(entryIn(scope, name), undefined, ARCHIVE_DEPTH));
+  return [...phasesIn(entryIn(scope, 'phases')), ...archived];
 }
 
 export function isDashed({ roadmap, config }: Scope): boolean {

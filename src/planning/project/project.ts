@@ -2,7 +2,7 @@ import type { Config } from '../documents/config';
 import type { Milestone } from '../documents/milestones';
 import type { SummaryOutcome, Verdict } from '../documents/outcomes';
 import type { Roadmap, RoadmapPhase } from '../documents/roadmap';
-import type { DirEntry, Documents } from '../source';
+import { type DirEntry, type Documents, findEntry } from '../source';
 import type { Objection } from './objections';
 
 export type PhaseStatus =
@@ -58,7 +58,7 @@ export interface Phase extends WorkFolder {
   shipped: boolean;
   /** A summary is missing, but a phase that builds on this one is finished. */
   overtaken?: boolean;
-  /** Put aside: numbered 999, dropped from the roadmap, or a folder of ideas. */
+  /** Set aside: numbered 999, dropped from the roadmap, or a folder of ideas. */
   backlog: boolean;
   milestone?: Milestone;
   entry?: RoadmapPhase;
@@ -93,6 +93,16 @@ export interface Project {
 /** The project is read from another tool's folder, and has to be converted before any work on it. */
 export function isReadOnly({ documents }: Project): boolean {
   return documents.source.translation !== undefined;
+}
+
+/** A file or folder of the scope, in whichever letter case it has. */
+export function entryIn({ dir, entries }: Scope, name: string): string | undefined {
+  return findEntry(dir, entries, name);
+}
+
+/** Where that file or folder is, or will be. */
+export function pathIn(scope: Scope, name: string): string {
+  return entryIn(scope, name) ?? `${scope.dir}/${name}`;
 }
 
 /** Neither shipped nor in the backlog. */

@@ -1,7 +1,8 @@
 import { frontmatterValue } from '../../text/frontmatter-block';
 import { slugOf } from '../../text/words';
-import { baseName, findEntry } from '../source';
+import { baseName } from '../source';
 import type { Phase, Project, Scope } from './project';
+import { pathIn } from './project';
 import { quickTasks } from './side-work';
 import { readWorkFolder, statusOf } from './work-folder';
 
@@ -31,7 +32,7 @@ export function newQuickPlace(
   for (let later = 2000; isDated && tasks.some((task) => task.id === id); later += 2000)
     id = datedId(new Date(time.getTime() + later));
   const example = baseName(tasks.flatMap(({ plans }) => plans).at(-1)?.path ?? '');
-  const parent = findEntry(scope.dir, scope.entries, 'quick') ?? `${scope.dir}/quick`;
+  const parent = pathIn(scope, 'quick');
   return { id, dir: `${parent}/${id}-${slugOf(title) || 'task'}`, prefix: /^\d/.test(example) ? `${id}-` : '' };
 }
 

@@ -5,20 +5,20 @@ import { parseRoadmap, type RoadmapPhase } from '../documents/roadmap';
 import { isBacklog, milestoneOfCode, type PhaseFolderName, phaseOrder, sortedBy } from '../names';
 import { type Documents, findEntry, PLANNING_DIR } from '../source';
 import { matchEntries, type PhaseDir, phaseFolders, subfolders } from './phase-folders';
-import { isLive, type Phase, type Project, type Scope, type WorkFolder } from './project';
+import { entryIn, isLive, type Phase, type Project, type Scope, type WorkFolder } from './project';
 import { Releases } from './releases';
 import { settleStanding } from './standing';
-import { readWorkFolder } from './work-folder';
+import { emptyFolder, readWorkFolder } from './work-folder';
 
 /** Builds the project model from the folders on disk and the roadmap, without parsing any plan. */
 export function readProject(documents: Documents, fallbackName: string): Project {
   const root = readScope(documents, PLANNING_DIR, null);
-  const workstreamsDir = findEntry(root.dir, root.entries, 'workstreams');
+  const workstreamsDir = entryIn(root, 'workstreams');
   const workstreams = subfolders(documents, workstreamsDir).map(({ dir, name }) =>
     readScope(documents, dir, name, root),
   );
   const scopes: Project['scopes'] = [root, ...workstreams];
-  const active = documents.text(findEntry(root.dir, root.entries, 'active-workstream')).trim();
+  const active = documents.text(entryIn(root, 'active-workstream')).trim();
   return {
     activeWorkstream: workstreams.find(({ workstream, phases }) => workstream === active && phases.some(isLive)),
     name: projectName(documents, root) || fallbackName,
@@ -30,7 +30,7 @@ export function readProject(documents: Documents, fallbackName: string): Project
 
 function projectName(documents: Documents, root: Scope): string | undefined {
   const titles = [
-    documents.parse(firstHeading, findEntry(root.dir, root.entries, 'PROJECT.md')),
+    documents.parse(firstHeading, entryIn(root, 'PROJECT.md')),
     root.config.projectName,
     /roadmap/i.test(root.roadmap.title ?? '') ? root.roadmap.title : undefined,
   ];
@@ -98,13 +98,7 @@ function joinWithRoadmap(documents: Documents, scope: Scope, releases: Releases)
     ...dirs.map((found) => phaseOf(readWorkFolder(documents, found.dir, found.number), found, entryOf.get(found))),
     ...scope.roadmap.phases
       .filter((entry) => !matched.has(entry))
-      .map((entry) =>
-        phaseOf(
-          { plans: [], documents: [], summaries: [] },
-          { number: entry.number, code: entry.code, slug: '' },
-          entry,
-        ),
-      ),
+      .map((entry) => phaseOf(emptyFolder(), { number: entry.number, code: entry.code, slug: '' }, entry)),
   ];
   return sortedBy(phases, phaseOrder);
 }

@@ -5,6 +5,7 @@ import { parseRoadmap, type RoadmapPhase } from '../documents/roadmap';
 import { numberKey } from '../names';
 import { type Documents, findEntry } from '../source';
 import type { Scope } from './project';
+import { entryIn } from './project';
 
 interface ArchivedPhase {
   milestone: Milestone;
@@ -26,10 +27,9 @@ export class Releases {
 
   hasShipped(id: string | undefined): boolean {
     if (id === undefined) return false;
-    const { dir, entries, roadmap } = this.scope;
-    const listed = roadmap.milestones.find((milestone) => milestone.id === id);
+    const listed = this.scope.roadmap.milestones.find((milestone) => milestone.id === id);
     if (listed?.shipped) return true;
-    this.recorded ??= this.documents.parse(parseShippedVersions, findEntry(dir, entries, 'MILESTONES.md'));
+    this.recorded ??= this.documents.parse(parseShippedVersions, entryIn(this.scope, 'MILESTONES.md'));
     if (this.recorded.has(id)) return true;
     const path = this.archivedRoadmaps().get(id);
     if (!path) return false;
@@ -64,19 +64,29 @@ export class Releases {
   }
 
   private archivedRoadmaps(): Map<string, string> {
-    const { source } = this.documents;
-    const dir = findEntry(this.scope.dir, this.scope.entries, 'milestones');
     this.roadmaps ??= new Map(
-      (dir ? source.list(dir) : []).flatMap(({ name, isDirectory }): [string, string][] => {
-        const [id, place] = [versionIn(name)?.toLowerCase(), `${dir}/${name}`];
-        const path = isDirectory
-          ? findEntry(place, source.list(place), 'ROADMAP.md')
-          : /roadmap\.md$/i.test(name) && place;
-        return id && path ? [[id, path]] : [];
-      }),
+      archivedCopies(this.documents, this.scope, 'ROADMAP.md').flatMap(({ version, path }) =>
+        version ? [[version, path]] : [],
+      ),
     );
     return this.roadmaps;
   }
+}
+
+/** The copies of a document in `milestones/`, such as `v1.0-ROADMAP.md` or `v1.0/ROADMAP.md`. */
+export function archivedCopies(
+  { source }: Documents,
+  scope: Scope,
+  document: string,
+): { version?: string; path: string }[] {
+  const dir = entryIn(scope, 'milestones');
+  return (dir ? source.list(dir) : []).flatMap(({ name, isDirectory }) => {
+    const place = `${dir}/${name}`;
+    const path = isDirectory
+      ? findEntry(place, source.list(place), document)
+      : name.toLowerCase().endsWith(document.toLowerCase()) && place;
+    return path ? { version: versionIn(name)?.toLowerCase(), path } : [];
+  });
 }
 
 function headOf(text: string): string {

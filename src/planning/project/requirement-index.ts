@@ -1,19 +1,14 @@
 import type { Located } from '../../text/spans';
 import { parseRequirements, type Requirement, requirementIdsIn } from '../documents/requirements';
 import { phaseDetail } from '../documents/roadmap';
-import { findEntry } from '../source';
 import type { Phase, Project, Scope } from './project';
+import { archivedCopies } from './releases';
 
 export type PlacedRequirement = Requirement & { path: string };
 
 /** The files that define requirements: the current one first, then those of earlier milestones. */
 export function requirementFiles({ documents }: Project, scope: Scope): string[] {
-  const milestones = findEntry(scope.dir, scope.entries, 'milestones');
-  const archived = (milestones ? documents.source.list(milestones) : []).flatMap(({ name, isDirectory }) => {
-    if (!isDirectory) return /requirements\.md$/i.test(name) ? [`${milestones}/${name}`] : [];
-    const dir = `${milestones}/${name}`;
-    return findEntry(dir, documents.source.list(dir), 'REQUIREMENTS.md') ?? [];
-  });
+  const archived = archivedCopies(documents, scope, 'REQUIREMENTS.md').map(({ path }) => path);
   return scope.requirementsPath ? [scope.requirementsPath, ...archived] : archived;
 }
 

@@ -1,16 +1,13 @@
 // Paths for new todos, notes and seeds, following the project's existing naming style.
 
 import { slugOf } from '../../text/words';
-import { baseName, dirName, findEntry } from '../source';
+import { baseName, dirName } from '../source';
 import { subfolders } from './phase-folders';
 import type { Project, Scope } from './project';
+import { pathIn } from './project';
 import { seeds, todos } from './side-work';
 
 const DATED = /^\d{4}-\d\d-\d\d/;
-
-export function sideDir(scope: Scope, name: string): string {
-  return findEntry(scope.dir, scope.entries, name) ?? `${scope.dir}/${name}`;
-}
 
 /** The first unused path of `stem.md`, `stem-2.md`, `stem-3.md` and so on. */
 export function freePath({ documents }: Project, stem: string): string {
@@ -28,11 +25,11 @@ export function newTodoPath(project: Project, scope: Scope, title: string, date:
   const names = todos(project, scope).map(({ path }) => baseName(path));
   const numbered = names.filter((name) => /^\d+-/.test(name) && !DATED.test(name));
   const lead = numbered.length * 2 > names.length ? nextNumber(numbered, /^(\d+)/) : date;
-  return freePath(project, `${sideDir(scope, 'todos')}/pending/${lead}-${slugOf(title) || 'todo'}`);
+  return freePath(project, `${pathIn(scope, 'todos')}/pending/${lead}-${slugOf(title) || 'todo'}`);
 }
 
 export function closedTodoPath(project: Project, scope: Scope, path: string): string {
-  const root = sideDir(scope, 'todos');
+  const root = pathIn(scope, 'todos');
   const closed = subfolders(project.documents, root).find(({ name }) => /^(?:done|completed|resolved)$/i.test(name));
   return dirName(path) === closed?.dir
     ? path
@@ -40,9 +37,7 @@ export function closedTodoPath(project: Project, scope: Scope, path: string): st
 }
 
 export function newSeed(project: Project, scope: Scope, title: string): { id: string; path: string } {
-  const id = `SEED-${nextNumber(
-    seeds(project, scope).map(({ path }) => baseName(path)),
-    /^seed-(\d+)/i,
-  )}`;
-  return { id, path: `${sideDir(scope, 'seeds')}/${id}-${slugOf(title) || 'idea'}.md` };
+  const names = seeds(project, scope).map(({ path }) => baseName(path));
+  const id = `SEED-${nextNumber(names, /^seed-(\d+)/i)}`;
+  return { id, path: `${pathIn(scope, 'seeds')}/${id}-${slugOf(title) || 'idea'}.md` };
 }

@@ -4,9 +4,10 @@ import { frontmatterValue } from '../../text/frontmatter-block';
 import { firstHeading, outline, plainText } from '../../text/markdown';
 import { oneLine, titleFromSlug } from '../../text/words';
 import { sortedBy } from '../names';
-import { baseName, type Documents, findEntry } from '../source';
+import { baseName, type Documents } from '../source';
 import { subfolders } from './phase-folders';
 import type { Project, Scope, WorkFolder } from './project';
+import { entryIn } from './project';
 import { readWorkFolder } from './work-folder';
 
 export interface SideItem {
@@ -33,7 +34,7 @@ export function handleOf({ path, offset }: SideItem): string {
 }
 
 export function quickTasks({ documents }: Project, scope: Scope): QuickTask[] {
-  const folders = subfolders(documents, findEntry(scope.dir, scope.entries, 'quick'));
+  const folders = subfolders(documents, entryIn(scope, 'quick'));
   return sortedBy(folders, ({ name }) => name).map(({ dir, name }) => {
     const id = /^\d{6}-[a-z0-9]{3}(?=-)|^\d+/.exec(name)?.[0] ?? name;
     return { ...readWorkFolder(documents, dir, id), id, dir, title: titleFromSlug(name.slice(id.length)) || name };
@@ -53,7 +54,7 @@ export function seeds({ documents }: Project, scope: Scope): SideItem[] {
 }
 
 export function notes({ documents }: Project, scope: Scope): SideItem[] {
-  const path = findEntry(scope.dir, scope.entries, 'NOTES.md');
+  const path = entryIn(scope, 'NOTES.md');
   const inOneFile = path ? documents.parse(parseNotes, path).map((note) => ({ ...note, path })) : [];
   return [...inOneFile, ...itemsUnder(documents, scope, 'notes')];
 }
@@ -82,7 +83,7 @@ function describe(text: string): { title?: string; status?: string } {
 
 /** The items in a folder and its direct subfolders. Those in a subfolder such as `done/` count as closed. */
 function itemsUnder(documents: Documents, scope: Scope, name: string): SideItem[] {
-  const root = findEntry(scope.dir, scope.entries, name);
+  const root = entryIn(scope, name);
   if (!root) return [];
   return [root, ...subfolders(documents, root).map(({ dir }) => dir)].flatMap((dir) =>
     documents.source

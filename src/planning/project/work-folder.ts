@@ -11,8 +11,12 @@ type Found = WorkFile & { path: string };
 /** Where GSD may keep a phase's plans and summaries. */
 const PLANS_FOLDER = 'plans';
 
+export function emptyFolder(): WorkFolder {
+  return { plans: [], documents: [], summaries: [] };
+}
+
 export function readWorkFolder(documents: Documents, dir: string, number: string): WorkFolder {
-  const folder: WorkFolder = { plans: [], documents: [], summaries: [] };
+  const folder = emptyFolder();
   const plans: Found[] = [];
   const summaries: Found[] = [];
   const verifications: string[] = [];

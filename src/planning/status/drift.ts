@@ -4,13 +4,13 @@ import { tickEdit } from '../../text/markdown';
 import { replace, type Span, type TextEdit } from '../../text/spans';
 import { oneLine } from '../../text/words';
 import { saysFinished } from '../documents/roadmap';
-import { PROGRESS_LABELS, parseState } from '../documents/state';
+import { PROGRESS_LABELS, parseState, type State } from '../documents/state';
 import { countsIn, progressLine, type Totals, totalsOf } from '../edit/progress-line';
 import { statusWordsOf, wrongPlanCounts } from '../edit/roadmap-edits';
 import { positionEdits } from '../edit/state-edits';
 import { unpadded } from '../names';
 import { phasesNumbered } from '../project/lookup';
-import { currentPhase, phaseBuiltLast } from '../project/next-action';
+import { currentPhase, phaseBuiltLast, phaseReached } from '../project/next-action';
 import {
   hasUnbuiltPlans,
   isLive,
@@ -36,19 +36,18 @@ export function roadmapDrift({ documents }: Project, scope: Scope): Drift[] {
   if (!path) return [];
   const text = documents.text(path);
   const drift: Drift[] = [];
-  for (const phase of scope.phases.filter(
-    (candidate) => isLive(candidate) && candidate.entry && candidate.plans.length > 0,
-  )) {
+  for (const phase of scope.phases.filter((each) => isLive(each) && each.entry && each.plans.length > 0)) {
     const note = (span: Span, message: string, edit?: TextEdit): void => {
       drift.push({ path, span, message, phase, edits: edit && (() => [edit]) });
     };
     const { item, row } = phase.entry ?? {};
     const built = !hasUnbuiltPlans(phase);
     const counts = `${plansDone(phase)}/${phase.plans.length}`;
+    const number = unpadded(phase.number);
     for (const stated of wrongPlanCounts(text, phase, counts))
       note(
         stated,
-        `The roadmap counts ${stated.text} plans for phase ${unpadded(phase.number)}; the files say ${counts}.`,
+        `The roadmap counts ${stated.text} plans for phase ${number}; the files say ${counts}.`,
         replace(stated, counts),
       );
     for (const status of [row?.status ?? [], statusWordsOf(text, phase)].flat()) {
@@ -59,19 +58,15 @@ export function roadmapDrift({ documents }: Project, scope: Scope): Drift[] {
       if (isBehind && !phase.status.startsWith('needs'))
         note(
           status,
-          `The roadmap calls phase ${unpadded(phase.number)} "${status.text}"; the files say ${label.toLowerCase()}.`,
+          `The roadmap calls phase ${number} "${status.text}"; the files say ${label.toLowerCase()}.`,
           replace(status, label),
         );
     }
     if (item?.box && built && !item.box.checked && !phase.status.startsWith('needs')) {
-      note(
-        item,
-        `Every plan of phase ${unpadded(phase.number)} is built, but it is not ticked.`,
-        tickEdit(item.box.offset, true),
-      );
+      note(item, `Every plan of phase ${number} is built, but it is not ticked.`, tickEdit(item.box.offset, true));
     }
     if (item?.box?.checked && !built)
-      note(item, `Phase ${unpadded(phase.number)} is ticked, but only ${counts} plans have a finished summary.`);
+      note(item, `Phase ${number} is ticked, but only ${counts} plans have a finished summary.`);
     const known = [...phase.plans, ...(phase.superseded ?? [])].flatMap((plan) => planItemsOf(phase, plan));
     for (const listed of built && !phase.entry?.ticked ? scope.roadmap.planItems : [])
       if (listed.phase === phase.entry && !listed.box.checked && !known.includes(listed))
@@ -106,54 +101,30 @@ export function missingSummaries({ phases }: Scope): Pick<Drift, 'path' | 'messa
     );
 }
 
-export function stateDrift(project: Project, scope: Scope): Drift[] {
+export function stateDrift({ documents }: Project, scope: Scope): Drift[] {
   const path = scope.statePath;
-  const state = project.documents.parse(parseState, path);
-  const live = scope.phases.filter(isLive);
-  const lastStarted = live.findLast((phase) => phase.summaries.length > 0);
-  const actual = phaseBuiltLast(scope) ?? currentPhase(scope) ?? lastStarted;
   if (!path) return [];
+  const state = documents.parse(parseState, path);
+  const live = scope.phases.filter(isLive);
+  const reached = phaseReached(scope);
+  const actual = phaseBuiltLast(scope) ?? currentPhase(scope) ?? reached;
   const drift: Drift[] = [];
-  const note = (span: Span, message: string): void => {
-    const edits = actual && (() => positionEdits(project.documents.text(path), actual));
-    drift.push({ path, span, message, edits });
+  const note = (span: Span, message: string, right = actual): void => {
+    drift.push({ path, span, message, edits: right && (() => positionEdits(documents.text(path), right)) });
   };
-  const named = state.phase && phasesNumbered(scope, state.phase.text)[0];
-  if (state.phase && !named && live.length > 0) {
-    note(state.phase, `STATE.md is at phase ${state.phase.text}, which is neither in the roadmap nor on disk.`);
-  } else if (
-    state.phase &&
-    named &&
-    lastStarted &&
-    named !== actual &&
-    isLive(named) &&
-    live.indexOf(named) < live.indexOf(lastStarted)
-  ) {
-    note(
-      state.phase,
-      `STATE.md is at phase ${state.phase.text}, but work has reached phase ${unpadded(lastStarted.number)}.`,
-    );
+
+  const stated = state.phase;
+  const named = stated && phasesNumbered(scope, stated.text)[0];
+  const isBefore = (phase: Phase, other: Phase): boolean => isLive(phase) && live.indexOf(phase) < live.indexOf(other);
+  if (stated && !named && live.length > 0) {
+    note(stated, `STATE.md is at phase ${stated.text}, which is neither in the roadmap nor on disk.`);
+  } else if (stated && named && reached && named !== actual && isBefore(named, reached)) {
+    // The fix never goes back to a still earlier phase, such as one that waits for its review.
+    const right = actual && isBefore(actual, named) ? reached : actual;
+    note(stated, `STATE.md is at phase ${stated.text}, but work has reached phase ${unpadded(reached.number)}.`, right);
   } else if (named?.dir) {
-    const plan = state.lines.get('plan');
-    const total = /^\d+ of (\d+)/.exec(plan?.text ?? '')?.[1];
-    const status = state.lines.get('status') ?? state.fields.get('status');
-    if (plan && total && named.plans.length > 0 && Number(total) !== named.plans.length) {
-      note(plan, `STATE.md counts ${total} plans in phase ${unpadded(named.number)}; there are ${named.plans.length}.`);
-    } else if (plan && total && Number.parseInt(plan.text, 10) < plansDone(named)) {
-      note(
-        plan,
-        `STATE.md is at plan ${Number.parseInt(plan.text, 10)}, but ${plansDone(named)} plans of phase ${unpadded(named.number)} are built.`,
-      );
-    } else if (
-      status &&
-      /^\W*(?:not started|ready to plan)\W*$/i.test(status.text) &&
-      named === actual &&
-      named.summaries.length > 0
-    ) {
-      note(status, `STATE.md says "${status.text}", but phase ${unpadded(named.number)} has built plans.`);
-    } else if (status && /^\W*verified/i.test(status.text) && !named.verificationPath) {
-      note(status, `STATE.md says verified, but phase ${unpadded(named.number)} has no VERIFICATION.md.`);
-    }
+    const [span, message] = driftWithin(state, named, named === actual) ?? [];
+    if (span && message) note(span, message);
   }
   const position = state.lines.get('phase');
   const last = /^\d[\d.]* of ([^\s(]+)/.exec(position?.text ?? '')?.[1];
@@ -176,6 +147,23 @@ export function stateDrift(project: Project, scope: Scope): Drift[] {
     note(completed, `STATE.md counts ${completed.text} finished plans out of ${total.text}.`);
   }
   return drift;
+}
+
+/** The first false statement about the phase that STATE.md is at. */
+function driftWithin({ lines, fields }: State, phase: Phase, isCurrent: boolean): [Span, string] | undefined {
+  const [number, all, built] = [unpadded(phase.number), phase.plans.length, plansDone(phase)];
+  const plan = lines.get('plan');
+  const [, at, total] = /^(\d+) of (\d+)/.exec(plan?.text ?? '') ?? [];
+  if (plan && total && all > 0 && Number(total) !== all)
+    return [plan, `STATE.md counts ${total} plans in phase ${number}; there are ${all}.`];
+  if (plan && Number(at) < built)
+    return [plan, `STATE.md is at plan ${Number(at)}, but ${built} plans of phase ${number} are built.`];
+  const status = lines.get('status') ?? fields.get('status');
+  if (status && /^\W*(?:not started|ready to plan)\W*$/i.test(status.text) && isCurrent && phase.summaries.length > 0)
+    return [status, `STATE.md says "${status.text}", but phase ${number} has built plans.`];
+  if (status && /^\W*verified/i.test(status.text) && !phase.verificationPath)
+    return [status, `STATE.md says verified, but phase ${number} has no VERIFICATION.md.`];
+  return undefined;
 }
 
 /** Tools count in different ways, and some only the open milestone. So only what no way of counting explains is false. */

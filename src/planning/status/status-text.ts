@@ -12,49 +12,34 @@ export interface StatusSection {
 export function attentionSections(report: StatusReport, statePath?: string): StatusSection[] {
   const titled = (items: StatusReport['todos']): StatusSection['items'] =>
     items.map(({ title, path }) => ({ text: title, path }));
-  const sections: StatusSection[] = [
-    {
-      title: 'Failed tasks',
-      items: report.failed.map(({ plan, task, name, path }) => ({ text: `${plan}, task ${task}: ${name}`, path })),
-    },
-    {
-      title: 'Blockers',
-      items: report.blockers.map((text) => ({ text: oneLine(text.replaceAll('*', ''), 160), path: statePath })),
-    },
-    {
-      title: 'Paused',
-      items: report.paused.map(({ phase, path }) => ({ text: phase ? `Phase ${unpadded(phase)}` : 'Project', path })),
-    },
-    {
-      title: 'Gaps',
-      items: report.gaps.map((gap) => ({
-        text: `Phase ${unpadded(gap.phase)}: ${gap.count ? count(gap.count, 'gap') : 'gaps'} found`,
-        path: gap.path,
-      })),
-    },
-    {
-      title: 'Unverified tasks',
-      items: report.unverified.map(({ plan, task, name, skipped, path }) => ({
-        text: `${plan}, task ${task}: ${name}${skipped ? ' (skipped)' : ''}`,
-        path,
-      })),
-    },
-    {
-      title: 'Stale plans',
-      items: report.stale.map(({ plan, changed, path }) => ({
-        text: `${plan} was planned before ${changed.join(', ')} changed`,
-        path,
-      })),
-    },
-    { title: 'Drift', items: report.drift.map(({ message, path }) => ({ text: message, path })) },
-    { title: 'Debugging', items: titled(report.debug) },
-    { title: 'Unfinished quick tasks', items: titled(report.quick) },
-    { title: 'Todos', items: titled(report.todos) },
-    { title: 'Notes', items: titled(report.notes) },
-    { title: 'Seeds', items: titled(report.seeds) },
-    { title: 'Warnings', items: report.warnings.map((text) => ({ text })) },
-  ];
-  return sections.filter((section) => section.items.length > 0);
+  const sections: Record<string, StatusSection['items']> = {
+    'Failed tasks': report.failed.map(({ plan, task, name, path }) => ({
+      text: `${plan}, task ${task}: ${name}`,
+      path,
+    })),
+    Blockers: report.blockers.map((text) => ({ text: oneLine(text.replaceAll('*', ''), 160), path: statePath })),
+    Paused: report.paused.map(({ phase, path }) => ({ text: phase ? `Phase ${unpadded(phase)}` : 'Project', path })),
+    Gaps: report.gaps.map((gap) => ({
+      text: `Phase ${unpadded(gap.phase)}: ${gap.count ? count(gap.count, 'gap') : 'gaps'} found`,
+      path: gap.path,
+    })),
+    'Unverified tasks': report.unverified.map(({ plan, task, name, skipped, path }) => ({
+      text: `${plan}, task ${task}: ${name}${skipped ? ' (skipped)' : ''}`,
+      path,
+    })),
+    'Stale plans': report.stale.map(({ plan, changed, path }) => ({
+      text: `${plan} was planned before ${changed.join(', ')} changed`,
+      path,
+    })),
+    Drift: report.drift.map(({ message, path }) => ({ text: message, path })),
+    Debugging: titled(report.debug),
+    'Unfinished quick tasks': titled(report.quick),
+    Todos: titled(report.todos),
+    Notes: titled(report.notes),
+    Seeds: titled(report.seeds),
+    Warnings: report.warnings.map((text) => ({ text })),
+  };
+  return Object.entries(sections).flatMap(([title, items]) => (items.length > 0 ? { title, items } : []));
 }
 
 export function phaseRows(
