@@ -9,7 +9,8 @@ import { type Fields, sectionText, triggerOf } from '../../planning/documents/de
 import { scopeContaining } from '../../planning/project/lookup';
 import { activeScope } from '../../planning/project/next-action';
 import type { Project } from '../../planning/project/project';
-import { freePath, sideDir } from '../../planning/project/side-names';
+import { pathIn } from '../../planning/project/project';
+import { freePath } from '../../planning/project/side-names';
 import { debugFiles } from '../../planning/project/side-work';
 import { dirName } from '../../planning/source';
 import { readProjectAt } from '../../system/disk-source';
@@ -137,7 +138,7 @@ async function chooseCase(
   const symptoms = (of: string): string => sectionText(of, 'Symptoms').replace(/^errors:.*(?:\n {2}>.*)*/m, '');
   // A report with the same symptoms resumes the open investigation.
   const same = open.find(({ path }) => symptoms(project.documents.text(path)) === symptoms(text));
-  const path = same?.path ?? freePath(project, `${sideDir(activeScope(project), 'debug')}/${slug}`);
+  const path = same?.path ?? freePath(project, `${pathIn(activeScope(project), 'debug')}/${slug}`);
   return { path, text: same ? undefined : text, mode: report.mode };
 }
 
