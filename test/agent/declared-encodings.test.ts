@@ -3,12 +3,16 @@ import { readFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { fetchingTools } from '../../src/agent/tools/fetching';
+import { mergedCommit } from '../../src/git/merge';
+import { Repository } from '../../src/git/repository';
+import { mergeProgressFile } from '../../src/planning/edit/progress-merge';
 import { towpath } from '../support/cli';
 import { ROADMAP, shop } from '../support/fixtures';
-import { folder } from '../support/folder';
+import { folder, repository } from '../support/folder';
 import { localServer } from '../support/local-server';
-import { briefOf, call, submit } from '../support/messages-server';
-import { buildWith, oneTask } from '../support/real';
+import { briefOf, call, submit, write } from '../support/messages-server';
+import { buildWith, oneTask, twoPlans } from '../support/real';
+import { build } from '../support/workflow';
 
 const IN_EDITOR = { isUnsaved: () => false, savedSince: () => false, formatOf: () => ({ encoding: 'windows1251' }) };
 
@@ -37,6 +41,36 @@ test('a build does not start on a roadmap that it could not update', async () =>
   const run = await buildWith(project, []);
   expect([run.outcome, run.requests, project.status()]).toEqual(['bad-input', [], '']);
   expect(run.message).toMatch(/ROADMAP\.md: It is not valid UTF-8/);
+});
+
+test.for([
+  [{ '.gitattributes': '*.md encoding=cp1251' }, { resolved: ['.planning/NOTES.md'] }],
+  [{}, { conflicts: ['.planning/NOTES.md'] }],
+])('a merge settles a legacy planning file only if its encoding is declared: %#', async ([files, expected]) => {
+  const notes = (text) => iconv.encode(`- Привет\n${text}`, 'cp1251');
+  const project = repository({ ...files, '.planning/NOTES.md': notes('') });
+  for (const branch of ['да', 'нет']) {
+    project.git('switch', '--create', branch, ...(branch === 'нет' ? ['HEAD~'] : []));
+    project.write('.planning/NOTES.md', notes(`- ${branch}\n`));
+    project.commitAll();
+  }
+  const git = await Repository.find({ binary: 'git', dir: project.root, env: process.env });
+  const merged = await mergedCommit(git, 'да', 'нет', 'Merge', { resolve: mergeProgressFile });
+  expect(merged).toMatchObject(expected);
+  const path = `${merged.commit}:.planning/NOTES.md`;
+  if (merged.commit) expect((await git.readBlobs([path])).get(path)).toEqual(notes('- да\n- нет\n'));
+});
+
+test("a plan that is built in a worktree follows the editor's settings", async () => {
+  const project = repository(twoPlans());
+  const script = { 'Add a': [[write('a.txt', 'Пока\n'), submit()]], 'Add b': [[write('b.txt', 'b\n'), submit()]] };
+  await build(project, script, { host: { buffers: IN_EDITOR } });
+  expect(readFileSync(project.path('a.txt'))).toEqual(iconv.encode('Пока\n', 'cp1251'));
+});
+
+test('the bundle that `status` loads holds no library', () => {
+  const { sources } = JSON.parse(readFileSync(new URL('../../dist/main.js.map', import.meta.url), 'utf8'));
+  expect(sources.filter((path) => path.includes('node_modules'))).toEqual([]);
 });
 
 test.for([
