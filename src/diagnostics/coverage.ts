@@ -50,14 +50,12 @@ export function requirementsNotCovered(project: Project, phase: Phase): Problem[
 
 /** The locked decisions that no plan mentions by id. The spans are in the phase's CONTEXT.md. */
 export function decisionsNotCovered(project: Project, phase: Phase): Problem[] {
-  return project.documents.parse(parseDecisions, phase.contextPath).locked.flatMap((decision): Problem[] => {
-    if (!decision.id || mentions(project, phase, decision.id)) return [];
-    return [
-      {
-        code: 'uncovered-decision',
-        span: decision,
-        message: `No plan of phase ${phase.number} mentions this decision: ${oneLine(decision.text, 80)}`,
-      },
-    ];
-  });
+  const { locked } = project.documents.parse(parseDecisions, phase.contextPath);
+  return locked
+    .filter(({ id }) => id && !mentions(project, phase, id))
+    .map((decision) => ({
+      code: 'uncovered-decision',
+      span: decision,
+      message: `No plan of phase ${phase.number} mentions this decision: ${oneLine(decision.text, 80)}`,
+    }));
 }

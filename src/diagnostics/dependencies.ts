@@ -47,13 +47,8 @@ function cycleThrough({ project, home }: Context, { written, target }: Edge): Pr
   if (!via.has(home.plan)) return [];
   const path: string[] = [];
   for (let plan: PlanFile | undefined = home.plan; plan; plan = via.get(plan)) path.unshift(plan.id);
-  return [
-    {
-      code: 'dependency-cycle',
-      span: written,
-      message: `These plans wait for each other: ${[home.plan.id, ...path].join(' → ')}.`,
-    },
-  ];
+  const message = `These plans wait for each other: ${[home.plan.id, ...path].join(' → ')}.`;
+  return [{ code: 'dependency-cycle', span: written, message }];
 }
 
 function waveOrder({ project, home, plan }: Context, edges: readonly Edge[]): Problem[] {
@@ -64,14 +59,8 @@ function waveOrder({ project, home, plan }: Context, edges: readonly Edge[]): Pr
     .sort((a, b) => b.wave - a.wave);
   if (!value || !latest || plan.wave === undefined || plan.wave > latest.wave) return [];
   const fix = { title: `Recompute the wave: ${latest.wave + 1}`, edits: [replace(value, String(latest.wave + 1))] };
-  return [
-    {
-      code: 'wave-order',
-      span: value,
-      message: `This plan is in wave ${plan.wave}, but it depends on ${latest.id} in wave ${latest.wave}.`,
-      fix,
-    },
-  ];
+  const message = `This plan is in wave ${plan.wave}, but it depends on ${latest.id} in wave ${latest.wave}.`;
+  return [{ code: 'wave-order', span: value, message, fix }];
 }
 
 function overlaps({ project, home, plan }: Context): Problem[] {

@@ -1,5 +1,4 @@
 import { distance } from 'fastest-levenshtein';
-import type { Fix } from '../planning/finding';
 import { numberKey, parsePhaseFolder } from '../planning/names';
 import { PLAN_KEYS, type PlanKey } from '../planning/plan/keys';
 import { planField, readPlan } from '../planning/plan/plan';
@@ -90,59 +89,35 @@ function missingFields({ project, plan, home }: PlanContext, misspelt: ReadonlyS
         !isOmittedByConvention(key) &&
         !(key === 'plan' && ['id', 'plan_id'].some((other) => planField(plan, other))),
     )
-    .map(([key, value]) => {
-      const fix: Fix = {
-        title: `Add ${key}`,
-        edits: [insert(block.yaml.end, withLineEndsOf(plan.text, `${key}: ${value}\n`))],
-      };
-      return {
-        code: 'missing-field',
-        span: { start: block.start, end: block.start + 3 },
-        message: `The frontmatter has no "${key}".`,
-        fix,
-      };
-    });
+    .map(([key, value]) => ({
+      code: 'missing-field',
+      span: { start: block.start, end: block.start + 3 },
+      message: `The frontmatter has no "${key}".`,
+      fix: { title: `Add ${key}`, edits: [insert(block.yaml.end, withLineEndsOf(plan.text, `${key}: ${value}\n`))] },
+    }));
 }
 
 function ownNumber({ plan, phase }: NonNullable<PlanContext['home']>): string {
   return plan.id.slice(phase.number.length + 1);
 }
 
-function idMismatches({ plan, home }: PlanContext): Problem[] {
-  if (!home) return [];
-  const problems: Problem[] = [];
-  const mismatch = (value: Value, message: string, right: string): void => {
-    problems.push({
-      code: 'id-mismatch',
-      span: value,
-      message,
-      fix: { title: `Change to ${right}`, edits: [replace(value, JSON.stringify(right))] },
-    });
+function* idMismatches({ plan, home }: PlanContext): Iterable<Problem> {
+  if (!home) return;
+  const mismatch = (value: Value, message: string, right: string): Problem => {
+    const fix = { title: `Change to ${right}`, edits: [replace(value, JSON.stringify(right))] };
+    return { code: 'id-mismatch', span: value, message, fix };
   };
+  const { number, dir } = home.phase;
   const phase = planField(plan, 'phase')?.value;
-  const phaseNumber = parsePhaseFolder(textOf(phase), home.phase.number.includes('-')).number;
-  if (phase && /^\d/.test(phaseNumber) && numberKey(phaseNumber) !== numberKey(home.phase.number)) {
-    mismatch(
-      phase,
-      `This says phase ${phaseNumber}, but the file is in phase ${home.phase.number}.`,
-      baseName(home.phase.dir ?? ''),
-    );
-  }
+  const stated = parsePhaseFolder(textOf(phase), number.includes('-')).number;
+  if (phase && /^\d/.test(stated) && numberKey(stated) !== numberKey(number))
+    yield mismatch(phase, `This says phase ${stated}, but the file is in phase ${number}.`, baseName(dir ?? ''));
   const id = planField(plan, 'plan')?.value;
   const written = textOf(id);
+  if (!id || !/^\d[\d.-]*$/.test(written) || !/\d/.test(baseName(home.plan.path))) return;
   const own = ownNumber(home);
-  const spellings = [own, home.plan.id, `${home.phase.number}.${own}`, own.replace(/-FIX.*/, '')].map(numberKey);
-  if (
-    id &&
-    /^\d[\d.-]*$/.test(written) &&
-    !spellings.includes(numberKey(written)) &&
-    /\d/.test(baseName(home.plan.path))
-  ) {
-    mismatch(
-      id,
-      `This says plan ${written}, but the file's name makes it ${home.plan.id}.`,
-      written.includes('-') ? home.plan.id : own,
-    );
-  }
-  return problems;
+  const spellings = [own, home.plan.id, `${number}.${own}`, own.replace(/-FIX.*/, '')].map(numberKey);
+  const right = written.includes('-') ? home.plan.id : own;
+  if (!spellings.includes(numberKey(written)))
+    yield mismatch(id, `This says plan ${written}, but the file's name makes it ${home.plan.id}.`, right);
 }

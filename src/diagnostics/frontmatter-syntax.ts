@@ -9,18 +9,10 @@ export function frontmatterSyntax(text: string, frontmatter: Frontmatter | undef
   return frontmatter.problems.slice(0, 20).flatMap((problem): Problem[] => {
     if (problem.kind === 'limit') return [{ code: 'frontmatter-limit', span: problem, message: problem.message }];
     if (problem.kind === 'unclosed') {
-      const edit = insert(
-        frontmatter.block.end,
-        withLineEndsOf(text, /[\r\n]$/.test(text.slice(0, frontmatter.block.end)) ? '---\n' : '\n---\n'),
-      );
-      return [
-        {
-          code: 'frontmatter-syntax',
-          span: problem,
-          message: `${problem.message}.`,
-          fix: { title: 'Close the frontmatter', edits: [edit] },
-        },
-      ];
+      const { end } = frontmatter.block;
+      const closing = withLineEndsOf(text, /[\r\n]$/.test(text.slice(0, end)) ? '---\n' : '\n---\n');
+      const fix = { title: 'Close the frontmatter', edits: [insert(end, closing)] };
+      return [{ code: 'frontmatter-syntax', span: problem, message: `${problem.message}.`, fix }];
     }
     const line = lineAt(text, Math.min(problem.start, frontmatter.block.yaml.end - 1));
     if (reported.has(line.start)) return [];

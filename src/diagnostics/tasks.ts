@@ -1,3 +1,4 @@
+import { insertAfterLine } from '../planning/edit/sections';
 import type { Fix } from '../planning/finding';
 import { coversPath, normalizePath, type Plan, planField } from '../planning/plan/plan';
 import { type Element, elementsOf } from '../planning/plan/tags';
@@ -29,14 +30,11 @@ export function taskProblems(context: PlanContext): Problem[] {
 
 function unclosedTags({ text, tasks, tags }: Plan): Problem[] {
   const verifyElements = tasks.flatMap((task) => task.children.filter((child) => child.name === 'verify'));
+  const wrappers = tags.filter((tag) => tag.name === 'tasks');
   const elements = [
     ...verifyElements.flatMap((verify) => elementsOf(verify.tags, ['automated'], verify.inner.end)),
     ...tasks.flatMap((task) => [...task.children, task.element]),
-    ...elementsOf(
-      tags.filter((tag) => tag.name === 'tasks'),
-      ['tasks'],
-      tasks.at(-1)?.end ?? text.length,
-    ),
+    ...elementsOf(wrappers, ['tasks'], tasks.at(-1)?.end ?? text.length),
   ];
   const lastChildren = new Map(tasks.map((task) => [task.element, task.children.at(-1)]));
   return elements
@@ -148,21 +146,14 @@ function addElement(text: string, task: Task, tag: string): Fix {
   return { title: `Add <${tag}>`, edits: [insert(offset, withLineEndsOf(text, `\n${indent}<${tag}></${tag}>`))] };
 }
 
-function duplicateIds({ tasks }: Plan): Problem[] {
-  const first = new Map<string, Task>();
-  return tasks.flatMap((task): Problem[] => {
-    const firstWithId = task.id && first.get(task.id.text);
-    if (task.id && !firstWithId) first.set(task.id.text, task);
-    return task.id && firstWithId
-      ? [
-          {
-            code: 'duplicate-task-id',
-            span: task.id,
-            message: `Task ${firstWithId.number} already has the id "${task.id.text}".`,
-          },
-        ]
-      : [];
-  });
+function* duplicateIds({ tasks }: Plan): Iterable<Problem> {
+  const numbers = new Map<string, number>();
+  for (const { id, number } of tasks) {
+    const first = id && numbers.get(id.text);
+    if (id && first)
+      yield { code: 'duplicate-task-id', span: id, message: `Task ${first} already has the id "${id.text}".` };
+    else if (id) numbers.set(id.text, number);
+  }
 }
 
 function unlistedFiles(plan: Plan): Problem[] {
@@ -198,9 +189,7 @@ function appendItems(plan: Plan, key: Span, paths: readonly string[]): Located |
     return last ? insert(last.end, `, ${quoted.join(', ')}`) : replace(value, `[${quoted.join(', ')}]`);
   if (last && value?.kind !== 'list') return undefined;
   const dash = last ? text.slice(lineStart(text, last.start), last.start) : '  - ';
-  const from = (last ?? key).end;
-  const lineEnd = from + text.slice(from).search(/[\r\n]|$/);
-  return insert(lineEnd, withLineEndsOf(text, quoted.map((path) => `\n${dash}${path}`).join('')));
+  return insertAfterLine(text, (last ?? key).end, quoted.map((path) => dash + path).join('\n'));
 }
 
 function autonomousCheckpoint(plan: Plan): Problem[] {
@@ -208,32 +197,21 @@ function autonomousCheckpoint(plan: Plan): Problem[] {
   const checkpoint = plan.tasks.find((task) => task.checkpoint);
   if (!value || !checkpoint || textOf(value).toLowerCase() !== 'true') return [];
   const fix = { title: 'Set autonomous to false', edits: [replace(value, 'false')] };
-  return [
-    {
-      code: 'autonomous-checkpoint',
-      span: value,
-      message: `Task ${checkpoint.number} is a checkpoint, so this plan needs a person.`,
-      fix,
-    },
-  ];
+  const message = `Task ${checkpoint.number} is a checkpoint, so this plan needs a person.`;
+  return [{ code: 'autonomous-checkpoint', span: value, message, fix }];
 }
 
-function oversize({ plan, project, path }: PlanContext): Problem[] {
-  const problems: Problem[] = [];
+function* oversize({ plan, project, path }: PlanContext): Iterable<Problem> {
   const { maxTasksPerPlan } = scopeContaining(project, path).config;
   const work = plan.tasks.filter((task) => !task.checkpoint);
   const surplus = work[maxTasksPerPlan];
   if (surplus) {
-    problems.push({
-      code: 'too-many-tasks',
-      span: surplus.element.open,
-      message: `This plan has ${work.length} tasks. Past ${maxTasksPerPlan}, consider splitting it.`,
-    });
+    const message = `This plan has ${work.length} tasks. Past ${maxTasksPerPlan}, consider splitting it.`;
+    yield { code: 'too-many-tasks', span: surplus.element.open, message };
   }
   const key = planField(plan, 'files_modified')?.key;
   if (key && plan.filesModified.length > MAX_FILES_PER_PLAN) {
     const message = `This plan changes ${plan.filesModified.length} files. Past ${MAX_FILES_PER_PLAN}, consider splitting it.`;
-    problems.push({ code: 'too-many-files', span: key, message });
+    yield { code: 'too-many-files', span: key, message };
   }
-  return problems;
 }

@@ -11,11 +11,12 @@ import { keywordsOf } from '../../text/keywords';
 import { outline, plainText, sectionBlocks } from '../../text/markdown';
 import type { Located } from '../../text/spans';
 import { located } from '../../text/spans';
-import type { Conflict, ImportContext } from './conflict';
+import type { Conflict, Found, ImportContext } from './conflict';
 import { isRejectedMention } from './imported-document';
 
 export function blockers(context: ImportContext): Conflict[] {
-  return [...rivalTechnologies(context), ...deferredIdeas(context), ...dependencies(context)];
+  const found = [rivalTechnologies, deferredIdeas, dependencies].flatMap((rule) => rule(context));
+  return found.map((blocker) => ({ ...blocker, severity: 'error' }));
 }
 
 /** The decisions that apply to the phase. Many projects have no CONTEXT.md, so PROJECT.md is the fallback. */
@@ -56,59 +57,50 @@ const RIVALS = [
   'Django Flask FastAPI',
   'SSE WebSockets? Socket\\.IO',
   'Vite [Ww]ebpack Parcel',
-].map((group) =>
-  group
-    .split(' ')
-    .map(
-      (name) =>
-        new RegExp(
-          String.raw`\b(?:${name})\b(?! (?:to|the|an?) )|(?<=\b(?:from|with|use|in|to) )(?:${name})\b`,
-          /^(?:Express|React|Angular|Bootstrap|Parcel|Drizzle|Flask|Pug)$/.test(name) ? '' : 'i',
-        ),
-    ),
-);
+].map((group) => group.split(' ').map(mentionOf));
 
-function rivalTechnologies(context: ImportContext): Conflict[] {
+function mentionOf(name: string): RegExp {
+  return new RegExp(
+    String.raw`\b(?:${name})\b(?! (?:to|the|an?) )|(?<=\b(?:from|with|use|in|to) )(?:${name})\b`,
+    /^(?:Express|React|Angular|Bootstrap|Parcel|Drizzle|Flask|Pug)$/.test(name) ? '' : 'i',
+  );
+}
+
+function rivalTechnologies(context: ImportContext): Found[] {
   // A decision's reason often names what it turned down: "Vitest — faster than Jest".
   const locked = projectDecisions(context, 'locked').map((decision) => ({
     ...decision,
     choice: decision.text.split(/ — |\b(?:not|than|instead of|over|because|no)\b/i, 1)[0] ?? '',
   }));
+  const { statements, code } = context.document;
+  const lines = [...statements, ...code.filter(({ text }) => /\b(?:install|add|import|require)\b/.test(text))];
   return RIVALS.flatMap((group) => {
     const decision = locked.find(({ choice }) => group.some((name) => name.test(choice)));
+    if (!decision) return [];
     const others = group.filter((name) => !locked.some(({ choice }) => name.test(choice)));
-    for (const line of decision
-      ? [
-          ...context.document.statements,
-          ...context.document.code.filter(({ text }) => /\b(?:install|add|import|require)\b/.test(text)),
-        ]
-      : []) {
+    for (const line of lines) {
       const match = others
         .map((name) => name.exec(line.text))
         .find((found) => found && !isRejectedMention(line.text, found.index));
-      if (!decision || !match) continue;
-      const source = { path: decision.path, offset: decision.start };
-      return [
-        {
-          severity: 'error',
-          code: 'import-stack',
-          message: `Uses ${match[0]}, against a locked decision`,
-          span: line,
-          found: line.text,
-          expected: decision.text,
-          source,
-          advice: `Use what the project has chosen in place of ${match[0]}.`,
-        },
-      ];
+      if (!match) continue;
+      return {
+        code: 'import-stack',
+        message: `Uses ${match[0]}, against a locked decision`,
+        span: line,
+        found: line.text,
+        expected: decision.text,
+        source: { path: decision.path, offset: decision.start },
+        advice: `Use what the project has chosen in place of ${match[0]}.`,
+      };
     }
     return [];
   });
 }
 
 /** Flags a line only if it has every keyword of the deferred idea. Paraphrases are left for the model to find. */
-function deferredIdeas(context: ImportContext): Conflict[] {
+function deferredIdeas(context: ImportContext): Found[] {
   const lines = context.document.statements.map((line) => ({ line, words: keywordsOf(line.text) }));
-  return projectDecisions(context, 'deferred').flatMap((idea): Conflict[] => {
+  return projectDecisions(context, 'deferred').flatMap((idea) => {
     const title = idea.text.split(/ — | - |: | \(/, 1)[0] ?? '';
     // In "responsive/mobile layout", either word of the pair will do.
     const wanted = title
@@ -120,19 +112,15 @@ function deferredIdeas(context: ImportContext): Conflict[] {
       !isRejectedMention(line.text, firstMention(line.text, wanted.flat()));
     const hit = wanted.length > 1 ? lines.find(proposesIdea) : undefined;
     if (!hit) return [];
-    const source = { path: idea.path, offset: idea.start };
-    return [
-      {
-        severity: 'error',
-        code: 'import-deferred',
-        message: `Builds a deferred idea: ${title}`,
-        span: hit.line,
-        found: hit.line.text,
-        expected: `Deferred: ${idea.text}`,
-        source,
-        advice: 'Leave it out of this phase.',
-      },
-    ];
+    return {
+      code: 'import-deferred',
+      message: `Builds a deferred idea: ${title}`,
+      span: hit.line,
+      found: hit.line.text,
+      expected: `Deferred: ${idea.text}`,
+      source: { path: idea.path, offset: idea.start },
+      advice: 'Leave it out of this phase.',
+    };
   });
 }
 
@@ -159,7 +147,7 @@ function neededPhases(line: Located, isListed: boolean): Located[] {
   });
 }
 
-function dependencies({ phase, document }: ImportContext): Conflict[] {
+function dependencies({ phase, document }: ImportContext): Found[] {
   const { scope } = phase;
   const listed = new Set(sectionBlocks(document.statements, /dependenc|prerequisite/i));
   const inProse = document.statements.flatMap((line) =>
@@ -181,32 +169,26 @@ function dependencies({ phase, document }: ImportContext): Conflict[] {
     found: `The roadmap makes phase ${phase.number} depend on phase ${text}.`,
   }));
   const seen = new Set<unknown>([phase]);
-  return [...inFrontmatter, ...inProse, ...inRoadmap].flatMap(({ number, span, found }): Conflict[] => {
+  return [...inFrontmatter, ...inProse, ...inRoadmap].flatMap(({ number, ...place }) => {
     const [other] = phasesNumbered(scope, number);
     if (seen.has(other ?? number) || (other && isMet({ phase: other }))) return [];
     seen.add(other ?? number);
     const source = scope.roadmapPath
       ? { path: scope.roadmapPath, offset: (other?.entry?.heading ?? other?.entry?.item)?.start ?? 0 }
       : undefined;
-    const common = { severity: 'error', span, found, source } as const;
-    return other
-      ? [
-          {
-            ...common,
-            code: 'import-unfinished-phase',
-            message: `Depends on phase ${number}, which is unfinished`,
-            expected: `Phase ${number} (${other.name}) is built first. Its status is: ${STATUS_LABELS[other.status].toLowerCase()}.`,
-            advice: `Build phase ${number} first, or plan without it.`,
-          },
-        ]
-      : [
-          {
-            ...common,
-            code: 'import-missing-phase',
-            message: `Depends on phase ${number}, which does not exist`,
-            expected: `The roadmap has no phase ${number}.`,
-            advice: 'Add that phase, or plan without it.',
-          },
-        ];
+    const wording = other
+      ? {
+          code: 'import-unfinished-phase',
+          message: `Depends on phase ${number}, which is unfinished`,
+          expected: `Phase ${number} (${other.name}) is built first. Its status is: ${STATUS_LABELS[other.status].toLowerCase()}.`,
+          advice: `Build phase ${number} first, or plan without it.`,
+        }
+      : {
+          code: 'import-missing-phase',
+          message: `Depends on phase ${number}, which does not exist`,
+          expected: `The roadmap has no phase ${number}.`,
+          advice: 'Add that phase, or plan without it.',
+        };
+    return { ...place, source, ...wording };
   });
 }

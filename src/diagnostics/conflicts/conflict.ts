@@ -17,6 +17,9 @@ export interface Conflict extends Omit<Finding, 'path' | 'span' | 'severity'> {
   unconfirmed?: boolean;
 }
 
+/** What a rule returns. Its list gives the severity. */
+export type Found = Omit<Conflict, 'severity'>;
+
 export interface ImportContext {
   project: Project;
   phase: Phase;
