@@ -1,4 +1,4 @@
-// The built-in prices. Update the date with the table.
+// The built-in prices, as of 2026-12-25.
 
 /** US dollars per million tokens. `surcharge` multiplies every rate for a prompt of over `above` tokens. */
 export interface Price {
@@ -7,8 +7,6 @@ export interface Price {
   cacheRead: number;
   surcharge?: { above: number; factor: number };
 }
-
-export const PRICES_AS_OF = '2026-12-25';
 
 const LONG_GPT_PROMPT = { above: 272_000, factor: 2 };
 

@@ -1,12 +1,11 @@
 // The summaries and transcripts of past runs, stored in the user's state folder for the project.
 
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import type { PastRun } from '../frontend/dashboard-data';
 import type { RunState } from '../frontend/run-state';
-import { isDirectory } from '../system/disk-source';
 import { removeTree } from '../system/file-trees';
+import { entriesOf } from '../system/files';
 import { StoredJson, userDirFor } from './stored-json';
 
 const RUNS_KEPT = 50;
@@ -34,34 +33,27 @@ export function newRunId(): string {
 
 const dirOf = (root: string): string => join(userDirFor(root), 'runs');
 
-function storesOf(
-  root: string,
-  id: string,
-): { head: StoredJson<z.infer<typeof summary>>; body: StoredJson<z.infer<typeof transcript>> } {
-  return {
-    head: new StoredJson(join(dirOf(root), id, 'run.json'), summary, {
-      version: 1,
-      id,
-      title: '',
-      time: '',
-      message: '',
-    }),
-    body: new StoredJson(join(dirOf(root), id, 'transcript.json'), transcript, { version: 1 }),
-  };
+function summaryFile(root: string, id: string): StoredJson<z.infer<typeof summary>> {
+  const empty = { version: 1, id, title: '', time: '', message: '' } as const;
+  return new StoredJson(join(dirOf(root), id, 'run.json'), summary, empty);
+}
+
+function transcriptFile(root: string, id: string): StoredJson<z.infer<typeof transcript>> {
+  return new StoredJson(join(dirOf(root), id, 'transcript.json'), transcript, { version: 1 });
 }
 
 /** Newest first. */
 function runIds(root: string): string[] {
-  return (isDirectory(dirOf(root)) ? readdirSync(dirOf(root)) : [])
+  return entriesOf(dirOf(root))
+    .map(({ name }) => name)
     .filter((id) => RUN_ID.test(id))
     .sort()
     .reverse();
 }
 
 export function keepRun(root: string, id: string, time: string, state: RunState): void {
-  const { head, body } = storesOf(root, id);
-  body.write({ version: 1, state });
-  head.write({
+  transcriptFile(root, id).write({ version: 1, state });
+  summaryFile(root, id).write({
     version: 1,
     id,
     time,
@@ -77,7 +69,7 @@ export function keepRun(root: string, id: string, time: string, state: RunState)
 export function pastRuns(root: string): PastRun[] {
   return runIds(root).flatMap((id) => {
     try {
-      const { version: _, ...run } = storesOf(root, id).head.read();
+      const { version: _, ...run } = summaryFile(root, id).read();
       return run.title ? run : [];
     } catch {
       return [];
@@ -86,5 +78,5 @@ export function pastRuns(root: string): PastRun[] {
 }
 
 export function transcriptOf(root: string, id: string): RunState | undefined {
-  return RUN_ID.test(id) ? storesOf(root, id).body.read().state : undefined;
+  return RUN_ID.test(id) ? transcriptFile(root, id).read().state : undefined;
 }

@@ -82,9 +82,9 @@ export function describeWait(milliseconds: number): string {
 export function explain({ address, keyAdvice }: Server, failure: Failure, model: string): RunError {
   const { status, cause, body, waitMs = 0 } = failure;
   const missing = (what: string): RunError => new ModelError('missing', `${what} (${cause}). Choose another model.`);
+  const busy = (message: string): RunError => new ModelError('busy', message);
   if (isAtSpendingCap(failure))
-    return new ModelError(
-      'busy',
+    return busy(
       `The account has reached its spending limit with the provider (${cause}). Raise it there or choose another model, and then resume.`,
     );
   if (status === 403 && /access to (?:the |this )?model|not authorized to perform.*model/i.test(cause))
@@ -102,18 +102,15 @@ export function explain({ address, keyAdvice }: Server, failure: Failure, model:
   if (status === 404 || (status === 400 && /invalid model|model identifier|not a valid model/i.test(cause)))
     return missing(`The API at ${address} does not know the model "${model}"`);
   if (waitMs >= 60_000)
-    return new ModelError('busy', `The API asks for a wait of ${describeWait(waitMs)} (${cause}). Resume after that.`);
+    return busy(`The API asks for a wait of ${describeWait(waitMs)} (${cause}). Resume after that.`);
   if (status === 429)
-    return new ModelError(
-      'busy',
-      `The API's rate limit still holds after several retries (${cause}). Try again later.`,
-    );
+    return busy(`The API's rate limit still holds after several retries (${cause}). Try again later.`);
   if (failure.isUnreachable)
-    return new ModelError('busy', `${address} could not be reached (${cause}). Check the network and the API address.`);
+    return busy(`${address} could not be reached (${cause}). Check the network and the API address.`);
   if (status ? status >= 500 : OVERLOADED.test(`${cause} ${body}`))
-    return new ModelError('busy', `The API is overloaded or down (${cause}). Try again later.`);
+    return busy(`The API is overloaded or down (${cause}). Try again later.`);
   const message = `The model request failed: ${cause}`;
-  return status ? new RunError('failed', message) : new ModelError('busy', message);
+  return status ? new RunError('failed', message) : busy(message);
 }
 
 export function explainListing(server: Server, error: unknown): RunError {

@@ -58,7 +58,7 @@ export function messagesModel(connection: Connection, info: ModelInfo): Model {
 
 class MessagesConversation implements Conversation {
   private readonly messages: { role: 'user' | 'assistant'; content: Anthropic.ContentBlockParam[] }[] = [];
-  private heldBack: Anthropic.ContentBlockParam[] = [];
+  private unsent: Anthropic.ContentBlockParam[] = [];
   private readonly uses: Record<OptionalFeature, boolean | undefined>;
 
   constructor(
@@ -77,10 +77,10 @@ class MessagesConversation implements Conversation {
       is_error: result.isError,
     }));
     for (const { type, data } of images)
-      this.heldBack.push({ type: 'image', source: { type: 'base64', media_type: type, data } });
-    if (text) this.heldBack.push({ type: 'text', text });
+      this.unsent.push({ type: 'image', source: { type: 'base64', media_type: type, data } });
+    if (text) this.unsent.push({ type: 'text', text });
     // The API takes only tool results until the search that it has begun is done.
-    if (!this.isSearching()) content.push(...this.heldBack.splice(0));
+    if (!this.isSearching()) content.push(...this.unsent.splice(0));
     if (content.length > 0) this.messages.push({ role: 'user', content });
     const window = this.info.window ?? this.connection.defaultWindow;
     const message = await sendWithRetries(
@@ -88,7 +88,7 @@ class MessagesConversation implements Conversation {
       {
         model: this.info.id,
         send: (onStart) => this.request(listener, onStart),
-        adapt: (failure) => this.dropsExtra(failure, listener) || this.dropsImages(failure, listener),
+        adapt: (failure) => this.dropsFeature(failure, listener) || this.dropsImages(failure, listener),
       },
       listener,
     );
@@ -98,8 +98,8 @@ class MessagesConversation implements Conversation {
     const calls = message.content.flatMap((block) =>
       block.type === 'tool_use' ? [{ id: block.id, name: block.name, input: block.input }] : [],
     );
-    // The model must not act before it has read what was held back.
-    if (this.heldBack.length > 0 && !this.isSearching())
+    // The model must not act before it has read what is still unsent.
+    if (this.unsent.length > 0 && !this.isSearching())
       return this.send({ results: calls.map(({ id }) => ({ id, text: NOT_RUN, isError: true })) }, listener);
     return {
       calls,
@@ -140,7 +140,7 @@ class MessagesConversation implements Conversation {
     }
   }
 
-  private dropsExtra({ status, cause }: Failure, listener: Listener): boolean {
+  private dropsFeature({ status, cause }: Failure, listener: Listener): boolean {
     if (this.messages.length > 1 || !status) return false;
     const refused = (Object.keys(OPTIONAL_FEATURES) as OptionalFeature[]).find(
       (feature) => this.uses[feature] && OPTIONAL_FEATURES[feature].refusal.test(cause),

@@ -21,7 +21,7 @@ export interface StepFault extends Span {
   message: string;
 }
 
-export const BROWSER_PREFIX = 'browser: ';
+const BROWSER_PREFIX = 'browser: ';
 
 /** Each form of step, as an example. */
 export const STEP_FORMS = [

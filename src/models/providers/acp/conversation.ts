@@ -1,4 +1,4 @@
-// One job as one session of an agent. The agent runs its own loop and calls our tools. Each call is held open and
+// One job as one session of an agent. The agent runs its own loop and calls our tools. Each call is kept open and
 // handed to Towpath's loop as if a model had replied with it, so that every guard applies as it does to any model.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ClientContext, ContentBlock, SessionUpdate, StopReason } from '@agentclientprotocol/sdk/unstable';
@@ -15,7 +15,7 @@ import { setMode, setModel } from './session-options';
 import { type CallResult, serveTools, type ToolServer } from './tool-server';
 import { UsageCount } from './usage';
 
-interface HeldCall extends ToolCall {
+interface PendingCall extends ToolCall {
   /** Absent once the agent no longer waits. The result then goes in the next prompt. */
   answer?(result: CallResult): void;
   wasHandedOn?: boolean;
@@ -40,7 +40,7 @@ export class AgentConversation implements Conversation {
   private prompt?: Promise<void>;
   private ending?: { stop: StopReason } | { error: unknown };
   private interrupting?: Promise<void>;
-  private held: HeldCall[] = [];
+  private pending: PendingCall[] = [];
   private holdTimer?: NodeJS.Timeout;
   private quietTimer?: NodeJS.Timeout;
   private quietMinutes = 0;
@@ -124,7 +124,7 @@ export class AgentConversation implements Conversation {
     this.usage.addSent(JSON.stringify(setup.tools) + (preset?.meta ? setup.system : ''));
   }
 
-  /** Results answer the held calls. Anything more needs a new prompt, as a model distrusts orders in a tool's result. */
+  /** Results answer the pending calls. Anything more needs a new prompt, as a model distrusts orders in a tool's result. */
   private async deliver({ results, text, images = [] }: Turn): Promise<void> {
     const isFirst = !this.session;
     if (isFirst) await this.open();
@@ -134,8 +134,8 @@ export class AgentConversation implements Conversation {
     if (text || images.length > 0 || !this.prompt) await this.interrupt();
     await this.interrupting;
     const late = results.flatMap((result) => {
-      const call = this.held.find(({ id }) => id === result.id);
-      this.held = this.held.filter((other) => other !== call);
+      const call = this.pending.find(({ id }) => id === result.id);
+      this.pending = this.pending.filter((other) => other !== call);
       this.usage.addSent(call?.answer ? result.text : '');
       call?.answer?.(result);
       const title = `${result.isError ? 'Error from' : 'Result of'} ${call?.name} ${oneLine(JSON.stringify(call?.input), 120)}`;
@@ -144,7 +144,7 @@ export class AgentConversation implements Conversation {
     if (this.prompt) return;
     if (this.ending && 'error' in this.ending) throw this.ending.error;
     // A call that came after the last reply was never run, and the model has not read what it is now told.
-    const dropped = this.held.splice(0).map(({ name }) => name);
+    const dropped = this.pending.splice(0).map(({ name }) => name);
     const refused = this.permissions.refused.splice(0);
     const takesImages = process.capabilities.promptCapabilities?.image === true;
     if (images.length > 0 && !takesImages)
@@ -183,7 +183,7 @@ export class AgentConversation implements Conversation {
   }
 
   private async nextReply(): Promise<Reply> {
-    const fresh = (): HeldCall[] => this.held.filter(({ wasHandedOn }) => !wasHandedOn);
+    const fresh = (): PendingCall[] => this.pending.filter(({ wasHandedOn }) => !wasHandedOn);
     while (this.prompt && fresh().length === 0)
       await new Promise<void>((resolve) => {
         this.wake = resolve;
@@ -218,7 +218,7 @@ export class AgentConversation implements Conversation {
     if (this.interrupting || !this.prompt)
       return Promise.resolve({ text: 'Not run: Towpath has paused you.', isError: true });
     return new Promise((answer) => {
-      this.held.push({ id: `${this.session?.id}-${++this.calls}`, name, input, answer });
+      this.pending.push({ id: `${this.session?.id}-${++this.calls}`, name, input, answer });
       this.wake();
     });
   }
@@ -241,7 +241,7 @@ export class AgentConversation implements Conversation {
   }
 
   private releaseCalls(): void {
-    for (const call of this.held) {
+    for (const call of this.pending) {
       call.answer?.(PAUSED);
       call.answer = undefined;
     }
