@@ -190,6 +190,14 @@ export function fieldOf(fields: readonly Field[] | undefined, key: string): Fiel
   return fields?.find((field) => normalizeKey(field.key.text) === key);
 }
 
+export function itemValues(value: Value | undefined): Value[] {
+  return value?.kind === 'list' ? value.items : [];
+}
+
+export function partOf(value: Value | undefined, key: string): Value | undefined {
+  return value?.kind === 'map' ? fieldOf(value.fields, key)?.value : undefined;
+}
+
 /** Any value as one line. A sentence with an unquoted colon, which YAML parses as a map, is joined back together. */
 export function textOf(value: Value | undefined): string {
   if (!value) return '';

@@ -1,6 +1,5 @@
 // The gaps that a phase's verification report lists, with the places in the code that they are about.
-import { fieldOf, itemsOf, parseFrontmatter, textOf } from '../../text/frontmatter';
-import { itemValues, partOf } from '../plan/user-setup';
+import { fieldOf, itemsOf, itemValues, parseFrontmatter, partOf, textOf } from '../../text/frontmatter';
 
 export interface Gap {
   claim: string;

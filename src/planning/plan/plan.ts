@@ -1,5 +1,13 @@
 import picomatch from 'picomatch';
-import { type Field, type Frontmatter, fieldOf, itemsOf, parseFrontmatter, textOf } from '../../text/frontmatter';
+import {
+  type Field,
+  type Frontmatter,
+  fieldOf,
+  itemsOf,
+  parseFrontmatter,
+  partOf,
+  textOf,
+} from '../../text/frontmatter';
 import { firstHeading, outline, sectionBlocks } from '../../text/markdown';
 import { type Located, normalizeLineEnds } from '../../text/spans';
 import { oneLine } from '../../text/words';
@@ -74,8 +82,7 @@ export function planObjective(plan: Plan): string {
   const blocks = sectionBlocks(outline(before), /^(?:objective|goal|overview|summary)\b/i);
   const prose = blocks.filter((block) => !/^<tasks>/i.test(block.text));
   const headed = normalizeLineEnds(before.slice(prose[0]?.line.start ?? 0, prose.at(-1)?.end ?? 0));
-  const discovery = planField(plan, 'discovery')?.value;
-  return headed || (discovery?.kind === 'map' ? textOf(fieldOf(discovery.fields, 'approach')?.value) : '');
+  return headed || textOf(partOf(planField(plan, 'discovery')?.value, 'approach'));
 }
 
 export function planTitle(plan: Plan): string {
@@ -95,8 +102,7 @@ export interface MustHaves {
 
 export function planMustHaves(plan: Plan): MustHaves {
   const value = planField(plan, 'must_haves')?.value;
-  const part = (key: string): string[] =>
-    value?.kind === 'map' ? itemsOf(fieldOf(value.fields, key)?.value).map((item) => item.text) : [];
+  const part = (key: string): string[] => itemsOf(partOf(value, key)).map((item) => item.text);
   const truths = value?.kind === 'list' ? itemsOf(value).map((item) => item.text) : part('truths');
   return { truths, artifacts: part('artifacts'), keyLinks: part('key_links') };
 }

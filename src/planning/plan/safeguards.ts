@@ -1,16 +1,13 @@
 // Reads what binds a plan's work besides its tasks: prohibitions, promised mitigations, and interfaces.
 
-import { itemsOf, textOf } from '../../text/frontmatter';
+import { itemsOf, itemValues, partOf, textOf } from '../../text/frontmatter';
 import { outline, plainText } from '../../text/markdown';
 import { contains, normalizeLineEnds } from '../../text/spans';
 import { type Plan, planField } from './plan';
-import { itemValues, partOf } from './user-setup';
 
 export function planProhibitions(plan: Plan): string[] {
-  const mustHaves = planField(plan, 'must_haves')?.value;
-  const list = mustHaves && partOf(mustHaves, 'prohibitions');
-  const items = list?.kind === 'list' ? itemValues(list) : [];
-  const open = items.filter((item) => !/dismiss/i.test(textOf(partOf(item, 'status'))));
+  const list = partOf(planField(plan, 'must_haves')?.value, 'prohibitions');
+  const open = itemValues(list).filter((item) => !/dismiss/i.test(textOf(partOf(item, 'status'))));
   return list?.kind === 'list'
     ? open.map((item) => textOf(partOf(item, 'statement') ?? item)).filter(Boolean)
     : itemsOf(list).map(({ text }) => text);

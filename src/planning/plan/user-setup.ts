@@ -1,4 +1,4 @@
-import { fieldOf, textOf, type Value } from '../../text/frontmatter';
+import { itemValues, partOf, textOf } from '../../text/frontmatter';
 import { type Plan, planField } from './plan';
 
 export interface NeededSecret {
@@ -10,14 +10,6 @@ export interface NeededSecret {
 
 // A plan must not be able to set what the shell or Node runs at its start.
 const NOT_A_SECRET = /^(?:BASH_\w+|ENV|PATH|HOME|NODE_OPTIONS|(?:LD|DYLD|GIT)_\w+)$/;
-
-export function itemValues(value: Value | undefined): Value[] {
-  return value?.kind === 'list' ? value.items : [];
-}
-
-export function partOf(value: Value, key: string): Value | undefined {
-  return value.kind === 'map' ? fieldOf(value.fields, key)?.value : undefined;
-}
 
 /** The environment variables under `user_setup`, in the format of GSD's plans. */
 export function neededSecrets(plan: Plan): NeededSecret[] {
