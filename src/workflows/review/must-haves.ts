@@ -5,10 +5,9 @@ import { runInNewContext } from 'node:vm';
 import { placeToRead } from '../../agent/tools/paths';
 import { fileText, readText } from '../../agent/tools/reading';
 import { type Plan, planField, planMustHaves } from '../../planning/plan/plan';
-import { itemValues, partOf } from '../../planning/plan/user-setup';
 import { isDirectory } from '../../system/disk-source';
 import { messageOf } from '../../system/run-error';
-import { itemsOf, textOf, type Value } from '../../text/frontmatter';
+import { itemsOf, itemValues, partOf, textOf, type Value } from '../../text/frontmatter';
 import type { Claim, Item } from './evidence';
 
 const PATH = /^[^\s:*{}<>]+(?:\.\w+|\/)(?=$|[\s:])|^[\w.-]+\/[^\s:*{}<>]+/;
