@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { CODES } from '../../src/diagnostics/codes';
 import { activeFiles, diagnoseFile } from '../../src/diagnostics/diagnose';
+import { openProject } from '../../src/system/disk-source';
 import { applyEdits } from '../../src/text/spans';
 import { inMemory, PHASE, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
+import { folder } from '../support/folder';
 import { SAMPLE } from '../support/samples';
 
 const FIRST = `${PHASE}/01-01-PLAN.md`;
@@ -16,7 +18,7 @@ const summary = { [`${PHASE}/01-02-SUMMARY.md`]: 'Done' };
 const requirements = { '.planning/REQUIREMENTS.md': '- [ ] **SHOP-01**: Open\n- [ ] **SHOP-02**: Close' };
 
 function findingsOf(files, severities?) {
-  const project = inMemory(files);
+  const project = Object.values(files).some(Buffer.isBuffer) ? openProject(folder(files).root) : inMemory(files);
   return activeFiles(project).flatMap((path) =>
     diagnoseFile(project, path, { exists: (name) => /^src(\/a\.ts)?$/.test(name), severities }),
   );
@@ -29,11 +31,13 @@ const CASES = [
   ['frontmatter-syntax', '---', shop(plan('01', [A]).replace('\n---', '')), '\n---\n'],
   ['frontmatter-limit', '---', only([A], { deep: '['.repeat(99) })],
   ['unreadable-file', '', shop('')],
+  ['unknown-encoding', '\uFFFD', shop(Buffer.from('caf\xE9', 'latin1'))],
   ['config-value', '"profile"', { ...only([A]), '.planning/config.json': '{"towpath": {"profile": 1}}' }],
   ['config-syntax', '', { ...only([A]), '.planning/config.json': '{,}' }],
   ['missing-field', '---', only([A], { wave: undefined }), 'wave: 1\n---'],
   ['wrong-type', 'soon', only([A], { wave: 'soon' })],
   ['wrong-type', 'src/a.ts', only([A], { files_modified: 'src/a.ts' }), '["src/a.ts"]'],
+  ['wrong-type', 'huge', only([A.replace('auto"', 'auto" weight="huge"')])],
   ['id-mismatch', '"07"', only([A], { plan: '"07"' }), 'plan: "01"'],
   ['misspelt-key', 'depend_on', only([A], { depends_on: undefined, depend_on: '[]' }), 'depends_on: []'],
   ['misspelt-tag', 'atuo', only([A.replace('auto"', 'atuo"')]), 'type="auto"'],
@@ -131,7 +135,7 @@ test.for(CASES)('%s marks %j', ([code, marked, files, fixed]) => {
   const found = findingsOf(files);
   expect([...new Set(found.map((finding) => finding.code))]).toEqual([code]);
   const [{ path, span, fix }] = found;
-  expect(files[path].slice(span.start, span.end)).toBe(marked);
+  expect(String(files[path]).slice(span.start, span.end)).toBe(marked);
   if (!fixed) return;
   const text = applyEdits(files[path], fix.edits);
   expect(text).toContain(fixed);

@@ -39,7 +39,9 @@ function withUi(run: Run, ui: Ui): Run {
 /** The same run, at work in a worktree. Planning files are still those of the user's checkout. */
 export function inWorktree(run: Run, root: string): Run {
   const { git, projectRoot } = run.workspace;
-  const ui = run.ui.with({ root, projectRoot, buffers: undefined, code: undefined });
+  // No file of a worktree is open in the editor, but its settings apply.
+  const buffers = { isUnsaved: () => false, savedSince: () => false, formatOf: run.ui.frontend.buffers?.formatOf };
+  const ui = run.ui.with({ root, projectRoot, buffers, code: undefined });
   return runIn({ ...run.workspace, root, ui, git: { ...git, dir: root } }, run);
 }
 

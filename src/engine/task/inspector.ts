@@ -39,7 +39,7 @@ export async function inspect(
       before: redacted(before),
       after: redacted(after),
     })),
-    read: (path: string) => redacted(fileText(workspace.root, path)),
+    read: (path: string) => redacted(fileText(workspace.root, path, workspace.ui.frontend.buffers)),
   };
   const results: z.infer<typeof inspectorsResult>[] = [];
   for (const brief of inspectorBriefs(workspace.root, dossier, patch)) {
