@@ -1,13 +1,13 @@
 // Programs that keep running, such as a dev server. Each has an owner, and ends with it.
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import { stripVTControlCharacters } from 'node:util';
 import type { BashProcess } from './bash-process';
 import { isLoopback } from './network';
 import { type Dial, dialLocal, freePort, isListening } from './ports';
 import { Queue } from './queue';
 import { stopped } from './run-error';
 import type { Secrets } from './secrets';
-import { type ShellContext, type ShellOptions, startInShell } from './shell';
+import { asDisplayed, type ShellContext, type ShellOptions, startInShell } from './shell';
 
 export interface ServerOrder extends Pick<ShellOptions, 'cwd' | 'env' | 'sandbox'> {
   command: string;
@@ -75,7 +75,7 @@ export class Server {
   }
 
   get log(): string {
-    return this.secrets.redact(stripVTControlCharacters(this.output)).replaceAll('\r\n', '\n');
+    return asDisplayed(this.output, this.secrets);
   }
 
   stop(): Promise<void> {

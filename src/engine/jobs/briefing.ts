@@ -1,7 +1,5 @@
 // Parts of a brief that several jobs share.
 
-import { placeToRead } from '../../agent/tools/paths';
-import { readText } from '../../agent/tools/reading';
 import type { Decisions } from '../../planning/documents/decisions';
 import { earlierDecisions, mostRelevant, statementOf } from '../../planning/project/earlier-decisions';
 import { decisionsFor } from '../../planning/project/phase-decisions';
@@ -11,6 +9,8 @@ import { background } from '../../text/excerpt';
 import { outline, sectionBlocks } from '../../text/markdown';
 import { paragraphs, section } from '../../text/template';
 import { bullets, clip, groupBy } from '../../text/words';
+import type { Workspace } from '../workspace/workspace';
+import { projectText } from './project-tools';
 
 const MAX_RULES_LENGTH = 16_000;
 
@@ -18,18 +18,14 @@ const MAX_RULES_LENGTH = 16_000;
  * AGENTS.md, or else CLAUDE.md in the root or in `.claude`. The model's path guard applies, so a symlink cannot lead
  * out of the project. With `mayBeCut`, a brief that is too long keeps only the passages that bear on its job.
  */
-export function repositoryRules(root: string, mayBeCut = false): string {
+export function repositoryRules(workspace: Workspace, mayBeCut = false): string {
   for (const name of ['AGENTS.md', 'CLAUDE.md', '.claude/CLAUDE.md']) {
-    try {
-      const text = clip(readText(placeToRead(root, name)), MAX_RULES_LENGTH).trim();
-      if (text)
-        return section(
-          `The repository's rules (${name})`,
-          mayBeCut ? background(name, text) : `<rules>\n${text}\n</rules>`,
-        );
-    } catch {
-      // Most repositories have neither.
-    }
+    const text = clip(projectText(workspace, name) ?? '', MAX_RULES_LENGTH).trim();
+    if (text)
+      return section(
+        `The repository's rules (${name})`,
+        mayBeCut ? background(name, text) : `<rules>\n${text}\n</rules>`,
+      );
   }
   return '';
 }

@@ -11,6 +11,7 @@ import { background } from '../../text/excerpt';
 import { normalizeLineEnds } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
 import { bullets, clip } from '../../text/words';
+import type { Workspace } from '../workspace/workspace';
 import { decisionSections, EARLIER_DECISIONS, repositoryRules } from './briefing';
 
 const LIMITS = {
@@ -52,7 +53,7 @@ export function specifications(project: Project, { documents }: Phase): string {
   );
 }
 
-export function phaseBrief(root: string, project: Project, phase: Phase): string {
+export function phaseBrief(workspace: Workspace, project: Project, phase: Phase): string {
   const { phases } = phase.scope;
   const later = phases
     .slice(phases.indexOf(phase) + 1)
@@ -63,7 +64,7 @@ export function phaseBrief(root: string, project: Project, phase: Phase): string
     .slice(0, 30);
   return paragraphs(
     section('The project', backgroundFile(project, `${PLANNING_DIR}/PROJECT.md`) || project.name),
-    repositoryRules(root),
+    repositoryRules(workspace),
     earlierWork(project, phase),
     section('Notes that you can read with read_file', bullets(references)),
     section('Seeds, todos and notes that may bear on it', sideItems(project, phase)),

@@ -78,7 +78,7 @@ async function surroundings({ git, projectRoot }: Workspace): Promise<string> {
 
 export function sharedSystemPrompt(workspace: Workspace): { text: string; tools: Tool[] } {
   const { instructions, skills: rules } = workspace.settings;
-  const skills = offerSkills(findSkills(workspace.projectRoot), rules);
+  const skills = offerSkills(findSkills(workspace), rules);
   const project = readProjectAt(workspace.projectRoot);
   const language = oneLine(activeScope(project).config.language ?? '', 40);
   const inLanguage = language

@@ -1,6 +1,6 @@
 import type { Tool } from '../../agent/tool';
 import { codeTools } from '../../agent/tools/code';
-import { type Finder, readingTools } from '../../agent/tools/reading';
+import { type Finder, fileText, readingTools } from '../../agent/tools/reading';
 import { type GitSetup, tryGit } from '../../git/git';
 import { listFiles, searchFiles } from '../../git/search';
 import { PLANNING_DIR } from '../../planning/source';
@@ -31,4 +31,9 @@ export function readOnlyTools(
     },
   };
   return [...readingTools(root, finder), ...(frontend.code ? codeTools(root, frontend.code, frontend.buffers) : [])];
+}
+
+/** A file as a model reads it, in the encoding that the project or the editor declares. */
+export function projectText({ root, ui }: Pick<Workspace, 'root' | 'ui'>, path: string): string | undefined {
+  return fileText(root, path, ui.frontend.buffers);
 }

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { defineTool, type Tool } from '../../agent/tool';
-import { fileText } from '../../agent/tools/reading';
 import type { Preferences } from '../../planning/preferences/schema';
 import { DiskSource } from '../../system/disk-source';
 import { fieldOf, parseFrontmatter, textOf } from '../../text/frontmatter';
 import { paragraphs, section } from '../../text/template';
 import { bullets, clip, oneLine } from '../../text/words';
+import type { Workspace } from '../workspace/workspace';
+import { projectText } from './project-tools';
 
 const FOLDERS = ['.planning/skills', '.agents/skills', '.claude/skills', '.github/skills'];
 const MAX_LISTED = 40;
@@ -18,10 +19,10 @@ interface Skill {
 }
 
 /** Skills are read through the model's path guard, so a symlink cannot lead out of the project. */
-export function findSkills(root: string): Skill[] {
+export function findSkills({ projectRoot: root, ui }: Workspace): Skill[] {
   const skills = FOLDERS.flatMap((folder) =>
     new DiskSource(root).list(folder).flatMap(({ name }): Skill[] => {
-      const text = fileText(root, `${folder}/${name}/SKILL.md`);
+      const text = projectText({ root, ui }, `${folder}/${name}/SKILL.md`);
       if (!text) return [];
       const frontmatter = parseFrontmatter(text);
       const field = (key: string): string => textOf(fieldOf(frontmatter?.fields, key)?.value);

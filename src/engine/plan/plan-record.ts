@@ -13,7 +13,7 @@ export function loadPlanToBuild(run: Run, path: string): PlanToBuild {
   const project = run.planning.project();
   const found = planAt(project, path);
   if (!found) throw new RunError('failed', `${path} was removed during the build.`);
-  return { ...found, root: run.root, project, content: readPlan(project.documents, path) };
+  return { ...found, workspace: run.workspace, project, content: readPlan(project.documents, path) };
 }
 
 export async function recordPlan(

@@ -18,10 +18,11 @@ import { specifications } from '../jobs/phase-brief';
 import type { TaskRecord } from '../journal/journal';
 import type { Assignment } from '../task/assignment';
 import { envFileEntries } from '../workspace/env-files';
+import type { Workspace } from '../workspace/workspace';
 
 export interface PlanToBuild extends PlanInPhase {
   /** Where the work is done: the user's checkout, or a worktree. */
-  root: string;
+  workspace: Workspace;
   project: Project;
   content: Plan;
 }
@@ -37,7 +38,7 @@ export function taskBrief(
   setting: TaskToBuild,
   { item, leftovers, files, checks }: Parameters<Assignment['brief']>[0],
 ): string {
-  const { root, project, phase, plan, content, earlier } = setting;
+  const { workspace, project, phase, plan, content, earlier } = setting;
   const { truths, artifacts, keyLinks } = planMustHaves(content);
   const later = content.tasks.filter((task) => task.number > item.number && !task.checkpoint && !task.isDone);
   const done = earlier.map(({ name, summary, created, modified, decisions, blockers = [] }) =>
@@ -53,7 +54,7 @@ export function taskBrief(
     phase: `${phase.number} (${phase.name})`,
     plan: plan.id,
     planPath: plan.path,
-    rules: repositoryRules(root),
+    rules: repositoryRules(workspace),
     decisions: paragraphs(specifications(project, phase), decisionSections(project, phase, item.text)),
     digests: section('What earlier plans built', background('summaries', digests(setting))),
     objective: section("The plan's objective", item.task ? planObjective(content) : ''),
@@ -71,7 +72,7 @@ export function taskBrief(
       bullets([...content.tasks.flatMap((task) => (task.isDone ? task.name : [])), ...done]),
     ),
     later: section('Tasks that come after yours', bullets(later.map((task) => task.name))),
-    secrets: section('Keys', keysNote(root, secrets)),
+    secrets: section('Keys', keysNote(workspace.root, secrets)),
     task: unescapeTags(item.text),
     files,
     leftovers: leftoversNote(leftovers),
@@ -80,14 +81,14 @@ export function taskBrief(
 }
 
 /** What governs a task, for its inspector. */
-export function taskContext({ root, project, phase, content }: TaskToBuild, item: WorkItem): string {
+export function taskContext({ workspace, project, phase, content }: TaskToBuild, item: WorkItem): string {
   const later = content.tasks.filter((task) => task.number > item.number && !task.checkpoint && !task.isDone);
   const requirements = content.requirements.flatMap(({ text: id }) => {
     const found = findRequirement(project, phase.scope, id);
     return found ? `${id}: ${found.description}` : [];
   });
   return paragraphs(
-    repositoryRules(root, true),
+    repositoryRules(workspace, true),
     specifications(project, phase),
     decisionSections(project, phase, item.text, EARLIER_DECISIONS.forInspection),
     section("The plan's objective, of which the task is a part", item.task ? planObjective(content) : ''),

@@ -40,7 +40,7 @@ export async function build(
     outcome = { kind: 'stuck', impasse: { kind: 'out-of-attempts', ...impasse } };
     return GIVEN_UP;
   };
-  const files = taskFiles(workspace.root, item, workspace.settings.contextWindow / 2, workspace.ui.frontend.buffers);
+  const files = taskFiles(workspace, item);
   await runBuilder(task.assignment, task.edits, {
     filesInBrief: files,
     brief: paragraphs(

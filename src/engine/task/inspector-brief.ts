@@ -1,5 +1,5 @@
 // What the inspector is told: the task, what governs it, what Towpath saw, the builder's report and the diff.
-import { fileText } from '../../agent/tools/reading';
+
 import type { Fault } from '../../frontend/evidence';
 import { describeFailures, nameOf, wasRun } from '../../proof/check-run';
 import { bestOf, failuresOf } from '../../proof/compare';
@@ -11,6 +11,8 @@ import { background, excerpt, fitBrief } from '../../text/excerpt';
 import { keywordsOf } from '../../text/keywords';
 import { fenced, paragraphs, section } from '../../text/template';
 import { bullets, clip, listed } from '../../text/words';
+import { projectText } from '../jobs/project-tools';
+import type { Workspace } from '../workspace/workspace';
 
 export interface Dossier {
   /** The task, with all that the user has said about it since. */
@@ -31,7 +33,7 @@ const CONTEXT_LENGTH = 2500;
 const DOCUMENTS_LENGTH = 2400;
 const SPECIFICATION = /^(?:(?:[^/]+\/)?README|SPEC\w*|(?:docs?|specs?)\/.*)\.(?:mdx?|rst|adoc|txt)$|^README$/i;
 
-export function inspectorBriefs(root: string, dossier: Dossier, { parts, notShown }: Patch): string[] {
+export function inspectorBriefs(workspace: Workspace, dossier: Dossier, { parts, notShown }: Patch): string[] {
   const { task, context, report, facts, earlier } = dossier;
   const before = paragraphs(fitBrief(context, CONTEXT_LENGTH), section('The task', task));
   const after = paragraphs(
@@ -44,7 +46,7 @@ export function inspectorBriefs(root: string, dossier: Dossier, { parts, notShow
     100,
   );
   const room = USUAL_LENGTH - before.length - after.length - (parts[0]?.length ?? 0);
-  const documents = describeDocuments(root, dossier, `${task}\n${parts[0]?.slice(0, 2000)}`, room);
+  const documents = describeDocuments(workspace, dossier, `${task}\n${parts[0]?.slice(0, 2000)}`, room);
   return parts.map((part, index) =>
     paragraphs(
       documents,
@@ -100,7 +102,7 @@ function describeEarlier(earlier: Dossier['earlier']): string {
 }
 
 /** Names the documents, and quotes one that fits. Where they are needed, the passages that bear on the work are quoted. */
-function describeDocuments(root: string, { paths, facts }: Dossier, topic: string, room: number): string {
+function describeDocuments(workspace: Workspace, { paths, facts }: Dossier, topic: string, room: number): string {
   const documents = paths
     .filter((path) => SPECIFICATION.test(path))
     .sort((a, b) => a.split('/').length - b.split('/').length);
@@ -111,7 +113,7 @@ function describeDocuments(root: string, { paths, facts }: Dossier, topic: strin
   const wanted = keywordsOf(topic);
   const quoted = documents
     .slice(0, 40)
-    .map((path) => ({ path, text: fileText(root, path)?.slice(0, 200_000) ?? '' }))
+    .map((path) => ({ path, text: projectText(workspace, path)?.slice(0, 200_000) ?? '' }))
     .map((each) => ({ ...each, score: [...keywordsOf(each.text)].filter((word) => wanted.has(word)).length }))
     .sort((a, b) => b.score - a.score)
     .slice(0, isNeeded ? 2 : 1)

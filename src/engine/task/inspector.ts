@@ -1,7 +1,7 @@
 // Has a model that did not build the work read it, and confirms what that model cites.
+
 import type { z } from 'zod';
 import system from '../../../prompts/inspect.md';
-import { fileText } from '../../agent/tools/reading';
 import { ACCEPTED, sendBack } from '../../agent/verdict';
 import { CHARACTERS_PER_TOKEN } from '../../frontend/model';
 import type { Base, Candidate } from '../../proof/candidate';
@@ -9,7 +9,7 @@ import { type Inspection, inspectorsResult, locate } from '../../proof/inspectio
 import { patchOf } from '../../proof/patch';
 import { messageOf, RunError, troubleOf } from '../../system/run-error';
 import { bullets, oneLine } from '../../text/words';
-import { readOnlyTools } from '../jobs/project-tools';
+import { projectText, readOnlyTools } from '../jobs/project-tools';
 import type { Assignment } from './assignment';
 import { type Dossier, inspectorBriefs } from './inspector-brief';
 
@@ -39,10 +39,10 @@ export async function inspect(
       before: redacted(before),
       after: redacted(after),
     })),
-    read: (path: string) => redacted(fileText(workspace.root, path, workspace.ui.frontend.buffers)),
+    read: (path: string) => redacted(projectText(workspace, path)),
   };
   const results: z.infer<typeof inspectorsResult>[] = [];
-  for (const brief of inspectorBriefs(workspace.root, dossier, patch)) {
+  for (const brief of inspectorBriefs(workspace, dossier, patch)) {
     let wasSentBack = false;
     const review = ({ faults }: z.infer<typeof inspectorsResult>) => {
       const unfound = faults.filter((fault) => !locate(fault, sources));

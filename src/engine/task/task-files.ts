@@ -1,28 +1,24 @@
 // A builder's first turn would only read its task's files, so the small ones go into its brief.
-import { fileText } from '../../agent/tools/reading';
+
 import type { WorkItem } from '../../planning/plan/work-items';
-import type { EditorFormats } from '../../system/text-files';
 import { argumentsOf, parseShell } from '../../text/shell-syntax';
 import { normalizeLineEnds } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
+import { projectText } from '../jobs/project-tools';
+import type { Workspace } from '../workspace/workspace';
 
 const MAX_FILE_LENGTH = 8000;
 const MAX_TOTAL_LENGTH = 16_000;
 
 /** The files that the task lists, and those that its checks name. */
-export function taskFiles(
-  root: string,
-  { files, verification }: WorkItem,
-  limit: number,
-  editor?: EditorFormats,
-): [path: string, text: string][] {
+export function taskFiles(workspace: Workspace, { files, verification }: WorkItem): [path: string, text: string][] {
   const words = verification.checks.flatMap(({ command }) => parseShell(command).commands.flatMap(argumentsOf));
   const paths = [...files, ...words.filter((word) => /^[\w./-]+\.\w+$/.test(word))].map((path) =>
     path.replace(/^\.\//, ''),
   );
-  let room = Math.min(limit, MAX_TOTAL_LENGTH);
+  let room = Math.min(workspace.settings.contextWindow / 2, MAX_TOTAL_LENGTH);
   return [...new Set(paths)].flatMap((path): [string, string][] => {
-    const text = fileText(root, path, editor);
+    const text = projectText(workspace, path);
     if (text === undefined || text.length > Math.min(MAX_FILE_LENGTH, room)) return [];
     room -= text.length;
     return [[path, text]];

@@ -1,4 +1,4 @@
-// Finds the milestones of a `.gsd/` or `.sf/` folder, in the nested layout or the flat one. docs/formats.md has both.
+// Finds the milestones of a `.gsd/` or `.sf/` folder, in the nested layout or the flat one. docs/other-tools.md has both.
 import { groupBy } from '../../text/words';
 import { sortedBy } from '../names';
 import { baseName, filesUnder, type PlanningSource } from '../source';

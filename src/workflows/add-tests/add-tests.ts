@@ -69,7 +69,7 @@ export const addTests = defineWorkflow({
     return SavedAnswers.during(run, `add-tests ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const truths = phase.plans.flatMap(({ path }) => planMustHaves(readPlan(project.documents, path)).truths);
       const background = paragraphs(
-        repositoryRules(run.root),
+        repositoryRules(run.workspace),
         phaseDescription(project, phase),
         decisionSections(project, phase, [phase.name, ...truths].join('\n')),
         section('What its plans promise', bullets(truths)),
@@ -150,7 +150,7 @@ async function writeTest(
     tools: [report],
     brief: ({ leftovers, files }) =>
       paragraphs(background, files, section('Your task', text), leftoversNote(leftovers)),
-    context: () => paragraphs(repositoryRules(run.root, true), phaseDescription(run.planning.project(), phase)),
+    context: () => paragraphs(repositoryRules(run.workspace, true), phaseDescription(run.planning.project(), phase)),
     forbids: (other) => (isTestPath(other) ? undefined : `${other} is not a test file. If it has a bug, report that.`),
     acceptsFailure: () => reported !== undefined,
   });

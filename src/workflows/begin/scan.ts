@@ -34,7 +34,7 @@ export async function codeFiles(run: Run): Promise<string[]> {
 export async function mapCodebase(answers: SavedAnswers): Promise<Map<string, string>> {
   const { run } = answers;
   const listing = section('The files', fenced(clip((await codeFiles(run)).join('\n'), MAX_LISTING)));
-  const brief = `${repositoryRules(run.root)}\n\n${listing}`.trim();
+  const brief = `${repositoryRules(run.workspace)}\n\n${listing}`.trim();
   const pages = await answers.job('scan', 'Map the code', {
     kind: 'scan',
     system,

@@ -92,11 +92,11 @@ export const explore = defineWorkflow({
   },
 });
 
-function background(run: Pick<Run, 'root'>, project: Project): string {
+function background(run: Run, project: Project): string {
   const phases = project.phases.filter(isLive).slice(-30);
   return paragraphs(
     section('The project', backgroundFile(project, `${PLANNING_DIR}/PROJECT.md`)),
-    repositoryRules(run.root),
+    repositoryRules(run.workspace),
     section(
       'Its phases',
       bullets(phases.map(({ number, name, status }) => `${number}: ${name} (${STATUS_LABELS[status]})`)),

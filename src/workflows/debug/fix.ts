@@ -67,7 +67,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
         section('Checks', checks),
       ),
     context: () =>
-      paragraphs(repositoryRules(run.root, true), section('The fault', sectionText(file.text, 'Symptoms'))),
+      paragraphs(repositoryRules(run.workspace, true), section('The fault', sectionText(file.text, 'Symptoms'))),
     ...(testFirst && {
       tools: testFirstTools(run, file, step, () => job.changedFiles()),
       seenFailing() {

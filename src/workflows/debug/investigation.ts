@@ -43,7 +43,7 @@ export function caseBrief(run: Run, file: CaseFile): string {
   const project = run.planning.project();
   const scope = scopeContaining(project, file.path);
   return paragraphs(
-    repositoryRules(run.root),
+    repositoryRules(run.workspace),
     decisionSections(project, { scope, contextPath: currentPhase(scope)?.contextPath, dir: null }, file.text),
     section('The investigation', `<file path="${file.path}">\n${clip(file.text, MAX_FILE)}</file>`),
   );

@@ -46,7 +46,10 @@ export const discuss = defineWorkflow({
       const path = documentPathFor(phase, 'CONTEXT');
       const project = redo ? withChanges(onDisk, new Map([[path, null]])) : onDisk;
       const current = refreshed(project, phase);
-      const brief = paragraphs(phaseBrief(run.root, project, current), section('How the user pictures it', vision));
+      const brief = paragraphs(
+        phaseBrief(run.workspace, project, current),
+        section('How the user pictures it', vision),
+      );
       const outcome = await settleGrayAreas(answers, project, current, brief);
       const tally = `${outcome.locked.length} locked, ${outcome.deferred.length} deferred, ${outcome.discretion.length} left to the model`;
 

@@ -67,7 +67,7 @@ function draftPlans(
   const { project, phase, replaced } = destination;
   const kept = phase.plans.filter((plan) => !replaced.includes(plan));
   const brief = paragraphs(
-    phaseBrief(run.root, project, phase),
+    phaseBrief(run.workspace, project, phase),
     section(
       'Plans of this phase that stay',
       bullets(kept.map(({ id, path, done }) => `${id} (${path})${done ? ', built' : ''}`)),

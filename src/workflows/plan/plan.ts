@@ -49,7 +49,7 @@ export const plan = defineWorkflow({
       const earlier = project.documents.text(researchPath);
       const wanted = args.research ?? (!earlier && (await offerResearch(answers, phase)));
       const fresh = wanted
-        ? await research(answers, `Phase ${phase.number}`, RESEARCH_QUESTION, phaseBrief(run.root, project, phase))
+        ? await research(answers, `Phase ${phase.number}`, RESEARCH_QUESTION, phaseBrief(run.workspace, project, phase))
         : undefined;
       const destination = { project, phase, replaced: phase.plans.filter(({ done }) => !done) };
       const { plans } = await agreePlans(answers, destination, {

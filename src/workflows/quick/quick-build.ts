@@ -79,7 +79,7 @@ function loadPlanToBuild(run: Run, place: QuickPlace): PlanToBuild {
   if (!file) throw new RunError('failed', `The plan in ${place.dir} was removed.`);
   const content = readPlan(project.documents, file.path);
   const name = planTitle(content) || baseName(place.dir);
-  return { root: run.root, project, phase: { ...found, name }, plan: file, content };
+  return { workspace: run.workspace, project, phase: { ...found, name }, plan: file, content };
 }
 
 interface Result {

@@ -52,7 +52,7 @@ export async function planQuickTask(
     'The request',
     clip(paragraphs(request.text, request.selection && fenced(request.selection)), MAX_REQUEST),
   );
-  const rules = repositoryRules(run.root);
+  const rules = repositoryRules(run.workspace);
   const now = new Date();
   const documents = new Map<string, string>();
   // The folder is named after the plan's title, which is known last, so paths are computed for a given title.

@@ -34,7 +34,7 @@ export async function gather(
   earlierGaps: readonly string[],
 ): Promise<Item[]> {
   const plans = phase.plans.map((plan) => ({ ...plan, content: readPlan(project.documents, plan.path) }));
-  const found = plans.flatMap(({ id, content }) => checkMustHaves(run.root, id, content));
+  const found = plans.flatMap(({ id, content }) => checkMustHaves(run.workspace, id, content));
   const decided = [
     ...found.filter((each): each is Item => 'result' in each),
     ...(await run.ui.perform('checks', 'Run the checks again', () => rerunChecks(run, project, phase))),
@@ -83,7 +83,7 @@ export async function gather(
       run,
       claims,
       paragraphs(
-        repositoryRules(run.root),
+        repositoryRules(run.workspace),
         phaseDescription(project, phase),
         decisionSections(project, phase, phaseTopic(phase)),
         ...context,

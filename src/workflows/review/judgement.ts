@@ -2,11 +2,11 @@ import { z } from 'zod';
 import system from '../../../prompts/review.md';
 import browserPrompt from '../../../prompts/review-browser.md';
 import type { Tool } from '../../agent/tool';
-import { fileText } from '../../agent/tools/reading';
 import { ACCEPTED, sendBack, type Verdict } from '../../agent/verdict';
-import { readOnlyTools } from '../../engine/jobs/project-tools';
+import { projectText, readOnlyTools } from '../../engine/jobs/project-tools';
 import type { Run } from '../../engine/run/run';
 import { AppSession } from '../../engine/shell/app-tools';
+import type { Workspace } from '../../engine/workspace/workspace';
 import { PLANNING_DIR } from '../../planning/source';
 import { paragraphs, section } from '../../text/template';
 import { bullets, oneLine } from '../../text/words';
@@ -43,10 +43,10 @@ const LINE_SLACK = 10;
 const SHORTEST_QUOTE = 4;
 
 /** Finds a cited line in the source, as `path:line`. Planning files do not count as evidence. */
-function locateCitation(root: string, { path, line, quote }: z.infer<typeof citation>): string | undefined {
+function locateCitation(workspace: Workspace, { path, line, quote }: z.infer<typeof citation>): string | undefined {
   const wanted = oneLine(quote.trim().split('\n')[0] ?? '', 10_000);
   if (wanted.length < SHORTEST_QUOTE || path.includes(PLANNING_DIR)) return undefined;
-  const found = (fileText(root, path) ?? '')
+  const found = (projectText(workspace, path) ?? '')
     .split('\n')
     .flatMap((text, index) => (oneLine(text, 100_000).includes(wanted) ? index + 1 : []));
   const at = found.length === 1 ? found[0] : found.find((number) => Math.abs(number - line) <= LINE_SLACK);
@@ -55,7 +55,7 @@ function locateCitation(root: string, { path, line, quote }: z.infer<typeof cita
 
 export async function judgeClaims(run: Run, claims: readonly Claim[], context: string): Promise<Item[]> {
   const cited = ({ citations = [] }: Pick<ClaimVerdict, 'citations'>): string[] =>
-    citations.flatMap((each) => locateCitation(run.root, each) ?? []);
+    citations.flatMap((each) => locateCitation(run.workspace, each) ?? []);
   const numbered = claims
     .map(({ claim, isProjectWide }, index) => `${index + 1}. ${claim}${isProjectWide ? ' (project-wide)' : ''}`)
     .join('\n');

@@ -3,7 +3,9 @@
 import { readdirSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { placeToRead } from '../../agent/tools/paths';
-import { fileText, readText } from '../../agent/tools/reading';
+import { readText } from '../../agent/tools/reading';
+import { projectText } from '../../engine/jobs/project-tools';
+import type { Workspace } from '../../engine/workspace/workspace';
 import { type Plan, planField, planMustHaves } from '../../planning/plan/plan';
 import { isDirectory } from '../../system/disk-source';
 import { messageOf } from '../../system/run-error';
@@ -17,23 +19,23 @@ const MAY_BE_EMPTY = /(?:^|\/)(?:__init__\.py|\.gitkeep|\.keep|py\.typed|\.nojek
 const PLACEHOLDER =
   /^\s*(?:(?:\/\/|#|\/?\*|<!--|--)\s*)?(?:(?:todo|fixme|tbd|placeholder|stub)\b.*|pass|\.{3}|)$|^\s*(?:throw|raise)\b.*not.?implemented/i;
 
-export function checkMustHaves(root: string, id: string, plan: Plan): (Item | Claim)[] {
+export function checkMustHaves(workspace: Workspace, id: string, plan: Plan): (Item | Claim)[] {
   const mustHaves = planField(plan, 'must_haves')?.value;
   const listOf = (key: string): Value[] => itemValues(mustHaves && partOf(mustHaves, key));
   const truths = planMustHaves(plan).truths.map((claim): Claim => ({ kind: 'truth', claim }));
   return [
     ...truths,
-    ...listOf('artifacts').map((value) => artifact(root, value)),
-    ...listOf('key_links').map((value) => link(root, value)),
+    ...listOf('artifacts').map((value) => artifact(workspace, value)),
+    ...listOf('key_links').map((value) => link(workspace, value)),
   ].map((found) => ({ ...found, plan: id }));
 }
 
-function artifact(root: string, value: Value): Item | Claim {
+function artifact(workspace: Workspace, value: Value): Item | Claim {
   const written = textOf(partOf(value, 'path') ?? value);
   const path = partOf(value, 'path') && !/[*{]/.test(written) ? written : PATH.exec(written)?.[0];
   // Prose, a pattern, or a file that must be gone: the model judges those.
   if (!path || /\b(?:deleted|removed)\b/i.test(written)) return { kind: 'artifact', claim: textOf(value) };
-  const fault = artifactFault(root, path, value);
+  const fault = artifactFault(workspace, path, value);
   return {
     kind: 'artifact',
     claim: `${path} is in place`,
@@ -42,12 +44,12 @@ function artifact(root: string, value: Value): Item | Claim {
   };
 }
 
-function artifactFault(root: string, path: string, value: Value): string | undefined {
+function artifactFault(workspace: Workspace, path: string, value: Value): string | undefined {
   let text: string;
   try {
-    const place = placeToRead(root, path);
+    const place = placeToRead(workspace.root, path);
     if (isDirectory(place.file)) return readdirSync(place.file).length > 0 ? undefined : 'The folder is empty.';
-    text = readText(place);
+    text = readText(place, workspace.ui.frontend.buffers);
   } catch (error) {
     return /binary|too large/.test(messageOf(error)) ? undefined : messageOf(error);
   }
@@ -62,10 +64,10 @@ function artifactFault(root: string, path: string, value: Value): string | undef
   return missing && `It does not hold "${missing}".`;
 }
 
-function link(root: string, value: Value): Item | Claim {
+function link(workspace: Workspace, value: Value): Item | Claim {
   const [from = '', to = '', via, pattern] = ['from', 'to', 'via', 'pattern'].map((key) => textOf(partOf(value, key)));
   const claim = from ? `${from} is wired to ${to}${via ? `: ${via}` : ''}` : textOf(value);
-  const source = fileText(root, from);
+  const source = projectText(workspace, from);
   if (!pattern || source === undefined) return { kind: 'link', claim };
   const found = matches(source, pattern);
   return {
