@@ -116,7 +116,6 @@ export class Checkout {
 
   private async read(): Promise<Checkpoint> {
     const { repository, options, store, latest } = this;
-    this.overlooked ??= repository.overlooked();
     if (store.size > 2 * MAX_COPIED_BYTES)
       store.keepOnly([
         ...latest.uncommitted.values(),
@@ -126,7 +125,11 @@ export class Checkout {
     await this.openNested();
     const now = emptyCheckpoint();
     const holders: [string, Repository][] = [['', repository], ...this.nested];
-    const statuses = await Promise.all(holders.map(([, each]) => each.status(undefined, { withIgnored: true })));
+    this.overlooked ??= repository.overlooked();
+    const [overlooked, ...statuses] = await Promise.all([
+      this.overlooked,
+      ...holders.map(([, each]) => each.status(undefined, { withIgnored: true })),
+    ]);
     let room = MAX_COPIED_BYTES;
     const stateOf = (path: string, known = stateIn(latest, path)): FileState => {
       const state = store.add(this.fileAt(path), known, Math.min(MAX_COPIED_FILE_BYTES, room));
@@ -146,7 +149,7 @@ export class Checkout {
     if (options.isWorktree) return now;
     const { files, skipped } = filesWorthCopying(repository, now.ignoredEntries, [...this.nested.keys()]);
     now.skipped = skipped;
-    for (const path of [...(await this.overlooked).present, ...files])
+    for (const path of [...overlooked.present, ...files])
       if (!now.uncommitted.has(path)) now.ignored.set(path, stateOf(path));
     for (const dir of this.nested.keys()) {
       const known = new Map(latest.histories.get(dir));

@@ -4,13 +4,13 @@ import type { Owner } from '../workspace/owner';
 import { namesFile } from '../workspace/writer';
 
 /** If a command changed a file that has unsaved text, the user's next save would conflict. So saving is offered first. */
-export async function offerToSave({ frontend, ask }: Ui, command: string, job: Owner): Promise<void> {
-  const { buffers } = frontend;
+export async function offerToSave(ui: Ui, command: string, job: Owner): Promise<void> {
+  const { buffers } = ui.frontend;
   const candidates =
     buffers?.unsaved?.() ?? command.split(/[\s'"`;|&<>()]+/).filter((word) => buffers?.isUnsaved(word));
   const paths = candidates.filter((path) => job.names?.(path) || namesFile(command, path));
   if (paths.length === 0) return;
-  const { action } = await ask({
+  const { action } = await ui.ask({
     kind: 'decision',
     title: `${listed(paths, 3)} has unsaved changes`,
     parts: [
