@@ -2,8 +2,8 @@ import { unpadded } from '../planning/names';
 import type { StatusReport } from '../planning/status/status-report';
 import { attentionSections, phaseRows } from '../planning/status/status-text';
 import { projectStatus } from '../store/project-status';
-import { setbacksFile } from '../store/setbacks';
 import { cachedAnswer } from '../store/status-cache';
+import { taskFailuresFile } from '../store/task-failures';
 import { findRoot, openProject } from '../system/disk-source';
 import { count, oneLine, table } from '../text/words';
 import { print, write } from './output';
@@ -14,7 +14,7 @@ const MAX_ITEMS = 8;
 export function status({ cwd, json }: Call): number {
   const root = findRoot(cwd) ?? cwd;
   const answer = cachedAnswer(root, (uses) => {
-    uses(setbacksFile(root));
+    uses(taskFailuresFile(root));
     return JSON.stringify(projectStatus(root, openProject(root, uses)));
   });
   if (json) write(`${answer}\n`);

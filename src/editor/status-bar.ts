@@ -3,7 +3,7 @@ import { formatCost } from '../frontend/events';
 import { unpadded } from '../planning/names';
 import { frontPhase, projectPercent } from '../planning/project/next-action';
 import { type Phase, STATUS_LABELS } from '../planning/project/project';
-import { readSetbacks } from '../store/setbacks';
+import { readTaskFailures } from '../store/task-failures';
 import type { LiveProject } from '../system/live-project';
 import { nextOffer } from './next-offer';
 import { plainLabel } from './notices';
@@ -48,7 +48,7 @@ export function showProgress(projects: Projects, runs: Runs): vscode.Disposable 
 }
 
 function statusOf({ root, project }: LiveProject, { plans, status }: Phase): string {
-  const hasFailed = readSetbacks(root, project).some(
+  const hasFailed = readTaskFailures(root, project).some(
     ({ path, state }) => state === 'failed' && plans.some((plan) => plan.path === path),
   );
   return hasFailed ? 'Failed' : STATUS_LABELS[status];

@@ -1,8 +1,8 @@
 import type { Project } from '../planning/project/project';
 import { type StatusReport, statusReport } from '../planning/status/status-report';
-import { readSetbacks } from './setbacks';
+import { readTaskFailures } from './task-failures';
 
 /** The status of the planning files, together with how the last builds ended. */
 export function projectStatus(root: string, project: Project): StatusReport {
-  return statusReport(project, readSetbacks(root, project));
+  return statusReport(project, readTaskFailures(root, project));
 }

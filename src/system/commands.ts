@@ -38,7 +38,7 @@ export interface Ran extends CommandResult {
   restored: string[];
 }
 
-/** Leave to run one command, as often as the caller needs. */
+/** Permission to run one command, as often as the caller needs. */
 export interface Permit {
   allowed: true;
   /** The user may have edited it. */

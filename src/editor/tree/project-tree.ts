@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { NO_RUN } from '../../frontend/run-state';
 import { projectPercent } from '../../planning/project/next-action';
 import { isReadOnly } from '../../planning/project/project';
-import { readSetbacks } from '../../store/setbacks';
+import { readTaskFailures } from '../../store/task-failures';
 import type { LiveProject } from '../../system/live-project';
 import { nextOffer, type Offer } from '../next-offer';
 import type { Projects } from '../projects';
@@ -46,7 +46,7 @@ export class ProjectTree implements vscode.TreeDataProvider<Row> {
   private topNodes(): Node[] {
     const nodesOf = (live: LiveProject): Node[] => {
       const run = this.runs.request?.root === live.root && !this.runs.isRestored ? this.runs.state : NO_RUN;
-      const failures = readSetbacks(live.root, live.project);
+      const failures = readTaskFailures(live.root, live.project);
       const failuresOf = (plan: string): typeof failures =>
         run.steps.some((step) => step.plan === plan) ? [] : failures.filter(({ path }) => path === plan);
       const context: TreeContext = {

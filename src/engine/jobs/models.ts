@@ -29,7 +29,7 @@ const hasOwnModels = (provider: Settings['provider']): boolean =>
   !['anthropic', 'bedrock', 'vertex'].includes(provider);
 
 import type { Secrets } from '../../system/secrets';
-import { hidingFromModel } from '../ui/secret-doors';
+import { redactingModel } from '../ui/redaction';
 
 const keyOf = ({ provider, id }: ModelInfo): string => `${provider}:${id}`;
 
@@ -70,7 +70,7 @@ export class Models {
 
   async open(info: ModelInfo): Promise<Model> {
     const model = this.playback ?? (await this.providers.open(info));
-    return hidingFromModel(this.recorder?.watch(model) ?? model, this.secrets);
+    return redactingModel(this.recorder?.watch(model) ?? model, this.secrets);
   }
 
   close(): Promise<void> {

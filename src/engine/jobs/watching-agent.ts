@@ -11,7 +11,7 @@ export async function watchingAgent<T>(workspace: Workspace, turn: () => Promise
   const checkout = await workspace.checkouts.at(workspace.git);
   const position = async (): Promise<string> => JSON.stringify(await checkout?.repository.position());
   const before = await position();
-  const { result, changed } = await guarded(workspace, checkout, { kind: 'onlooker', name: 'the agent' }, {}, turn);
+  const { result, changed } = await guarded(workspace, checkout, { kind: 'background', name: 'the agent' }, {}, turn);
   if ((await position()) !== before) throw new HeadMoved();
   if (changed.length > 0)
     workspace.ui.noticeHere(

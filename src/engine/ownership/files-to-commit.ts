@@ -7,7 +7,7 @@ import type { Workspace } from '../workspace/workspace';
 import { changesWithoutUsersWork } from './claims';
 import type { TaskEdits } from './task-edits';
 import { confirmMixedCommit, confirmPuttingBack } from './users-work';
-import { writeWithLeave } from './write-file';
+import { writeWithConsent } from './write-file';
 
 /**
  * The task's files without the user's changes. Asks if the two cannot be separated, or if the task overwrote the user's
@@ -33,7 +33,7 @@ export async function filesToCommit(
       // Merged only now, as the user may have edited the file while the question was open.
       const whole = await withUsersWork(repository, path, usersBlob);
       if (whole)
-        await writeWithLeave(workspace.ui, edits, path, () => writeAtomically(join(workspace.root, path), whole));
+        await writeWithConsent(workspace.ui, edits, path, () => writeAtomically(join(workspace.root, path), whole));
     }
   }
   return files;

@@ -81,7 +81,7 @@ export class Watch {
     const versions = this.versionsOf(groups.disputed);
     const copy = checkout.keep('yours', when, versions);
     // After a switch of branch, the earlier versions no longer belong in these places.
-    const isOnlyNamed = writer.kind === 'onlooker' || before.branch !== after.branch;
+    const isOnlyNamed = writer.kind === 'background' || before.branch !== after.branch;
     if (isOnlyNamed && copy)
       workspace.ui.noticeHere(
         `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${howToRestore('What was there before is', copy)}`,
@@ -122,7 +122,9 @@ export class Watch {
     if (isSaved && !(buffers?.writtenElsewhereSince?.(path, this.started) ?? isNamed)) return 'unrelated';
     const now = after.uncommitted.get(path);
     // The task's own tools and commands have written this meanwhile, or the writer could not have.
-    if (writer.kind === 'onlooker' ? owner.isEditedByUser?.(path) !== undefined : writer.isConfined && isPlanning(path))
+    if (
+      writer.kind === 'background' ? owner.isEditedByUser?.(path) !== undefined : writer.isConfined && isPlanning(path)
+    )
       return 'unrelated';
     if (isPlanning(path)) return owner.commits?.(path) ? 'changed' : 'disputed';
     if (before.ignored.has(path) || !(now || before.uncommitted.has(path))) return 'ignored';

@@ -52,7 +52,7 @@ export class TaskEdits implements Owner {
   /** The task's files that the user has edited since. The next write to one needs permission. */
   private readonly edited = new Set<string>();
   /** By path: the hash of each file that a command changed, and that is left out of the commit. */
-  private readonly leftOut = new Map<string, string | undefined>();
+  private readonly excluded = new Map<string, string | undefined>();
   private readonly changedInChecks = new Set<string>();
   private readonly commands: Activity['commands'][number][] = [];
   private now: Checkpoint;
@@ -97,7 +97,7 @@ export class TaskEdits implements Owner {
 
   /** The files that changed during the task's commands, and that are left out of its commit. */
   get strayFiles(): string[] {
-    return [...this.leftOut].flatMap(([path, hash]) =>
+    return [...this.excluded].flatMap(([path, hash]) =>
       !this.owned.has(path) && this.now.uncommitted.get(path)?.hash === hash ? path : [],
     );
   }
@@ -184,7 +184,7 @@ export class TaskEdits implements Owner {
     const paths = [...this.now.uncommitted.keys()].filter(
       (path) =>
         (this.isByProduct(path) || strayFiles.includes(path)) &&
-        belongs(path, this.leftOut.has(path) || this.changedInChecks.has(path)),
+        belongs(path, this.excluded.has(path) || this.changedInChecks.has(path)),
     );
     if (paths.length === 0) return false;
     await this.adopt(paths);
@@ -194,7 +194,7 @@ export class TaskEdits implements Owner {
 
   /** Leaves files out of the commit. The task's later commands may change them again. */
   leaveOut(paths: readonly string[]): void {
-    for (const path of paths) this.leftOut.set(path, this.now.uncommitted.get(path)?.hash);
+    for (const path of paths) this.excluded.set(path, this.now.uncommitted.get(path)?.hash);
     this.byProducts.add(paths, this.now);
     this.disown(paths);
   }
@@ -273,9 +273,9 @@ export class TaskEdits implements Owner {
   async account({ writer, before, after, changed, kept, shared, ignored, isOutdated }: Watched): Promise<void> {
     for (const path of ignored)
       if (writer.kind === 'command') this.appWrites.delete(path);
-      else if (writer.kind === 'onlooker' && !this.appWrites.has(path))
+      else if (writer.kind === 'background' && !this.appWrites.has(path))
         this.appWrites.set(path, before.ignored.get(path));
-    if (writer.kind === 'onlooker') return;
+    if (writer.kind === 'background') return;
     const isCommand = writer.kind === 'command';
     const hashIn = (checkpoint: Checkpoint, path: string): string | undefined => stateIn(checkpoint, path)?.hash;
     const usersHashes = new Map(
@@ -293,7 +293,7 @@ export class TaskEdits implements Owner {
       if (file) file.hash = hash;
       else if (!isCommand) continue;
       // The model has run the check itself.
-      else if (this.byProducts.has(path, before) && !this.leftOut.has(path) && !explains(writer, path)) {
+      else if (this.byProducts.has(path, before) && !this.excluded.has(path) && !explains(writer, path)) {
         this.changedInChecks.add(path);
         regenerated.push(path);
       } else if (movedFrom) {

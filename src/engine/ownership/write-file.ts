@@ -1,4 +1,4 @@
-// A task's tools may write a file only once the editor has saved it, and with the user's leave if it holds their work.
+// A task's tools may write a file only once the editor has saved it, and with the user's consent if it holds their work.
 import { join } from 'node:path';
 import { Denied } from '../../agent/tool';
 import { statsOf } from '../../system/files';
@@ -7,17 +7,17 @@ import { untilSaved } from '../workspace/preconditions';
 import type { TaskEdits } from './task-edits';
 import { confirmOverwrite, mayChange } from './users-work';
 
-export async function writeWithLeave(ui: Ui, edits: TaskEdits, path: string, change: () => void): Promise<void> {
+export async function writeWithConsent(ui: Ui, edits: TaskEdits, path: string, change: () => void): Promise<void> {
   await untilSaved(ui, path);
   let before = await edits.refresh();
   if (!before.uncommitted.has(path) && (await askedAboutIgnored(ui, edits, path))) before = await edits.refresh();
   // The user may go on working while a question is open.
   for (let isAllowed = false; ; before = await edits.refresh()) {
-    const needsLeave: boolean = !isAllowed && edits.isUsers(path, before);
-    if (!needsLeave && !ui.frontend.buffers?.isUnsaved(path)) return edits.write(path, before, change);
-    if (needsLeave && !(await mayChange(ui, path)))
+    const needsConsent: boolean = !isAllowed && edits.isUsers(path, before);
+    if (!needsConsent && !ui.frontend.buffers?.isUnsaved(path)) return edits.write(path, before, change);
+    if (needsConsent && !(await mayChange(ui, path)))
       throw new Denied(`The user has uncommitted work in ${path}, and does not want it changed.`);
-    isAllowed ||= needsLeave;
+    isAllowed ||= needsConsent;
     await untilSaved(ui, path);
   }
 }

@@ -24,8 +24,8 @@ import { RunLedger } from '../jobs/run-ledger';
 import { PlanningFiles } from '../saving/planning-files';
 import { CheckoutCommands } from '../shell/commands';
 import { Inbox } from '../ui/inbox';
+import { redactingFrontend } from '../ui/redaction';
 import { askingRemotely } from '../ui/remote-questions';
-import { hidingFromFrontend } from '../ui/secret-doors';
 import { Ui } from '../ui/ui';
 import { Approvals } from '../workspace/approvals';
 import { loadProjectSecrets } from '../workspace/env-files';
@@ -44,10 +44,7 @@ export function startRun(caller: Frontend, id: string): Run {
   const settings = settingsFor(caller);
   const secrets = new Secrets(...apiKeysIn(settings));
   const askAnywhere = askingRemotely({ ...caller, settings }, (text) => secrets.redact(text));
-  const hiding = hidingFromFrontend(
-    { ...caller, ask: (question) => askAnywhere(question, controller.signal) },
-    secrets,
-  );
+  const hiding = redactingFrontend({ ...caller, ask: (question) => askAnywhere(question, controller.signal) }, secrets);
   const { ask, millisecondsWaited } = questionQueue(hiding.ask, controller.signal);
   const frontend = { ...hiding, settings, ask, signal: controller.signal };
   loadProjectSecrets(root, secrets, frontend.buffers);

@@ -112,7 +112,7 @@ export class CheckoutCommands implements Commands {
     // What a server writes as it starts is output, as a check's is.
     const { result: server } = await this.watching({ ...allowed, purpose: 'check' }, order.cwd, start);
     const checkout = await this.checkoutAt(order.cwd);
-    const watch = checkout && (await Watch.begin(workspace, checkout, writerOf('onlooker', command), job));
+    const watch = checkout && (await Watch.begin(workspace, checkout, writerOf('background', command), job));
     const ending = server.ended.then(() => watch?.end());
     // An error is thrown by `stop`, which may come much later.
     ending.catch(() => {});

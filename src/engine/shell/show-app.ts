@@ -11,21 +11,21 @@ import { checkContext } from './commands';
 export async function showingApp<T>(workspace: Workspace, ask: (note: Part[]) => Promise<T>): Promise<T> {
   if (!hasPages(workspace.root, workspace.settings.app)) return ask([]);
   const [owner, context] = [{}, checkContext(workspace)];
-  let door: Listening | undefined;
+  let forwarded: Listening | undefined;
   const open = async (): Promise<Part[]> => {
     const { url, dial } = await startApp(context, owner);
     const address = new URL(url);
     const port = Number(address.port);
     // A sandbox has a loopback of its own. The same port is tried first, as an app may depend on its address.
-    if (dial !== dialLocal) door = await forward(dial, port, port).catch(() => forward(dial, port, 0));
-    address.port = String(door?.port ?? port);
+    if (dial !== dialLocal) forwarded = await forward(dial, port, port).catch(() => forward(dial, port, 0));
+    address.port = String(forwarded?.port ?? port);
     const shown = (await workspace.ui.frontend.openUrl?.(address.href)) ?? address.href;
     return [{ type: 'text', text: `The app is running at <${shown}> until you answer.` }];
   };
   try {
     return await ask(await open().catch(explain));
   } finally {
-    door?.close();
+    forwarded?.close();
     await context.commands.stop(owner);
   }
 }

@@ -114,7 +114,7 @@ export class ActiveTask {
         ...(submission.deviations ?? []),
         ...notes,
         ...this.hints.map((hint) => `A hint from the user: ${hint}`),
-        ...(allowed.length > 0 ? [`Changed outside the task, with the user's leave: ${listed(allowed, 20)}.`] : []),
+        ...(allowed.length > 0 ? [`Changed outside the task, with the user's consent: ${listed(allowed, 20)}.`] : []),
         ...workspace.ui.inbox.readBy(step, 'task').map((text) => `Steered by the user: ${text}`),
       ],
       deferred: submission.deferred ?? [],

@@ -16,7 +16,7 @@ import type { TaskFacts } from '../jobs/route';
 import { type Submission, submission } from '../journal/submission';
 import { guarded } from '../ownership/guard';
 import type { TaskEdits } from '../ownership/task-edits';
-import { writeWithLeave } from '../ownership/write-file';
+import { writeWithConsent } from '../ownership/write-file';
 import { AppSession } from '../shell/app-tools';
 import { approveOutsideEdits, mayChangeWhatRuns } from '../shell/hook-approval';
 import { runModelCommand } from '../shell/model-commands';
@@ -52,7 +52,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       );
     workspace.approvals.noteModelCode();
     app.noteChange();
-    await writeWithLeave(workspace.ui, edits, edit.path, edit.apply);
+    await writeWithConsent(workspace.ui, edits, edit.path, edit.apply);
   };
   const hiding = {
     get secrets(): readonly string[] {

@@ -14,7 +14,7 @@ import { bullets, clip, listed } from '../../text/words';
 import { projectText } from '../jobs/project-tools';
 import type { Workspace } from '../workspace/workspace';
 
-export interface Dossier {
+export interface InspectionInput {
   /** The task, with all that the user has said about it since. */
   task: string;
   /** The requirements, decisions and rules that apply. */
@@ -33,8 +33,8 @@ const CONTEXT_LENGTH = 2500;
 const DOCUMENTS_LENGTH = 2400;
 const SPECIFICATION = /^(?:(?:[^/]+\/)?README|SPEC\w*|(?:docs?|specs?)\/.*)\.(?:mdx?|rst|adoc|txt)$|^README$/i;
 
-export function inspectorBriefs(workspace: Workspace, dossier: Dossier, { parts, notShown }: Patch): string[] {
-  const { task, context, report, facts, earlier } = dossier;
+export function inspectorBriefs(workspace: Workspace, input: InspectionInput, { parts, notShown }: Patch): string[] {
+  const { task, context, report, facts, earlier } = input;
   const before = paragraphs(fitBrief(context, CONTEXT_LENGTH), section('The task', task));
   const after = paragraphs(
     section('What Towpath saw', describeFacts(facts)),
@@ -46,7 +46,7 @@ export function inspectorBriefs(workspace: Workspace, dossier: Dossier, { parts,
     100,
   );
   const room = USUAL_LENGTH - before.length - after.length - (parts[0]?.length ?? 0);
-  const documents = describeDocuments(workspace, dossier, `${task}\n${parts[0]?.slice(0, 2000)}`, room);
+  const documents = describeDocuments(workspace, input, `${task}\n${parts[0]?.slice(0, 2000)}`, room);
   return parts.map((part, index) =>
     paragraphs(
       documents,
@@ -92,7 +92,7 @@ function describeFacts(facts: Facts): string {
   );
 }
 
-function describeEarlier(earlier: Dossier['earlier']): string {
+function describeEarlier(earlier: InspectionInput['earlier']): string {
   const faults = bullets(earlier?.faults.map(describeFault) ?? []);
   if (!earlier?.contest) return faults && `${faults}\n\nThe work has changed since. See whether these are mended.`;
   return paragraphs(
@@ -102,12 +102,17 @@ function describeEarlier(earlier: Dossier['earlier']): string {
 }
 
 /** Names the documents, and quotes one that fits. Where they are needed, the passages that bear on the work are quoted. */
-function describeDocuments(workspace: Workspace, { paths, facts }: Dossier, topic: string, room: number): string {
+function describeDocuments(
+  workspace: Workspace,
+  { paths, facts }: InspectionInput,
+  topic: string,
+  room: number,
+): string {
   const documents = paths
     .filter((path) => SPECIFICATION.test(path))
     .sort((a, b) => a.split('/').length - b.split('/').length);
   if (documents.length === 0) return '';
-  // Code may have been bent to an old test, or a test to the code, and only the documents tell which is right.
+  // Code may have been fitted to an old test, or a test to the code, and only the documents tell which is right.
   const isNeeded = changedTestsIn(facts).length > 0 || facts.checks.some(({ before }) => before?.report?.counts.failed);
   const limit = isNeeded ? DOCUMENTS_LENGTH : Math.min(DOCUMENTS_LENGTH, room - 400);
   const wanted = keywordsOf(topic);

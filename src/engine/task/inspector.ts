@@ -11,7 +11,7 @@ import { messageOf, RunError, troubleOf } from '../../system/run-error';
 import { bullets, oneLine } from '../../text/words';
 import { projectText, readOnlyTools } from '../jobs/project-tools';
 import type { Assignment } from './assignment';
-import { type Dossier, inspectorBriefs } from './inspector-brief';
+import { type InspectionInput, inspectorBriefs } from './inspector-brief';
 
 const PART_LENGTH = 48_000;
 const MAX_PARTS = 40;
@@ -23,7 +23,7 @@ export async function inspect(
   window: number,
   base: Base,
   candidate: Candidate,
-  dossier: Dossier,
+  input: InspectionInput,
 ): Promise<Inspection | undefined> {
   const patch = await patchOf(base, candidate, Math.min(PART_LENGTH, window * WINDOW_SHARE * CHARACTERS_PER_TOKEN));
   const notInspected = (why: string): undefined => void workspace.ui.notice(step, `The work is not inspected. ${why}`);
@@ -33,7 +33,7 @@ export async function inspect(
     );
   const redacted = (text: string | undefined): string | undefined => text && workspace.secrets.redact(text);
   const sources = {
-    task: workspace.secrets.redact(`${dossier.task}\n${dossier.context}`),
+    task: workspace.secrets.redact(`${input.task}\n${input.context}`),
     changes: candidate.changes.map(({ path, before, after }) => ({
       path,
       before: redacted(before),
@@ -42,7 +42,7 @@ export async function inspect(
     read: (path: string) => redacted(projectText(workspace, path)),
   };
   const results: z.infer<typeof inspectorsResult>[] = [];
-  for (const brief of inspectorBriefs(workspace, dossier, patch)) {
+  for (const brief of inspectorBriefs(workspace, input, patch)) {
     let wasSentBack = false;
     const review = ({ faults }: z.infer<typeof inspectorsResult>) => {
       const unfound = faults.filter((fault) => !locate(fault, sources));
@@ -76,7 +76,7 @@ export async function inspect(
   }
   const found = results.flatMap(({ faults }) => faults).map((given) => ({ given, fault: locate(given, sources) }));
   const unconfirmed = found.flatMap(({ given, fault }) => (fault ? [] : `Not confirmed by a quotation: ${given.what}`));
-  const testFiles = dossier.facts.changes.filter(({ isYardstick }) => isYardstick);
+  const testFiles = input.facts.changes.filter(({ isYardstick }) => isYardstick);
   const withTests = results.filter((_, at) => testFiles.some(({ path }) => patch.parts[at]?.includes(` b/${path}`)));
   return {
     faults: found.flatMap(({ fault }) => fault ?? []),

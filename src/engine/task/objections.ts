@@ -5,7 +5,7 @@ import type { Decision } from '../../proof/decide';
 import { describeFault, type Inspection } from '../../proof/inspection';
 import { sha256 } from '../../system/sha256';
 import type { Assignment } from './assignment';
-import type { Dossier } from './inspector-brief';
+import type { InspectionInput } from './inspector-brief';
 
 /** They are kept in the journal, so that handing in the same work again never buys another reading. */
 export class Objections {
@@ -29,7 +29,7 @@ export class Objections {
   async inspectionOf(
     subject: string,
     { contest, isRewritten }: { contest?: string; isRewritten: boolean },
-    read: (earlier: Dossier['earlier']) => Promise<Inspection | undefined>,
+    read: (earlier: InspectionInput['earlier']) => Promise<Inspection | undefined>,
   ): Promise<Inspection | undefined> {
     const { saved, history } = this;
     const of = sha256(subject);

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { copyTree, removeFile } from '../../system/file-trees';
 import { statsOf, writeAtomically } from '../../system/files';
 import type { TaskEdits } from '../ownership/task-edits';
-import { writeWithLeave } from '../ownership/write-file';
+import { writeWithConsent } from '../ownership/write-file';
 import type { Assignment } from './assignment';
 
 /** Reverts the task's edits, after copying them to `dir`. Files mixed with the user's work are left alone. */
@@ -69,7 +69,7 @@ export async function restoreSetAsideEdits(
       continue;
     }
     const [saved, file] = [join(aside.dir, name), join(repository.root, path)];
-    await writeWithLeave(workspace.ui, edits, path, () =>
+    await writeWithConsent(workspace.ui, edits, path, () =>
       aside.dir && statsOf(saved) ? copyTree(saved, file) : removeFile(file),
     );
   }

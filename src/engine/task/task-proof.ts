@@ -106,11 +106,11 @@ async function inspected(
     summary,
     bullets([...deviations, ...decisions, ...deferred.map((each) => `Deferred: ${each}`)]),
   );
-  const dossier = { task: text, report, facts, paths: base.pathsIn(candidate.version) };
+  const input = { task: text, report, facts, paths: base.pathsIn(candidate.version) };
   const reading = objections.inspectionOf(
     `${text}\0${base.idOf(candidate.version)}`,
     { contest, isRewritten: attempt.rewritten !== undefined },
-    (earlier) => inspect(assignment, window, base, candidate, { ...dossier, context: context(), earlier }),
+    (earlier) => inspect(assignment, window, base, candidate, { ...input, context: context(), earlier }),
   );
   const decision = decide(facts, declared, await task.resumable(submission, reading));
   if (!decision.isContestable) return decision;

@@ -1,7 +1,7 @@
 import type { Frontend } from '../../frontend/frontend';
 import { NO_RUN, reduce } from '../../frontend/run-state';
 import { keepRun } from '../../store/run-history';
-import { keepSetbacks } from '../../store/setbacks';
+import { recordTaskFailures } from '../../store/task-failures';
 import { DiskSource } from '../../system/disk-source';
 
 const SAVE_EVERY_MS = 5000;
@@ -24,7 +24,7 @@ export function keepingHistory(frontend: Frontend, id: string): Frontend {
         try {
           keepRun(frontend.root, id, time, state);
           if (event.type === 'end')
-            keepSetbacks(frontend.root, state, (path) => new DiskSource(frontend.root).read(path)?.text ?? '');
+            recordTaskFailures(frontend.root, state, (path) => new DiskSource(frontend.root).read(path)?.text ?? '');
         } catch {
           // The run matters more than its transcript.
         }

@@ -29,12 +29,12 @@ export async function lockProject(workspace: Workspace): Promise<Repository | un
   await recoverRepository(repository, workspace.lock.held.ownerDiedAt);
   await approveNewRepositories(workspace, workspace.checkouts.of(repository));
   await recoverInterruptedCommands(workspace.ui, repository);
-  tendCopies(workspace, repository);
+  expireCopies(workspace, repository);
   await workspace.lock.finishInterruptedSave(workspace, repository);
   return repository;
 }
 
-function tendCopies({ checkouts, secrets, projectRoot }: Workspace, repository: Repository): void {
+function expireCopies({ checkouts, secrets, projectRoot }: Workspace, repository: Repository): void {
   const { copies } = checkouts.of(repository);
   if (copies.list().length === 0) return;
   copies.expire(Object.values(openJournal(repository).read().parked).map(({ dir }) => dir));

@@ -7,10 +7,10 @@ import { escapeRegExp, oneLine } from '../../text/words';
 
 /**
  * Something that may write to a checkout. A `command` is the model's, and is meant to change files. A `check` or a hook
- * is not. An `onlooker`, such as a server, runs for so long that most changes meanwhile are somebody else's.
+ * is not. A `background` process, such as a server, runs for so long that most changes meanwhile are somebody else's.
  */
 export interface Writer {
-  kind: 'command' | 'check' | 'onlooker';
+  kind: 'command' | 'check' | 'background';
   /** For messages, such as "a git hook". */
   name: string;
   /** The command, if it is one. */

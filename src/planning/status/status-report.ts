@@ -18,7 +18,7 @@ interface Item {
 }
 
 /** A task that failed, or was committed without proof, in a plan that is not finished. */
-export interface Setback {
+export interface TaskFailure {
   plan: string;
   path: string;
   task: number;
@@ -59,7 +59,7 @@ export interface StatusReport {
   /** The tasks that were committed without proof, or skipped, in phases that are not yet verified. */
   unverified: (UnverifiedTask & { plan: string; path: string })[];
   /** The tasks at which the last build of each unfinished plan failed. */
-  failed: Omit<Setback, 'state'>[];
+  failed: Omit<TaskFailure, 'state'>[];
   blockers: string[];
   paused: { phase: string | null; path: string }[];
   gaps: { phase: string; path: string; count: number }[];
@@ -74,8 +74,8 @@ export interface StatusReport {
   warnings: string[];
 }
 
-export function statusReport(project: Project, setbacks: readonly Setback[] = []): StatusReport {
-  const report = reportOn(project, setbacks);
+export function statusReport(project: Project, failures: readonly TaskFailure[] = []): StatusReport {
+  const report = reportOn(project, failures);
   const { translation } = project.documents.source;
   if (!translation) return report;
   const drift = [...report.drift, ...translation.drift.map(({ path, message }) => ({ path, message }))];
@@ -84,7 +84,7 @@ export function statusReport(project: Project, setbacks: readonly Setback[] = []
   );
 }
 
-function reportOn(project: Project, setbacks: readonly Setback[]): StatusReport {
+function reportOn(project: Project, failures: readonly TaskFailure[]): StatusReport {
   const { documents, scopes } = project;
   const next = nextAction(project);
   const current = scopes.flatMap((scope) => currentPhase(scope) ?? []);
@@ -99,8 +99,8 @@ function reportOn(project: Project, setbacks: readonly Setback[]): StatusReport 
       .find((later) => isLive(later) && !isVerifiedOrTicked(later));
     return following ? [phase, following] : [phase];
   });
-  const inState = (wanted: Setback['state']): StatusReport['failed'] =>
-    setbacks.flatMap(({ state, ...task }) => (state === wanted ? task : []));
+  const inState = (wanted: TaskFailure['state']): StatusReport['failed'] =>
+    failures.flatMap(({ state, ...task }) => (state === wanted ? task : []));
   const failed = inState('failed');
   const failure =
     next.command === 'build' && failed.find(({ path }) => next.phase?.plans.some((plan) => plan.path === path));

@@ -21,7 +21,7 @@ import { internalToggle, option, toggle } from '../arguments';
 import { inViewMenu } from '../editor-command';
 import { defineWorkflow } from '../workflow';
 import { copiesText, listCopies, restoreCopy } from './copies';
-import { type Ailment, ailment, gitHealth } from './git-health';
+import { gitHealth, type Issue, issue } from './git-health';
 
 const DAY_MS = 86_400_000;
 
@@ -45,11 +45,11 @@ export const doctor = defineWorkflow({
   async perform(run, args): Promise<RunEnd> {
     if (args.restore) return { outcome: 'done', message: await restoreCopy(run, args.restore) };
     let examined = await examine(run);
-    const fixableIn = ({ ailments }: Examination): Ailment[] => ailments.filter(({ fix }) => fix);
+    const fixableIn = ({ issues }: Examination): Issue[] => issues.filter(({ fix }) => fix);
     const shouldFix =
       fixableIn(examined).length > 0 && (args.fix || (args.preview && (await approvesFixes(run, examined))));
     if (shouldFix) {
-      const hadStaleLock = examined.ailments.filter(({ code, fix }) => code === 'stale-lock' && fix);
+      const hadStaleLock = examined.issues.filter(({ code, fix }) => code === 'stale-lock' && fix);
       await lockProject(run.workspace);
       // Examined again under the lock, so that no other run can invalidate the findings.
       const again = await examine(run);
@@ -60,10 +60,10 @@ export const doctor = defineWorkflow({
         ]);
       if (args.preview && summary(again) !== summary(examined))
         throw new RunError('failed', 'The project has changed since the preview. Run the doctor again.');
-      examined = { ...again, ailments: [...hadStaleLock, ...again.ailments] };
+      examined = { ...again, issues: [...hadStaleLock, ...again.issues] };
     }
-    const { project, ailments, texts } = examined;
-    const findings = ailments.map((found) => ({
+    const { project, issues, texts } = examined;
+    const findings = issues.map((found) => ({
       ...toReportedFinding(project, found),
       fix: found.fix?.title ?? null,
       fixed: Boolean(shouldFix && found.fix),
@@ -97,7 +97,7 @@ export const doctor = defineWorkflow({
 
 interface Examination {
   project: Project;
-  ailments: Ailment[];
+  issues: Issue[];
   /** The planning files as the fixes would leave them. */
   texts: Map<string, string>;
   before: Map<string, string>;
@@ -111,7 +111,7 @@ async function examine(run: Run): Promise<Examination> {
     canWrite ? found : { ...found, fix: undefined },
   );
   const texts = fixedTexts(project, findings);
-  const history: Ailment[] = [];
+  const history: Issue[] = [];
   for (const path of new Set(
     findings.filter(({ code, fix }) => code === 'state-oversized' && fix).map((finding) => finding.path),
   )) {
@@ -123,7 +123,7 @@ async function examine(run: Run): Promise<Examination> {
     texts.set(target, withLine(old || '# Older entries of STATE.md\n', moved.join('\n')));
     const end = { start: old.length, end: old.length };
     history.push({
-      ...ailment('state-oversized', 'What leaves STATE.md is added here, word for word.', 'Add it'),
+      ...issue('state-oversized', 'What leaves STATE.md is added here, word for word.', 'Add it'),
       path: target,
       span: end,
     });
@@ -134,11 +134,11 @@ async function examine(run: Run): Promise<Examination> {
     project,
     texts,
     before,
-    ailments: [...findings, ...history, ...(await staleLocks(run, repository)), ...(await gitHealth(repository))],
+    issues: [...findings, ...history, ...(await staleLocks(run, repository)), ...(await gitHealth(repository))],
   };
 }
 
-async function staleLocks(run: Run, repository: Repository | undefined): Promise<Ailment[]> {
+async function staleLocks(run: Run, repository: Repository | undefined): Promise<Issue[]> {
   const lock = await lockFileOf(run.workspace);
   const otherToolsLock = `${PLANNING_DIR}/.active-skill`;
   const age = Date.now() - (statSync(join(run.root, otherToolsLock), { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
@@ -146,11 +146,11 @@ async function staleLocks(run: Run, repository: Repository | undefined): Promise
   return [
     // These two need no `cure`: `lockProject` recovers from both.
     ...(isHalfSaved
-      ? [ailment('stale-lock', 'A run of Towpath ended with planning files half saved.', 'Finish the save')]
+      ? [issue('stale-lock', 'A run of Towpath ended with planning files half saved.', 'Finish the save')]
       : []),
     ...(existsSync(lock) && !lockOwner(lock)
       ? [
-          ailment(
+          issue(
             'stale-lock',
             'A run of Towpath died, and left its lock.',
             'Finish what it left half done, and remove the lock',
@@ -160,7 +160,7 @@ async function staleLocks(run: Run, repository: Repository | undefined): Promise
     ...(age > DAY_MS
       ? [
           {
-            ...ailment(
+            ...issue(
               'stale-lock',
               "This lock of another tool's is over a day old. If that tool is not running, delete it.",
             ),
@@ -171,8 +171,8 @@ async function staleLocks(run: Run, repository: Repository | undefined): Promise
   ];
 }
 
-async function approvesFixes(run: Run, { project, ailments, texts }: Examination): Promise<boolean> {
-  const listOf = (title: string, found: Ailment[]): Part[] => {
+async function approvesFixes(run: Run, { project, issues, texts }: Examination): Promise<boolean> {
+  const listOf = (title: string, found: Issue[]): Part[] => {
     const items = found.map(
       (each): Part => ({
         type: 'quote',
@@ -191,12 +191,12 @@ async function approvesFixes(run: Run, { project, ailments, texts }: Examination
     parts: [
       ...listOf(
         'Can be fixed',
-        ailments.filter(({ fix }) => fix),
+        issues.filter(({ fix }) => fix),
       ),
       ...diffs,
       ...listOf(
         'Left to you',
-        ailments.filter(({ fix }) => !fix),
+        issues.filter(({ fix }) => !fix),
       ),
     ],
     actions: [
@@ -207,8 +207,8 @@ async function approvesFixes(run: Run, { project, ailments, texts }: Examination
   return action === 'fix';
 }
 
-async function applyFixes(run: Run, { project, ailments, texts, before }: Examination): Promise<void> {
-  for (const { cure } of ailments) await cure?.();
+async function applyFixes(run: Run, { project, issues, texts, before }: Examination): Promise<void> {
+  for (const { cure } of issues) await cure?.();
   if (texts.size === 0) return;
   await run.planning.save(
     { subject: 'docs: mend what the doctor found', scope: project.scopes[0].config },

@@ -11,13 +11,13 @@ import { count } from '../../text/words';
 import { branchBases } from '../branches/work-branch';
 
 /** A finding that may have a `cure`: an action that fixes it, in place of a text edit. */
-export type Ailment = Finding & { cure?: () => Promise<unknown> };
+export type Issue = Finding & { cure?: () => Promise<unknown> };
 
 const SNAPSHOTS_KEPT = 20;
 const STALE_LOCK_MS = 10 * 60_000;
 const STALE_WORKTREE_DAYS = 14;
 
-export function ailment(code: Code, message: string, title?: string, cure?: Ailment['cure']): Ailment {
+export function issue(code: Code, message: string, title?: string, cure?: Issue['cure']): Issue {
   return {
     path: '.git',
     span: { start: 0, end: 0 },
@@ -29,19 +29,17 @@ export function ailment(code: Code, message: string, title?: string, cure?: Ailm
   };
 }
 
-export async function gitHealth(repository: Repository | undefined): Promise<Ailment[]> {
+export async function gitHealth(repository: Repository | undefined): Promise<Issue[]> {
   if (!repository)
-    return [
-      ailment('git-not-ready', 'This folder is not in a git repository, so nothing can be built. Run `git init`.'),
-    ];
+    return [issue('git-not-ready', 'This folder is not in a git repository, so nothing can be built. Run `git init`.')];
   const obstacle = await repository.assertCanCommit().catch(messageOf);
   const indexLock = join(repository.gitDir, 'index.lock');
   const lockAge = Date.now() - (statSync(indexLock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
   const worktrees = await worktreesOf(repository);
   return [
-    ...(obstacle ? [ailment('git-not-ready', obstacle)] : []),
+    ...(obstacle ? [issue('git-not-ready', obstacle)] : []),
     ...(lockAge > STALE_LOCK_MS
-      ? [ailment('stale-lock', `${indexLock} is over ten minutes old. If no git command is running, delete it.`)]
+      ? [issue('stale-lock', `${indexLock} is over ten minutes old. If no git command is running, delete it.`)]
       : []),
     ...(await worktreeHealth(repository, worktrees)),
     ...(await mergedBranches(repository, worktrees)),
@@ -62,9 +60,9 @@ async function worktreesOf(repository: Repository): Promise<Worktree[]> {
   });
 }
 
-async function worktreeHealth(repository: Repository, all: readonly Worktree[]): Promise<Ailment[]> {
+async function worktreeHealth(repository: Repository, all: readonly Worktree[]): Promise<Issue[]> {
   const home = worktreesDirOf(repository);
-  const found: Ailment[] = [];
+  const found: Issue[] = [];
   for (const worktree of all.filter(
     ({ dir, branch }) => pathWithin(home, dir) !== undefined && branch.startsWith('towpath/work-'),
   )) {
@@ -83,14 +81,14 @@ async function worktreeHealth(repository: Repository, all: readonly Worktree[]):
     };
     if (changes > 0)
       found.push(
-        ailment(
+        issue(
           'worktree-dirty',
           `The worktree ${dir} has ${count(changes, 'uncommitted file')}. Build again to take them up.`,
         ),
       );
     else if (ahead === 0)
       found.push(
-        ailment(
+        issue(
           isThere ? 'worktree-merged' : 'worktree-stale',
           `The worktree ${dir} ${isThere ? 'holds' : 'is gone, and its branch holds'} nothing that is not merged.`,
           'Remove it and its branch',
@@ -100,7 +98,7 @@ async function worktreeHealth(repository: Repository, all: readonly Worktree[]):
     else {
       if (!isThere || days >= STALE_WORKTREE_DAYS)
         found.push(
-          ailment(
+          issue(
             'worktree-stale',
             `The worktree ${dir} ${isThere ? `has had no commit for ${days} days` : 'is gone'}. Its branch ${branch} is not merged, so it stays.`,
           ),
@@ -108,7 +106,7 @@ async function worktreeHealth(repository: Repository, all: readonly Worktree[]):
       const unpushed = Number(await repository.run(['rev-list', '--count', commit, '--not', 'HEAD', '--remotes']));
       if (unpushed > 0)
         found.push(
-          ailment(
+          issue(
             'worktree-unpushed',
             `${branch} has ${count(unpushed, 'commit')} that are neither merged nor pushed. Build again to merge them.`,
           ),
@@ -119,12 +117,12 @@ async function worktreeHealth(repository: Repository, all: readonly Worktree[]):
 }
 
 /** Finds the branches that Towpath made and that are fully merged into their base. */
-async function mergedBranches(repository: Repository, worktrees: readonly Worktree[]): Promise<Ailment[]> {
+async function mergedBranches(repository: Repository, worktrees: readonly Worktree[]): Promise<Issue[]> {
   const { bases } = branchBases(repository).read();
   const lines = (
     await repository.run(['for-each-ref', '--format=%(objectname) %(refname:lstrip=2)', 'refs/heads/'])
   ).split('\n');
-  const found: Ailment[] = [];
+  const found: Issue[] = [];
   for (const [tip = '', branch = ''] of lines.map((line) => line.split(' '))) {
     if (
       !(Object.hasOwn(bases, branch) || branch.startsWith('towpath/work-')) ||
@@ -139,7 +137,7 @@ async function mergedBranches(repository: Repository, worktrees: readonly Worktr
         (await repository.resolve(`${base}^{tree}`));
     if ((await repository.isAncestor(tip, base)) || (await addsNothing()))
       found.push(
-        ailment('merged-branch', `The branch ${branch} (${tip.slice(0, 10)}) is merged.`, 'Delete it', () =>
+        issue('merged-branch', `The branch ${branch} (${tip.slice(0, 10)}) is merged.`, 'Delete it', () =>
           repository.run(['update-ref', '-d', `refs/heads/${branch}`, tip]),
         ),
       );
@@ -148,7 +146,7 @@ async function mergedBranches(repository: Repository, worktrees: readonly Worktr
 }
 
 /** A snapshot that alone keeps a commit reachable is never surplus. */
-async function surplusSnapshots(repository: Repository): Promise<Ailment[]> {
+async function surplusSnapshots(repository: Repository): Promise<Issue[]> {
   const refs = (
     await repository.run(['for-each-ref', '--sort=refname', '--format=%(refname)', 'refs/towpath/snapshots/'])
   )
@@ -160,6 +158,6 @@ async function surplusSnapshots(repository: Repository): Promise<Ailment[]> {
   const input = surplus.map((ref) => `delete ${ref}\n`).join('');
   const message = `${count(surplus.length, 'snapshot')} before the latest ${SNAPSHOTS_KEPT} hold nothing that a branch does not.`;
   return input
-    ? [ailment('surplus-snapshots', message, 'Delete them', () => repository.run(['update-ref', '--stdin'], { input }))]
+    ? [issue('surplus-snapshots', message, 'Delete them', () => repository.run(['update-ref', '--stdin'], { input }))]
     : [];
 }

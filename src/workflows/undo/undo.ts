@@ -18,7 +18,7 @@ import type { Phase, PlanFile, Project } from '../../planning/project/project';
 import { quickTaskNamed } from '../../planning/project/quick-task';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { dirName } from '../../planning/source';
-import { forgetSetbacks } from '../../store/setbacks';
+import { forgetTaskFailures } from '../../store/task-failures';
 import { isRunError, RunError } from '../../system/run-error';
 import { frontmatterValue } from '../../text/frontmatter-block';
 import { applyEdits } from '../../text/spans';
@@ -102,7 +102,7 @@ export const undo = defineWorkflow({
       revert(run, repository, commits, () => takeOutEdits(run, repository, phase, unfinished)),
     );
     for (const { path } of plans) forgetTasks(openJournal(repository), taskKey(repository, path, ''), args.task);
-    forgetSetbacks(
+    forgetTaskFailures(
       run.root,
       plans.map(({ path }) => path),
     );

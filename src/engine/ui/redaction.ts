@@ -7,7 +7,7 @@ import { type Answer, fieldsOf, type Question } from '../../frontend/questions';
 import type { Secrets } from '../../system/secrets';
 
 /** The model is sent no secret. What it submits holds none either, as that is stored. */
-export function hidingFromModel(model: Model, secrets: Secrets): Model {
+export function redactingModel(model: Model, secrets: Secrets): Model {
   const { name, scripted, writesByItself } = model;
   return {
     name,
@@ -36,7 +36,7 @@ export function hidingFromModel(model: Model, secrets: Secrets): Model {
 }
 
 /** Events become the transcript, and answers are saved. A field that asks for a secret, or a command, keeps its value. */
-export function hidingFromFrontend(frontend: Frontend, secrets: Secrets): Frontend {
+export function redactingFrontend(frontend: Frontend, secrets: Secrets): Frontend {
   const ask = async (question: Question, signal?: AbortSignal): Promise<Answer> => {
     const { action, values } = await frontend.ask(secrets.redactAll(question), signal);
     const exempt = fieldsOf(question).flatMap((field) =>

@@ -3,17 +3,17 @@
 import type { RunState } from '../frontend/run-state';
 import { fingerprintOf } from '../planning/project/fingerprints';
 import { isLive, type Project } from '../planning/project/project';
-import type { Setback } from '../planning/status/status-report';
+import type { TaskFailure } from '../planning/status/status-report';
 import { realLocation } from '../system/files';
 import { StoredJson, userFileFor } from './stored-json';
 
 interface Stored {
   version: 1;
   /** By the plan's path. They count only while the plan's text has this fingerprint. */
-  plans: Record<string, { fingerprint: string; tasks: Pick<Setback, 'task' | 'name' | 'state'>[] }>;
+  plans: Record<string, { fingerprint: string; tasks: Pick<TaskFailure, 'task' | 'name' | 'state'>[] }>;
 }
 
-export function setbacksFile(root: string): string {
+export function taskFailuresFile(root: string): string {
   return userFileFor('setbacks', realLocation(root));
 }
 
@@ -25,10 +25,10 @@ function storeFor(root: string): StoredJson<Stored> {
       throw new Error('Not version 1.');
     return { version, plans };
   };
-  return new StoredJson(setbacksFile(root), { parse }, { version: 1, plans: {} });
+  return new StoredJson(taskFailuresFile(root), { parse }, { version: 1, plans: {} });
 }
 
-export function readSetbacks(root: string, { documents, phases }: Project): Setback[] {
+export function readTaskFailures(root: string, { documents, phases }: Project): TaskFailure[] {
   const open = phases.filter(isLive).flatMap(({ plans }) => plans.filter(({ done }) => !done));
   try {
     const stored = open.length > 0 ? storeFor(root).read().plans : {};
@@ -44,7 +44,7 @@ export function readSetbacks(root: string, { documents, phases }: Project): Setb
 }
 
 /** Records how the run left each plan that it worked on. */
-export function keepSetbacks(root: string, { steps }: RunState, textOf: (path: string) => string): void {
+export function recordTaskFailures(root: string, { steps }: RunState, textOf: (path: string) => string): void {
   const worked = steps.filter(({ plan, state }) => plan && state !== 'waiting');
   const store = storeFor(root);
   const before = worked.length > 0 ? store.read() : undefined;
@@ -63,7 +63,7 @@ export function keepSetbacks(root: string, { steps }: RunState, textOf: (path: s
   if (JSON.stringify(plans) !== JSON.stringify(before.plans)) store.write({ version: 1, plans });
 }
 
-export function forgetSetbacks(root: string, paths: readonly string[]): void {
+export function forgetTaskFailures(root: string, paths: readonly string[]): void {
   const store = storeFor(root);
   const { plans } = store.read();
   if (paths.some((path) => path in plans))
