@@ -14,6 +14,8 @@ const project = (name, test) => ({
     setupFiles: ['test/support/setup.ts'],
     testTimeout: 120_000,
     hookTimeout: 240_000,
+    // Loading the source again for each file would take a sixth of the time.
+    isolate: false,
     ...test,
   },
 });
@@ -24,7 +26,11 @@ const QUICK = [
   'test/agent/{command-policy,messages-server,tools}.test.ts',
   'test/proof/{decide,reports,change-parts}.test.ts',
   'test/real/{encodings,secret-values}.test.ts',
+  'test/docs/manual.test.ts',
 ];
+
+/** These replace modules, so each needs a worker of its own. */
+const MOCKING = ['test/promises/api-key.test.ts', 'test/real/{lock,other-systems}.test.ts'];
 
 /** Tests in a real editor run after the others. Each worker has an editor that its files share. */
 const inEditor = (groupOrder) => ({
@@ -43,8 +49,9 @@ export default defineConfig({
       project('quick', { include: QUICK }),
       project('unit', {
         include: ['test/*/*.test.ts'],
-        exclude: [...QUICK, 'test/{editor,release,corpus,runners,agents,live}/**'],
+        exclude: [...QUICK, ...MOCKING, 'test/{editor,release,corpus,runners,agents,live}/**'],
       }),
+      project('mocking', { include: MOCKING, isolate: true }),
       project('editor', {
         ...inEditor(1),
         testTimeout: 240_000,

@@ -1,5 +1,6 @@
 // Usage: node scripts/test.mjs PROJECT… [arguments for Vitest]
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { chosenAgents, installAgent, installLlamaServer } from './lib/agents.mjs';
 import { bundle, pack } from './lib/bundle.mjs';
@@ -11,12 +12,16 @@ import {
   requirePrograms,
   withOnlyLoopback,
 } from './lib/dependencies.mjs';
-import { repoRoot } from './lib/process.mjs';
+import { CORPUS, repoRoot } from './lib/process.mjs';
 
 const args = process.argv.slice(2);
 const projects = args.filter((arg) =>
   ['quick', 'unit', 'editor', 'release', 'corpus', 'runners', 'agents', 'live'].includes(arg),
 );
+if (projects.includes('corpus') && !existsSync(CORPUS)) {
+  console.error(`The corpus tests are skipped, as there is no ${CORPUS}. TOWPATH_CORPUS names another folder.`);
+  projects.splice(projects.indexOf('corpus'), 1);
+}
 installPackages();
 if (projects.includes('runners')) installTestRunners();
 if (projects.includes('unit') || projects.includes('editor')) {
@@ -37,7 +42,7 @@ const vitest = (names) => [
   process.execPath,
   join(repoRoot, 'node_modules', 'vitest', 'vitest.mjs'),
   'run',
-  ...names.map((name) => `--project=${name}`),
+  ...[...names, ...(names.includes('unit') ? ['mocking'] : [])].map((name) => `--project=${name}`),
   ...args.filter((arg) => !projects.includes(arg)),
 ];
 const others = projects.filter((name) => name !== 'agents');

@@ -21,11 +21,12 @@ export function unpackPackage(spec, dir, { env, flags = [] }) {
   });
 }
 
+// The headless shell starts and draws in about half the time.
+const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+
 export function findBrowser() {
   const installed = [process.env.TOWPATH_BROWSER, '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome'];
-  return (
-    installed.find((path) => path && existsSync(path)) ?? findOnPath('chromium', 'chromium-browser', 'google-chrome')
-  );
+  return installed.find((path) => path && existsSync(path)) ?? findOnPath(...BROWSERS);
 }
 
 export function installBrowser() {
@@ -35,7 +36,7 @@ export function installBrowser() {
       'The editor tests need Chromium or Chrome. Install it (Debian: sudo apt-get install chromium fonts-dejavu-core), or set TOWPATH_BROWSER to its path.',
     );
   }
-  installFromDebian('chromium', 'fonts-dejavu-core', 'procps');
+  installFromDebian('chromium-headless-shell', 'fonts-dejavu-core', 'procps');
 }
 
 export function installWine() {

@@ -32,3 +32,6 @@ function canRun(path) {
     return false;
   }
 }
+
+/** Public projects, each a folder that holds `.planning/`. Their commands are data, and are never run. */
+export const CORPUS = process.env.TOWPATH_CORPUS ?? join(repoRoot, '..', 'shared', 'corpus');

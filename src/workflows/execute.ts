@@ -1,7 +1,7 @@
 import type { AddedWorkflow } from '../api';
 import { commitAddedFiles, saveHookReports } from '../engine/run/leftovers';
 import type { Run } from '../engine/run/run';
-import { closeRun, startRun } from '../engine/run/start-run';
+import { closeRun, type Services, startRun } from '../engine/run/start-run';
 import { keepingHistory } from '../engine/ui/history';
 import { assertWritable } from '../engine/workspace/preconditions';
 import type { Ending, RunEnd } from '../frontend/events';
@@ -26,14 +26,15 @@ export { findWorkflow, WORKFLOWS, workflowNamed };
 const PROSE_ARGUMENTS = ['text', 'name', 'goal', 'trigger', 'dispute'];
 
 /** Runs a workflow to its `end` event. It never throws. */
-export function execute(frontend: Frontend, name: string, args: WorkflowArgs): Promise<void> {
-  return perform(frontend, findWorkflow(name)?.title ?? name, (run) => {
+export function execute(frontend: Frontend, name: string, args: WorkflowArgs, services?: Services): Promise<void> {
+  const work = (run: Run): Promise<Ending> => {
     const workflow = workflowNamed(name);
     if (!workflow.worksReadOnly) prepareToWrite(run);
     // Hidden before a slug is made of the text, or it is cut, as a secret would then no longer be recognised.
     const texts = Object.entries(args).filter(([name]) => PROSE_ARGUMENTS.includes(name));
     return workflow.perform(run, { ...args, ...run.workspace.secrets.redactAll(Object.fromEntries(texts)) });
-  });
+  };
+  return perform(frontend, findWorkflow(name)?.title ?? name, work, services);
 }
 
 export function executeAdded(frontend: Frontend, workflow: AddedWorkflow): Promise<void> {
@@ -48,14 +49,19 @@ function prepareToWrite({ root }: Run): void {
   makeUserDirPrivate();
 }
 
-async function perform(caller: Frontend, title: string, work: (run: Run) => Promise<Ending>): Promise<void> {
+async function perform(
+  caller: Frontend,
+  title: string,
+  work: (run: Run) => Promise<Ending>,
+  services?: Services,
+): Promise<void> {
   const id = newRunId();
   const frontend = keepingHistory(caller, id);
   let run: Run | undefined;
   frontend.emit({ type: 'start', title });
   let end: RunEnd;
   try {
-    const started = startRun(frontend, id);
+    const started = startRun(frontend, id, services);
     run = started;
     const ending = await work(run).finally(() =>
       saveHookReports(started)

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { towpath } from '../support/cli';
@@ -29,8 +29,6 @@ function count(root) {
 }
 
 const bare = (number) => number.replace(/^0+(?=\d)/, '');
-
-test('the corpus is there', () => expect(existsSync(CORPUS), `No corpus at ${CORPUS}. Set TOWPATH_CORPUS.`).toBe(true));
 
 describe.concurrent.for(corpusProjects())('%s', (name) => {
   test('has the phases and plans that its files and headings show', async () => {

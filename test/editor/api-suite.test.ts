@@ -7,6 +7,8 @@ import { SAMPLE } from '../support/samples';
 const { expect, test } = vitest;
 const editor = ownEditor(vitest, async () => ({
   vsix: null,
+  // The suite checks that the editor's own Markdown features still work.
+  env: { VSCODE_SKIP_BUILTIN_EXTENSIONS: 'GitHub.copilot-chat' },
   args: ['--disable-workspace-trust', '--vscode-option', 'enable-smoke-test-driver'],
 }));
 

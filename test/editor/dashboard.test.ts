@@ -83,7 +83,7 @@ test('the report is one file that loads nothing else, and shows text as text', a
   page.on('request', (request) => seen.push(request.url())).on('console', (message) => seen.push(message.text()));
   const url = String(pathToFileURL(project.path('towpath-report.html')));
   await page.goto(url);
-  await page.screenshot({ path: 'test-results/report.png' });
+  await editor.screenshot('report', { of: page });
   await tab('Trace', page);
   await page.getByText(HOSTILE).waitFor();
   expect(seen).toEqual([url]);

@@ -62,7 +62,6 @@ test('discuss, by keyboard and across a reload', async () => {
   await editor.tab.getByRole('radio', { name: 'My own answer' }).nth(1).check();
   await editor.page.keyboard.press('Tab');
   await editor.page.keyboard.type('Tide time');
-  await editor.page.waitForTimeout(500);
 
   await editor.command('Developer: Reload Window');
   await editor.page.waitForEvent('load');

@@ -23,8 +23,6 @@ test('in Restricted Mode the tree, the dashboard and diagnostics work, and nothi
   expect(await editor.palette('Towpath: ')).toEqual([
     'Choose Model…',
     'Continue…',
-    'Open the Sample Project',
-    'Refresh',
     'Set API Key',
     'Show Status Dashboard',
   ]);

@@ -66,7 +66,6 @@ test("a model's Markdown is rendered safely, a path opens its file, and an appro
   await editor.page.keyboard.type('Prices are ');
   await mayAsk();
   await editor.view.locator('.step', { hasText: 'Add the catalogue' }).getByText('To see which modules').waitFor();
-  await editor.page.waitForTimeout(500);
   await editor.page.keyboard.type('in cents');
   expect(await editor.messageBox().inputValue()).toBe('Prices are in cents');
   expect(await editor.page.locator('.notifications-toasts .notification-toast').count()).toBe(0);
@@ -204,8 +203,6 @@ test('a transcript of 5,000 entries scrolls, survives a reload, and Continue nam
   expect([await first.evaluate(isLaidOut), await first.evaluate(isInSight)]).toEqual([true, true]);
 
   await editor.messageBox().fill('Half a thought');
-  await editor.page.waitForTimeout(2500);
-
   await editor.command('Developer: Reload Window');
   await editor.page.waitForEvent('load');
   await editor.sees('The window closed during this run');

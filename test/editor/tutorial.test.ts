@@ -1,6 +1,6 @@
 // Plays docs/tutorial.md in a real editor, and holds its excerpts to the files that Towpath writes.
 // The pictures and a copy of the project go to test-results/tutorial/. To renew the tutorial's pictures:
-//   node scripts/test.mjs editor tutorial && cp test-results/tutorial/*.png docs/images/
+//   TOWPATH_SCREENSHOTS=1 node scripts/test.mjs editor tutorial && cp test-results/tutorial/*.png docs/images/
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vitest from 'vitest';
@@ -192,7 +192,6 @@ const answer = async (title, action) => {
 
 async function picture(name) {
   await editor.page.mouse.move(20, 600);
-  await editor.page.waitForTimeout(1000);
   await editor.screenshot(`tutorial/${name}`);
 }
 

@@ -39,6 +39,9 @@ test('saves in this window are told from what a command writes, and a lost file 
     await typeInto(name, 'typed');
     await saved(name, 'typed');
   }
+  // The extension hears of a save after the disk has it.
+  await editor.page.locator('.tab.active:not(.dirty)').waitFor();
+  await editor.command('Towpath: Show Run');
   project.write('.git/go', '');
   await editor.asked('A command changed files that hold your uncommitted work');
   await editor.look('command-changed-files');

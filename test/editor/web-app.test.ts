@@ -1,4 +1,5 @@
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { findBrowser } from '../../scripts/lib/dependencies.mjs';
 import { ownEditor } from '../support/editor';
 import { PHASE, ROADMAP } from '../support/fixtures';
 import {
@@ -31,7 +32,7 @@ const server = await startMessagesServer({
 });
 const editor = ownEditor({ beforeAll, afterAll, afterEach }, async () => ({
   env: { ANTHROPIC_API_KEY: API_KEY, ANTHROPIC_BASE_URL: server.url },
-  machineSettings: { 'towpath.sandbox': 'on' },
+  machineSettings: { 'towpath.sandbox': 'on', 'towpath.browserPath': findBrowser() },
 }));
 afterAll(() => server.close());
 

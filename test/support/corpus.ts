@@ -1,11 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { CORPUS } from '../../scripts/lib/process.mjs';
 import { folder } from './folder';
 
-/** Public projects, each a folder that holds `.planning/`. Their commands are data, and are never run. */
-export const CORPUS = process.env.TOWPATH_CORPUS ?? fileURLToPath(new URL('../../../shared/corpus', import.meta.url));
+export { CORPUS };
 
 export function corpusProjects() {
   return existsSync(CORPUS) ? readdirSync(CORPUS).filter((name) => existsSync(join(CORPUS, name, '.planning'))) : [];

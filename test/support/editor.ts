@@ -1,9 +1,8 @@
 // The packaged extension in a real VS Code, driven through a browser as a person would.
 
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { inject } from 'vitest';
 import { vsixPath } from '../../scripts/lib/bundle.mjs';
@@ -11,9 +10,20 @@ import { startCodeServer } from '../../scripts/lib/code-server.mjs';
 import { findBrowser } from '../../scripts/lib/dependencies.mjs';
 import { repoRoot } from '../../scripts/lib/process.mjs';
 import { folder } from './folder';
-import { TEST_SETTINGS } from './shared-editors';
+import { applyTheme, audit, copyPanel, themeOf } from './panel-audit';
+import { TEST_ENV, TEST_SETTINGS } from './shared-editors';
 
 const TIMEOUT_MS = Number(process.env.EDITOR_TIMEOUT_MS ?? 60_000);
+const TAKES_SCREENSHOTS = Boolean(process.env.TOWPATH_SCREENSHOTS);
+// A page lives for seconds, so optimising its code costs more than it saves.
+const BROWSER_FLAGS = ['--disable-gpu', '--disable-software-rasterizer', '--js-flags=--no-opt --no-maglev'];
+const THEMES = {
+  'Light Modern': 'vscode-light',
+  'Dark High Contrast': 'vscode-high-contrast',
+  'Dark Modern': 'vscode-dark',
+};
+/** What each theme gives a panel. A worker takes these from the real editor once. */
+const themes = new Map();
 
 /** Repeats what a person would: a step that the editor may drop while it redraws. */
 async function persist(step) {
@@ -42,16 +52,19 @@ export async function launchEditor({
     vsix,
     args,
     baseEnv,
-    env: { HOME: home, ...env },
+    env: { ...TEST_ENV, HOME: home, ...env },
     settings: { ...TEST_SETTINGS, ...settings },
   });
   return openWindow(server);
 }
 
 async function openWindow(server) {
-  const browser = await chromium.launch({ executablePath: findBrowser(), args: ['--no-sandbox'] });
+  const browser = await chromium.launch({ executablePath: findBrowser(), args: BROWSER_FLAGS });
   const page = await browser.newPage({
     viewport: { width: 1280, height: 860 },
+    reducedMotion: 'reduce',
+    // The server would compress the whole editor for each page.
+    extraHTTPHeaders: { 'accept-encoding': 'identity' },
     permissions: ['clipboard-read', 'clipboard-write'],
   });
   page.setDefaultTimeout(TIMEOUT_MS);
@@ -93,10 +106,13 @@ async function openWindow(server) {
       await page.goto(`${server.url}/?${kind}=${encodeURIComponent(path)}`);
       await editor.showTree();
     },
-    async showTree() {
-      const tab = page.locator('.activitybar').getByRole('tab', { name: 'Towpath' });
-      if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
-    },
+    /** The editor may put back the view that it last showed, or open Towpath's by itself, just after a click. */
+    showTree: () =>
+      persist(async (patience) => {
+        const icon = page.locator('.activitybar').getByRole('tab', { name: 'Towpath' });
+        if ((await icon.getAttribute('aria-selected', patience)) !== 'true') await icon.click(patience);
+        await page.locator('.sidebar .composite.title').getByText('Towpath').waitFor(patience);
+      }),
     /** The list is made as one types, so a command that applies a moment later needs a second look. */
     async quickOpen(text, label = text) {
       await persist(async (patience) => {
@@ -108,7 +124,7 @@ async function openWindow(server) {
         await editor.pick(label, patience);
       });
     },
-    command: (title) => editor.quickOpen(`>${title}`, title),
+    command: (title) => editor.quickOpen(`>${title}`, title.replace(/^Towpath/, '')),
     /** The commands that the palette offers under a prefix. */
     async palette(prefix) {
       await page.locator('.part.titlebar .command-center-center').click();
@@ -142,48 +158,33 @@ async function openWindow(server) {
         const next = Number(await row.getAttribute('data-index', patience)) + 1;
         await page.locator(`.sidebar [data-index="${next}"][aria-level="${level + 1}"]`).waitFor(patience);
       }),
-    async screenshot(name) {
-      mkdirSync(join(repoRoot, 'test-results'), { recursive: true });
-      await page.waitForTimeout(400);
-      await page.screenshot({ path: join(repoRoot, 'test-results', `${name}.png`) });
+    async screenshot(name, { of = page, always = TAKES_SCREENSHOTS } = {}) {
+      if (always) await of.screenshot({ path: join(repoRoot, 'test-results', `${name}.png`), animations: 'disabled' });
     },
-    async theme(name) {
-      await editor.command('Preferences: Color Theme');
-      await page.getByPlaceholder(/Color Theme/).fill(name);
-      await editor.pick(name);
-      await page.waitForTimeout(1000);
-    },
-    /** Throws on what axe-core calls serious or critical, and on a page that scrolls sideways. */
-    async audit(frame) {
-      const faults = await frame.locator('html').evaluate(async (html, source) => {
-        if (!window.axe) await new Function(source)();
-        const { violations } = await window.axe.run(document, { iframes: false });
-        const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-        const described = serious.flatMap(({ id, nodes }) =>
-          nodes.slice(0, 3).map((node) => `${id}: ${node.html.slice(0, 120)} ${node.failureSummary}`),
-        );
-        return html.scrollWidth > html.clientWidth ? [...described, 'The page scrolls sideways.'] : described;
-      }, axe.source);
-      if (faults.length > 0) throw new Error(faults.join('\n'));
-    },
+    audit,
     /** Takes a screenshot, and audits each panel that is in sight. */
     async look(name) {
       await editor.screenshot(name);
-      for (const frame of [view, tab]) if (await frame.locator('body').isVisible()) await editor.audit(frame);
+      for (const frame of [view, tab]) if (await frame.locator('body').isVisible()) await audit(frame);
     },
-    /** Audits the frames, and takes a screenshot, in each theme and in a narrow window. */
+    /** Audits a copy of each frame in each theme, and at the width that it has in a narrow window. */
     async everyLook(name, frames) {
-      const look = async (suffix) => {
-        await editor.screenshot(`${name}-${suffix}`);
-        for (const frame of frames) await editor.audit(frame);
-      };
-      for (const theme of ['Light Modern', 'Dark High Contrast', 'Dark Modern']) {
-        await editor.theme(theme);
-        await look(theme.toLowerCase().replaceAll(' ', '-'));
+      await editor.screenshot(name);
+      if (themes.size === 0) await learnThemes(frames[0]);
+      const plain = await browser.newPage({ reducedMotion: 'reduce' });
+      for (const frame of frames) {
+        const size = await copyPanel(frame, plain);
+        const narrow = { ...size, width: frame === tab ? 370 : 240 };
+        const looks = [...themes].map(([title, theme]) => [title, theme, size]);
+        for (const [title, theme, viewport] of [...looks, ['narrow', themes.get('Dark Modern'), narrow]]) {
+          await plain.setViewportSize(viewport);
+          await applyTheme(plain, theme);
+          const suffix = `${frame === tab ? 'tab' : 'view'} ${title}`.toLowerCase().replaceAll(' ', '-');
+          await editor.screenshot(`${name}-${suffix}`, { of: plain });
+          await audit(plain);
+        }
       }
-      await page.setViewportSize({ width: 720, height: 860 });
-      await look('narrow');
-      await page.setViewportSize({ width: 1280, height: 860 });
+      await plain.close();
     },
     async close() {
       // Leaving the page ends its extension host, which a shared editor would otherwise keep.
@@ -192,6 +193,15 @@ async function openWindow(server) {
       server.stop();
     },
   };
+  async function learnThemes(frame) {
+    for (const [title, kind] of Object.entries(THEMES)) {
+      await editor.command('Preferences: Color Theme');
+      await page.getByPlaceholder(/Color Theme/).fill(title);
+      await editor.pick(title);
+      await frame.locator(`body[data-vscode-theme-kind="${kind}"][data-vscode-theme-name="${title}"]`).waitFor();
+      themes.set(title, await themeOf(frame));
+    }
+  }
   return editor;
 }
 
@@ -230,7 +240,8 @@ function forThisFile({ beforeAll, afterAll, afterEach }, start) {
   beforeAll(async () => void Object.assign(editor, await start()));
   afterEach(
     ({ task }) =>
-      task.result.state === 'fail' && editor.screenshot(`failed-${task.name.replace(/\W+/g, '-').slice(0, 40)}`),
+      task.result.state === 'fail' &&
+      editor.screenshot(`failed-${task.name.replace(/\W+/g, '-').slice(0, 40)}`, { always: true }),
   );
   afterAll(() => editor.close());
   return editor;

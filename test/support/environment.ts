@@ -7,7 +7,7 @@ export function isolate(env, reachesRegistries = false) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'towpath-test-')));
   writeFileSync(
     join(scratch, 'gitconfig'),
-    '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n',
+    '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n[maintenance]\nauto = false\n[core]\nfsync = none\n',
   );
   for (const name of Object.keys(env))
     if (

@@ -43,7 +43,7 @@ export const lastResults = (request) =>
     .map((block) => block.content ?? block.text)
     .join('\n');
 
-const isInspection = (request) => JSON.stringify(request.system ?? '').includes(INSPECTOR);
+export const isInspection = (request) => JSON.stringify(request.system ?? '').includes(INSPECTOR);
 
 function signature({ model, system, tools, messages }, index, thinking) {
   const bound = JSON.stringify([model, system, tools, messages.slice(0, index), thinking], (key, value) =>
@@ -85,6 +85,22 @@ export function faultIn(request) {
 /**
  * `script` maps text of a job's system prompt or brief to its replies, which are used up in order; or it is a function
  * of the request. A reply is a list of calls, or `{ say, calls, stop, status, cut, hang, delay }`, or a function that gives one.
+ */
+export async function replyFrom(script, request, knowsInspector = true) {
+  const text = JSON.stringify(request.system) + briefOf(request);
+  const take = (replies) => (typeof replies === 'function' ? replies : replies?.shift());
+  const fits = ([key, left]) => key !== INSPECTOR && text.includes(key) && left.length > 0;
+  const next =
+    knowsInspector && isInspection(request)
+      ? (take(script[INSPECTOR]) ?? NO_FAULTS)
+      : take(typeof script === 'function' ? script : Object.entries(script).find(fits)?.[1]);
+  const reply = typeof next === 'function' ? await next(request) : next;
+  return Array.isArray(reply)
+    ? { calls: reply }
+    : (reply ?? { status: 400, message: `No scripted reply is left for: ${lastResults(request).slice(-600)}` });
+}
+
+/**
  * The inspector's requests are kept apart, in `inspections`.
  * With `strict` off, it stands behind an agent, whose requests are not ours to judge. It also answers at Bedrock's and Vertex's paths. `calls` has each request's address and headers.
  */
@@ -94,25 +110,6 @@ export async function startMessagesServer(script, { models = undefined, usageOf 
   const calls = [];
   const refusals = [];
   let ids = 0;
-  const replyTo = async (request) => {
-    const text = JSON.stringify(request.system) + briefOf(request);
-    if (strict && isInspection(request)) {
-      const own = script[INSPECTOR];
-      const next = (typeof own === 'function' ? own : own?.shift()) ?? NO_FAULTS;
-      const reply = typeof next === 'function' ? await next(request) : next;
-      return Array.isArray(reply) ? { calls: reply } : reply;
-    }
-    const next =
-      typeof script === 'function'
-        ? script
-        : Object.entries(script)
-            .find(([key, left]) => key !== INSPECTOR && text.includes(key) && left.length > 0)?.[1]
-            .shift();
-    const reply = typeof next === 'function' ? await next(request) : next;
-    return Array.isArray(reply)
-      ? { calls: reply }
-      : (reply ?? { status: 400, message: `No scripted reply is left for: ${lastResults(request).slice(-600)}` });
-  };
   const server = createServer(async (incoming, response) => {
     const fail = (status, message, headers = { 'retry-after-ms': '1' }) => {
       response.writeHead(status, { 'content-type': 'application/json', ...headers });
@@ -142,7 +139,7 @@ export async function startMessagesServer(script, { models = undefined, usageOf 
     const fault = strict && faultIn(request);
     if (fault) return refusals.push(fault) && fail(400, fault);
     (isInspection(request) ? inspections : requests).push(request);
-    const reply = await replyTo(request);
+    const reply = await replyFrom(script, request, strict);
     if (reply.status) return fail(reply.status, reply.message ?? 'scripted failure', reply.headers);
     if (reply.delay) await new Promise((resolve) => setTimeout(resolve, reply.delay));
     stream(response, request, { usage: usageOf(request, reply.calls ?? []), ...reply }, () => `toolu_${++ids}`);

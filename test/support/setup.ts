@@ -1,3 +1,4 @@
+// Runs before each test file. Files share a worker, so each gets the environment afresh.
 import { rmSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, inject } from 'vitest';
@@ -9,4 +10,8 @@ const { GIT_CONFIG_GLOBAL } = process.env;
 if (inject('isLive')) process.env.TEST_LIVE_ENV = JSON.stringify({ ...developers, GIT_CONFIG_GLOBAL });
 
 fc.configureGlobal({ seed: 20261221, numRuns: 200 });
-afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
+afterAll(() => {
+  rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  for (const name of Object.keys(process.env)) if (!(name in developers)) delete process.env[name];
+  Object.assign(process.env, developers);
+});

@@ -4,6 +4,7 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { vsixPath } from '../../scripts/lib/bundle.mjs';
 import { startCodeServer } from '../../scripts/lib/code-server.mjs';
+import { cacheDir } from '../../scripts/lib/process.mjs';
 import { isolate } from './environment';
 import { API_KEY } from './messages-server';
 
@@ -12,6 +13,20 @@ export const TEST_SETTINGS = {
   'files.autoSave': 'off',
   'git.openRepositoryInParentFolders': 'never',
   'workbench.tips.enabled': false,
+  'workbench.reduceMotion': 'on',
+  'editor.cursorBlinking': 'solid',
+  'remote.autoForwardPorts': false,
+  'editor.minimap.enabled': false,
+};
+
+/** These built-in extensions have no part in any test, and would start with each window. */
+export const TEST_ENV = {
+  VSCODE_SKIP_BUILTIN_EXTENSIONS: [
+    ...['GitHub.copilot-chat', 'ms-vscode.js-debug', 'vscode.github', 'vscode.github-authentication', 'vscode.emmet'],
+    ...['vscode.debug-auto-launch', 'vscode.merge-conflict', 'vscode.npm', 'vscode.extension-editing'],
+    ...['vscode.markdown-language-features', 'vscode.typescript-language-features', 'vscode.terminal-suggest'],
+  ].join(),
+  NODE_COMPILE_CACHE: join(cacheDir, 'editor-compile-cache'),
 };
 
 export default async function setup(project) {
@@ -43,7 +58,12 @@ async function startEditor() {
     args: ['--disable-workspace-trust'],
     settings: TEST_SETTINGS,
     baseEnv: env,
-    env: { HOME: home, ANTHROPIC_API_KEY: API_KEY, ANTHROPIC_BASE_URL: `http://127.0.0.1:${relay.address().port}` },
+    env: {
+      ...TEST_ENV,
+      HOME: home,
+      ANTHROPIC_API_KEY: API_KEY,
+      ANTHROPIC_BASE_URL: `http://127.0.0.1:${relay.address().port}`,
+    },
   });
   return {
     details: { url: editor.url, portFile, stateHome: env.XDG_STATE_HOME },

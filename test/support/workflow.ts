@@ -1,80 +1,18 @@
-import { defaultValues, isComplete } from '../../src/frontend/questions';
-import { NO_RUN, reduce } from '../../src/frontend/run-state';
-import { DEFAULTS } from '../../src/planning/preferences/schema';
-import { RunError } from '../../src/system/run-error';
-import { execute } from '../../src/workflows/execute';
+import { findBrowser } from '../../scripts/lib/dependencies.mjs';
 import { API_KEY, startMessagesServer } from './messages-server';
+import { runAsUser } from './run';
 
-/**
- * Runs a workflow in this process, on real git, real commands and the real SDK. Commands are allowed unless
- * `askCommands` is set. Each other question takes the next of `answers`: an action, `[action, values]` or a function.
- */
-export async function runWorkflow(
-  project,
-  name,
-  {
-    args = {},
-    script = {},
-    answers = [],
-    askCommands = false,
-    settings = {},
-    host = {},
-    onEvent = undefined,
-    api = {},
-  } = {},
-) {
+/** Runs a workflow on real git, real commands and the real SDK. The other options are those of `runAsUser`. */
+export async function runWorkflow(project, name, { script = {}, api = {}, settings = {}, ...options } = {}) {
   const server = await startMessagesServer(script, api);
-  const controller = new AbortController();
-  const questions = [];
-  let state = NO_RUN;
-  let terminal = '';
-  await execute(
-    {
-      root: project.root,
-      gitBinary: 'git',
-      keyAdvice: 'Set the key.',
-      settings: { ...DEFAULTS, apiKey: API_KEY, baseUrl: server.url, ...settings },
-      signal: controller.signal,
-      terminal: {
-        write(text) {
-          terminal += text;
-          onEvent?.({ type: 'terminal', text }, controller);
-        },
-      },
-      emit(event) {
-        state = reduce(state, event);
-        onEvent?.(event, controller);
-      },
-      async ask(question) {
-        if (question.kind === 'command' && !askCommands) return { action: 'once', values: {} };
-        questions.push(question);
-        const next = answers.shift();
-        if (next === undefined) throw new RunError('waiting', `Waiting: ${question.title}`);
-        const [action, values] = [typeof next === 'function' ? await next(question) : next].flat();
-        const answer = { action, values: { ...defaultValues(question), ...values } };
-        if (!isComplete(question, answer)) throw new Error(`"${action}" does not answer "${question.title}"`);
-        return answer;
-      },
-      ...host,
-    },
-    name,
-    args,
-  );
+  const run = await runAsUser(project, name, {
+    ...options,
+    settings: { apiKey: API_KEY, baseUrl: server.url, browserPath: findBrowser() ?? '', ...settings },
+  });
   server.close();
   if (server.refusals.length > 0) throw new Error(`The API refused a request: ${server.refusals}`);
-  const entries = state.steps.flatMap((step) => step.entries);
-  const checks = entries.flatMap((entry) => entry.result ?? []);
-  return {
-    ...state.end,
-    state,
-    entries,
-    checks,
-    questions,
-    terminal,
-    requests: server.requests,
-    inspections: server.inspections,
-    calls: server.calls,
-  };
+  const { requests, inspections, calls } = server;
+  return { ...run, requests, inspections, calls };
 }
 
 export const build = (project, script, options?) => runWorkflow(project, 'build', { script, ...options });

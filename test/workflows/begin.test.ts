@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { installOlderGsd } from '../../scripts/lib/peer.mjs';
+import { runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { shop } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
@@ -12,13 +13,18 @@ import { runWorkflow } from '../support/workflow';
 
 const talk = () => [['answer', { idea: 'A lock log' }], ['answer', { 0: 'The keeper' }], 'yes'];
 const quickly = (settings = {}) => [...talk(), ['continue', { depth: 'quick', ...settings }], 'continue', 'approve'];
-const begin = (project, answers, script = beginning()) => runWorkflow(project, 'begin', { script, answers });
-const requestsOf = (run, job) => run.requests.filter(({ system }) => system[0].text.includes(job));
+const begin = (project, answers, script = beginning(), run = runOnFakes) => run(project, 'begin', { script, answers });
+const requestsOf = (run, job) => run.requests.filter(({ system }) => JSON.stringify(system).includes(job));
 
 describe.concurrent('begin', () => {
   test("an empty folder becomes a project that has no findings, and that GSD's reader reads", async () => {
     const project = folder();
-    const run = await begin(project, [...talk(), 'continue', ['continue', { 'LOG-03': 'out' }], 'approve']);
+    const run = await begin(
+      project,
+      [...talk(), 'continue', ['continue', { 'LOG-03': 'out' }], 'approve'],
+      beginning(),
+      runWorkflow,
+    );
     expect(run.message).toBe('Lockkeeper has begun, with 2 phases.');
     expect(readdirSync(project.path('.planning'))).toEqual([
       'CONTEXT.md',
@@ -40,7 +46,7 @@ describe.concurrent('begin', () => {
       planData('Command', 'b.js', { depends_on: ['01-01'], human_check: 'Log a boat' }),
     ];
     expect(
-      (await runWorkflow(project, 'plan', { script: planning(...plans), answers: ['plan', 'approve'] })).outcome,
+      (await runOnFakes(project, 'plan', { script: planning(...plans), answers: ['plan', 'approve'] })).outcome,
     ).toBe('done');
     expect(findingsIn(project)).toEqual([]);
     const gsd = (...args) =>
@@ -125,7 +131,12 @@ describe.concurrent('begin', () => {
         ? { status: 400, message: 'Web search is not enabled' }
         : result({ findings: 'Known.', sources: [] });
     const project = folder();
-    await begin(project, quickly({ depth: 'standard' }), { ...beginning(), [JOBS.research]: Array(4).fill(reply) });
+    await begin(
+      project,
+      quickly({ depth: 'standard' }),
+      { ...beginning(), [JOBS.research]: Array(4).fill(reply) },
+      runWorkflow,
+    );
     expect(project.read('.planning/research/STACK.md')).toContain("model's own knowledge");
   });
 
@@ -137,7 +148,12 @@ describe.concurrent('begin', () => {
         `Python ${name}`,
       ]),
     );
-    const run = await begin(project, ['scan', ...quickly()], { ...beginning(), [JOBS.scan]: [result(pages)] });
+    const run = await begin(
+      project,
+      ['scan', ...quickly()],
+      { ...beginning(), [JOBS.scan]: [result(pages)] },
+      runWorkflow,
+    );
     expect(briefOf(run.requests[0])).toContain('src/main.py');
     expect(run.requests[0].tools.map(({ name }) => name)).toEqual(['read_file', 'list_files', 'search', 'submit']);
     expect(briefOf(run.requests[1])).toContain('Python stack');

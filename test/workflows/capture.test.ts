@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { towpath } from '../support/cli';
+import { runOnFakes } from '../support/fakes';
 import { shop } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, result } from '../support/messages-server';
 import { JOBS, planData, planning } from '../support/scripts';
-import { runWorkflow } from '../support/workflow';
 
 const open = async (project, kind) =>
   (await towpath(project.root, ['status', '--json'])).json[kind].map(({ title }) => title);
@@ -29,7 +29,7 @@ test('todos are added, listed and completed with no key, named as the project na
 test("completing a todo commits none of the user's edits to it", async () => {
   const project = repository({ ...shop(), '.planning/todos/pending/a.md': '---\nstatus: pending\n---\n# Tidy up\n' });
   project.write('.planning/todos/pending/a.md', '---\nstatus: pending\n---\n# Tidy up\nprivate\n');
-  await runWorkflow(project, 'complete-todo', { args: { item: 'tidy' } });
+  await runOnFakes(project, 'complete-todo', { args: { item: 'tidy' } });
   expect(project.read('.planning/todos/done/a.md')).toContain('private');
   expect(project.git('log', '-p')).not.toContain('private');
 });
@@ -41,9 +41,8 @@ test.each([
   ['a notes folder', { '.planning/notes/old.md': '---\npromoted: true\n---\n' }],
 ])('a note is added and promoted, in a project with %s', async (_, files) => {
   const project = repository({ ...shop(), ...files });
-  for (const text of ['Try a queue\nfor the mail', 'Second'])
-    await runWorkflow(project, 'add-note', { args: { text } });
-  await runWorkflow(project, 'promote-note', { args: { item: 'queue' } });
+  for (const text of ['Try a queue\nfor the mail', 'Second']) await runOnFakes(project, 'add-note', { args: { text } });
+  await runOnFakes(project, 'promote-note', { args: { item: 'queue' } });
   expect([await open(project, 'notes'), await open(project, 'todos')]).toEqual([['Second'], ['Try a queue']]);
   expect(project.git('show', 'HEAD', '--', '.planning/todos')).toMatch(/for the mail\s*$/);
 });
@@ -52,7 +51,7 @@ test('a seed needs a trigger, and comes up when its phase is planned', async () 
   const project = repository(shop());
   expect((await towpath(project.root, ['add-seed', 'Wish lists'])).code).toBe(2);
   await towpath(project.root, ['add-seed', 'Wish lists', '--trigger', 'cart']);
-  const { requests } = await runWorkflow(project, 'plan', {
+  const { requests } = await runOnFakes(project, 'plan', {
     args: { phase: '2', research: false },
     script: planning(planData('Cart', 'c.js')),
   });
@@ -75,7 +74,7 @@ test.each([
     ['answer', { answer: 'Firms' }],
     ['save', { place }],
   ];
-  const { requests } = await runWorkflow(project, 'explore', {
+  const { requests } = await runOnFakes(project, 'explore', {
     args: { text: 'Gift cards?' },
     script: { [JOBS.explore]: [turn, turn] },
     answers,
@@ -87,7 +86,7 @@ test.each([
 
 test('with a config that cannot be read, nothing is written or committed', async () => {
   const project = repository({ '.planning/config.json': '{"commit_docs": false,}' });
-  expect((await runWorkflow(project, 'add-todo', { args: { text: 'Private' } })).message).toContain(
+  expect((await runOnFakes(project, 'add-todo', { args: { text: 'Private' } })).message).toContain(
     'Mend .planning/config.json',
   );
   expect([project.status(), project.subjects()]).toEqual(['', []]);

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { towpath } from '../support/cli';
+import { buildOnFakes, runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { repository } from '../support/folder';
 import { lockkeeper, SECOND_PLAN } from '../support/gsd';
 import { writesTheFile } from '../support/scripts';
-import { build, runWorkflow } from '../support/workflow';
 
 const SECOND = '.gsd/milestones/M001/slices/S02/S02-PLAN.md';
-const convert = (project, answer = 'convert') => runWorkflow(project, 'convert', { answers: [answer] });
+const convert = (project, answer = 'convert') => runOnFakes(project, 'convert', { answers: [answer] });
 const statusOf = async ({ root }) => (await towpath(root, ['status', '--json'])).json;
 
 describe.concurrent("another tool's folder", () => {
@@ -127,7 +127,7 @@ describe.concurrent('Convert', () => {
     expect(JSON.parse(project.read('.planning/config.json'))).toEqual({ model_profile: 'budget' });
     expect([findingsIn(project), project.status()]).toEqual([[], '']);
 
-    const run = await build(project, writesTheFile);
+    const run = await buildOnFakes(project, writesTheFile);
     expect([run.message, run.requests.length]).toEqual([expect.stringContaining('1 task verified'), 1]);
     expect(JSON.stringify(run.requests)).toMatch(/Plain text/);
     expect(project.read(SECOND)).toBe(SECOND_PLAN);

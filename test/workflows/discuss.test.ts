@@ -2,18 +2,18 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseDecisions } from '../../src/planning/documents/decisions';
 import { addDecisions } from '../../src/planning/edit/decision-edits';
+import { runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, lastResults, result } from '../support/messages-server';
 import { area, JOBS } from '../support/scripts';
-import { runWorkflow } from '../support/workflow';
 
 const CONTEXT = `${PHASE}/CONTEXT.md`;
 const EARLIER =
   "<decisions>\r\n## Implementation Decisions\r\n\r\n- **D-01:** Currency: euros\r\n\r\n### Claude's Discretion\r\n- Colours\r\n</decisions>\r\n";
 const discuss = (project, areaSets, answers) =>
-  runWorkflow(project, 'discuss', {
+  runOnFakes(project, 'discuss', {
     args: { phase: '1' },
     answers,
     script: { [JOBS.discuss]: areaSets.map((areas) => result({ areas })) },

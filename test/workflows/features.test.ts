@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { parseTaskList } from '../../src/planning/features/task-list';
 import { towpath } from '../support/cli';
+import { runOnFakes } from '../support/fakes';
 import { covering, FEATURES, featurePlanning } from '../support/features';
 import { findingsIn } from '../support/findings';
 import { shop } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, lastResults, result } from '../support/messages-server';
 import { JOBS } from '../support/scripts';
-import { runWorkflow } from '../support/workflow';
 
 const SPEC_KIT = FEATURES['spec-kit'];
 const plannerRequests = ({ requests }) => requests.filter(({ system }) => JSON.stringify(system).includes(JOBS.plan));
@@ -16,7 +16,7 @@ describe.concurrent('a feature of', () => {
   test.for(Object.keys(FEATURES))('%s starts a project, with its open tasks and their links', async (tool) => {
     const { dir, files, open, requirement } = FEATURES[tool];
     const project = repository(files);
-    const run = await runWorkflow(project, 'begin-from', {
+    const run = await runOnFakes(project, 'begin-from', {
       script: featurePlanning(tool),
       answers: ['start', 'convert', 'approve'],
     });
@@ -56,7 +56,7 @@ describe.concurrent('a task list', () => {
     const script = featurePlanning('spec-kit');
     script[JOBS.plan].unshift(result({ plans }));
     const args = { phase: '1', from: SPEC_KIT.dir };
-    const run = await runWorkflow(start(), 'import', { args, script, answers: ['convert', 'approve'] });
+    const run = await runOnFakes(start(), 'import', { args, script, answers: ['convert', 'approve'] });
     expect([run.outcome, lastResults(plannerRequests(run)[1])]).toEqual(['done', expect.stringMatching(named)]);
   });
 
@@ -69,7 +69,7 @@ describe.concurrent('a task list', () => {
     ];
     script[JOBS.plan] = [result({ plans })];
     const args = { phase: '1', from: SPEC_KIT.dir };
-    const run = await runWorkflow(start(), 'import', { args, script, answers: ['convert', 'approve'] });
+    const run = await runOnFakes(start(), 'import', { args, script, answers: ['convert', 'approve'] });
     expect(run.message).toContain('Imported 3 plans');
   });
 
@@ -114,7 +114,7 @@ describe.concurrent('a task list', () => {
   test('that is all ticked has nothing to import', async () => {
     const path = `${SPEC_KIT.dir}/tasks.md`;
     const project = start({ [path]: SPEC_KIT.files[path].replaceAll('[ ]', '[X]') });
-    const run = await runWorkflow(project, 'import', { args: { phase: '1', from: SPEC_KIT.dir } });
+    const run = await runOnFakes(project, 'import', { args: { phase: '1', from: SPEC_KIT.dir } });
     expect(run.message).toContain('4 tasks, all ticked');
   });
 });

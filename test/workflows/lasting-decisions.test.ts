@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { earlierDecisions } from '../../src/planning/project/earlier-decisions';
+import { buildOnFakes, runOnFakes } from '../support/fakes';
 import { inMemory, PHASE, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, call, lastResults, result } from '../support/messages-server';
@@ -63,7 +64,7 @@ describe.concurrent('a later job', () => {
       },
     ],
   ])('is told of them: %s', async ([name, args]) => {
-    const run = await runWorkflow(repository(files()), name, {
+    const run = await runOnFakes(repository(files()), name, {
       args,
       answers: Array(3).fill(({ actions, parts }) => [
         actions[0].id,
@@ -86,7 +87,7 @@ describe.concurrent('a later job', () => {
         [`${NEXT}/02-01-PLAN.md`]: plan('01', [task('Print invoices', 'b.txt')], { phase: '02-cart' }),
       }),
     );
-    const brief = briefOf((await build(project, writesTheFile)).requests[0]);
+    const brief = briefOf((await buildOnFakes(project, writesTheFile)).requests[0]);
     expect(brief).toMatch(/01\/D-01: Invoices show the tax apart[\s\S]*\d+ more are in the CONTEXT\.md/);
     expect(brief.length).toBeLessThan(7000);
   });
@@ -99,7 +100,7 @@ describe.concurrent('a later job', () => {
       [call('search', { pattern: 'shop opens', path: '.planning' })],
       writesTheFile,
     ];
-    const { requests } = await build(project, { [JOBS.task]: looks });
+    const { requests } = await buildOnFakes(project, { [JOBS.task]: looks });
     expect(requests.slice(1).map(lastResults)).toEqual([
       expect.stringMatching(/^No match\.\n\[\.planning is left out/),
       expect.stringContaining('.planning is left out'),

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { parsePlan } from '../../src/planning/plan/plan';
 import { workItems } from '../../src/planning/plan/work-items';
 import { renderPlans } from '../../src/workflows/plan/render-plans';
+import { runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { inMemory, PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -10,8 +11,8 @@ import { briefOf, lastResults, result } from '../support/messages-server';
 import { JOBS, planData, planning } from '../support/scripts';
 import { runWorkflow } from '../support/workflow';
 
-const planPhase = (project, script, answers = ['plan', 'approve'], phase = '1') =>
-  runWorkflow(project, 'plan', { args: { phase }, script, answers });
+const planPhase = (project, script, answers = ['plan', 'approve'], phase = '1', run = runOnFakes) =>
+  run(project, 'plan', { args: { phase }, script, answers });
 const A = planData('Open', 'a.js');
 
 describe.concurrent('plan', () => {
@@ -25,6 +26,9 @@ describe.concurrent('plan', () => {
         planData('Also a', 'a.js'),
         planData('Last', 'c.js', { depends_on: ['3'] }),
       ),
+      undefined,
+      '1',
+      runWorkflow,
     );
     expect(run.message).toBe('Planned phase 1: 4 plans in 3 waves.');
     const plans = [1, 2, 3, 4].map((number) => parsePlan(project.read(`${PHASE}/01-0${number}-PLAN.md`)));
@@ -55,7 +59,7 @@ describe.concurrent('plan', () => {
         result({ issues: [] }),
       ],
     });
-    expect(run.requests.map(({ system }) => (system[0].text.includes(JOBS.plan) ? 'plan' : 'check'))).toEqual([
+    expect(run.requests.map(({ system }) => (system.includes(JOBS.plan) ? 'plan' : 'check'))).toEqual([
       'plan',
       'plan',
       'check',

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { withQuickRow } from '../../src/planning/edit/quick-row';
+import { runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { STATE, shop } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -14,12 +15,12 @@ const script = (more = {}) => ({
   [JOBS.task]: [writesTheFile],
   ...more,
 });
-const quick = (project, args = {}, options = {}) =>
-  runWorkflow(project, 'quick', { args: { text: 'Add a footer', ...args }, script: script(), ...options });
+const quick = (project, args = {}, { run = runOnFakes, ...options } = {}) =>
+  run(project, 'quick', { args: { text: 'Add a footer', ...args }, script: script(), ...options });
 
 test('it works in a repository with no project, on under 14 KB of fixed text', async () => {
   const project = repository({ 'a.txt': 'a' });
-  const { message, requests } = await quick(project);
+  const { message, requests } = await quick(project, {}, { run: runWorkflow });
   expect(message).toBe('Quick task 001: 1 task verified.');
   expect(project.subjects()).toEqual(['feat(quick-001): Add a footer', 'docs(quick-001): record the task (done)']);
   expect(project.read(`${DIR}/SUMMARY.md`)).toContain('| `test -f footer.txt` | the plan | failed | passed | proof |');
@@ -67,7 +68,7 @@ test('a stopped task leaves a true record', async () => {
   const { outcome } = await quick(
     project,
     {},
-    { onEvent, script: script({ [JOBS.task]: [[write('footer.txt', 'x')]] }) },
+    { run: runWorkflow, onEvent, script: script({ [JOBS.task]: [[write('footer.txt', 'x')]] }) },
   );
   expect(outcome).toBe('stopped');
   expect(project.read('.planning/STATE.md')).toContain('| Paused |');
@@ -107,7 +108,7 @@ test('discuss, research, full and an own branch', async () => {
   expect(briefOf(requests[4])).toContain('Place: One file');
   expect(project.git('branch', '--show-current')).toBe('towpath/quick-001-add-a-footer');
   expect(project.read(`${DIR}/VERIFICATION.md`)).toContain('status: passed');
-  await runWorkflow(project, 'merge', { answers: ['merge'] });
+  await runOnFakes(project, 'merge', { answers: ['merge'] });
   expect(project.read('.planning/STATE.md')).toContain('| Verified |');
 });
 

@@ -1,12 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { openProject } from '../../src/system/disk-source';
 import { withoutRepeats } from '../../src/workflows/review/claims';
+import { buildOnFakes, runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, lastResults } from '../support/messages-server';
 import { holds, JOBS, judging, planData, planning, writesTheFile } from '../support/scripts';
-import { build, runWorkflow } from '../support/workflow';
+import { runWorkflow } from '../support/workflow';
 
 const MUST_HAVES = `
   truths: [A buyer sees prices]
@@ -26,14 +27,14 @@ const start = (files = {}, verify?) =>
     ...files,
   });
 const allHold = () => holds('shop.js', 'export function open');
-const review = (project, verdictFor = allHold, answers = []) =>
-  runWorkflow(project, 'review', { args: { phase: '1' }, script: judging(verdictFor), answers });
+const review = (project, verdictFor = allHold, answers = [], run = runOnFakes) =>
+  run(project, 'review', { args: { phase: '1' }, script: judging(verdictFor), answers });
 const statusOf = ({ root }) => openProject(root).phases[0].status;
 
 describe.concurrent('review', () => {
   test('passes on evidence, and ticks the proven requirements', async () => {
     const project = start();
-    const run = await review(project);
+    const run = await review(project, allHold, [], runWorkflow);
     expect([run.message, statusOf(project)]).toEqual(['Phase 1 is verified: all 5 points hold.', 'verified']);
     expect(project.read(REPORT)).toMatch(
       /status: passed[\s\S]*The shop opens\.\n\n> Read it\. \(shop\.js:2\)[\s\S]*\$ test -f shop\.js/,
@@ -46,7 +47,7 @@ describe.concurrent('review', () => {
 
   test('two checks with one command are each held to what they expect', async () => {
     const project = start({}, '`grep -c open shop.js` returns 1\n`grep -c open shop.js` returns 5');
-    await review(project);
+    await review(project, allHold, [], runWorkflow);
     expect(statusOf(project)).toBe('needs-fixes');
   });
 
@@ -103,13 +104,13 @@ describe.concurrent('review', () => {
     await review(project, (claim) =>
       claim.includes('prices') ? { result: 'fails', reason: 'prices.js is missing.' } : allHold(),
     );
-    const gaps = await runWorkflow(project, 'plan-gaps', {
+    const gaps = await runOnFakes(project, 'plan-gaps', {
       script: planning(planData('Add prices', 'prices.js')),
       answers: ['approve'],
     });
     expect(briefOf(gaps.requests[0])).toContain('prices.js is missing.');
     expect(project.read(`${PHASE}/01-02-PLAN.md`)).toContain('gap_closure: true');
-    await build(project, { [JOBS.task]: [writesTheFile] });
+    await buildOnFakes(project, { [JOBS.task]: [writesTheFile] });
     expect(statusOf(project)).toBe('built');
     const second = await review(project, (claim) => (claim.includes('opens') ? { result: 'fails' } : allHold()));
     expect(briefOf(second.requests[0])).toMatch(/Gaps of the last review\n\n- A buyer sees prices/);
@@ -119,7 +120,7 @@ describe.concurrent('review', () => {
 
 test('a phase that has summaries and no plans can be reviewed, and a person must try it', async () => {
   const project = repository({ ...shop(), [`${PHASE}/01-01-SUMMARY.md`]: '# Done', 'a.js': 'open();' });
-  const { questions } = await runWorkflow(project, 'continue', {
+  const { questions } = await runOnFakes(project, 'continue', {
     script: { [JOBS.review]: [judging(() => holds('a.js', 'open()'))] },
   });
   expect(questions[0].parts[0].title).toBe('1. The work of this phase runs');

@@ -1,12 +1,13 @@
 // What Towpath writes about progress, and what it refuses to write over.
 import { describe, expect, test } from 'vitest';
 import { towpath } from '../support/cli';
+import { buildOnFakes, runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
 import { builtShop, PHASE, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { submit, write } from '../support/messages-server';
 import { writesTheFile } from '../support/scripts';
-import { build, runWorkflow } from '../support/workflow';
+import { build } from '../support/workflow';
 
 const CONFLICT = '<<<<<<< HEAD\nOurs\n=======\nTheirs\n>>>>>>> topic\n';
 const TWO_PLANS = shop(plan('01', [task('A', 'a')]), plan('02', [task('B', 'b')]));
@@ -32,7 +33,7 @@ describe.concurrent('after a build', () => {
       ),
       '.planning/phases/later-ideas/notes.md': 'Gift cards',
     });
-    await build(project, writesTheFile);
+    await buildOnFakes(project, writesTheFile);
     expect(project.read('.planning/STATE.md')).toMatch(expected);
     expect(project.read('.planning/STATE.md')).toContain('Phase: 1 of 2 (Core)');
     expect(project.read('.planning/ROADMAP.md')).toContain('**Plans**: 2/2 plans complete\n**Status**: Built');
@@ -41,13 +42,13 @@ describe.concurrent('after a build', () => {
 
   test('that failed, status names the task, until the plan is built', async () => {
     const project = repository(shop(plan('01', [task('A', 'a'), task('B', 'b')])));
-    await build(project, () => [write('a', 'a'), submit()]);
+    await buildOnFakes(project, () => [write('a', 'a'), submit()]);
     expect(await statusOf(project)).toMatchObject({
       failed: [{ plan: '01-01', task: 2, name: 'B' }],
       next: { reason: expect.stringContaining('Task 2 of 01-01 failed') },
     });
     expect((await towpath(project.root, ['status'])).stdout).toMatch(/Failed[\s\S]*B/);
-    await build(project, writesTheFile);
+    await buildOnFakes(project, writesTheFile);
     expect((await statusOf(project)).failed).toEqual([]);
   });
 });
@@ -87,7 +88,7 @@ describe.concurrent('nothing is written', () => {
       [`${PHASE}/01-VERIFICATION.md`]: '---\nstatus: passed\n---\n',
       '.planning/ROADMAP.md': ROADMAP.replaceAll('Phase 2', 'Stage 2').replace('[ ]', '[x]'),
     });
-    const run = await runWorkflow(project, 'complete-milestone', { args: { version: 'v1.0' } });
+    const run = await runOnFakes(project, 'complete-milestone', { args: { version: 'v1.0' } });
     expect([run.message, project.git('tag'), project.subjects()]).toEqual([expect.stringContaining('Stage 2'), '', []]);
   });
 });
@@ -97,7 +98,7 @@ test('a phase added to finished work becomes the position', async () => {
     '.planning/ROADMAP.md': '- [x] Phase 1: Core\n',
     '.planning/STATE.md': 'Phase: 1 of 1 (Core) — ALL COMPLETE\nStatus: Milestone complete\nProgress: 100%\n',
   });
-  await runWorkflow(project, 'add-phase', { args: { name: 'Cart' } });
+  await runOnFakes(project, 'add-phase', { args: { name: 'Cart' } });
   expect(project.read('.planning/STATE.md')).toBe('Phase: 2 of 2 (Cart)\nStatus: Not started\nProgress: 50%\n');
 });
 
@@ -108,7 +109,7 @@ describe.concurrent('Add Phase between milestones', () => {
     ['.planning/ROADMAP.md', {}],
     ['.planning/milestones/v1.0-ROADMAP.md', { name: 'Cart' }],
   ])('offers to start the next one, after %s', async ([path, args]) => {
-    const { questions } = await runWorkflow(repository({ [path]: SHIPPED }), 'add-phase', { args });
+    const { questions } = await runOnFakes(repository({ [path]: SHIPPED }), 'add-phase', { args });
     expect(questions[0].actions.map(({ label }) => label)).toContain('Start a milestone');
   });
 

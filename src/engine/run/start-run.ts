@@ -10,6 +10,7 @@ import { Results } from '../../proof/lab';
 import { discardScratchCopies } from '../../proof/scratch-copy';
 import { Browser } from '../../system/browser/browser';
 import { CommandGate } from '../../system/command-gate';
+import type { Commands } from '../../system/commands';
 import { readProjectAt } from '../../system/disk-source';
 import { projectEnvironment } from '../../system/environment';
 import { Queue } from '../../system/queue';
@@ -17,6 +18,7 @@ import { stopped } from '../../system/run-error';
 import { Secrets } from '../../system/secrets';
 import { Servers } from '../../system/servers';
 import { Budget } from '../jobs/budget';
+import type { Jobs } from '../jobs/jobs';
 import { McpServers } from '../jobs/mcp-servers';
 import { ModelJobs } from '../jobs/model-jobs';
 import { keepsOwnModel, Models } from '../jobs/models';
@@ -29,12 +31,19 @@ import { askingRemotely } from '../ui/remote-questions';
 import { Ui } from '../ui/ui';
 import { Approvals } from '../workspace/approvals';
 import { loadProjectSecrets } from '../workspace/env-files';
+import type { Owner } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { ResumeNote } from './resume-note';
 import type { Run } from './run';
 import { runIn } from './run';
 
-export function startRun(caller: Frontend, id: string): Run {
+/** The services that reach outside the process. A caller can give its own. */
+export interface Services {
+  commands?(workspace: Workspace, owner?: Owner): Commands;
+  jobs?(workspace: Workspace, ledger: RunLedger): Jobs;
+}
+
+export function startRun(caller: Frontend, id: string, services: Services = {}): Run {
   const { root } = caller;
   // Pause and the budget can stop the run too, so it has a signal of its own.
   const controller = new AbortController();
@@ -70,7 +79,7 @@ export function startRun(caller: Frontend, id: string): Run {
     approvals: new Approvals(frontend),
     checkouts: new Checkouts(root),
     commands(owner) {
-      return new CheckoutCommands(this, owner);
+      return services.commands?.(this, owner) ?? new CheckoutCommands(this, owner);
     },
     gate: new CommandGate(),
     servers: new Servers(),
@@ -78,12 +87,15 @@ export function startRun(caller: Frontend, id: string): Run {
     results: new Results(),
     commitStyles: new Map(),
   };
-  const jobs = new ModelJobs(workspace, {
-    models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), secrets),
-    mcpServers: new McpServers(frontend),
-    budget: new Budget(frontend, stop, millisecondsWaited),
-    ledger: new RunLedger(root, id),
-  });
+  const ledger = new RunLedger(root, id);
+  const jobs =
+    services.jobs?.(workspace, ledger) ??
+    new ModelJobs(workspace, {
+      models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), secrets),
+      mcpServers: new McpServers(frontend),
+      budget: new Budget(frontend, stop, millisecondsWaited),
+      ledger,
+    });
   return runIn(workspace, { jobs, resumeNote: new ResumeNote(root) });
 }
 
