@@ -1,5 +1,5 @@
-// What a release offered still works, and what it stored still opens. The folder `682d989` was made by that commit's
-// own build, from `scenes.ts`. Its files are never edited: a later release gets a folder of its own.
+// What a release offered still works, and what it stored still opens. Each release's folder was made by that
+// commit's own build, from `scenes.ts`. Its files are never edited: a later release gets a folder of its own.
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,14 +21,9 @@ import { SAMPLE } from '../support/samples';
 import { runWorkflow } from '../support/workflow';
 import { AFTER_PHASE_ONE, TWO_TASKS } from './scenes';
 
-const stored = (name) => fileURLToPath(new URL(`682d989/${name}`, import.meta.url));
-const released = JSON.parse(readFileSync(stored('interface.json'), 'utf8'));
+const RELEASES = ['682d989', 'accaea4'];
+const filesOf = (release) => (name) => fileURLToPath(new URL(`${release}/${name}`, import.meta.url));
 const including = (items) => expect.arrayContaining(items);
-
-function withState(project, ...names) {
-  for (const name of names) cpSync(stored(name), join(userDirFor(project.root), name), { recursive: true });
-  return project;
-}
 
 /** Such as `steps[].checks[].command`. */
 function fieldsOf(value, path = '') {
@@ -37,7 +32,10 @@ function fieldsOf(value, path = '') {
   return entries.flatMap(([key, inner]) => [`${path}.${key}`.replace(/^\./, ''), ...fieldsOf(inner, `${path}.${key}`)]);
 }
 
-describe('a program written against the release', () => {
+describe.for(RELEASES)('a program written against release %s', (release) => {
+  const stored = filesOf(release);
+  const released = JSON.parse(readFileSync(stored('interface.json'), 'utf8'));
+
   test('finds its commands, arguments and flags', () => {
     for (const [name, { positional, flags }] of Object.entries(released.commands)) {
       const now = COMMANDS.get(name);
@@ -81,7 +79,14 @@ describe('a program written against the release', () => {
   });
 });
 
-describe.concurrent('what the release stored', () => {
+describe.concurrent.for(RELEASES)('what release %s stored', (release) => {
+  const stored = filesOf(release);
+
+  function withState(project, ...names) {
+    for (const name of names) cpSync(stored(name), join(userDirFor(project.root), name), { recursive: true });
+    return project;
+  }
+
   function halfBuilt() {
     const project = folder();
     project.git('init');
@@ -108,7 +113,10 @@ describe.concurrent('what the release stored', () => {
       expect.stringContaining('- helper.txt'),
       ['b.txt', 'helper.txt'],
     ]);
-    expect(project.read(`${PHASE}/01-01-SUMMARY.md`)).toContain('| `test -f a.txt` | the plan | not run | passed |');
+    const before = release === '682d989' ? 'not run' : 'failed';
+    expect(project.read(`${PHASE}/01-01-SUMMARY.md`)).toContain(
+      `| \`test -f a.txt\` | the plan | ${before} | passed |`,
+    );
   });
 
   test("a commit's trailer alone says that its task is built", async () => {
@@ -149,11 +157,11 @@ describe.concurrent('what the release stored', () => {
   });
 });
 
-describe.concurrent('what release accaea4 stored', () => {
-  const file = (name) => fileURLToPath(new URL(`accaea4/${name}`, import.meta.url));
+describe.concurrent('what only release accaea4 stored', () => {
+  const file = filesOf('accaea4');
 
   test('its recording of the sample plays, with the skipped test that was sent back', async () => {
-    const run = await runWorkflow(repository(SAMPLE), 'build', { settings: { replay: file('recording.json') } });
+    const run = await runWorkflow(repository(SAMPLE), 'build', { settings: { replay: file('sample-recording.json') } });
     expect([run.message, run.entries.find(({ evidence }) => evidence).evidence.verdict]).toEqual([
       'Built phase 1: 3 tasks verified, not inspected.',
       'rejected',

@@ -32,6 +32,7 @@ function fakeJobs(model, shared, { settings }) {
     runIndependent: (_, job) => answer(model, job),
     inspectorWindow: async () => (settings.inspect ? settings.contextWindow : undefined),
     in: (workspace) => fakeJobs(model, shared, workspace),
+    hasModel: async () => true,
     requireModel: async () => {},
     estimate: async () => undefined,
     close: async () => {},

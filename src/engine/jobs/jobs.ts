@@ -9,6 +9,8 @@ import type { RunLedger } from './run-ledger';
 export interface Jobs {
   /** Fails early, and says what to do, if no model can be reached. */
   requireModel(): Promise<void>;
+  /** False where there is no key, for work that can do without a model. */
+  hasModel(): Promise<boolean>;
   /** Runs a job to its result, with the project's context and hooks. */
   run<T>(step: string, job: Job<T>, task?: TaskFacts): Promise<T>;
   /**

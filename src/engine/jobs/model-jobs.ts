@@ -50,6 +50,16 @@ export class ModelJobs implements Jobs {
     await this.means.models.connect();
   }
 
+  async hasModel(): Promise<boolean> {
+    try {
+      await this.means.models.connect();
+      return true;
+    } catch (error) {
+      if (isRunError(error) && error.kind === 'no-key') return false;
+      throw error;
+    }
+  }
+
   async run<T>(step: string, given: Job<T>, task?: TaskFacts): Promise<T> {
     const { workspace, means } = this;
     await this.requireModel();
@@ -69,14 +79,8 @@ export class ModelJobs implements Jobs {
   async inspectorWindow(builder: 'own' | 'outside'): Promise<number | undefined> {
     const { models } = this.means;
     const { inspect, contextWindow } = this.workspace.settings;
-    if (!inspect) return undefined;
-    try {
-      await models.connect();
-    } catch (error) {
-      // Another agent's work may be handed in where there is no model.
-      if (isRunError(error) && error.kind === 'no-key') return undefined;
-      throw error;
-    }
+    // Another agent's work may be handed in where there is no model.
+    if (!inspect || !(await this.hasModel())) return undefined;
     // A script knows only the work that it has itself scripted.
     if (models.playback && (models.playback.isOutdated || builder === 'outside')) return undefined;
     return (await Route.forInspector(models)).info.window ?? contextWindow;

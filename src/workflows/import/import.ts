@@ -7,7 +7,6 @@ import { warnings } from '../../diagnostics/conflicts/warnings';
 import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed, selectOpenPhase } from '../../engine/run/select';
 import type { Ending } from '../../frontend/events';
-import { lacksKey } from '../../models/providers/connect';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { unpadded } from '../../planning/names';
 import { fileNumberOf } from '../../planning/project/layout';
@@ -115,8 +114,7 @@ async function compare(answers: SavedAnswers, project: Project, phase: Phase, so
     exists: (path: string) => existsSync(join(answers.run.root, path)),
   };
   const conflicts = [blockers, warnings, notices].flatMap((rules) => rules(context));
-  const hasKey = !lacksKey(answers.run.ui.frontend) || answers.run.settings.replay || project.scopes[0].config.sample;
-  if (hasKey)
+  if (await answers.run.jobs.hasModel())
     return {
       project,
       source,
