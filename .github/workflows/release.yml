@@ -28,8 +28,8 @@ jobs:
           sudo apt-get update
           sudo apt-get install -y bubblewrap socat ripgrep
           sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
-      - run: npm run lint && npm run typecheck && npm test
-      # The file that `npm test` packed and tested.
+      - run: npm run lint && npm run typecheck && npm test && npm run test:release
+      # The file that `test:release` packed and tested.
       - uses: actions/upload-artifact@v7
         with: { name: vsix, path: towpath.vsix, if-no-files-found: error }
 

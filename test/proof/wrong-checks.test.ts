@@ -7,6 +7,8 @@ import { repository } from '../support/folder';
 import { briefOf, lastResults, result, startMessagesServer, submit, write } from '../support/messages-server';
 import {
   attempt,
+  attemptOnFakes,
+  buildShopOnFakes,
   NODE_SHOP,
   nodeTests,
   PLAN,
@@ -170,7 +172,7 @@ describe.concurrent('a disputed check', () => {
       'rejected',
       [],
     ]);
-    const second = await build(project, {}, { answers: ['correct'] });
+    const second = await buildShopOnFakes(project, {}, { answers: ['correct'] });
     expect([second.message, second.requests]).toEqual(['Built phase 1: 1 task verified.', []]);
   });
 
@@ -238,7 +240,7 @@ describe.concurrent('a disputed check', () => {
 
 describe.concurrent('after the last attempt', () => {
   test('the user edits the check', async () => {
-    const run = await attempt(shopWith({ check: WRONG }), [fix], { answers: [['edit', { check: GOOD }]] });
+    const run = await attemptOnFakes(shopWith({ check: WRONG }), [fix], { answers: [['edit', { check: GOOD }]] });
     expect([run.verdict, run.requests.length]).toEqual(['verified', 3]);
   });
 
@@ -249,7 +251,7 @@ describe.concurrent('after the last attempt', () => {
       [submit()],
       [write('src/price.js', `${PRICE}exports.addTax = exports.withTax;\n`), submit()],
     ];
-    const run = await build(
+    const run = await buildShopOnFakes(
       shopWith({ check: WRONG }),
       { [JOBS.task]: replies },
       { answers: [['retry', { hint: 'Export it under both names.' }]] },
@@ -260,7 +262,7 @@ describe.concurrent('after the last attempt', () => {
 
   test('the work is committed as unverified, and status names the task', async () => {
     const project = shopWith({ check: WRONG });
-    const run = await attempt(project, [fix], { answers: ['unverified'] });
+    const run = await attemptOnFakes(project, [fix], { answers: ['unverified'] });
     expect([run.verdict, run.rules['red-green'], project.filesOf('HEAD~1')]).toEqual([
       'unverified',
       'broken',
@@ -300,13 +302,13 @@ describe.concurrent('an edit of the plan during a run', () => {
 
   test('is picked up by the task under way', async () => {
     const project = shopWith({ check: WRONG });
-    const run = await build(project, { [JOBS.task]: [editing(project, WRONG, GOOD, [fix, submit()])] });
+    const run = await buildShopOnFakes(project, { [JOBS.task]: [editing(project, WRONG, GOOD, [fix, submit()])] });
     expect([run.message, project.status()]).toEqual(['Built phase 1: 1 task verified.', ` M ${PLAN}`]);
   });
 
   test('is told to the builder where the action changed', async () => {
     const project = shopWith({ action: 'Add 20%.' });
-    const run = await build(project, {
+    const run = await buildShopOnFakes(project, {
       [JOBS.task]: [editing(project, 'Add 20%.', 'Add 20%, and round.', [fix, submit()]), [submit()]],
     });
     expect([run.outcome, lastResults(run.requests[1])]).toEqual([
@@ -321,7 +323,7 @@ describe.concurrent('an edit of the plan during a run', () => {
       write('c.txt', 'c'),
       submit(),
     ]);
-    const run = await build(project, {
+    const run = await buildShopOnFakes(project, {
       '<name>Add tax': [[fix, submit()]],
       '<name>Add c': [inserting],
       '<name>Add b': [writesTheFile],
@@ -331,7 +333,7 @@ describe.concurrent('an edit of the plan during a run', () => {
 
   test('adds a task to the build', async () => {
     const project = shopWith({});
-    const run = await build(project, {
+    const run = await buildShopOnFakes(project, {
       '<name>Add tax': [editing(project, '</tasks>', `${task('Add b', 'b.txt')}\n</tasks>`, [fix, submit()])],
       '<name>Add b': [writesTheFile],
     });

@@ -43,7 +43,7 @@ test.concurrent('a detached HEAD is named, and its commits outlive a switch', as
   const run = await buildWith(project, [FINISH]);
   project.git('switch', 'main');
   expect(noticesOf(run)).toContain('HEAD is detached');
-  expect(project.git('log', '--all', '--format=%s').split('\n')).toEqual([
+  expect(project.git('log', '--all', '--topo-order', '--format=%s').split('\n')).toEqual([
     'docs(01-01): complete plan',
     'feat(01-01): Add a',
     'Start',

@@ -7,7 +7,7 @@ import { delimiter, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fieldsOf } from '../../src/frontend/questions';
-import { userDirFor } from '../../src/store/stored-json';
+import { userDirFor } from '../../src/system/user-dirs';
 import { CLI, reaching } from '../support/cli';
 import { STATE } from '../support/fixtures';
 import { folder, repository } from '../support/folder';

@@ -7,6 +7,8 @@ import { isRunError, RunError } from '../../src/system/run-error';
 import { isInspection, replyFrom } from './messages-server';
 import { runAsUser } from './run';
 
+const MAX_TURNS = 20;
+
 /**
  * Takes the same `script` and options as `runWorkflow`. `commands` maps a command to a function of its folder, which
  * gives its exit code or `{ exitCode, output }`. `test -f FILE` and `grep -q WORD FILE` need no entry.
@@ -28,7 +30,7 @@ export const buildOnFakes = (project, script, options?) => runOnFakes(project, '
 function fakeJobs(model, shared, { settings }) {
   return {
     ...shared,
-    run: (_, job) => answer(model, job, shared.notes),
+    run: (_, job, task?) => answer(model, job, shared.notes, task),
     runIndependent: (_, job) => answer(model, job),
     inspectorWindow: async () => (settings.inspect ? settings.contextWindow : undefined),
     in: (workspace) => fakeJobs(model, shared, workspace),
@@ -40,9 +42,10 @@ function fakeJobs(model, shared, { settings }) {
 }
 
 /** Plays the script's calls on the job's own tools, until the job accepts a result. */
-async function answer({ script, requests, inspections }, job, notes = []) {
+async function answer({ script, requests, inspections }, job, notes = [], task = undefined) {
+  task?.onModel('fake');
   const messages = [{ content: [job.brief, job.carried?.(), ...notes].filter(Boolean).join('\n\n') }];
-  for (;;) {
+  while (messages.length <= MAX_TURNS) {
     const request = { system: job.system, tools: job.tools, messages: [...messages] };
     (isInspection(request) ? inspections : requests).push(request);
     job.onRequest?.();
@@ -65,6 +68,7 @@ async function answer({ script, requests, inspections }, job, notes = []) {
     }
     messages.push({ content: results.map((content) => ({ content })) });
   }
+  throw new Error(`The job accepted nothing: ${JSON.stringify(messages.at(-1))}`);
 }
 
 function fakeCommands(scripted, root, unscripted) {

@@ -1,4 +1,7 @@
 // A small shop with real tests, and one task to build in it.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildOnFakes } from './fakes';
 import { PHASE, plan, shop } from './fixtures';
 import { repository } from './folder';
 import { INSPECTOR, readsBefore, result, submit } from './messages-server';
@@ -48,10 +51,14 @@ export const shopWith = (tasks, files = {}, base = NODE_SHOP) =>
   repository({ ...base, ...files, ...shop(plan('01', [tasks].flat().map(taskText))) });
 
 /** Builds with a model that makes these calls, and from then on only submits again. `reads` is the inspector's result. */
-export async function attempt(project, calls, { says = {}, attempts = 3, reads = {}, ...options } = {}) {
+export async function attempt(
+  project,
+  calls,
+  { says = {}, attempts = 3, reads = {}, builds = build, ...options } = {},
+) {
   const replies = [[...calls, submit(says)], [submit(says)], [submit(says)]];
   const looks = readsBefore(project, calls);
-  const run = await build(
+  const run = await builds(
     project,
     {
       'building one task': [...looks, ...replies.slice(0, attempts)],
@@ -68,3 +75,12 @@ export async function attempt(project, calls, { says = {}, attempts = 3, reads =
     rules: Object.fromEntries((evidence?.rules ?? []).map(({ rule, result }) => [rule, result])),
   };
 }
+
+const hasTax = (dir) => (readFileSync(join(dir, 'src/price.js'), 'utf8').includes('1.2') ? 0 : 1);
+const SHOP_COMMANDS = { 'node --test test/price.test.js': hasTax, 'npm test': hasTax };
+
+/** For rules that need only the shop's exit codes. Its tests pass once prices have their tax. */
+export const buildShopOnFakes = (project, script, options?) =>
+  buildOnFakes(project, script, { commands: SHOP_COMMANDS, ...options });
+export const attemptOnFakes = (project, calls, options?) =>
+  attempt(project, calls, { builds: buildShopOnFakes, ...options });
