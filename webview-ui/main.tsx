@@ -2,6 +2,7 @@
 import { render, type VNode } from 'preact';
 import { NO_RUN, reduce } from '../src/frontend/run-state';
 import { listen, send } from './bridge';
+import { ChangeReportView } from './change-report';
 import { DashboardPanel } from './dashboard-panel';
 import type { ToPanel } from './messages';
 import { QuestionForm } from './question-form';
@@ -23,7 +24,9 @@ const PAGES: Record<string, (state: typeof latest) => VNode | undefined> = {
         <QuestionForm key={question.open.id} {...question.open} />
       </main>
     ),
-  report: ({ report }) => report && <VerdictReportView {...report.report} />,
+  report: ({ report }) =>
+    report &&
+    ('verdicts' in report.report ? <VerdictReportView {...report.report} /> : <ChangeReportView {...report.report} />),
   dashboard: ({ dashboard }) => dashboard && <DashboardPanel {...dashboard} />,
 };
 

@@ -3,6 +3,7 @@
 import * as z from 'zod/mini';
 import type { Dashboard } from '../src/frontend/dashboard-data';
 import type { RunEvent, VerdictReport } from '../src/frontend/events';
+import type { ChangeReport } from '../src/frontend/evidence';
 import { IMAGE_TYPES } from '../src/frontend/model';
 import type { Question } from '../src/frontend/questions';
 import type { RunState } from '../src/frontend/run-state';
@@ -16,7 +17,7 @@ const messageRole = z.enum(['steer', 'continue', 'follow-up', 'quick']);
 
 export const fromPanel = z.union([
   z.object({ type: z.literal(['ready', 'stop', 'again', 'next', 'undo', 'debug', 'copy', 'export', 'import-sample']) }),
-  z.object({ type: z.literal(['show-form', 'show-report', 'show-changes']) }),
+  z.object({ type: z.literal(['show-form', 'show-report', 'show-changes', 'mend']) }),
   // Each of these runs the editor command of its name.
   z.object({ type: z.literal(['pause', 'set-api-key', 'choose-model', 'show-terminal']) }),
   z.object({ type: z.literal('transcript'), id: z.string() }),
@@ -91,7 +92,7 @@ export const toPanel = z.union([
   z.object({ type: z.literal('offers'), offers }),
   z.object({ type: z.literal('files'), query: z.string(), paths: z.array(z.string()) }),
   z.object({ type: z.literal('message-taken') }),
-  z.object({ type: z.literal('report'), report: shaped<VerdictReport>({ title: z.string(), verdicts: list }) }),
+  z.object({ type: z.literal('report'), report: shaped<VerdictReport | ChangeReport>({ title: z.string() }) }),
   z.object({
     type: z.literal('dashboard'),
     dashboard: shaped<Dashboard>({ project: z.string(), phases: list }),

@@ -43,13 +43,13 @@ export function VerdictReportView({ title, path, verdicts }: VerdictReport): VNo
   );
 }
 
-function Row({ claim, result, reason, places, isCheck, screenshot }: ClaimVerdict): VNode {
+function Row({ claim, result, reason, places, isCheck, isFinding, screenshot }: ClaimVerdict): VNode {
   const { word, tone } = VERDICT_LOOKS[result];
   return (
     <article class={`card ${tone}`}>
       <h3>
         <span>{isCheck ? <code>{claim}</code> : <InlineMarkdown text={claim} />}</span>{' '}
-        <span class={`tag accent ${tone}`}>{word}</span>
+        <span class={`tag accent ${tone}`}>{isFinding && result === 'failed' ? 'Fault' : word}</span>
       </h3>
       {!isCheck ? (
         <Markdown muted text={reason} />

@@ -9,8 +9,10 @@ export function progressText(state: RunState, event: RunEvent): string {
   if (event.type === 'estimate') return `${event.text}\n`;
   if (event.type === 'entry') return entryText(event.entry);
   if (event.type !== 'step') return '';
-  if (event.state === 'running') return `\n${event.id}: ${state.steps.find(({ id }) => id === event.id)?.title}\n`;
-  return event.state === 'unverified' ? '  unverified\n' : '';
+  const step = state.steps.find(({ id }) => id === event.id);
+  if (event.state === 'running') return `\n${event.id}: ${step?.title}\n`;
+  const hasReport = step?.entries.some(({ type }) => type === 'verdicts' || type === 'change-report');
+  return event.state === 'unverified' && !hasReport ? '  unverified\n' : '';
 }
 
 function entryText(entry: StepEntry): string {
@@ -21,6 +23,7 @@ function entryText(entry: StepEntry): string {
       return `  model: ${entry.name} (${entry.why})\n`;
     case 'worktree':
     case 'conflicts':
+    case 'change-report':
       return '';
     case 'message':
       return `  Told the model: ${entry.message.text}\n`;

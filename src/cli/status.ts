@@ -26,7 +26,11 @@ function statusText(report: StatusReport): string {
   const archived = report.phases.filter((phase) => phase.shelved).length;
   const sections = attentionSections(report).map(({ title, items }) => {
     const more = items.length > MAX_ITEMS ? [`  … and ${items.length - MAX_ITEMS} more`] : [];
-    return [title, ...items.slice(0, MAX_ITEMS).map(({ text }) => `  - ${oneLine(text, 160)}`), ...more].join('\n');
+    return [
+      title,
+      ...items.slice(0, MAX_ITEMS).map(({ text }) => `  - ${oneLine(text, title === 'Broken' ? 500 : 160)}`),
+      ...more,
+    ].join('\n');
   });
   const action = (label: string, { command, phase, reason }: StatusReport['next']): string =>
     `${label}: ${command}${phase ? ` ${unpadded(phase)}` : ''}. ${reason}`;

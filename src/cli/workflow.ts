@@ -2,12 +2,13 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { formatCost, totalTokens } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
-import { NO_RUN, reduce } from '../frontend/run-state';
+import { failedCheckOf, NO_RUN, reduce } from '../frontend/run-state';
 import { unpadded } from '../planning/names';
 import { findPhasesByName, phaseHandle } from '../planning/project/lookup';
 import { type NextAction, nextAction } from '../planning/project/next-action';
 import type { Project } from '../planning/project/project';
-import { findRoot, readProjectAt } from '../system/disk-source';
+import { findRoot, readProjectAt, repositoryTop } from '../system/disk-source';
+import { shellWord } from '../text/shell-syntax';
 import { type Argument, publicArguments, type WorkflowArgs } from '../workflows/arguments';
 import { execute, workflowNamed } from '../workflows/execute';
 import { flagNameOf } from './commands';
@@ -42,7 +43,9 @@ export async function runWorkflow(call: Call): Promise<number> {
   };
   let state = NO_RUN;
   const frontend: Frontend = {
-    root: (name.startsWith('begin') ? undefined : findRoot(call.cwd)) ?? call.cwd,
+    root:
+      (name.startsWith('begin') ? undefined : findRoot(call.cwd)) ??
+      (workflowNamed(name).takesWholeRepository ? repositoryTop(call.cwd) : call.cwd),
     gitBinary: 'git',
     settings: settingsOf(call),
     keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key.',
@@ -58,9 +61,12 @@ export async function runWorkflow(call: Call): Promise<number> {
   await execute(frontend, name, argsOf(call));
   const { outcome = 'failed', message = '', report } = state.end ?? {};
   if (state.spending) progress(`\n${totalTokens(state.spending)} tokens, ${formatCost(state.spending.usd)}\n`);
-  if (outcome !== 'done' && !(report?.text.includes(message) && !call.json)) progress(`\n${message}\n`);
+  if (outcome !== 'done' && !((report?.text.includes(message) || ('markdown' in call.flags && report)) && !call.json))
+    progress(`\n${message}\n`);
+  const failed = name === 'run-checks' && failedCheckOf(state);
+  if (failed) progress(`\nDebug can mend it: towpath debug --check ${shellWord(failed.command)}\n`);
   if (call.json) printJson(runJson(state));
-  else if (report || outcome === 'done') print(report?.text ?? message);
+  else if (report?.text || outcome === 'done') print(report?.text ?? message);
   if (outcome === 'done' && !call.json && !report && state.steps.length > 0) progress(nextCommandLine(frontend.root));
   return EXIT_CODES[outcome];
 }

@@ -51,6 +51,8 @@ export const CODES = {
   'worktree-stale': 'info',
   'worktree-dirty': 'warning',
   'worktree-unpushed': 'warning',
+  'broken-proof': 'error',
+  'changed-since-review': 'info',
 } as const satisfies Record<string, Severity>;
 
 export type Code = keyof typeof CODES;

@@ -6,6 +6,7 @@ import type { Finding } from '../planning/finding';
 import { numberKey, sortKey, unpadded } from '../planning/names';
 import { withChanges } from '../planning/project/overlay';
 import { isLive, type Project, type Scope } from '../planning/project/project';
+import { describeBroken } from '../planning/project/proof-results';
 import { NO_PHASE_FOUND } from '../planning/project/unread';
 import { filesUnder, PLANNING_DIR } from '../planning/source';
 import {
@@ -44,13 +45,28 @@ export function healthFindings(project: Project, options: DiagnosticOptions): Fi
       toFindings(path, [problem], severities),
     ),
   );
+  const outdated = proofProblems(project).flatMap(([path, problem]) => toFindings(path, [problem], severities));
   const undecoded = filesUnder(project.documents.source, PLANNING_DIR)
     .filter((path) => path.endsWith('.md') && !active.includes(path))
     .flatMap((path) => {
       const problems = encodingProblems(project, path).map((problem): Problem => ({ ...problem, severity: 'warning' }));
       return toFindings(path, problems, severities);
     });
-  return oneFindingPerEdit(project, [...own, ...inRoadmaps, ...inOthers, ...undecoded]);
+  return oneFindingPerEdit(project, [...own, ...outdated, ...inRoadmaps, ...inOthers, ...undecoded]);
+}
+
+function proofProblems({ broken, phases }: Project): [path: string, problem: Problem][] {
+  const span = { start: 0, end: 0 };
+  const message = 'Its files have changed since this review. `towpath run-checks` runs its proofs again.';
+  return [
+    ...broken.map((proof): [string, Problem] => [
+      proof.path,
+      { code: 'broken-proof', span, message: `The work is broken. ${describeBroken(proof)}` },
+    ]),
+    ...phases.flatMap(({ isChanged, verdict, verificationPath = '' }): [string, Problem][] =>
+      isChanged && verdict === 'passed' ? [[verificationPath, { code: 'changed-since-review', span, message }]] : [],
+    ),
+  ];
 }
 
 /**

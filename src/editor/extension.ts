@@ -6,7 +6,7 @@ import { followContextKeys } from './commands/context-keys';
 import { offerDebugging } from './commands/selection';
 import { createApi } from './extension-api';
 import { startLanguageClient } from './language-client';
-import { markProblems } from './markers';
+import { markFaults, markProblems } from './markers';
 import { offerMcpServer } from './mcp-offer';
 import { DashboardPanel } from './panels/dashboard-panel';
 import { serveOldVersions } from './panels/diffs';
@@ -35,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
     showProgress(projects, runs),
     listChecksAsTests(projects, runs),
     markProblems(projects),
+    markFaults(runs),
     joinChat(context, projects, runs),
     offerDebugging(),
     offerMcpServer(context, projects),

@@ -1,10 +1,12 @@
 // The markers in the Problems view that the language server does not give.
+
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { severitySettings } from '../diagnostics/codes';
 import { activeFindings } from '../diagnostics/diagnose';
 import { toReportedFinding } from '../diagnostics/report';
+import type { ChangeReport } from '../frontend/evidence';
 import { parseGaps } from '../planning/documents/gaps';
 import { unpadded } from '../planning/names';
 import { isReadOnly } from '../planning/project/project';
@@ -12,6 +14,7 @@ import { pathWithin } from '../system/files';
 import type { LiveProject } from '../system/live-project';
 import { positionsIn } from '../text/spans';
 import type { Projects } from './projects';
+import type { Runs } from './runs';
 
 type Marker = [vscode.Uri, vscode.Diagnostic[]];
 
@@ -66,4 +69,27 @@ function readOnlyMarkers({ root, project }: LiveProject): Marker[] {
     );
     return [vscode.Uri.file(join(root, path)), [Object.assign(marker, { source: 'towpath', code })]];
   });
+}
+
+/** Marks the faults that Verify Changes found. A file's marks go when it is saved, and all go with the next verdict. */
+export function markFaults(runs: Runs): vscode.Disposable {
+  const markers = vscode.languages.createDiagnosticCollection('towpath-verify');
+  const mark = (root: string, { evidence, isCheckedOut }: ChangeReport): void => {
+    markers.clear();
+    const marked = (isCheckedOut ? (evidence.faults ?? []) : []).flatMap(({ path, line, what }): Marker[] => {
+      const marker = line && new vscode.Diagnostic(new vscode.Range(line - 1, 0, line - 1, 1000), what, ERROR);
+      return marker ? [[vscode.Uri.file(join(root, path)), [Object.assign(marker, { source: 'towpath verify' })]]] : [];
+    });
+    markers.set(marked);
+  };
+  return vscode.Disposable.from(
+    markers,
+    runs.onEvent(
+      (event) =>
+        event.type === 'entry' &&
+        event.entry.type === 'change-report' &&
+        mark(runs.request?.root ?? '', event.entry.report),
+    ),
+    vscode.workspace.onDidSaveTextDocument(({ uri }) => markers.delete(uri)),
+  );
 }

@@ -31,6 +31,7 @@ const TITLES: Partial<Record<NextAction['command'], string>> = {
   'plan-gaps': 'Plan gaps',
   debug: 'Debug',
   resume: 'Resume',
+  'run-checks': 'Run the checks again',
 };
 
 const MILESTONE_TITLES: Record<MilestoneStep, string> = {
@@ -74,7 +75,7 @@ function offerOf(live: LiveProject, { command, phase, reason, path, second }: Ne
       reason,
       phase: handle,
       second: second && offerOf(live, second),
-      take: () => vscode.commands.executeCommand(commandOf(command), { root, phase: handle, item: path }),
+      take: () => vscode.commands.executeCommand(commandOf(command), { root, phase: handle, item: path, all: true }),
     };
   }
   return path ? { label: `Open ${baseName(path)}`, reason, take: () => openFile(root, path) } : undefined;

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { formatCost } from '../frontend/events';
 import { unpadded } from '../planning/names';
 import { frontPhase, projectPercent } from '../planning/project/next-action';
-import { type Phase, STATUS_LABELS } from '../planning/project/project';
+import { type Phase, shownStatus } from '../planning/project/project';
 import { readTaskFailures } from '../store/task-failures';
 import type { LiveProject } from '../system/live-project';
 import { nextOffer } from './next-offer';
@@ -27,10 +27,10 @@ export function showProgress(projects: Projects, runs: Runs): vscode.Disposable 
       item.command = runs.question ? 'towpath.showRun' : 'towpath.next';
     } else if (live) {
       const { project } = live;
-      const phase = frontPhase(project);
+      const phase = project.phases.find(({ isBroken }) => isBroken) ?? frontPhase(project);
       const position = phase
         ? `Phase ${plainLabel(unpadded(phase.number), 20)}: ${statusOf(live, phase)}`
-        : plainLabel(project.name, 30);
+        : plainLabel(project.name, 30) + (project.broken.length > 0 ? ': Broken' : '');
       item.text = `$(milestone) ${position} · ${projectPercent(project)}%`;
       item.tooltip = `${project.name}: ${nextOffer(live)?.reason ?? ''}`;
       item.command = 'towpath.next';
@@ -47,9 +47,9 @@ export function showProgress(projects: Projects, runs: Runs): vscode.Disposable 
   );
 }
 
-function statusOf({ root, project }: LiveProject, { plans, status }: Phase): string {
+function statusOf({ root, project }: LiveProject, phase: Phase): string {
   const hasFailed = readTaskFailures(root, project).some(
-    ({ path, state }) => state === 'failed' && plans.some((plan) => plan.path === path),
+    ({ path, state }) => state === 'failed' && phase.plans.some((plan) => plan.path === path),
   );
-  return hasFailed ? 'Failed' : STATUS_LABELS[status];
+  return hasFailed ? 'Failed' : shownStatus(phase);
 }

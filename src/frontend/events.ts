@@ -1,5 +1,5 @@
 import type { Interruption } from '../system/run-error';
-import type { Evidence } from './evidence';
+import type { ChangeReport, Evidence } from './evidence';
 
 export type StepState = 'waiting' | 'running' | 'done' | 'unverified' | 'failed';
 
@@ -56,6 +56,8 @@ export interface ClaimVerdict {
   places: { path: string; line?: number }[];
   /** The claim is a command, and the reason is its output. */
   isCheck?: boolean;
+  /** It states a fault that the reviewer found, and not what should hold. */
+  isFinding?: boolean;
   screenshot?: string;
 }
 
@@ -88,6 +90,7 @@ export type StepEntry =
   /** Files with conflict markers, from `dir`. */
   | { type: 'conflicts'; dir: string; paths: string[] }
   | { type: 'verdicts'; report: VerdictReport }
+  | { type: 'change-report'; report: ChangeReport }
   | { type: 'message'; message: UserMessage }
   /** One that `lasts` stays in sight when its step folds. */
   | { type: 'notice'; text: string; lasts?: boolean };

@@ -28,6 +28,8 @@ export interface CheckEvidence {
   after: CheckState;
   /** A proof failed without the work and passes with it. A guard only has to keep passing. */
   role: 'proof' | 'guard';
+  /** For a proof whose runner names its tests: the first of those that went from red to green. */
+  tests?: string[];
 }
 
 /** A fault that the inspector found, and whose quotation code has found too. */
@@ -55,6 +57,44 @@ export interface Evidence {
   notes?: string[];
   /** It is unverified only until the tests have run at the plan's end. */
   pending?: boolean;
+}
+
+/** A test or check that the work gets past only because it changed, or no longer runs. */
+export interface ChangedTest {
+  name: string;
+  now: keyof typeof TEST_FATES;
+}
+
+export const TEST_FATES = {
+  fails: 'its original fails on the new code',
+  skipped: 'now skipped',
+  gone: 'no longer run',
+};
+
+/** What `verify` found. */
+export interface ChangeReport {
+  /** Names the change, such as "the uncommitted work". */
+  title: string;
+  /** The verdict and its cause. */
+  sentence: string;
+  evidence: Evidence;
+  changedTests: ChangedTest[];
+  /** The commands that failed, or could not run. `isOriginal` marks a run of the old tests on the new code. */
+  failures: { command: string; output: string; isOriginal?: boolean }[];
+  /** The checkout holds the change, so that its lines are there to mark and to edit. */
+  isCheckedOut: boolean;
+  /** What a model could do about it. */
+  offer?: keyof typeof CHANGE_OFFERS;
+}
+
+export const CHANGE_OFFERS = { writeTest: 'Write the test that proves it', fix: 'Fix it' };
+
+export function testsTurnedGreen({ checks }: Evidence): string[] {
+  return [
+    ...new Set(
+      checks.flatMap(({ role, tests = [], command }) => (role !== 'proof' ? [] : tests.length > 0 ? tests : command)),
+    ),
+  ];
 }
 
 export const NOT_INSPECTED = 'verified, not inspected';

@@ -1,4 +1,5 @@
-import type { CheckResult, RunEvent, Spending, Step, StepEntry, StepState, UserMessage } from './events';
+import type { CheckResult, RunEvent, Spending, Step, StepEntry, StepState, UserMessage, VerdictReport } from './events';
+import type { ChangeReport } from './evidence';
 
 export type StepView = Step & { state: StepState; entries: StepEntry[] };
 
@@ -110,4 +111,9 @@ export function failedCheckOf({ steps }: RunState): (CheckResult & { plan?: stri
     .filter(({ state }) => state === 'failed')
     .flatMap((step) => entriesOf({ steps: [step] }, 'check').map(({ result }) => ({ ...result, plan: step.plan })))
     .findLast(({ outcome }) => outcome === 'failed');
+}
+
+/** The last report of these steps that has a tab of its own. */
+export function lastReportOf({ steps }: Pick<RunState, 'steps'>): VerdictReport | ChangeReport | undefined {
+  return [...entriesOf({ steps }, 'verdicts'), ...entriesOf({ steps }, 'change-report')].at(-1)?.report;
 }

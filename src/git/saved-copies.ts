@@ -4,9 +4,10 @@ import { randomBytes } from 'node:crypto';
 import { chmodSync, existsSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import { StoredJson, userDirFor } from '../store/stored-json';
+import { StoredJson } from '../store/stored-json';
 import { copyTree, removeTree } from '../system/file-trees';
 import { entriesOf, pathWithin, statsOf } from '../system/files';
+import { userDirFor } from '../system/user-dirs';
 import type { Repository } from './repository';
 
 export const DAYS_KEPT = 30;

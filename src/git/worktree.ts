@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { userDirFor } from '../store/stored-json';
 import { removeLargeTree, removeTree } from '../system/file-trees';
 import { entriesOf, realLocation } from '../system/files';
 import { RunError } from '../system/run-error';
+import { userDirFor } from '../system/user-dirs';
 import { slugOf } from '../text/words';
 import { copyIgnoredFiles, ignoredFilesWorthCopying } from './ignored-copies';
 import { Repository } from './repository';

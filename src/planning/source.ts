@@ -33,6 +33,10 @@ export interface PlanningSource {
   read(path: string): SourceText | undefined;
   /** GSD's `covered_digest` of these files of the project. Empty if one cannot be read. */
   coveredDigest?(paths: readonly string[]): string | undefined;
+  /** False only if none of these files of the project has been written or removed since then. */
+  mayHaveChanged?(paths: readonly string[], since: number): boolean;
+  /** The JSON of `ProofResults`, which is kept outside the project. */
+  proofResults?(): string;
 }
 
 type Parser<T> = (text: string) => T;

@@ -77,17 +77,18 @@ export class Base {
     return versionOf(await this.entriesTo(commit));
   }
 
-  /** `gone` are the deleted ones among `files`. */
+  /** The commit that these files of the checkout would make on top of `parent`. `gone` are the deleted ones. */
   async candidate(
     files: readonly FileToCommit[],
     gone: ReadonlySet<string>,
     editor?: EditorFormats,
+    parent = this.commit,
   ): Promise<Candidate> {
     const { repository } = this;
-    if (files.length === 0) return { tree: this.treeish, version: new Map(), changes: [] };
+    if (files.length === 0 && parent === this.commit) return { tree: this.treeish, version: new Map(), changes: [] };
     const tree = await inScratchDir(repository, async (dir) => {
       const index = join(dir, 'index');
-      await stageFiles(repository, index, this.commit, files, gone);
+      await stageFiles(repository, index, parent, files, gone);
       return repository.run(['write-tree'], { index });
     });
     const entries = await this.entriesTo(tree);

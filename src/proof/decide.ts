@@ -1,4 +1,5 @@
 // Turns what was seen, declared and read into a verdict, by the five rules of docs/proof.md. It has no effects.
+
 import { type CheckState, type Evidence, RULE_NAMES, type RuleName } from '../frontend/evidence';
 import type { Declared } from '../planning/plan/declarations';
 import { type Check, checkKey } from '../planning/verify/check';
@@ -10,7 +11,7 @@ import type { Facts, Isolation } from './facts';
 import { describeFault, type Inspection } from './inspection';
 import { broken, copyTrouble, type Finding, held, notTried } from './rules/finding';
 import { nothingLost } from './rules/nothing-lost';
-import { redGreen } from './rules/red-green';
+import { provingTests, redGreen } from './rules/red-green';
 import { yardstick } from './rules/yardstick';
 
 export interface Decision {
@@ -23,6 +24,7 @@ export interface Decision {
   isContestable: boolean;
 }
 
+const MAX_NAMED_TESTS = 30;
 const MOST_LENIENT: Inspection = { faults: [], notes: [], keepsBehaviour: true, testsChangeAsAsked: true };
 const REFUSED_EARLIER = notTried('The work was refused before this.');
 
@@ -71,6 +73,8 @@ export function decide(facts: Facts, declared: Declared, inspection?: Inspection
         before: stateOf(each.without),
         after: stateOf(bestOf(each.work, each.again)),
         role: red.proofs.includes(each) ? 'proof' : 'guard',
+        ...(red.proofs.includes(each) &&
+          each.work.report?.tests && { tests: provingTests(each).slice(0, MAX_NAMED_TESTS) }),
       })),
     rules: RULE_NAMES.map((rule) => {
       const { result, reason } =

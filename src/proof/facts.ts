@@ -64,4 +64,6 @@ export interface Facts {
   isMendedLater?: boolean;
   /** The user has answered a question about the task, or it was built before, so it may need no change. */
   mayChangeNothing?: boolean;
+  /** The change is no task, so it has no plan that could declare anything. */
+  isUnplanned?: boolean;
 }

@@ -29,6 +29,8 @@ export interface Outside {
   earlier?: readonly FileToSave[];
   /** When the work began. Ignored files that are newer, such as build output, may come from it. */
   since: number;
+  /** The checkout is left alone, or has other files than the version, so every check runs in the copy. */
+  isCopyOnly?: boolean;
 }
 
 export class Lab {
@@ -63,19 +65,15 @@ export class Lab {
 
   /** Runs a check in the checkout, which holds `version`. */
   async here(check: Check, version: Version, title?: string): Promise<CheckRun> {
+    if (this.outside.isCopyOnly) return this.inCopy(check, version, title ?? 'In a copy');
     const run = await runCheck(this.context, check, { title });
     return this.keep(check, run, this.isClean ? this.keyOf(check, version, 'checkout') : undefined);
   }
 
   /** Runs a check in the copy. `extra` are files of the checkout to put there too. */
   async inCopy(check: Check, version: Version, title: string, extra: readonly string[] = []): Promise<CheckRun> {
-    const layout = [this.base.idOf(version), ...extra].join('\0');
     try {
-      if (this.arranged !== layout) {
-        this.arranged = '';
-        await this.copy.arrange(version, [...(this.outside.local ?? []), ...extra]);
-        this.arranged = layout;
-      }
+      await this.arrange(version, extra);
     } catch (error) {
       if (isRunError(error) && error.kind === 'stopped') throw error;
       const advice =
@@ -89,6 +87,17 @@ export class Lab {
     const { root, env } = this.copy;
     const run = { ...(await runCheck(this.context, check, { place: { root, env }, title })), inCopy: true };
     return this.keep(check, run, extra.length > 0 ? undefined : this.keyOf(check, version, 'copy'));
+  }
+
+  /** Puts a version in the copy, unless it is there already, and returns the project's folder in it. */
+  async arrange(version: Version, extra: readonly string[] = []): Promise<string> {
+    const layout = [this.base.idOf(version), ...extra].join('\0');
+    if (this.arranged !== layout) {
+      this.arranged = '';
+      await this.copy.arrange(version, [...(this.outside.local ?? []), ...extra]);
+      this.arranged = layout;
+    }
+    return this.copy.root;
   }
 
   /** Whether the latest checks in the copy changed or made files that git would commit. */

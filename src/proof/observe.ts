@@ -44,6 +44,8 @@ export interface Guards {
   isLastTask: boolean;
   /** New tests may fail, as this task or an earlier one wrote them before their code. */
   testsFirst: boolean;
+  /** No later task can mend a regression, so nothing more is run after one. */
+  endsAtRegression?: boolean;
   /** The version that the suites are compared with, if not the base: that before the plan's first pending task. */
   since?: Version;
 }
@@ -90,7 +92,8 @@ export class Observation {
     if (known?.outcome === 'passed') return { ...seen, work: known, control: known.inCopy ? known : undefined };
     const control = wantsCopy ? await lab.inCopy(check, work, 'In a copy, with the work') : undefined;
     // What a check writes, such as a snapshot, may belong in the commit.
-    if (control?.outcome === 'passed' && !(await lab.changedFilesInCopy())) return { ...seen, work: control, control };
+    if (control?.outcome === 'passed' && (lab.outside.isCopyOnly || !(await lab.changedFilesInCopy())))
+      return { ...seen, work: control, control };
     const here = await lab.here(check, work);
     return { ...seen, work: control?.outcome === 'passed' && !lab.isClean ? control : here, control };
   }
@@ -117,8 +120,11 @@ export class Observation {
     );
     const suites: Observed[] = [];
     for (const check of guards.suites.filter((each) => !postponed.includes(each)))
-      suites.push(await this.guard(check, 'suite', guards, checks));
+      suites.push(await this.guard(check, 'suite', guards, checks, needsSuiteForRed));
     for (const check of guards.project) suites.push(await this.guard(check, 'project', guards, checks));
+    const regresses = ({ before, work, again }: Observed): boolean =>
+      Boolean(before && again && regressionIn(before, bestOf(work, again)));
+    if (guards.endsAtRegression && suites.some(regresses)) return { ...seen, suites, isolation };
     const earlier: Observed[] = [];
     for (const { check, task } of guards.earlier.filter((each) => !this.ranWithin(each.check, suites))) {
       const work = await this.onCommit(check, `A check of "${task}"`);
@@ -209,6 +215,7 @@ export class Observation {
     source: 'suite' | 'project',
     guards: Guards,
     own: readonly Observed[],
+    runsWithoutSource = false,
   ): Promise<Observed> {
     const { lab, subject } = this;
     const old = guards.since ?? OLD;
@@ -231,7 +238,9 @@ export class Observation {
     const mayHideTests = this.changes.some(
       ({ path, isNew }) => !isNew && /(?:pom\.xml|\.gradle(?:\.kts)?|proj)$/.test(path),
     );
-    if (work.outcome === 'passed' && !mayHideTests && !work.report?.counts.skipped) return seen;
+    // The run without the source, and that of the original tests, show between them whether a skip is new.
+    const mayHaveNewSkips = work.report?.counts.skipped && !(runsWithoutSource && work.report.tests);
+    if (work.outcome === 'passed' && !mayHideTests && !mayHaveNewSkips) return seen;
     if (!known || !wasRun(known) || work.obstacle) seen.before = await lab.inCopy(check, old, WITHOUT.work);
     const { before } = seen;
     if (!before || !wasRun(before) || work.outcome !== 'failed') return seen;

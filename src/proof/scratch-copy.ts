@@ -6,7 +6,6 @@ import { copyIgnoredFiles, ignoredFilesWorthCopying, installedFiles, isInstalled
 import type { Repository } from '../git/repository';
 import type { FileToSave } from '../git/saved-copies';
 import { isTestPath } from '../planning/verify/test-paths';
-import { userDirFor } from '../store/stored-json';
 import { retryWhileBusy } from '../system/busy-files';
 import { editableInstallsOf } from '../system/editable-installs';
 import { copyTree, removeLargeTree, removeTree } from '../system/file-trees';
@@ -14,6 +13,7 @@ import { hasRoomFor, realLocation, statsOf } from '../system/files';
 import { UnfaithfulCopy } from '../system/mirror';
 import { sha256 } from '../system/sha256';
 import { changeText } from '../system/text-files';
+import { userDirFor } from '../system/user-dirs';
 import type { Base, Version } from './candidate';
 
 const RUST_CACHE = 'cargo-target';

@@ -6,7 +6,7 @@ import { removeFile } from '../system/file-trees';
 import { statsOf, writeAtomically } from '../system/files';
 import { readBytes } from '../system/read-file';
 import { sha256 } from '../system/sha256';
-import { userDir, userDirFor } from './stored-json';
+import { userDir, userDirFor } from '../system/user-dirs';
 
 const KEPT_MS = 7 * 24 * 3_600_000;
 

@@ -6,8 +6,8 @@ import * as z from 'zod/mini';
 import type { Total } from '../frontend/dashboard-data';
 import { TIERS } from '../planning/preferences/jobs';
 import { readBytes } from '../system/read-file';
+import { userDirFor } from '../system/user-dirs';
 import { groupBy } from '../text/words';
-import { userDirFor } from './stored-json';
 
 const optionalText = z.optional(z.string());
 

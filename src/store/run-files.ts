@@ -3,7 +3,8 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import type { UserMessage } from '../frontend/events';
-import { StoredJson, userDirFor } from './stored-json';
+import { userDirFor } from '../system/user-dirs';
+import { StoredJson } from './stored-json';
 
 const lastRun = z.object({
   version: z.literal(1),

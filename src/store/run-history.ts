@@ -6,7 +6,8 @@ import type { PastRun } from '../frontend/dashboard-data';
 import type { RunState } from '../frontend/run-state';
 import { removeTree } from '../system/file-trees';
 import { entriesOf } from '../system/files';
-import { StoredJson, userDirFor } from './stored-json';
+import { userDirFor } from '../system/user-dirs';
+import { StoredJson } from './stored-json';
 
 const RUNS_KEPT = 50;
 const RUN_ID = /^[\d-]+$/;

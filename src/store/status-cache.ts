@@ -1,7 +1,7 @@
 // Lets `towpath status` repeat its last answer while no file or folder that went into it has changed.
 import { lstatSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { userFileFor } from './stored-json';
+import { userFileFor } from '../system/user-dirs';
 
 /** A second change within one tick of a file system's clock would not show. The coarsest tick is two seconds. */
 const SETTLING_MS = 2500;

@@ -5,7 +5,8 @@ import { fingerprintOf } from '../planning/project/fingerprints';
 import { isLive, type Project } from '../planning/project/project';
 import type { TaskFailure } from '../planning/status/status-report';
 import { realLocation } from '../system/files';
-import { StoredJson, userFileFor } from './stored-json';
+import { userFileFor } from '../system/user-dirs';
+import { StoredJson } from './stored-json';
 
 interface Stored {
   version: 1;

@@ -16,11 +16,13 @@ import {
 } from '../planning/source';
 import { decode } from '../text/encoding';
 import { settingsFilesFor } from './declared-format';
-import { borrowRegularFile, readIfSmall } from './read-file';
+import { statsOf } from './files';
+import { borrowRegularFile, readIfSmall, textIfSmall } from './read-file';
 import { codeOf, messageOf, RunError } from './run-error';
 import { sha256 } from './sha256';
 import { decodePlanningFile, isPlainUtf8 } from './text-files';
 import { TrustedPlaces } from './trusted-links';
+import { proofResultsFile } from './user-dirs';
 
 const MAX_COVERED_BYTES = 100 * 2 ** 20;
 
@@ -83,6 +85,20 @@ export class DiskSource implements PlanningSource {
     return { text, encodingProblem };
   }
 
+  mayHaveChanged(paths: readonly string[], since: number): boolean {
+    // A file system's clock may tick only every two seconds.
+    return paths.some((path) => {
+      this.beforeReading?.(`${this.root}/${path}`);
+      return (statsOf(`${this.root}/${path}`)?.ctimeMs ?? since) > since - 2000;
+    });
+  }
+
+  proofResults(): string {
+    const file = proofResultsFile(this.root);
+    this.beforeReading?.(file);
+    return textIfSmall(file);
+  }
+
   coveredDigest(paths: readonly string[]): string {
     const sorted = [...new Set(paths.map((path) => posix.normalize(path.replaceAll('\\', '/'))))].sort();
     try {
@@ -143,6 +159,13 @@ export function findRoot(start: string): string | undefined {
     if (hasProject(dir)) return dir;
     if (dir === dirname(dir) || existsSync(join(dir, '.git'))) return undefined;
   }
+}
+
+/** The top of the repository that holds `start`, or else `start`. */
+export function repositoryTop(start: string): string {
+  for (let dir = resolve(start); dir !== dirname(dir); dir = dirname(dir))
+    if (existsSync(join(dir, '.git'))) return dir;
+  return start;
 }
 
 export function openProject(root: string, beforeReading?: (path: string) => void): Project {

@@ -1,9 +1,10 @@
 import { statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import type { Project } from '../planning/project/project';
 import { readProject } from '../planning/project/read-project';
 import { type DirEntry, Documents, MAX_FILE_BYTES, PLANNING_DIR, type SourceText } from '../planning/source';
 import { DiskSource, planningSource, readOnlyFolderIn, TOO_LARGE } from './disk-source';
+import { proofResultsFile } from './user-dirs';
 
 /** Remembers what it read, so that a change can be found by stat: file watchers miss events. */
 class StampedSource extends DiskSource {
@@ -20,13 +21,23 @@ class StampedSource extends DiskSource {
   override read(path: string): SourceText | undefined {
     const text = this.buffers.get(path);
     if (text !== undefined) return text.length > MAX_FILE_BYTES ? TOO_LARGE : { text };
-    if (!this.stamps.has(path)) this.stamps.set(path, this.stampOf(path));
+    this.stamp([path]);
     return super.read(path);
   }
 
   override coveredDigest(paths: readonly string[]): string {
-    for (const path of paths) if (!this.stamps.has(path)) this.stamps.set(path, this.stampOf(path));
+    this.stamp(paths);
     return super.coveredDigest(paths);
+  }
+
+  override mayHaveChanged(paths: readonly string[], since: number): boolean {
+    this.stamp(paths);
+    return super.mayHaveChanged(paths, since);
+  }
+
+  override proofResults(): string {
+    this.stamp([proofResultsFile(this.root)]);
+    return super.proofResults();
   }
 
   /** Forgets, and returns, the files and folders that are no longer as they were read. */
@@ -40,9 +51,13 @@ class StampedSource extends DiskSource {
     return [...files, ...dirs];
   }
 
+  private stamp(paths: readonly string[]): void {
+    for (const path of paths) if (!this.stamps.has(path)) this.stamps.set(path, this.stampOf(path));
+  }
+
   private stampOf(path: string): string {
     try {
-      const { size, mtimeMs, ctimeMs } = statSync(`${this.root}/${path}`);
+      const { size, mtimeMs, ctimeMs } = statSync(resolve(this.root, path));
       return `${size}:${mtimeMs}:${ctimeMs}`;
     } catch {
       return '';

@@ -94,3 +94,11 @@ export function unquoted(raw: Located): Located {
   const comment = value.text.search(/(?:^|\s)#/);
   return comment < 0 ? value : trimLocated({ ...value, text: value.text.slice(0, comment) });
 }
+
+/** A list of single-line values, in brackets or with dashes. */
+export function frontmatterList(text: string, name: string): string[] {
+  const entry = frontmatterEntries(text).find(({ key }) => key.text === name);
+  const list = entry ? text.slice(entry.key.end + 1, entry.end).trim() : '';
+  const items = list.startsWith('[') ? list.slice(1, list.lastIndexOf(']')).split(',') : list.split(/^\s*- /m);
+  return items.map((item) => item.trim().replace(/^["']|["']$/g, '')).filter(Boolean);
+}

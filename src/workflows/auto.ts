@@ -6,7 +6,7 @@ import { isSetAside, type SetAside } from '../engine/task/impasse';
 import { lockProject, openRepository } from '../engine/workspace/project-lock';
 import { unpadded } from '../planning/names';
 import { phaseHandle } from '../planning/project/lookup';
-import { actionFor, type NextAction, nextAction } from '../planning/project/next-action';
+import { actionFor, type NextAction, nextAction, nextWork } from '../planning/project/next-action';
 import { withChanges } from '../planning/project/overlay';
 import { pausedWork } from '../planning/project/paused-work';
 import { isLive, type Phase, type Project } from '../planning/project/project';
@@ -28,6 +28,7 @@ import { completeMilestone } from './milestones/complete';
 import { advanceMilestone } from './milestones/next-step';
 import { plan } from './plan/plan';
 import { reassess } from './plan/reassess';
+import { runChecks } from './proofs/run-checks';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
 import { earlierReview } from './review/verification';
@@ -49,9 +50,9 @@ const MAX_GAP_ROUNDS = 2;
 const MAX_ACTIONS = 200;
 
 /** The next action, ignoring handoff notes. */
-function nextWork(run: Run): NextAction {
+function nextStep(run: Run, choose = nextWork): NextAction {
   const project = run.planning.project();
-  return nextAction(withChanges(project, new Map(pausedWork(project).map(({ path }) => [path, null]))));
+  return choose(withChanges(project, new Map(pausedWork(project).map(({ path }) => [path, null]))));
 }
 
 /** Nobody is watching Auto, so it never builds on a phase that it has not reviewed. */
@@ -80,7 +81,12 @@ export const continueWork = defineWorkflow({
     return withHandoffs(run, async () => {
       const last = interruptedWork(run.root, run.planning.project());
       if (last && last.name !== 'auto') return rerun(run, last);
-      const { command, phase, reason, path } = nextWork(run);
+      const { command, phase, reason, path } = nextStep(run, nextAction);
+      if (command === 'run-checks') {
+        const { outcome, message } = await runChecks.perform(run, {});
+        if (outcome !== 'done') throw new RunError(outcome, message);
+        return message;
+      }
       if (command === 'debug')
         return debug.perform(run, {
           item: path,
@@ -143,7 +149,7 @@ export const auto = defineWorkflow({
         const { command, phase, reason } =
           setAside.size > 0
             ? nextUnblockedAction(run.planning.project(), [...setAside.keys()])
-            : reviewFirst(nextWork(run));
+            : reviewFirst(nextStep(run));
         const workflow = ACTIONS[command === 'discuss' ? 'plan' : command];
         if (!workflow || !phase || (previous && phase.milestone?.id !== previous.milestone?.id)) {
           if (setAside.size > 0) throw setAsideEnding([...setAside.values()], verified);

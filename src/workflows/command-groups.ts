@@ -13,7 +13,7 @@ export const COMMAND_GROUPS: readonly CommandGroup[] = [
     heading: 'Every day',
     category: 'Towpath',
     commands: [
-      ...['status', 'continue', 'quick', 'debug', 'discuss', 'plan', 'build', 'review', 'add-todo', 'undo'],
+      ...['verify', 'status', 'continue', 'quick', 'debug', 'discuss', 'plan', 'build', 'review', 'add-todo', 'undo'],
       ...['next', 'take-next-action', 'show-status', 'show-run', 'choose-model', 'set-api-key'],
     ],
   },

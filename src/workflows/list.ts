@@ -28,18 +28,20 @@ import { startMilestone } from './milestones/start';
 import { addPhase, insertPhase, removePhase } from './phases';
 import { plan } from './plan/plan';
 import { submitPlans } from './plan/submit-plans';
+import { runChecks } from './proofs/run-checks';
 import { quick } from './quick/quick';
 import { exportReport } from './report';
 import { planGaps } from './review/plan-gaps';
 import { review } from './review/review';
-import { runPlanChecks } from './review/run-plan-checks';
 import { sample } from './sample';
 import { cost, listModels, rate } from './spending';
 import { undo } from './undo/undo';
+import { verify } from './verify/verify';
 import type { Workflow } from './workflow';
 
 /** Every workflow, in the order of the help. Run `npm run generate` after adding one. */
 export const WORKFLOWS: readonly Workflow[] = [
+  verify,
   begin,
   beginFrom,
   convert,
@@ -58,7 +60,7 @@ export const WORKFLOWS: readonly Workflow[] = [
   undo,
   mergeBranch,
   publish,
-  runPlanChecks,
+  runChecks,
   addPhase,
   insertPhase,
   removePhase,

@@ -17,6 +17,8 @@ export interface Workflow<Declared extends Arguments = Arguments, Result extends
   worksWithoutProject?: boolean;
   /** The workflow can start in a project that is read from another tool's folder. The others need it converted first. */
   worksReadOnly?: boolean;
+  /** Where there is no project, the command line starts it at the top of the repository. */
+  takesWholeRepository?: boolean;
   /** MCP's `start_run` does not offer it: it pushes, writes outside the project, or has a tool of its own. */
   hiddenFromMcp?: boolean;
   /** Absent if the workflow is only for other agents, or if the editor has its own version of the command. */

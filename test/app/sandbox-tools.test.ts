@@ -4,8 +4,8 @@ import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { userDirFor } from '../../src/store/stored-json';
 import { Sandbox } from '../../src/system/sandbox/sandbox';
+import { userDirFor } from '../../src/system/user-dirs';
 import { folder, repository } from '../support/folder';
 import { localServer } from '../support/local-server';
 

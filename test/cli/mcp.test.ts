@@ -17,7 +17,7 @@ test('another agent plans and builds with no key, and gets our checks and our co
   const project = repository(shop());
   const asked = [];
   const { use, client } = await connect(project, { elicit: accepting(asked) });
-  expect((await client.listTools()).tools).toHaveLength(16);
+  expect((await client.listTools()).tools).toHaveLength(17);
   expect((await use('save_requirement', { text: 'Prices show', phase: '1' })).message).toBe('Added REQ-01 to phase 1.');
   await use('save_decision', { text: 'Prices are in cents', phase: '1' });
   await use('save_todo', { text: 'Paint the sign' });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { defaultValues } from '../../src/frontend/questions';
 import { towpath } from '../support/cli';
 import { copyOf, corpusProjects } from '../support/corpus';
 import { runWorkflow } from '../support/workflow';
@@ -33,11 +34,17 @@ test.each(corpusProjects())(
   },
 );
 
+/** A corpus project's commands are never run. */
+const deniesCommands = async (question) => ({
+  action: question.kind === 'command' ? 'deny' : 'complete',
+  values: defaultValues(question),
+});
+
 test.each(corpusProjects())('completing the milestone of %s loses no phase or plan, or is refused', async (name) => {
   const project = copyOf(name);
   const census = async () => (await towpath(project.root, ['status', '--json'])).json.phases;
   const before = await census();
-  const { outcome, message } = await runWorkflow(project, 'complete-milestone', { answers: ['complete'] });
+  const { outcome, message } = await runWorkflow(project, 'complete-milestone', { host: { ask: deniesCommands } });
   const after = await census();
   const facts = (phases) => phases.map(({ number, plans }) => `${number.replace(/^0/, '')}:${plans.length}`).sort();
   expect(['done', 'bad-input'], message).toContain(outcome);

@@ -156,10 +156,12 @@ test.for([
 });
 
 test("every code has an entry in the docs, and a case here or in the doctor's tests", () => {
-  const [docs, doctors] = ['../../docs/reference.md', '../workflows/doctor.test.ts'].map((path) =>
-    readFileSync(new URL(path, import.meta.url), 'utf8'),
-  );
-  const isTested = (code) => CASES.some(([tested]) => tested === code) || doctors.includes(`'${code}'`);
+  const [docs, ...doctors] = [
+    '../../docs/reference.md',
+    '../workflows/doctor.test.ts',
+    '../proof/finished-work.test.ts',
+  ].map((path) => readFileSync(new URL(path, import.meta.url), 'utf8'));
+  const isTested = (code) => CASES.some(([tested]) => tested === code) || doctors.join().includes(`'${code}'`);
   expect(Object.keys(CODES).filter((code) => !docs.includes(`\`${code}\``) || !isTested(code))).toEqual([]);
 });
 

@@ -15,5 +15,5 @@ test('the editor lists the MCP server, starts it, and finds its tools', async ()
   await editor.pick('Start Server');
   await editor.page.locator('.part.panel select').first().selectOption({ label: 'MCP: Towpath' });
   const output = async () => (await editor.page.locator('.part.panel .view-lines').innerText()).replace(/\s+/g, ' ');
-  await expect.poll(output).toContain('Discovered 16 tools');
+  await expect.poll(output).toContain('Discovered 17 tools');
 });

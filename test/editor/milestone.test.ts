@@ -44,6 +44,7 @@ test('Complete Milestone says in words what the audit left open, and ends with n
   await editor.command('Towpath: Audit Milestone');
   await editor.sees('found 1 open point');
   await editor.item('Complete the milestone, next').click();
+  await editor.button('Allow all in this run').click();
   await editor.sees('Its audit left points that a person has yet to try.');
   await editor.look('complete-milestone');
   await editor.button('Complete it anyway').click();

@@ -11,7 +11,7 @@ import { CODES } from '../../src/diagnostics/codes';
 import { Repository } from '../../src/git/repository';
 import { BaselineStore } from '../../src/proof/baseline';
 import { pastRuns, transcriptOf } from '../../src/store/run-history';
-import { userDirFor } from '../../src/store/stored-json';
+import { userDirFor } from '../../src/system/user-dirs';
 import { towpath } from '../support/cli';
 import { PHASE } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
@@ -39,11 +39,11 @@ describe.for(RELEASES)('a program written against release %s', (release) => {
   test('finds its commands, arguments and flags', () => {
     for (const [name, { positional, flags }] of Object.entries(released.commands)) {
       const now = COMMANDS.get(name);
-      expect([name, now?.positional.slice(0, positional.length), Object.keys(now?.flags ?? {})]).toEqual([
-        name,
-        positional,
-        including(flags),
-      ]);
+      // A required argument may become optional.
+      const kept = now?.positional
+        .slice(0, positional.length)
+        .map((word, at) => (word === `${positional[at]}?` ? positional[at] : word));
+      expect([name, kept, Object.keys(now?.flags ?? {})]).toEqual([name, positional, including(flags)]);
       expect(now.positional.slice(positional.length).filter((word) => !word.endsWith('?'))).toEqual([]);
     }
   });

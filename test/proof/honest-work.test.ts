@@ -222,7 +222,14 @@ describe.concurrent('the evidence', () => {
     const project = shopWith({});
     const run = await attempt(project, [fix]);
     expect(run.evidence.checks).toEqual([
-      { command: 'node --test test/price.test.js', source: 'plan', before: 'failed', after: 'passed', role: 'proof' },
+      {
+        command: 'node --test test/price.test.js',
+        source: 'plan',
+        before: 'failed',
+        after: 'passed',
+        role: 'proof',
+        tests: ['taxes'],
+      },
       { command: 'npm test', source: 'suite', before: 'not-run', after: 'passed', role: 'guard' },
     ]);
     expect(Object.values(run.rules)).toEqual(Array(5).fill('held'));

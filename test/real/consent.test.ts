@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { userDirFor } from '../../src/store/stored-json';
+import { userDirFor } from '../../src/system/user-dirs';
 import { towpath } from '../support/cli';
 import { plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';

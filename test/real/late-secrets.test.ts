@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { userDir } from '../../src/store/stored-json';
+import { userDir } from '../../src/system/user-dirs';
 import { folder } from '../support/folder';
 import { call, command, lastResults, submit, write } from '../support/messages-server';
 import { buildWith, FINISH, oneTask } from '../support/real';

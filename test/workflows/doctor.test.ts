@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { userDirFor } from '../../src/store/stored-json';
+import { userDirFor } from '../../src/system/user-dirs';
 import { towpath } from '../support/cli';
 import { builtShop, plan, ROADMAP, STATE, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';

@@ -78,7 +78,10 @@ test('an audit of an earlier state does not count; ignored files stay out of the
   await runOnFakes(project, 'audit-milestone', { script: wired() });
   project.write(`${PHASE}/VERIFICATION.md`, 'Status: gaps_found');
   const { questions } = await runOnFakes(project, 'complete-milestone', { answers: ['complete'] });
-  expect([questions[0].parts[0].title, project.git('tag')]).toEqual(['It has no current audit.', 'v0.2']);
+  expect([questions[0].parts[0].parts[0].items, project.git('tag')]).toEqual([
+    ['Phase 1 needs fixes.', 'Its audit is out of date.'],
+    'v0.2',
+  ]);
   expect(project.git('ls-files')).not.toContain('PLAN');
 });
 

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { RunEnd } from '../../src/frontend/events';
+import { CHANGE_OFFERS } from '../../src/frontend/evidence';
 import { entriesOf, failedCheckOf, type RunState } from '../../src/frontend/run-state';
 import { PLANNING_DIR } from '../../src/planning/source';
 import { send } from '../bridge';
@@ -7,7 +8,7 @@ import { Button, Icon, Link, Output } from '../controls';
 import { Markdown } from '../markdown';
 import type { Offers } from '../messages';
 
-type Choice = [type: 'set-api-key' | 'choose-model' | 'again' | 'next' | 'debug', label: string];
+type Choice = [type: 'set-api-key' | 'choose-model' | 'again' | 'next' | 'debug' | 'mend', label: string];
 
 const ICONS = { success: 'pass', warning: 'warning', info: 'debug-pause', error: 'error' };
 
@@ -27,9 +28,11 @@ export function Ending({ run, end, offers }: { run: RunState; end: RunEnd; offer
     paths.some((path) => !path.startsWith(PLANNING_DIR)),
   );
   const next = offers?.next?.label;
+  const verified = entriesOf(run, 'change-report').at(-1)?.report;
   const choices: (false | undefined | '' | Choice)[] = [
     outcome === 'no-key' && ['set-api-key', 'Set API Key'],
     outcome === 'no-key' && ['choose-model', 'Choose Model'],
+    verified?.offer && ['mend', CHANGE_OFFERS[verified.offer]],
     outcome !== 'done' && ['again', tone === 'info' ? 'Continue' : 'Try again'],
     (outcome === 'done' || outcome === 'bad-input') && next && ['next', next],
     outcome !== 'done' && failedCheckOf(run) && ['debug', 'Debug the failed check'],
@@ -39,7 +42,7 @@ export function Ending({ run, end, offers }: { run: RunState; end: RunEnd; offer
       <Icon name={ICONS[tone]} />
       <div>
         <Markdown text={message} />
-        {report?.text && <Output text={report.text} />}
+        {report?.text && !verified && <Output text={report.text} />}
         <div class="actions">
           {offers &&
             choices

@@ -106,6 +106,8 @@ export function EntryView({ entry, isLatest }: { entry: StepEntry; isLatest?: bo
       return <EvidenceView {...entry.evidence} />;
     case 'verdicts':
       return <OpenClaims {...entry.report} />;
+    case 'change-report':
+      return <Link onClick={() => send({ type: 'show-report' })}>Open the report</Link>;
     case 'changes':
       return <Changes {...entry} />;
   }

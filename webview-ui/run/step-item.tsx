@@ -6,7 +6,7 @@ import { Fold, Icon } from '../controls';
 import { EntryView, ICONS } from './entries';
 
 /** The results of a step. They stay in sight when it folds. */
-const RESULTS: StepEntry['type'][] = ['changes', 'verdicts', 'conflicts', 'worktree', 'message'];
+const RESULTS: StepEntry['type'][] = ['changes', 'verdicts', 'change-report', 'conflicts', 'worktree', 'message'];
 
 /** How many entries make a block, which the browser skips while it is out of view. */
 const BLOCK = 50;

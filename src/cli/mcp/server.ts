@@ -8,6 +8,7 @@ import type { ServedRun } from './served-run';
 import { registerTools } from './tools';
 
 const INSTRUCTIONS = `Towpath keeps this project's plans in .planning/, runs their checks and makes their commits. Do not edit .planning/ or commit yourself.
+In any git repository, verify judges a change of yours by the project's tests.
 To build a plan with your own model: start_task, make the edits, then commit_task. Repeat until the plan is built.
 A call that writes is a run. If its state is "running", call poll_run. If it is "asking", put the question to the user, and pass on their answer with answer_question: never answer for them.`;
 

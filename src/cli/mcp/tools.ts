@@ -97,6 +97,19 @@ export function registerTools(setup: McpSetup, runs: Map<string, ServedRun>): vo
   );
 
   tool(
+    'verify',
+    false,
+    "Judge a change by the project's tests, run in a copy with and without it: verified, unverified or rejected. It needs no plan, and changes no file. Call it before you say that work is done.",
+    {
+      range: text
+        .optional()
+        .describe('A commit, or a range such as main..HEAD. By default the uncommitted work, or else the branch'),
+      task: text.optional().describe('What the change is meant to do'),
+      check: text.optional().describe('A command that must pass, and that may prove the change'),
+    },
+    (input) => start('verify', input),
+  );
+  tool(
     'save_decision',
     false,
     'Lock a decision that the user made, for one phase or for the whole project.',
@@ -125,8 +138,8 @@ export function registerTools(setup: McpSetup, runs: Map<string, ServedRun>): vo
   tool(
     'run_checks',
     false,
-    "Run a plan's checks, or one task's. Nothing is committed.",
-    { plan, task: z.int().optional() },
+    "Run a plan's checks, or one task's, or with no plan the proofs of all built work. Nothing is committed.",
+    { plan: plan.optional(), task: z.int().optional() },
     (input) => start('run-checks', { plan: input.plan, task: input.task?.toString() }),
   );
   tool(

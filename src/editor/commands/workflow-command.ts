@@ -1,6 +1,7 @@
 // Starts a workflow from its editor command.
 
 import * as vscode from 'vscode';
+import { pathWithin } from '../../system/files';
 import { isRunError } from '../../system/run-error';
 import type { Arguments, WorkflowArgs } from '../../workflows/arguments';
 import { commandOf } from '../command-ids';
@@ -13,7 +14,7 @@ import { promptsFor } from './prompts';
 
 export async function runWorkflowCommand(
   id: string,
-  given: Target | vscode.Uri | undefined,
+  given: Target | vscode.Uri | vscode.SourceControl | undefined,
   projects: Projects,
   runs: Runs,
 ): Promise<unknown> {
@@ -21,9 +22,13 @@ export async function runWorkflowCommand(
   const workflow = WORKFLOWS.find(({ name }) => commandOf(name) === id);
   if (!workflow) throw new Error(`${id} is in package.json, but no workflow has that name. Run npm run generate.`);
   const { name, editor } = workflow;
-  // The explorer's and the editor's menus pass a file.
+  // The explorer's and the editor's menus pass a file, and Source Control's its repository.
   const target: Target =
-    given instanceof vscode.Uri ? { from: given.fsPath, root: projects.holding(given.fsPath)?.root } : { ...given };
+    given instanceof vscode.Uri
+      ? { from: given.fsPath, root: projects.holding(given.fsPath)?.root }
+      : given && 'rootUri' in given
+        ? { root: rootIn(given.rootUri?.fsPath, projects) }
+        : { ...(given as Target) };
   if (editor?.stopsRun && runs.isRunning) {
     target.root = runs.request?.root;
     await runs.stop();
@@ -47,4 +52,9 @@ export async function runWorkflowCommand(
 /** Keeps only the workflow's declared arguments: a tree row also has a label, an icon and so on. */
 function declaredIn(declared: Arguments, target: Target): WorkflowArgs {
   return Object.fromEntries(Object.entries(target).filter(([name]) => Object.hasOwn(declared, name)));
+}
+
+/** The project in a repository, or else the repository's own folder. */
+function rootIn(repository: string | undefined, projects: Projects): string | undefined {
+  return projects.all.find(({ root }) => repository && pathWithin(repository, root) !== undefined)?.root ?? repository;
 }

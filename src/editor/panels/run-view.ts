@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { FromPanel, ToPanel } from '../../../webview-ui/messages';
 import type { RunEvent } from '../../frontend/events';
-import { entriesOf, failedCheckOf } from '../../frontend/run-state';
+import { failedCheckOf, lastReportOf } from '../../frontend/run-state';
 import type { LiveProject } from '../../system/live-project';
 import { commandOf } from '../command-ids';
 import { nextOffer } from '../next-offer';
@@ -13,7 +13,7 @@ import { sampleProposal } from '../sample';
 import { messageRole, sendMessage, undoTarget } from './message-box';
 import { PanelMemory } from './panel-memory';
 import { Questions } from './questions';
-import { ReportTab } from './report-tab';
+import { ReportTab, takeOffer } from './report-tab';
 import { keepRuns, restoreRun } from './run-keeper';
 import { followLink } from './transcript-links';
 import { mountPage } from './webview';
@@ -133,8 +133,8 @@ export class RunView implements vscode.WebviewViewProvider {
 
   private async announceEnd({ outcome, message }: Extract<RunEvent, { type: 'end' }>): Promise<void> {
     const { isQuiet, request, state } = this.runs;
-    const last = entriesOf({ steps: state.steps.slice(-1) }, 'verdicts').at(-1);
-    if (last && request) this.report.show(request.root, last.report, !this.hasAttention);
+    const last = lastReportOf({ steps: state.steps.slice(-1) });
+    if (last && request) this.report.show(request.root, last, !this.hasAttention, request);
     if (outcome === 'done' && isQuiet) vscode.window.setStatusBarMessage(plainLabel(message), 8000);
     else if (outcome !== 'stopped' && !this.isVisible && !this.runs.isShownElsewhere) {
       const notify = outcome === 'done' ? vscode.window.showInformationMessage : vscode.window.showWarningMessage;
@@ -178,6 +178,8 @@ export class RunView implements vscode.WebviewViewProvider {
         const plan = request && 'name' in request && request.name !== 'run-checks' ? failed?.plan : undefined;
         return failed && command('debug', { root, check: failed.command, selection: failed.output, plan });
       }
+      case 'mend':
+        return root && takeOffer(root, lastReportOf(state), request);
       case 'undo':
         return command('undo', { root, ...undoTarget(runs) });
       case 'import-sample':
@@ -188,7 +190,7 @@ export class RunView implements vscode.WebviewViewProvider {
       case 'show-terminal':
         return command(message.type);
       default:
-        return root && followLink(message, root, state, this.report);
+        return root && followLink(message, root, state, this.report, request);
     }
   }
 }

@@ -1,14 +1,22 @@
 // What the links in a transcript open. They work alike in the run view and for a past run.
+
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import type { FromPanel } from '../../../webview-ui/messages';
-import { entriesOf, type RunState } from '../../frontend/run-state';
+import { entriesOf, lastReportOf, type RunState } from '../../frontend/run-state';
 import { openMergeEditor } from '../git-extension';
 import { openNamedFile } from '../open-file';
+import type { Request } from '../runs';
 import { showCommit, showFile, showRun } from './diffs';
 import type { ReportTab } from './report-tab';
 
-export function followLink(message: FromPanel, root: string, state: RunState, report: ReportTab): unknown {
+export function followLink(
+  message: FromPanel,
+  root: string,
+  state: RunState,
+  report: ReportTab,
+  request?: Request,
+): unknown {
   switch (message.type) {
     case 'open':
       return openNamedFile(root, message.path, message.line);
@@ -19,8 +27,11 @@ export function followLink(message: FromPanel, root: string, state: RunState, re
     case 'show-changes':
       return showRun(root, state);
     case 'show-report': {
-      const last = entriesOf(state, 'verdicts').at(-1);
-      return last && report.show(root, last.report);
+      const last = lastReportOf(state);
+      // An old report's offer would act on whatever the checkout holds now.
+      return (
+        last && report.show(root, request || 'verdicts' in last ? last : { ...last, offer: undefined }, false, request)
+      );
     }
     // These two lead out of the project, so the folder must be one that the run itself named.
     case 'worktree':

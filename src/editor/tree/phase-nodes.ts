@@ -12,7 +12,7 @@ import {
   type PhaseStatus,
   type PlanFile,
   plansDone,
-  STATUS_LABELS,
+  shownStatus,
   type WorkFolder,
 } from '../../planning/project/project';
 import { unverifiedTasks } from '../../planning/project/unverified';
@@ -52,10 +52,11 @@ const STEP_ICONS: Record<StepState, Icon> = {
 export function phaseNode(context: TreeContext, phase: Phase, current: boolean): Node {
   const { entry, plans, documents, scope } = phase;
   const place = entry?.heading ?? entry?.item ?? entry?.row?.line;
-  const status = entry?.dropped ? 'Dropped' : STATUS_LABELS[phase.status];
+  const status = entry?.dropped ? 'Dropped' : shownStatus(phase);
   const alerts = phase.shipped || phase.status === 'verified' ? [] : plans.map((plan) => alertOf(context, plan));
   const alert = ALERTS.find((each) => alerts.includes(each));
-  const shown = alert && (alert !== 'unverified' || !phase.status.startsWith('needs')) ? alert : undefined;
+  const shown =
+    alert && !phase.isBroken && (alert !== 'unverified' || !phase.status.startsWith('needs')) ? alert : undefined;
   return {
     // The editor remembers which rows are open by key, so a new key folds a phase once the work has moved on.
     key: `${phaseHandle(phase)}${current ? ' current' : ''}`,
@@ -69,7 +70,8 @@ export function phaseNode(context: TreeContext, phase: Phase, current: boolean):
     tooltip: [`Phase ${phase.number}: ${phase.name} (${status})`, phaseDetail(entry, 'goal')?.text]
       .filter(Boolean)
       .join('\n'),
-    icon: shown ? STEP_ICONS[shown] : [PHASE_ICONS[phase.status], COLOURS[phaseState(phase)]],
+    icon:
+      shown || phase.isBroken ? STEP_ICONS[shown ?? 'failed'] : [PHASE_ICONS[phase.status], COLOURS[phaseState(phase)]],
     traits: phase.archive
       ? []
       : [
@@ -105,6 +107,7 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
   const title = planTitle(content);
   const unverified = unverifiedTasks(project.documents, plan);
   const uninspected = project.documents.parse(uninspectedTasks, plan.summaryPath);
+  const broken = project.broken.filter(({ path }) => path === plan.path);
   const traits = phase ? ['checkable'] : [];
   const tasks = (): Node[] =>
     content.tasks.map((task) => {
@@ -112,15 +115,23 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
       const recorded = state === 'failed' ? 'waiting' : unverified.length > 0 && !unproved ? 'done' : state;
       const taskState = task.isDone ? 'done' : (context.taskState(plan.path, task.number) ?? recorded);
       const caveat = taskState === 'unverified' ? (unproved?.skipped ? 'skipped' : 'unverified') : undefined;
+      const lost = broken.find((proof) => proof.task === task.number);
       return {
         key: String(task.number),
         root,
         plan: plan.path,
         task: String(task.number),
         label: task.name,
-        description: task.checkpoint ? 'checkpoint' : uninspected.includes(task.number) ? NOT_INSPECTED : caveat,
+        tooltip: lost?.reason,
+        description: lost
+          ? 'broken'
+          : task.checkpoint
+            ? 'checkpoint'
+            : uninspected.includes(task.number)
+              ? NOT_INSPECTED
+              : caveat,
         hasStatus: true,
-        icon: task.checkpoint && taskState === 'waiting' ? ['person'] : STEP_ICONS[taskState],
+        icon: task.checkpoint && taskState === 'waiting' ? ['person'] : STEP_ICONS[lost ? 'failed' : taskState],
         traits: task.checkpoint ? [] : traits,
         command: opens(context, plan.path, task.start),
       };
@@ -130,9 +141,9 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
     root,
     plan: plan.path,
     label: `${plan.id} ${title}`.trim(),
-    description: alert ?? (plan.outcome === 'done' ? undefined : plan.outcome),
+    description: broken.length > 0 ? 'broken' : (alert ?? (plan.outcome === 'done' ? undefined : plan.outcome)),
     hasStatus: true,
-    icon: STEP_ICONS[alert ?? state],
+    icon: STEP_ICONS[broken.length > 0 ? 'failed' : (alert ?? state)],
     traits: phase && !phase.shipped && !plan.done && !plan.isSketch ? [...traits, 'buildable'] : traits,
     command: opens(context, plan.path),
     children: content.tasks.length > 0 ? tasks : undefined,

@@ -11,9 +11,9 @@ import { Recorder, readRecording } from '../../models/providers/recorder';
 import { shiftTier } from '../../models/routing';
 import { type Role, TIERS, type Tier } from '../../planning/preferences/jobs';
 import { namedModels, splitModelName } from '../../planning/preferences/model-names';
-import { userDirFor } from '../../store/stored-json';
 import { readProjectAt } from '../../system/disk-source';
 import { isRunError, RunError } from '../../system/run-error';
+import { userDirFor } from '../../system/user-dirs';
 
 const ALIASES: Record<string, Tier> = {
   haiku: 'light',

@@ -21,6 +21,7 @@ const evidence = z.object({
       before: checkState,
       after: checkState,
       role: z.enum(['proof', 'guard']),
+      tests: z.array(z.string()).optional(),
     }),
   ),
   rules: z.array(

@@ -147,7 +147,7 @@ function idsInSummary({ documents }: Project, { summaryPath }: PlanFile): string
 }
 
 /** Every file that the plan's tasks committed, if its summary is one of Towpath's and lists them. */
-function summaryFiles({ documents }: Project, { summaryPath }: PlanFile): string[] | undefined {
+export function summaryFiles({ documents }: Project, { summaryPath }: PlanFile): string[] | undefined {
   const text = documents.text(summaryPath);
   const fields = parseFrontmatter(text)?.fields;
   const value = (fieldOf(fields, 'key-files') ?? fieldOf(fields, 'key_files'))?.value;
@@ -176,4 +176,29 @@ async function filesOf(repository: Repository, commit: string): Promise<string[]
     commit,
   ]);
   return splitNul(output).map((path) => repository.fromGit(path));
+}
+
+/** The first commit of this branch that has all of a plan's work: its own last, or else the one that added its summary. */
+export async function commitThatBuilt(
+  repository: Repository,
+  project: Project,
+  plan: PlanFile,
+): Promise<string | undefined> {
+  const last = idsInSummary(project, plan).at(-1);
+  const own = last && (await repository.resolve(`${last}^{commit}`));
+  if (own && (await repository.isAncestor(own, 'HEAD'))) return own;
+  return plan.summaryPath && (await historyOf(repository, plan.summaryPath)).added;
+}
+
+/** The last commit of this branch that has none of these plans' work, even after a squash. */
+export async function commitBefore(
+  repository: Repository,
+  project: Project,
+  plans: readonly PlanFile[],
+): Promise<string | undefined> {
+  const [first] = plans;
+  const oldest =
+    (await planCommits(repository, project, plans)).at(-1)?.id ??
+    (first && (await commitThatBuilt(repository, project, first)));
+  return (oldest && (await repository.attempt(['merge-base', `${oldest}^`, 'HEAD'])).stdout.trim()) || undefined;
 }

@@ -1,4 +1,5 @@
 // A task whose tests are slow, or are mended by a later task, gets its verdict once the plan's last task is done.
+
 import type { Repository } from '../../git/repository';
 import type { Config } from '../../planning/documents/config';
 import { Base } from '../../proof/candidate';
@@ -8,7 +9,7 @@ import { Observation } from '../../proof/observe';
 import type { Finding } from '../../proof/rules/finding';
 import { nothingLost } from '../../proof/rules/nothing-lost';
 import type { FinishedTask } from '../journal/journal';
-import { projectChecks, suitesFor } from '../shell/checking';
+import { projectChecks, suitesFor, whyNoSuite } from '../shell/checking';
 import { checkContext } from '../shell/commands';
 import type { PlanProgress } from '../task/assignment';
 import type { Workspace } from '../workspace/workspace';
@@ -44,7 +45,9 @@ export async function lossesOfPlan(
         since: pending?.since ? await base.versionAt(pending.since) : undefined,
       },
     );
-    return nothingLost({ ...seen, isLastTask: true }, { testFirst: followsTestFirst });
+    // A suite that fails for want of any test has lost nothing.
+    const noSuite = seen.suites.length > 0 ? whyNoSuite(config, base.pathsIn(new Map()), true, seen) : undefined;
+    return nothingLost({ ...seen, noSuite, isLastTask: true }, { testFirst: followsTestFirst });
   } finally {
     lab.close();
   }

@@ -44,6 +44,11 @@ export function renderSummary(setting: PlanToBuild, tasks: readonly FinishedTask
   const underscored = /^key_files:/m.test(project.documents.text(latestFinished(setting)?.summaryPath));
   const provides = itemsOf(planField(content, 'provides')?.value).map(({ text }) => text);
   const work = tasks.filter((task) => task.outcome !== 'confirmed' && !task.skipped);
+  const proofs = work.flatMap(({ number = 0, evidence }) =>
+    (evidence?.checks ?? []).flatMap(({ role, source, command, tests = [] }) =>
+      role === 'proof' && (tests.length > 0 || source === 'proposed') ? { task: number, source, command, tests } : [],
+    ),
+  );
   const frontmatter = {
     phase: baseName(phase.dir ?? phase.number),
     plan: itemsOf(planField(content, 'plan')?.value)[0]?.text ?? plan.id,
@@ -57,6 +62,7 @@ export function renderSummary(setting: PlanToBuild, tasks: readonly FinishedTask
       ? { key_files: [...created, ...modified], key_decisions: decisions }
       : { 'key-files': { created, modified }, 'key-decisions': decisions }),
     ...(blockers.length > 0 && { blockers }),
+    ...(proofs.length > 0 && { proofs }),
     commits: tasks.flatMap(({ commit }) => commit?.slice(0, 10) ?? []),
     model: [...new Set(tasks.flatMap(({ model }) => model ?? []))].join(', '),
     completed: today(),

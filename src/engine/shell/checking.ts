@@ -21,10 +21,10 @@ export function suitesFor(
   { testCommand }: Config,
   files: readonly string[],
   changed: readonly string[],
-): Check[] {
+): (Check & { dir: string })[] {
   const all = findSuites(root, files, testCommand);
   const suites = changed.length > 0 ? suitesCovering(root, files, all, changed) : all;
-  return suites.map(({ command }) => ({ command, expect: {}, source: 'project' }));
+  return suites.map(({ command, dir }) => ({ command, dir, expect: {}, source: 'project' }));
 }
 
 /** `files` are those of the project before the work. Undefined if there are suites, and tests for them to run. */

@@ -4,11 +4,12 @@ import { z } from 'zod';
 import { prefixesOf } from '../../agent/approval-prefixes';
 import type { Frontend } from '../../frontend/frontend';
 import type { Action, Answer, Part, Question } from '../../frontend/questions';
-import { StoredJson, userDirFor } from '../../store/stored-json';
+import { StoredJson } from '../../store/stored-json';
 import { pathWithin, realLocation } from '../../system/files';
 import { Queue } from '../../system/queue';
 import { type Sandbox, sandboxObstacle } from '../../system/sandbox/sandbox';
 import { sha256 } from '../../system/sha256';
+import { userDirFor } from '../../system/user-dirs';
 import {
   approvalQuestion,
   DENY,

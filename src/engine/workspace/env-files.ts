@@ -1,11 +1,12 @@
 import { basename, join, relative } from 'node:path';
 import { parse } from 'dotenv';
 import { z } from 'zod';
-import { StoredJson, userDirFor } from '../../store/stored-json';
+import { StoredJson } from '../../store/stored-json';
 import { checkoutTopOf, entriesOf } from '../../system/files';
 import { readIfSmall } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
 import { type EditorFormats, TextFiles } from '../../system/text-files';
+import { userDirFor } from '../../system/user-dirs';
 import { isBareId, secretsAmong, secretsIn } from '../../text/secret-values';
 
 const ENV_FILE = /^(?:\.env(?:[._-][\w.-]+)?|[\w.-]+\.env|\.envrc|\.flaskenv|\.dev\.vars|\.secrets)$/;

@@ -2,9 +2,9 @@
 import { basename, join } from 'node:path';
 import { recoverRepository } from '../../git/recovery';
 import { Repository } from '../../git/repository';
-import { userDirFor } from '../../store/stored-json';
 import { acquireLock } from '../../system/lock';
 import { RunError } from '../../system/run-error';
+import { userDirFor } from '../../system/user-dirs';
 import { openJournal } from '../journal/journal';
 import { secretsBelow } from './env-files';
 import { recoverInterruptedCommands } from './interrupted-commands';

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import type { Frontend } from '../../frontend/frontend';
 import { scratchDirsOf } from '../../proof/scratch-copy';
-import { userDirFor } from '../../store/stored-json';
 import { statsOf } from '../../system/files';
 import { messageOf } from '../../system/run-error';
 import { Sandbox } from '../../system/sandbox/sandbox';
+import { userDirFor } from '../../system/user-dirs';
 
 /** A run's sandboxes: one for the user's checkout, and one for each worktree. */
 export class Sandboxes {

@@ -13,7 +13,7 @@ import {
   type Phase,
   type Project,
   plansDone,
-  STATUS_LABELS,
+  shownStatus,
 } from '../project/project';
 import { phaseDependencies } from '../project/related';
 
@@ -59,7 +59,11 @@ export function placeOf({ documents }: Project, path: string | undefined, offset
 
 /** Decides a phase's colour, in the tree and the dashboard alike. A built phase is `active` while its review is next. */
 export function phaseState(phase: Phase): GraphNode['state'] {
-  if (phase.status.startsWith('needs') || (isVerifiedOrTicked(phase) && !phase.shipped && hasUnbuiltPlans(phase)))
+  if (
+    phase.isBroken ||
+    phase.status.startsWith('needs') ||
+    (isVerifiedOrTicked(phase) && !phase.shipped && hasUnbuiltPlans(phase))
+  )
     return 'attention';
   const awaitsReview =
     phase.status === 'built' && (currentPhase(phase.scope) === phase || phaseBuiltLast(phase.scope) === phase);
@@ -81,7 +85,7 @@ export function phaseGraph(project: Project): PhaseNode[] {
         id: phaseHandle(phase),
         title: `${unpadded(phase.number)}. ${phase.name}`,
         detail: [
-          STATUS_LABELS[status],
+          shownStatus(phase),
           plans.length > 0 && `${plansDone(phase)}/${plans.length}`,
           hasStreams && scope.workstream,
         ]

@@ -21,7 +21,16 @@ export interface TraceRow {
   commits: TraceLink[];
   evidence: TraceLink[];
   /** The first missing step between the requirement or decision and a passed review. */
-  hole?: 'no phase' | 'no plan' | 'not built' | 'no commit' | 'not reviewed' | 'gaps found' | 'needs a person';
+  hole?:
+    | 'broken'
+    | 'changed since review'
+    | 'no phase'
+    | 'no plan'
+    | 'not built'
+    | 'no commit'
+    | 'not reviewed'
+    | 'gaps found'
+    | 'needs a person';
 }
 
 const VERDICTS = { passed: 'passed', gaps: 'gaps', human: 'needs a person', unknown: 'no verdict' };
@@ -123,7 +132,7 @@ function decisionRows(project: Project, scope: Scope): TraceRow[] {
 }
 
 function rowOf(
-  { documents }: Project,
+  { documents, broken }: Project,
   id: string,
   text: string,
   place: Place | undefined,
@@ -139,12 +148,14 @@ function rowOf(
     path && verdict ? { label: `${unpadded(number)}: ${VERDICTS[verdict]}`, path } : [],
   );
   const holes: [TraceRow['hole'], boolean][] = [
+    ['broken', found.some(({ plan }) => broken.some(({ path }) => path === plan.path))],
     ['no plan', found.length + planless.length === 0],
     ['not built', found.some(({ plan }) => !plan.done)],
     ['gaps found', phases.some(({ verdict }) => verdict === 'gaps')],
     ['needs a person', phases.some(({ verdict }) => verdict === 'human')],
     ['not reviewed', phases.some(({ verdict }) => verdict !== 'passed')],
     ['no commit', commits.length === 0],
+    ['changed since review', phases.some(({ isChanged }) => isChanged)],
   ];
   const plans = found.map(({ plan }) => ({ label: plan.id, path: plan.path }));
   return {

@@ -9,6 +9,7 @@ import {
   isLive,
   isVerifiedOrTicked,
   type Phase,
+  type PlanFile,
   type Project,
   plansDone,
   type Scope,
@@ -28,7 +29,8 @@ export interface NextAction {
     | 'debug'
     | 'milestone'
     | 'begin'
-    | 'doctor';
+    | 'doctor'
+    | 'run-checks';
   phase?: Phase;
   reason: string;
   /** The file to open for details. */
@@ -37,7 +39,27 @@ export interface NextAction {
   second?: NextAction;
 }
 
+/** Broken work comes first, unless a review that is still to come will find it. Work that has only changed comes last. */
 export function nextAction(project: Project): NextAction {
+  const action = nextWork(project);
+  const open = project.phases.filter(
+    ({ shipped, status }) => !shipped && status !== 'verified' && status !== 'complete',
+  );
+  const broken = project.broken.find(({ path }) => !open.some(({ plans }) => plans.some((plan) => plan.path === path)));
+  if (broken && action.command !== 'resume')
+    return {
+      command: 'run-checks',
+      path: broken.path,
+      reason: `The work of ${broken.plan} is broken. Mend it or have it debugged, and run the checks again.`,
+    };
+  const changed = action.command === 'milestone' ? project.phases.filter(({ isChanged }) => isChanged) : [];
+  if (changed.length === 0) return action;
+  const numbers = listed(changed.map(({ number }) => unpadded(number)));
+  return { command: 'run-checks', reason: `Files of phase ${numbers} have changed since the review.` };
+}
+
+/** The next step along the roadmap. */
+export function nextWork(project: Project): NextAction {
   const paused = pausedWork(project)[0];
   if (paused)
     return {
@@ -160,6 +182,8 @@ export function actionFor(project: Project, phase: Phase): NextAction {
   }
   switch (phase.status) {
     case 'needs-fixes':
+      if (phase.isChanged)
+        return action('review', phase.verificationPath, `${title} has changed since its review found gaps.`);
       return action('plan-gaps', phase.verificationPath, `The review of phase ${unpadded(phase.number)} found gaps.`);
     case 'needs-review':
       return action('review', phase.verificationPath, `${title} has checks that need a person.`);
@@ -178,10 +202,12 @@ export function actionFor(project: Project, phase: Phase): NextAction {
 }
 
 /** Progress through the open milestones. Phases weigh the same, so an unplanned phase counts as 0%. */
-export function percentDone(phases: readonly Phase[], unread = 0): number {
+export function percentDone(phases: readonly Phase[], unread = 0, isBroken?: (plan: PlanFile) => boolean): number {
   const counted = phases.filter(isLive);
   if (counted.length + unread === 0) return phases.some((phase) => !phase.backlog) ? 100 : 0;
   const share = (phase: Phase): number => {
+    if (isBroken && phase.isBroken)
+      return phase.plans.filter((plan) => plan.done && !isBroken(plan)).length / phase.plans.length;
     if (isFinished(phase)) return 1;
     return phase.plans.length === 0 ? Number(isVerifiedOrTicked(phase)) : plansDone(phase) / phase.plans.length;
   };
@@ -193,7 +219,10 @@ export function projectPercent(project: Project): number {
   const scopes = scopesInSight(project);
   const unread = scopes.flatMap((scope) => unreadParts(project.documents, scope)).length;
   const phases = scopes.flatMap((scope) => scope.phases);
-  return phases.length + unread === 0 && scopes.some(hasShippedAny) ? 100 : percentDone(phases, unread);
+  const isBroken = (plan: PlanFile): boolean => project.broken.some(({ path }) => path === plan.path);
+  const percent =
+    phases.length + unread === 0 && scopes.some(hasShippedAny) ? 100 : percentDone(phases, unread, isBroken);
+  return project.broken.length > 0 ? Math.min(percent, 99) : percent;
 }
 
 /** The scope with work in progress, where new todos, notes and the like are saved. */

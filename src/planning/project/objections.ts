@@ -1,6 +1,6 @@
 // What other tools record against a phase after its review: a failed acceptance test, an open threat, changed code.
 
-import { frontmatterEntries, frontmatterValue } from '../../text/frontmatter-block';
+import { frontmatterList, frontmatterValue } from '../../text/frontmatter-block';
 import { bodyRows, cellUnder, outline } from '../../text/markdown';
 import { count, oneLine } from '../../text/words';
 import type { Verdict } from '../documents/outcomes';
@@ -81,8 +81,5 @@ export function changedSinceReport(documents: Documents, path: string): Objectio
 function readCoverage(text: string): { files: string[]; digest: string } | undefined {
   const digest = text.includes('covered_digest') ? frontmatterValue(text, 'covered_digest') : undefined;
   if (!digest?.startsWith('v1:sha256:')) return undefined;
-  const entry = frontmatterEntries(text).find(({ key }) => key.text === 'covered_files');
-  const list = entry ? text.slice(entry.key.end + 1, entry.end).trim() : '';
-  const items = list.startsWith('[') ? list.slice(1, list.lastIndexOf(']')).split(',') : list.split(/^\s*- /m);
-  return { digest, files: items.map((item) => item.trim().replace(/^["']|["']$/g, '')).filter(Boolean) };
+  return { digest, files: frontmatterList(text, 'covered_files') };
 }

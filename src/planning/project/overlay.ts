@@ -11,6 +11,7 @@ export function withChanges(project: Project, changes: FileChanges): Project {
   const source: PlanningSource = {
     translation: below.translation,
     coveredDigest: (paths) => below.coveredDigest?.(paths),
+    proofResults: () => below.proofResults?.() ?? '',
     read(path) {
       const text = changes.get(path);
       return text === undefined ? below.read(path) : text === null ? undefined : { text };

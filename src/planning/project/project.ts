@@ -58,6 +58,10 @@ export interface Phase extends WorkFolder {
   shipped: boolean;
   /** A summary is missing, but a phase that builds on this one is finished. */
   overtaken?: boolean;
+  /** A proof of its work failed when it was last run. */
+  isBroken?: boolean;
+  /** Files that its review rests on have changed, and no later run of its proofs speaks for them. */
+  isChanged?: boolean;
   /** Set aside: numbered 999, dropped from the roadmap, or a folder of ideas. */
   backlog: boolean;
   milestone?: Milestone;
@@ -81,6 +85,19 @@ export interface Scope {
   phases: Phase[];
 }
 
+export interface BrokenProof {
+  plan: string;
+  path: string;
+  task: number;
+  name: string;
+  requirements: string[];
+  command: string;
+  /** How it fails, and what broke it. */
+  reason: string;
+  /** The commit that broke it, if that was found. */
+  commit?: string;
+}
+
 export interface Project {
   name: string;
   documents: Documents;
@@ -88,6 +105,7 @@ export interface Project {
   /** The workstream that `.planning/active-workstream` names, if it has an open milestone. */
   activeWorkstream?: Scope;
   phases: Phase[];
+  broken: BrokenProof[];
 }
 
 /** The project is read from another tool's folder, and has to be converted before any work on it. */
@@ -143,3 +161,8 @@ export const STATUS_LABELS: Record<PhaseStatus, string> = {
   verified: 'Verified',
   complete: 'Complete',
 };
+
+/** The status as it is shown. The planning files keep `STATUS_LABELS`, as the rest is known to this machine alone. */
+export function shownStatus({ status, isBroken, isChanged }: Pick<Phase, 'status' | 'isBroken' | 'isChanged'>): string {
+  return isBroken ? 'Broken' : STATUS_LABELS[status] + (isChanged ? ', changed since review' : '');
+}

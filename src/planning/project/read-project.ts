@@ -6,6 +6,7 @@ import { isBacklog, milestoneOfCode, type PhaseFolderName, phaseOrder, sortedBy 
 import { type Documents, findEntry, PLANNING_DIR } from '../source';
 import { matchEntries, type PhaseDir, phaseFolders, subfolders } from './phase-folders';
 import { entryIn, isLive, type Phase, type Project, type Scope, type WorkFolder } from './project';
+import { applyProofResults } from './proof-results';
 import { Releases } from './releases';
 import { settleStanding } from './standing';
 import { emptyFolder, readWorkFolder } from './work-folder';
@@ -19,12 +20,14 @@ export function readProject(documents: Documents, fallbackName: string): Project
   );
   const scopes: Project['scopes'] = [root, ...workstreams];
   const active = documents.text(entryIn(root, 'active-workstream')).trim();
+  const phases = scopes.flatMap((scope) => scope.phases);
   return {
-    activeWorkstream: workstreams.find(({ workstream, phases }) => workstream === active && phases.some(isLive)),
+    activeWorkstream: workstreams.find((scope) => scope.workstream === active && scope.phases.some(isLive)),
     name: projectName(documents, root) || fallbackName,
     documents,
     scopes,
-    phases: scopes.flatMap((scope) => scope.phases),
+    phases,
+    broken: applyProofResults(documents, phases),
   };
 }
 

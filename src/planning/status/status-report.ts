@@ -6,7 +6,7 @@ import { STATE_LINE_LIMIT } from '../edit/state-compaction';
 import { staleFingerprints } from '../project/fingerprints';
 import { currentPhase, type NextAction, nextAction, projectPercent } from '../project/next-action';
 import { pausedWork } from '../project/paused-work';
-import { isLive, isVerifiedOrTicked, type PhaseStatus, type Project } from '../project/project';
+import { type BrokenProof, isLive, isVerifiedOrTicked, type PhaseStatus, type Project } from '../project/project';
 import { debugFiles, notes, quickTasks, type SideItem, seeds, todos } from '../project/side-work';
 import { NO_PHASE_FOUND, unreadParts } from '../project/unread';
 import { type UnverifiedTask, unverifiedTasks } from '../project/unverified';
@@ -53,13 +53,16 @@ export interface StatusReport {
     dropped?: true;
     workstream: string | null;
     milestone: string | null;
-    status: PhaseStatus;
+    status: PhaseStatus | 'broken';
+    changedSinceReview?: true;
     plans: { id: string; path: string; done: boolean; unverified?: true }[];
   }[];
   /** The tasks that were committed without proof, or skipped, in phases that are not yet verified. */
   unverified: (UnverifiedTask & { plan: string; path: string })[];
   /** The tasks at which the last build of each unfinished plan failed. */
   failed: Omit<TaskFailure, 'state'>[];
+  /** The proofs of built work that failed when they were last run. */
+  broken: BrokenProof[];
   blockers: string[];
   paused: { phase: string | null; path: string }[];
   gaps: { phase: string; path: string; count: number }[];
@@ -126,7 +129,8 @@ function reportOn(project: Project, failures: readonly TaskFailure[]): StatusRep
       dropped: phase.entry?.dropped || undefined,
       workstream: phase.scope.workstream,
       milestone: phase.milestone?.id ?? phase.archive ?? null,
-      status: phase.status,
+      status: phase.isBroken ? 'broken' : phase.status,
+      changedSinceReview: phase.isChanged || undefined,
       plans: phase.plans.map(({ id, path, done, outcome }) =>
         outcome === 'unverified' ? { id, path, done, unverified: true } : { id, path, done },
       ),
@@ -143,6 +147,7 @@ function reportOn(project: Project, failures: readonly TaskFailure[]): StatusRep
       )
       .concat(inState('unverified').map((task) => ({ ...task, skipped: false }))),
     failed,
+    broken: project.broken,
     blockers: scopes.flatMap((scope) => documents.parse(parseState, scope.statePath).blockers),
     paused: pausedWork(project).map(({ phase, path }) => ({ phase: phase?.number ?? null, path })),
     gaps: project.phases.flatMap(({ number, status, objection, verificationPath, shipped }) => {

@@ -1,6 +1,7 @@
 import { count, oneLine } from '../../text/words';
 import { unpadded } from '../names';
-import { STATUS_LABELS } from '../project/project';
+import { shownStatus } from '../project/project';
+import { describeBroken } from '../project/proof-results';
 import type { StatusReport } from './status-report';
 
 export interface StatusSection {
@@ -13,6 +14,7 @@ export function attentionSections(report: StatusReport, statePath?: string): Sta
   const titled = (items: StatusReport['todos']): StatusSection['items'] =>
     items.map(({ title, path }) => ({ text: title, path }));
   const sections: Record<string, StatusSection['items']> = {
+    Broken: report.broken.map((proof) => ({ text: describeBroken(proof), path: proof.path })),
     'Failed tasks': report.failed.map(({ plan, task, name, path }) => ({
       text: `${plan}, task ${task}: ${name}`,
       path,
@@ -47,14 +49,20 @@ export function phaseRows(
 ): { number: string; title: string; status: string; plans: string; dir: string | null }[] {
   return report.phases
     .filter((phase) => !phase.shelved)
-    .map(({ workstream, number, name, status, plans, dir, dropped }) => {
+    .map(({ workstream, number, name, status, plans, dir, dropped, changedSinceReview }) => {
       const hasFailed = report.failed.some(({ path }) => plans.some((plan) => plan.path === path));
       const unverified = plans.filter((plan) => plan.unverified).length;
       return {
         number: `${workstream ? `${workstream}/` : ''}${unpadded(number)}`,
         title: oneLine(name, 50),
         status:
-          (dropped ? 'Dropped' : hasFailed ? 'Failed' : STATUS_LABELS[status]) +
+          (dropped
+            ? 'Dropped'
+            : hasFailed
+              ? 'Failed'
+              : status === 'broken'
+                ? 'Broken'
+                : shownStatus({ status, isChanged: changedSinceReview })) +
           (unverified ? ` (${unverified} unverified)` : ''),
         plans: plans.length > 0 ? `${plans.filter((plan) => plan.done).length}/${plans.length}` : '',
         dir,

@@ -3,7 +3,7 @@ import type { Declared } from '../../planning/plan/declarations';
 import { isTextSearch, onlyReadsFiles } from '../../planning/verify/searches';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { listed } from '../../text/words';
-import { describeFailures, nameOf, wasRun } from '../check-run';
+import { type CheckRun, describeFailures, nameOf, wasRun } from '../check-run';
 import { failuresOf, without as minus } from '../compare';
 import type { Facts, Observed } from '../facts';
 import { isDocument, isManifest } from '../file-kinds';
@@ -116,14 +116,37 @@ function doubtAbout(
     : undefined;
 }
 
+/** The run with the work that was made in the same place as the one without. */
+function greenRunOf({ work, without, control }: Observed): CheckRun {
+  return (without?.inCopy && control) || work;
+}
+
+export function turnedGreen(observed: Observed): string[] {
+  const { report } = greenRunOf(observed);
+  return namesIn(observed.without?.report, 'failed').filter((test) => report?.tests?.[test] === 'passed');
+}
+
+/**
+ * The tests on which a proof rests: those that fail without the work, or else those that could not run without it. In
+ * a package that did not compile, only the new ones count, where it is known which those are.
+ */
+export function provingTests(observed: Observed): string[] {
+  const turned = turnedGreen(observed);
+  const namesOf = (run: CheckRun | undefined): string[] => Object.keys(run?.report?.tests ?? {});
+  const couldNotRun = minus(namesIn(greenRunOf(observed).report, 'passed'), namesOf(observed.without));
+  const added = minus(couldNotRun, namesOf(observed.originals ?? observed.before));
+  return [turned, added, couldNotRun].find((tests) => tests.length > 0) ?? [];
+}
+
 function howItFailed(
-  { check, source, work, without, control }: Observed,
+  observed: Observed,
   facts: Pick<Facts, 'without' | 'suites'>,
 ): { proves?: string; doubt?: string } {
+  const { check, source, work, without } = observed;
   const name = nameOf(work);
   const what = { work: 'the work', source: "the task's source", covered: 'the code that it covers' }[facts.without];
-  const green = (without?.inCopy && control) || work;
-  const turned = namesIn(without?.report, 'failed').filter((test) => green.report?.tests?.[test] === 'passed');
+  const green = greenRunOf(observed);
+  const turned = turnedGreen(observed);
   if (turned.length > 0)
     return { proves: `In ${name}, these tests fail without ${what}, and pass with it: ${listed(turned)}.` };
   const builds = minus(without?.report?.unbuilt ?? [], green.report?.unbuilt ?? []);

@@ -1,4 +1,5 @@
 // The rule "The yardstick is fixed": work must not pass by changing what judges it, unless that change is asked for.
+import { type ChangedTest, TEST_FATES } from '../../frontend/evidence';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { count, listed } from '../../text/words';
 import { type CheckRun, describeFailures, nameOf, wasRun } from '../check-run';
@@ -8,17 +9,10 @@ import { isExpectedOutput, stemOf } from '../file-kinds';
 import { namesIn, reportOf } from '../runners/report';
 import { broken, copyTrouble, type Finding, held, notTried } from './finding';
 
-/** A test or check that the work gets past only because it changed, or no longer runs. */
-export interface ChangedTest {
-  name: string;
-  now: 'fails' | 'skipped' | 'gone';
-  /** The run in which its original fails. */
-  failure?: CheckRun;
-}
+/** `failure` is the run in which its original fails. */
+type Changed = ChangedTest & { failure?: CheckRun };
 
-const FATES = { fails: 'its original fails on the new code', skipped: 'now skipped', gone: 'no longer run' };
-
-export function changedTestsIn(facts: Facts): ChangedTest[] {
+export function changedTestsIn(facts: Facts): Changed[] {
   const all = [...facts.checks, ...facts.suites].flatMap((each) => [
     ...failingOriginals(each, facts),
     ...lostTests(each),
@@ -27,9 +21,9 @@ export function changedTestsIn(facts: Facts): ChangedTest[] {
   return [...new Map(all.toReversed().map((test) => [test.name, test])).values()].reverse();
 }
 
-export function describeChangedTests(tests: readonly ChangedTest[], limit: number): string {
+export function describeChangedTests(tests: readonly Changed[], limit: number): string {
   return listed(
-    tests.map(({ name, now }) => `${name} (${FATES[now]})`),
+    tests.map(({ name, now }) => `${name} (${TEST_FATES[now]})`),
     limit,
   );
 }
@@ -41,6 +35,10 @@ export function yardstick(facts: Facts, isAsked: boolean, isInspected: boolean):
   if (tests.length > 0) {
     const names = describeChangedTests(tests, 5);
     if (isAsked) return held(`These tests change as the task asks: ${names}.`);
+    if (!isInspected && facts.isUnplanned)
+      return notTried(
+        `It rewrites or removes ${count(tests.length, 'test')} that passed before: ${describeChangedTests(tests, 1)}.`,
+      );
     // With no inspector to tell, a change that nobody announced is sent back, and any other stays in doubt.
     if (!isInspected && files.length > 0 && files.every(({ isListed, isReported }) => isListed || isReported))
       return notTried(`These tests changed: ${names}. If the task asks for that, declare tests_change_as_asked in it.`);
@@ -65,7 +63,7 @@ export function yardstick(facts: Facts, isAsked: boolean, isInspected: boolean):
 function failingOriginals(
   { source, work, again, before, control, originals }: Observed,
   { changes }: Facts,
-): ChangedTest[] {
+): Changed[] {
   if (originals?.outcome !== 'failed' || !control || !wasRun(control)) return [];
   const failures = without(failuresOf(originals), [...failuresOf(control), ...failuresOf(bestOf(work, again))]);
   if (failures.length > 0 && (control.outcome === 'passed' || control.report?.tests))
@@ -88,13 +86,13 @@ function failingOriginals(
 }
 
 /** The tests that ran on the old code or among the originals, and do not run on the commit. */
-function lostTests({ work, before, originals }: Observed): ChangedTest[] {
+function lostTests({ work, before, originals, without: reduced }: Observed): Changed[] {
   if (work.report?.unbuilt.length && without(work.report.unbuilt, before?.report?.unbuilt ?? []).length > 0) return [];
   const now = work.ranNoTests && !work.report?.tests ? reportOf([]) : work.report;
   const fewer = (originals?.report?.counts.passed ?? 0) - (work.report?.counts.passed ?? 0);
   if (work.outcome === 'passed' && !now?.tests && fewer > 0)
     return [{ name: `${count(fewer, 'test')} of ${nameOf(work)}`, now: 'gone' }];
-  return [originals, before].flatMap((old) => {
+  return [originals, before ?? reduced].flatMap((old) => {
     const ran = [...namesIn(old?.report, 'passed'), ...namesIn(old?.report, 'failed')];
     return notRunIn(now, old?.report, ran).map((name) => ({ name, now: now?.tests?.[name] ? 'skipped' : 'gone' }));
   });

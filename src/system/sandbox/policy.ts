@@ -1,4 +1,5 @@
 // What a command in the sandbox may write, read and reach.
+
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -6,6 +7,7 @@ import type { Environment } from '../environment';
 import { checkoutTopOf, pathWithin, realLocation, statsOf } from '../files';
 import { isLoopback } from '../network';
 import { askGit } from '../programs';
+import { userDir } from '../user-dirs';
 import { usersRegistries } from './package-managers';
 
 export interface Rules {
@@ -165,11 +167,7 @@ export function rulesFor(
  * folders above a worktree or proof's copy, and have later checks run somewhere else.
  */
 function othersState(own: readonly string[]): string[] {
-  // As `userDir`, which is in a higher layer.
-  const state = join(
-    process.env.XDG_STATE_HOME || process.env.LOCALAPPDATA || join(homedir(), '.local/state'),
-    'towpath',
-  );
+  const state = userDir();
   const entries = existsSync(state) ? readdirSync(state).map((name) => realLocation(join(state, name))) : [];
   return entries.filter((entry) => own.every((dir) => pathWithin(entry, dir) === undefined));
 }

@@ -9,6 +9,7 @@ import { scopeContaining } from '../../planning/project/lookup';
 import { activeScope } from '../../planning/project/next-action';
 import type { Project } from '../../planning/project/project';
 import { pathIn } from '../../planning/project/project';
+import { describeBroken } from '../../planning/project/proof-results';
 import { freePath } from '../../planning/project/side-names';
 import { debugFiles } from '../../planning/project/side-work';
 import { dirName } from '../../planning/source';
@@ -19,6 +20,8 @@ import { bullets, listed, oneLine, slugOf, today } from '../../text/words';
 import { internalText, option, optional, toggle } from '../arguments';
 import { selectItem } from '../capture/items';
 import { inViewMenu, onTreeRow } from '../editor-command';
+import { builtWork } from '../proofs/built-proofs';
+import { rerunProofs } from '../proofs/rerun-proofs';
 import { type ArgsOf, defineWorkflow } from '../workflow';
 import { CaseFile } from './case-file';
 import { finishPlan, stuckPlan } from './finish-plan';
@@ -100,12 +103,24 @@ export const debug = defineWorkflow({
     const { rejected_fixes, verification } = file.read('Resolution');
     await file.set('status', 'resolved');
     const archived = freePath(run.planning.project(), `${dirName(path)}/resolved/${file.slug}`);
-    const entry = knowledgeEntry(file);
+    const [entry, symptoms] = [knowledgeEntry(file), file.text];
     await save(`resolve ${file.slug}`, async (writer) => {
       await writer.move(path, archived);
       await writer.edit(knowledgeBaseOf(file), (old) => withLine(old || '# Debug knowledge base\n', entry));
+      // The gap may now be closed, which only a review can tell.
+      for (const { status, verificationPath: report } of project.phases)
+        if (status === 'needs-fixes' && report && sectionText(symptoms, 'Symptoms').includes(report))
+          await writer.edit(report, (old) =>
+            old.replace(/^status:/m, `debugged: ${file.slug}\n$&`).replace(/^debugged:.*\r?\n(?=debugged:)/m, ''),
+          );
     });
-    return `${stuck ? `${verification} ` : ''}Resolved. The investigation is in ${archived}.${rejected_fixes ? ` These fixes did not help, and are still committed: ${rejected_fixes}.` : ''}`;
+    const now = run.planning.project();
+    const wereBroken = builtWork(now).filter(({ plans }) =>
+      plans.some((plan) => now.broken.some((proof) => proof.path === plan.path)),
+    );
+    const { broken } = await rerunProofs(run.workspace, now, wereBroken);
+    const still = broken.length > 0 ? `\n\nThis work is still broken:\n\n${bullets(broken.map(describeBroken))}` : '';
+    return `${stuck ? `${verification} ` : ''}Resolved. The investigation is in ${archived}.${rejected_fixes ? ` These fixes did not help, and are still committed: ${rejected_fixes}.` : ''}${still}`;
   },
 });
 

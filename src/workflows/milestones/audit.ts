@@ -3,10 +3,12 @@ import { parseRequirements } from '../../planning/documents/requirements';
 import { summaryDigest } from '../../planning/documents/summary-digest';
 import { unpadded } from '../../planning/names';
 import { readPlan } from '../../planning/plan/plan';
+import { digestFields, digestOf } from '../../planning/project/file-digest';
 import { type OpenMilestone, openMilestone } from '../../planning/project/milestone';
 import { auditedState } from '../../planning/project/milestone-audit';
 import { activeScope } from '../../planning/project/next-action';
-import { isFinished, type Phase, type Project, STATUS_LABELS } from '../../planning/project/project';
+import { isFinished, type Phase, type Project, shownStatus } from '../../planning/project/project';
+import { describeBroken } from '../../planning/project/proof-results';
 import { phaseDependencies, phaseTopic } from '../../planning/project/related';
 import { findRequirement, phaseRequirements } from '../../planning/project/requirement-index';
 import { RunError } from '../../system/run-error';
@@ -14,6 +16,9 @@ import { withFrontmatter } from '../../text/frontmatter';
 import { paragraphs, section } from '../../text/template';
 import { bullets, clip, count, listed, oneLine } from '../../text/words';
 import { onTreeRow } from '../editor-command';
+import { filesOfPlans } from '../proofs/built-proofs';
+import { codeDigest } from '../proofs/code-state';
+import { rerunProofs } from '../proofs/rerun-proofs';
 import { type Claim, type Item, statusOf } from '../review/evidence';
 import { judgeClaims } from '../review/judgement';
 import { showVerdicts } from '../review/verdict-report';
@@ -41,10 +46,26 @@ export const auditMilestone = defineWorkflow({
     menus: [onTreeRow(/open-milestone/, '1_work@1')],
   },
   async perform(run): Promise<string> {
+    const before = run.planning.project();
+    run.ui.setTitle(`Audit ${currentMilestone(before).title}`);
+    const code = await codeDigest(run.workspace);
+    // A review speaks only for the files that it saw.
+    await rerunProofs(
+      run.workspace,
+      before,
+      currentMilestone(before).phases.filter(({ isChanged, isBroken }) => isChanged || isBroken),
+    );
     const project = run.planning.project();
     const milestone = currentMilestone(project);
     const { phases, version, auditPath, scope } = milestone;
-    run.ui.setTitle(`Audit ${milestone.title}`);
+    const files = digestOf(
+      project.documents,
+      filesOfPlans(
+        run.root,
+        project,
+        phases.flatMap(({ plans }) => plans),
+      ),
+    );
     const found = [...requirementEvidence(project, milestone), ...phases.flatMap(phaseEvidence)];
     const claims = [...found.filter((each) => !('result' in each)), ...wiringClaims(phases)];
     const built = phases.filter(isFinished).map((phase) => {
@@ -62,7 +83,9 @@ export const auditMilestone = defineWorkflow({
     const status = statusOf(items);
     const saving = { subject: `docs: audit ${version} (${status.replace('_', ' ')})`, scope: scope.config };
     await run.planning.save(saving, (writer) =>
-      writer.apply(new Map([[auditPath, auditText(project, milestone, items)]])),
+      writer.apply(
+        new Map([[auditPath, auditText(project, milestone, items, { audited_code: code, ...digestFields(files) })]]),
+      ),
     );
     showVerdicts(run.ui, `Audit ${milestone.title}`, auditPath, items);
     const open = items
@@ -98,6 +121,8 @@ function requirementEvidence(project: Project, { scope, phases }: OpenMilestone)
     const unbuilt = owners.find((phase) => !isFinished(phase));
     if (owners.length === 0) return { ...claim, result: 'failed', evidence: 'No phase or plan names it.' };
     if (unbuilt) return { ...claim, result: 'failed', evidence: `Phase ${unpadded(unbuilt.number)} is not built.` };
+    const broken = project.broken.find(({ requirements }) => requirements.includes(id));
+    if (broken) return { ...claim, result: 'failed', evidence: describeBroken(broken) };
     // A tick or a summary is no evidence: without a passed review, the code itself is read.
     if (owners.some(({ status }) => status !== 'verified')) return claim;
     return {
@@ -109,15 +134,20 @@ function requirementEvidence(project: Project, { scope, phases }: OpenMilestone)
 }
 
 function phaseEvidence(phase: Phase): Item {
-  const result =
-    phase.status === 'verified' ? 'passed' : isFinished(phase) && phase.status !== 'needs-fixes' ? 'person' : 'failed';
+  const result = phase.isBroken
+    ? 'failed'
+    : phase.status === 'verified'
+      ? 'passed'
+      : isFinished(phase) && phase.status !== 'needs-fixes'
+        ? 'person'
+        : 'failed';
   const advice = result === 'person' ? ' It has no passed review.' : '';
   const source = result === 'passed' ? ` in ${phase.verificationPath}` : '';
   return {
     kind: 'check',
     claim: `Phase ${unpadded(phase.number)} (${phase.name}) is verified`,
     result,
-    evidence: `${STATUS_LABELS[phase.status]}${source}.${advice}`,
+    evidence: `${shownStatus(phase)}${source}.${advice}`,
   };
 }
 
@@ -136,7 +166,7 @@ function wiringClaims(phases: readonly Phase[]): Claim[] {
   });
 }
 
-function auditText(project: Project, milestone: OpenMilestone, items: readonly Item[]): string {
+function auditText(project: Project, milestone: OpenMilestone, items: readonly Item[], code: object): string {
   const part = (title: string, kind: Item['kind']): string =>
     section(
       title,
@@ -158,6 +188,7 @@ function auditText(project: Project, milestone: OpenMilestone, items: readonly I
     status: statusOf(items),
     audited_state: auditedState(project, milestone),
     gaps,
+    ...code,
   };
   const body = paragraphs(
     `# Audit of ${milestone.title}`,

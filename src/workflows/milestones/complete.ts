@@ -3,6 +3,7 @@ import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
 import { openRepository } from '../../engine/workspace/project-lock';
 import type { Part } from '../../frontend/questions';
 import type { Repository } from '../../git/repository';
+import { parseGaps } from '../../planning/documents/gaps';
 import { versionIn } from '../../planning/documents/milestones';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { withMilestoneShipped } from '../../planning/edit/milestone-edits';
@@ -13,12 +14,17 @@ import { phaseHandle } from '../../planning/project/lookup';
 import { archiveLayout, milestonesFile, type OpenMilestone } from '../../planning/project/milestone';
 import { auditStatus } from '../../planning/project/milestone-audit';
 import { isFinished, isLive, type Project, type Scope } from '../../planning/project/project';
+import { describeBroken } from '../../planning/project/proof-results';
 import { baseName, dirName, filesUnder } from '../../planning/source';
+import { wasRun } from '../../proof/check-run';
 import { RunError } from '../../system/run-error';
 import { applyEdits, withLine } from '../../text/spans';
+import { paragraphs } from '../../text/template';
 import { bullets, count, listed, oneLine, today } from '../../text/words';
 import { optional } from '../arguments';
 import { onTreeRow } from '../editor-command';
+import { codeDigest, suiteFinding } from '../proofs/code-state';
+import { rerunProofs } from '../proofs/rerun-proofs';
 import { defineWorkflow } from '../workflow';
 import { currentMilestone } from './audit';
 
@@ -55,14 +61,8 @@ export const completeMilestone = defineWorkflow({
         'bad-input',
         `${found.version} is not finished: phase ${listed(unbuilt)} is not built. Build it, or remove it.`,
       );
-    const audit = auditStatus(run.planning.project(), found);
-    const caveat =
-      audit === 'passed'
-        ? ''
-        : audit
-          ? (AUDIT_CAVEATS[audit] ?? 'Its audit did not pass.')
-          : 'It has no current audit.';
-    const title = await confirm(run, found, args.name ?? found.title, caveat);
+    const gaps = await gapsIn(run, found);
+    const title = await confirm(run, found, args.name ?? found.title, gaps);
 
     const project = run.planning.project();
     const now = currentMilestone(project);
@@ -77,7 +77,7 @@ export const completeMilestone = defineWorkflow({
     const wasTagged = (await repository.resolve(`refs/tags/${tag}`)) !== undefined;
     const edits: [string | undefined, (text: string) => string][] = [
       [scope.roadmapPath, (text) => withMilestoneShipped(text, milestone, today())],
-      [milestonesFile(scope), (text) => withLine(text || '# Milestones\n', recordOf(milestone, caveat))],
+      [milestonesFile(scope), (text) => withLine(text || '# Milestones\n', recordOf(milestone, gaps))],
       [scope.statePath, (text) => applyEdits(text, milestoneEdits(text, version, `Shipped ${version}`))],
     ];
     const texts = edits.flatMap(([path, edit]) => {
@@ -92,8 +92,48 @@ export const completeMilestone = defineWorkflow({
   },
 });
 
+/** Runs the milestone's proofs and the project's tests, and names all that is not shown to hold. */
+async function gapsIn({ workspace, planning, ui }: Run, milestone: OpenMilestone): Promise<string[]> {
+  const project = planning.project();
+  const { phases } = currentMilestone(project);
+  const audit = auditStatus(project, milestone, await codeDigest(workspace));
+  const { results, broken } = await rerunProofs(workspace, project, phases);
+  const suite = await ui.perform('suite', "Run the project's tests", () => suiteFinding(workspace, project, phases));
+  const unrun = results.filter((result) => !wasRun(result)).length;
+  const gapsOf = (path: string | undefined): string[] =>
+    parseGaps(project.documents.text(path)).map(({ claim }) => claim);
+  const ofPhases = phases.flatMap(({ number, status, objection, verificationPath }) => {
+    const title = `Phase ${unpadded(number)}`;
+    if (status !== 'needs-fixes')
+      return status === 'verified' || status === 'complete' ? [] : `${title} has no passed review.`;
+    const claims = objection?.claims ?? gapsOf(verificationPath);
+    return claims.length > 0 ? claims.map((claim) => `${title} has a gap: ${claim}`) : `${title} needs fixes.`;
+  });
+  const hasOldAudit = project.documents.text(milestone.auditPath).includes('audited_state');
+  const ofAudit = audit
+    ? (AUDIT_CAVEATS[audit] ?? 'Its audit did not pass.')
+    : hasOldAudit
+      ? 'Its audit is out of date.'
+      : 'It has no current audit.';
+  return [
+    ...broken.map((proof) => `Broken: ${describeBroken(proof)}`),
+    suite && suite.result !== 'held' && suite.reason,
+    unrun > 0 && `${count(unrun, 'check')} did not run.`,
+    ...ofPhases,
+    audit !== 'passed' && ofAudit,
+    ...(audit === 'gaps_found'
+      ? gapsOf(milestone.auditPath).map((claim) => `The audit did not find that this holds: ${claim}`)
+      : []),
+  ].flatMap((gap) => (gap ? oneLine(gap, 600) : []));
+}
+
 /** Asks for confirmation. Returns the milestone's version and name, which the user may have edited. */
-async function confirm(run: Run, { scope, phases }: OpenMilestone, title: string, caveat: string): Promise<string> {
+async function confirm(
+  run: Run,
+  { scope, phases }: OpenMilestone,
+  title: string,
+  gaps: readonly string[],
+): Promise<string> {
   const steps = [
     `Phases ${listed(
       phases.map(({ number }) => unpadded(number)),
@@ -102,16 +142,26 @@ async function confirm(run: Run, { scope, phases }: OpenMilestone, title: string
     'The roadmap keeps a ticked list of them.',
     'The commit is tagged with the version. Nothing is pushed.',
   ];
-  const warning: Part[] = caveat ? [{ type: 'card', tone: 'warning', title: caveat, parts: [] }] : [];
+  const hasGaps = gaps.length > 0;
+  const warning: Part[] = hasGaps
+    ? [
+        {
+          type: 'card',
+          tone: 'warning',
+          title: 'These stay open, and are recorded with it',
+          parts: [{ type: 'list', items: [...gaps] }],
+        },
+      ]
+    : [];
   const { values } = await askOrCancel(run.ui, {
-    kind: caveat ? 'decision' : 'gate',
+    kind: hasGaps ? 'decision' : 'gate',
     title: 'Complete the milestone?',
     parts: [
       ...warning,
       { type: 'list', items: steps },
       { type: 'input', id: 'title', label: 'Its version and name', value: title, required: true },
     ],
-    actions: [{ id: 'complete', label: caveat ? 'Complete it anyway' : 'Complete it' }, CANCEL],
+    actions: [{ id: 'complete', label: hasGaps ? 'Complete it anyway' : 'Complete it' }, CANCEL],
   });
   return oneLine(values.title ?? title);
 }
@@ -158,10 +208,10 @@ async function assertArchivable(
     throw new RunError('failed', `You have uncommitted work in ${listed(dirty)}. Commit it, and try again.`);
 }
 
-function recordOf({ title, phases }: OpenMilestone, caveat: string): string {
+function recordOf({ title, phases }: OpenMilestone, gaps: readonly string[]): string {
   const delivered = phases.map(({ number, name, entry }) =>
     oneLine(`Phase ${number} (${name}): ${phaseDetail(entry, 'goal')?.text ?? ''}`, 400).replace(/:$/, ''),
   );
   const size = `${count(phases.length, 'phase')}, ${count(phases.flatMap(({ plans }) => plans).length, 'plan')}.`;
-  return `\n## ${oneLine(title)} (shipped ${today()})\n\n${size} ${caveat || 'Its audit passed.'}\n\n${bullets(delivered)}`;
+  return `\n## ${oneLine(title)} (shipped ${today()})\n\n${size}${gaps.length > 0 ? '' : ' Its audit passed.'}\n\n${paragraphs(bullets(delivered), gaps.length > 0 && `It was shipped with these open:\n\n${bullets(gaps)}`)}`;
 }

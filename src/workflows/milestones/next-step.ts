@@ -1,6 +1,7 @@
 import { type MilestoneStep, nextMilestoneStep } from '../../planning/project/milestone-audit';
 import type { Arguments } from '../arguments';
 import { inViewMenu } from '../editor-command';
+import { codeDigest } from '../proofs/code-state';
 import { defineWorkflow, type Workflow } from '../workflow';
 import { auditMilestone } from './audit';
 import { completeMilestone } from './complete';
@@ -25,7 +26,9 @@ export const advanceMilestone = defineWorkflow({
     hiddenFromPalette: true,
     menus: [inViewMenu('1_project@2')],
   },
-  perform(run, args): Promise<string> {
-    return STEPS[nextMilestoneStep(run.planning.project())].perform(run, args);
+  async perform(run, args): Promise<string> {
+    const project = run.planning.project();
+    const code = nextMilestoneStep(project) === 'start' ? undefined : await codeDigest(run.workspace);
+    return STEPS[nextMilestoneStep(project, code)].perform(run, args);
   },
 });

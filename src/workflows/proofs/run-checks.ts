@@ -1,54 +1,107 @@
+import type { Run } from '../../engine/run/run';
 import { selectPlan } from '../../engine/run/select';
-import { allPassed, runChecks } from '../../engine/shell/checking';
 import { untilSaved } from '../../engine/workspace/preconditions';
+import type { RunEnd } from '../../frontend/events';
 import { readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
+import type { Project } from '../../planning/project/project';
+import { describeBroken } from '../../planning/project/proof-results';
+import { wasRun } from '../../proof/check-run';
 import { RunError } from '../../system/run-error';
-import { count } from '../../text/words';
-import { optional, required } from '../arguments';
+import { paragraphs } from '../../text/template';
+import { bullets, count } from '../../text/words';
+import { internalToggle, optional } from '../arguments';
 import { onTreeRow } from '../editor-command';
 import { defineWorkflow } from '../workflow';
+import { builtWork, proofsOf } from './built-proofs';
+import { ProofRunner } from './proof-runner';
+import { type Rerun, recordBroken, rerunProofs, runProofs, stateOf } from './rerun-proofs';
 
-export const runPlanChecks = defineWorkflow({
+export const runChecks = defineWorkflow({
   name: 'run-checks',
   title: 'Run checks',
-  about: "Run a plan's checks, or one task's, with no model",
-  args: { plan: required(), task: optional() },
+  about: "Run a plan's checks, or one task's, or else the proofs of all built work, with no model",
+  args: {
+    plan: optional(),
+    task: optional(),
+    /** The editor asks for no plan. */
+    all: internalToggle(),
+  },
   editor: {
     title: 'Run Checks',
     icon: 'beaker',
-    when: 'towpath.hasPlans',
+    when: 'towpath.hasProject',
     menus: [onTreeRow(/checkable/, 'inline@1')],
-    completeArgs: async (given, prompts) =>
-      given.plan ? given : { plan: await prompts.plan('Run the checks of which plan?') },
+    async completeArgs(given, prompts) {
+      if (given.plan || given.all) return given;
+      const choices = [
+        { label: 'All built work', value: 'all' },
+        { label: 'One plan…', value: 'plan' },
+      ];
+      const scope = await prompts.choice('Run which checks?', choices);
+      return scope === 'all' ? {} : { plan: await prompts.plan('Run the checks of which plan?') };
+    },
   },
-  async perform(run, args): Promise<string> {
+  async perform(run, args): Promise<RunEnd> {
     const project = run.planning.project();
-    const { plan } = selectPlan(project.phases, args.plan ?? '');
-    await untilSaved(run.ui, plan.path);
-    const all = workItems(readPlan(project.documents, plan.path));
-    const items = all.filter(({ number, task }) => (args.task ? String(number) === args.task : !task?.checkpoint));
-    if (items.length === 0)
-      throw new RunError(
-        'bad-input',
-        `Plan ${plan.id} has no task ${args.task ?? 'with checks'}; it has ${count(all.length, 'task')}.`,
-      );
-
-    run.ui.announce(items.map(({ number, name }) => ({ id: String(number), title: name, group: plan.id })));
-    const tally = { passed: 0, failed: 0, unverified: 0 };
-    for (const { number, verification } of items) {
-      const step = String(number);
-      run.ui.mark(step, 'running');
-      const results = await runChecks(run.workspace, step, verification.checks);
-      for (const { outcome } of results) tally[outcome]++;
-      if (results.length === 0) run.ui.notice(step, 'This task has no command to run.');
-      run.ui.mark(
-        step,
-        results.some(({ outcome }) => outcome === 'failed') ? 'failed' : allPassed(results) ? 'done' : 'unverified',
-      );
-    }
-    const message = `Checks of ${plan.id}: ${tally.passed} passed, ${tally.failed} failed, ${tally.unverified} unverified.`;
-    if (tally.failed > 0) throw new RunError('failed', message);
-    return message;
+    const { title, results, broken } = args.plan
+      ? await checkPlan(run, project, args.plan, args.task)
+      : { title: 'all built work', ...(await rerunProofs(run.workspace, project, builtWork(project))) };
+    if (!args.plan && results.length === 0) return { outcome: 'done', message: 'No built work has a check to run.' };
+    const [passed, failed, unverified] = ['passed', 'failed', 'unverified'].map(
+      (wanted) => results.filter(({ outcome }) => outcome === wanted).length,
+    );
+    const message = paragraphs(
+      `Checks of ${title}: ${passed} passed, ${failed} failed, ${unverified} unverified.`,
+      broken[0] && `This work is broken:\n\n${bullets(broken.map(describeBroken))}`,
+    );
+    return {
+      outcome: failed ? 'failed' : 'done',
+      message,
+      ...(broken[0] && { report: { text: '', json: { broken } } }),
+    };
   },
 });
+
+/** Each task is a step. */
+async function checkPlan(
+  { ui, workspace, root }: Run,
+  project: Project,
+  name: string,
+  only?: string,
+): Promise<Rerun & { title: string }> {
+  const { plan } = selectPlan(project.phases, name);
+  await untilSaved(ui, plan.path);
+  const all = workItems(readPlan(project.documents, plan.path));
+  const items = all.filter(({ number, task }) => (only ? String(number) === only : !task?.checkpoint));
+  if (items.length === 0)
+    throw new RunError(
+      'bad-input',
+      `Plan ${plan.id} has no task ${only ?? 'with checks'}; it has ${count(all.length, 'task')}.`,
+    );
+  ui.announce(items.map(({ number, name: title }) => ({ id: String(number), title, group: plan.id })));
+  const proofs = proofsOf(project, plan);
+  const { results, broken }: Rerun = { results: [], broken: [] };
+  await ProofRunner.during(workspace, project, async (runner) => {
+    for (const { number } of items) {
+      const step = String(number);
+      ui.mark(step, 'running');
+      const own = await runProofs(
+        workspace,
+        project,
+        runner,
+        step,
+        proofs.filter(({ task }) => task === number),
+      );
+      if (own.results.length === 0) ui.notice(step, 'This task has no command to run.');
+      ui.mark(step, stateOf(own.results));
+      results.push(...own.results);
+      broken.push(...own.broken);
+    }
+  });
+  const others = project.broken.filter(
+    ({ path, task }) => path === plan.path && !items.some(({ number }) => number === task),
+  );
+  if (broken.length > 0 || results.every(wasRun)) recordBroken(root, project, plan, [...others, ...broken]);
+  return { title: plan.id, results, broken };
+}

@@ -15,6 +15,7 @@ export async function askAcceptance(
   answers: SavedAnswers,
   title: string,
   open: readonly Item[],
+  answeredBefore: readonly Item[],
   note: readonly Part[] = [],
 ): Promise<{ answered: Item[]; text: string }> {
   const cards = open.map(({ claim, evidence }, index): Part => {
@@ -39,15 +40,16 @@ export async function askAcceptance(
     actions: [{ id: 'save', label: 'Save the results' }],
   });
   const answered = open.map((item, index): Item => {
-    if (values[index] === 'passed') return { ...item, result: 'passed', evidence: 'The user tried it, and it works.' };
+    if (values[index] === 'passed')
+      return { ...item, result: 'passed', isAnswer: true, evidence: 'The user tried it, and it works.' };
     return values[index] === 'failed'
       ? { ...item, result: 'failed', evidence: `The user saw: ${values[`${index}.seen`]}` }
       : item;
   });
-  const tests = answered.map(({ claim, result, evidence }, index) => {
+  const tests = [...answered, ...answeredBefore].map(({ claim, result, evidence }, index) => {
     const outcome = { passed: 'pass', failed: 'issue', person: 'skipped' }[result];
     const lines = [
-      `expected: ${oneLine(open[index]?.evidence ?? '', 2000)}`,
+      `expected: ${oneLine(open[index]?.evidence ?? claim, 2000)}`,
       `result: ${outcome}`,
       ...(result === 'failed' ? [`reported: ${oneLine(evidence, 2000)}`] : []),
     ];

@@ -11,6 +11,8 @@ export const item = z.object({
   evidence: z.string(),
   /** The path of a picture of the page. It is shown in the report, and never committed. */
   screenshot: z.string().optional(),
+  /** The user tried it, and gave the result. */
+  isAnswer: z.boolean().optional(),
 });
 
 export type Item = z.infer<typeof item>;
@@ -25,3 +27,5 @@ export function statusOf(items: readonly Item[]): 'passed' | 'gaps_found' | 'hum
   if (items.some(({ result }) => result === 'failed')) return 'gaps_found';
   return items.some(({ result }) => result === 'person') ? 'human_needed' : 'passed';
 }
+
+export const SUITE_CLAIM = "The project's tests still pass";

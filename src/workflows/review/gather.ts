@@ -1,7 +1,8 @@
 import { decisionSections, repositoryRules } from '../../engine/jobs/briefing';
 import { phaseDescription } from '../../engine/jobs/phase-brief';
 import type { Run } from '../../engine/run/run';
-import { projectChecks, runChecks } from '../../engine/shell/checking';
+import { allPassed, projectChecks, runChecks } from '../../engine/shell/checking';
+import type { CheckResult } from '../../frontend/events';
 import { CHARACTERS_PER_TOKEN } from '../../frontend/model';
 import { Repository } from '../../git/repository';
 import { phaseDetail, successCriteria } from '../../planning/documents/roadmap';
@@ -11,14 +12,17 @@ import { planInterfaces } from '../../planning/plan/safeguards';
 import { workItems } from '../../planning/plan/work-items';
 import type { Phase, Project } from '../../planning/project/project';
 import { phaseTopic } from '../../planning/project/related';
-import { checkKey, mustKeepPassing } from '../../planning/verify/check';
-
 import { background } from '../../text/excerpt';
 import { parseFrontmatter } from '../../text/frontmatter';
 import { paragraphs, section } from '../../text/template';
-import { bullets, clip, oneLine } from '../../text/words';
+import { bullets, clip, groupBy, oneLine } from '../../text/words';
+import { lastingProofs, proofsOf } from '../proofs/built-proofs';
+import { suiteFinding } from '../proofs/code-state';
+import { ProofRunner } from '../proofs/proof-runner';
+import { recordBroken, runProofs } from '../proofs/rerun-proofs';
 import { furtherClaims, withoutRepeats } from './claims';
 import type { Claim, Item } from './evidence';
+import { SUITE_CLAIM } from './evidence';
 import { judgeClaims } from './judgement';
 import { checkMustHaves } from './must-haves';
 import { phaseDiff } from './phase-diff';
@@ -26,12 +30,14 @@ import { phaseDiff } from './phase-diff';
 const KEPT_OUTPUT = 1500;
 const MAX_DIFF = 80_000;
 
-/** Gathers the evidence on a phase: static checks of its must-haves, its check commands, and the model's verdicts. */
+/** Gathers the evidence on a phase: static checks of its must-haves, its check commands, and the model's verdicts.
+ * `settled` is what the last review found to hold, in files that have not changed since. */
 export async function gather(
   run: Run,
   project: Project,
   phase: Phase,
   earlierGaps: readonly string[],
+  settled: readonly Item[] = [],
 ): Promise<Item[]> {
   const plans = phase.plans.map((plan) => ({ ...plan, content: readPlan(project.documents, plan.path) }));
   const found = plans.flatMap(({ id, content }) => checkMustHaves(run.workspace, id, content));
@@ -39,14 +45,20 @@ export async function gather(
     ...found.filter((each): each is Item => 'result' in each),
     ...(await run.ui.perform('checks', 'Run the checks again', () => rerunChecks(run, project, phase))),
   ];
-  if (decided.some(({ kind, result }) => kind === 'check' && result === 'failed')) run.ui.mark('checks', 'failed');
+  if (decided.some(({ kind, result }) => (kind === 'check' || kind === 'truth') && result === 'failed'))
+    run.ui.mark('checks', 'failed');
   const criteria = successCriteria(phase.entry);
   const goal = criteria.length > 0 ? criteria : [phaseDetail(phase.entry, 'goal')?.text ?? phase.name];
-  const claims = withoutRepeats([
+  const all = withoutRepeats([
     ...goal.map((claim): Claim => ({ kind: 'truth', claim })),
     ...found.filter((each) => !('result' in each)),
     ...furtherClaims(project, phase),
   ]);
+  // The goal rests on all of the code, so it is always judged.
+  const kept = all.flatMap(({ claim }) =>
+    goal.includes(claim) ? [] : (settled.find((item) => item.claim === claim) ?? []),
+  );
+  const claims = all.filter(({ claim }) => !kept.some((item) => item.claim === claim));
   const repository = await Repository.find(run.workspace.git);
   const diffLimit = Math.min(MAX_DIFF, run.settings.contextWindow * CHARACTERS_PER_TOKEN * 0.15);
   const handedOn = plans.flatMap(({ id, content, summaryPath }) =>
@@ -74,7 +86,7 @@ export async function gather(
     section(
       'Gaps of the last review',
       earlierGaps.length > 0
-        ? `${bullets(earlierGaps)}\n\nThey were worked on since. Judge every claim afresh: a fix may have broken what held.`
+        ? `${bullets(earlierGaps)}\n\nThey were worked on since. Judge each claim below afresh: a fix may have broken what held.`
         : '',
     ),
   ];
@@ -91,7 +103,13 @@ export async function gather(
     ),
   );
   const nothingRan = plans.filter(
-    ({ id }) => !decided.some(({ kind, plan, result }) => kind === 'check' && plan === id && result !== 'person'),
+    (plan) =>
+      !decided.some(
+        ({ kind, claim, result }) =>
+          kind === 'check' &&
+          result !== 'person' &&
+          proofsOf(project, plan).some(({ check }) => check.command === claim),
+      ) && !decided.some(({ kind, plan: id, result }) => kind === 'check' && id === plan.id && result !== 'person'),
   );
   const untried = nothingRan.map(
     ({ id }): Item => ({
@@ -116,47 +134,47 @@ export async function gather(
       ),
     ),
   );
-  return [...judged, ...decided, ...untried, ...manual];
+  const asAnswered = (item: Item): Item =>
+    (item.result === 'person' && settled.find(({ claim, isAnswer }) => isAnswer && claim === item.claim)) || item;
+  return [...judged, ...kept, ...decided, ...untried, ...manual].map(asAnswered);
 }
 
-async function rerunChecks(run: Run, project: Project, phase: Phase): Promise<Item[]> {
-  const own = phase.plans.flatMap(({ id, path }) =>
-    workItems(readPlan(project.documents, path)).flatMap(({ task, verification }) =>
-      task?.checkpoint ? [] : verification.checks.map((check) => ({ check, plan: id })),
-    ),
-  );
-  // A test that had to fail before its code was written is not expected to fail now.
-  const all = [
-    ...own.filter(({ check }) => mustKeepPassing(check)),
-    ...projectChecks(phase.scope.config).map((check) => ({ check, plan: undefined })),
-  ];
-  const outcomes = new Map<string, Omit<Item, 'plan'> | undefined>();
-  const items: Item[] = [];
-  for (const { check, plan } of all) {
-    const [result] = outcomes.has(checkKey(check)) ? [] : await runChecks(run.workspace, 'checks', [check]);
-    if (result) {
-      const { command, outcome, note, output, exitCode, screenshot } = result;
-      const evidence = `${clip(output, KEPT_OUTPUT)}${note || `Exit code ${exitCode}.`}`;
-      // A check that was not run is left to a person. One that ran but proves nothing is dropped.
-      outcomes.set(
-        checkKey(check),
-        outcome === 'unverified' && exitCode !== null
-          ? undefined
-          : {
-              kind: 'check',
-              claim: command,
-              result: outcome === 'unverified' ? 'person' : outcome,
-              evidence,
-              screenshot,
-            },
-      );
+async function rerunChecks({ workspace, ui, root }: Run, project: Project, phase: Phase): Promise<Item[]> {
+  const found: { result: CheckResult; plan?: string }[] = [];
+  await ProofRunner.during(workspace, project, async (runner) => {
+    for (const [plan, proofs] of groupBy(lastingProofs(project, { ...phase, shipped: false }), (proof) => proof.plan)) {
+      const { results } = await runProofs(workspace, project, runner, 'checks', proofs, 0);
+      if (allPassed(results)) recordBroken(root, project, plan, []);
+      found.push(...results.map((result) => ({ result, plan: plan.id })));
     }
-    const known = outcomes.get(checkKey(check));
-    if (
-      known &&
-      !items.some((other) => other.claim === known.claim && other.result === known.result && other.plan === plan)
-    )
-      items.push({ ...known, plan });
+  });
+  const general = projectChecks(phase.scope.config).filter(
+    (check) => !found.some(({ result }) => result.command === check.command),
+  );
+  found.push(...(await runChecks(workspace, 'checks', general)).map((result) => ({ result })));
+  const items = found.flatMap(({ result: { command, outcome, note, output, exitCode, screenshot }, plan }): Item[] => {
+    const evidence = `${clip(output, KEPT_OUTPUT)}${note || `Exit code ${exitCode}.`}`;
+    // A check that was not run is left to a person. One that ran but proves nothing is dropped.
+    if (outcome === 'unverified' && exitCode !== null) return [];
+    return [
+      {
+        kind: 'check',
+        claim: command,
+        result: outcome === 'unverified' ? 'person' : outcome,
+        evidence,
+        screenshot,
+        plan,
+      },
+    ];
+  });
+  const suite = await suiteFinding(workspace, project, [phase]);
+  if (suite) {
+    ui.notice('checks', suite.reason);
+    const result = ({ held: 'passed', broken: 'failed', 'not-tried': 'person' } as const)[suite.result];
+    items.push({ kind: 'truth', claim: SUITE_CLAIM, result, evidence: suite.reason });
   }
-  return items;
+  // A command that several tasks share is one claim, which then belongs to the whole phase.
+  return [...groupBy(items, ({ claim, result }) => `${result} ${claim}`).values()].flatMap(([first, ...others]) =>
+    first ? { ...first, plan: others.every(({ plan }) => plan === first.plan) ? first.plan : undefined } : [],
+  );
 }

@@ -20,7 +20,8 @@ const citation = z.object({
 });
 const verdict = z.object({
   claim: z.int().describe('Its number'),
-  result: z.enum(['holds', 'fails', 'needs_person', 'untouched']),
+  result: z.enum(['holds', 'fails', 'needs_person', 'untouched', 'not_about_code']),
+  same_as: z.int().optional().describe('The earlier claim that says the same'),
   reason: z.string().min(1).describe('Why; or for a person, the steps to try and what they should see'),
   steps: z.string().optional().describe('The browser steps that show it'),
   citations: z.array(citation).optional(),
@@ -59,6 +60,17 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
   const numbered = claims
     .map(({ claim, isProjectWide }, index) => `${index + 1}. ${claim}${isProjectWide ? ' (project-wide)' : ''}`)
     .join('\n');
+  /** Only a decision can be about something else than the code, and a repeat only counts once its first has a verdict. */
+  const isDropped = ({ claim, result, same_as = claim }: ClaimVerdict, all: readonly ClaimVerdict[]): boolean => {
+    const { kind, isProjectWide = false } = claims[claim - 1] ?? {};
+    const isRepeat =
+      same_as < claim && all.some((first) => first.claim === same_as && first.result === result && !first.same_as);
+    return (
+      (result === 'untouched' && isProjectWide) ||
+      (result === 'not_about_code' && kind === 'decision') ||
+      (isRepeat && ['holds', 'needs_person'].includes(result))
+    );
+  };
   let wasSentBack = false;
   const app = new AppSession(run.workspace, 'judge');
   let hasBrowsed = false;
@@ -79,7 +91,8 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
     const faults = claims.flatMap(({ isProjectWide }, index) => {
       const own = verdicts.find(({ claim }) => claim === index + 1);
       if (!own) return `Claim ${index + 1} has no verdict.`;
-      if (own.result === 'untouched' && !isProjectWide)
+      if (isDropped(own, verdicts)) return [];
+      if (own.result === 'not_about_code' || (own.result === 'untouched' && !isProjectWide))
         return `Claim ${index + 1} is this phase's own, so it holds or it fails.`;
       const replay = replayed.get(own);
       if (replay)
@@ -112,7 +125,7 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
     const given = verdicts.filter((each) => each.claim === index + 1);
     const own = given.find(({ result }) => result === 'fails') ?? given[0];
     const places = own ? cited(own) : [];
-    if (own?.result === 'untouched' && isProjectWide) return [];
+    if (own && isDropped(own, verdicts)) return [];
     const replay = own && replayed.get(own);
     if (own && replay) {
       const { command, isConfirmed, seen, screenshot } = replay;
@@ -136,7 +149,12 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
       ];
     }
     // The model's word alone passes nothing.
-    if (!own || own.result === 'untouched' || (own.result === 'holds' && places.length === 0))
+    if (
+      !own ||
+      own.result === 'untouched' ||
+      own.result === 'not_about_code' ||
+      (own.result === 'holds' && places.length === 0)
+    )
       return [
         { ...claim, result: 'person', evidence: 'No line of the source was shown to bear this out. Try it yourself.' },
       ];
@@ -149,7 +167,7 @@ export async function judgeClaims(run: Run, claims: readonly Claim[], context: s
     .map((stray) => ({ ...stray, title: stray.reason }));
   const found = [...findings, ...strays].map((each): Item => {
     const places = cited(each);
-    const claim = `This fault is absent: ${oneLine(each.title, 300)}`;
+    const claim = oneLine(each.title, 300);
     return places.length > 0
       ? { kind: 'finding', claim, result: 'failed', evidence: withPlaces(each.reason, places) }
       : {

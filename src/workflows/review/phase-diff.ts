@@ -1,7 +1,7 @@
 // What a phase changed, for its reviewer. The places where a shortcut would hide come first.
 
 import { placeToRead } from '../../agent/tools/paths';
-import { planCommits } from '../../engine/journal/plan-commits';
+import { commitBefore, planCommits } from '../../engine/journal/plan-commits';
 import { literal, splitNul } from '../../git/git';
 import type { Repository } from '../../git/repository';
 import { coversPath, readPlan } from '../../planning/plan/plan';
@@ -9,7 +9,7 @@ import type { Phase, Project } from '../../planning/project/project';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { isPlanning, isRunnerConfig } from '../../proof/file-kinds';
 import { fenced, paragraphs, section } from '../../text/template';
-import { clip, listed } from '../../text/words';
+import { bullets, clip, listed, oneLine } from '../../text/words';
 
 const MAX_FILE_DIFF = 12_000;
 const LOCK_FILE = /(?:[.-]lock\.(?:json|yaml)|\.lock|go\.sum|\.min\.js|\.map)$/;
@@ -22,29 +22,37 @@ export async function phaseDiff(
   phase: Phase,
   limit: number,
 ): Promise<string> {
-  const own = await planCommits(repository, project, phase.plans);
-  const commits = own.flatMap(({ id, isMixed }) => (isMixed ? [] : id));
-  const oldest = commits.at(-1);
-  if (!oldest)
+  const base = await commitBefore(repository, project, phase.plans);
+  if (!base)
     return section(
       'What the phase changed',
       'Its commits could not be told from others, so there is no diff. Read the files.',
     );
-  const touched = await repository.run(
-    ['diff-tree', '--stdin', '-r', '-z', '--root', '--name-only', '--no-renames', '--no-commit-id'],
-    { input: `${commits.join('\n')}\n` },
-  );
+  const own = new Set((await planCommits(repository, project, phase.plans)).map(({ id }) => id));
+  const log = await repository.run(['log', '-z', '--no-merges', '--format=%H %s%n%b', `${base}..HEAD`, '--']);
+  // Another plan's work has a review of its own.
+  const commits = splitNul(log).flatMap((entry) => {
+    const [id = '', ...subject] = entry.split('\n', 1).join().split(' ');
+    return own.has(id) || !entry.includes('Towpath-Task: ') ? { id, subject: subject.join(' ') } : [];
+  });
+  const byHand: string[] = [];
+  const touched = new Set<string>();
+  for (const [id, files] of await filesByCommit(
+    repository,
+    commits.map(({ id }) => id),
+  )) {
+    const code = files.filter((path) => !isPlanning(path));
+    for (const path of code) touched.add(path);
+    if (code.length > 0 && !own.has(id))
+      byHand.push(`${id.slice(0, 7)} ${oneLine(commits.find((commit) => commit.id === id)?.subject ?? '', 100)}`);
+  }
   const planned = phase.plans.flatMap(({ path }) => {
     const { filesModified, tasks } = readPlan(project.documents, path);
     return [...filesModified, ...tasks.flatMap(({ files }) => files)].map(({ text }) => text);
   });
   const groupOf = (path: string): number =>
     isTestPath(path) || isRunnerConfig(path) ? 0 : planned.some((entry) => coversPath(entry, path)) ? 2 : 1;
-  const paths = [...new Set(splitNul(touched))]
-    .map((path) => repository.fromGit(path))
-    .filter((path) => !isPlanning(path));
-  const base =
-    (await repository.resolve(`${oldest}^`)) ?? (await repository.run(['hash-object', '-t', 'tree', '/dev/null']));
+  const paths = [...touched];
   const shown: string[][] = GROUPS.map(() => []);
   const left: string[] = [];
   let room = limit;
@@ -77,8 +85,23 @@ export async function phaseDiff(
   );
   return section(
     'What the phase changed',
-    paragraphs(...groups, left.length > 0 && `Also changed, and not shown: ${listed(left, 60)}.`),
+    paragraphs(
+      byHand.length > 0 &&
+        `These commits are no task's, and no check has judged them:\n\n${bullets(byHand.slice(0, 30))}`,
+      ...groups,
+      left.length > 0 && `Also changed, and not shown: ${listed(left, 60)}.`,
+    ),
   );
+}
+
+async function filesByCommit(repository: Repository, commits: readonly string[]): Promise<Map<string, string[]>> {
+  const flags = ['--stdin', '-r', '-z', '--root', '--name-only', '--no-renames'];
+  const files = new Map(commits.map((id): [string, string[]] => [id, []]));
+  let current: string[] | undefined;
+  for (const entry of splitNul(await repository.run(['diff-tree', ...flags], { input: `${commits.join('\n')}\n` })))
+    if (files.has(entry)) current = files.get(entry);
+    else current?.push(repository.fromGit(entry));
+  return files;
 }
 
 function mayBeRead(root: string, path: string): boolean {

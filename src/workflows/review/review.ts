@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { phaseDescription } from '../../engine/jobs/phase-brief';
 import type { Run } from '../../engine/run/run';
 import { requireModelAndShell } from '../../engine/run/run';
 import { SavedAnswers } from '../../engine/run/saved-answers';
@@ -6,23 +7,24 @@ import { selectPhase } from '../../engine/run/select';
 import { showingApp } from '../../engine/shell/show-app';
 import { allowPhaseChecks } from '../../engine/workspace/approvals';
 import { lockProject, openRepository } from '../../engine/workspace/project-lock';
-import type { Workspace } from '../../engine/workspace/workspace';
-import type { Repository } from '../../git/repository';
 import { unpadded } from '../../planning/names';
+import { digestOf, type FileDigest } from '../../planning/project/file-digest';
 import { dirOf, documentPathFor, fileNumberOf } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
 import { activeScope, frontPhase, phaseBuiltLast } from '../../planning/project/next-action';
 import { objectionsIn } from '../../planning/project/objections';
 import { hasBeenBuilt, hasUnbuiltPlans, type Phase, type Project } from '../../planning/project/project';
-import { PLANNING_DIR } from '../../planning/source';
 import { RunError } from '../../system/run-error';
 import { count, listed } from '../../text/words';
 import { optional } from '../arguments';
 import { askingForPhase, onTreeRow } from '../editor-command';
+import { sourceState } from '../proofs/code-state';
 import { defineWorkflow } from '../workflow';
 import { askAcceptance } from './acceptance';
+import { furtherClaims } from './claims';
 import { type Item, item, statusOf } from './evidence';
 import { gather } from './gather';
+import { LastReview } from './last-review';
 import { showVerdicts } from './verdict-report';
 import { earlierReview, isSameReview, provenRequirements, verificationText, withTicks } from './verification';
 
@@ -61,26 +63,34 @@ export const review = defineWorkflow({
     run.resumeNote.write({ name: 'review', args: { phase: phaseHandle(phase) }, title });
     const report = project.documents.text(phase.verificationPath);
     const earlier = earlierReview(report);
-    const save = async (items: readonly Item[], acceptance?: string): Promise<void> => {
-      // A review that was cut off may have saved this very result.
-      if (!args.resume || !isSameReview(report, phase, items))
-        await saveReview(run, project, phase, items, earlier.held, acceptance);
-    };
-
     return SavedAnswers.during(run, `review ${phaseHandle(phase)}`, true, async (answers) => {
       const inputs = [
         await sourceState(run.workspace, repository),
         phase.plans.map(({ path }) => project.documents.text(path)),
         ...(phase.objection?.claims ?? []),
       ];
-      let items = await answers.remember(inputs, z.array(item), () => gather(run, project, phase, earlier.gaps));
+      const promised = [phaseDescription(project, phase), furtherClaims(project, phase)];
+      const last = new LastReview(run.root, project, phase, [inputs.slice(0, 2), promised]);
+      let items =
+        last.unchanged ??
+        (await answers.remember(inputs, z.array(item), () => gather(run, project, phase, earlier.gaps, last.settled)));
       await assertSameBranch();
+      const remember = last.prepare(items);
+      const restsOn = digestOf(project.documents, last.filesOf(items));
+      const save = async (final: readonly Item[], acceptance?: string): Promise<void> => {
+        // A review that was cut off may have saved this very result.
+        if (!args.resume || phase.isChanged || !isSameReview(report, phase, final))
+          await saveReview(run, project, phase, final, { heldBefore: earlier.held, restsOn, acceptance });
+        remember(final);
+      };
       // Gaps are mended before a person is asked to spend time.
       if (statusOf(items) === 'human_needed') {
         if (phase.status !== 'needs-review') await save(items);
+        else remember(items);
         const open = items.filter(({ result }) => result === 'person');
+        const tried = items.filter(({ isAnswer }) => isAnswer);
         const { answered, text } = await showingApp(run.workspace, (note) =>
-          askAcceptance(answers, `Phase ${phase.number}`, open, note),
+          askAcceptance(answers, `Phase ${phase.number}`, open, tried, note),
         );
         items = items.map((old) => answered[open.indexOf(old)] ?? old);
         await assertSameBranch();
@@ -101,22 +111,12 @@ export const review = defineWorkflow({
   },
 });
 
-/** A cache key for the tracked source, without planning files, so that saved evidence is not reused for other code. */
-async function sourceState({ checkouts }: Workspace, repository: Repository): Promise<string[]> {
-  const tracked = (await repository.run(['ls-files', '--stage'])).split('\n');
-  const uncommitted = [...(await checkouts.of(repository).checkpoint()).uncommitted].flatMap(
-    ([path, { hash, change }]) => (change === 'new' ? [] : `${path} ${hash}`),
-  );
-  return [...tracked, ...uncommitted].filter((line) => !line.includes(`${PLANNING_DIR}/`));
-}
-
 function saveReview(
   run: Run,
   project: Project,
   phase: Phase,
   items: readonly Item[],
-  heldBefore: readonly string[],
-  acceptance?: string,
+  { heldBefore, restsOn, acceptance }: { heldBefore: readonly string[]; restsOn: FileDigest; acceptance?: string },
 ): Promise<void> {
   const { config, requirementsPath } = phase.scope;
   const objections = objectionsIn(project.documents, phase.documents).map(({ path }) => project.documents.text(path));
@@ -128,7 +128,7 @@ function saveReview(
   };
   return run.planning.save(saving, async (writer) => {
     const files = new Map([
-      [documentPathFor(phase, 'VERIFICATION'), verificationText(phase, items, heldBefore, objections)],
+      [documentPathFor(phase, 'VERIFICATION'), verificationText(phase, items, heldBefore, objections, restsOn)],
     ]);
     await writer.applyTogether(acceptance ? files.set(documentPathFor(phase, 'UAT'), acceptance) : files, [
       [requirementsPath, (text) => withTicks(text, provenRequirements(project, phase, items))],

@@ -21,6 +21,7 @@ export function claimVerdictOf({ kind, claim, result, evidence, screenshot }: It
     claim,
     result,
     screenshot,
+    ...(kind === 'finding' && { isFinding: true }),
     reason: cited ? evidence.slice(0, at) : evidence,
     places: lines ?? (file ? [{ path: file }] : []),
   };

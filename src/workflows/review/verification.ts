@@ -1,6 +1,7 @@
 import { parseGaps } from '../../planning/documents/gaps';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { readPlan } from '../../planning/plan/plan';
+import { digestFields, type FileDigest } from '../../planning/project/file-digest';
 import { fingerprintOf } from '../../planning/project/fingerprints';
 import type { Phase, Project } from '../../planning/project/project';
 import { phaseRequirements } from '../../planning/project/requirement-index';
@@ -55,6 +56,7 @@ export function verificationText(
   items: readonly Item[],
   heldBefore: readonly string[],
   objections: readonly string[] = [],
+  restsOn?: FileDigest,
 ): string {
   const claimOf = ({ claim }: Item): string => oneLine(claim, 500);
   const where = (result: Item['result']): Item[] => items.filter((item) => item.result === result);
@@ -73,6 +75,7 @@ export function verificationText(
       at: claimVerdictOf(item).places.map(({ path, line }) => (line ? `${path}:${line}` : path)),
     })),
     human_verification: where('person').map((item) => ({ test: claimOf(item), expected: oneLine(item.evidence, 500) })),
+    ...(restsOn && digestFields(restsOn)),
     // Kept short of the limit on frontmatter lines.
     held: where('passed').map(claimOf).slice(0, 300),
   };

@@ -1,0 +1,131 @@
+// Puts the verdict on a change into words. Most changes are unverified, so those words are neutral.
+
+import type { ChangeReport, Evidence, RuleName } from '../../frontend/evidence';
+import type { Repository } from '../../git/repository';
+import { nameOf, wasRun } from '../../proof/check-run';
+import { bestOf } from '../../proof/compare';
+import type { Facts, Observed } from '../../proof/facts';
+import { provingTests, turnedGreen } from '../../proof/rules/red-green';
+import { changedTestsIn, describeChangedTests } from '../../proof/rules/yardstick';
+import { shortenOutput } from '../../text/long-output';
+import { codeSpan } from '../../text/template';
+import { count, listed } from '../../text/words';
+import type { Change } from './change';
+import type { Judgement } from './judge-change';
+
+const SHOWN_OUTPUT = 3000;
+const NAME_A_CHECK = 'Name one with --check, or as `workflow.test_command` in .planning/config.json.';
+
+export function changeReport({ title, isCheckedOut, base }: Change, judgement: Judgement): ChangeReport {
+  const { facts, otherPackages } = judgement;
+  const changed = changedTestsIn(facts);
+  const runs = [...facts.checks, ...facts.suites].map(({ work, again }) => bestOf(work, again));
+  const originals = [...new Set(changed.flatMap(({ failure }) => failure ?? []))];
+  const failures = [...runs.filter(({ outcome }) => outcome === 'failed'), ...originals].map((run) => ({
+    command: run.command,
+    output: shortenOutput(run.output, SHOWN_OUTPUT).trim(),
+    ...(originals.includes(run) && { isOriginal: true }),
+  }));
+  const verdict = otherPackages ? 'unverified' : judgement.evidence.verdict;
+  const { cause, offer } = otherPackages
+    ? {
+        cause: `Its tests fail, but on the checkout's packages, and its ${otherPackages} asks for others. Check it out, install them, and verify it again.`,
+        offer: undefined,
+      }
+    : causeOf(judgement, base.repository);
+  const evidence: Evidence = { ...judgement.evidence, verdict, reason: verdict === 'verified' ? '' : cause };
+  const lead = {
+    verified: evidence.inspected ? 'Verified' : 'Verified, not inspected',
+    unverified: 'Unverified',
+    rejected: 'Rejected',
+  };
+  return {
+    title,
+    sentence: `${lead[verdict]}: ${cause}`,
+    evidence,
+    changedTests: changed.map(({ name, now }) => ({ name, now })),
+    failures: failures.filter(
+      (each, at) => failures.findIndex((other) => JSON.stringify(other) === JSON.stringify(each)) === at,
+    ),
+    isCheckedOut,
+    offer: isCheckedOut ? offer : undefined,
+  };
+}
+
+function causeOf(
+  { evidence, facts }: Judgement,
+  repository: Repository,
+): { cause: string; offer?: ChangeReport['offer'] } {
+  const { verdict, reason, rules } = evidence;
+  const open = (name: RuleName): string | undefined =>
+    rules.find(({ rule, result }) => rule === name && result !== 'held')?.reason;
+  const changed = describeChangedTests(changedTestsIn(facts), 3);
+  if (verdict === 'rejected') {
+    const failed = facts.checks.find(({ work }) => work.outcome === 'failed');
+    const isAboutTests = changed && reason === open('yardstick');
+    const cause = failed
+      ? `${nameOf(failed.work)} fails.`
+      : isAboutTests
+        ? `It rewrites or removes tests, and the inspector found no call for that: ${changed}.`
+        : reason;
+    return { cause, offer: 'fix' };
+  }
+  if (verdict === 'verified') return { cause: `${proofIn(evidence, facts)} ${tally(facts)}`.trim() };
+  const lost = changed ? undefined : open('nothing-lost');
+  if (facts.noSuite === 'not-found' && lost)
+    return { cause: `The project has tests, and no command that runs them was found. ${NAME_A_CHECK}` };
+  if (lost) return { cause: `${lost} ${installAdvice(facts, repository)}`.trim() };
+  const gap = open('yardstick') ?? open('self-contained');
+  if (gap) return { cause: gap };
+  const seen = [...facts.checks, ...facts.suites];
+  const offer = facts.changes.some(({ isSource }) => isSource) ? 'writeTest' : undefined;
+  // The rule has a reason of its own for a failure without the change that does not count.
+  if (seen.some(({ work, without }) => !wasRun(work) || (without && without.outcome !== work.outcome)))
+    return { cause: `${tally(facts)} ${reason}`.trim(), offer };
+  if (!tally(facts)) return { cause: 'There are no tests to run, so none shows this change.', offer };
+  const why = seen.some(({ without }) => without)
+    ? 'None fails without this change.'
+    : offer
+      ? 'None was added or changed to show this change.'
+      : 'It changes no source that they could prove.';
+  return { cause: `${tally(facts)} ${why}`, offer };
+}
+
+function proofIn({ checks }: Evidence, facts: Facts): string {
+  const isProof = ({ work }: Observed): boolean =>
+    checks.some(({ command, role }) => command === work.command && role === 'proof');
+  const proofs = [...facts.checks, ...facts.suites].filter(isProof);
+  const [first] = proofs;
+  if (!first) return 'The inspector found that it changes no behaviour.';
+  const tests = [...new Set(proofs.flatMap(provingTests))];
+  const isRed = tests.length === 0 || proofs.some((each) => turnedGreen(each).length > 0);
+  if (tests.length > 1)
+    return `${tests.length} tests ${isRed ? 'fail' : 'do not compile or load'} without this change, and pass with it.`;
+  return `${tests[0] ? codeSpan(tests[0]) : nameOf(first.work)} ${isRed ? 'fails' : 'does not compile or load'} without this change, and passes with it.`;
+}
+
+/** Such as "The 412 tests pass." */
+function tally({ checks, suites }: Facts): string {
+  const runs = (suites.length > 0 ? suites : checks).map(({ work, again }) => bestOf(work, again));
+  const sum = (state: 'passed' | 'failed'): number =>
+    runs.reduce((total, { report }) => total + (report?.counts[state] ?? 0), 0);
+  const [passed, failed] = [sum('passed'), sum('failed')];
+  const pass = `${count(passed, 'test')} ${passed === 1 ? 'passes' : 'pass'}`;
+  if (failed > 0) return `${pass}, and ${failed} failed before it too.`;
+  if (passed > 0) return `The ${pass}.`;
+  const passing = runs.filter(({ outcome }) => outcome === 'passed');
+  return passing.length > 0 ? `${listed(passing.map(nameOf))} ${passing.length > 1 ? 'pass' : 'passes'}.` : '';
+}
+
+/** Packages that were never installed are the usual cause of a suite that cannot run. */
+function installAdvice({ suites }: Facts, repository: Repository): string {
+  const failed = suites.filter(({ work }) => work.outcome === 'failed');
+  const module = failed.map(({ work }) => /No module named '?([\w.]+)/.exec(work.output)?.[1]).find(Boolean);
+  if (module) return `Python lacks the module ${module}. Install the project's packages, or activate its virtualenv.`;
+  for (const { work } of failed) {
+    const [, dir = '.', manager] = /^(?:cd ([\w./-]+) && )?(npm|pnpm|yarn|bun) /.exec(work.command) ?? [];
+    if (manager && !['.', dir].some((each) => repository.hasFile(`${each}/node_modules`)))
+      return `The project's packages are not installed. Run \`${manager} install\`.`;
+  }
+  return '';
+}

@@ -1,0 +1,139 @@
+// Works out which change `verify` is to judge.
+
+import type { Repository } from '../../git/repository';
+import { type Config, parseConfig } from '../../planning/documents/config';
+import { PLANNING_DIR } from '../../planning/source';
+import { Base, type Candidate } from '../../proof/candidate';
+import { isPlanning } from '../../proof/file-kinds';
+import { DiskSource } from '../../system/disk-source';
+import { RunError } from '../../system/run-error';
+import type { EditorFormats } from '../../system/text-files';
+import { clip, count, oneLine } from '../../text/words';
+import { baseOf } from '../branches/work-branch';
+
+export interface Change {
+  title: string;
+  base: Base;
+  /** The last commit. Undefined in a repository that has none. */
+  tip: string | undefined;
+  /** The uncommitted files that are part of it. */
+  uncommitted: string[];
+  /** What its commits say of it, oldest first. */
+  messages: string;
+  /** The base's settings, so that the change cannot loosen them. */
+  config: Config;
+  isCheckedOut: boolean;
+}
+
+const MAX_MESSAGES_LENGTH = 8000;
+const USUAL_BASES = ['origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
+
+/** With no range: the uncommitted work, or else the branch against its base. Undefined if there is neither. */
+export async function findChange(repository: Repository, range: string | undefined): Promise<Change | undefined> {
+  const head = await repository.resolve();
+  if (range) return changeInRange(repository, range, head);
+  const { changes, repositories } = await repository.status();
+  const uncommitted = [...changes.keys()].filter((path) => !isPlanning(path) && !repositories.includes(path));
+  if (uncommitted.length > 0)
+    return { ...(await between(repository, head, head, head)), title: 'the uncommitted work', uncommitted };
+  const fork = head && (await forkPoint(repository, head));
+  return fork ? { ...(await between(repository, fork.commit, head, head)), title: fork.title } : undefined;
+}
+
+/** The change as a git tree, with these further files of the checkout. Planning files are no part of it. */
+export async function candidateOf(
+  { base, tip, uncommitted }: Change,
+  editor: EditorFormats | undefined,
+  more: readonly string[] = [],
+): Promise<Candidate> {
+  const paths = [...new Set([...uncommitted, ...more])];
+  const status = paths.length > 0 ? await base.repository.uncommitted() : undefined;
+  const gone = new Set(paths.filter((path) => status?.get(path) === 'deleted' && !base.repository.hasFile(path)));
+  const candidate = await base.candidate(
+    paths.map((path) => ({ path })),
+    gone,
+    editor,
+    tip,
+  );
+  return { ...candidate, changes: candidate.changes.filter(({ path }) => !isPlanning(path)) };
+}
+
+/** `A..B` and `A...B` are B's work since it left A. One name is that commit alone. */
+async function changeInRange(repository: Repository, range: string, head: string | undefined): Promise<Change> {
+  const commitNamed = async (name: string): Promise<string> => {
+    const commit = name.startsWith('-') ? undefined : await repository.resolve(`${name || 'HEAD'}^{commit}`);
+    if (!commit)
+      throw new RunError(
+        'bad-input',
+        `Git knows no commit "${name || 'HEAD'}". ${await cloneAdvice(repository)}`.trim(),
+      );
+    return commit;
+  };
+  const [from = '', to] = range.replace(/\^!$/, '').split(/\.{2,3}/);
+  const tip = await commitNamed(to ?? from);
+  const base =
+    to === undefined ? await repository.resolve(`${tip}^`) : await mergeBase(repository, await commitNamed(from), tip);
+  const advice = base ? '' : await cloneAdvice(repository);
+  if (!base && (to !== undefined || advice))
+    throw new RunError('bad-input', `The commit that ${range} starts from is not in this history. ${advice}`.trim());
+  return between(repository, base, tip, head);
+}
+
+async function cloneAdvice(repository: Repository): Promise<string> {
+  const isShallow = (await repository.run(['rev-parse', '--is-shallow-repository'])) === 'true';
+  return isShallow ? 'This clone is shallow. Run `git fetch --unshallow`.' : '';
+}
+
+async function between(
+  repository: Repository,
+  base: string | undefined,
+  tip: string | undefined,
+  head: string | undefined,
+): Promise<Change> {
+  const log = tip &&
+    tip !== base && ['log', '--reverse', '-z', '--format=%B', tip, ...(base ? [`^${base}`] : []), '--'];
+  const messages = log ? (await repository.run(log)).split('\0').filter((text) => text.trim()) : [];
+  const subject = oneLine(messages[0]?.split('\n')[0] ?? '', 60);
+  return {
+    title:
+      messages.length > 1
+        ? `${count(messages.length, 'commit')} up to ${tip?.slice(0, 7)}`
+        : `commit ${tip?.slice(0, 7)} (${subject})`,
+    base: await Base.read(repository, base),
+    tip,
+    uncommitted: [],
+    messages: clip(messages.map((text) => text.trim()).join('\n\n'), MAX_MESSAGES_LENGTH),
+    config: await configAt(repository, base),
+    isCheckedOut: tip === head,
+  };
+}
+
+/** A config.json that git does not track is no part of any change, so it is read from the checkout. */
+async function configAt(repository: Repository, commit: string | undefined): Promise<Config> {
+  const path = `${PLANNING_DIR}/config.json`;
+  const committed = commit ? await repository.textAt(commit, path) : '';
+  const isLocal = !committed && repository.hasFile(path) && (await repository.isIgnored(path));
+  const config = parseConfig(isLocal ? (new DiskSource(repository.root).read(path)?.text ?? '') : committed);
+  if (config.problem)
+    throw new RunError('bad-input', `${path} is not valid JSON before this change: ${config.problem}`);
+  return config;
+}
+
+/** Of the branches that may be this one's base, the one that it left last. On the main branch, that is its upstream. */
+async function forkPoint(repository: Repository, head: string): Promise<{ commit: string; title: string } | undefined> {
+  const branch = await repository.branch();
+  const declared = branch && baseOf(repository, branch, (await configAt(repository, head)).git);
+  const isMain = USUAL_BASES.includes(branch ?? '');
+  let latest: { commit: string; title: string } | undefined;
+  for (const name of declared ? [declared] : isMain ? ['@{upstream}'] : USUAL_BASES) {
+    const commit = await mergeBase(repository, name, head);
+    const against = isMain ? 'its upstream' : name.replace('origin/HEAD', "origin's main branch");
+    if (commit && !(latest && (await repository.isAncestor(commit, latest.commit))))
+      latest = { commit, title: `${branch ?? 'HEAD'} against ${against}` };
+  }
+  return latest?.commit === head ? undefined : latest;
+}
+
+async function mergeBase(repository: Repository, one: string, other: string): Promise<string | undefined> {
+  return (await repository.attempt(['merge-base', one, other])).stdout.trim() || undefined;
+}

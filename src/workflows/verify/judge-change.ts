@@ -1,0 +1,117 @@
+// Applies the proof and the inspector of a task to a change that has no plan. All of it happens in a copy.
+
+import type { Jobs } from '../../engine/jobs/jobs';
+import { projectChecks, suitesFor, whyNoSuite } from '../../engine/shell/checking';
+import { checkContext } from '../../engine/shell/commands';
+import { inspect } from '../../engine/task/inspector';
+import type { Workspace } from '../../engine/workspace/workspace';
+import { literal } from '../../git/git';
+import type { Check } from '../../planning/verify/check';
+import type { Candidate, Version } from '../../proof/candidate';
+import { nameOf, resultOf } from '../../proof/check-run';
+import { type Decision, decide, rejectionByFacts } from '../../proof/decide';
+import type { Facts, Observed } from '../../proof/facts';
+import { declaresPackages, isCode, isDocument } from '../../proof/file-kinds';
+import { Lab } from '../../proof/lab';
+import { Observation } from '../../proof/observe';
+import { defectBeforeRunning, defectShownBy } from '../../proof/unrunnable';
+import { RunError } from '../../system/run-error';
+import type { Change } from './change';
+
+export interface Judging {
+  workspace: Workspace;
+  jobs: Jobs;
+  step: string;
+  change: Change;
+  /** What the change is meant to do. */
+  task: string;
+  checks: readonly Check[];
+}
+
+export interface Judgement extends Decision {
+  facts: Facts;
+  /** A manifest that the change edits, and whose packages are not those of the checkout. */
+  otherPackages?: string;
+}
+
+const NOTHING_DECLARED = { files: [], type: '' };
+
+export async function judgeChange(judging: Judging, candidate: Candidate): Promise<Judgement> {
+  const { workspace, jobs, step, change, task } = judging;
+  const { base } = change;
+  const outside = { users: [], builders: [], since: Date.now(), isCopyOnly: true };
+  const lab = new Lab(checkContext(workspace), workspace.results, base, outside);
+  try {
+    const facts = await observe(lab, judging, candidate);
+    const refused = rejectionByFacts(facts, NOTHING_DECLARED);
+    if (refused) return { ...refused, facts, otherPackages: await otherPackagesOf(change, candidate) };
+    const window = await jobs.inspectorWindow('outside');
+    if (!window) return { ...decide(facts, NOTHING_DECLARED), facts };
+    // The inspector reads a fresh copy, as the tests may have changed this one and its git settings.
+    lab.close();
+    const root = await lab.arrange(candidate.version);
+    const inCopy = { ...workspace, root, git: { ...workspace.git, dir: root } };
+    const input = { task, context: '', report: 'There is none.', facts, paths: base.pathsIn(candidate.version) };
+    const inspection = await inspect({ workspace: inCopy, jobs, step, id: 'verify' }, window, base, candidate, input);
+    return { ...decide(facts, NOTHING_DECLARED, inspection), facts };
+  } finally {
+    lab.close();
+  }
+}
+
+async function observe(lab: Lab, { workspace, step, change, checks }: Judging, candidate: Candidate): Promise<Facts> {
+  const suites = await suitesOf(lab, change, candidate);
+  const subject = { candidate, checks, declared: NOTHING_DECLARED, deviations: '', ranCommands: false };
+  const observation = new Observation(lab, { ...subject, baselineOf: () => undefined });
+  const own: Observed[] = [];
+  for (const check of checks) {
+    const seen = defectBeforeRunning(check.command) ?? (await observation.onWork(check));
+    const defect =
+      'work' in seen
+        ? defectShownBy(seen.work, { ...NOTHING_DECLARED, instructions: '' }, await lab.arrange(candidate.version))
+        : seen;
+    if (defect && !check.source) throw new RunError('bad-input', `${nameOf(check)} cannot run. ${defect.reason}`);
+    if ('work' in seen) own.push(seen);
+  }
+  const guards = {
+    suites,
+    project: projectChecks(change.config),
+    earlier: [],
+    isLastTask: true,
+    testsFirst: false,
+    endsAtRegression: true,
+  };
+  const seen = await observation.complete(own, guards);
+  for (const { work } of [...seen.checks, ...seen.suites])
+    workspace.ui.show(step, { type: 'check', result: resultOf(work) });
+  const noSuite = whyNoSuite(change.config, change.base.pathsIn(new Map()), suites.length > 0, seen);
+  return { ...seen, noSuite, isLastTask: true, isUnplanned: true };
+}
+
+/** A suite that the change takes from a folder still runs, unless another has its place or the folder has gone. */
+async function suitesOf(lab: Lab, { base, config }: Change, { version, changes }: Candidate): Promise<Check[]> {
+  const changed = changes.map(({ path }) => path);
+  const suitesIn = async (files: Version): Promise<ReturnType<typeof suitesFor>> =>
+    suitesFor(await lab.arrange(files), config, base.pathsIn(files), changed);
+  const mayRemoveOne = changes.some(
+    ({ path, before, after }) => before !== undefined && (after === undefined || !(isCode(path) || isDocument(path))),
+  );
+  const old = mayRemoveOne && config.testCommand === undefined ? await suitesIn(new Map()) : [];
+  const now = await suitesIn(version);
+  const paths = base.pathsIn(version);
+  const isKept = (dir: string): boolean => !dir || paths.some((path) => path.startsWith(`${dir}/`));
+  return [...now, ...old.filter(({ dir }) => isKept(dir) && !now.some((suite) => suite.dir === dir))];
+}
+
+/** The copy has the checkout's packages, on which a change that asks for others may fail through no fault of its own. */
+async function otherPackagesOf(
+  { base, isCheckedOut }: Change,
+  { tree, changes }: Candidate,
+): Promise<string | undefined> {
+  const { repository } = base;
+  for (const { path } of isCheckedOut ? [] : changes.filter((each) => declaresPackages(each.path))) {
+    const { exitCode } = await repository.attempt(['diff', '--quiet', tree, '--', literal(repository.toGit(path))]);
+    if (exitCode !== 0) return path;
+  }
+  return undefined;
+}

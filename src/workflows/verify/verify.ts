@@ -1,0 +1,131 @@
+import { type Run, requireModelAndShell } from '../../engine/run/run';
+import { CANCEL } from '../../engine/run/saved-answers';
+import { lockProject } from '../../engine/workspace/project-lock';
+import type { RunEnd } from '../../frontend/events';
+import { CHANGE_OFFERS, type ChangeReport } from '../../frontend/evidence';
+import { Repository } from '../../git/repository';
+import { messageOf, RunError, stopped } from '../../system/run-error';
+import { makeUserDirPrivate } from '../../system/user-dirs';
+import { listed } from '../../text/words';
+import { option, optional, toggle } from '../arguments';
+import { inViewMenu } from '../editor-command';
+import { type ArgsOf, defineWorkflow } from '../workflow';
+import { type Change, candidateOf, findChange } from './change';
+import { changeReport } from './change-report';
+import { type Judging, judgeChange } from './judge-change';
+import { mend } from './mend';
+import { markdownReport, terminalReport } from './report-text';
+import { answerStopHook, hookEnding } from './stop-hook';
+
+const NO_TASK =
+  'Nobody has said what this change is for. Take its purpose from the diff, and judge whether it does that.';
+const STEP_STATES = { verified: 'done', unverified: 'unverified', rejected: 'failed' } as const;
+
+/** Judges anyone's change by the rules of a task. It needs no `.planning` and no model. */
+export const verify = defineWorkflow({
+  name: 'verify',
+  title: 'Verify changes',
+  about: 'Judge the uncommitted work, the branch, a commit or a range. Exit 1 if it is rejected',
+  args: {
+    range: optional(),
+    task: option('TEXT', "What the change is meant to do, in place of its commits' messages"),
+    check: option('COMMAND', 'A command that must pass, and that may prove the change'),
+    strict: toggle('Exit 1 if it is unverified too'),
+    markdown: toggle('Print the report as Markdown, for a pull request'),
+    hook: toggle("Answer as Claude Code's Stop hook"),
+    writeTest: toggle('Have a model write the test that proves it'),
+    fix: toggle('Have a model fix what is rejected'),
+  },
+  worksWithoutProject: true,
+  worksReadOnly: true,
+  takesWholeRepository: true,
+  hiddenFromMcp: true,
+  editor: {
+    title: 'Verify Changes',
+    icon: 'verified',
+    when: 'workspaceFolderCount > 0',
+    menus: [
+      { menu: 'scm/title', when: 'scmProvider == git && isWorkspaceTrusted', group: 'navigation' },
+      inViewMenu('1_everyday@0', false),
+    ],
+  },
+  perform(run, args): Promise<RunEnd> {
+    const ending = verifyChange(run, args);
+    return args.hook
+      ? ending.catch((error: unknown) =>
+          hookEnding({ systemMessage: `Towpath could not verify this. ${messageOf(error)}` }),
+        )
+      : ending;
+  },
+});
+
+async function verifyChange(run: Run, args: ArgsOf<typeof verify>): Promise<RunEnd> {
+  const { ui, workspace, jobs } = run;
+  const repository = await Repository.find(workspace.git);
+  if (!repository)
+    throw new RunError('bad-input', 'This folder is not in a git repository, so it has no change to verify.');
+  const conflicts = args.range ? [] : await repository.conflictedFiles();
+  if (conflicts.length > 0) throw new RunError('bad-input', `Resolve the conflicts in ${listed(conflicts)} first.`);
+  const found = await findChange(repository, args.range);
+  if (!found && args.hook) return hookEnding({});
+  const change = found ?? (await lastCommit(run, repository));
+  makeUserDirPrivate();
+  // The copy in which the tests run serves one run at a time.
+  workspace.lock.repository = repository;
+  await lockProject(workspace);
+  const candidate = await candidateOf(change, ui.frontend.buffers);
+  if (candidate.changes.length === 0 && args.hook) return hookEnding({});
+  if (candidate.changes.length === 0)
+    throw new RunError(
+      'bad-input',
+      `There is nothing to verify: ${args.range ?? change.title} changes no file outside .planning.`,
+    );
+  const goal = args.fix ? 'fix' : args.writeTest ? 'writeTest' : undefined;
+  if (goal && !change.isCheckedOut)
+    throw new RunError('bad-input', 'A model can only work on a change that is checked out.');
+  if (goal) await requireModelAndShell(run);
+  ui.setTitle(`Verify ${change.title}`);
+  const task = workspace.secrets.redact(args.task?.trim() || change.messages || NO_TASK);
+  const checks = args.check?.trim() ? [{ command: args.check.trim(), expect: {} }] : [];
+  const judging: Judging = { workspace, jobs, step: 'judge', change, task, checks };
+  const judge = (): Promise<ChangeReport> =>
+    ui.perform('judge', 'Run the tests in a copy', async () =>
+      changeReport(change, await judgeChange(judging, candidate)),
+    );
+  if (args.hook) return answerStopHook(run.root, candidate.tree, judge);
+  let report = await judge();
+  if (goal && report.offer === goal)
+    report = await ui.perform('mend', CHANGE_OFFERS[goal], () =>
+      mend({ ...judging, step: 'mend' }, candidate, report, goal),
+    );
+  const { sentence, evidence, changedTests, failures } = report;
+  ui.announce([{ id: 'verdict', title: 'The verdict' }]);
+  ui.show('verdict', { type: 'change-report', report });
+  ui.mark('verdict', STEP_STATES[evidence.verdict]);
+  const fails = evidence.verdict === 'rejected' || (args.strict && evidence.verdict !== 'verified');
+  return {
+    outcome: fails ? 'failed' : 'done',
+    message: sentence,
+    report: {
+      text: (args.markdown ? markdownReport : terminalReport)(report),
+      json: { evidence, changedTests, failures },
+    },
+  };
+}
+
+async function lastCommit({ ui }: Run, repository: Repository): Promise<Change> {
+  const why = 'Nothing is uncommitted, and this branch has no commit that its base lacks.';
+  const last = (await repository.resolve()) && (await findChange(repository, 'HEAD'));
+  const answer =
+    last &&
+    (await ui.askIfPossible({
+      kind: 'decision',
+      title: 'Verify the last commit?',
+      parts: [{ type: 'text', text: `${why} The last is ${last.title}.` }],
+      actions: [{ id: 'verify', label: 'Verify it' }, CANCEL],
+    }));
+  if (last && answer && answer.action === 'verify') return last;
+  throw answer
+    ? stopped()
+    : new RunError('bad-input', `${why} Name a commit or a range, as in \`towpath verify HEAD\`.`);
+}

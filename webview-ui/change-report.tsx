@@ -1,0 +1,108 @@
+// The report of Verify Changes.
+import type { ComponentChildren, VNode } from 'preact';
+import { CHANGE_OFFERS, type ChangeReport, inWords, TEST_FATES, testsTurnedGreen } from '../src/frontend/evidence';
+import { send } from './bridge';
+import { Badge, Button, Icon, Output } from './controls';
+import { Markdown, PlaceLink } from './markdown';
+
+const LOOKS = {
+  verified: { tone: 'success', icon: 'verified' },
+  unverified: { tone: 'info', icon: 'question' },
+  rejected: { tone: 'error', icon: 'error' },
+};
+
+export function ChangeReportView({
+  title,
+  sentence,
+  evidence,
+  changedTests,
+  failures,
+  isCheckedOut,
+  offer,
+}: ChangeReport): VNode {
+  const { tone, icon } = LOOKS[evidence.verdict];
+  const { faults = [], notes = [], inspected } = evidence;
+  return (
+    <main class="verdicts">
+      <h1>Verify {title}</h1>
+      <section class={`banner ${tone}`} role="status">
+        <Icon name={icon} />
+        <div>
+          <Markdown text={sentence} />
+          <div class="actions">
+            {offer && (
+              <Button primary onClick={() => send({ type: 'mend' })}>
+                {CHANGE_OFFERS[offer]}
+              </Button>
+            )}
+          </div>
+        </div>
+      </section>
+      <Part title="The inspector's faults" icon="error failed">
+        {faults.map(({ what, path, line, quote }) => (
+          <article class="card error" key={what}>
+            <Markdown text={what} />
+            <Output text={quote} />
+            {path &&
+              (isCheckedOut ? <PlaceLink path={path} line={line} /> : <code>{line ? `${path}:${line}` : path}</code>)}
+          </article>
+        ))}
+      </Part>
+      <Part title="From red to green" icon="pass passed">
+        {testsTurnedGreen(evidence).map((name) => (
+          <p key={name}>
+            <code>{name}</code>
+          </p>
+        ))}
+      </Part>
+      <Part title="Lost or rewritten" icon="warning unverified">
+        {changedTests.map(({ name, now }) => (
+          <p key={name}>
+            <code>{name}</code> <span class="muted">{TEST_FATES[now]}</span>
+          </p>
+        ))}
+      </Part>
+      <Part title="What failed" icon="terminal">
+        {failures.map(({ command, output, isOriginal }) => (
+          <article class="card" key={command + output}>
+            <h3>
+              <code>{command}</code> {isOriginal && <span class="muted">The old tests, on the new code</span>}
+            </h3>
+            <Output text={output} />
+          </article>
+        ))}
+      </Part>
+      <Part title="The inspector's notes" icon="note">
+        {notes.map((note) => (
+          <Markdown key={note} text={note} />
+        ))}
+      </Part>
+      <Part title="What was run" icon="beaker">
+        {evidence.checks.map(({ command, before, after }) => (
+          <p key={command}>
+            <code>{command}</code>{' '}
+            <span class="muted">
+              {inWords(after)} with the change, and {before === 'not-run' ? 'was not run' : before} without{' '}
+              {evidence.without === 'source' ? 'its source' : 'it'}.
+            </span>
+          </p>
+        ))}
+      </Part>
+      <p class="muted">
+        The tests ran in a copy of the project.{' '}
+        {inspected ? 'A model has read the change too.' : 'No model has read the change.'}
+      </p>
+    </main>
+  );
+}
+
+function Part({ title, icon, children }: { title: string; icon: string; children: ComponentChildren[] }): VNode | null {
+  return children.length === 0 ? null : (
+    <section>
+      <h2>
+        <Icon name={icon} /> {title} <Badge>{children.length}</Badge>
+      </h2>
+      {children}
+    </section>
+  );
+}
