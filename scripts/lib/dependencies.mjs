@@ -1,5 +1,6 @@
 // Imports nothing from node_modules: it runs on a fresh clone.
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { cacheDir, findOnPath, repoRoot, run } from './process.mjs';
@@ -54,7 +55,11 @@ const RUNNERS = [
 ];
 const PYTHON_RUNNERS = ['pytest==8.4.2', 'django==5.2.7'];
 const NODE_RUNNERS = ['jest@30.5.2', 'mocha@12.0.3'];
-export const runnersDir = join(cacheDir, 'test-runners-1');
+// Named by its packages, so that a change to those lists installs them afresh.
+const listsHash = createHash('sha256')
+  .update(String([...PYTHON_RUNNERS, ...NODE_RUNNERS]))
+  .digest('hex');
+export const runnersDir = join(cacheDir, `test-runners-${listsHash.slice(0, 8)}`);
 
 /** The proof is tested on real test runners. One that is missing goes into the cache folder, and onto this process's PATH. */
 export function installTestRunners() {

@@ -20,10 +20,10 @@ function runSuite(name, runner, project) {
   const { command, env, called } = instrument(runner.suite, project.root, reportDir);
   const options = { cwd: project.root, encoding: 'utf8', env: { ...process.env, CI: 'true', NO_COLOR: '1', ...env } };
   const { stdout } = spawnSync('bash', ['-c', `${command} 2>&1`], options);
-  if (process.env.TOWPATH_SAVE_REPORTS) saveReport(name, project.root, reportDir, stdout, startedAt);
   const reports = (prefix) => reportsIn(reportDir, prefix);
   return {
     stdout,
+    save: () => process.env.TOWPATH_SAVE_REPORTS && saveReport(name, project.root, reportDir, stdout, startedAt),
     report: readReport({ root: project.root, startedAt, lines: () => stdout.split('\n'), reports }, called),
   };
 }
@@ -44,9 +44,13 @@ describe.concurrent.for(Object.entries(RUNNER_PROJECTS))('on %s', ([name, runner
     const project = shopOf(runner, adding);
     const whole = runSuite(name, runner, project);
     expect(whole.report && byLastWord(whole.report), whole.stdout).toEqual(EXPECTED);
+    whole.save();
     project.write(source('price'), code('price', 'x * ('));
     const broken = runSuite(`${name}-unbuilt`, runner, project);
-    expect(broken.report?.unbuilt, broken.stdout).toHaveLength(1);
+    expect(broken.report?.unbuilt, `A file that does not load is one "unbuilt" result:\n${broken.stdout}`).toHaveLength(
+      1,
+    );
+    broken.save();
   });
 
   test.sequential('a broken test is sent back, and the mended work is verified beside an old failure', async () => {

@@ -54,7 +54,7 @@ export interface Runner {
   instrument?(call: Call): Instrumentation | undefined;
   /** Variables for every check, which reach the runner through any wrapper. */
   environment?(reportDir: string): Record<string, string>;
-  /** Empty if this runner did not run. */
+  /** Empty if this runner did not run. Each runner's is given every command's output, and their results are joined. */
   read?(run: Finished): TestResult[];
 }
 
