@@ -64,7 +64,10 @@ export async function runWorkflow(call: Call): Promise<number> {
   if (outcome !== 'done' && !((report?.text.includes(message) || ('markdown' in call.flags && report)) && !call.json))
     progress(`\n${message}\n`);
   const failed = name === 'run-checks' && failedCheckOf(state);
-  if (failed) progress(`\nDebug can mend it: towpath debug --check ${shellWord(failed.command)}\n`);
+  if (failed)
+    progress(
+      `\nDebug can mend it: towpath debug --check ${shellWord(failed.command)} ${shellWord(failed.note || 'It fails.')}\n`,
+    );
   if (call.json) printJson(runJson(state));
   else if (report?.text || outcome === 'done') print(report?.text ?? message);
   if (outcome === 'done' && !call.json && !report && state.steps.length > 0) progress(nextCommandLine(frontend.root));

@@ -63,8 +63,10 @@ function proofProblems({ broken, phases }: Project): [path: string, problem: Pro
       proof.path,
       { code: 'broken-proof', span, message: `The work is broken. ${describeBroken(proof)}` },
     ]),
-    ...phases.flatMap(({ isChanged, verdict, verificationPath = '' }): [string, Problem][] =>
-      isChanged && verdict === 'passed' ? [[verificationPath, { code: 'changed-since-review', span, message }]] : [],
+    ...phases.flatMap(({ isChanged, isBroken, verdict, verificationPath = '' }): [string, Problem][] =>
+      isChanged && !isBroken && verdict === 'passed'
+        ? [[verificationPath, { code: 'changed-since-review', span, message }]]
+        : [],
     ),
   ];
 }

@@ -44,8 +44,8 @@ export interface Guards {
   isLastTask: boolean;
   /** New tests may fail, as this task or an earlier one wrote them before their code. */
   testsFirst: boolean;
-  /** No later task can mend a regression, so nothing more is run after one. */
-  endsAtRegression?: boolean;
+  /** The change has no plan. No later task can mend a regression, and no earlier one has shown that the suite ends. */
+  isUnplanned?: boolean;
   /** The version that the suites are compared with, if not the base: that before the plan's first pending task. */
   since?: Version;
 }
@@ -124,7 +124,7 @@ export class Observation {
     for (const check of guards.project) suites.push(await this.guard(check, 'project', guards, checks));
     const regresses = ({ before, work, again }: Observed): boolean =>
       Boolean(before && again && regressionIn(before, bestOf(work, again)));
-    if (guards.endsAtRegression && suites.some(regresses)) return { ...seen, suites, isolation };
+    if (guards.isUnplanned && suites.some(regresses)) return { ...seen, suites, isolation };
     const earlier: Observed[] = [];
     for (const { check, task } of guards.earlier.filter((each) => !this.ranWithin(each.check, suites))) {
       const work = await this.onCommit(check, `A check of "${task}"`);
@@ -233,7 +233,7 @@ export class Observation {
         ? same.work
         : await this.onCommit(check, "The project's tests");
     const seen: Observed = { check, source, work, control: work.inCopy ? work : undefined, before: known };
-    if (!wasRun(work) || (work.timedOut && !endedBefore)) return seen;
+    if (!wasRun(work) || (work.timedOut && !endedBefore && !guards.isUnplanned)) return seen;
     // Maven and Gradle keep the choice of tests in the same file as the packages.
     const mayHideTests = this.changes.some(
       ({ path, isNew }) => !isNew && /(?:pom\.xml|\.gradle(?:\.kts)?|proj)$/.test(path),

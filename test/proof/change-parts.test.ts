@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { partsOf, replacesPackages } from '../../src/proof/change-parts';
 import { locate } from '../../src/proof/inspection';
 import { pairUp, splitPatch } from '../../src/proof/patch';
+import { splitInlineTests } from '../../src/proof/runners/cargo';
 import { lineDiff } from '../../src/text/line-diff';
 
 const json = JSON.stringify;
@@ -120,4 +121,13 @@ test('a rewrite of thousands of lines is shown as one replacement', () => {
   const text = (word) => ['head', ...Array.from({ length: 5000 }, (_, index) => `${word} ${index}`), 'tail'].join('\n');
   const lines = lineDiff(text('old'), text('new'));
   expect([lines.length, lines[0], lines.at(-1)]).toEqual([10_000, '-old 0', '+new 4999']);
+});
+
+test.for([
+  '#[cfg(test)]\n#[allow(clippy::unwrap_used)]\nmod tests {',
+  '#[cfg(test)]\n// The unit tests\npub(crate) mod tests{',
+  '#[cfg(all(test, feature = "std"))]\nmod tests {',
+])("a Rust file's tests are found after %j", (opening) => {
+  const tests = `${opening}\n    #[test]\n    fn adds() {}\n}\n`;
+  expect(splitInlineTests(`fn add() {}\n${tests}`)).toEqual({ source: 'fn add() {}\n', tests });
 });

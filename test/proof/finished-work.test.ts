@@ -91,6 +91,31 @@ describe.concurrent('a commit by hand', () => {
     expect(statusOf(project)).toMatchObject({ percent: 100, broken: [], phases: [{ status: 'verified' }] });
   });
 
+  test('is found inside a merge, and stays broken through an edit of the summary but not on another branch', async () => {
+    const project = await verifiedShop();
+    project.git('branch', 'sound');
+    project.git('switch', '--quiet', '--create', 'side');
+    const culprit = commit(project, 'Simplify prices', { 'src/price.js': WRONG_PRICE });
+    commit(project, 'Add a page', { 'a.md': 'a' });
+    project.git('switch', '--quiet', 'main');
+    project.git('merge', '--no-ff', '--no-edit', 'side');
+    await runWorkflow(project, 'run-checks');
+    commit(project, 'Add a note', { [SUMMARY]: `${project.read(SUMMARY)}\nA note.\n` });
+    expect(statusOf(project).broken).toMatchObject([{ commit: culprit }]);
+    project.git('switch', '--quiet', 'sound');
+    expect(statusOf(project)).toMatchObject({ percent: 100, broken: [] });
+  });
+
+  test('that adds a failing test is a gap, though the tests did not load before the phase', async () => {
+    const project = repository({ [PRICE_TESTS]: nodeTests('price', PRICE_CASES), ...shop(plan('01', [taskText()])) });
+    await build(project, () => [write('src/price.js', PRICE), submit()]);
+    commit(project, 'Add a cart', {
+      'src/cart.js': 'exports.total = () => 1;\n',
+      'test/cart.test.js': nodeTests('cart', CART_CASES),
+    });
+    expect((await reviewPrices(project)).message).toContain("1 gap. Not shown to hold: The project's tests still pass");
+  });
+
   test('that removes the test is found too, and so is a skip under a summary that names no tests', async () => {
     const project = await verifiedShop();
     commit(project, 'Drop a test', { [PRICE_TESTS]: nodeTests('price', { free: PRICE_CASES.free }) });

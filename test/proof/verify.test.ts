@@ -94,8 +94,39 @@ describe.concurrent('with no model', () => {
   test('tests that cannot run earn no verdict, and it says what to install', async () => {
     const manifest = { 'package.json': '{ "scripts": { "test": "no-such-runner" }, "devDependencies": { "a": "1" } }' };
     expect((await verify(changed({ [CART]: OFF_BY_ONE }, manifest))).message).toMatch(
-      /^Unverified: `npm test` could not run.*no-such-runner.*npm install/,
+      /^Unverified: `npm test` has no test that passes.*npm install/,
     );
+  });
+
+  test('a package that it adds and that is not installed is no fault of it', async () => {
+    const adds = {
+      [CART]: `require('left-pad');\n${TOTAL}`,
+      'package.json': '{ "dependencies": { "left-pad": "1" } }',
+    };
+    expect((await verify(changed(adds))).message).toMatch(/^Unverified: .*package.json asks for others. Install them/);
+  });
+
+  test('tests that it makes hang reject it', async () => {
+    const config = {
+      '.planning/config.json': '{ "workflow": { "test_command": "sh suite" } }',
+      suite: '. ./lib',
+      lib: 'true',
+    };
+    const run = await verify(
+      changed({ lib: 'sleep 99' }, config),
+      {},
+      { settings: { ...NO_KEY, commandTimeoutSeconds: 3 } },
+    );
+    expect(run.message).toBe('Rejected: `sh suite` passed before, and now fails.');
+  });
+
+  test('a submodule that it moves leaves it unverified, as the copy cannot follow', async () => {
+    const project = repository(FILES);
+    const inner = repository({ 'a.txt': 'a' }, project.path('lib'));
+    project.commitAll('Add the submodule');
+    inner.commitAll('Move on');
+    folder({ [CART]: COUNT, [TESTS]: COUNTED }, project.root);
+    expect((await verify(project)).message).toMatch(/^Unverified: It changes lib in a nested repository/);
   });
 
   test('Markdown keeps a name from becoming a tag or a mention', async () => {
@@ -109,10 +140,12 @@ describe.concurrent('with no model', () => {
 describe.concurrent('the change is', () => {
   test('the branch against its base, when nothing is uncommitted', async () => {
     const project = changed({ [CART]: COUNT, [TESTS]: COUNTED });
+    project.git('switch', '--quiet', '--create', 'develop');
+    project.git('commit', '--allow-empty', '--message', 'Go on');
     project.git('switch', '--quiet', '--create', 'count');
     project.commitAll('Count the items');
     const run = await verify(project);
-    expect([run.state.title, run.evidence.verdict]).toEqual(['Verify count against main', 'verified']);
+    expect([run.state.title, run.evidence.verdict]).toEqual(['Verify count against develop', 'verified']);
   });
 
   test('a range or a commit that is not checked out, whatever the checkout holds', async () => {
@@ -245,6 +278,9 @@ describe.concurrent('for other agents', () => {
     expect(await stop()).toEqual({ code: 0, systemMessage: expect.stringContaining('--yes') });
     expect(await stop('--yes')).toEqual({ code: 0, decision: 'block', reason: expect.stringContaining('totals') });
     expect(await stop('--yes')).toEqual({ code: 0 });
+    project.commitAll('Commit the way past it');
+    project.write('notes.txt', 'more');
+    expect(await stop('--yes')).toMatchObject({ decision: 'block' });
     project.write(CART, COUNT);
     expect(await stop('--yes')).toEqual({ code: 0, systemMessage: expect.stringContaining('Unverified') });
   });

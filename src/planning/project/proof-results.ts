@@ -8,8 +8,8 @@ import type { BrokenProof, Phase, PlanFile } from './project';
 
 export interface ProofResults {
   version: 1;
-  /** By the plan's path. They count only while the plan and its summary have this fingerprint. */
-  broken: Record<string, { summaryPath: string; fingerprint: string; proofs: BrokenProof[] }>;
+  /** By the plan's path. They count only while its proofs have this fingerprint. `wasChanged` is its phase's `isChanged` then. */
+  broken: Record<string, { summaryPath: string; fingerprint: string; wasChanged: boolean; proofs: BrokenProof[] }>;
   /** By the phase's folder: its files when all its proofs last passed. */
   passed: Record<string, FileDigest>;
 }
@@ -30,20 +30,24 @@ export function builtFingerprint(
   documents: Documents,
   { path, summaryPath }: Pick<PlanFile, 'path' | 'summaryPath'>,
 ): string {
-  return fingerprintOf(documents.text(path) + documents.text(summaryPath));
+  const [plan, summary] = [documents.text(path), documents.text(summaryPath)];
+  const checks = plan.match(/<verify>[\s\S]*?<\/verify>/g) ?? plan;
+  return fingerprintOf(JSON.stringify([checks, summary !== '', /^proofs:.*\r?\n(?: .*\r?\n)*/m.exec(summary)?.[0]]));
 }
 
 /** Marks the phases that are broken or have changed, and returns all broken proofs. */
 export function applyProofResults(documents: Documents, phases: readonly Phase[]): BrokenProof[] {
   const results = resultsIn(documents);
-  const broken = Object.entries(results.broken).flatMap(([path, { summaryPath, fingerprint, proofs }]) =>
-    builtFingerprint(documents, { path, summaryPath }) === fingerprint ? proofs : [],
-  );
-  for (const phase of phases) {
-    if (phase.plans.some((plan) => broken.some(({ path }) => path === plan.path))) phase.isBroken = true;
-    else if (!phase.shipped && phase.verdict && hasChanged(documents, phase, results)) phase.isChanged = true;
-  }
-  return broken;
+  for (const phase of phases)
+    if (!phase.shipped && phase.verdict && hasChanged(documents, phase, results)) phase.isChanged = true;
+  return Object.entries(results.broken).flatMap(([path, { summaryPath, fingerprint, wasChanged, proofs }]) => {
+    const phase = phases.find(({ plans }) => plans.some((plan) => plan.path === path));
+    // The files are again those that were reviewed, as after a revert or on another branch.
+    const isUndone = wasChanged && phase?.verdict !== undefined && !phase.isChanged;
+    if (isUndone || builtFingerprint(documents, { path, summaryPath }) !== fingerprint) return [];
+    if (phase) phase.isBroken = true;
+    return proofs;
+  });
 }
 
 function resultsIn({ source }: Documents): ProofResults {

@@ -4,7 +4,7 @@ import type { Runner } from './runner';
 const BINARY = /^\s+(?:Running .*[/\\]deps[/\\](\w+)-\w+(?:\.exe)?\)?|(Doc-tests \S+))$/;
 // A doc test's name has its line, which any edit changes.
 const TEST_LINE = /^test (.+?)(?: \(line \d+\))?(?: - [a-z ]+)? \.\.\. (ok|FAILED|ignored)\b/;
-const INLINE_TESTS = /^#\[cfg\(test\)\]\s*(?:pub )?mod \w+ \{/m;
+const INLINE_TESTS = /^#\[cfg\((?:all\()?test\b.*\]\s*(?:(?:#\[|\/\/).*\r?\n\s*)*(?:pub\S* )?mod \w+\s*\{/m;
 
 export const cargo: Runner = {
   suite: {

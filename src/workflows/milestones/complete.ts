@@ -135,10 +135,10 @@ async function confirm(
   gaps: readonly string[],
 ): Promise<string> {
   const steps = [
-    `Phases ${listed(
+    `${phases.length > 1 ? 'Phases' : 'Phase'} ${listed(
       phases.map(({ number }) => unpadded(number)),
       30,
-    )} are archived in ${scope.dir}/milestones.`,
+    )} ${phases.length > 1 ? 'are' : 'is'} archived in ${scope.dir}/milestones.`,
     'The roadmap keeps a ticked list of them.',
     'The commit is tagged with the version. Nothing is pushed.',
   ];
@@ -158,6 +158,7 @@ async function confirm(
     title: 'Complete the milestone?',
     parts: [
       ...warning,
+      { type: 'text', text: 'Completing it does this:' },
       { type: 'list', items: steps },
       { type: 'input', id: 'title', label: 'Its version and name', value: title, required: true },
     ],

@@ -1,6 +1,6 @@
 // What a review, an audit and a milestone's completion ask of the code as a whole.
 
-import { commitBefore } from '../../engine/journal/plan-commits';
+import { commitBefore, commitThatBuilt } from '../../engine/journal/plan-commits';
 import { lossesOfPlan } from '../../engine/plan/pending-tasks';
 import { lockProject } from '../../engine/workspace/project-lock';
 import type { Workspace } from '../../engine/workspace/workspace';
@@ -34,9 +34,14 @@ export async function suiteFinding(
   const repository = await lockProject(workspace);
   const [first] = phases;
   if (!repository || !first) return undefined;
-  const since = await commitBefore(repository, project, first.plans);
   const config = { ...first.scope.config, verificationCommands: [] };
-  const progress = { pending: { since, paths: [] }, earlier: [], isLastTask: true };
-  const finding = await lossesOfPlan(workspace, repository, config, progress);
+  const lastPlan = phases.flatMap(({ plans }) => plans).at(-1);
+  const against = (since: string | undefined): Promise<Finding> =>
+    lossesOfPlan(workspace, repository, config, { pending: { since, paths: [] }, earlier: [], isLastTask: true });
+  const sinceStart = await against(await commitBefore(repository, project, first.plans));
+  // Tests that did not yet load before the work hide what has failed since it was built.
+  const built = lastPlan && sinceStart.result !== 'broken' && (await commitThatBuilt(repository, project, lastPlan));
+  const sinceBuilt = built ? await against(built) : undefined;
+  const finding = sinceBuilt?.result === 'broken' ? sinceBuilt : sinceStart;
   return finding.reason ? finding : undefined;
 }

@@ -1,10 +1,12 @@
 // Runs the proofs of built work again, and finds the commit that broke one by bisecting in the copy.
+
 import { commitThatBuilt } from '../../engine/journal/plan-commits';
 import { checkContext } from '../../engine/shell/commands';
 import { lockProject } from '../../engine/workspace/project-lock';
 import type { Workspace } from '../../engine/workspace/workspace';
 import type { CheckResult } from '../../frontend/events';
 import type { Project } from '../../planning/project/project';
+import { baseName } from '../../planning/source';
 import { checkKey } from '../../planning/verify/check';
 import { Base } from '../../proof/candidate';
 import { type CheckRun, resultOf, wasRun } from '../../proof/check-run';
@@ -65,16 +67,22 @@ export class ProofRunner {
       return {
         cause: `It fails in a copy of ${built.slice(0, 7)} too, where it was built, so the cause may lie outside the code.`,
       };
-    const commits = (
-      await repository.run(['rev-list', '--reverse', '--first-parent', '--ancestry-path', `${built}..HEAD`])
-    ).split('\n');
-    let [good, bad] = [-1, commits.length - 1];
-    while (bad - good > 1) {
-      const middle = Math.floor((good + bad) / 2);
-      if (await passesAt(commits[middle])) good = middle;
-      else bad = middle;
-    }
-    const commit = commits[bad] || 'HEAD';
+    const firstBad = async (from: string, to: string): Promise<string> => {
+      const commits = (await repository.run(['rev-list', '--reverse', '--first-parent', `${from}..${to}`])).split('\n');
+      let [good, bad] = [-1, commits.length - 1];
+      while (bad - good > 1) {
+        const middle = Math.floor((good + bad) / 2);
+        if ((await repository.isAncestor(built, commits[middle] ?? '')) && !(await passesAt(commits[middle])))
+          bad = middle;
+        else good = middle;
+      }
+      const found = commits[bad] || to;
+      // A merge is at fault only if the branch that it brought in was sound.
+      const merged = await repository.resolve(`${found}^2`);
+      const wasBroken = merged && (await repository.isAncestor(built, merged)) && !(await passesAt(merged));
+      return wasBroken ? firstBad(`${found}^`, merged) : found;
+    };
+    const commit = await firstBad(built, head ?? 'HEAD');
     const subject = await repository.run(['log', '-1', '--format=%s', commit, '--']);
     return { commit, cause: `Commit ${commit.slice(0, 7)} broke it: "${oneLine(subject, 100)}".` };
   }
@@ -124,9 +132,21 @@ function judged({ tests = [], isSuite, plan }: Proof, run: CheckRun): CheckResul
   const now = run.ranNoTests && !run.report?.tests ? reportOf([]) : run.report;
   const failing = tests.filter((name) => now?.tests?.[name] === 'failed');
   if (failing.length > 0) return { ...result, outcome: 'failed', note: `These tests fail: ${listed(failing)}.` };
-  if (run.outcome === 'failed' && !(isSuite && now?.tests)) return result;
   const lost = notRunIn(now, undefined, tests);
-  if (lost.length > 0)
-    return { ...result, outcome: 'failed', note: `These tests are now skipped or gone: ${listed(lost)}.` };
-  return isSuite ? { ...result, outcome: 'passed', note: '' } : result;
+  if (run.outcome === 'failed' && (!isSuite || !now?.tests || (lost.length > 0 && now.unbuilt.length > 0)))
+    return result;
+  if (lost.length > 0) {
+    const note = `These tests are now skipped or gone: ${listed(lost)}. If that is meant, change \`proofs\` in ${baseName(plan.summaryPath ?? '')}.`;
+    return { ...result, outcome: 'failed', note };
+  }
+  if (tests.length > 0 && !now?.tests)
+    return {
+      ...result,
+      outcome: 'unverified',
+      exitCode: null,
+      note: `It names no test, so these were not seen to run: ${listed(tests)}.`,
+    };
+  return run.outcome === 'failed'
+    ? { ...result, outcome: 'passed', note: "Other tests fail, but this task's pass." }
+    : result;
 }

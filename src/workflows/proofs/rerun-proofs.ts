@@ -106,7 +106,7 @@ export async function runProofs(
     const { commit, cause = '' } = broken.length < searches ? await runner.blame(proof) : {};
     const requirements = readPlan(project.documents, plan.path).requirements.map(({ text }) => text);
     const reason = [
-      `${nameOf(result)} no longer passes.`,
+      `${nameOf(result)} no longer proves it.`,
       cause,
       oneLine(result.note.replace(/^Exit code \d+\./, ''), 300),
     ]
@@ -119,7 +119,7 @@ export async function runProofs(
 
 export function recordBroken(
   root: string,
-  { documents, broken }: Project,
+  { documents, broken, phases }: Project,
   plan: PlanFile,
   proofs: BrokenProof[],
 ): void {
@@ -130,6 +130,7 @@ export function recordBroken(
       data.broken[plan.path] = {
         summaryPath: plan.summaryPath ?? '',
         fingerprint: builtFingerprint(documents, plan),
+        wasChanged: phases.some(({ plans, isChanged }) => isChanged && plans.some(({ path }) => path === plan.path)),
         proofs,
       };
   });

@@ -145,7 +145,11 @@ async function rerunChecks({ workspace, ui, root }: Run, project: Project, phase
     for (const [plan, proofs] of groupBy(lastingProofs(project, { ...phase, shipped: false }), (proof) => proof.plan)) {
       const { results } = await runProofs(workspace, project, runner, 'checks', proofs, 0);
       if (allPassed(results)) recordBroken(root, project, plan, []);
-      found.push(...results.map((result) => ({ result, plan: plan.id })));
+      found.push(
+        ...results.flatMap((result, at) =>
+          proofs[at]?.isSuite && result.outcome === 'passed' ? [] : { result, plan: plan.id },
+        ),
+      );
     }
   });
   const general = projectChecks(phase.scope.config).filter(

@@ -1,5 +1,6 @@
 // Puts the verdict on a change into words. Most changes are unverified, so those words are neutral.
 
+import { join } from 'node:path';
 import type { ChangeReport, Evidence, RuleName } from '../../frontend/evidence';
 import type { Repository } from '../../git/repository';
 import { nameOf, wasRun } from '../../proof/check-run';
@@ -7,6 +8,7 @@ import { bestOf } from '../../proof/compare';
 import type { Facts, Observed } from '../../proof/facts';
 import { provingTests, turnedGreen } from '../../proof/rules/red-green';
 import { changedTestsIn, describeChangedTests } from '../../proof/rules/yardstick';
+import { textIfSmall } from '../../system/read-file';
 import { shortenOutput } from '../../text/long-output';
 import { codeSpan } from '../../text/template';
 import { count, listed } from '../../text/words';
@@ -29,7 +31,7 @@ export function changeReport({ title, isCheckedOut, base }: Change, judgement: J
   const verdict = otherPackages ? 'unverified' : judgement.evidence.verdict;
   const { cause, offer } = otherPackages
     ? {
-        cause: `Its tests fail, but on the checkout's packages, and its ${otherPackages} asks for others. Check it out, install them, and verify it again.`,
+        cause: `Its tests fail on the packages that are installed, and its ${otherPackages} asks for others. ${isCheckedOut ? 'Install them' : 'Check it out, install them'}, and verify it again.`,
         offer: undefined,
       }
     : causeOf(judgement, base.repository);
@@ -74,7 +76,7 @@ function causeOf(
   const lost = changed ? undefined : open('nothing-lost');
   if (facts.noSuite === 'not-found' && lost)
     return { cause: `The project has tests, and no command that runs them was found. ${NAME_A_CHECK}` };
-  if (lost) return { cause: `${lost} ${installAdvice(facts, repository)}`.trim() };
+  if (lost) return { cause: missingPackages(facts, repository) ?? lost };
   const gap = open('yardstick') ?? open('self-contained');
   if (gap) return { cause: gap };
   const seen = [...facts.checks, ...facts.suites];
@@ -118,14 +120,21 @@ function tally({ checks, suites }: Facts): string {
 }
 
 /** Packages that were never installed are the usual cause of a suite that cannot run. */
-function installAdvice({ suites }: Facts, repository: Repository): string {
-  const failed = suites.filter(({ work }) => work.outcome === 'failed');
-  const module = failed.map(({ work }) => /No module named '?([\w.]+)/.exec(work.output)?.[1]).find(Boolean);
-  if (module) return `Python lacks the module ${module}. Install the project's packages, or activate its virtualenv.`;
-  for (const { work } of failed) {
+function missingPackages({ suites }: Facts, repository: Repository): string | undefined {
+  for (const { work } of suites.filter((suite) => suite.work.outcome === 'failed')) {
+    const module = /No module named '?([\w.]+)/.exec(work.output)?.[1];
+    if (module)
+      return `${nameOf(work)} cannot run, as Python lacks ${module}. Install the project's packages, or activate its virtualenv.`;
     const [, dir = '.', manager] = /^(?:cd ([\w./-]+) && )?(npm|pnpm|yarn|bun) /.exec(work.command) ?? [];
-    if (manager && !['.', dir].some((each) => repository.hasFile(`${each}/node_modules`)))
-      return `The project's packages are not installed. Run \`${manager} install\`.`;
+    const needsPackages = /ependencies"/.test(textIfSmall(join(repository.root, dir, 'package.json')));
+    if (
+      manager &&
+      needsPackages &&
+      !work.timedOut &&
+      !work.report?.counts.passed &&
+      !['.', dir].some((each) => repository.hasFile(`${each}/node_modules`))
+    )
+      return `${nameOf(work)} has no test that passes, and the project's packages are not installed. Run \`${manager} install\`.`;
   }
-  return '';
+  return undefined;
 }

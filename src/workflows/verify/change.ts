@@ -18,6 +18,8 @@ export interface Change {
   tip: string | undefined;
   /** The uncommitted files that are part of it. */
   uncommitted: string[];
+  /** The untracked repositories inside this one, which its tests may need. */
+  nested?: string[];
   /** What its commits say of it, oldest first. */
   messages: string;
   /** The base's settings, so that the change cannot loosen them. */
@@ -26,18 +28,34 @@ export interface Change {
 }
 
 const MAX_MESSAGES_LENGTH = 8000;
-const USUAL_BASES = ['origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
+const MAIN_BRANCHES = ['main', 'master', 'trunk'];
+const USUAL_BASES = [
+  'origin/HEAD',
+  ...[...MAIN_BRANCHES, 'develop', 'dev'].flatMap((name) => [`origin/${name}`, name]),
+];
 
 /** With no range: the uncommitted work, or else the branch against its base. Undefined if there is neither. */
 export async function findChange(repository: Repository, range: string | undefined): Promise<Change | undefined> {
   const head = await repository.resolve();
   if (range) return changeInRange(repository, range, head);
-  const { changes, repositories } = await repository.status();
-  const uncommitted = [...changes.keys()].filter((path) => !isPlanning(path) && !repositories.includes(path));
-  if (uncommitted.length > 0)
-    return { ...(await between(repository, head, head, head)), title: 'the uncommitted work', uncommitted };
+  const own = await withUncommitted(await between(repository, head, head, head));
+  if (own.uncommitted.length > 0) return own;
   const fork = head && (await forkPoint(repository, head));
   return fork ? { ...(await between(repository, fork.commit, head, head)), title: fork.title } : undefined;
+}
+
+/** All that was committed since `accepted`, or else on this branch, together with the uncommitted work. */
+export async function changeSince(repository: Repository, accepted: string): Promise<Change> {
+  const head = await repository.resolve();
+  const isInHistory = head && accepted && (await repository.isAncestor(accepted, head));
+  const base = isInHistory ? accepted : head && (await forkPoint(repository, head))?.commit;
+  return withUncommitted(await between(repository, base || head, head, head));
+}
+
+async function withUncommitted(change: Change): Promise<Change> {
+  const { changes, repositories } = await change.base.repository.status();
+  const uncommitted = [...changes.keys()].filter((path) => !isPlanning(path) && !repositories.includes(path));
+  return { ...change, title: 'the uncommitted work', uncommitted, nested: repositories };
 }
 
 /** The change as a git tree, with these further files of the checkout. Planning files are no part of it. */
@@ -123,9 +141,13 @@ async function configAt(repository: Repository, commit: string | undefined): Pro
 async function forkPoint(repository: Repository, head: string): Promise<{ commit: string; title: string } | undefined> {
   const branch = await repository.branch();
   const declared = branch && baseOf(repository, branch, (await configAt(repository, head)).git);
-  const isMain = USUAL_BASES.includes(branch ?? '');
+  const isMain = MAIN_BRANCHES.includes(branch ?? '');
   let latest: { commit: string; title: string } | undefined;
-  for (const name of declared ? [declared] : isMain ? ['@{upstream}'] : USUAL_BASES) {
+  for (const name of declared
+    ? [declared]
+    : isMain
+      ? ['@{upstream}']
+      : USUAL_BASES.filter((each) => each.replace('origin/', '') !== branch)) {
     const commit = await mergeBase(repository, name, head);
     const against = isMain ? 'its upstream' : name.replace('origin/HEAD', "origin's main branch");
     if (commit && !(latest && (await repository.isAncestor(commit, latest.commit))))

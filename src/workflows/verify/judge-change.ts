@@ -30,21 +30,23 @@ export interface Judging {
 
 export interface Judgement extends Decision {
   facts: Facts;
-  /** A manifest that the change edits, and whose packages are not those of the checkout. */
+  /** A manifest that the change edits, and whose packages are not those that are installed. */
   otherPackages?: string;
 }
 
+const SUBMODULE = '160000';
+const MISSING_PACKAGE = /Cannot find (?:module|package) '[^./]|No module named|Failed to resolve import "[^./]/;
 const NOTHING_DECLARED = { files: [], type: '' };
 
 export async function judgeChange(judging: Judging, candidate: Candidate): Promise<Judgement> {
   const { workspace, jobs, step, change, task } = judging;
   const { base } = change;
-  const outside = { users: [], builders: [], since: Date.now(), isCopyOnly: true };
+  const outside = { users: [], builders: [], local: change.nested, since: Date.now(), isCopyOnly: true };
   const lab = new Lab(checkContext(workspace), workspace.results, base, outside);
   try {
     const facts = await observe(lab, judging, candidate);
     const refused = rejectionByFacts(facts, NOTHING_DECLARED);
-    if (refused) return { ...refused, facts, otherPackages: await otherPackagesOf(change, candidate) };
+    if (refused) return { ...refused, facts, otherPackages: await otherPackagesOf(change, candidate, facts) };
     const window = await jobs.inspectorWindow('outside');
     if (!window) return { ...decide(facts, NOTHING_DECLARED), facts };
     // The inspector reads a fresh copy, as the tests may have changed this one and its git settings.
@@ -79,13 +81,18 @@ async function observe(lab: Lab, { workspace, step, change, checks }: Judging, c
     earlier: [],
     isLastTask: true,
     testsFirst: false,
-    endsAtRegression: true,
+    isUnplanned: true,
   };
   const seen = await observation.complete(own, guards);
   for (const { work } of [...seen.checks, ...seen.suites])
     workspace.ui.show(step, { type: 'check', result: resultOf(work) });
   const noSuite = whyNoSuite(change.config, change.base.pathsIn(new Map()), suites.length > 0, seen);
-  return { ...seen, noSuite, isLastTask: true, isUnplanned: true };
+  // The copy has the checkout's submodules, whatever the version.
+  const paths = candidate.changes.flatMap(({ path, entry }) =>
+    entry.mode === SUBMODULE && entry.oldMode === SUBMODULE ? path : [],
+  );
+  const isolation = paths.length > 0 ? ({ kind: 'nested', paths } as const) : seen.isolation;
+  return { ...seen, isolation, noSuite, isLastTask: true, isUnplanned: true };
 }
 
 /** A suite that the change takes from a folder still runs, unless another has its place or the folder has gone. */
@@ -105,13 +112,14 @@ async function suitesOf(lab: Lab, { base, config }: Change, { version, changes }
 
 /** The copy has the checkout's packages, on which a change that asks for others may fail through no fault of its own. */
 async function otherPackagesOf(
-  { base, isCheckedOut }: Change,
+  { base: { repository }, isCheckedOut }: Change,
   { tree, changes }: Candidate,
+  facts: Facts,
 ): Promise<string | undefined> {
-  const { repository } = base;
-  for (const { path } of isCheckedOut ? [] : changes.filter((each) => declaresPackages(each.path))) {
-    const { exitCode } = await repository.attempt(['diff', '--quiet', tree, '--', literal(repository.toGit(path))]);
-    if (exitCode !== 0) return path;
+  const lacksOne = [...facts.checks, ...facts.suites].some(({ work }) => MISSING_PACKAGE.test(work.output));
+  for (const { path } of changes.filter((each) => declaresPackages(each.path))) {
+    const compare = ['diff', '--quiet', tree, '--', literal(repository.toGit(path))];
+    if (lacksOne || (!isCheckedOut && (await repository.attempt(compare)).exitCode !== 0)) return path;
   }
   return undefined;
 }

@@ -14,7 +14,7 @@ import { isTestPath } from '../../planning/verify/test-paths';
 import type { Candidate } from '../../proof/candidate';
 import { patchOf } from '../../proof/patch';
 import { fenced, paragraphs, section } from '../../text/template';
-import { listed } from '../../text/words';
+import { bullets, listed } from '../../text/words';
 import { candidateOf } from './change';
 import { changeReport } from './change-report';
 import { type Judging, judgeChange } from './judge-change';
@@ -25,7 +25,7 @@ type Goal = NonNullable<ChangeReport['offer']>;
 const MAX_DIFF_LENGTH = 30_000;
 const TASKS: Record<Goal, string> = {
   writeTest:
-    'Write a test of what this change does. It must fail on the code as it was before the change, and pass now. Test behaviour through the real code, never the text of a source file. Only test files can be changed, and the old tests must stay.',
+    'Write a test of what this change does. It must fail on the code as it was before the change, and pass now. Test behaviour through the real code, never the text of a source file. Only test files can be changed: those in a test folder, or named like `x.test.js` or `test_x.py`. The old tests must stay.',
   fix: 'Mend what Towpath found, and keep what the change is meant to do. Change a test only if the change is meant to alter what it expects, and never weaken, skip or remove one to get past it.',
 };
 
@@ -56,6 +56,8 @@ export async function mend(
         section(parts.length > 1 ? 'The start of its diff' : 'Its diff', fenced(parts[0] ?? '', 'diff')),
         texts,
         section('What Towpath saw', plainReport(first)),
+        section('The commands that it runs', bullets(first.evidence.checks.map(({ command }) => command))),
+        change.base.commit && `The code before the change is commit ${change.base.commit.slice(0, 10)}.`,
         section('Your task', text),
       ),
     forbids: (path) => (goal === 'fix' || isTestPath(path) ? undefined : `${path} is not a test file.`),
@@ -68,12 +70,12 @@ export async function mend(
     const mended = await candidateOf(change, workspace.ui.frontend.buffers, task.changedFiles);
     if (mended.tree === candidate.tree) return rejected('No file has changed.');
     report = changeReport(change, await judgeChange({ ...judging, checks: [...judging.checks, ...proposed] }, mended));
+    const { verdict, rules } = report.evidence;
+    const breaksNothing = !rules.some(({ rule, result }) => rule === 'nothing-lost' && result === 'broken');
+    // A fault in the change itself is not the test's to mend.
     const isDone =
-      goal === 'fix'
-        ? report.evidence.verdict !== 'rejected'
-        : testsTurnedGreen(report.evidence).length > 0 && report.failures.length <= first.failures.length;
-    const hasLostTests =
-      report.changedTests.length > first.changedTests.length && report.evidence.verdict !== 'verified';
+      goal === 'fix' ? verdict !== 'rejected' : breaksNothing && testsTurnedGreen(report.evidence).length > 0;
+    const hasLostTests = report.changedTests.length > first.changedTests.length && verdict !== 'verified';
     return isDone && !hasLostTests
       ? { kind: 'finished', task: task.record(submission, undefined, []) }
       : rejected(plainReport(report));

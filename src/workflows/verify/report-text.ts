@@ -64,7 +64,10 @@ export function plainReport(report: ChangeReport): string {
 }
 
 export function terminalReport(report: ChangeReport): string {
-  return paragraphs(plainReport(report), report.offer && OFFERS[report.offer]);
+  return paragraphs(
+    plainReport(report),
+    `Towpath judged ${report.title}. ${report.offer ? OFFERS[report.offer] : ''}`.trim(),
+  );
 }
 
 export function markdownReport(report: ChangeReport): string {

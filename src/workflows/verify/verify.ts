@@ -4,6 +4,7 @@ import { lockProject } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import { CHANGE_OFFERS, type ChangeReport } from '../../frontend/evidence';
 import { Repository } from '../../git/repository';
+import type { Candidate } from '../../proof/candidate';
 import { messageOf, RunError, stopped } from '../../system/run-error';
 import { makeUserDirPrivate } from '../../system/user-dirs';
 import { listed } from '../../text/words';
@@ -66,38 +67,38 @@ async function verifyChange(run: Run, args: ArgsOf<typeof verify>): Promise<RunE
     throw new RunError('bad-input', 'This folder is not in a git repository, so it has no change to verify.');
   const conflicts = args.range ? [] : await repository.conflictedFiles();
   if (conflicts.length > 0) throw new RunError('bad-input', `Resolve the conflicts in ${listed(conflicts)} first.`);
-  const found = await findChange(repository, args.range);
-  if (!found && args.hook) return hookEnding({});
-  const change = found ?? (await lastCommit(run, repository));
   makeUserDirPrivate();
   // The copy in which the tests run serves one run at a time.
   workspace.lock.repository = repository;
   await lockProject(workspace);
+  const judgingOf = (change: Change, step: string): Judging => {
+    const task = workspace.secrets.redact(args.task?.trim() || change.messages || NO_TASK);
+    const checks = args.check?.trim() ? [{ command: args.check.trim(), expect: {} }] : [];
+    return { workspace, jobs, step, change, task, checks };
+  };
+  const judge = (change: Change, candidate: Candidate): Promise<ChangeReport> =>
+    ui.perform('judge', 'Run the tests in a copy', async () =>
+      changeReport(change, await judgeChange(judgingOf(change, 'judge'), candidate)),
+    );
+  if (args.hook) return answerStopHook(repository, judge);
+  const change = (await findChange(repository, args.range)) ?? (await lastCommit(run, repository));
   const candidate = await candidateOf(change, ui.frontend.buffers);
-  if (candidate.changes.length === 0 && args.hook) return hookEnding({});
   if (candidate.changes.length === 0)
     throw new RunError(
       'bad-input',
-      `There is nothing to verify: ${args.range ?? change.title} changes no file outside .planning.`,
+      `There is nothing to verify: ${args.range ?? change.title} leaves every file outside .planning as it was.`,
     );
   const goal = args.fix ? 'fix' : args.writeTest ? 'writeTest' : undefined;
   if (goal && !change.isCheckedOut)
     throw new RunError('bad-input', 'A model can only work on a change that is checked out.');
   if (goal) await requireModelAndShell(run);
   ui.setTitle(`Verify ${change.title}`);
-  const task = workspace.secrets.redact(args.task?.trim() || change.messages || NO_TASK);
-  const checks = args.check?.trim() ? [{ command: args.check.trim(), expect: {} }] : [];
-  const judging: Judging = { workspace, jobs, step: 'judge', change, task, checks };
-  const judge = (): Promise<ChangeReport> =>
-    ui.perform('judge', 'Run the tests in a copy', async () =>
-      changeReport(change, await judgeChange(judging, candidate)),
-    );
-  if (args.hook) return answerStopHook(run.root, candidate.tree, judge);
-  let report = await judge();
+  let report = await judge(change, candidate);
   if (goal && report.offer === goal)
     report = await ui.perform('mend', CHANGE_OFFERS[goal], () =>
-      mend({ ...judging, step: 'mend' }, candidate, report, goal),
+      mend(judgingOf(change, 'mend'), candidate, report, goal),
     );
+  else if (goal) report.sentence += ` That verdict does not call for "${CHANGE_OFFERS[goal]}", so no file was changed.`;
   const { sentence, evidence, changedTests, failures } = report;
   ui.announce([{ id: 'verdict', title: 'The verdict' }]);
   ui.show('verdict', { type: 'change-report', report });
@@ -114,7 +115,7 @@ async function verifyChange(run: Run, args: ArgsOf<typeof verify>): Promise<RunE
 }
 
 async function lastCommit({ ui }: Run, repository: Repository): Promise<Change> {
-  const why = 'Nothing is uncommitted, and this branch has no commit that its base lacks.';
+  const why = 'Nothing is uncommitted, and no base branch was found that lacks a commit of this one.';
   const last = (await repository.resolve()) && (await findChange(repository, 'HEAD'));
   const answer =
     last &&
