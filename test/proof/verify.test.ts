@@ -179,6 +179,17 @@ describe.concurrent('the change is', () => {
     expect((await verify(project, { range: 'HEAD~1' })).message).toMatch(/^Unverified: .*package.json asks for others/);
   });
 
+  test('told to be installed where its tests cannot run on the packages of a later commit', async () => {
+    const manifest = (runner) => ({
+      'package.json': JSON.stringify({ scripts: { test: runner }, devDependencies: { [runner]: '1' } }),
+    });
+    const project = changed({ [CART]: COUNT, 'node_modules/a.js': '' }, manifest('old-runner'));
+    project.commitAll('Count');
+    folder(manifest('new-runner'), project.root).commitAll('Change the runner');
+    expect((await verify(project, { range: 'HEAD~1' })).message).toContain('Check it out, install them');
+    expect((await verify(project, { range: 'HEAD' })).message).toContain('`new-runner` is not installed');
+  });
+
   test.for([
     [undefined, 'Name a commit or a range'],
     ['main..nowhere', 'Git knows no commit "nowhere"'],

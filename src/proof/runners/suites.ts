@@ -17,7 +17,7 @@ export interface Suite {
   sources?: RegExp;
 }
 
-const NOT_A_PROJECT = /(?:^|\/)(?:node_modules|vendor|third_party|_*fixtures?_*|testdata|templates?)\//;
+const NOT_A_PROJECT = /(?:^|\/)(?:node_modules|vendor|third_party|_*fixtures?_*|testdata|templates?|examples)\//;
 
 const isBelow = (dir: string, path: string): boolean => !dir || path.startsWith(`${dir}/`);
 

@@ -1,5 +1,6 @@
 // Puts the verdict on a change into words. Most changes are unverified, so those words are neutral.
 
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ChangeReport, Evidence, RuleName } from '../../frontend/evidence';
 import type { Repository } from '../../git/repository';
@@ -132,7 +133,7 @@ function missingPackages({ suites }: Facts, repository: Repository): string | un
       needsPackages &&
       !work.timedOut &&
       !work.report?.counts.passed &&
-      !['.', dir].some((each) => repository.hasFile(`${each}/node_modules`))
+      !['.', dir].some((each) => existsSync(join(repository.root, each, 'node_modules')))
     )
       return `${nameOf(work)} has no test that passes, and the project's packages are not installed. Run \`${manager} install\`.`;
   }

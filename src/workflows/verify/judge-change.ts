@@ -30,7 +30,7 @@ export interface Judging {
 
 export interface Judgement extends Decision {
   facts: Facts;
-  /** A manifest that the change edits, and whose packages are not those that are installed. */
+  /** A manifest of the change's version whose packages are not those that are installed. */
   otherPackages?: string;
 }
 
@@ -46,7 +46,20 @@ export async function judgeChange(judging: Judging, candidate: Candidate): Promi
   try {
     const facts = await observe(lab, judging, candidate);
     const refused = rejectionByFacts(facts, NOTHING_DECLARED);
-    if (refused) return { ...refused, facts, otherPackages: await otherPackagesOf(change, candidate, facts) };
+    const cannotRun = facts.suites.some(({ work }) => work.outcome === 'failed' && !work.report?.counts.passed);
+    // A test that passed before on the same packages is the change's doing, unless it asks for others.
+    const manifests = refused
+      ? candidate.changes.map(({ path }) => path)
+      : cannotRun
+        ? base.pathsIn(candidate.version)
+        : [];
+    const otherPackages = await otherPackagesOf(
+      change,
+      candidate.tree,
+      manifests.filter(declaresPackages),
+      refused && facts,
+    );
+    if (refused || otherPackages) return { ...(refused ?? decide(facts, NOTHING_DECLARED)), facts, otherPackages };
     const window = await jobs.inspectorWindow('outside');
     if (!window) return { ...decide(facts, NOTHING_DECLARED), facts };
     // The inspector reads a fresh copy, as the tests may have changed this one and its git settings.
@@ -113,11 +126,12 @@ async function suitesOf(lab: Lab, { base, config }: Change, { version, changes }
 /** The copy has the checkout's packages, on which a change that asks for others may fail through no fault of its own. */
 async function otherPackagesOf(
   { base: { repository }, isCheckedOut }: Change,
-  { tree, changes }: Candidate,
-  facts: Facts,
+  tree: string,
+  manifests: readonly string[],
+  failed?: Facts,
 ): Promise<string | undefined> {
-  const lacksOne = [...facts.checks, ...facts.suites].some(({ work }) => MISSING_PACKAGE.test(work.output));
-  for (const { path } of changes.filter((each) => declaresPackages(each.path))) {
+  const lacksOne = failed && [...failed.checks, ...failed.suites].some(({ work }) => MISSING_PACKAGE.test(work.output));
+  for (const path of manifests) {
     const compare = ['diff', '--quiet', tree, '--', literal(repository.toGit(path))];
     if (lacksOne || (!isCheckedOut && (await repository.attempt(compare)).exitCode !== 0)) return path;
   }
