@@ -64,6 +64,13 @@ describe.concurrent('with no model', () => {
     ]);
   });
 
+  test('a suite that names no tests proves nothing, and it says what would', async () => {
+    const config = { '.planning/config.json': '{ "workflow": { "test_command": "node --test > /dev/null" } }' };
+    expect((await verify(changed({ [CART]: COUNT, [TESTS]: COUNTED }, config))).message).toMatch(
+      /^Unverified: .*does not name each.*--check/,
+    );
+  });
+
   test('an old failure is not its fault', async () => {
     const old = { 'test/old.test.js': nodeTests('cart', { old: 'assert.fail();' }) };
     expect((await verify(changed({ [CART]: COUNT, [TESTS]: COUNTED }, old))).message).toMatch(

@@ -94,7 +94,7 @@ async function commitsOf(repository: Repository, project: Project, plan: PlanFil
       trailers.length === 0 && subject.includes(`(${plan.id})`) && !/^(?:docs\(|Revert )/.test(subject);
     if (!task && !isOthersWork) return;
     if (isBySubject && !(added && id !== added && (await repository.isAncestor(added, id)))) return;
-    const changed = task && !isNamed(id) ? await filesOf(repository, id) : [];
+    const changed = task && !isNamed(id) ? ((await filesByCommit(repository, [id])).get(id) ?? []) : [];
     const isForeign = (path: string): boolean => isPlanning(path) || (files !== undefined && !files.includes(path));
     commits.push({ id, subject, task, isBySubject, isMixed: trailers.length > 1 || changed.some(isForeign) });
   };
@@ -164,18 +164,17 @@ function journalFiles(repository: Repository, { path }: PlanFile): string[] | un
   return tasks.length > 0 ? tasks.flatMap(([, { created, modified }]) => [...created, ...modified]) : undefined;
 }
 
-async function filesOf(repository: Repository, commit: string): Promise<string[]> {
-  const output = await repository.run([
-    'diff-tree',
-    '-r',
-    '-z',
-    '--root',
-    '--name-only',
-    '--no-renames',
-    '--no-commit-id',
-    commit,
-  ]);
-  return splitNul(output).map((path) => repository.fromGit(path));
+export async function filesByCommit(
+  repository: Repository,
+  commits: readonly string[],
+): Promise<Map<string, string[]>> {
+  const flags = ['--stdin', '-r', '-z', '--root', '--name-only', '--no-renames'];
+  const files = new Map(commits.map((id): [string, string[]] => [id, []]));
+  let current: string[] | undefined;
+  for (const entry of splitNul(await repository.run(['diff-tree', ...flags], { input: `${commits.join('\n')}\n` })))
+    if (files.has(entry)) current = files.get(entry);
+    else current?.push(repository.fromGit(entry));
+  return files;
 }
 
 /** The first commit of this branch that has all of a plan's work: its own last, or else the one that added its summary. */

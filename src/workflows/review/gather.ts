@@ -102,15 +102,12 @@ export async function gather(
       ),
     ),
   );
-  const nothingRan = plans.filter(
-    (plan) =>
-      !decided.some(
-        ({ kind, claim, result }) =>
-          kind === 'check' &&
-          result !== 'person' &&
-          proofsOf(project, plan).some(({ check }) => check.command === claim),
-      ) && !decided.some(({ kind, plan: id, result }) => kind === 'check' && id === plan.id && result !== 'person'),
-  );
+  const ran = decided.filter(({ kind, result }) => kind === 'check' && result !== 'person');
+  // A check that several plans share belongs to none of them.
+  const nothingRan = plans.filter((plan) => {
+    const commands = proofsOf(project, plan).map(({ check }) => check.command);
+    return !ran.some((item) => item.plan === plan.id || commands.includes(item.claim));
+  });
   const untried = nothingRan.map(
     ({ id }): Item => ({
       kind: 'truth',

@@ -1,7 +1,7 @@
 // What a phase changed, for its reviewer. The places where a shortcut would hide come first.
 
 import { placeToRead } from '../../agent/tools/paths';
-import { commitBefore, planCommits } from '../../engine/journal/plan-commits';
+import { commitBefore, filesByCommit, planCommits } from '../../engine/journal/plan-commits';
 import { literal, splitNul } from '../../git/git';
 import type { Repository } from '../../git/repository';
 import { coversPath, readPlan } from '../../planning/plan/plan';
@@ -92,16 +92,6 @@ export async function phaseDiff(
       left.length > 0 && `Also changed, and not shown: ${listed(left, 60)}.`,
     ),
   );
-}
-
-async function filesByCommit(repository: Repository, commits: readonly string[]): Promise<Map<string, string[]>> {
-  const flags = ['--stdin', '-r', '-z', '--root', '--name-only', '--no-renames'];
-  const files = new Map(commits.map((id): [string, string[]] => [id, []]));
-  let current: string[] | undefined;
-  for (const entry of splitNul(await repository.run(['diff-tree', ...flags], { input: `${commits.join('\n')}\n` })))
-    if (files.has(entry)) current = files.get(entry);
-    else current?.push(repository.fromGit(entry));
-  return files;
 }
 
 function mayBeRead(root: string, path: string): boolean {

@@ -86,12 +86,16 @@ function causeOf(
   if (seen.some(({ work, without }) => !wasRun(work) || (without && without.outcome !== work.outcome)))
     return { cause: `${tally(facts)} ${reason}`.trim(), offer };
   if (!tally(facts)) return { cause: 'There are no tests to run, so none shows this change.', offer };
-  const why = seen.some(({ without }) => without)
-    ? 'None fails without this change.'
-    : offer
-      ? 'None was added or changed to show this change.'
-      : 'It changes no source that they could prove.';
+  const why = seen.some(({ without }) => without) ? 'None fails without this change.' : whyNotTried(facts);
   return { cause: `${tally(facts)} ${why}`, offer };
+}
+
+function whyNotTried({ without, changes }: Facts): string {
+  if (without === 'source')
+    return 'The suite does not name each test, so none can prove this change. Give the command of its test as --check.';
+  return changes.some(({ isSource }) => isSource)
+    ? 'None was added or changed to show this change.'
+    : 'It changes no source that they could prove.';
 }
 
 function proofIn({ checks }: Evidence, facts: Facts): string {
