@@ -15,6 +15,8 @@ export async function loadSource(contents) {
     platform: 'node',
     loader: { '.md': 'text' },
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+    // The scripts beside this one find the repository by their own address, which a CommonJS bundle lacks.
+    define: { 'import.meta.url': JSON.stringify(import.meta.url) },
     outfile,
     // Bundled behind a lazy import, this would make esbuild start zod after the modules that use it.
     external: ['@agentclientprotocol/*', '@modelcontextprotocol/*'],
