@@ -16,7 +16,7 @@ test('from an empty window, the walkthrough leads to a verified commit', async (
   await editor.pick('Get Started with Towpath');
   const open = page.locator('.gettingStartedContainer').getByRole('button', { name: 'Open the Sample Project' });
   await open.waitFor();
-  await editor.tab.getByText('A project is a folder').waitFor();
+  await editor.tab.getByText('Get a verdict on any change').waitFor();
   await editor.screenshot('walkthrough');
   await open.click();
   await page.waitForURL(/folder=/);
