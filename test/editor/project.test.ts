@@ -1,5 +1,5 @@
 import * as vitest from 'vitest';
-import { ownEditor } from '../support/editor';
+import { ownEditor, persist } from '../support/editor';
 import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { SAMPLE } from '../support/samples';
@@ -127,8 +127,11 @@ test('a folder with no project has a welcome view, and a second root joins the t
   const workspace = folder({
     'two.code-workspace': JSON.stringify({ folders: [{ path: empty.root }, { path: other.root }] }),
   });
-  await editor.open(workspace.path('two.code-workspace'), 'workspace');
-  await editor.page.locator('.welcome-view-content').getByText('No open folder has a project').waitFor();
+  // Now and then, code-server opens a workspace file and counts none of its folders.
+  await persist(async (patience) => {
+    await editor.open(workspace.path('two.code-workspace'), 'workspace');
+    await editor.page.locator('.welcome-view-content').getByText('No open folder has a project').waitFor(patience);
+  });
   await editor.screenshot('welcome');
   folder(SAMPLE, empty.root);
   folder(shop(plan('01', [task('A', 'a')])), other.root);

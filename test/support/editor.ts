@@ -26,7 +26,7 @@ const THEMES = {
 const themes = new Map();
 
 /** Repeats what a person would: a step that the editor may drop while it redraws. */
-async function persist(step) {
+export async function persist(step) {
   for (let tries = 1; ; tries++) {
     try {
       return await step({ timeout: 10_000 });
