@@ -16,8 +16,9 @@ export function listen(receive: (message: ToPanel) => void): () => void {
   return () => window.removeEventListener('message', listener);
 }
 
-/** The unsent message is the only state that a page keeps across a reload. The extension holds the rest. */
-export const unsentMessage = {
-  get: (): string => editor.getState()?.message ?? '',
-  set: (message: string): void => void editor.setState({ message }),
-};
+/** Up to release accaea4, the page itself stored the unsent message. It is handed over once. */
+export function releasedDraft(): string | undefined {
+  const text = editor.getState()?.message;
+  if (text) editor.setState({});
+  return text;
+}

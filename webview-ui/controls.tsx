@@ -50,9 +50,17 @@ export function Link({ onClick, children }: Clickable): VNode {
   );
 }
 
-export function IconButton({ icon, label, onClick }: { icon: string; label: string; onClick(): void }): VNode {
+export function IconButton(props: { icon: string; label: string; isPressed?: boolean; onClick(): void }): VNode {
+  const { icon, label, isPressed, onClick } = props;
   return (
-    <button type="button" class="icon-button" title={label} aria-label={label} onClick={onClick}>
+    <button
+      type="button"
+      class="icon-button"
+      title={label}
+      aria-label={label}
+      aria-pressed={isPressed}
+      onClick={onClick}
+    >
       <Icon name={icon} />
     </button>
   );

@@ -9,6 +9,7 @@ import { DashboardPanel } from './dashboard-panel';
 import type { ToPanel } from './messages';
 import { QuestionForm } from './question-form';
 import { keepingLatestInView } from './run/follow';
+import { IsWide } from './run/is-wide';
 import { RunView } from './run/run-view';
 import { VerdictReportView } from './verdict-report';
 
@@ -17,11 +18,24 @@ let run = NO_RUN;
 const latest: { [Message in ToPanel as Message['type']]?: Message } = {};
 let isRedrawDue = false;
 
-const PAGES: Record<string, (state: typeof latest) => VNode | undefined> = {
-  run: ({ offers, question, thread, attachment }) =>
+const runPage =
+  (isWide: boolean) =>
+  ({ offers, question, thread, attachment }: typeof latest): VNode | undefined =>
     offers && (
-      <RunView run={run} open={question?.open} offers={offers.offers} thread={thread?.thread} attachment={attachment} />
-    ),
+      <IsWide.Provider value={isWide}>
+        <RunView
+          run={run}
+          open={question?.open}
+          offers={offers.offers}
+          thread={thread?.thread}
+          attachment={attachment}
+        />
+      </IsWide.Provider>
+    );
+
+const PAGES: Record<string, (state: typeof latest) => VNode | undefined> = {
+  view: runPage(false),
+  run: runPage(true),
   transcript: () => <RunView run={run} />,
   form: ({ question }) =>
     question?.open && (

@@ -25,6 +25,11 @@ export function InlineMarkdown({ text }: { text: string }): VNode {
   return <span class="markdown">{content}</span>;
 }
 
+/** For a title in a button, which can hold no link. Underscores stay, as they may be part of a name. */
+export function unmarked(text: string): string {
+  return text.replace(/`([^`]*)`|\*\*(?![/.])(.+?)\*\*/g, '$1$2');
+}
+
 function elementsOf(tokens: readonly Token[]): ComponentChild[] {
   const top: ComponentChild[] = [];
   const open: { token: Token; children: ComponentChild[] }[] = [];

@@ -13,6 +13,7 @@ const values = z.record(z.string(), z.string());
 
 const commit = z.string().check(z.regex(/^[0-9a-f]{7,64}$/));
 
+const images = z.array(z.object({ type: z.enum(IMAGE_TYPES), data: z.string() }));
 /** What a message in the box does. */
 const messageRole = z.enum(['steer', 'continue', 'ask', 'quick']);
 
@@ -23,23 +24,29 @@ export const fromPanel = z.union([
   z.object({ type: z.literal('take-offer'), id: z.number() }),
   z.object({ type: z.literal('gap'), action: z.enum(['fix', 'dismiss', 'defer']), claim: z.string() }),
   // Each of these runs the editor command of its name.
-  z.object({ type: z.literal(['pause', 'set-api-key', 'choose-model', 'show-terminal']) }),
+  z.object({
+    type: z.literal(['pause', 'set-api-key', 'choose-model', 'show-terminal', 'open-run-tab', 'follow-builder']),
+  }),
   z.object({ type: z.literal('copy'), text: z.string() }),
   z.object({ type: z.literal('transcript'), id: z.string() }),
   z.object({
     type: z.literal('message'),
+    /** A message that is sent twice has the same id, and counts once. */
+    id: z.string(),
     role: messageRole,
     text: z.string(),
     keep: z.boolean(),
     /** The open file or the selection goes along. */
     attaches: z.optional(z.boolean()),
-    images: z.array(z.object({ type: z.enum(IMAGE_TYPES), data: z.string() })),
+    images,
   }),
+  z.object({ type: z.literal('unsent'), text: z.optional(z.string()), images: z.optional(images) }),
+  z.object({ type: z.literal('patch'), commit }),
   z.object({ type: z.literal('find-files'), query: z.string() }),
   z.object({ type: z.literal('focus'), state: z.enum(['away', 'idle', 'typing']) }),
   z.object({ type: z.literal('commit'), commit, orPath: z.optional(z.string()) }),
   z.object({ type: z.literal('conflict'), dir: z.string(), path: z.string() }),
-  z.object({ type: z.literal('screenshot'), path: z.string() }),
+  z.object({ type: z.literal(['screenshot', 'edit']), path: z.string() }),
   z.object({ type: z.literal('worktree'), dir: z.string() }),
   z.object({ type: z.literal('draft'), id: z.number(), values }),
   z.object({ type: z.literal('answer'), id: z.number(), action: z.string(), values }),
@@ -76,6 +83,13 @@ const openQuestion = z.object({
 const offers = z.object({
   next: z.optional(z.object({ label: z.string(), reason: z.string() })),
   message: messageRole,
+  /** A message would answer the open question, as a request for a change. */
+  asksForChange: z.boolean(),
+  /** In a workspace of several folders: that of the run, and that to which a new request would go. */
+  folders: z.optional(z.object({ run: optionalText, request: optionalText })),
+  /** Set for another process's run. */
+  elsewhere: z.optional(z.object({ question: optionalText })),
+  followsBuilder: z.boolean(),
   takesImages: z.boolean(),
   /** The message that started the run. */
   asked: optionalText,
@@ -99,13 +113,31 @@ export const toPanel = z.union([
   z.object({
     type: z.literal('event'),
     event: shaped<RunEvent>({
-      type: z.literal(['start', 'title', 'model', 'estimate', 'steps', 'step', 'entry', 'queued', 'spending', 'end']),
+      type: z.literal([
+        'start',
+        'title',
+        'model',
+        'estimate',
+        'steps',
+        'step',
+        'entry',
+        'queued',
+        'spending',
+        'moved',
+        'end',
+      ]),
     }),
   }),
   z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),
   z.object({ type: z.literal('offers'), offers }),
   z.object({ type: z.literal('files'), query: z.string(), paths: z.array(z.string()) }),
-  z.object({ type: z.literal('message-taken') }),
+  z.object({ type: z.literal('receipt'), id: z.string(), isTaken: z.boolean() }),
+  z.object({ type: z.literal('unsent'), text: z.string(), images }),
+  z.object({
+    type: z.literal('patch'),
+    commit,
+    files: z.array(z.object({ path: z.string(), lines: z.array(z.string()) })),
+  }),
   z.object({ type: z.literal('thread'), thread }),
   z.object({ type: z.literal('attachment'), label: optionalText, isSelection: z.boolean() }),
   z.object({

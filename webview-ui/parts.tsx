@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import { type Field, isShown, type Option, type Part, type Quote, type Values } from '../src/frontend/questions';
 import { lineDiff } from '../src/text/line-diff';
-import { Badge, Icon, Output, TextBox } from './controls';
+import { send } from './bridge';
+import { Badge, Icon, Link, Output, TextBox } from './controls';
 import { InlineMarkdown, Markdown, PlaceLink } from './markdown';
 
 export interface Form {
@@ -36,7 +37,13 @@ function partView(part: Part, form: Form): VNode | undefined {
     case 'diff':
       return (
         <figure>
-          <figcaption>{part.path}</figcaption>
+          <figcaption>
+            {part.editableIn ? (
+              <Link onClick={() => send({ type: 'edit', path: part.path })}>Edit {part.path}</Link>
+            ) : (
+              part.path
+            )}
+          </figcaption>
           <Output diff={lineDiff(part.before, part.after)} />
         </figure>
       );

@@ -1,6 +1,13 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { type Action, defaultValues, fieldsOf, primaryAction, unanswered } from '../src/frontend/questions';
+import {
+  type Action,
+  changeAction,
+  defaultValues,
+  fieldsOf,
+  primaryAction,
+  unanswered,
+} from '../src/frontend/questions';
 import { send } from './bridge';
 import { Button, Link } from './controls';
 import type { OpenQuestion } from './messages';
@@ -79,10 +86,7 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
   };
   // Approving would throw away what the user has typed, so that takes a second click.
   const dropsText = (action: Action): boolean =>
-    action !== primary &&
-    !action.leaves &&
-    primary !== question.actions[0] &&
-    (primary?.id === 'revise' || primary?.id === 'change');
+    action !== primary && !action.leaves && primary !== question.actions[0] && primary === changeAction(question);
   const copied = question.copies ? values[question.copies] : question.plainText;
   const [warned, warn] = useState<Action>();
   return (

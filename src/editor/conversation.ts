@@ -4,14 +4,13 @@ import type { Exchange } from '../frontend/conversation';
 import type { RunEvent } from '../frontend/events';
 import { entriesOf } from '../frontend/run-state';
 import { Thread } from '../store/thread';
-import { pathWithin } from '../system/files';
 import { messageOf } from '../system/run-error';
 import { paragraphs } from '../text/template';
 import { clip, listed } from '../text/words';
 import { Attachments } from './attachments';
 import { commandOf } from './command-ids';
 import type { Projects } from './projects';
-import { workspaceRoots } from './projects';
+import { openFolder, workspaceRoots } from './projects';
 import type { Runs } from './runs';
 
 /** The questions that the message box and the chat put to a model. One is answered at a time, beside any run. */
@@ -29,11 +28,8 @@ export class Conversation implements vscode.Disposable {
 
   /** The folder that a message is about: that of the open file, if it is in one. */
   get root(): string | undefined {
-    const file = vscode.window.activeTextEditor?.document.uri.fsPath;
-    const holder = workspaceRoots().findLast((root) => file && pathWithin(root, file) !== undefined);
-    return (
-      this.pending?.root ?? holder ?? workspaceRoots().find((root) => this.projects.at(root)) ?? workspaceRoots()[0]
-    );
+    const roots = workspaceRoots();
+    return this.pending?.root ?? openFolder() ?? roots.find((root) => this.projects.at(root)) ?? roots[0];
   }
 
   get isAnswering(): boolean {

@@ -20,6 +20,7 @@ export function createApi(projects: Projects, runs: Runs): TowpathApi {
     onRunEvent: (listener) =>
       runs.onEvent((event) => {
         const root = runs.request?.root ?? '';
+        if (runs.origin !== 'own') return;
         if (event.type === 'start') listener({ ...event, root });
         else if (event.type === 'end') listener({ type: 'end', outcome: event.outcome, message: event.message, root });
         else if (event.type === 'step')

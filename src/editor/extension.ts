@@ -7,14 +7,16 @@ import { followContextKeys } from './commands/context-keys';
 import { offerDebugging } from './commands/selection';
 import { Conversation } from './conversation';
 import { createApi } from './extension-api';
+import { followBuilder } from './follow-builder';
 import { startLanguageClient } from './language-client';
 import { markFaults, markProblems } from './markers';
 import { offerMcpServer } from './mcp-offer';
 import { notifyOfRuns } from './notifications';
+import { followOtherRuns } from './other-runs';
 import { DashboardPanel } from './panels/dashboard-panel';
 import { serveOldVersions } from './panels/diffs';
 import { RunView } from './panels/run-view';
-import { Projects } from './projects';
+import { Projects, workspaceRoots } from './projects';
 import { offerResume } from './resume-offer';
 import { Runs } from './runs';
 import { revealInSample } from './sample';
@@ -39,6 +41,8 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
     runs,
     conversation,
     showProgress(projects, runs),
+    followOtherRuns(runs, () => [...workspaceRoots(), ...projects.all.map(({ root }) => root)]),
+    followBuilder(context, runs),
     notifyOfRuns(runs),
     listChecksAsTests(projects, runs),
     markProblems(projects),

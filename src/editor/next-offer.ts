@@ -3,11 +3,10 @@ import { unpadded } from '../planning/names';
 import { phaseHandle } from '../planning/project/lookup';
 import { type MilestoneStep, nextMilestoneStep } from '../planning/project/milestone-audit';
 import { type NextAction, nextAction } from '../planning/project/next-action';
-import type { Project } from '../planning/project/project';
 import { baseName } from '../planning/source';
-import { interruptedWork } from '../store/interrupted-work';
-import type { UnfinishedRun } from '../store/run-files';
+import { interruptedWork, pausedCallAt } from '../store/interrupted-work';
 import type { LiveProject } from '../system/live-project';
+import { orUndefined } from '../system/run-error';
 import { commandOf } from './command-ids';
 import { openFile } from './open-file';
 
@@ -55,7 +54,9 @@ export function nextOffer(live: LiveProject): Offer | undefined {
       take: () => vscode.commands.executeCommand('towpath.convert', { root }),
     };
   }
-  const interrupted = action.command === 'resume' ? undefined : readInterrupted(root, project);
+  // A damaged note must not take the tree down with it. Resume itself reports that.
+  const interrupted =
+    pausedCallAt(root) ?? (action.command !== 'resume' && orUndefined(() => interruptedWork(root, project)));
   if (interrupted)
     return {
       label: `Resume: ${interrupted.title.replace(/: .*/, '')}`,
@@ -87,13 +88,4 @@ function offerOf(live: LiveProject, { command, phase, reason, path, second }: Ne
     };
   }
   return path ? { label: `Open ${baseName(path)}`, reason, take: () => openFile(root, path) } : undefined;
-}
-
-/** A damaged note must not take the tree down with it. Resume itself reports that. */
-function readInterrupted(root: string, project: Project): UnfinishedRun | undefined {
-  try {
-    return interruptedWork(root, project);
-  } catch {
-    return undefined;
-  }
 }

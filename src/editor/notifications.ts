@@ -19,7 +19,7 @@ export function notifyOfRuns(runs: Runs): vscode.Disposable {
   };
   return vscode.Disposable.from(
     runs.onEvent((event) => {
-      const news = newsIn(event);
+      const news = runs.origin === 'own' ? newsIn(event) : undefined;
       if (news) tell(news.kind, news.text);
       if (news?.kind === 'nearBudget' && wantsNews(news.kind))
         void vscode.window.showWarningMessage(plainNotice(news.text));

@@ -4,7 +4,7 @@ import type { Project, Scope } from '../planning/project/project';
 import { handleOf, type SideItem } from '../planning/project/side-work';
 import { baseName } from '../planning/source';
 import { plainLabel } from './notices';
-import { type Projects, workspaceRoots } from './projects';
+import { openFolder, type Projects, workspaceRoots } from './projects';
 
 export type Choice<T> = vscode.QuickPickItem & { value: T };
 
@@ -39,8 +39,8 @@ export async function pickAction(
   await picked?.take?.();
 }
 
-export function pickWorkspaceRoot(): Promise<string | undefined> {
-  return pickRoot(workspaceRoots(), 'Open a folder first.');
+export async function pickWorkspaceRoot(): Promise<string | undefined> {
+  return openFolder() ?? pickRoot(workspaceRoots(), 'Open a folder first.');
 }
 
 function pickRoot(roots: readonly string[], whenNone: string): Promise<string | undefined> {
@@ -62,7 +62,8 @@ export function pickItem(
 
 export const NO_PROJECT = 'No open folder has a .planning folder.';
 
-export function pickProjectRoot(projects: Projects): Promise<string | undefined> {
+export async function pickProjectRoot(projects: Projects): Promise<string | undefined> {
   const roots = projects.all.map(({ root }) => root);
-  return pickRoot(roots, NO_PROJECT);
+  const folder = openFolder();
+  return (folder && projects.at(folder)?.root) ?? pickRoot(roots, NO_PROJECT);
 }

@@ -20,6 +20,21 @@ export function workspaceRoots(): string[] {
     .map(({ uri }) => withUpperCaseDrive(uri.fsPath));
 }
 
+let lastFile: string | undefined;
+
+/** The file that the user is working in. A tab of Towpath's own does not make them leave it. */
+function openFile(): string | undefined {
+  const { uri } = vscode.window.activeTextEditor?.document ?? {};
+  if (uri?.scheme === 'file') lastFile = uri.fsPath;
+  return lastFile;
+}
+
+/** The workspace folder of the open file. */
+export function openFolder(): string | undefined {
+  const file = openFile();
+  return workspaceRoots().findLast((root) => file && pathWithin(root, file) !== undefined);
+}
+
 /** The workspace folders that have a project, kept in step with the disk. Auto's worktree stands in for its folder. */
 export class Projects implements vscode.Disposable {
   all: LiveProject[] = [];
@@ -66,7 +81,7 @@ export class Projects implements vscode.Disposable {
 
   /** The project of the file being edited, or else the first. */
   get nearest(): LiveProject | undefined {
-    return this.holding(vscode.window.activeTextEditor?.document.uri.fsPath) ?? this.all[0];
+    return this.holding(openFile()) ?? this.all[0];
   }
 
   holding(file: string | undefined): LiveProject | undefined {

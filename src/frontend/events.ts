@@ -40,7 +40,8 @@ export interface ToolEntry {
   id: string;
   name: string;
   subject: string;
-  state: 'running' | 'done' | 'failed' | 'denied';
+  /** It is `stopped` if its run ended first. */
+  state: 'running' | 'done' | 'failed' | 'denied' | 'stopped';
   /** What the model was told, shortened. */
   output?: string;
   /** For a change to a file: the lines of a unified diff. */

@@ -52,6 +52,14 @@ export interface EditorModels extends Provider {
   choose(id: string): Promise<void>;
 }
 
+/** A builder's edit to a file in `dir`. One that a command or an agent made comes without its texts. */
+export interface LandedEdit {
+  dir: string;
+  path: string;
+  before?: string;
+  after?: string;
+}
+
 /** Where a run was started and is shown: the editor, the command line or the MCP server. */
 export interface Frontend {
   root: string;
@@ -74,6 +82,7 @@ export interface Frontend {
   push?(remote: string, branch: string): Promise<boolean>;
   /** Opens a local address in the user's browser. Resolves with the address at which they reach it. */
   openUrl?(url: string): Promise<string>;
+  onEdit?(edit: LandedEdit): void;
   /** The frontend can show a `conflicts` entry in a merge editor. */
   hasMergeEditor?: boolean;
   /** What other extensions have added. `veto` gives the reason to refuse a call, if there is one. */
@@ -89,3 +98,6 @@ export function validatedSettings({ values, faults }: Layer, where: string): Par
     throw new RunError('bad-input', `In ${where}: ${faults.map(({ message }) => message).join(' ')}`);
   return values;
 }
+
+/** The reason of a run's signal when the user has paused it, and so means to resume it. */
+export const PAUSED = 'paused';

@@ -48,7 +48,8 @@ export type Part =
   | { type: 'text'; text: string; muted?: boolean; explains?: string }
   | { type: 'code'; text: string }
   | { type: 'list'; items: string[] }
-  | { type: 'diff'; path: string; before: string; after: string }
+  /** With `editableIn`, the folder that holds the file, the user may edit it before they answer. */
+  | { type: 'diff'; path: string; before: string; after: string; editableIn?: string }
   | { type: 'compare'; found: Quote; expected: Quote; expectedTitle?: string }
   | ({ type: 'quote' } & Quote)
   | { type: 'section'; title: string; count?: number; tone?: Tone; parts: Part[] }
@@ -145,6 +146,11 @@ export function primaryAction(question: Question, values: Values): Action {
   const initial = defaultValues(question);
   const isTyped = (id: string): boolean => Boolean(values[id]?.trim()) && values[id] !== initial[id];
   return question.actions.find(({ needs, takes }) => isTyped(needs ?? takes ?? '')) ?? question.actions[0];
+}
+
+/** The action that sends the work back with the user's words, if the question has one. */
+export function changeAction({ actions }: Question): Action | undefined {
+  return actions.find(({ id, needs }) => needs && (id === 'revise' || id === 'change'));
 }
 
 /** Whether the form needs more room than the run view has. */

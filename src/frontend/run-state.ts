@@ -55,18 +55,33 @@ export function reduce(state: RunState, event: RunEvent): RunState {
     case 'spending':
       return { ...state, spending: event.spending };
     case 'near-budget':
-    case 'moved':
       return state;
+    case 'moved':
+      // They were sent to the folder that the run has left, so their sender sends them again.
+      return { ...state, unread: undefined };
     case 'end': {
       const left = event.outcome === 'waiting' || event.outcome === 'stopped' ? 'waiting' : 'failed';
       return {
         ...state,
-        steps: state.steps.map((step) => (step.state === 'running' ? { ...step, state: left } : step)),
+        steps: state.steps.map((step) => ({
+          ...step,
+          state: step.state === 'running' ? left : step.state,
+          entries: step.entries.map(stoppedIfRunning),
+        })),
         unread: state.unread?.map((message) => ({ ...message, state: 'unread' })),
         end: event,
       };
     }
   }
+}
+
+function stoppedIfRunning(entry: StepEntry): StepEntry {
+  return entry.type === 'tool' && entry.state === 'running' ? { ...entry, state: 'stopped' } : entry;
+}
+
+/** For a run whose process or window has gone. */
+export function asEnded(state: RunState, message: string): RunState {
+  return state.end ? state : reduce(state, { type: 'end', outcome: 'waiting', message });
 }
 
 function withEntry(entries: readonly StepEntry[], entry: StepEntry): StepEntry[] {

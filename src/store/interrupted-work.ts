@@ -2,7 +2,9 @@ import { findPhasesByName } from '../planning/project/lookup';
 import { actionFor, currentPhase } from '../planning/project/next-action';
 import { hasUnbuiltPlans, type Project } from '../planning/project/project';
 import { isAlive } from '../system/processes';
-import { type UnfinishedRun, unfinishedRun } from './run-files';
+import { orUndefined } from '../system/run-error';
+import { followingAuto, usersCheckout } from './auto-worktree';
+import { type PausedCall, type UnfinishedRun, unfinishedRun } from './run-files';
 
 /** The run that ended before it was done, unless its work has been finished since. */
 export function interruptedWork(root: string, project: Project): UnfinishedRun | undefined {
@@ -19,4 +21,12 @@ export function interruptedWork(root: string, project: Project): UnfinishedRun |
   const { plan: named } = run.args;
   const plan = phase.plans.find(({ id, path }) => named === id || named === path);
   return (plan ? !plan.done : hasUnbuiltPlans(phase)) ? run : undefined;
+}
+
+/** A damaged note counts as none here. Resume itself reports it. */
+export function pausedCallAt(root: string): (PausedCall & { root: string }) | undefined {
+  return [followingAuto(root), usersCheckout(root)].flatMap((dir) => {
+    const call = orUndefined(() => unfinishedRun(dir).read().paused);
+    return call ? { ...call, root: dir } : [];
+  })[0];
 }

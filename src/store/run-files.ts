@@ -26,9 +26,21 @@ const lastRun = z.object({
       wasStopped: z.optional(z.boolean()),
     }),
   ),
+  /** Any other workflow that the user has paused since, as it was called. */
+  paused: z.optional(
+    z.object({
+      name: z.string(),
+      args: z.record(z.string(), z.optional(z.union([z.string(), z.boolean()]))),
+      title: z.string(),
+      /** What the user wrote with the pause. */
+      note: z.optional(z.string()),
+    }),
+  ),
 });
 
 export type UnfinishedRun = NonNullable<z.infer<typeof lastRun>['run']>;
+
+export type PausedCall = NonNullable<z.infer<typeof lastRun>['paused']>;
 
 /** The long run that is under way, or that ended before it was done. */
 export function unfinishedRun(root: string): StoredJson<z.infer<typeof lastRun>> {

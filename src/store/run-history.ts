@@ -1,7 +1,8 @@
 // The summaries and transcripts of past runs, stored in the user's state folder for the project.
 
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, createReadStream } from 'node:fs';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import * as z from 'zod/mini';
 import type { PastRun } from '../frontend/dashboard-data';
 import type { RunEvent } from '../frontend/events';
@@ -68,9 +69,20 @@ export function appendRecords(root: string, id: string, records: readonly RunRec
   appendFileSync(logOf(root, id), records.map((record) => `${JSON.stringify({ version: 1, ...record })}\n`).join(''));
 }
 
-/** A line that a crash has torn is skipped. */
 export function recordsOf(root: string, id: string): RunRecord[] {
-  const lines = RUN_ID.test(id) ? (readBytes(logOf(root, id))?.toString().split('\n') ?? []) : [];
+  return RUN_ID.test(id) ? recordsIn(readBytes(logOf(root, id))) : [];
+}
+
+/** For a run under way: the records from the byte `start` on, and the byte at which the next will begin. */
+export async function recordsFrom(root: string, id: string, start: number): Promise<[RunRecord[], next: number]> {
+  const bytes = await buffer(createReadStream(logOf(root, id), { start })).catch(() => Buffer.of());
+  const length = bytes.lastIndexOf('\n') + 1;
+  return [recordsIn(bytes.subarray(0, length)), start + length];
+}
+
+/** A line that a crash has torn is skipped. */
+function recordsIn(bytes: Buffer | undefined): RunRecord[] {
+  const lines = bytes?.toString().split('\n') ?? [];
   return lines.map((line) => orUndefined(() => JSON.parse(line))).filter((record) => record?.version === 1);
 }
 
@@ -89,6 +101,6 @@ export function transcriptOf(root: string, id: string, records = recordsOf(root,
     : undefined;
 }
 
-function isEvent(record: RunRecord): record is RunRecord & RunEvent {
+export function isEvent(record: RunRecord): record is RunRecord & RunEvent {
   return record.type !== 'asked' && record.type !== 'settled';
 }

@@ -143,6 +143,7 @@ export const auto = defineWorkflow({
     run.planning.project();
     await openRepository(run.workspace);
     await requireModelAndShell(run);
+    run.ui.setTitle('Auto');
     run.resumeNote.write({ name: 'auto', args: { reassess: args.reassess }, title: 'Auto' });
     return withHandoffs(run, async () => {
       const loopDetector = new LoopDetector(run);

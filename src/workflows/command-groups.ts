@@ -38,7 +38,7 @@ export const COMMAND_GROUPS: readonly CommandGroup[] = [
   {
     heading: 'Long runs',
     category: 'Towpath/Run',
-    commands: ['auto', 'steer', 'pause', 'resume', 'stop', 'show-terminal'],
+    commands: ['auto', 'steer', 'pause', 'resume', 'stop', 'show-terminal', 'open-run-tab', 'follow-builder'],
   },
   {
     heading: 'Plans and checks',

@@ -1,19 +1,24 @@
 import type { AddedWorkflow } from '../api';
 import { commitAddedFiles, saveHookReports } from '../engine/run/leftovers';
+import { ResumeNote } from '../engine/run/resume-note';
 import type { Run } from '../engine/run/run';
 import { closeRun, type Services, startRun } from '../engine/run/start-run';
 import { keepingHistory } from '../engine/ui/history';
 import { assertWritable } from '../engine/workspace/preconditions';
 import type { Ending, RunEnd } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
+import { PAUSED } from '../frontend/frontend';
 import { accountOf } from '../store/account';
 import { followingAuto, usersCheckout } from '../store/auto-worktree';
+import { pausedCallAt } from '../store/interrupted-work';
 import { newRunId } from '../store/run-history';
 import { isRunError, messageOf, orUndefined, RunError } from '../system/run-error';
+import { sha256 } from '../system/sha256';
 import { makeUserDirPrivate } from '../system/user-dirs';
 import { runAddedWorkflow } from './added-workflow';
 import type { WorkflowArgs } from './arguments';
 import { saveKeptSteers } from './capture/commitments';
+import { withHandoffs } from './handoff';
 import { findWorkflow, WORKFLOWS, workflowNamed } from './list';
 import type { Workflow } from './workflow';
 
@@ -29,18 +34,36 @@ export { findWorkflow, WORKFLOWS, workflowNamed };
 const PROSE_ARGUMENTS = ['text', 'name', 'goal', 'trigger', 'dispute'];
 
 /** Runs a workflow to its `end` event. It never throws. */
-export function execute(frontend: Frontend, name: string, args: WorkflowArgs, services?: Services): Promise<void> {
-  const work = (run: Run): Promise<Ending> => {
+export function execute(caller: Frontend, called: string, given: WorkflowArgs, services?: Services): Promise<void> {
+  const paused = pausedCallAt(caller.root);
+  const resumed = ['resume', 'continue'].includes(called) ? paused : undefined;
+  const { name, args }: { name: string; args: WorkflowArgs } = resumed
+    ? { ...resumed, args: { ...resumed.args, resume: true } }
+    : { name: called, args: given };
+  const frontend = resumed ? movedTo(caller, resumed.root) : caller;
+  const work = async (run: Run): Promise<Ending> => {
     const workflow = workflowNamed(name);
+    const { secrets, lock } = run.workspace;
     if (!workflow.worksReadOnly) prepareToWrite(run);
+    if (paused && (paused.name === name || (paused.args.phase && args.phase)))
+      new ResumeNote(paused.root).setPaused(undefined);
+    if (resumed?.note) run.jobs.notes.push(`The user paused this work with a note: ${resumed.note}`);
     // Hidden before a slug is made of the text, or it is cut, as a secret would then no longer be recognised.
     const texts = Object.entries(args).filter(([name]) => PROSE_ARGUMENTS.includes(name));
-    return workflow.perform(run, { ...args, ...run.workspace.secrets.redactAll(Object.fromEntries(texts)) });
+    const call = (): Promise<Ending> =>
+      workflow.perform(run, { ...args, ...secrets.redactAll(Object.fromEntries(texts)) });
+    try {
+      return await (resumed?.args.phase ? withHandoffs(run, call) : call());
+    } catch (error) {
+      if (run.ui.frontend.signal.reason === PAUSED && lock.held && !run.resumeNote.name)
+        run.resumeNote.setPaused({ name, args: secrets.redactAll(args), title: run.ui.title || title });
+      throw error;
+    }
   };
   const { title = name, isLeftOutOfHistory, worksWithoutProject, followsAuto, place } = findWorkflow(name) ?? {};
   const start = (followsAuto ?? !(worksWithoutProject || place)) ? followingAuto : place && usersCheckout;
   const ownPlace = place && ((run: Run) => place(run, args));
-  return perform(frontend, { title, isLeftOutOfHistory, start, place: ownPlace }, work, services);
+  return perform(frontend, { title, text: args.text, isLeftOutOfHistory, start, place: ownPlace }, work, services);
 }
 
 export function executeAdded(frontend: Frontend, workflow: AddedWorkflow): Promise<void> {
@@ -56,6 +79,7 @@ function prepareToWrite({ root }: Run): void {
 }
 
 interface Call extends Pick<Workflow, 'title' | 'isLeftOutOfHistory'> {
+  text?: unknown;
   /** The root in which the run starts, given the caller's, and then the one in which it works. */
   start?(root: string): string;
   place?(run: Run): Promise<string>;
@@ -68,21 +92,22 @@ function movedTo(frontend: Frontend, root: string): Frontend {
 
 async function perform(
   caller: Frontend,
-  { title, isLeftOutOfHistory, start, place }: Call,
+  { title, text, isLeftOutOfHistory, start, place }: Call,
   work: (run: Run) => Promise<Ending>,
   services?: Services,
 ): Promise<void> {
   const id = newRunId();
   const frontend = isLeftOutOfHistory ? caller : keepingHistory(caller, id);
+  const identity = { id, subject: sha256(`${title} ${text}`) };
   let run: Run | undefined;
   frontend.emit({ type: 'start', title });
   let end: RunEnd;
   try {
-    run = startRun(movedTo(frontend, start?.(frontend.root) ?? frontend.root), id, services);
+    run = startRun(movedTo(frontend, start?.(frontend.root) ?? frontend.root), identity, services);
     const root = (await place?.(run)) ?? run.root;
     if (root !== run.root) {
       await closeRun(run, 'done');
-      run = startRun(movedTo(frontend, root), id, services);
+      run = startRun(movedTo(frontend, root), identity, services);
     }
     if (root !== frontend.root) frontend.emit({ type: 'moved', root });
     const started = run;

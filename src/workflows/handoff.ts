@@ -10,12 +10,13 @@ import { lockFileOf, lockProject } from '../engine/workspace/project-lock';
 import { readPlan } from '../planning/plan/plan';
 import { workItems } from '../planning/plan/work-items';
 import { dirOf } from '../planning/project/layout';
+import { findPhasesByName } from '../planning/project/lookup';
 import { frontPhase } from '../planning/project/next-action';
 import { pausedWork } from '../planning/project/paused-work';
+import { isFinished } from '../planning/project/project';
 import { baseName } from '../planning/source';
 import { followingAuto } from '../store/auto-worktree';
-import { sendToRun } from '../store/run-files';
-import { hasProject } from '../system/disk-source';
+import { sendToRun, unfinishedRun } from '../store/run-files';
 import { lockOwner } from '../system/lock';
 import { RunError } from '../system/run-error';
 import { withFrontmatter } from '../text/frontmatter';
@@ -30,7 +31,7 @@ const MAX_HANDOFF = 12_000;
 const WAIT_FOR_STOP_MS = 30_000;
 
 /** Shows any handoff notes, passes them to every job, and removes them once `work` is done. */
-export async function withHandoffs(run: Run, work: () => Promise<string>): Promise<string> {
+export async function withHandoffs<T>(run: Run, work: () => Promise<T>): Promise<T> {
   const project = run.planning.project();
   const paths = pausedWork(project).map(({ path }) => path);
   if (paths.length === 0) return work();
@@ -68,13 +69,18 @@ export const pause = defineWorkflow({
   },
   place: whereRunning,
   async perform(run, { text }): Promise<string> {
-    const wasRunning = await stopOtherRun(run);
-    if (wasRunning && !hasProject(run.root))
-      return 'Stopped. Its edits are kept, and the same request carries on from them.';
+    await stopOtherRun(run);
+    const { paused, run: unfinished } = unfinishedRun(run.root).read();
+    // The handoff is a phase's, and other work keeps its own record.
+    if (paused && !paused.args.phase) {
+      run.resumeNote.setPaused({ ...paused, note: text || paused.note });
+      return `Paused "${paused.title}". Its work so far is kept, and Resume carries on.`;
+    }
     run.planning.project();
     const repository = await lockProject(run.workspace);
     const project = run.planning.project();
-    const phase = frontPhase(project);
+    const [named] = findPhasesByName(project, String((paused ?? unfinished)?.args.phase ?? ''));
+    const phase = named && !isFinished(named) ? named : frontPhase(project);
     if (!phase) throw new RunError('bad-input', 'No phase is under way, so there is nothing to pause.');
     const journal = repository && openJournal(repository);
     const tasks: { plan: string; number: number; done: boolean; line: string }[] = [];
@@ -119,15 +125,13 @@ async function whereRunning(run: Run): Promise<string> {
   return lockOwner(await lockFileOf(run.workspace)) ? run.root : followingAuto(run.root);
 }
 
-/** Returns whether there was one. */
-async function stopOtherRun(run: Run): Promise<boolean> {
+async function stopOtherRun(run: Run): Promise<void> {
   const lock = await lockFileOf(run.workspace);
-  if (!lockOwner(lock)) return false;
+  if (!lockOwner(lock)) return;
   // This run would otherwise take the message as meant for itself.
-  run.ui.inbox.stopWatching();
+  run.ui.inbox.close(false);
   sendToRun(run.root, { kind: 'pause', text: '' });
   for (const end = Date.now() + WAIT_FOR_STOP_MS; lockOwner(lock) && Date.now() < end; ) await sleep(100);
-  return true;
 }
 
 export const steer = defineWorkflow({

@@ -1,12 +1,14 @@
 // What the user can say during a build: messages, answers to approvals, and a word on each commit.
 
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { saveImages } from '../../src/store/images';
+import { pausedCallAt } from '../../src/store/interrupted-work';
 import { sendToRun } from '../../src/store/run-files';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, call, command, lastResults, submit, write } from '../support/messages-server';
-import { holds, JOBS, judging, planData, planning } from '../support/scripts';
+import { holds, JOBS, judging, planData, planning, writesTheFile } from '../support/scripts';
 import { build, runWorkflow } from '../support/workflow';
 
 const oneTask = (check?) =>
@@ -41,6 +43,19 @@ describe.concurrent('a message', () => {
     const run = await build(project, { 'Add a': [FINISH] }, { onEvent });
     expect(run.state.unread).toMatchObject([{ text: 'Too late', state: 'unread' }]);
     expect(project.read(`${PHASE}/01-01-SUMMARY.md`)).not.toContain('Too late');
+  });
+
+  test('that a pause leaves unread is kept for that work, and goes to no other', async () => {
+    const project = oneTask();
+    const pausing = () =>
+      steer(project, 'Write second') && sendToRun(project.root, { kind: 'pause', text: '' }) && { hang: true };
+    expect((await build(project, { 'Add a': [pausing] })).state.unread).toMatchObject([{ state: 'unread' }]);
+    const other = await runWorkflow(project, 'quick', {
+      args: { text: 'Add b.txt' },
+      script: { [JOBS.task]: [writesTheFile] },
+    });
+    const run = await runWorkflow(project, 'resume', { script: { 'Add a': [REDO] } });
+    expect([other, run].map(({ requests }) => briefOf(requests[0]).includes('Write second'))).toEqual([false, true]);
   });
 
   test('carries its image, or goes without it where the server takes none', async () => {
@@ -172,6 +187,25 @@ describe.concurrent('with holdCommits', () => {
     expect([briefOf(run.requests[0]), committed(project)]).toEqual([expect.stringContaining('Say second'), 'second']);
   });
 
+  test('a message that came while the commit was held sends the work back once, in the next run too', async () => {
+    const project = oneTask();
+    await build(project, { 'Add a': [FINISH] }, holding([() => steer(project, 'Write second') && 'later']));
+    await build(project, { 'Add a': [REDO] }, holding(['later']));
+    const run = await build(project, {}, holding(['commit']));
+    expect([run.requests, run.state.unread, committed(project)]).toEqual([[], undefined, 'second']);
+    expect(project.read(`${PHASE}/01-01-SUMMARY.md`)).toContain('Steered by the user: Write second');
+  });
+
+  test('Discard takes the work out, keeps a copy, and the next build starts afresh', async () => {
+    const project = oneTask();
+    await build(project, { 'Add a': [FINISH] }, holding(['later']));
+    const run = await build(project, {}, holding(['discard']));
+    const copy = /kept in (\S+)\./.exec(run.message)[1];
+    expect([project.status(), readFileSync(`${copy}/a.txt`, 'utf8')]).toEqual(['', 'first\n']);
+    await build(project, { 'Add a': [REDO] }, holding(['commit']));
+    expect(committed(project)).toBe('second');
+  });
+
   test('"Not now" commits nothing, and the next build asks again without the model', async () => {
     const project = oneTask();
     const first = await build(project, { 'Add a': [FINISH] }, holding(['later']));
@@ -191,4 +225,24 @@ test('a todo that is added while a command runs is there at once, and committed 
   const run = await build(project, { 'Add a': [[waits], FINISH] }, { onEvent });
   expect([(await adding).outcome, run.outcome, project.status()]).toEqual(['done', 'done', '']);
   expect(project.subjects()).toEqual(['feat(01-01): Add a', 'docs(01-01): complete plan', 'docs: add 1 todo']);
+});
+
+test('Pause and Resume are about the quick task that was running, and not the phase', async () => {
+  const project = oneTask();
+  let pausing: ReturnType<typeof runWorkflow>;
+  const hanging = () => {
+    pausing = runWorkflow(project, 'pause', { args: { text: 'Mind the gap' } });
+    return { hang: true };
+  };
+  await runWorkflow(project, 'quick', { args: { text: 'Add b.txt' }, script: { [JOBS.task]: [hanging] } });
+  expect([(await pausing).message, project.has(`${PHASE}/.continue-here.md`)]).toEqual([
+    expect.stringContaining('Paused "Quick task 001'),
+    false,
+  ]);
+  const run = await runWorkflow(project, 'resume', { script: { [JOBS.task]: [writesTheFile] } });
+  expect([run.message, briefOf(run.requests[0]), pausedCallAt(project.root)]).toEqual([
+    expect.stringContaining('Quick task 001: 1 task verified'),
+    expect.stringContaining('Mind the gap'),
+    undefined,
+  ]);
 });

@@ -1,7 +1,7 @@
 // How each kind of entry in a step is shown.
 
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useContext, useEffect, useState } from 'preact/hooks';
 import type {
   CheckResult,
   StepEntry,
@@ -18,6 +18,7 @@ import { InlineMarkdown, Markdown } from '../markdown';
 import { Screenshot } from '../screenshot';
 import { VERDICT_LOOKS } from '../verdict-report';
 import { EvidenceView } from './evidence';
+import { IsWide } from './is-wide';
 
 export const ICONS: Record<StepState | CheckResult['outcome'], string> = {
   waiting: 'circle-large-outline',
@@ -151,8 +152,9 @@ export function SentMessage({ text, images = [], state }: Partial<UserMessage>):
 }
 
 function ToolView({ name, subject, state, output, diff, screenshot }: ToolEntry): VNode {
-  const icon =
-    state === 'done' ? (diff ? 'edit' : 'tools') : state === 'denied' ? 'circle-slash' : `${ICONS[state]} ${state}`;
+  const isWide = useContext(IsWide);
+  const icons = { done: diff ? 'edit' : 'tools', denied: 'circle-slash', stopped: 'debug-stop' };
+  const icon = state === 'running' || state === 'failed' ? `${ICONS[state]} ${state}` : icons[state];
   const summary = (
     <>
       <Icon name={icon} label={state} />
@@ -165,7 +167,7 @@ function ToolView({ name, subject, state, output, diff, screenshot }: ToolEntry)
   if (output === undefined) return <p class="muted line">{summary}</p>;
   const hasFile = state === 'done' && /^(?:read|write|edit)_file$/.test(name);
   return (
-    <Fold class="tool muted" summary={summary}>
+    <Fold class="tool muted" open={isWide && diff !== undefined} summary={summary}>
       {diff?.length ? <Output diff={diff} /> : <Output text={output.trimEnd() || 'No output.'} />}
       <Screenshot path={screenshot} />
       {hasFile && <Link onClick={() => send({ type: 'open', path: subject })}>Open the file</Link>}

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import {
   CHECK_ORIGINS,
   type Evidence,
@@ -10,6 +11,7 @@ import {
 } from '../../src/frontend/evidence';
 import { Fold, Icon } from '../controls';
 import { InlineMarkdown, PlaceLink } from '../markdown';
+import { IsWide } from './is-wide';
 
 const RULE_ICONS: Record<RuleEvidence['result'], string> = {
   held: 'check passed',
@@ -39,7 +41,7 @@ export function EvidenceView(evidence: Evidence): VNode {
   );
   return (
     <>
-      <Fold class="evidence" summary={summary}>
+      <Fold class="evidence" open={useContext(IsWide)} summary={summary}>
         <div>
           {checks.map(({ command, source, role, ...results }) => (
             <p key={command}>

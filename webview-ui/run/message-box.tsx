@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { IMAGE_TYPES, type Image, MAX_IMAGE_BYTES } from '../../src/frontend/model';
-import { listen, send, unsentMessage } from '../bridge';
+import { IMAGE_TYPES, MAX_IMAGE_BYTES } from '../../src/frontend/model';
+import { listen, send } from '../bridge';
 import { Icon, IconButton } from '../controls';
 import type { Offers } from '../messages';
+import { useDraft } from './draft';
 
 const PROMPTS: Record<Offers['message'], string> = {
   steer: 'Steer the run. @ names a file.',
@@ -12,8 +13,6 @@ const PROMPTS: Record<Offers['message'], string> = {
   quick: 'Describe a quick task',
 };
 const MAX_IMAGES = 5;
-/** The same text within this time is one message, for which Enter was pressed twice. */
-const RESEND_MS = 1000;
 
 /** The open file, or its selection. */
 export interface Attached {
@@ -21,29 +20,28 @@ export interface Attached {
   isSelection: boolean;
 }
 
-type Props = Pick<Offers, 'message' | 'takesImages'> & { attachment?: Attached; isAnswering: boolean };
+type Props = Pick<Offers, 'message' | 'takesImages' | 'asksForChange' | 'folders'> & {
+  attachment?: Attached;
+  isAnswering: boolean;
+};
 
-export function MessageBox({ message, takesImages, attachment, isAnswering }: Props): VNode {
+export function MessageBox({ message, takesImages, asksForChange, folders, attachment, isAnswering }: Props): VNode {
   const [removed, remove] = useState<string>();
   // A run has no use for a file that merely is open.
   const isWanted = attachment && attachment.label !== removed && (attachment.isSelection || message === 'ask');
   const attached = isWanted ? attachment.label : undefined;
-  const [text, setText] = useState(unsentMessage.get);
-  const [images, setImages] = useState<Image[]>([]);
+  const [{ text, images }, changeDraft] = useDraft();
+  const folder = message === 'ask' ? folders?.request : folders?.run;
   const [problem, setProblem] = useState('');
   const [files, setFiles] = useState<string[]>([]);
   const [selected, select] = useState(0);
   const box = useRef<HTMLTextAreaElement>(null);
   const beganAsSteer = useRef(false);
-  const sent = useRef<string>(undefined);
-  const sentAt = useRef(0);
+  const sent = useRef(unsent());
   /** The `@word` that ends at the caret. */
   const mention = (): string | undefined =>
     /(?:^|\s)@(\S*)$/.exec(box.current?.value.slice(0, box.current.selectionStart) ?? '')?.[1];
-  const write = (value: string): void => {
-    setText(value);
-    unsentMessage.set(value);
-  };
+  const write = (value: string): void => changeDraft({ text: value });
 
   useEffect(
     () =>
@@ -53,18 +51,21 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
           select(0);
         }
         // The text stays until the extension has taken it, as a run may refuse to start.
-        if (received.type !== 'message-taken') return;
-        write(box.current?.value.replace(sent.current ?? '', '') ?? '');
-        setImages([]);
+        if (received.type !== 'receipt' || received.id !== sent.current.id) return;
+        if (received.isTaken)
+          changeDraft({ text: box.current?.value.replace(sent.current.text, '') ?? '', images: [] });
+        else setProblem('That could not be sent just now. Send it again.');
+        sent.current.isSettled = true;
+        beganAsSteer.current = false;
       }),
     [],
   );
 
   const submit = (role: Offers['message'], keep = false): void => {
     setProblem(!text.trim() && images.length > 0 ? 'Say what the image is for.' : '');
-    if (!text.trim() || (sent.current === text && Date.now() - sentAt.current < RESEND_MS)) return;
+    if (!text.trim()) return;
     if (role === 'ask' && isAnswering) {
-      if (sent.current !== text) setProblem('Wait for the answer, or stop it.');
+      if (sent.current.text !== text) setProblem('Wait for the answer, or stop it.');
       return;
     }
     // A correction that was begun during a run must not start a new, paid one unnoticed.
@@ -73,8 +74,17 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
       setProblem(`The run has ended. Send this again to ${message === 'continue' ? 'continue it' : 'ask it'}.`);
       return;
     }
-    [sent.current, sentAt.current] = [text, Date.now()];
-    send({ type: 'message', role, text: text.trim(), keep, images, attaches: attached !== undefined });
+    if (sent.current.isSettled && sent.current.text !== text) sent.current = unsent();
+    sent.current.text ||= text;
+    send({
+      type: 'message',
+      id: sent.current.id,
+      role,
+      text: text.trim(),
+      keep,
+      images,
+      attaches: attached !== undefined,
+    });
   };
   const insert = (path: string): void => {
     const area = box.current;
@@ -90,6 +100,7 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
     area.focus();
   };
   const onInput = (): void => {
+    if (sent.current.isSettled) sent.current = unsent();
     if (!text) beganAsSteer.current = message === 'steer';
     write(box.current?.value ?? '');
     const query = mention();
@@ -110,15 +121,16 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
     event.preventDefault();
   };
   const onPaste = async ({ clipboardData }: ClipboardEvent): Promise<void> => {
+    const pasted = [...images];
     for (const file of [...(clipboardData?.files ?? [])]) {
       const type = IMAGE_TYPES.find((known) => known === file.type);
       if (!takesImages) setProblem("The editor's models cannot be sent an image.");
       else if (!type) setProblem('Only PNG, JPEG, GIF and WebP images can be sent.');
       else if (file.size > MAX_IMAGE_BYTES) setProblem(`An image can have at most ${MAX_IMAGE_BYTES / 1e6} MB.`);
-      else if (images.length >= MAX_IMAGES) setProblem(`A message can have at most ${MAX_IMAGES} images.`);
+      else if (pasted.length >= MAX_IMAGES) setProblem(`A message can have at most ${MAX_IMAGES} images.`);
       else {
-        const data = await base64Of(file);
-        setImages((old) => [...old, { type, data }].slice(0, MAX_IMAGES));
+        pasted.push({ type, data: await base64Of(file) });
+        changeDraft({ images: [...pasted] });
         setProblem('');
       }
     }
@@ -143,8 +155,13 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
           ))}
         </div>
       )}
-      {(images.length > 0 || attached) && (
+      {(images.length > 0 || attached || folder) && (
         <p class="attachments">
+          {folder && (
+            <span class="chip">
+              <Icon name="root-folder" label="It goes to" /> <span>{folder}</span>
+            </span>
+          )}
           {attached && (
             <span class="chip">
               <Icon name={attachment?.isSelection ? 'selection' : 'file'} /> <span>{attached}</span>
@@ -157,7 +174,7 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
               <IconButton
                 icon="close"
                 label={`Remove attachment ${index + 1}`}
-                onClick={() => setImages(images.toSpliced(index, 1))}
+                onClick={() => changeDraft({ images: images.toSpliced(index, 1) })}
               />
             </span>
           ))}
@@ -174,7 +191,7 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
           rows={1}
           value={text}
           aria-label="Message"
-          placeholder={PROMPTS[message]}
+          placeholder={asksForChange ? 'Say what to change' : PROMPTS[message]}
           aria-controls={files.length > 0 ? 'mentions' : undefined}
           aria-activedescendant={files.length > 0 ? `mention-${selected}` : undefined}
           onInput={onInput}
@@ -195,6 +212,11 @@ export function MessageBox({ message, takesImages, attachment, isAnswering }: Pr
       </div>
     </form>
   );
+}
+
+/** A message keeps its id until the box has other text, so that a second Enter sends nothing new. */
+function unsent(): { id: string; text: string; isSettled?: boolean } {
+  return { id: String(Math.random()), text: '' };
 }
 
 function base64Of(file: File): Promise<string> {

@@ -1,18 +1,21 @@
 import type { VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
-import { formatCost, totalTokens } from '../../src/frontend/events';
+import { useContext, useEffect } from 'preact/hooks';
 import type { RunState, StepView } from '../../src/frontend/run-state';
 import { count } from '../../src/text/words';
 import { send } from '../bridge';
-import { Button, Fold, Icon, IconButton, Link } from '../controls';
+import { Button, Fold, Icon, Link } from '../controls';
+import { unmarked } from '../markdown';
 import type { Offers, OpenQuestion, ThreadView } from '../messages';
 import { QuestionForm } from '../question-form';
 import { Ending } from './ending';
 import { SentMessage } from './entries';
 import { reportFocus } from './focus';
+import { Header } from './header';
+import { IsWide } from './is-wide';
 import type { Attached } from './message-box';
 import { MessageBox } from './message-box';
 import { StepItem } from './step-item';
+import { TaskPanes, Transcript } from './task-panes';
 import { ThreadPane } from './thread';
 
 interface Props {
@@ -27,6 +30,7 @@ interface Props {
 export function RunView({ run, open, offers, thread, attachment }: Props): VNode {
   const { title, model, steps, unread = [], end } = run;
   useEffect(reportFocus, []);
+  const isWide = useContext(IsWide) && steps.length > 0;
   const asking =
     open && (steps.find(({ id }) => id === open.question.step) ?? steps.findLast(({ state }) => state === 'running'));
   const question = open && (open.isInTab ? <FormInTab {...open} /> : <QuestionForm key={open.id} {...open} />);
@@ -42,7 +46,7 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
     const holdsQuestion = members.some((step) => step === asking);
     const summary = (
       <>
-        {members[0]?.group} {isWaiting && <span class="muted">{count(tasks, 'task')} waiting</span>}
+        {unmarked(members[0]?.group ?? '')} {isWaiting && <span class="muted">{count(tasks, 'task')} waiting</span>}
       </>
     );
     return (
@@ -55,33 +59,56 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
   const sendUnread = (): void =>
     send({
       type: 'message',
+      id: `unread ${unread[0]?.id}`,
       role: 'quick',
       text: unread.map(({ text }) => text).join('\n\n'),
       keep: false,
       images: [],
     });
+  const preface = (
+    <>
+      {model?.scripted && (
+        <p class="aside muted">
+          <Icon name="info" /> There is no API key, so a scripted model plays the replies. The files, checks and commits
+          are real.
+        </p>
+      )}
+      {run.estimate && <p class="aside muted">{run.estimate}</p>}
+      {offers?.asked && <SentMessage text={offers.asked} />}
+    </>
+  );
+  const closing = end && (
+    <>
+      {unreadMessages}
+      {end.outcome === 'done' && offers && unread.length > 0 && (
+        <Link onClick={sendUnread}>Send it as a quick task</Link>
+      )}
+      <Ending run={run} end={end} offers={offers} />
+    </>
+  );
   return (
     <main class={offers ? 'run-view' : 'run-view past'}>
-      {title && <Header run={run} isLive={offers !== undefined && !end} />}
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it. */}
-      <section class="transcript" aria-label="Transcript" tabIndex={0}>
-        {!title && offers && <NoRun {...offers} />}
-        {model?.scripted && (
-          <p class="aside muted">
-            <Icon name="info" /> There is no API key, so a scripted model plays the replies. The files, checks and
-            commits are real.
-          </p>
-        )}
-        {run.estimate && <p class="aside muted">{run.estimate}</p>}
-        {offers?.asked && <SentMessage text={offers.asked} />}
-        {byGroup(steps).map((members) => (members[0]?.group ? groupOf(members) : members.map(itemOf)))}
-        {!asking && question}
-        {end && unreadMessages}
-        {end?.outcome === 'done' && offers && unread.length > 0 && (
-          <Link onClick={sendUnread}>Send it as a quick task</Link>
-        )}
-        {end && <Ending run={run} end={end} offers={offers} />}
-      </section>
+      {title && <Header run={run} offers={offers} />}
+      {isWide ? (
+        <TaskPanes groups={byGroup(steps)} asking={asking} question={question} before={preface} after={closing} />
+      ) : (
+        <Transcript>
+          {!title && offers && <NoRun {...offers} />}
+          {preface}
+          {byGroup(steps).map((members) => (members[0]?.group ? groupOf(members) : members.map(itemOf)))}
+          {!asking && question}
+          {closing}
+        </Transcript>
+      )}
+      {offers?.elsewhere && !end && (
+        <p class="banner info elsewhere" role="status">
+          <Icon name={offers.elsewhere.question ? 'bell' : 'window'} />
+          <span>
+            This run is in another window or a terminal.{' '}
+            {offers.elsewhere.question && `It waits there for an answer: ${offers.elsewhere.question}`}
+          </span>
+        </p>
+      )}
       {!end && unread.length > 0 && (
         <div class="queue" role="status">
           {unreadMessages}
@@ -92,25 +119,6 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
         <MessageBox key="message" {...offers} attachment={attachment} isAnswering={thread?.doing !== undefined} />
       )}
     </main>
-  );
-}
-
-function Header({ run: { title, spending, steps }, isLive }: { run: RunState; isLive: boolean }): VNode {
-  const spent = spending && `${totalTokens(spending).toLocaleString('en')} tokens · ${formatCost(spending.usd)}`;
-  return (
-    <header class="run-header">
-      <div>
-        <h1>{title}</h1>
-        <p class="muted">{spent}</p>
-      </div>
-      {isLive && (
-        <IconButton icon="terminal" label="Show the terminal" onClick={() => send({ type: 'show-terminal' })} />
-      )}
-      {isLive && steps.some(({ plan }) => plan) && (
-        <IconButton icon="debug-pause" label="Pause" onClick={() => send({ type: 'pause' })} />
-      )}
-      {isLive && <IconButton icon="debug-stop failed" label="Stop" onClick={() => send({ type: 'stop' })} />}
-    </header>
   );
 }
 

@@ -3,6 +3,7 @@ import type { StepEntry } from '../../src/frontend/events';
 import type { StepView } from '../../src/frontend/run-state';
 import { count, groupBy } from '../../src/text/words';
 import { Fold, Icon } from '../controls';
+import { unmarked } from '../markdown';
 import { EntryView, ICONS } from './entries';
 
 /** The results of a step. They stay in sight when it folds. */
@@ -38,7 +39,7 @@ export function StepItem({ step, children }: { step: StepView; children: Compone
     <>
       <Icon name={`${ICONS[state]} ${state}`} label={state} />{' '}
       <span>
-        {title}
+        {unmarked(title)}
         {isOver && rejected > 0 && <span class="muted caught">{count(rejected, 'attempt')} not accepted</span>}
       </span>
     </>

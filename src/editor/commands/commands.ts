@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { todos } from '../../planning/project/side-work';
 import { IN_TITLE } from '../command-ids';
 import type { Conversation } from '../conversation';
+import { toggleFollowing } from '../follow-builder';
 import { setApiKey } from '../keys';
 import { nextOffer } from '../next-offer';
 import { openFile } from '../open-file';
@@ -49,6 +50,8 @@ export function registerCommands({
     },
     'towpath.showStatus': inProject((root) => dashboard.show(root)),
     'towpath.showRun': () => runView.reveal(),
+    'towpath.openRunTab': () => runView.openTab(),
+    'towpath.followBuilder': () => toggleFollowing(context).then(() => runView.postOffers()),
     'towpath.showTerminal': () => runs.terminal.show(),
     'towpath.ask': async (target) => {
       const root = target?.root ?? conversation.root;
@@ -62,7 +65,9 @@ export function registerCommands({
     'towpath.takeOffer': (target) => conversation.take(Number(target?.item), target?.root),
     'towpath.steer': async (target) => {
       const question = { title: 'Steer', prompt: 'What should be done differently?', ignoreFocusOut: true };
-      runs.steer({ text: target?.text ?? (await vscode.window.showInputBox(question)) ?? '' });
+      const text = target?.text ?? (await vscode.window.showInputBox(question));
+      // The run may have ended while the user typed.
+      if (text?.trim() && !runView.steer({ text })) runView.offerInBox(text);
     },
     'towpath.listTodos': inProject(async (root) => {
       const live = projects.at(root);

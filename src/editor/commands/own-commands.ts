@@ -34,6 +34,8 @@ export const OWN_COMMANDS = {
   'towpath.takeOffer': { title: 'Start the Work That Was Offered', when: 'false' },
   'towpath.steer': { title: 'Steer…', enablement: 'towpath.running' },
   'towpath.showRun': { title: 'Show Run', icon: 'output', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
+  'towpath.openRunTab': { title: 'Open the Run in a Tab', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
+  'towpath.followBuilder': { title: 'Follow the Builder', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
   'towpath.showTerminal': {
     title: 'Show Command Output',
     icon: 'terminal',

@@ -1,6 +1,7 @@
 // Starts a workflow from its editor command.
 
 import * as vscode from 'vscode';
+import { PAUSED } from '../../frontend/frontend';
 import { usersCheckout } from '../../store/auto-worktree';
 import { pathWithin } from '../../system/files';
 import { isRunError } from '../../system/run-error';
@@ -30,9 +31,10 @@ export async function runWorkflowCommand(
       : given && 'rootUri' in given
         ? { root: rootIn(given.rootUri?.fsPath, projects) }
         : { ...(given as Target) };
-  if (editor?.stopsRun && runs.isRunning) {
+  const amendsEnding = editor?.stopsRun && runs.isRunning;
+  if (amendsEnding) {
     target.root = runs.request?.root;
-    await runs.stop();
+    await runs.stop(PAUSED);
   }
   // The tree and the menu name Auto's worktree, where only the project's own work belongs.
   if (target.root && workflow.worksWithoutProject && !workspaceRoots().includes(target.root))
@@ -46,7 +48,7 @@ export async function runWorkflowCommand(
     if (isRunError(error) && error.kind === 'stopped') return undefined;
     throw error;
   }
-  if (!editor?.worksDuringRun || !runs.isRunning) return runs.start({ root, name, args });
+  if (!editor?.worksDuringRun || !runs.isBusyFor(root)) return runs.start({ root, name, args }, { amendsEnding });
   const end = await runs.startBeside({ root, name, args });
   if (end?.outcome === 'done') vscode.window.setStatusBarMessage(plainLabel(end.message), 8000);
   else void vscode.window.showWarningMessage(plainNotice(`${end?.message} You typed: ${args.text}`));

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { FromPanel } from '../../../webview-ui/messages';
+import { asEnded } from '../../frontend/run-state';
 import { dashboardOf } from '../../store/dashboard';
 import { transcriptOf } from '../../store/run-history';
 import { nextOffer } from '../next-offer';
@@ -75,8 +76,9 @@ export class DashboardPanel {
 
   private showTranscript(id: string): void {
     const { root, transcript, report } = this;
-    const state = transcriptOf(root, id);
-    if (!state) return;
+    const recorded = transcriptOf(root, id);
+    if (!recorded) return;
+    const state = asEnded(recorded, 'The record ends here: the run died, or is still under way.');
     transcript.show('Past Run', (message) =>
       message.type === 'ready' ? transcript.post({ type: 'run', state }) : followLink(message, root, state, report),
     );

@@ -1,13 +1,17 @@
 // Shows changes in the editor's diff editors.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
+import { words } from '../../agent/command-policy';
 import { entriesOf, type RunState } from '../../frontend/run-state';
 import { PLANNING_DIR } from '../../planning/source';
 import { openRepository, revisionUris } from '../git-extension';
 import { openFile } from '../open-file';
 
 const SCHEME = 'towpath-git';
+const MAX_FILES = 40;
+const MAX_LINES = 300;
 
 /** A change to one file. Without `to`, it ends at the working tree. */
 interface FileChange {
@@ -118,4 +122,24 @@ function ownUri(root: string, path: string, revision: string): vscode.Uri {
   // The editor caches documents by URI and HEAD moves, so a timestamp makes that one unique.
   const fragment = revision === 'HEAD' ? String(Date.now()) : '';
   return vscode.Uri.from({ scheme: SCHEME, path: `/${path}`, query: JSON.stringify([root, revision]), fragment });
+}
+
+/** The start of each file's diff in a commit, for a page to show. */
+export async function patchOf(root: string, commit: string): Promise<{ path: string; lines: string[] }[]> {
+  const flags = words('--format= --no-color --no-ext-diff --no-textconv --no-renames --no-prefix --relative');
+  const shown = await (await openRepository(root))?.attempt([
+    '-c',
+    'core.quotePath=false',
+    'show',
+    ...flags,
+    commit,
+    '--',
+  ]);
+  return (shown?.stdout.split(/^diff --git /m).slice(1, MAX_FILES + 1) ?? []).map((text) => {
+    const [names = '', ...rest] = text.trimEnd().split(/\r?\n/);
+    const body = rest.slice(rest.findIndex((line) => line.startsWith('@@')) + 1 || -1);
+    const lines = body.slice(0, MAX_LINES).map((line) => (line.startsWith('@@') ? '…' : line.slice(0, 500)));
+    // Without renames, the header has the same path twice.
+    return { path: names.slice(0, (names.length - 1) / 2), lines: body.length > MAX_LINES ? [...lines, '…'] : lines };
+  });
 }

@@ -4,19 +4,24 @@ import * as vscode from 'vscode';
 import type { FromPanel, Offers } from '../../../webview-ui/messages';
 import { entriesOf } from '../../frontend/run-state';
 import { isPlanning } from '../../proof/file-kinds';
+import { usersCheckout } from '../../store/auto-worktree';
 import { saveImages } from '../../store/images';
 import { paragraphs } from '../../text/template';
 import type { Attachment } from '../attachments';
 import type { Conversation } from '../conversation';
 import { recapOf } from '../conversation';
-import { type Runs, resumed } from '../runs';
+import { openFolder } from '../projects';
+import { resumed, type Steer } from '../run-session';
+import type { Runs } from '../runs';
 
 /** The workflows in which a model goes on working when they are continued, so that a hint reaches it. */
 const TAKE_HINTS = ['build', 'auto', 'resume', 'continue', 'quick', 'debug', 'add-tests'];
 
 export function messageRole({ isRunning, request, state: { end, steps } }: Runs): Offers['message'] {
   if (isRunning) return 'steer';
-  if (!request || !end || steps.length === 0) return 'ask';
+  const folder = openFolder();
+  const isAboutAnother = request && folder && folder !== usersCheckout(request.root);
+  if (!request || !end || steps.length === 0 || isAboutAnother) return 'ask';
   // Gaps that a review found are new work.
   const wasReviewed = steps.at(-1)?.entries.some(({ type }) => type === 'verdicts');
   return end.outcome !== 'done' && !wasReviewed && 'name' in request && TAKE_HINTS.includes(request.name)
@@ -26,8 +31,7 @@ export function messageRole({ isRunning, request, state: { end, steps } }: Runs)
 
 /** Returns whether the message was taken. `open` is the attachment that the box showed, unless the user removed it. */
 export function sendMessage(
-  runs: Runs,
-  conversation: Conversation,
+  { runs, conversation, steer }: { runs: Runs; conversation: Conversation; steer(message: Steer): boolean },
   { role, text, keep, images }: Extract<FromPanel, { type: 'message' }>,
   open: Attachment | undefined,
 ): boolean {
@@ -43,7 +47,7 @@ export function sendMessage(
     { text, selection: attached || undefined, images: names.join(' ') },
     { text: paragraphs(text, attached), images: names },
   ];
-  if (role === 'steer') return runs.steer({ ...message, keep });
+  if (role === 'steer') return steer({ ...message, keep });
   if (role === 'ask') {
     void conversation.ask(root, args);
     return conversation.isAnswering;

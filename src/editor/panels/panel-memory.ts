@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import type * as vscode from 'vscode';
 import * as z from 'zod/mini';
+import type { Image } from '../../frontend/model';
 import { fieldsOf, type Question, type Values } from '../../frontend/questions';
 import { asReleased } from '../../frontend/released-questions';
 import type { RunState } from '../../frontend/run-state';
 import { StoredJson } from '../../store/stored-json';
 import { statsOf } from '../../system/files';
 import { sha256 } from '../../system/sha256';
-import type { OwnRequest } from '../runs';
+import type { OwnRequest } from '../run-session';
 
 interface LastRun {
   request: OwnRequest;
@@ -25,6 +26,9 @@ const schema = z.object({
   run: z.optional(z.custom<Pick<LastRun, 'request' | 'waiting'> & { title: string }>()),
 });
 const runSchema = z.object({ version: z.literal(1), run: z.optional(z.custom<LastRun>()) });
+const textSchema = z.object({ version: z.literal(1), text: z.string() });
+const imagesSchema = z.object({ version: z.literal(1), images: z.array(z.custom<Image>()) });
+
 const DRAFTS_KEPT = 20;
 
 /** Panel state that survives a reload. Written straight to a file, as the editor's storage is flushed lazily. */
@@ -33,10 +37,25 @@ export class PanelMemory {
   /** Apart from the drafts, which are written at each keystroke. */
   private readonly runStore: StoredJson<z.infer<typeof runSchema>>;
 
+  private readonly textStore: StoredJson<z.infer<typeof textSchema>>;
+  private readonly imageStore: StoredJson<z.infer<typeof imagesSchema>>;
+
   constructor({ storageUri, globalStorageUri }: vscode.ExtensionContext) {
     const dir = (storageUri ?? globalStorageUri).fsPath;
     this.store = new StoredJson(join(dir, 'panel.json'), schema, { version: 1, drafts: [] });
     this.runStore = new StoredJson(join(dir, 'last-run.json'), runSchema, { version: 1 });
+    this.textStore = new StoredJson(join(dir, 'message.json'), textSchema, { version: 1, text: '' });
+    this.imageStore = new StoredJson(join(dir, 'message-images.json'), imagesSchema, { version: 1, images: [] });
+  }
+
+  /** What is in the message box. */
+  unsent(): { text: string; images: Image[] } {
+    return { text: this.textStore.read().text, images: this.imageStore.read().images };
+  }
+
+  keepUnsent({ text, images }: { text?: string; images?: Image[] }): void {
+    if (text !== undefined) this.textStore.write({ version: 1, text });
+    if (images) this.imageStore.write({ version: 1, images });
   }
 
   /** Drafts are keyed by the question's content, so a draft is restored whenever the same question is asked. */

@@ -1,11 +1,14 @@
 import * as vscode from 'vscode';
-import type { FromPanel, ToPanel } from '../../../webview-ui/messages';
-import { isLarge } from '../../frontend/questions';
+import type { FromPanel, OpenQuestion } from '../../../webview-ui/messages';
+import type { Answer } from '../../frontend/questions';
+import { changeAction, defaultValues, flatten, isLarge } from '../../frontend/questions';
+import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
 import { plainNotice } from '../notices';
 import { wantsNews } from '../notifications';
 import { openNamedFile } from '../open-file';
 import type { Runs } from '../runs';
+import { showFile } from './diffs';
 import type { PanelMemory } from './panel-memory';
 import { Tab } from './webview';
 
@@ -14,7 +17,8 @@ interface View {
   readonly isVisible: boolean;
   /** The user has just acted, or is idle in the view, so a form may take the focus. */
   readonly hasAttention: boolean;
-  post(message: ToPanel): void;
+  /** Shows it in one of the run's pages, so that there is one form to type in. */
+  postQuestion(open: OpenQuestion | undefined): void;
   show(takesFocus: boolean): void;
 }
 
@@ -39,7 +43,7 @@ export class Questions {
   post(): void {
     const open = this.runs.question;
     const message = open && { ...open, draft: this.memory.draftOf(open.question), isInTab: isLarge(open.question) };
-    this.view.post({ type: 'question', open: message });
+    this.view.postQuestion(message);
     if (message?.isInTab) this.tab.post({ type: 'question', open: message });
   }
 
@@ -59,10 +63,27 @@ export class Questions {
     if (!open) return undefined;
     if (message.type === 'copy') return vscode.env.clipboard.writeText(message.text);
     if (message.type === 'draft' && open.id === message.id) return this.memory.keepDraft(open.question, message.values);
-    if (message.type !== 'answer') return undefined;
-    this.runs.answer(message.id, message);
-    const leaves = open.question.actions.find(({ id }) => id === message.action)?.leaves;
-    return this.runs.question?.id !== open.id && !leaves && this.memory.keepDraft(open.question, undefined);
+    for (const part of message.type === 'edit' ? flatten(open.question.parts) : [])
+      if (part.type === 'diff' && part.editableIn && 'path' in message && part.path === message.path)
+        return showFile(part.editableIn, part.path, undefined);
+    return message.type === 'answer' && this.answer(message.id, message);
+  }
+
+  /** A message that is sent while work waits for a yes is the request for a change. Returns whether it was taken so. */
+  askForChange(text: string): boolean {
+    const open = this.runs.question;
+    const { id: action = '', needs } = (open && changeAction(open.question)) ?? {};
+    if (!open || !needs) return false;
+    const values = { ...defaultValues(open.question), ...this.memory.draftOf(open.question) };
+    return this.answer(open.id, { action, values: { ...values, [needs]: paragraphs(values[needs], text) } });
+  }
+
+  private answer(id: number, answer: Answer): boolean {
+    const question = this.runs.question?.question;
+    if (!question || !this.runs.answer(id, answer)) return false;
+    if (!question.actions.find((action) => action.id === answer.action)?.leaves)
+      this.memory.keepDraft(question, undefined);
+    return true;
   }
 
   private receiveFromTab(message: FromPanel): unknown {

@@ -5,7 +5,7 @@ import type { ChangeReport } from '../../frontend/evidence';
 import { oneLine } from '../../text/words';
 import type { WorkflowArgs } from '../../workflows/arguments';
 import { openNamedFile } from '../open-file';
-import type { Request } from '../runs';
+import type { Request } from '../run-session';
 import type { Tab } from './webview';
 
 type Report = VerdictReport | ChangeReport | Account;

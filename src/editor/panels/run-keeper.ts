@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
 import { usersCheckout } from '../../store/auto-worktree';
 import { withUpperCaseDrive, workspaceRoots } from '../projects';
-import { type Runs, resumed } from '../runs';
+import { resumed } from '../run-session';
+import type { Runs } from '../runs';
 import type { PanelMemory } from './panel-memory';
 
 const SAVE_DELAY_MS = 2000;
@@ -16,7 +17,7 @@ export function keepRuns(runs: Runs, memory: PanelMemory): vscode.Disposable {
     timer = undefined;
     const { request, state, question, isClosing } = runs;
     try {
-      if (request && 'name' in request && !isClosing)
+      if (request && 'name' in request && !isClosing && runs.origin !== 'other')
         memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() });
     } catch {
       // The run matters more than its transcript.
@@ -34,7 +35,7 @@ export function keepRuns(runs: Runs, memory: PanelMemory): vscode.Disposable {
 }
 
 /** A workflow that was waiting replays to its question, at no cost. Anything else is shown, and waits for Continue. */
-export async function restoreRun(runs: Runs, memory: PanelMemory, show: () => void): Promise<void> {
+export async function restoreRun(runs: Runs, memory: PanelMemory): Promise<void> {
   const last = memory.lastRun();
   if (!last || !workspaceRoots().includes(withUpperCaseDrive(usersCheckout(last.request.root)))) return;
   const { request, state, waiting, time } = last;
@@ -43,6 +44,5 @@ export async function restoreRun(runs: Runs, memory: PanelMemory, show: () => vo
     mayRerun && (await import('../../workflows/execute')).findWorkflow(request.name)?.editor?.rerunsAfterReload;
   if (runs.request) return;
   if (reruns) return void runs.start(resumed(request));
-  runs.restore(request, state);
-  show();
+  runs.restore({ ...request, root: withUpperCaseDrive(request.root) }, state);
 }

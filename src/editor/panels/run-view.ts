@@ -1,38 +1,42 @@
 import * as vscode from 'vscode';
-import type { FromPanel, ToPanel } from '../../../webview-ui/messages';
+import type { FromPanel, OpenQuestion, ToPanel } from '../../../webview-ui/messages';
 import type { Account, RunEvent } from '../../frontend/events';
 import { newsIn } from '../../frontend/news';
-import { failedCheckOf, lastReportOf } from '../../frontend/run-state';
-import type { LiveProject } from '../../system/live-project';
+import { lastReportOf } from '../../frontend/run-state';
+import { paragraphs } from '../../text/template';
 import type { Attachment } from '../attachments';
-import { commandOf } from '../command-ids';
 import type { Conversation } from '../conversation';
-import { nextOffer } from '../next-offer';
+import { followsBuilder } from '../follow-builder';
 import { plainLabel, plainNotice } from '../notices';
 import { wantsNews } from '../notifications';
-import { mentionsMatching } from '../project-files';
-import { type Projects, workspaceRoots } from '../projects';
-import { type Runs, resumed } from '../runs';
-import { sampleProposal } from '../sample';
-import { messageRole, sendMessage, undoTarget } from './message-box';
+import type { Projects } from '../projects';
+import type { Steer } from '../run-session';
+import type { Runs } from '../runs';
+import { sendMessage } from './message-box';
 import { PanelMemory } from './panel-memory';
 import { Questions } from './questions';
-import { showReport, takeOffer } from './report-tab';
+import { showReport } from './report-tab';
+import { offersOf, type RunParts, takeAction } from './run-actions';
 import { keepRuns, restoreRun } from './run-keeper';
-import { followLink } from './transcript-links';
 import { mountPage, Tab } from './webview';
 
 const VIEW_ID = 'towpath.runView';
 /** For this long after a click, the user is taken to be waiting for what it brings. */
 const ATTENTION_MS = 4000;
 
-/** The view under the tree that shows the run. Hiding it neither stops the run nor answers a question. */
+type Page = 'view' | 'tab';
+
+/** Shows the run under the tree, and in an editor tab. Hiding either neither stops the run nor answers a question. */
 export class RunView implements vscode.WebviewViewProvider {
   private view?: vscode.WebviewView;
-  private readonly questions: Questions;
+  private readonly tab: Tab;
   private readonly report: Tab;
-  private focus: 'away' | 'idle' | 'typing' = 'away';
+  private readonly memory: PanelMemory;
+  private readonly questions: Questions;
+  private readonly focus: Record<Page, 'away' | 'idle' | 'typing'> = { view: 'away', tab: 'away' };
   private lastAction = 0;
+  private lastMessageId?: string;
+  private hasOpenedForSample = false;
   /** What the message box shows as attached. */
   private attachment?: Attachment;
 
@@ -42,12 +46,16 @@ export class RunView implements vscode.WebviewViewProvider {
     private readonly runs: Runs,
     private readonly conversation: Conversation,
   ) {
-    const memory = new PanelMemory(context);
-    this.questions = new Questions(context, runs, memory, this);
+    this.memory = new PanelMemory(context);
+    this.questions = new Questions(context, runs, this.memory, this);
     this.report = new Tab(context, 'report');
+    this.tab = new Tab(context, 'run');
+    this.tab.onDidChangeVisibility = () => this.noteVisibility('tab', this.tab.isVisible);
     context.subscriptions.push(
-      keepRuns(runs, memory),
+      keepRuns(runs, this.memory),
       runs.onEvent((event) => this.forward(event)),
+      runs.onDidReplace(() => this.post({ type: 'run', state: runs.state })),
+      runs.onDidChangeQuestion(() => this.postOffers()),
       projects.onDidChange(() => this.postOffers()),
       conversation.onDidChange(() => this.postThread()),
       vscode.window.onDidChangeActiveTextEditor(() => this.postThread()),
@@ -57,29 +65,26 @@ export class RunView implements vscode.WebviewViewProvider {
         if (document === vscode.window.activeTextEditor?.document && document.isDirty) this.lastAction = 0;
       }),
       vscode.window.registerWebviewViewProvider(VIEW_ID, this, { webviewOptions: { retainContextWhenHidden: true } }),
-      // Release 682d989 showed the run in a tab, which the editor may still try to restore.
       vscode.window.registerWebviewPanelSerializer('towpath.run', {
-        deserializeWebviewPanel: async (panel) => void panel.dispose(),
+        deserializeWebviewPanel: async (panel) => this.tab.adopt(panel, (message) => this.receive('tab', message)),
       }),
     );
-    restoreRun(runs, memory, () => this.postAll()).catch(() => {});
+    restoreRun(runs, this.memory).catch(() => {});
   }
 
   get isVisible(): boolean {
-    return this.view?.visible === true;
+    return this.view?.visible === true || this.tab.isVisible;
   }
 
   get hasAttention(): boolean {
-    return this.focus === 'idle' || (this.focus === 'away' && Date.now() - this.lastAction < ATTENTION_MS);
+    const states = Object.values(this.focus);
+    return !states.includes('typing') && (states.includes('idle') || Date.now() - this.lastAction < ATTENTION_MS);
   }
 
   resolveWebviewView(view: vscode.WebviewView): void {
     this.view = view;
-    mountPage(view.webview, this.context.extensionUri, 'run', (message) => this.receive(message));
-    view.onDidChangeVisibility(() => {
-      if (view.visible) this.questions.markSeen();
-      else this.focus = 'away';
-    });
+    mountPage(view.webview, this.context.extensionUri, 'view', (message) => this.receive('view', message));
+    view.onDidChangeVisibility(() => this.noteVisibility('view', view.visible));
     view.onDidDispose(() => {
       this.view = undefined;
     });
@@ -87,8 +92,13 @@ export class RunView implements vscode.WebviewViewProvider {
   }
 
   show(takesFocus: boolean): void {
+    if (this.tab.isVisible) return void (takesFocus && this.openTab());
     if (this.view) this.view.show(!takesFocus);
     else void vscode.commands.executeCommand(`${VIEW_ID}.focus`, { preserveFocus: !takesFocus });
+  }
+
+  openTab(): void {
+    this.tab.show('Run', (message) => this.receive('tab', message));
   }
 
   showAccount(root: string, account: Account): void {
@@ -101,60 +111,82 @@ export class RunView implements vscode.WebviewViewProvider {
     this.questions.showForm();
   }
 
-  post(message: ToPanel): void {
-    void this.view?.webview.postMessage(message);
+  /** Returns false if there is no run to take it. An image or a decision needs the inbox, which a form cannot reach. */
+  steer(message: Steer): boolean {
+    const isPlain = !message.keep && !message.images?.length;
+    if (isPlain && this.questions.askForChange(message.text)) return true;
+    const isTaken = this.runs.steer(message);
+    if (isTaken && !isPlain) this.questions.askForChange('Do what my message says.');
+    return isTaken;
   }
 
-  private get project(): LiveProject | undefined {
-    return this.runs.request ? this.projects.at(this.runs.request.root) : this.projects.nearest;
+  /** Puts words that found no run into the message box. */
+  offerInBox(text: string): void {
+    this.memory.keepUnsent({ text: paragraphs(this.memory.unsent().text, text) });
+    this.post({ type: 'unsent', ...this.memory.unsent() });
+    this.show(true);
   }
 
-  private postAll(): void {
-    this.post({ type: 'run', state: this.runs.state });
-    this.postOffers();
-    this.postThread();
+  postQuestion(open: OpenQuestion | undefined): void {
+    const inTab = this.tab.isVisible;
+    this.post({ type: 'question', open: inTab ? open && { ...open, isInTab: true } : open }, 'view');
+    this.post({ type: 'question', open: inTab ? open : undefined }, 'tab');
+  }
+
+  postOffers(): void {
+    if (this.view || this.tab.isOpen)
+      this.post({ type: 'offers', offers: offersOf(this.parts, followsBuilder(this.context)) });
+  }
+
+  private get parts(): RunParts {
+    const { runs, conversation, projects, report } = this;
+    return { runs, conversation, report, project: runs.request ? projects.at(runs.request.root) : projects.nearest };
+  }
+
+  private post(message: ToPanel, only?: Page): void {
+    if (only !== 'tab') void this.view?.webview.postMessage(message);
+    if (only !== 'view') this.tab.post(message);
+  }
+
+  private noteVisibility(page: Page, isVisible: boolean): void {
+    if (isVisible) this.questions.markSeen();
+    else this.focus[page] = 'away';
     this.questions.post();
   }
 
   private postThread(): void {
-    if (this.view) this.post({ type: 'thread', thread: this.conversation.view });
+    if (!this.view && !this.tab.isOpen) return;
+    this.post({ type: 'thread', thread: this.conversation.view });
+    this.postOffers();
     this.postAttachment();
   }
 
   private postAttachment(): void {
     const { root, attachments } = this.conversation;
-    this.attachment = this.view && root ? attachments.current(root) : undefined;
+    this.attachment = root && (this.view || this.tab.isOpen) ? attachments.current(root) : undefined;
     const { label, isSelection = false } = this.attachment ?? {};
     this.post({ type: 'attachment', label, isSelection });
   }
 
-  private postOffers(): void {
-    const { runs, project } = this;
-    const next = project && nextOffer(project);
-    const text =
-      runs.request && 'name' in runs.request && runs.request.name === 'quick' ? runs.request.args.text : undefined;
-    this.post({
-      type: 'offers',
-      offers: {
-        next: next && { label: next.label, reason: next.reason },
-        message: messageRole(runs),
-        takesImages: vscode.workspace.getConfiguration('towpath').get('provider') !== 'editor',
-        asked: typeof text === 'string' ? text : undefined,
-        canUndo: undoTarget(runs) !== undefined,
-        canImportSample: sampleProposal(project) !== undefined,
-      },
-    });
-  }
-
   private forward(event: RunEvent): void {
+    const { runs } = this;
     this.post({ type: 'event', event });
-    if (event.type === 'start') {
-      this.lastAction = Date.now();
-      if (!this.runs.isQuiet) this.show(false);
-    }
     if (event.type === 'end') this.projects.rescan();
     if (event.type === 'start' || event.type === 'end') this.postOffers();
-    if (event.type === 'end' && !this.runs.isClosing) void this.announceEnd(event);
+    if (runs.origin !== 'own') return;
+    if (event.type === 'start') {
+      this.lastAction = Date.now();
+      if (!runs.isQuiet) this.show(false);
+    }
+    const buildsSample =
+      event.type === 'steps' &&
+      event.steps.some(({ plan }) => plan) &&
+      this.parts.project?.project.scopes[0].config.sample;
+    if (buildsSample && !this.hasOpenedForSample && !runs.isQuiet) {
+      this.hasOpenedForSample = true;
+      this.openTab();
+    }
+    if (event.type === 'end' && !runs.isClosing) void this.announceEnd(event);
   }
 
   private async announceEnd(end: Extract<RunEvent, { type: 'end' }>): Promise<void> {
@@ -163,23 +195,24 @@ export class RunView implements vscode.WebviewViewProvider {
     const { isQuiet, request, state } = this.runs;
     const last = account ?? lastReportOf({ steps: state.steps.slice(-1) });
     if (last && request) showReport(this.report, request.root, last, request, !this.hasAttention);
-    if (outcome === 'done' && isQuiet) vscode.window.setStatusBarMessage(plainLabel(message), 8000);
+    if (outcome === 'stopped' || (outcome === 'done' && isQuiet))
+      vscode.window.setStatusBarMessage(plainLabel(message), 8000);
     else if (news && wantsNews(news.kind) && !this.isVisible && !this.runs.isShownElsewhere) {
       const notify = outcome === 'done' ? vscode.window.showInformationMessage : vscode.window.showWarningMessage;
       if (await notify(plainNotice(message), 'Show')) this.show(true);
     }
   }
 
-  private async receive(message: FromPanel): Promise<unknown> {
-    const { runs, project, conversation } = this;
-    const { request, state } = runs;
-    const root = request?.root ?? project?.root ?? workspaceRoots()[0];
-    const command = (name: string, target?: object): unknown => vscode.commands.executeCommand(commandOf(name), target);
+  private receive(page: Page, message: FromPanel): unknown {
+    const { runs, conversation, memory } = this;
+    const reply = (answer: ToPanel): void => this.post(answer, page);
     switch (message.type) {
       case 'ready':
-        return this.postAll();
+        reply({ type: 'run', state: runs.state });
+        this.postThread();
+        return this.questions.post();
       case 'focus':
-        this.focus = message.state;
+        this.focus[page] = message.state;
         return undefined;
       case 'answer':
         this.lastAction = Date.now();
@@ -188,55 +221,23 @@ export class RunView implements vscode.WebviewViewProvider {
       case 'copy':
         return this.questions.receive(message);
       case 'show-form':
-        return this.questions.showForm();
-      case 'message':
-        return (
-          sendMessage(runs, conversation, message, message.attaches ? this.attachment : undefined) &&
-          this.post({ type: 'message-taken' })
-        );
-      case 'take-offer':
-        return conversation.take(message.id);
-      case 'stop-answer':
-        return conversation.stop();
-      case 'new-conversation':
-        return conversation.clear();
-      case 'ask-again': {
-        const { question: text = '', attached: selection } = conversation.view.exchanges.at(-1) ?? {};
-        return conversation.root && conversation.ask(conversation.root, { text, selection });
+        return this.reveal();
+      case 'unsent': {
+        memory.keepUnsent(message);
+        // With neither part, the page asks for what is stored.
+        const to = message.text === undefined && !message.images ? page : page === 'tab' ? 'view' : 'tab';
+        return (to === 'view' || this.tab.isOpen) && this.post({ type: 'unsent', ...memory.unsent() }, to);
       }
-      case 'find-files': {
-        const folder = runs.isRunning ? root : conversation.root;
-        return (
-          folder &&
-          this.post({ type: 'files', query: message.query, paths: await mentionsMatching(folder, message.query) })
-        );
+      case 'message': {
+        const { id, attaches } = message;
+        if (id === this.lastMessageId) return undefined;
+        const parts = { runs, conversation, steer: (steer: Steer) => this.steer(steer) };
+        const isTaken = sendMessage(parts, message, attaches ? this.attachment : undefined);
+        if (isTaken) this.lastMessageId = id;
+        return reply({ type: 'receipt', id, isTaken });
       }
-      case 'stop':
-        return runs.stop();
-      case 'again':
-        return request && runs.start(resumed(request));
-      case 'next':
-        return project && nextOffer(project)?.take();
-      case 'debug': {
-        const failed = failedCheckOf(state);
-        const plan = request && 'name' in request && request.name !== 'run-checks' ? failed?.plan : undefined;
-        return failed && command('debug', { root, check: failed.command, selection: failed.output, plan });
-      }
-      case 'show-account':
-        return root && state.end?.account && this.showAccount(root, state.end.account);
-      case 'mend':
-        return root && takeOffer(root, lastReportOf(state), request);
-      case 'undo':
-        return command('undo', { root, ...undoTarget(runs) });
-      case 'import-sample':
-        return command('import', sampleProposal(project));
-      case 'pause':
-      case 'set-api-key':
-      case 'choose-model':
-      case 'show-terminal':
-        return command(message.type);
       default:
-        return root && followLink(message, root, state, this.report, request);
+        return takeAction(this.parts, message, reply);
     }
   }
 }

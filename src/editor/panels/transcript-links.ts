@@ -6,7 +6,7 @@ import type { FromPanel } from '../../../webview-ui/messages';
 import { entriesOf, lastReportOf, type RunState } from '../../frontend/run-state';
 import { openMergeEditor } from '../git-extension';
 import { openNamedFile } from '../open-file';
-import type { Request } from '../runs';
+import type { Request } from '../run-session';
 import { showCommit, showFile, showRun } from './diffs';
 import { showReport } from './report-tab';
 import type { Tab } from './webview';

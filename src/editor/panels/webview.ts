@@ -5,7 +5,7 @@ import { screenshotSource } from '../../store/images';
 import { messageOf } from '../../system/run-error';
 import { plainNotice } from '../notices';
 
-export type Page = 'run' | 'form' | 'report' | 'transcript' | 'dashboard';
+export type Page = 'view' | 'run' | 'form' | 'report' | 'transcript' | 'dashboard';
 type Receiver = (message: FromPanel) => unknown;
 
 const LOAD_TIMEOUT_MS = 15_000;
@@ -31,7 +31,11 @@ export function mountPage(webview: vscode.Webview, extensionUri: vscode.Uri, pag
     const message = fromPanel.safeParse(data);
     try {
       if (message.data?.type === 'screenshot')
-        await webview.postMessage({ ...message.data, source: screenshotSource(message.data.path) } satisfies ToPanel);
+        await webview.postMessage({
+          ...message.data,
+          type: 'screenshot',
+          source: screenshotSource(message.data.path),
+        } satisfies ToPanel);
       else if (message.success) await receive(message.data);
     } catch (error) {
       void vscode.window.showErrorMessage(plainNotice(messageOf(error)));
@@ -54,6 +58,13 @@ export class Tab {
   get isOpen(): boolean {
     return this.panel !== undefined;
   }
+
+  get isVisible(): boolean {
+    return this.panel?.visible === true;
+  }
+
+  /** Is called when the tab comes into sight, goes out of it, or closes. */
+  onDidChangeVisibility?(): void;
 
   /**
    * `receive` gets the page's messages from now on, and posts what the page shows whenever it is `ready`. Without the
@@ -78,11 +89,22 @@ export class Tab {
       { viewColumn, preserveFocus },
       options,
     );
+    this.mount(panel, mayRetry);
+  }
+
+  /** Takes over a tab that the editor has brought back after a reload. */
+  adopt(panel: vscode.WebviewPanel, receive: Receiver): void {
+    this.close();
+    this.receive = receive;
+    this.mount(panel, true);
+  }
+
+  private mount(panel: vscode.WebviewPanel, mayRetry: boolean): void {
     this.panel = panel;
     // In a browser, the editor now and then leaves a new page blank, and a run would wait on a form that never shows.
     const watchdog = setTimeout(() => {
       if (!mayRetry || !panel.visible) return;
-      this.open(panel.title, panel.viewColumn ?? viewColumn, !panel.active, false);
+      this.open(panel.title, panel.viewColumn ?? vscode.ViewColumn.Active, !panel.active, false);
       panel.dispose();
     }, LOAD_TIMEOUT_MS);
     mountPage(panel.webview, this.context.extensionUri, this.page, (message) => {
@@ -92,7 +114,9 @@ export class Tab {
     panel.onDidDispose(() => {
       clearTimeout(watchdog);
       if (this.panel === panel) this.panel = undefined;
+      this.onDidChangeVisibility?.();
     });
+    panel.onDidChangeViewState(() => this.onDidChangeVisibility?.());
   }
 
   post(message: ToPanel): void {

@@ -49,7 +49,7 @@ export class ProjectTree implements vscode.TreeDataProvider<Row> {
 
   private topNodes(): Node[] {
     const nodesOf = (live: LiveProject): Node[] => {
-      const run = this.runs.request?.root === live.root && !this.runs.isRestored ? this.runs.state : NO_RUN;
+      const run = this.runs.request?.root === live.root && this.runs.origin !== 'restored' ? this.runs.state : NO_RUN;
       const failures = readTaskFailures(live.root, live.project);
       const failuresOf = (plan: string): typeof failures =>
         run.steps.some((step) => step.plan === plan) ? [] : failures.filter(({ path }) => path === plan);

@@ -1,5 +1,5 @@
 import type { RunEnd } from '../../frontend/events';
-import { type UnfinishedRun, unfinishedRun } from '../../store/run-files';
+import { type PausedCall, type UnfinishedRun, unfinishedRun } from '../../store/run-files';
 
 /** These are short, and say what to do when they fail. Only one that is killed is left for Resume. */
 const SHORT: UnfinishedRun['name'][] = ['undo', 'merge', 'complete-milestone'];
@@ -17,6 +17,14 @@ export class ResumeNote {
     this.name = call.name;
     unfinishedRun(this.root).update((data) => {
       data.run = { ...call, pid: process.pid };
+      data.paused = undefined;
+    });
+  }
+
+  /** For a workflow that writes no note of its own. */
+  setPaused(call: PausedCall | undefined): void {
+    unfinishedRun(this.root).update((data) => {
+      data.paused = call;
     });
   }
 

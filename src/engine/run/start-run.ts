@@ -1,6 +1,7 @@
 import { Checkouts } from '../../checkout/checkouts';
 import type { RunEnd } from '../../frontend/events';
 import type { Frontend, Settings } from '../../frontend/frontend';
+import { PAUSED } from '../../frontend/frontend';
 import type { Answer, Question } from '../../frontend/questions';
 import { apiKeysIn } from '../../models/endpoints';
 import { limitedTo, providersIn } from '../../planning/preferences/model-names';
@@ -25,7 +26,7 @@ import { keepsOwnModel, Models } from '../jobs/models';
 import { RunLedger } from '../jobs/run-ledger';
 import { PlanningFiles } from '../saving/planning-files';
 import { CheckoutCommands } from '../shell/commands';
-import { Inbox } from '../ui/inbox';
+import { Inbox, type InboxOwner } from '../ui/inbox';
 import { redactingFrontend } from '../ui/redaction';
 import { askingRemotely } from '../ui/remote-questions';
 import { Ui } from '../ui/ui';
@@ -42,13 +43,18 @@ export interface Services {
   jobs?(workspace: Workspace, ledger: RunLedger): Jobs;
 }
 
-export function startRun(caller: Frontend, id: string, services: Services = {}): Run {
+export function startRun(
+  caller: Frontend,
+  { id, subject }: Pick<InboxOwner, 'id' | 'subject'>,
+  services: Services = {},
+): Run {
   const { root } = caller;
   // Pause and the budget can stop the run too, so it has a signal of its own.
   const controller = new AbortController();
   const stop = (): void => controller.abort();
-  if (caller.signal.aborted) stop();
-  caller.signal.addEventListener('abort', stop);
+  const follow = (): void => controller.abort(caller.signal.reason);
+  if (caller.signal.aborted) follow();
+  caller.signal.addEventListener('abort', follow);
   const settings = settingsFor(caller);
   const secrets = new Secrets(...apiKeysIn(settings));
   const askAnywhere = askingRemotely({ ...caller, settings }, (text) => secrets.redact(text));
@@ -59,6 +65,11 @@ export function startRun(caller: Frontend, id: string, services: Services = {}):
   for (const server of Object.values(settings.mcpServers))
     for (const [name, value] of Object.entries(('url' in server ? server.headers : server.env) ?? {}))
       if (/token|key|secret|passw|auth/i.test(name)) secrets.hide(value.replace(/^Bearer /, ''));
+  const inbox = new Inbox({
+    ...{ id, subject, root, emit: frontend.emit },
+    holdsLock: () => workspace.lock.held !== undefined,
+    onPause: () => controller.abort(PAUSED),
+  });
   const workspace: Workspace = {
     root,
     projectRoot: root,
@@ -69,7 +80,7 @@ export function startRun(caller: Frontend, id: string, services: Services = {}):
       commitSeconds: settings.commandTimeoutSeconds,
     },
     settings,
-    ui: new Ui(frontend, new Inbox(frontend, stop)),
+    ui: new Ui(frontend, inbox),
     lock: {
       onLost: stop,
       finishInterruptedSave: (locked, repository) => new PlanningFiles(locked).finishInterruptedSave(repository),
@@ -102,7 +113,7 @@ export async function closeRun({ ui, workspace, jobs, resumeNote }: Run, outcome
   const { browser, servers, approvals, checkouts, lock, projectRoot } = workspace;
   await Promise.allSettled([jobs.close(), browser.close(), servers.stop()]);
   await approvals.close();
-  ui.inbox.stopWatching();
+  ui.inbox.close(outcome === 'done');
   checkouts.close();
   resumeNote.close(outcome);
   // What cannot be removed now, the next run removes.

@@ -55,6 +55,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
     workspace.approvals.noteModelCode();
     app.noteChange();
     await writeWithConsent(workspace.ui, edits, edit.path, edit.apply);
+    workspace.ui.frontend.onEdit?.({ ...edit, dir: workspace.root });
   };
   const hiding = {
     get secrets(): readonly string[] {
@@ -68,6 +69,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
     const { hashes } = edits;
     const own = changed.filter((path) => hashes.has(path));
     if (own.length > 0) app.noteChange();
+    for (const path of own.slice(-1)) workspace.ui.frontend.onEdit?.({ dir: workspace.root, path });
     if (own.length > 0 && isUnapproved) {
       workspace.approvals.noteModelCode();
       await approveOutsideEdits(workspace, repository, own);

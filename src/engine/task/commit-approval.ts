@@ -10,11 +10,16 @@ import type { TaskEdits } from '../ownership/task-edits';
 import type { Assignment } from './assignment';
 
 /** `edited` means that the files changed while the user looked, so the checks no longer speak for them. */
-export type CommitAnswer = { way: 'commit' | 'edited' } | { way: 'change'; request: string };
+export type CommitAnswer = { way: 'commit' | 'edited' | 'discard' } | { way: 'change'; request: string };
 
 const MAX_FILES_SHOWN = 60;
 
-export async function approveCommit(assignment: Assignment, edits: TaskEdits, summary: string): Promise<CommitAnswer> {
+export async function approveCommit(
+  assignment: Assignment,
+  edits: TaskEdits,
+  summary: string,
+  canDiscard: boolean,
+): Promise<CommitAnswer> {
   const { workspace, item } = assignment;
   const parts = workspace.settings.holdCommits ? await diffsOf(assignment, edits) : [];
   if (parts.length === 0) return { way: 'commit' };
@@ -24,13 +29,14 @@ export async function approveCommit(assignment: Assignment, edits: TaskEdits, su
     title: `Commit this? ${item.name}`,
     parts: [
       { type: 'text', text: summary },
-      ...parts,
+      ...parts.map((part) => (part.type === 'diff' ? { ...part, editableIn: workspace.root } : part)),
       { type: 'input', id: 'request', label: 'To have it changed, say how', lines: 2 },
     ],
     actions: [
       { id: 'commit', label: 'Commit' },
       { id: 'change', label: 'Change it', needs: 'request' },
       { id: 'later', label: 'Not now', leaves: true },
+      ...(canDiscard ? [{ id: 'discard', label: 'Discard', leaves: true }] : []),
     ],
   });
   if (action === 'later') throw new RunError('waiting', `The commit of "${item.name}" waits for your yes.`);
@@ -38,6 +44,7 @@ export async function approveCommit(assignment: Assignment, edits: TaskEdits, su
   const now = await edits.ownedFiles();
   const edited = [...shown].flatMap(([path, hash]) => (now.get(path)?.hash === hash ? [] : path));
   edits.acceptEdits(edited);
+  if (action === 'discard') return { way: 'discard' };
   return { way: edited.length > 0 ? 'edited' : 'commit' };
 }
 

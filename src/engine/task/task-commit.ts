@@ -2,6 +2,7 @@
 
 import type { Evidence } from '../../frontend/evidence';
 import type { CommitText } from '../../git/commit-message';
+import { RunError } from '../../system/run-error';
 import { fenced, paragraphs } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
 import { UNREAD_MESSAGE } from '../jobs/policy';
@@ -13,6 +14,7 @@ import type { ActiveTask } from './active-task';
 import type { Assignment } from './assignment';
 import { approveCommit } from './commit-approval';
 import { commitNestedEdits } from './nested-commits';
+import { undoEdits } from './set-aside-edits';
 import { type Attempt, type Judged, rejected, type State } from './states';
 
 export const UNVERIFIED_MARK = 'Unverified: ';
@@ -23,20 +25,41 @@ async function objectionBeforeCommit(task: ActiveTask, attempt: Attempt): Promis
   const { assignment, edits } = task;
   const { workspace, step, journal, key } = assignment;
   const { submission } = attempt;
-  const answer = await task.resumable(submission, approveCommit(assignment, edits, submission.summary));
   const free = { costsNoAttempt: true };
+  // Another agent's task has no builder to read a message, and its edits are not ours to take out.
+  const isOwn = task.builder.kind === 'own';
+  const news = (): State | undefined =>
+    isOwn && workspace.ui.inbox.hasUnread(step, 'task') ? rejected(UNREAD_MESSAGE, free) : undefined;
+  if (news()) return news();
+  const answer = await task.resumable(submission, approveCommit(assignment, edits, submission.summary, isOwn));
+  if (answer.way === 'discard') throw await discard(task);
   if (answer.way === 'edited')
     return checkedAgain(attempt) ?? rejected('The user edited your files. Submit again.', free);
   if (answer.way === 'change') {
     task.hints.push(answer.request);
-    journal.update(({ changeRequests }) => {
+    journal.update(({ changeRequests, disputes }) => {
       changeRequests[key] = [...(changeRequests[key] ?? []), answer.request];
+      delete disputes[key];
     });
+    workspace.ui.notice(step, `You asked for a change: ${answer.request}`);
     return rejected(`The user saw the diff, and asks for a change: ${answer.request}`, free);
   }
-  // A message may have come while the checks ran. Another agent's task has no builder to read it.
-  const hasNews = task.builder.kind === 'own' && workspace.ui.inbox.hasUnread(step, 'task');
-  return hasNews ? rejected(UNREAD_MESSAGE, free) : undefined;
+  return news();
+}
+
+async function discard({ assignment, edits }: ActiveTask): Promise<RunError> {
+  const { dir } = await undoEdits(assignment, edits);
+  forgetAttempts(assignment);
+  return new RunError(
+    'waiting',
+    `The work on "${assignment.item.name}" was discarded, so its next build starts afresh.${dir ? ` A copy is kept in ${dir}.` : ''}`,
+  );
+}
+
+function forgetAttempts({ journal, key }: Assignment): void {
+  journal.update(({ disputes, changeRequests, inspections }) => {
+    for (const table of [disputes, changeRequests, inspections]) delete table[key];
+  });
 }
 
 /** For files that have changed since their checks ran. Undefined if that has happened too often. */
@@ -92,9 +115,8 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
     const again = made.cause === 'reformatted' ? checkedAgain(attempt, made.rewritten ?? paths) : undefined;
     return again ?? rejected(`${summary}:\n\n${fenced(made.rejected)}`, { summary: `${summary}.` });
   }
-  journal.update(({ edits: claims, disputes, changeRequests, inspections }) => {
-    for (const table of [claims, disputes, changeRequests, inspections]) delete table[key];
-  });
+  forgetAttempts(assignment);
+  edits.forget();
   workspace.ui.show(step, { type: 'evidence', evidence });
   if (made) workspace.ui.show(step, { type: 'changes', commit: made.commit, paths });
   else if (nestedNotes.length > 0)

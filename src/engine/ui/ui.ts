@@ -32,7 +32,13 @@ export class Ui {
     readonly inbox: Inbox,
     private readonly place: Place = { stage: { prefix: '' } },
     /** `running` is the full id of the step that began last. Notices that come before any step wait in `early`. */
-    private readonly shared = { stages: 0, running: '', early: [] as string[], mentioned: new Set<string>() },
+    private readonly shared = {
+      stages: 0,
+      running: '',
+      title: '',
+      early: [] as string[],
+      mentioned: new Set<string>(),
+    },
   ) {}
 
   /** The same, with another frontend or in another place. */
@@ -83,10 +89,20 @@ export class Ui {
     return this.place.stage.prefix + id;
   }
 
-  setTitle(title: string, phase?: Phase): void {
+  /** Two runs with the same `subject` are the same work, so the later one gets what was said to the earlier. */
+  setTitle(title: string, phase?: Phase, subject = title): void {
+    if (phase || !this.place.stage.prefix) this.inbox.setSubject(this.place.stage.prefix ? 'stage' : 'run', subject);
     this.place.stage.phase = phase?.number;
     if (this.place.stage.prefix) this.place.stage.title = title;
-    else this.frontend.emit({ type: 'title', title });
+    else {
+      this.shared.title = title;
+      this.frontend.emit({ type: 'title', title });
+    }
+  }
+
+  /** The run's title, if it has set one. */
+  get title(): string {
+    return this.shared.title;
   }
 
   /** Shows a step as running while `work` runs, and then as done. */

@@ -47,7 +47,7 @@ export const build = defineWorkflow({
     const subject = args.plan ? `plan ${selectPlan([phase], args.plan).plan.id}` : `phase ${unpadded(phase.number)}`;
     if (plans.length === 0) return `Nothing to do: ${subject} is already built.${tickedOnlyNote(phase)}`;
     const title = `Build ${subject}: ${phase.name}`;
-    run.ui.setTitle(title, phase);
+    run.ui.setTitle(title, phase, `build ${phaseHandle(phase)}`);
     assertBuildable(run.root, project, phase, plans);
     await requireModelAndShell(run);
     const text = await run.jobs.estimate(plans.flatMap(({ path }) => workItems(readPlan(project.documents, path))));
