@@ -14,7 +14,18 @@ try {
   const asked = process.argv.slice(2);
   for (const part of asked.length > 0
     ? asked
-    : ['reading', 'parallel', 'caching', 'proof', 'verify', 'requests', 'edits', 'large-repository', 'sandbox'])
+    : [
+        'reading',
+        'parallel',
+        'caching',
+        'proof',
+        'verify',
+        'requests',
+        'edits',
+        'large-repository',
+        'sandbox',
+        'frontends',
+      ])
     await (await import(`./bench/${part}.mjs`)).bench(scratch);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

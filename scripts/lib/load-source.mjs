@@ -1,13 +1,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { repoRoot } from './process.mjs';
 
 /** Imports TypeScript into a script. `contents` is a module whose paths are from the repository's root. */
 export async function loadSource(contents) {
   const { buildSync } = await import('esbuild');
-  const dir = mkdtempSync(join(tmpdir(), 'towpath-source-'));
+  // From here, the packages that are left out of the bundle can be found.
+  const dir = mkdtempSync(join(repoRoot, 'node_modules', '.towpath-source-'));
   const outfile = join(dir, 'source.cjs');
   buildSync({
     stdin: { contents, resolveDir: repoRoot },
@@ -19,7 +19,7 @@ export async function loadSource(contents) {
     define: { 'import.meta.url': JSON.stringify(import.meta.url) },
     outfile,
     // Bundled behind a lazy import, this would make esbuild start zod after the modules that use it.
-    external: ['@agentclientprotocol/*', '@modelcontextprotocol/*'],
+    external: ['@agentclientprotocol/*', '@modelcontextprotocol/*', 'playwright-core', 'axe-core'],
   });
   try {
     return createRequire(import.meta.url)(outfile);

@@ -4,7 +4,6 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
-import { inject } from 'vitest';
 import { vsixPath } from '../../scripts/lib/bundle.mjs';
 import { startCodeServer } from '../../scripts/lib/code-server.mjs';
 import { findBrowser } from '../../scripts/lib/dependencies.mjs';
@@ -43,6 +42,7 @@ export async function launchEditor({
   machineSettings = {},
   args = ['--disable-workspace-trust'],
   vsix = vsixPath,
+  isOlder = false,
 } = {}) {
   const home = mkdtempSync(join(process.env.TEST_SCRATCH, 'editor-'));
   // A remote editor reads settings of machine scope, as Towpath's are, from this file alone.
@@ -50,6 +50,7 @@ export async function launchEditor({
   const server = await startCodeServer({
     home,
     vsix,
+    isOlder,
     args,
     baseEnv,
     env: { ...TEST_ENV, HOME: home, ...env },
@@ -208,7 +209,7 @@ async function openWindow(server) {
 /** A window on an editor that other files share. It has a key, and its model is `server`. */
 export function editorReaching(hooks, server) {
   return forThisFile(hooks, async () => {
-    const { url, portFile, stateHome } = await claimEditor();
+    const { url, portFile, stateHome } = await claimEditor(hooks);
     writeFileSync(portFile, new URL(server.url).port);
     process.env.XDG_STATE_HOME = stateHome;
     return openWindow({ url, stop: () => rmSync(`${portFile}.claimed`, { force: true }) });
@@ -216,7 +217,7 @@ export function editorReaching(hooks, server) {
 }
 
 /** Takes a shared editor that no other file is using. Vitest's pool ids cannot be relied on for that. */
-async function claimEditor() {
+async function claimEditor({ inject }) {
   for (;;) {
     for (const details of inject('sharedEditors')) {
       try {
