@@ -5,7 +5,14 @@ import { Button } from './controls';
 import { DashboardView } from './dashboard/dashboard-view';
 import { Opener } from './dashboard/links';
 
-export function DashboardPanel({ next, ...data }: { dashboard: Dashboard; running?: string[]; next?: string }): VNode {
+interface Props {
+  dashboard: Dashboard;
+  running?: string[];
+  next?: string;
+  canProve: boolean;
+}
+
+export function DashboardPanel({ next, canProve, ...data }: Props): VNode {
   return (
     <Opener.Provider
       value={({ commit, ...place }) =>
@@ -22,6 +29,7 @@ export function DashboardPanel({ next, ...data }: { dashboard: Dashboard; runnin
             </Button>
           )
         }
+        proveAction={canProve && <Button onClick={() => send({ type: 'prove' })}>Run the proofs again</Button>}
         onOpenRun={(id) => send({ type: 'transcript', id })}
       />
     </Opener.Provider>

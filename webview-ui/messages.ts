@@ -20,6 +20,7 @@ export const fromPanel = z.union([
   z.object({ type: z.literal(['ready', 'stop', 'again', 'next', 'undo', 'debug', 'export', 'import-sample']) }),
   z.object({ type: z.literal(['show-form', 'show-report', 'show-account', 'show-changes', 'mend']) }),
   z.object({ type: z.literal(['stop-answer', 'ask-again', 'new-conversation']) }),
+  z.object({ type: z.literal('prove') }),
   z.object({ type: z.literal('take-offer'), id: z.number() }),
   z.object({ type: z.literal('gap'), action: z.enum(['fix', 'dismiss', 'defer']), claim: z.string() }),
   // Each of these runs the editor command of its name.
@@ -115,6 +116,7 @@ export const toPanel = z.union([
   z.object({
     type: z.literal('dashboard'),
     dashboard: shaped<Dashboard>({ project: z.string(), phases: list }),
+    canProve: z.boolean(),
     /** The paths of the plans that are being built. */
     running: z.optional(z.array(z.string())),
     next: optionalText,

@@ -3,6 +3,7 @@ import { render } from 'preact';
 import type { Dashboard } from '../src/frontend/dashboard-data';
 import { DashboardView } from './dashboard/dashboard-view';
 import { Opener } from './dashboard/links';
+import { formatTime } from './dashboard/time';
 
 const { dashboard, root, time }: { dashboard: Dashboard; root: string; time: string } = JSON.parse(
   document.getElementById('data')?.textContent ?? '',
@@ -15,7 +16,7 @@ render(
       window.open(`./${root}/${path}`.split('/').map(encodeURIComponent).join('/'), '_blank', 'noopener')
     }
   >
-    <DashboardView dashboard={dashboard} corner={<span class="muted">{new Date(time).toLocaleString()}</span>} />
+    <DashboardView dashboard={dashboard} corner={<span class="muted">{formatTime(time)}</span>} />
   </Opener.Provider>,
   document.body.appendChild(document.createElement('div')),
 );

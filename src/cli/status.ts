@@ -4,7 +4,7 @@ import { attentionSections, headline, phaseRows } from '../planning/status/statu
 import { autoWorktreeOf, followingAuto } from '../store/auto-worktree';
 import { projectStatus } from '../store/project-status';
 import { cachedAnswer } from '../store/status-cache';
-import { taskFailuresFile } from '../store/task-failures';
+import { taskResultsFile } from '../store/task-results';
 import { findRoot, openProject, SnapshotSource } from '../system/disk-source';
 import { count, oneLine, table } from '../text/words';
 import { print, write } from './output';
@@ -15,7 +15,7 @@ const MAX_ITEMS = 8;
 export function status({ cwd, json }: Call): number {
   const root = followingAuto(findRoot(cwd) ?? cwd);
   const answer = cachedAnswer(root, (uses) => {
-    uses(taskFailuresFile(root));
+    uses(taskResultsFile(root));
     return JSON.stringify(projectStatus(root, openProject(root, uses, SnapshotSource)));
   });
   if (json) write(`${answer}\n`);

@@ -1,47 +1,33 @@
+import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { formatCost } from '../frontend/events';
-import { unpadded } from '../planning/names';
-import { frontPhase, projectPercent } from '../planning/project/next-action';
-import { type Phase, shownStatus } from '../planning/project/project';
 import { autoWorktreeOf } from '../store/auto-worktree';
-import { readTaskFailures } from '../store/task-failures';
-import type { LiveProject } from '../system/live-project';
-import { describeWait } from '../text/words';
+import { figuresOf } from '../store/task-results';
 import { nextOffer } from './next-offer';
-import { plainLabel } from './notices';
-import type { Projects } from './projects';
+import { type Projects, workspaceRoots } from './projects';
 import type { Runs } from './runs';
+import { idleText, runningText, waitLeft } from './status-bar-text';
 
 export function showProgress(projects: Projects, runs: Runs): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('towpath.progress', vscode.StatusBarAlignment.Left, 10);
   item.name = 'Towpath';
   let tick: NodeJS.Timeout | undefined;
+  const nameOf = (root: string): string | undefined =>
+    workspaceRoots().length > 1 ? (projects.at(root)?.project.name ?? basename(root)) : undefined;
   const update = (): void => {
     clearTimeout(tick);
     const live = projects.nearest;
-    item.backgroundColor = runs.question && new vscode.ThemeColor('statusBarItem.warningBackground');
+    const { state, question, request } = runs;
+    item.backgroundColor = question && new vscode.ThemeColor('statusBarItem.warningBackground');
+    item.command = question ? 'towpath.showRun' : 'towpath.next';
     if (runs.isRunning) {
-      const { title, steps, spending, model } = runs.state;
-      const task = steps.find(({ state }) => state === 'running')?.title ?? title;
-      const done = steps.filter(({ state }) => state === 'done' || state === 'unverified').length;
-      const cost = model?.scripted ? 'scripted' : spending && formatCost(spending.usd);
-      const last = steps.flatMap(({ state, entries }) => (state === 'running' && entries.at(-1)) || []);
-      const left = Math.max(0, ...last.map((entry) => (entry.type === 'wait' ? entry.until - Date.now() : 0)));
-      if (left > 0) tick = setTimeout(update, 1000);
-      const work = left > 0 ? `$(clock) Asking again in ${describeWait(left)}` : `$(sync~spin) ${plainLabel(task, 40)}`;
-      const doing = runs.question ? '$(bell) Waiting for you' : work;
-      item.text = [doing, steps.length > 1 && `${done}/${steps.length}`, cost].filter(Boolean).join(' · ');
-      item.tooltip = title;
-      item.command = runs.question ? 'towpath.showRun' : 'towpath.next';
+      if (waitLeft(state, Date.now()) > 0) tick = setTimeout(update, 1000);
+      item.text = runningText(state, question !== undefined, Date.now(), request && nameOf(request.root));
+      item.tooltip = state.title;
     } else if (live) {
-      const { project } = live;
-      const phase = project.phases.find(({ isBroken }) => isBroken) ?? frontPhase(project);
-      const position = phase
-        ? `Phase ${plainLabel(unpadded(phase.number), 20)}: ${statusOf(live, phase)}`
-        : plainLabel(project.name, 30) + (project.broken.length > 0 ? ': Broken' : '');
-      item.text = `$(${autoWorktreeOf(live.root) ? 'git-branch' : 'milestone'}) ${position} · ${projectPercent(project)}%`;
-      item.tooltip = `${project.name}: ${nextOffer(live)?.reason ?? ''}`;
-      item.command = 'towpath.next';
+      const { root, project } = live;
+      const figures = figuresOf(root, project);
+      item.text = idleText(project, figures, autoWorktreeOf(root) ? 'git-branch' : 'milestone', nameOf(root));
+      item.tooltip = `${project.name}: ${figures.progress().progress}. ${nextOffer(live)?.reason ?? ''}`;
     }
     if (runs.isRunning || live) item.show();
     else item.hide();
@@ -54,11 +40,4 @@ export function showProgress(projects: Projects, runs: Runs): vscode.Disposable 
     runs.onDidChangeQuestion(update),
     vscode.window.onDidChangeActiveTextEditor(update),
   );
-}
-
-function statusOf({ root, project }: LiveProject, phase: Phase): string {
-  const hasFailed = readTaskFailures(root, project).some(
-    ({ path, state }) => state === 'failed' && phase.plans.some((plan) => plan.path === path),
-  );
-  return hasFailed ? 'Failed' : shownStatus(phase);
 }

@@ -1,5 +1,6 @@
 // Only types, so that the webviews can import this file without Node.
 import type { PhaseNode, Place } from '../planning/overview/graphs';
+import type { ProvedRequirement } from '../planning/overview/proved';
 import type { TraceRow } from '../planning/overview/trace';
 import type { attentionSections } from '../planning/status/status-text';
 import type { Spending } from './events';
@@ -20,12 +21,13 @@ export interface PastRun {
 export interface Dashboard {
   project: string;
   percent: number;
-  /** What the percentage is of. */
-  scope: string;
+  /** The percentage, with what it counts. */
+  progress: string;
   next: string;
   attention: ReturnType<typeof attentionSections>;
   phases: PhaseNode[];
   current?: string;
+  requirements: ProvedRequirement[];
   trace: TraceRow[];
   cost: { total: Total; byPhase: (Total & { place?: Place })[]; byModel: Total[] };
   runs: PastRun[];

@@ -11,6 +11,8 @@ export interface Step {
   group?: string;
   /** The path of the step's plan. An id would not do, as ids can repeat across workstreams. */
   plan?: string;
+  /** Its number in that plan, if the step is a task. The plan's one other step writes its summary. */
+  task?: number;
 }
 
 export interface CheckResult {

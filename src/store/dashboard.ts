@@ -1,21 +1,23 @@
 import type { Dashboard } from '../frontend/dashboard-data';
 import { phaseGraph } from '../planning/overview/graphs';
+import { provedRequirements } from '../planning/overview/proved';
 import { traceOf } from '../planning/overview/trace';
 import { phaseHandle } from '../planning/project/lookup';
 import { activeScope, frontPhase } from '../planning/project/next-action';
-import { isLive, type Project } from '../planning/project/project';
+import type { Project } from '../planning/project/project';
+import { statusReport } from '../planning/status/status-report';
 import { attentionSections } from '../planning/status/status-text';
-import { count } from '../text/words';
+import { plainText } from '../text/markdown';
 import { readLedger, totalOf, totalsBy } from './ledger';
-import { projectStatus } from './project-status';
 import { pastRuns } from './run-history';
+import { figuresOf } from './task-results';
 
 export function dashboardOf(root: string, project: Project): Dashboard {
-  const report = projectStatus(root, project);
-  const phases = phaseGraph(project);
+  const figures = figuresOf(root, project);
+  const report = statusReport(project, figures);
+  const phases = phaseGraph(project, figures);
   const current = frontPhase(project);
-  const { phases: own, workstream, statePath } = activeScope(project);
-  const open = own.filter(isLive);
+  const { workstream, statePath } = activeScope(project);
   const ledger = readLedger(root);
   const byPhase = totalsBy(ledger, 'phase').map((total) => {
     const phase = project.phases.findLast(({ number }) => number === total.name);
@@ -25,16 +27,17 @@ export function dashboardOf(root: string, project: Project): Dashboard {
   return {
     project: report.project,
     percent: report.percent,
-    scope:
-      open.length > 0
-        ? `of the ${count(open.length, 'phase')} in ${workstream ? `workstream ${workstream}` : 'open milestones'}`
-        : '',
-    next: report.next.reason,
-    attention: attentionSections(report, statePath),
+    progress: report.progress + (workstream ? `, in workstream ${workstream}` : ''),
+    next: plainText(report.next.reason),
+    attention: attentionSections(report, statePath).map(({ title, items }) => ({
+      title,
+      items: items.map((item) => ({ ...item, text: plainText(item.text) })),
+    })),
     phases,
     current: current && phaseHandle(current),
+    requirements: provedRequirements(project),
     trace: traceOf(project),
     cost: { total: totalOf('total', ledger), byPhase, byModel: totalsBy(ledger, 'model') },
-    runs: pastRuns(root),
+    runs: pastRuns(root).map((run) => ({ ...run, message: plainText(run.message) })),
   };
 }

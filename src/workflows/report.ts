@@ -18,7 +18,7 @@ export const exportReport = defineWorkflow({
   args: { out: { ...optional(), path: 'write' } },
   hiddenFromMcp: true,
   editor: {
-    title: 'Export Dashboard…',
+    title: 'Export HTML Report…',
     when: 'towpath.hasProject',
     quiet: true,
     completeArgs: async ({ out }, prompts) => ({

@@ -4,6 +4,7 @@ import * as vitest from 'vitest';
 import { CORPUS, corpusProjects } from '../support/corpus';
 import { ownEditor } from '../support/editor';
 import { folder } from '../support/folder';
+import { cutStatuses } from '../support/panel-audit';
 
 const { expect, test } = vitest;
 const editor = ownEditor(vitest);
@@ -19,7 +20,11 @@ test.for(corpusProjects())('%s opens in the editor and shows its phases', async 
   for (const shelf of [/^(?:Archive|Finished), /, /^(?!Archive, ).*\d+\/\d+ phases?/])
     if (!(await phase.isVisible())) await editor.expand(shelf);
   await expect.poll(() => phase.isVisible(), { timeout: 30_000 }).toBe(true);
+  expect(await cutStatuses(editor.page)).toEqual([]);
   await editor.command('Towpath: Show Status Dashboard');
+  await editor.tab.getByRole('tab', { name: 'Requirements' }).click();
+  await editor.look(`corpus-${name}-requirements`);
+  await editor.tab.getByRole('tab', { name: 'Roadmap' }).click();
   await editor.tab.getByRole('region', { name: 'Phases' }).getByRole('button').first().waitFor();
   await editor.screenshot(`corpus-${name}`);
   await editor.audit(editor.tab);

@@ -31,6 +31,8 @@ test('the graph shows the critical path, and follows a build as it runs', async 
   await editor.open(project.root);
   await editor.item('1. Core').waitFor();
   await showDashboard();
+  await editor.asked('0 of 2 requirements proved now');
+  await tab('Roadmap');
   await expect.poll(() => editor.tab.getByRole('region', { name: 'Plans' }).locator('.node.critical').count()).toBe(2);
   await editor.button('Build phase').click();
   await editor.sees(/^Estimate:/);
@@ -46,8 +48,16 @@ test('the graph shows the critical path, and follows a build as it runs', async 
   await editor.sees('3 tasks verified');
 });
 
-test('the trace, the cost and a past run click through', async () => {
+test('the proofs, the trace, the cost and a past run click through', async () => {
   await showDashboard();
+  await tab('Requirements');
+  await editor.asked('1 of 2 requirements proved now');
+  project.write('a.txt', 'Other prices\n');
+  await editor.sees('Files of plan 01-01 have changed');
+  await editor.button('Run the proofs again').click();
+  await editor.sees('3 passed');
+  await editor.asked('1 of 2 requirements proved now');
+  await editor.everyLook('dashboard-requirements', [editor.tab]);
   await tab('Cost');
   await editor.sees('claude-sonnet-5-5');
   await editor.screenshot('dashboard-cost');
@@ -83,6 +93,7 @@ test('the report is one file that loads nothing else, and shows text as text', a
   page.on('request', (request) => seen.push(request.url())).on('console', (message) => seen.push(message.text()));
   const url = String(pathToFileURL(project.path('towpath-report.html')));
   await page.goto(url);
+  await page.getByRole('heading', { name: '1 of 2 requirements proved now' }).waitFor();
   await editor.screenshot('report', { of: page });
   await tab('Trace', page);
   await page.getByText(HOSTILE).waitFor();

@@ -19,6 +19,7 @@ test('a .gsd project is opened, converted and built', async () => {
   await editor.open(project.root);
   await editor.item(/2\. Daily list/).waitFor();
   await editor.command('Towpath: Show Status Dashboard');
+  await editor.tab.getByRole('tab', { name: 'Roadmap' }).click();
   await editor.sees('Daily list');
   await editor.screenshot('gsd-in-place');
   await editor.item(/^Convert/).click();

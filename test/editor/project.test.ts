@@ -2,6 +2,7 @@ import * as vitest from 'vitest';
 import { ownEditor, persist } from '../support/editor';
 import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
+import { cutStatuses } from '../support/panel-audit';
 import { SAMPLE } from '../support/samples';
 
 const { expect, test } = vitest;
@@ -87,17 +88,17 @@ const project = folder({
   [`${PHASE}/01-01-SUMMARY.md`]: '---\nverification: unverified\n---\n',
   [CART_PLAN]: plan('01', [task('Add c', 'c.txt')], { phase: '02-cart' }),
   '.planning/ROADMAP.md': ROADMAP.replaceAll('Core', title),
+  '.planning/queue/001-payments.md': `---\ntitle: 2.0 ${title}\n---\n`,
 });
 
 test('long titles leave room for the status', async () => {
   await editor.open(project.root);
   await editor.expand(/^1\. Prices/);
-  const overflowOf = (status) =>
-    status.getBoundingClientRect().right - status.closest('.monaco-icon-label-container').getBoundingClientRect().right;
-  await editor.page.mouse.move(800, 400);
+  for (const row of [`1. ${title}, Unverified`, /^01-01 Prices.*, unverified/, /^2\.0 .*, queued/])
+    await editor.item(row).waitFor();
+  await editor.item('Project documents').click();
+  expect(await cutStatuses(editor.page)).toEqual([]);
   await editor.screenshot('long-titles');
-  for (const row of [`1. ${title}, Unverified`, /^01-01 Prices.*, unverified/])
-    expect(await editor.item(row).locator('.label-description').evaluate(overflowOf)).toBeLessThanOrEqual(0);
 });
 
 test('the task snippet adds a task, and Tab goes from field to field', async () => {
@@ -140,4 +141,9 @@ test('a folder with no project has a welcome view, and a second root joins the t
   await editor.item(/Tally/).click();
   for (const name of [/Shop/, /1\. Core/]) await editor.item(name).waitFor();
   expect(await editor.page.locator('.welcome-view-content:visible').count()).toBe(0);
+  await editor.item(/1\. Core/).click();
+  await editor.statusBar().getByText('Shop 0% done').waitFor();
+  await editor.quickOpen('>Towpath: dashboard', 'Show Status Dashboard');
+  await editor.page.getByRole('tab', { name: 'Dashboard: Shop' }).waitFor();
+  await editor.screenshot('two-projects');
 });

@@ -19,6 +19,7 @@ test('in Restricted Mode the tree, the dashboard and diagnostics work, and nothi
     .getByRole('button', { name: /Errors: [1-9]/ })
     .waitFor();
   await editor.command('Towpath: Show Status Dashboard');
+  await editor.tab.getByRole('tab', { name: 'Roadmap' }).click();
   await editor.tab.getByRole('button', { name: /01-01/ }).waitFor();
   expect(await editor.palette('Towpath: ')).toEqual([
     'Choose Model…',

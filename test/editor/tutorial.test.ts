@@ -238,8 +238,8 @@ test('the tutorial leads from an empty folder to a verified phase', async () => 
   await editor.tab.getByText('Shown to hold').first().waitFor();
   await picture('review');
   await editor.command('Towpath: Show Status Dashboard');
-  await editor.tab.getByRole('tab', { name: 'Trace' }).click();
-  await picture('trace');
+  await editor.asked(/requirements proved now/);
+  await picture('requirements');
 
   cpSync(project.root, join(results, 'fairshare'), { recursive: true });
   expect(project.read('split.mjs')).toBe(SPLIT);

@@ -76,8 +76,7 @@ test('a broken requirement shows in the tree and the dashboard, with its commit,
   await editor.sees('broke it: "Rename things"');
   await editor.item('1. Core, Broken').waitFor();
   await editor.command('Towpath: Show Status Dashboard');
-  await editor.tab.getByRole('tab', { name: 'Trace' }).click();
-  await editor.tab.getByRole('row', { name: /SHOP-01.*broken/ }).waitFor();
+  await editor.tab.getByRole('article', { name: 'SHOP-01' }).getByText('Broken', { exact: true }).waitFor();
   await editor.look('broken');
   await editor.button('Debug the failed check').click();
   await expect.poll(() => JSON.stringify(server.requests.at(-1))).toContain('grep -q total a.js');

@@ -65,8 +65,10 @@ test('each workstream has its own figure, by name', () => {
     'workstreams/api/ROADMAP.md': '- [x] Phase 1: Core\n',
     'workstreams/web/ROADMAP.md': '- [x] Phase 1: Page\n- [ ] Phase 2: Form\n',
   });
-  expect(headline(report)).toMatch(/, workstream web: 50%$/);
-  expect(attentionSections(report)).toEqual([{ title: 'Other workstreams', items: [{ text: 'api: 100%' }] }]);
+  expect(headline(report)).toMatch(/, workstream web: 50% of 2 phases done$/);
+  expect(attentionSections(report)).toEqual([
+    { title: 'Other workstreams', items: [{ text: 'api: 100% of 1 phase done' }] },
+  ]);
 });
 
 test('a phase that is inserted behind verified work comes next', () => {

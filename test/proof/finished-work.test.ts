@@ -18,6 +18,7 @@ const ONE_PHASE = {
   '.planning/REQUIREMENTS.md': '- [ ] **SHOP-01**: Prices have tax\n',
 };
 const statusOf = ({ root }) => projectStatus(root, openProject(root));
+const requirementOf = ({ root }) => dashboardOf(root, openProject(root)).requirements[0];
 const allHold = (path, quote) => ({ [JOBS.review]: [judging(() => holds(path, quote))] });
 const reviewPrices = (project) =>
   runWorkflow(project, 'review', { args: { phase: '1' }, script: allHold('src/price.js', 'exports.withTax') });
@@ -38,6 +39,10 @@ const verifiedShop = copiesOfOne(async () => {
     ...ONE_PHASE,
   });
   await build(project, () => [write('src/price.js', PRICE), submit()]);
+  expect(requirementOf(project)).toMatchObject({
+    state: 'proved',
+    proofs: [{ tests: expect.arrayContaining([expect.stringContaining('taxes')]) }],
+  });
   expect((await reviewPrices(project)).message).toContain('is verified');
   return project;
 });
@@ -47,13 +52,19 @@ describe.concurrent('a commit by hand', () => {
 
   test('that breaks a feature and skips its test is changed, then broken with its commit, and then mended by Debug', async () => {
     const project = await verifiedShop();
+    // What was seen is kept by folder, and this is a copy.
+    expect(requirementOf(project).state).toBe('unseen');
+    await runOnFakes(project, 'run-checks');
     commit(project, 'Add a page', { 'a.md': 'a' });
+    expect(requirementOf(project).state).toBe('proved');
     expect(statusOf(project)).toMatchObject({ percent: 100, next: { command: 'milestone' } });
     const culprit = commit(project, 'Simplify prices', { 'src/price.js': WRONG_PRICE, [PRICE_TESTS]: skipped });
     commit(project, 'Add another page', { 'b.md': 'b' });
     expect((await towpath(project.root, ['status'])).stdout).toMatch(
       /Verified, changed since review[\s\S]*Next: run-checks/,
     );
+
+    expect(requirementOf(project).state).toBe('changed');
 
     const head = project.git('rev-parse', 'HEAD');
     const { code, stderr } = await towpath(project.root, ['run-checks', '--yes']);
@@ -70,6 +81,7 @@ describe.concurrent('a commit by hand', () => {
       broken: [{ commit: culprit, requirements: ['SHOP-01'] }],
     });
     expect(dashboardOf(project.root, openProject(project.root)).trace[0].hole).toBe('broken');
+    expect(requirementOf(project).state).toBe('broken');
     expect(await runWorkflow(project, 'doctor')).toMatchObject({
       outcome: 'failed',
       report: { text: expect.stringContaining('broken-proof') },
@@ -89,6 +101,7 @@ describe.concurrent('a commit by hand', () => {
       answers: ['yes'],
     });
     expect(statusOf(project)).toMatchObject({ percent: 100, broken: [], phases: [{ status: 'verified' }] });
+    expect(requirementOf(project).state).toBe('proved');
   });
 
   test('is found inside a merge, and stays broken through an edit of the summary but not on another branch', async () => {

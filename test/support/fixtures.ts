@@ -60,8 +60,9 @@ export function shop(...plans) {
 /** Plans that are built side by side each need a worktree and a merge, which doubles the cost of a build. */
 export const ONE_AT_A_TIME = { '.planning/config.json': '{ "parallelization": false }' };
 
-export function inMemory(files) {
+export function inMemory(files, more = {}) {
   const source = {
+    ...more,
     read: (path) => (path in files ? { text: files[path] } : undefined),
     list(dir) {
       const below = Object.keys(files)

@@ -58,3 +58,15 @@ export function applyTheme(page, theme) {
     for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
   }, theme);
 }
+
+/** The rows of the tree whose status runs past the sidebar's edge. */
+export async function cutStatuses(page) {
+  // A row under the pointer gives room to its buttons.
+  await page.mouse.move(800, 400);
+  return page.locator('.sidebar .monaco-list-row:not(.selected, .focused) .label-description').evaluateAll((statuses) =>
+    statuses.flatMap((status) => {
+      const row = status.closest('.monaco-icon-label-container');
+      return status.getBoundingClientRect().right > row.getBoundingClientRect().right ? row.textContent : [];
+    }),
+  );
+}

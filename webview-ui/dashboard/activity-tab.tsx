@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Dashboard } from '../../src/frontend/dashboard-data';
 import { formatCost } from '../../src/frontend/events';
+import { formatTime } from './time';
 
 export function ActivityTab({ runs, onOpen }: Pick<Dashboard, 'runs'> & { onOpen?(id: string): void }): VNode {
   if (runs.length === 0) return <p class="muted">Nothing has run in this project on this machine.</p>;
@@ -14,9 +15,7 @@ export function ActivityTab({ runs, onOpen }: Pick<Dashboard, 'runs'> & { onOpen
         </tr>
         {runs.map(({ id, time, title, outcome = 'unfinished', message, usd }) => (
           <tr key={id}>
-            <td class="amount">
-              {new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' })}
-            </td>
+            <td class="amount">{formatTime(time)}</td>
             <td class="wide">
               {onOpen ? (
                 <button type="button" class="link" onClick={() => onOpen(id)}>

@@ -5,6 +5,7 @@ import type { Dashboard } from '../../src/frontend/dashboard-data';
 import { ActivityTab } from './activity-tab';
 import { CostTab } from './cost-tab';
 import { FileLink } from './links';
+import { RequirementsTab } from './requirements-tab';
 import { RoadmapTab } from './roadmap-tab';
 import { TraceTab } from './trace-tab';
 
@@ -14,15 +15,18 @@ interface Props {
   running?: readonly string[];
   corner: ComponentChildren;
   nextAction?: ComponentChildren;
+  proveAction?: ComponentChildren;
   onOpenRun?(id: string): void;
 }
 
 const FEW_ITEMS = 3;
 
-export function DashboardView({ dashboard, running = [], corner, nextAction, onOpenRun }: Props): VNode {
-  const { project, percent, scope, next, attention, trace, cost, runs } = dashboard;
-  const [shown, show] = useState(0);
+export function DashboardView({ dashboard, running = [], corner, nextAction, proveAction, onOpenRun }: Props): VNode {
+  const { project, percent, progress, next, attention, requirements, trace, cost, runs } = dashboard;
+  // With no requirement to prove, the roadmap says more.
+  const [shown, show] = useState(requirements.length > 0 ? 0 : 1);
   const tabs: [string, () => VNode][] = [
+    ['Requirements', () => <RequirementsTab requirements={requirements} action={proveAction} />],
     ['Roadmap', () => <RoadmapTab {...dashboard} running={running} />],
     ['Trace', () => <TraceTab trace={trace} />],
     ['Cost', () => <CostTab cost={cost} />],
@@ -41,7 +45,7 @@ export function DashboardView({ dashboard, running = [], corner, nextAction, onO
         <div>
           <h1>{project}</h1>
           <p class="progress">
-            <progress max={100} value={percent} aria-label="Progress" /> {percent}% <span class="muted">{scope}</span>
+            <progress max={100} value={percent} aria-label="Progress" /> {progress}
           </p>
         </div>
         {corner}

@@ -1,10 +1,11 @@
 import * as vscode from 'vscode';
 import type { FromPanel } from '../../../webview-ui/messages';
+import { isReadOnly } from '../../planning/project/project';
 import { dashboardOf } from '../../store/dashboard';
 import { transcriptOf } from '../../store/run-history';
 import { nextOffer } from '../next-offer';
 import { openFile } from '../open-file';
-import type { Projects } from '../projects';
+import { type Projects, workspaceRoots } from '../projects';
 import type { Runs } from '../runs';
 import { showCommit } from './diffs';
 import { followLink } from './transcript-links';
@@ -30,14 +31,15 @@ export class DashboardPanel {
     this.report = new Tab(context, 'report');
     context.subscriptions.push(
       projects.onDidChange(() => this.postSoon()),
-      runs.onEvent(({ type }) => (type === 'step' || type === 'end') && this.postSoon()),
+      runs.onEvent(({ type }) => ['start', 'step', 'end'].includes(type) && this.postSoon()),
       { dispose: () => clearTimeout(this.refreshTimer) },
     );
   }
 
   show(root: string): void {
     this.root = root;
-    this.view.show('Dashboard', (message) => this.receive(message));
+    const name = workspaceRoots().length > 1 && this.projects.at(root)?.project.name;
+    this.view.show(name ? `Dashboard: ${name}` : 'Dashboard', (message) => this.receive(message));
   }
 
   private postSoon(): void {
@@ -58,7 +60,8 @@ export class DashboardPanel {
       .filter((plan) => steps.some((step) => step.plan === plan.path))
       .map(({ path }) => path);
     const next = runs.isRunning ? undefined : nextOffer(live)?.label;
-    view.post({ type: 'dashboard', dashboard: dashboardOf(root, live.project), running, next });
+    const canProve = !runs.isRunning && !isReadOnly(live.project) && vscode.workspace.isTrusted;
+    view.post({ type: 'dashboard', dashboard: dashboardOf(root, live.project), running, next, canProve });
   }
 
   private receive(message: FromPanel): void {
@@ -69,6 +72,7 @@ export class DashboardPanel {
       void openFile(root, live?.project.documents.originOf(message.path).path ?? message.path, message.line);
     else if (message.type === 'commit') void showCommit(root, message.commit, message.orPath);
     else if (message.type === 'export') void vscode.commands.executeCommand('towpath.report', { root });
+    else if (message.type === 'prove') void vscode.commands.executeCommand('towpath.runChecks', { root, all: true });
     else if (message.type === 'transcript') this.showTranscript(message.id);
     else if (message.type === 'next' && live) nextOffer(live)?.take();
   }

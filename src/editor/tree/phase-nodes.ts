@@ -3,7 +3,6 @@ import { NOT_INSPECTED } from '../../frontend/evidence';
 import { uninspectedTasks } from '../../planning/documents/outcomes';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { unpadded } from '../../planning/names';
-import { phaseState } from '../../planning/overview/graphs';
 import { planTitle, readPlan } from '../../planning/plan/plan';
 import { phaseHandle } from '../../planning/project/lookup';
 import {
@@ -11,15 +10,16 @@ import {
   type Phase,
   type PhaseStatus,
   type PlanFile,
-  plansDone,
-  shownStatus,
   type WorkFolder,
 } from '../../planning/project/project';
 import { unverifiedTasks } from '../../planning/project/unverified';
 import { baseName } from '../../planning/source';
+import { plainText } from '../../text/markdown';
 import { ACTIVE, FAILED, folder, type Icon, type Node, opens, PASSED, type TreeContext, WARNING } from './node';
+import { isBuilding, taskStateIn } from './task-state';
 
-const PHASE_ICONS: Record<PhaseStatus, string> = {
+const PHASE_ICONS: Record<PhaseStatus | 'broken', string> = {
+  broken: 'error',
   'not-started': 'circle-large-outline',
   discussed: 'comment-discussion',
   planned: 'checklist',
@@ -33,45 +33,34 @@ const PHASE_ICONS: Record<PhaseStatus, string> = {
 
 const COLOURS = { done: PASSED, active: ACTIVE, attention: WARNING, waiting: undefined };
 
-/** What goes over a plan's or a phase's usual status, most pressing first. */
-const ALERTS = ['running', 'failed', 'unverified'] as const;
-const ALERT_LABELS = { running: 'Running', failed: 'Failed', unverified: 'Unverified' };
-
-function alertOf(context: TreeContext, { path, done, outcome }: PlanFile): (typeof ALERTS)[number] | undefined {
-  return (done ? undefined : context.planState(path)) ?? (outcome === 'unverified' ? outcome : undefined);
-}
-
-const STEP_ICONS: Record<StepState, Icon> = {
+export const STATE_ICONS: Record<StepState | 'broken' | 'unfinished', Icon> = {
   waiting: ['circle-outline'],
   running: ['sync~spin', ACTIVE],
   done: ['check', PASSED],
   unverified: ['question', WARNING],
   failed: ['error', FAILED],
+  broken: ['error', FAILED],
+  unfinished: ['error', FAILED],
 };
 
 export function phaseNode(context: TreeContext, phase: Phase, current: boolean): Node {
   const { entry, plans, documents, scope } = phase;
   const place = entry?.heading ?? entry?.item ?? entry?.row?.line;
-  const status = entry?.dropped ? 'Dropped' : shownStatus(phase);
-  const alerts = phase.shipped || phase.status === 'verified' ? [] : plans.map((plan) => alertOf(context, plan));
-  const alert = ALERTS.find((each) => alerts.includes(each));
-  const shown =
-    alert && !phase.isBroken && (alert !== 'unverified' || !phase.status.startsWith('needs')) ? alert : undefined;
+  const { status, word, label, built, state } = context.figures.phase(phase);
+  const isRunning = plans.some(({ path, done }) => !done && isBuilding(context.run, path));
+  const alert = isRunning ? 'running' : context.figures.alertOf(phase);
+  // There is room for one fact, so the row has the one that its icon does not tell.
+  const brief = status === 'building' && !alert ? built : label === word ? word : 'Changed';
   return {
     // The editor remembers which rows are open by key, so a new key folds a phase once the work has moved on.
     key: `${phaseHandle(phase)}${current ? ' current' : ''}`,
     root: context.live.root,
     phase: phaseHandle(phase),
-    label: `${unpadded(phase.number)}. ${phase.name}`,
-    description: [shown ? ALERT_LABELS[shown] : status, plans.length > 0 && `${plansDone(phase)}/${plans.length}`]
-      .filter(Boolean)
-      .join(' · '),
-    hasStatus: true,
-    tooltip: [`Phase ${phase.number}: ${phase.name} (${status})`, phaseDetail(entry, 'goal')?.text]
-      .filter(Boolean)
-      .join('\n'),
-    icon:
-      shown || phase.isBroken ? STEP_ICONS[shown ?? 'failed'] : [PHASE_ICONS[phase.status], COLOURS[phaseState(phase)]],
+    label: `${unpadded(phase.number)}. ${plainText(phase.name)}`,
+    description: isRunning ? 'Running' : brief,
+    detail: [isRunning ? 'Running' : label, built].filter(Boolean).join(' · '),
+    tooltip: plainText(phaseDetail(entry, 'goal')?.text ?? ''),
+    icon: alert && alert !== 'dropped' ? STATE_ICONS[alert] : [PHASE_ICONS[status], COLOURS[state]],
     traits: phase.archive
       ? []
       : [
@@ -103,8 +92,9 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
   const content = readPlan(project.documents, plan.path);
   const state: StepState =
     plan.outcome === 'unfinished' ? 'failed' : (plan.outcome ?? (plan.done ? 'done' : 'waiting'));
-  const alert = alertOf(context, plan);
-  const title = planTitle(content);
+  const { figures, run } = context;
+  const alert = !plan.done && isBuilding(run, plan.path) ? 'running' : figures.planAlert(plan);
+  const title = plainText(planTitle(content));
   const unverified = unverifiedTasks(project.documents, plan);
   const uninspected = project.documents.parse(uninspectedTasks, plan.summaryPath);
   const broken = project.broken.filter(({ path }) => path === plan.path);
@@ -113,7 +103,10 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
     content.tasks.map((task) => {
       const unproved = unverified.find((other) => other.task === task.number);
       const recorded = state === 'failed' ? 'waiting' : unverified.length > 0 && !unproved ? 'done' : state;
-      const taskState = task.isDone ? 'done' : (context.taskState(plan.path, task.number) ?? recorded);
+      const result = figures.resultsOf([plan]).find((other) => other.task === task.number)?.state;
+      // A phase's records follow Undo and other windows' runs, which the last run of this window does not.
+      const shown = phase && run.end ? undefined : taskStateIn(run, plan.path, task.number);
+      const taskState = task.isDone ? 'done' : (shown ?? result ?? recorded);
       const caveat = taskState === 'unverified' ? (unproved?.skipped ? 'skipped' : 'unverified') : undefined;
       const lost = broken.find((proof) => proof.task === task.number);
       return {
@@ -121,8 +114,8 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
         root,
         plan: plan.path,
         task: String(task.number),
-        label: task.name,
-        tooltip: lost?.reason,
+        label: plainText(task.name) || `Task ${task.number}`,
+        tooltip: lost && plainText(lost.reason),
         description: lost
           ? 'broken'
           : task.checkpoint
@@ -130,8 +123,7 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
             : uninspected.includes(task.number)
               ? NOT_INSPECTED
               : caveat,
-        hasStatus: true,
-        icon: task.checkpoint && taskState === 'waiting' ? ['person'] : STEP_ICONS[lost ? 'failed' : taskState],
+        icon: task.checkpoint && taskState === 'waiting' ? ['person'] : STATE_ICONS[lost ? 'failed' : taskState],
         traits: task.checkpoint ? [] : traits,
         command: opens(context, plan.path, task.start),
       };
@@ -141,9 +133,8 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
     root,
     plan: plan.path,
     label: `${plan.id} ${title}`.trim(),
-    description: broken.length > 0 ? 'broken' : (alert ?? (plan.outcome === 'done' ? undefined : plan.outcome)),
-    hasStatus: true,
-    icon: STEP_ICONS[broken.length > 0 ? 'failed' : (alert ?? state)],
+    description: alert ?? figures.tasksBuilt([plan])?.text,
+    icon: STATE_ICONS[alert ?? state],
     traits: phase && !phase.shipped && !plan.done && !plan.isSketch ? [...traits, 'buildable'] : traits,
     command: opens(context, plan.path),
     children: content.tasks.length > 0 ? tasks : undefined,

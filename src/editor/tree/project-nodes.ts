@@ -1,13 +1,21 @@
-import { phaseState } from '../../planning/overview/graphs';
 import { currentPhase } from '../../planning/project/next-action';
-import { isVerifiedOrTicked, type Phase, type Scope } from '../../planning/project/project';
+import type { Phase, Scope } from '../../planning/project/project';
 import { isUndone } from '../../planning/project/quick-task';
 import { allRecords, type PlanningRecord } from '../../planning/project/records';
-import { debugFiles, handleOf, notes, quickTasks, type SideItem, seeds, todos } from '../../planning/project/side-work';
+import {
+  debugFiles,
+  handleOf,
+  notes,
+  queuedMilestones,
+  quickTasks,
+  type SideItem,
+  seeds,
+  todos,
+} from '../../planning/project/side-work';
 import { plainText } from '../../text/markdown';
 import { count, groupBy, oneLine } from '../../text/words';
 import { folder, type Node, opens, PASSED, type TreeContext } from './node';
-import { documentNode, phaseNode, workNodes } from './phase-nodes';
+import { documentNode, phaseNode, STATE_ICONS, workNodes } from './phase-nodes';
 
 const FINISHED_PHASES_SHOWN = 2;
 
@@ -26,14 +34,15 @@ export function projectNodes(context: TreeContext): Node[] {
   return [...phaseNodes(context, root), ...streams, ...sideNodes(context, root)];
 }
 
-/** Open work by milestone, then the backlog and the archive, which start folded. */
+/** Open work by milestone, the milestones that are queued, and then the backlog and the archive, which start folded. */
 function phaseNodes(context: TreeContext, scope: Scope): Node[] {
   const current = currentPhase(scope);
   const nodeOf = (phase: Phase): Node => phaseNode(context, phase, phase === current);
+  const isDone = (phase: Phase): boolean => context.figures.phase(phase).state === 'done';
   const sectionOf = (phase: Phase): string => (phase.shipped ? 'archive' : phase.backlog ? 'backlog' : 'open');
   const sections = groupBy(scope.phases, sectionOf);
   const withFinishedFolded = (phases: Phase[]): Node[] => {
-    const finished = phases.filter((phase) => phase !== current && phaseState(phase) === 'done');
+    const finished = phases.filter((phase) => phase !== current && isDone(phase));
     if (finished.length <= FINISHED_PHASES_SHOWN) return phases.map(nodeOf);
     return [
       ...folder('finished', 'Finished', 'check-all', finished.map(nodeOf), count(finished.length, 'phase')),
@@ -44,14 +53,14 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
     [...groupBy(phases, (phase) => phase.milestone?.title ?? phase.archive)].flatMap(([title, members]): Node[] => {
       const rows = (): Node[] => (expanded ? withFinishedFolded(members) : members.map(nodeOf));
       if (title === undefined) return rows();
-      const description = `${members.filter(isVerifiedOrTicked).length}/${count(members.length, 'phase')}`;
+      const description = `${members.filter(isDone).length}/${count(members.length, 'phase')}`;
       const command = opens(context, members[0]?.milestone && scope.roadmapPath, members[0]?.milestone?.offset);
       return [
         {
           key: title,
-          label: title,
+          label: plainText(title),
           description,
-          hasStatus: true,
+          detail: `${description} finished`,
           root: context.live.root,
           traits: members.some((phase) => phase === current) || (!current && expanded) ? ['open-milestone'] : [],
           icon: ['milestone'],
@@ -61,9 +70,19 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
         },
       ];
     });
+  const queued = queuedMilestones(context.live.project, scope).map(
+    ({ path, title }): Node => ({
+      key: path,
+      label: plainText(title),
+      description: 'queued',
+      icon: ['milestone'],
+      command: opens(context, path),
+    }),
+  );
   const archived = sections.get('archive') ?? [];
   return [
     ...byMilestone(sections.get('open'), true),
+    ...queued,
     ...folder('backlog', 'Backlog', 'inbox', (sections.get('backlog') ?? []).map(nodeOf)),
     ...folder('archive', 'Archive', 'archive', byMilestone(archived, false), count(archived.length, 'phase')),
   ];
@@ -78,8 +97,9 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
       root,
       item: handleOf(item),
       traits: item.open ? [`open-${kind}`] : [],
-      label: item.title,
-      description: item.status,
+      label: plainText(item.title),
+      description: item.status && oneLine(plainText(item.status), 16),
+      detail: item.status,
       icon: item.open ? ['circle-outline'] : ['check', PASSED],
       command: opens(context, item.path, item.offset),
     });
@@ -91,14 +111,17 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
   const quick = quickTasks(project, scope).map((task): Node => {
     const unbuilt = task.plans.find(({ done }) => !done);
     const undone = isUndone(project, task);
+    const [alert] = undone ? [] : task.plans.flatMap((plan) => context.figures.planAlert(plan) ?? []);
+    const state = task.summaries.length > 0 && !unbuilt ? 'done' : 'waiting';
     return {
       key: task.dir,
       root,
       plan: (unbuilt ?? task.plans[0])?.path,
       traits: unbuilt ? ['open-quick'] : task.plans.length > 0 && !undone ? ['built-quick'] : [],
       label: task.title,
-      description: undone ? `${task.id} · undone` : task.id,
-      icon: undone ? ['discard'] : task.summaries.length > 0 && !unbuilt ? ['check', PASSED] : ['circle-outline'],
+      description: undone ? 'undone' : (alert ?? task.id),
+      detail: [task.id, undone ? 'undone' : alert].filter(Boolean).join(' · '),
+      icon: undone ? ['discard'] : STATE_ICONS[alert ?? state],
       children: () => workNodes(context, task),
     };
   });
@@ -114,8 +137,7 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
           root,
           record: id,
           traits: ['record'],
-          label: `${id} ${oneLine(plainText(words), 120)}`,
-          tooltip: plainText(words),
+          label: `${id} ${plainText(words)}`,
           icon: [icon],
           command: opens(context, path, start),
         }));

@@ -1,17 +1,15 @@
 import * as vscode from 'vscode';
 import { NO_RUN } from '../../frontend/run-state';
-import { projectPercent } from '../../planning/project/next-action';
 import { isReadOnly } from '../../planning/project/project';
 import { autoWorktreeOf } from '../../store/auto-worktree';
-import { readTaskFailures } from '../../store/task-failures';
+import { figuresOf } from '../../store/task-results';
 import type { LiveProject } from '../../system/live-project';
 import { nextOffer, type Offer } from '../next-offer';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
-import { ACTIVE, type Icon, type Node, type TreeContext, toTreeItem, WARNING, withoutActions } from './node';
+import { ACTIVE, type Icon, type Node, toTreeItem, WARNING, withoutActions } from './node';
 import { projectNodes } from './project-nodes';
 import { type Row, ShownRows } from './shown-rows';
-import { planStateIn, taskStateIn } from './task-state';
 
 export class ProjectTree implements vscode.TreeDataProvider<Row> {
   private readonly rows = new ShownRows(() => this.topNodes());
@@ -40,7 +38,7 @@ export class ProjectTree implements vscode.TreeDataProvider<Row> {
   }
 
   getTreeItem(node: Row): vscode.TreeItem {
-    return toTreeItem(node, node.id);
+    return toTreeItem(node, node.id, node.depth);
   }
 
   getChildren(parent?: Row): Row[] {
@@ -50,40 +48,36 @@ export class ProjectTree implements vscode.TreeDataProvider<Row> {
   private topNodes(): Node[] {
     const nodesOf = (live: LiveProject): Node[] => {
       const run = this.runs.request?.root === live.root && !this.runs.isRestored ? this.runs.state : NO_RUN;
-      const failures = readTaskFailures(live.root, live.project);
-      const failuresOf = (plan: string): typeof failures =>
-        run.steps.some((step) => step.plan === plan) ? [] : failures.filter(({ path }) => path === plan);
-      const context: TreeContext = {
-        live,
-        taskState: (plan, task) =>
-          taskStateIn(run, plan, task) ?? failuresOf(plan).find((each) => each.task === task)?.state,
-        planState: (plan) =>
-          planStateIn(run, plan) ?? (failuresOf(plan).some(({ state }) => state === 'failed') ? 'failed' : undefined),
-      };
-      const nodes = projectNodes(context);
+      const nodes = projectNodes({ live, run, figures: figuresOf(live.root, live.project) });
       return [...this.leadingNode(live), ...(isReadOnly(live.project) ? nodes.map(withoutActions) : nodes)];
     };
     const { all } = this.projects;
     if (all.length < 2) return all.flatMap(nodesOf);
-    return all.map((live) => ({
-      key: live.root,
-      root: live.root,
-      label: live.project.name,
-      description: `${projectPercent(live.project)}%`,
-      tooltip: live.root,
-      icon: ['root-folder'],
-      expanded: true,
-      children: () => nodesOf(live),
-    }));
+    return all.map((live) => {
+      const { percent, progress } = figuresOf(live.root, live.project).progress();
+      return {
+        key: live.root,
+        root: live.root,
+        label: live.project.name,
+        description: `${percent}% done`,
+        detail: progress,
+        tooltip: live.root,
+        icon: ['root-folder'],
+        expanded: true,
+        children: () => nodesOf(live),
+      };
+    });
   }
 
   /** The editor shows a row's buttons only under the pointer, so this row is itself the button. */
   private leadingNode(live: LiveProject): Node[] {
     const { isRunning, request, question, state } = this.runs;
     if (isRunning && request?.root === live.root) {
+      // A run has no title until its workflow has loaded.
+      const title = (!state.end && state.title.replace(/: .*/, '')) || 'Starting';
       const [label, icon]: [string, Icon] = question
         ? ['Waiting for you', ['bell', WARNING]]
-        : [state.title.replace(/: .*/, ''), ['sync~spin', ACTIVE]];
+        : [title, ['sync~spin', ACTIVE]];
       return [{ key: 'next', label, icon, command: { title: 'Show Run', command: 'towpath.showRun' } }];
     }
     const offer = nextOffer(live);

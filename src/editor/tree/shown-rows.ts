@@ -1,6 +1,6 @@
 import type { Node } from './node';
 
-export type Row = Node & { id: string };
+export type Row = Node & { id: string; depth: number };
 
 /**
  * Remembers the rows that the editor has fetched. The editor drops clicks during a redraw, so only parents whose rows
@@ -39,7 +39,7 @@ export class ShownRows {
     return (parent ? (parent.children?.() ?? []) : this.topNodes()).map((node) => {
       const duplicates = seen.get(node.key) ?? 0;
       seen.set(node.key, duplicates + 1);
-      return { ...node, id: `${parent?.id ?? ''}/${node.key}~${duplicates}` };
+      return { ...node, id: `${parent?.id ?? ''}/${node.key}~${duplicates}`, depth: parent ? parent.depth + 1 : 0 };
     });
   }
 }

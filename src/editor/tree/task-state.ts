@@ -3,12 +3,11 @@ import type { RunState } from '../../frontend/run-state';
 
 /** A task's state in the latest run. Undefined once the run has ended with a summary, which then has the state. */
 export function taskStateIn({ steps, end }: RunState, plan: string, task: number): StepState | undefined {
-  const stateOf = (part: number | 'summary'): StepState | undefined =>
-    steps.findLast((step) => step.plan === plan && step.id.endsWith(`#${part}`))?.state;
-  return end && stateOf('summary') === 'done' ? undefined : stateOf(task);
+  const stateOf = (number?: number): StepState | undefined =>
+    steps.findLast((step) => step.plan === plan && step.task === number)?.state;
+  return end && stateOf(undefined) === 'done' ? undefined : stateOf(task);
 }
 
-export function planStateIn({ steps }: RunState, plan: string): 'running' | 'failed' | undefined {
-  const own = steps.filter((step) => step.plan === plan);
-  return (['running', 'failed'] as const).find((state) => own.some((step) => step.state === state));
+export function isBuilding({ steps }: RunState, plan: string): boolean {
+  return steps.some((step) => step.plan === plan && step.state === 'running');
 }

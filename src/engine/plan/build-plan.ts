@@ -46,6 +46,7 @@ export function stepsOf(setting: PlanToBuild): Step[] {
     title: name,
     group,
     plan,
+    task: number,
   }));
   return [...tasks, { id: stepOf(setting, 'summary'), title: 'Summary', group, plan }];
 }

@@ -1,10 +1,15 @@
 import type { Repository } from '../../git/repository';
 import { readPlan } from '../../planning/plan/plan';
+import { proofsOf } from '../../planning/project/built-proofs';
+import { digestOf } from '../../planning/project/file-digest';
 import { planAt } from '../../planning/project/lookup';
-import { RunError } from '../../system/run-error';
+import { proofKey } from '../../planning/project/proof-results';
+import { recordSightings } from '../../store/proof-store';
+import { orUndefined, RunError } from '../../system/run-error';
 import { type FinishedTask, openJournal, settlePlan } from '../journal/journal';
 import type { Run } from '../run/run';
 import { stepOf } from './build-plan';
+import { filesOfPlans } from './plan-files';
 import { renderSummary, summaryPathFor } from './summary';
 import type { PlanToBuild } from './task-brief';
 
@@ -32,4 +37,24 @@ export async function recordPlan(
   };
   await run.planning.save(saving, (writer) => writer.write(summaryPathFor(setting), summary));
   settlePlan(openJournal(repository), repository, plan.path);
+  // The plan is built, whether or not this can be kept.
+  orUndefined(() => recordProofsSeen(run, plan.path, tasks));
+}
+
+/** Each task runs the earlier ones' checks too, so the last one saw the plan's proofs on its finished work. */
+function recordProofsSeen({ root, planning }: Run, path: string, tasks: readonly FinishedTask[]): void {
+  const project = planning.project();
+  const plan = planAt(project, path)?.plan;
+  if (!plan) return;
+  const checks = tasks.findLast(({ evidence }) => evidence)?.evidence?.checks ?? [];
+  const passed = proofsOf(project, plan).filter(({ check }) =>
+    checks.some(({ command, after }) => command === check.command && after === 'passed'),
+  );
+  const files = digestOf(project.documents, filesOfPlans(root, project, [plan]));
+  recordSightings(
+    root,
+    path,
+    files,
+    passed.map((proof) => [proofKey(proof), 'passed']),
+  );
 }

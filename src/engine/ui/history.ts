@@ -1,7 +1,8 @@
 import type { PastRun } from '../../frontend/dashboard-data';
 import type { Frontend } from '../../frontend/frontend';
-import { appendRecords, keepSummary, type RunRecord, transcriptOf } from '../../store/run-history';
-import { recordTaskFailures } from '../../store/task-failures';
+import { NO_RUN, reduce } from '../../frontend/run-state';
+import { appendRecords, keepSummary, type RunRecord } from '../../store/run-history';
+import { recordTaskResults } from '../../store/task-results';
 import { DiskSource } from '../../system/disk-source';
 import { orUndefined } from '../../system/run-error';
 
@@ -9,7 +10,7 @@ import { orUndefined } from '../../system/run-error';
 export function keepingHistory(frontend: Frontend, id: string): Frontend {
   const summary: PastRun = { id, time: new Date().toISOString(), title: '', message: '' };
   const unsaved: RunRecord[] = [];
-  let [root, hasSteps] = [frontend.root, false];
+  let [root, hasSteps, state] = [frontend.root, false, NO_RUN];
   const keep = (record: RunRecord): void => {
     unsaved.push(record);
     if (record.type === 'moved') root = record.root;
@@ -22,8 +23,9 @@ export function keepingHistory(frontend: Frontend, id: string): Frontend {
     if (!hasSteps || (record.type === 'entry' && record.entry.type === 'narration')) return;
     if (changesSummary) keepSummary(root, summary);
     appendRecords(root, id, unsaved.splice(0));
-    const state = record.type === 'end' && transcriptOf(root, id);
-    if (state) recordTaskFailures(root, state, (path) => new DiskSource(root).read(path)?.text ?? '');
+    if (record.type !== 'steps' && record.type !== 'step' && record.type !== 'end') return;
+    state = reduce(state, record);
+    recordTaskResults(root, state, (path) => new DiskSource(root).read(path)?.text ?? '');
   };
   // The run matters more than its record.
   const tryToKeep = (record: RunRecord): void => orUndefined(() => keep(record));

@@ -1,5 +1,5 @@
 // A line that states progress, such as `[██░░] 50% (2 of 4 plans complete)`, is updated as a whole or it would lie.
-import { percentDone } from '../project/next-action';
+import { percentDone } from '../project/figures';
 import { isFinished, isLive, type Phase, plansDone } from '../project/project';
 
 export interface Totals {
@@ -41,7 +41,8 @@ export function progressLine(old: string, totals: Totals): string {
   if (counts.length === 0 && !/\d ?%/.test(old)) return old;
   const [done = 0, all = 0] =
     counts[0] && !(counts[0].of === 'plans' && totals.hasUnplanned) ? totals[counts[0].of] : [];
-  const percent = all > 0 ? Math.floor((100 * done) / all) : totals.percent;
+  // All may be built while some of it is in doubt.
+  const percent = done < all ? Math.floor((100 * done) / all) : totals.percent;
   const updated = old
     .replace(
       COUNT,

@@ -1,20 +1,14 @@
 // Dependency graphs of the phases and of each phase's plans, with the critical path through the remaining work.
 
+import { plainText } from '../../text/markdown';
 import { positionsIn } from '../../text/spans';
 import { count } from '../../text/words';
 import { phaseDetail } from '../documents/roadmap';
 import { unpadded } from '../names';
 import { parsePlan, planTitle } from '../plan/plan';
+import { Figures, type PhaseFigure } from '../project/figures';
 import { phaseHandle, resolveDependency } from '../project/lookup';
-import { currentPhase, phaseBuiltLast } from '../project/next-action';
-import {
-  hasUnbuiltPlans,
-  isVerifiedOrTicked,
-  type Phase,
-  type Project,
-  plansDone,
-  shownStatus,
-} from '../project/project';
+import type { Phase, Project } from '../project/project';
 import { phaseDependencies } from '../project/related';
 
 export interface Place {
@@ -26,7 +20,7 @@ export interface GraphNode {
   id: string;
   title: string;
   detail: string;
-  state: 'done' | 'active' | 'attention' | 'waiting';
+  state: PhaseFigure['state'];
   after: string[];
   /** The number of tasks left. */
   work: number;
@@ -44,7 +38,7 @@ export function planFacts(text: string): { title: string; tasks: number; depends
   const plan = parsePlan(text);
   const texts = (items: readonly { text: string }[]): string[] => items.map((item) => item.text);
   return {
-    title: planTitle(plan),
+    title: plainText(planTitle(plan)),
     tasks: plan.tasks.length || 1,
     dependsOn: texts(plan.dependsOn),
     requirements: texts(plan.requirements),
@@ -57,31 +51,20 @@ export function placeOf({ documents }: Project, path: string | undefined, offset
   return origin && { path: origin.path, line };
 }
 
-/** Decides a phase's colour, in the tree and the dashboard alike. A built phase is `active` while its review is next. */
-export function phaseState(phase: Phase): GraphNode['state'] {
-  const isTickedEarly = isVerifiedOrTicked(phase) && !phase.shipped && hasUnbuiltPlans(phase);
-  if (phase.isBroken || phase.status.startsWith('needs') || isTickedEarly) return 'attention';
-  const awaitsReview =
-    phase.status === 'built' && (currentPhase(phase.scope) === phase || phaseBuiltLast(phase.scope) === phase);
-  if (phase.shipped || (isVerifiedOrTicked(phase) && !awaitsReview)) return 'done';
-  return phase.plans.length > 0 || phase.status === 'built' ? 'active' : 'waiting';
-}
-
-export function phaseGraph(project: Project): PhaseNode[] {
+export function phaseGraph(project: Project, figures = new Figures(project)): PhaseNode[] {
   const hasStreams = project.scopes.filter(({ phases }) => phases.length > 0).length > 1;
   const nodes = project.phases
     .filter(({ backlog }) => !backlog)
     .map((phase): PhaseNode => {
       const { entry, scope, status } = phase;
-      const plans = withCriticalPath(planNodes(project, phase));
-      const state = phaseState(phase);
+      const plans = withCriticalPath(planNodes(project, figures, phase));
+      const { state, label, built } = figures.phase(phase);
       const tasksLeft = plans.reduce((sum, plan) => sum + plan.work, 0);
-      const built = plans.length > 0 && `${plansDone(phase)}/${plans.length}`;
       const span = entry?.heading ?? entry?.item ?? entry?.row?.line;
       return {
         id: phaseHandle(phase),
-        title: `${unpadded(phase.number)}. ${phase.name}`,
-        detail: [shownStatus(phase), built, hasStreams && scope.workstream].filter(Boolean).join(' · '),
+        title: `${unpadded(phase.number)}. ${plainText(phase.name)}`,
+        detail: [label, built, hasStreams && scope.workstream].filter(Boolean).join(' · '),
         state,
         after: phaseDependencies(phase).map(phaseHandle),
         work: state === 'done' ? 0 : plans.length > 0 || status === 'built' ? Math.max(1, tasksLeft) : UNPLANNED_TASKS,
@@ -97,17 +80,19 @@ export function phaseGraph(project: Project): PhaseNode[] {
   return withCriticalPath(nodes);
 }
 
-function planNodes({ documents }: Project, phase: Phase): GraphNode[] {
-  return phase.plans.map(({ id, path, done, outcome }) => {
+function planNodes({ documents }: Project, figures: Figures, phase: Phase): GraphNode[] {
+  return phase.plans.map((plan) => {
+    const { id, path, done } = plan;
     const { title, tasks, dependsOn } = documents.parse(planFacts, path);
     const targets = dependsOn.map((written) => resolveDependency(phase, written));
+    const [alert, built] = [figures.planAlert(plan), figures.tasksBuilt([plan])];
     return {
       id: path,
       title: `${id} ${title}`.trim(),
-      detail: `${count(tasks, 'task')} · ${done && outcome !== 'unverified' ? 'built' : (outcome ?? 'not built')}`,
-      state: done && outcome !== 'unverified' ? 'done' : outcome ? 'attention' : 'waiting',
+      detail: `${built?.text ?? count(tasks, 'task')} · ${alert ?? (done || built ? 'built' : 'not built')}`,
+      state: alert ? 'attention' : done ? 'done' : built ? 'active' : 'waiting',
       after: targets.flatMap((target) => (target?.phase === phase && target.plan ? target.plan.path : [])),
-      work: done || phase.shipped ? 0 : tasks,
+      work: done || phase.shipped ? 0 : tasks - (built?.done ?? 0),
       critical: false,
       place: { path },
     };

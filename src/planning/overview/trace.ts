@@ -5,7 +5,7 @@ import { oneLine } from '../../text/words';
 import { idsMentioned, parseRequirements, requirementIdsIn } from '../documents/requirements';
 import { numberKey, unpadded } from '../names';
 import type { PlanInPhase } from '../project/lookup';
-import type { Phase, Project, Scope } from '../project/project';
+import { isFinished, type Phase, type Project, type Scope } from '../project/project';
 import { decisionRecords } from '../project/records';
 import { phaseRequirements } from '../project/requirement-index';
 import { type Place, placeOf, planFacts } from './graphs';
@@ -20,6 +20,8 @@ export interface TraceRow {
   /** Taken from the plans' summaries, not from git. */
   commits: TraceLink[];
   evidence: TraceLink[];
+  /** For a requirement: it is ticked, or its phases are finished. */
+  isClaimed?: boolean;
   /** The first missing step between the requirement or decision and a passed review. */
   hole?:
     | 'broken'
@@ -47,11 +49,12 @@ function commitsIn(summary: string): string[] {
 }
 
 export function traceOf(project: Project): TraceRow[] {
-  const requirementFiles = new Set(project.scopes.flatMap(({ requirementsPath }) => requirementsPath ?? []));
-  return [
-    ...[...requirementFiles].flatMap((path) => requirementRows(project, path)),
-    ...project.scopes.flatMap((scope) => decisionRows(project, scope)),
-  ];
+  return [...requirementTrace(project), ...project.scopes.flatMap((scope) => decisionRows(project, scope))];
+}
+
+export function requirementTrace(project: Project): TraceRow[] {
+  const files = new Set(project.scopes.flatMap(({ requirementsPath }) => requirementsPath ?? []));
+  return [...files].flatMap((path) => requirementRows(project, path));
 }
 
 function plansOf(phases: readonly Phase[]): PlanInPhase[] {
@@ -94,7 +97,8 @@ function requirementRows(project: Project, path: string): TraceRow[] {
         named.length > 0 ? named : plansOf(served),
         served,
       );
-      return owningPhases.length === 0 ? { ...row, hole: 'no phase' as const } : row;
+      const isClaimed = requirement.done || (owningPhases.length > 0 && owningPhases.every(isFinished));
+      return { ...row, isClaimed, hole: owningPhases.length === 0 ? 'no phase' : row.hole };
     });
 }
 

@@ -10,9 +10,7 @@ import {
   isSignedOff,
   isVerifiedOrTicked,
   type Phase,
-  type PlanFile,
   type Project,
-  plansDone,
   type Scope,
 } from './project';
 import { phaseDependencies } from './related';
@@ -89,7 +87,7 @@ export function nextWork(project: Project): NextAction {
   return { command: 'begin', path, reason: path ? 'The roadmap names no phase.' : 'There is no roadmap yet.' };
 }
 
-function hasShippedAny({ roadmap }: Scope): boolean {
+export function hasShippedAny({ roadmap }: Scope): boolean {
   return roadmap.milestones.some(({ shipped }) => shipped);
 }
 
@@ -199,28 +197,6 @@ export function actionFor(project: Project, phase: Phase): NextAction {
     default:
       return action('discuss', phase.scope.roadmapPath, `${title} has not been discussed or planned.`);
   }
-}
-
-/** Progress through the open milestones. Phases weigh the same, so an unplanned phase counts as 0%. */
-export function percentDone(phases: readonly Phase[], unread = 0, isBroken?: (plan: PlanFile) => boolean): number {
-  const counted = phases.filter(isLive);
-  if (counted.length + unread === 0) return phases.some((phase) => !phase.backlog) ? 100 : 0;
-  const share = (phase: Phase): number => {
-    if (isBroken && phase.isBroken)
-      return phase.plans.filter((plan) => plan.done && !isBroken(plan)).length / phase.plans.length;
-    if (isFinished(phase)) return 1;
-    return phase.plans.length === 0 ? Number(isVerifiedOrTicked(phase)) : plansDone(phase) / phase.plans.length;
-  };
-  return Math.floor((100 * counted.reduce((sum, phase) => sum + share(phase), 0)) / (counted.length + unread) + 1e-9);
-}
-
-/** The figure of one workstream. Each part of its roadmap that was not understood counts as a phase that is not started. */
-export function projectPercent(project: Project, scope = activeScope(project)): number {
-  const { phases } = scope;
-  const unread = unreadParts(project.documents, scope).length;
-  const isBroken = (plan: PlanFile): boolean => project.broken.some(({ path }) => path === plan.path);
-  const percent = phases.length + unread === 0 && hasShippedAny(scope) ? 100 : percentDone(phases, unread, isBroken);
-  return phases.some(({ plans }) => plans.some(isBroken)) ? Math.min(percent, 99) : percent;
 }
 
 /** The scope with work in progress, where new todos, notes and the like are saved. */

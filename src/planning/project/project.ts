@@ -161,8 +161,3 @@ export const STATUS_LABELS = {
   verified: 'Verified',
   complete: 'Complete',
 };
-
-/** The status as it is shown. The planning files keep `STATUS_LABELS`, as the rest is known to this machine alone. */
-export function shownStatus({ status, isBroken, isChanged }: Pick<Phase, 'status' | 'isBroken' | 'isChanged'>): string {
-  return isBroken ? 'Broken' : STATUS_LABELS[status] + (isChanged ? ', changed since review' : '');
-}

@@ -2,6 +2,7 @@
 import { frontmatterValue } from '../../text/frontmatter-block';
 import { listed } from '../../text/words';
 import type { Documents } from '../source';
+import { type Check, checkKey } from '../verify/check';
 import { digestIn, type FileDigest, stillHolds } from './file-digest';
 import { fingerprintOf } from './fingerprints';
 import type { BrokenProof, Phase, PlanFile } from './project';
@@ -12,18 +13,31 @@ export interface ProofResults {
   broken: Record<string, { summaryPath: string; fingerprint: string; wasChanged: boolean; proofs: BrokenProof[] }>;
   /** By the phase's folder: its files when all its proofs last passed. */
   passed: Record<string, FileDigest>;
+  /** By the plan's path: what each proof did when it last ran, by `proofKey`, and the plan's files at the time. */
+  seen: Record<string, { files: FileDigest; proofs: Record<string, Sighting> }>;
 }
 
-export const NO_PROOF_RESULTS: ProofResults = { version: 1, broken: {}, passed: {} };
+export interface Sighting {
+  outcome: 'passed' | 'failed' | 'unverified';
+  time: number;
+}
+
+/** A proof that is edited, or names other tests, has not been seen. */
+export function proofKey({ task, check, tests = [] }: { task: number; check: Check; tests?: string[] }): string {
+  return fingerprintOf(JSON.stringify([task, checkKey(check), tests]));
+}
+
+export const NO_PROOF_RESULTS: ProofResults = { version: 1, broken: {}, passed: {}, seen: {} };
 
 /** Checked by hand, as `towpath status` starts without libraries. */
 export function parseProofResults(data: unknown): ProofResults {
-  const { version, broken, passed } = data as ProofResults;
+  const { version, broken, passed, seen = {} } = data as ProofResults;
   const isWhole =
     Object.values(broken).every(({ proofs }) => proofs.length > 0) &&
-    Object.values(passed).every(({ files }) => files.length >= 0);
+    Object.values(passed).every(({ files }) => files.length >= 0) &&
+    Object.values(seen).every(({ files, proofs }) => files.files.length >= 0 && proofs);
   if (version !== 1 || !isWhole) throw new Error('Not version 1.');
-  return { version, broken, passed };
+  return { version, broken, passed, seen };
 }
 
 export function builtFingerprint(
@@ -50,7 +64,7 @@ export function applyProofResults(documents: Documents, phases: readonly Phase[]
   });
 }
 
-function resultsIn({ source }: Documents): ProofResults {
+export function resultsIn({ source }: Documents): ProofResults {
   try {
     const text = source.proofResults?.();
     return text ? parseProofResults(JSON.parse(text)) : NO_PROOF_RESULTS;

@@ -4,13 +4,15 @@ import { splitLines } from '../../text/spans';
 import { uniqueBy } from '../../text/words';
 import { parseState } from '../documents/state';
 import { STATE_LINE_LIMIT } from '../edit/state-compaction';
+import { Figures, type PhaseFigure, type TaskResult } from '../project/figures';
 import { stalePlans } from '../project/fingerprints';
-import { activeScope, currentPhase, type NextAction, nextAction, projectPercent } from '../project/next-action';
+import { activeScope, currentPhase, type NextAction, nextAction } from '../project/next-action';
 import { pausedWork } from '../project/paused-work';
 import {
   type BrokenProof,
   isLive,
   isVerifiedOrTicked,
+  type Phase,
   type PhaseStatus,
   type Project,
   phasesAfter,
@@ -26,15 +28,6 @@ interface Item {
   title: string;
 }
 
-/** A task that failed, or was committed without proof, in a plan that is not finished. */
-export interface TaskFailure {
-  plan: string;
-  path: string;
-  task: number;
-  name: string;
-  state: 'failed' | 'unverified';
-}
-
 interface Action {
   command: NextAction['command'];
   phase: string | null;
@@ -47,8 +40,10 @@ export interface StatusReport {
   /** The other tool's folder that the project is read from, such as `.gsd`. It has to be converted before work on it. */
   readOnly?: string;
   percent: number;
+  /** The percentage, with what it counts. */
+  progress: string;
   /** Each workstream's own figure. `percent` is that of the active one. The root of `.planning/` has no name. */
-  workstreams?: { name: string | null; percent: number; active: boolean }[];
+  workstreams?: { name: string | null; percent: number; progress: string; active: boolean }[];
   next: Action;
   /** A review that the user may want before the next action. */
   second?: Action;
@@ -65,13 +60,16 @@ export interface StatusReport {
     workstream: string | null;
     milestone: string | null;
     status: PhaseStatus | 'broken';
+    /** The status as every view words it, and how many of its plans or tasks are built. */
+    label: string;
+    built: string;
     changedSinceReview?: true;
     plans: { id: string; path: string; done: boolean; unverified?: true }[];
   }[];
   /** The tasks that were committed without proof, or skipped, in phases that are not yet verified. */
   unverified: (UnverifiedTask & { plan: string; path: string })[];
   /** The tasks at which the last build of each unfinished plan failed. */
-  failed: Omit<TaskFailure, 'state'>[];
+  failed: Omit<TaskResult, 'state'>[];
   /** The proofs of built work that failed when they were last run. */
   broken: BrokenProof[];
   blockers: string[];
@@ -88,8 +86,8 @@ export interface StatusReport {
   warnings: string[];
 }
 
-export function statusReport(project: Project, failures: readonly TaskFailure[] = []): StatusReport {
-  const report = reportOn(project, failures);
+export function statusReport(project: Project, figures = new Figures(project)): StatusReport {
+  const report = reportOn(project, figures);
   const { translation } = project.documents.source;
   if (!translation) return report;
   const drift = [...report.drift, ...translation.drift.map(({ path, message }) => ({ path, message }))];
@@ -98,7 +96,7 @@ export function statusReport(project: Project, failures: readonly TaskFailure[] 
   );
 }
 
-function reportOn(project: Project, failures: readonly TaskFailure[]): StatusReport {
+function reportOn(project: Project, figures: Figures): StatusReport {
   const { documents, scopes } = project;
   const next = nextAction(project);
   const active = activeScope(project);
@@ -112,8 +110,8 @@ function reportOn(project: Project, failures: readonly TaskFailure[]): StatusRep
     const following = phasesAfter(phase).find((later) => isLive(later) && !isVerifiedOrTicked(later));
     return following ? [phase, following] : [phase];
   });
-  const inState = (wanted: TaskFailure['state']): StatusReport['failed'] =>
-    failures.flatMap(({ state, ...task }) => (state === wanted ? task : []));
+  const inState = (wanted: TaskResult['state']): StatusReport['failed'] =>
+    figures.results.flatMap(({ state, ...task }) => (state === wanted ? task : []));
   const failed = inState('failed');
   const failure =
     next.command === 'build' && failed.find(({ path }) => next.phase?.plans.some((plan) => plan.path === path));
@@ -122,16 +120,20 @@ function reportOn(project: Project, failures: readonly TaskFailure[]): StatusRep
     phase: phase?.number ?? null,
     reason,
   });
+  const shown = (phase: Phase): Pick<PhaseFigure, 'status' | 'label' | 'built'> => {
+    const { status, label, built } = figures.phase(phase);
+    return { status, label, built };
+  };
   return {
     project: project.name,
-    percent: projectPercent(project, active),
+    ...figures.progress(active),
     workstreams:
       scopes[1] &&
       scopes
         .filter((scope) => scope.workstream || scope === active || scope.phases.some(isLive))
         .map((scope) => ({
           name: scope.workstream,
-          percent: projectPercent(project, scope),
+          ...figures.progress(scope),
           active: scope === active,
         })),
     next: actionOf(
@@ -148,7 +150,7 @@ function reportOn(project: Project, failures: readonly TaskFailure[]): StatusRep
       dropped: phase.entry?.dropped || undefined,
       workstream: phase.scope.workstream,
       milestone: phase.milestone?.id ?? phase.archive ?? null,
-      status: phase.isBroken ? 'broken' : phase.status,
+      ...shown(phase),
       changedSinceReview: phase.isChanged || undefined,
       plans: phase.plans.map((plan) => {
         const { id, path, done } = plan;

@@ -1,6 +1,6 @@
+import { plainText } from '../../text/markdown';
 import { count, oneLine } from '../../text/words';
 import { unpadded } from '../names';
-import { shownStatus } from '../project/project';
 import { describeBroken } from '../project/proof-results';
 import type { StatusReport } from './status-report';
 
@@ -9,10 +9,10 @@ export interface StatusSection {
   items: { text: string; path?: string }[];
 }
 
-/** `Shop: 50%`, or with workstreams `Shop, workstream web: 50%`. */
-export function headline({ project, percent, workstreams }: StatusReport): string {
+/** `Shop: 50% of 2 phases done`, or with workstreams `Shop, workstream web: …`. */
+export function headline({ project, progress, workstreams }: StatusReport): string {
   const name = workstreams?.find(({ active }) => active)?.name;
-  return `${project}${name ? `, workstream ${name}` : ''}: ${percent}%`;
+  return `${project}${name ? `, workstream ${name}` : ''}: ${progress}`;
 }
 
 /** All that needs attention, for the command line and the editor to lay out in their own way. */
@@ -20,15 +20,18 @@ export function attentionSections(report: StatusReport, statePath?: string): Sta
   const titled = (items: StatusReport['todos']): StatusSection['items'] =>
     items.map(({ title, path }) => ({ text: title, path }));
   const sections: Record<string, StatusSection['items']> = {
-    'Other workstreams': (report.workstreams ?? []).flatMap(({ name, percent, active }) =>
-      active ? [] : { text: `${name ?? report.project}: ${percent}%` },
+    'Other workstreams': (report.workstreams ?? []).flatMap(({ name, progress, active }) =>
+      active ? [] : { text: `${name ?? report.project}: ${progress}` },
     ),
     Broken: report.broken.map((proof) => ({ text: describeBroken(proof), path: proof.path })),
     'Failed tasks': report.failed.map(({ plan, task, name, path }) => ({
       text: `${plan}, task ${task}: ${name}`,
       path,
     })),
-    Blockers: report.blockers.map((text) => ({ text: oneLine(text.replaceAll('*', ''), 160), path: statePath })),
+    Blockers: report.blockers.map((text) => ({
+      text: oneLine(plainText(text).replaceAll('*', ''), 160),
+      path: statePath,
+    })),
     Paused: report.paused.map(({ phase, path }) => ({ text: phase ? `Phase ${unpadded(phase)}` : 'Project', path })),
     Gaps: report.gaps.map((gap) => ({
       text: `Phase ${unpadded(gap.phase)}: ${gap.count ? count(gap.count, 'gap') : 'gaps'} found`,
@@ -58,17 +61,11 @@ export function phaseRows(
 ): { number: string; title: string; status: string; plans: string; dir: string | null }[] {
   return report.phases
     .filter((phase) => !phase.shelved)
-    .map(({ workstream, number, name, status, plans, dir, dropped, changedSinceReview }) => {
-      const hasFailed = report.failed.some(({ path }) => plans.some((plan) => plan.path === path));
-      const unverified = plans.filter((plan) => plan.unverified).length;
-      const shown = status === 'broken' ? 'Broken' : shownStatus({ status, isChanged: changedSinceReview });
-      return {
-        number: `${workstream ? `${workstream}/` : ''}${unpadded(number)}`,
-        title: oneLine(name, 50),
-        status:
-          (dropped ? 'Dropped' : hasFailed ? 'Failed' : shown) + (unverified ? ` (${unverified} unverified)` : ''),
-        plans: plans.length > 0 ? `${plans.filter((plan) => plan.done).length}/${plans.length}` : '',
-        dir,
-      };
-    });
+    .map(({ workstream, number, name, label, built, dir }) => ({
+      number: `${workstream ? `${workstream}/` : ''}${unpadded(number)}`,
+      title: oneLine(name, 50),
+      status: label,
+      plans: built,
+      dir,
+    }));
 }

@@ -6,6 +6,7 @@ import { criteriaOf, phaseDetail } from '../../planning/documents/roadmap';
 import { readPlan } from '../../planning/plan/plan';
 import { isRetired } from '../../planning/plan/retired';
 import { workItems } from '../../planning/plan/work-items';
+import { lastingProofs } from '../../planning/project/built-proofs';
 import {
   hasUnbuiltPlans,
   isLive,
@@ -20,7 +21,6 @@ import { allRecords, recordNamed } from '../../planning/project/records';
 import type { Located } from '../../text/spans';
 import { uniqueBy } from '../../text/words';
 import { requirementsOf } from '../phase-work';
-import { lastingProofs } from '../proofs/built-proofs';
 import { furtherClaims } from '../review/claims';
 import { checkMustHaves } from '../review/must-haves';
 

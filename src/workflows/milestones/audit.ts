@@ -1,13 +1,15 @@
 import { selectRequirement } from '../../engine/jobs/select-requirement';
+import { filesOfPlans } from '../../engine/plan/plan-files';
 import { assertUnderstood } from '../../engine/workspace/preconditions';
 import { parseRequirements } from '../../planning/documents/requirements';
 import { summaryDigest } from '../../planning/documents/summary-digest';
 import { unpadded } from '../../planning/names';
+import { Figures } from '../../planning/project/figures';
 import { digestFields, digestOf } from '../../planning/project/file-digest';
 import { type OpenMilestone, openMilestone } from '../../planning/project/milestone';
 import { auditedState } from '../../planning/project/milestone-audit';
 import { activeScope } from '../../planning/project/next-action';
-import { isFinished, type Phase, type Project, shownStatus } from '../../planning/project/project';
+import { isFinished, type Phase, type Project } from '../../planning/project/project';
 import { describeBroken } from '../../planning/project/proof-results';
 import { phaseDependencies, phaseTopic } from '../../planning/project/related';
 import { RunError } from '../../system/run-error';
@@ -16,7 +18,6 @@ import { paragraphs, section } from '../../text/template';
 import { bullets, clip, count, listed, oneLine } from '../../text/words';
 import { onTreeRow } from '../editor-command';
 import { requirementsOf } from '../phase-work';
-import { filesOfPlans } from '../proofs/built-proofs';
 import { codeDigest } from '../proofs/code-state';
 import { rerunProofs } from '../proofs/rerun-proofs';
 import { type Claim, type Item, RESULT_LABELS, statusOf, withResult } from '../review/evidence';
@@ -56,7 +57,7 @@ export const auditMilestone = defineWorkflow({
     const { phases, version, auditPath, scope } = milestone;
     const plans = phases.flatMap((phase) => phase.plans);
     const files = digestOf(project.documents, filesOfPlans(run.root, project, plans));
-    const found = [...requirementEvidence(project, milestone), ...phases.flatMap(phaseEvidence)];
+    const found = [...requirementEvidence(project, milestone), ...phases.map((phase) => phaseEvidence(project, phase))];
     const claims = [...found.filter((each) => !('result' in each)), ...wiringClaims(phases)];
     const built = phases.filter(isFinished).map((phase) => {
       const digests = phase.summaries.map((path) => project.documents.parse(summaryDigest, path)).join('\n');
@@ -115,9 +116,9 @@ function requirementEvidence(project: Project, { scope, phases }: OpenMilestone)
   });
 }
 
-function phaseEvidence(phase: Phase): Item {
+function phaseEvidence(project: Project, phase: Phase): Item {
   const claim: Claim = { kind: 'check', claim: `Phase ${unpadded(phase.number)} (${phase.name}) is verified` };
-  const status = shownStatus(phase);
+  const status = new Figures(project).phase(phase).label;
   if (!phase.isBroken && phase.status === 'verified')
     return { ...claim, result: 'passed', evidence: `${status} in ${phase.verificationPath}.` };
   if (!phase.isBroken && isFinished(phase) && phase.status !== 'needs-fixes')

@@ -5,6 +5,7 @@ import { checkContext } from '../../engine/shell/commands';
 import { lockProject } from '../../engine/workspace/project-lock';
 import type { Workspace } from '../../engine/workspace/workspace';
 import type { CheckResult } from '../../frontend/events';
+import type { Proof } from '../../planning/project/built-proofs';
 import type { Project } from '../../planning/project/project';
 import { baseName } from '../../planning/source';
 import { checkKey } from '../../planning/verify/check';
@@ -16,7 +17,6 @@ import { Lab } from '../../proof/lab';
 import { namesIn } from '../../proof/runners/report';
 import { isRunError } from '../../system/run-error';
 import { listed, oneLine } from '../../text/words';
-import type { Proof } from './built-proofs';
 
 /** Each distinct command runs once, however many tasks it proves. */
 export class ProofRunner {

@@ -1,22 +1,18 @@
 // Runs proofs again as steps of a run, and records which work is broken.
+
+import { filesOfPlans } from '../../engine/plan/plan-files';
 import { allPassed } from '../../engine/shell/checking';
 import type { Workspace } from '../../engine/workspace/workspace';
 import type { CheckResult, StepState } from '../../frontend/events';
 import { planTitle, readPlan } from '../../planning/plan/plan';
+import { lastingProofs, type Proof } from '../../planning/project/built-proofs';
 import { digestOf } from '../../planning/project/file-digest';
 import type { BrokenProof, Phase, PlanFile, Project } from '../../planning/project/project';
-import {
-  builtFingerprint,
-  NO_PROOF_RESULTS,
-  type ProofResults,
-  parseProofResults,
-} from '../../planning/project/proof-results';
+import { builtFingerprint, proofKey } from '../../planning/project/proof-results';
 import { mustKeepPassing } from '../../planning/verify/check';
 import { nameOf, wasRun } from '../../proof/check-run';
-import { StoredJson } from '../../store/stored-json';
-import { proofResultsFile } from '../../system/user-dirs';
+import { proofStore, recordSightings } from '../../store/proof-store';
 import { groupBy, oneLine } from '../../text/words';
-import { filesOfPlans, lastingProofs, type Proof } from './built-proofs';
 import { ProofRunner } from './proof-runner';
 
 export interface Rerun {
@@ -26,10 +22,6 @@ export interface Rerun {
 
 /** A search takes several runs, and many failures usually have one cause. */
 const MAX_SEARCHES = 5;
-
-function storeFor(root: string): StoredJson<ProofResults> {
-  return new StoredJson(proofResultsFile(root), { parse: parseProofResults }, NO_PROOF_RESULTS);
-}
 
 /** Each plan is a step. */
 export async function rerunProofs(workspace: Workspace, project: Project, phases: readonly Phase[]): Promise<Rerun> {
@@ -64,7 +56,7 @@ export async function rerunProofs(workspace: Workspace, project: Project, phases
         all.broken.push(...broken);
       }
       if (!phase.shipped && allPassed(all.results.slice(start)))
-        storeFor(root).update(({ passed }) => {
+        proofStore(root).update(({ passed }) => {
           passed[phase.dir ?? ''] = digest;
         });
     }
@@ -81,9 +73,9 @@ export function stateOf(results: readonly CheckResult[]): StepState {
   return results.some(({ outcome }) => outcome === 'failed') ? 'failed' : allPassed(results) ? 'done' : 'unverified';
 }
 
-/** Shows each result, and for built work looks for the cause of up to `searches` failures. */
+/** Runs proofs of one plan. For built work it records the results, and looks for the cause of up to `searches` failures. */
 export async function runProofs(
-  { ui }: Workspace,
+  { ui, root }: Workspace,
   project: Project,
   runner: ProofRunner,
   step: string,
@@ -91,9 +83,14 @@ export async function runProofs(
   searches = MAX_SEARCHES,
 ): Promise<Rerun> {
   const { results, broken }: Rerun = { results: [], broken: [] };
+  const built = proofs.slice(0, 1).flatMap(({ plan }) => (plan.done ? plan : []));
+  const files = digestOf(project.documents, filesOfPlans(root, project, built));
   for (const proof of proofs) {
     const { plan, task, name, check } = proof;
+    // Running it may fill in its tests.
+    const key = proofKey(proof);
     const result = await runner.run(proof);
+    if (plan.done) recordSightings(root, plan.path, files, [[key, result.outcome]]);
     ui.show(step, { type: 'check', result });
     results.push(result);
     if (result.outcome !== 'failed' || !plan.done || !mustKeepPassing(check)) continue;
@@ -118,7 +115,7 @@ export function recordBroken(
   proofs: BrokenProof[],
 ): void {
   if (proofs.length === 0 && !broken.some(({ path }) => path === plan.path)) return;
-  storeFor(root).update((data) => {
+  proofStore(root).update((data) => {
     if (proofs.length === 0) delete data.broken[plan.path];
     else
       data.broken[plan.path] = {

@@ -4,6 +4,7 @@ import { untilSaved } from '../../engine/workspace/preconditions';
 import type { RunEnd } from '../../frontend/events';
 import { readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
+import { builtWork, proofsOf } from '../../planning/project/built-proofs';
 import type { Project } from '../../planning/project/project';
 import { describeBroken } from '../../planning/project/proof-results';
 import { wasRun } from '../../proof/check-run';
@@ -13,7 +14,6 @@ import { bullets, count } from '../../text/words';
 import { internalToggle, optional } from '../arguments';
 import { onTreeRow } from '../editor-command';
 import { defineWorkflow } from '../workflow';
-import { builtWork, proofsOf } from './built-proofs';
 import { ProofRunner } from './proof-runner';
 import { type Rerun, recordBroken, rerunProofs, runProofs, stateOf } from './rerun-proofs';
 

@@ -2,13 +2,13 @@
 
 import { join } from 'node:path';
 import { z } from 'zod';
+import { filesOfPlans } from '../../engine/plan/plan-files';
 import { digestOf, type FileDigest, stillHolds } from '../../planning/project/file-digest';
 import { dirOf } from '../../planning/project/layout';
 import type { Phase, Project } from '../../planning/project/project';
 import { StoredJson } from '../../store/stored-json';
 import { sha256 } from '../../system/sha256';
 import { userDirFor } from '../../system/user-dirs';
-import { filesOfPlans } from '../proofs/built-proofs';
 import { type Item, item, SUITE_CLAIM } from './evidence';
 import { claimVerdictOf } from './verdict-report';
 

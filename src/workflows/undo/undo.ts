@@ -20,7 +20,7 @@ import { isUndone } from '../../planning/project/quick-task';
 import { quickTasks } from '../../planning/project/side-work';
 import { dirName } from '../../planning/source';
 import { followingAuto } from '../../store/auto-worktree';
-import { forgetTaskFailures } from '../../store/task-failures';
+import { forgetTaskResults } from '../../store/task-results';
 import { hasProject } from '../../system/disk-source';
 import { isRunError, RunError } from '../../system/run-error';
 import { frontmatterValue } from '../../text/frontmatter-block';
@@ -116,7 +116,7 @@ export const undo = defineWorkflow({
     );
     const paths = plans.map(({ path }) => path);
     for (const path of paths) forgetTasks(openJournal(repository), taskKey(repository, path, ''), args.task);
-    forgetTaskFailures(run.root, paths);
+    forgetTaskResults(run.root, project, plans, Number(args.task));
     const undone = `Undid ${subject}: ${count(commits.length, 'commit')} reverted.${leftovers}${nested}`;
     if (quick) {
       await recordQuickUndo(run, quick, subject, args.task === undefined);

@@ -1,19 +1,14 @@
-// Lists the proofs of built work, and the files that they rest on.
+// Lists the proofs of built work.
 
-import { join, resolve } from 'node:path';
-import { summaryFiles } from '../../engine/journal/plan-commits';
-import { unprovedTasks } from '../../planning/documents/outcomes';
-import { readPlan } from '../../planning/plan/plan';
-import { isRetired } from '../../planning/plan/retired';
-import { workItems } from '../../planning/plan/work-items';
-import type { Phase, PlanFile, Project } from '../../planning/project/project';
-import { quickTasksNamed } from '../../planning/project/quick-task';
-import { quickTasks } from '../../planning/project/side-work';
-import { type Check, distinct, mustKeepPassing } from '../../planning/verify/check';
-import { isPlanning } from '../../proof/file-kinds';
-import { pathWithin, statsOf } from '../../system/files';
 import { fieldOf, itemsOf, itemValues, parseFrontmatter, partOf, textOf } from '../../text/frontmatter';
-import { argumentsOf, parseShell } from '../../text/shell-syntax';
+import { unprovedTasks } from '../documents/outcomes';
+import { readPlan } from '../plan/plan';
+import { isRetired } from '../plan/retired';
+import { workItems } from '../plan/work-items';
+import { type Check, distinct, mustKeepPassing } from '../verify/check';
+import type { Phase, PlanFile, Project } from './project';
+import { quickTasksNamed } from './quick-task';
+import { quickTasks } from './side-work';
 
 export interface Proof {
   plan: PlanFile;
@@ -25,8 +20,6 @@ export interface Proof {
   /** The check is the whole suite, so only those tests speak for the task. */
   isSuite?: boolean;
 }
-
-const MAX_FILES = 200;
 
 /** Every phase and quick task that has a built plan. */
 export function builtWork(project: Project): Phase[] {
@@ -64,30 +57,8 @@ export function proofsOf({ documents }: Project, plan: PlanFile): Proof[] {
 }
 
 /** Those that must pass from now on. A shipped milestone's searches go out of date, so only its tests count. */
-export function lastingProofs(project: Project, { plans, shipped }: Phase): Proof[] {
+export function lastingProofs(project: Project, { plans, shipped }: Pick<Phase, 'plans' | 'shipped'>): Proof[] {
   return plans
     .flatMap((plan) => (plan.done ? proofsOf(project, plan) : []))
     .filter(({ check, tests }) => mustKeepPassing(check) && (!shipped || tests?.length));
-}
-
-/** The files that these plans changed or list, and those that their checks name. */
-export function filesOfPlans(
-  root: string,
-  project: Project,
-  plans: readonly PlanFile[],
-  more: readonly string[] = [],
-): string[] {
-  const named = plans.flatMap((plan) => {
-    const { filesModified, tasks } = readPlan(project.documents, plan.path);
-    return [
-      ...(summaryFiles(project, plan) ?? []),
-      ...[...filesModified, ...tasks.flatMap(({ files }) => files)].map(({ text }) => text),
-      ...proofsOf(project, plan).flatMap(({ check }) => parseShell(check.command).commands.flatMap(argumentsOf)),
-    ];
-  });
-  const paths = [...more, ...named].flatMap((path) => pathWithin(root, resolve(root, path)) || []);
-  return [...new Set(paths)]
-    .filter((path) => !isPlanning(path) && statsOf(join(root, path))?.isFile())
-    .slice(0, MAX_FILES)
-    .sort();
 }
