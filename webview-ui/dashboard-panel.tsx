@@ -29,7 +29,7 @@ export function DashboardPanel({ next, canProve, ...data }: Props): VNode {
             </Button>
           )
         }
-        proveAction={canProve && <Button onClick={() => send({ type: 'prove' })}>Run the proofs again</Button>}
+        proveAction={canProve && <Button onClick={() => send({ type: 'prove' })}>Run the proofs</Button>}
         onOpenRun={(id) => send({ type: 'transcript', id })}
       />
     </Opener.Provider>

@@ -20,7 +20,9 @@ export function recordSightings(
   outcomes: readonly (readonly [key: string, outcome: Sighting['outcome']])[],
 ): void {
   proofStore(root).update(({ seen }) => {
-    const proofs = seen[planPath]?.files.digest === files.digest ? seen[planPath].proofs : {};
+    const last = seen[planPath];
+    const isSame = files.digest ? last?.files.digest === files.digest : last?.files.time === files.time;
+    const proofs = last && isSame ? last.proofs : {};
     for (const [key, outcome] of outcomes) proofs[key] = { outcome, time: files.time };
     seen[planPath] = { files, proofs };
   });

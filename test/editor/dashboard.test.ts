@@ -54,7 +54,8 @@ test('the proofs, the trace, the cost and a past run click through', async () =>
   await editor.asked('1 of 2 requirements proved now');
   project.write('a.txt', 'Other prices\n');
   await editor.sees('Files of plan 01-01 have changed');
-  await editor.button('Run the proofs again').click();
+  await editor.button('Run the proofs').click();
+  await editor.button('Allow all in this run').click();
   await editor.sees('3 passed');
   await editor.asked('1 of 2 requirements proved now');
   await editor.everyLook('dashboard-requirements', [editor.tab]);

@@ -101,6 +101,7 @@ describe.concurrent('a commit by hand', () => {
       answers: ['yes'],
     });
     expect(statusOf(project)).toMatchObject({ percent: 100, broken: [], phases: [{ status: 'verified' }] });
+    await runOnFakes(project, 'run-checks');
     expect(requirementOf(project).state).toBe('proved');
   });
 

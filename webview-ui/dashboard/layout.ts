@@ -1,6 +1,6 @@
 import { Graph, graphlib, layout } from '@dagrejs/dagre';
 
-export const NODE = { width: 172, height: 66 };
+export const NODE = { width: 190, height: 74 };
 
 interface Point {
   x: number;

@@ -9,8 +9,8 @@ const STATES: Record<ProvedRequirement['state'], [label: string, tone: string]> 
   broken: ['Broken', 'error'],
   gaps: ['Has gaps', 'warning'],
   unverified: ['Unverified', 'warning'],
-  changed: ['Changed since', 'warning'],
-  unseen: ['Not seen', 'info'],
+  changed: ['Code changed', 'warning'],
+  unseen: ['Not run here', 'info'],
   passing: ['Checks pass', 'info'],
   proved: ['Proved', 'success'],
   untested: ['No test', ''],
@@ -55,6 +55,7 @@ export function RequirementsTab({ requirements, action }: Props): VNode {
 
 function Requirement({ id, text, place, state, reason, proofs }: ProvedRequirement): VNode {
   const [label, tone] = STATES[state];
+  const times = proofs.flatMap(({ seen }) => seen?.time ?? []);
   const list = (
     <ul>
       {proofs.map((proof) => (
@@ -68,14 +69,17 @@ function Requirement({ id, text, place, state, reason, proofs }: ProvedRequireme
       <div>
         <FileLink place={place}>{id}</FileLink> {text}
         {reason && <div class="muted">{reason}</div>}
-        {proofs.length > FEW_PROOFS || !proofs.some(({ seen }) => seen)
-          ? proofs.length > 0 && (
-              <details>
-                <summary>{count(proofs.length, 'check')}</summary>
-                {list}
-              </details>
-            )
-          : list}
+        {proofs.length > (times.length > 0 ? FEW_PROOFS : 0) ? (
+          <details>
+            <summary>
+              {count(proofs.length, 'check')}
+              {times.length > 0 && `, last run on ${formatTime(Math.max(...times))}`}
+            </summary>
+            {list}
+          </details>
+        ) : (
+          proofs.length > 0 && list
+        )}
       </div>
     </article>
   );

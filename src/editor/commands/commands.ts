@@ -47,7 +47,10 @@ export function registerCommands({
       const live = projects.at(target?.root ?? '') ?? projects.nearest;
       return live && nextOffer(live)?.take();
     },
-    'towpath.showStatus': inProject((root) => dashboard.show(root)),
+    'towpath.showStatus': (target) =>
+      inProject((root) => dashboard.show(root))({
+        root: target?.root ?? projects.holding(vscode.window.activeTextEditor?.document.uri.fsPath)?.root,
+      }),
     'towpath.showRun': () => runView.reveal(),
     'towpath.showTerminal': () => runs.terminal.show(),
     'towpath.ask': async (target) => {

@@ -46,7 +46,9 @@ export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
   };
   const groups = {
     ...(runs.isRunning ? whileRunning : isReadOnly(project) ? { Next: whileIdle.Next ?? [] } : whileIdle),
-    Project: [item('dashboard', 'Show Status Dashboard', 'The roadmap, the trace, cost and past runs', 'showStatus')],
+    Project: [
+      item('dashboard', 'Show Status Dashboard', 'What is proved, the roadmap, cost and past runs', 'showStatus'),
+    ],
   };
   const items = Object.entries(groups).flatMap(([label, members]): ActionItem[] =>
     members.length > 0 ? [heading(label), ...members] : [],

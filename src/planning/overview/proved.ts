@@ -66,7 +66,8 @@ function standingOf(project: Project, { plan, phase }: PlanInPhase, last?: Proof
     plan: { label: id, path },
     seen: last?.proofs[proofKey(proof)],
   }));
-  const isCurrent = last !== undefined && stillHolds(documents, last.files);
+  // Files that were too large to digest count as changed once they are touched.
+  const isCurrent = last && stillHolds(documents, { ...last.files, digest: last.files.digest || 'unknown' });
   const broken = project.broken.find((proof) => proof.path === path);
   const failed = all.flatMap(({ seen, command }) => (isCurrent && seen?.outcome === 'failed' ? command : []));
   const doubts: Record<(typeof DOUBTS)[number], string | false | undefined> = {
@@ -78,7 +79,8 @@ function standingOf(project: Project, { plan, phase }: PlanInPhase, last?: Proof
     untested: all.length === 0 && `Plan ${id} has no ${phase.shipped ? 'named test' : 'check'} to run again.`,
     changed: last && !isCurrent && `Files of plan ${id} have changed since its checks ran.`,
     unseen:
-      all.some(({ seen }) => seen?.outcome !== 'passed') && `Not every check of plan ${id} was seen to pass here.`,
+      all.some(({ seen }) => seen?.outcome !== 'passed') &&
+      `Plan ${id} is built, but ${last ? 'not all of its checks have' : 'its checks have not'} run on this machine.`,
     passing:
       frontmatterValue(documents.text(plan.summaryPath), 'verification') !== 'passed' &&
       `The checks of plan ${id} pass, but were never seen to fail without its work.`,
