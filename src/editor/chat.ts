@@ -108,7 +108,7 @@ function statusOf(live: LiveProject, nextStep: string | undefined): vscode.Markd
   const item = (text: string): unknown => page.appendMarkdown('\n- ').appendText(text);
   page.appendMarkdown('**').appendText(headline(report)).appendMarkdown('**\n');
   for (const { number, title, status, plans } of phaseRows(report))
-    item(`Phase ${number}, ${title}: ${status}${plans && `, ${plans} plans built`}`);
+    item(`Phase ${number}, ${title}: ${status}${plans && `, ${plans} built`}`);
   for (const { title, items } of attentionSections(report)) {
     page.appendMarkdown(`\n\n**${title}** (${items.length})\n`);
     for (const { text } of items.slice(0, ITEMS_SHOWN)) item(text);

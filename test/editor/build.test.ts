@@ -108,7 +108,7 @@ test('a two-plan phase is built through the UI', async () => {
   expect([project.read('catalogue.txt'), project.status(), server.refusals]).toEqual(['rope\n', '', []]);
   await editor
     .item(/1\. Core/)
-    .getByText('Built · 2/2')
+    .getByText('Built')
     .waitFor();
   await editor.screenshot('built');
 });

@@ -38,7 +38,8 @@ export function registerCommands({
   conversation,
 }: Parts): vscode.Disposable[] {
   const inProject = (action: (root: string) => unknown) => async (target?: Target) => {
-    const root = target?.root ?? (await pickProjectRoot(projects));
+    const open = projects.holding(vscode.window.activeTextEditor?.document.uri.fsPath);
+    const root = target?.root ?? open?.root ?? (await pickProjectRoot(projects));
     return root ? action(root) : undefined;
   };
   const handlers: Record<OwnCommand, (target?: Target) => unknown> = {
@@ -47,10 +48,7 @@ export function registerCommands({
       const live = projects.at(target?.root ?? '') ?? projects.nearest;
       return live && nextOffer(live)?.take();
     },
-    'towpath.showStatus': (target) =>
-      inProject((root) => dashboard.show(root))({
-        root: target?.root ?? projects.holding(vscode.window.activeTextEditor?.document.uri.fsPath)?.root,
-      }),
+    'towpath.showStatus': inProject((root) => dashboard.show(root)),
     'towpath.showRun': () => runView.reveal(),
     'towpath.showTerminal': () => runs.terminal.show(),
     'towpath.ask': async (target) => {
