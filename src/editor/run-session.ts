@@ -72,6 +72,10 @@ export abstract class RunSession {
     return this.active !== undefined;
   }
 
+  get isAsking(): boolean {
+    return (this.question ?? this.otherQuestion) !== undefined;
+  }
+
   /** Another process's run holds up only its own folder. */
   isBusyFor(root: string): boolean {
     return this.isRunning && (this.origin === 'own' || this.request?.root === root);

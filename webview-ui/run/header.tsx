@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { formatCost, totalTokens } from '../../src/frontend/events';
 import type { RunState } from '../../src/frontend/run-state';
+import { taskCount } from '../../src/frontend/task-count';
 import { send } from '../bridge';
 import { IconButton } from '../controls';
 import { unmarked } from '../markdown';
@@ -19,7 +20,7 @@ export function Header({ run, offers }: { run: RunState; offers?: Offers }): VNo
       <h1>
         {unmarked(title)} {offers?.folders?.run && <span class="tag">{offers.folders.run}</span>}
       </h1>
-      <p class="muted">{spent}</p>
+      <p class="muted">{[isWide && taskCount(run.steps).text, spent].filter(Boolean).join(' · ')}</p>
       {offers && !isWide && (
         <IconButton icon="link-external" label="Open in a tab" onClick={() => send({ type: 'open-run-tab' })} />
       )}

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useContext, useEffect } from 'preact/hooks';
 import type { RunState, StepView } from '../../src/frontend/run-state';
+import { taskCount } from '../../src/frontend/task-count';
 import { count } from '../../src/text/words';
 import { send } from '../bridge';
 import { Button, Fold, Icon, Link } from '../controls';
@@ -42,11 +43,12 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
   /** A plan, or a stage of Auto. It is folded until its first step starts. */
   const groupOf = (members: StepView[]): VNode => {
     const isWaiting = members.every(({ state, entries }) => state === 'waiting' && entries.length === 0);
-    const tasks = members.filter(({ id }) => !id.endsWith('#summary')).length;
+    const tasks = taskCount(members).total;
     const holdsQuestion = members.some((step) => step === asking);
     const summary = (
       <>
-        {unmarked(members[0]?.group ?? '')} {isWaiting && <span class="muted">{count(tasks, 'task')} waiting</span>}
+        {unmarked(members[0]?.group ?? '')}{' '}
+        {isWaiting && tasks > 0 && <span class="muted">{count(tasks, 'task')} waiting</span>}
       </>
     );
     return (
