@@ -155,6 +155,51 @@ describe.concurrent('a disputed check', () => {
     ]);
   });
 
+  const hint = 'Keep the name withTax.';
+  const editPlan = (project, from, to) => project.write(PLAN, project.read(PLAN).replace(from, to));
+
+  test.for(['correct', 'edit', 'retry'])('takes both a check and a hint with the action %s', async (action) => {
+    const project = shopWith({ check: WRONG });
+    const own = 'node --test ./test/price.test.js';
+    const run = await disputed(project, [action, { check: own, hint }]);
+    expect([run.verdict, briefOf(run.requests.at(-1))]).toEqual(['verified', expect.stringContaining(hint)]);
+    expect(project.read(PLAN)).toContain(`<automated>${own}</automated>`);
+    expect(project.read(SUMMARY)).toContain(`A hint from the user: ${hint}`);
+  });
+
+  test.for(['unverified', 'skip'])('says that %s uses no hint, and records none', async (action) => {
+    const project = shopWith({ check: WRONG });
+    const run = await disputed(project, [action, { hint }]);
+    expect(run.entries.map(({ text }) => text)).toContainEqual(expect.stringMatching(/^Not used.*withTax/));
+    expect(project.read(SUMMARY)).not.toContain(hint);
+  });
+
+  test.for([GOOD, 'grep -q withTax src/price.js'])(
+    'goes on if corrected to %s by hand, and then in the form',
+    async (byHand) => {
+      const project = shopWith({ check: WRONG });
+      const run = await disputed(project, () => {
+        editPlan(project, WRONG, byHand);
+        return 'correct';
+      });
+      expect([run.verdict, project.status()]).toEqual(['verified', '']);
+      expect(project.git('show', `HEAD:${PLAN}`)).toContain(`<automated>${GOOD}</automated>`);
+    },
+  );
+
+  test("is committed with the summary if corrected by hand, without the user's other edits", async () => {
+    const project = shopWith({ check: WRONG });
+    const run = await disputed(project, () => {
+      editPlan(project, WRONG, GOOD);
+      editPlan(project, /$/, '\nA note of mine.\n');
+      return 'edit';
+    });
+    expect([run.verdict, project.filesOf('HEAD')]).toEqual(['verified', expect.arrayContaining([PLAN, SUMMARY])]);
+    expect(project.git('diff', '-U0').match(/^[+-][\w ].*/gm)).toEqual(['+A note of mine.']);
+    expect(project.read(SUMMARY)).toContain(`from \`${WRONG}\` to \`${GOOD}\``);
+    expect(run.entries.map(({ text }) => text)).toContainEqual(expect.stringContaining('checks that you corrected'));
+  });
+
   test('faces the same rules once corrected', async () => {
     const run = await disputed(shopWith({ check: WRONG }), ['edit', { check: 'test -f src/price.js' }]);
     expect([run.verdict, run.evidence.checks[0].before]).toEqual(['unverified', 'passed']);
@@ -303,7 +348,7 @@ describe.concurrent('an edit of the plan during a run', () => {
   test('is picked up by the task under way', async () => {
     const project = shopWith({ check: WRONG });
     const run = await buildOnFakes(project, { [JOBS.task]: [editing(project, WRONG, GOOD, [fix, submit()])] });
-    expect([run.message, project.status()]).toEqual(['Built phase 1: 1 task verified.', ` M ${PLAN}`]);
+    expect([run.message, project.status()]).toEqual(['Built phase 1: 1 task verified.', '']);
   });
 
   test('is told to the builder where the action changed', async () => {

@@ -61,6 +61,6 @@ export async function askCheckpoint(workspace: Workspace, planText: string, task
   const choice: Part = { type: 'choice', id: 'choice', label: 'Options', required: true, options: choices };
   const fields = options.length === 0 ? [own] : [choice, { ...own, when: { id: 'choice', is: [OWN_ANSWER] } }];
   const { values } = await ask('Decide', fields, { id: 'decide', label: 'Decide' });
-  const chosen = oneLine(options.find(({ value }) => value === values.choice)?.label ?? values.own ?? '', 1000);
+  const chosen = oneLine(options.find(({ value }) => value === values.choice)?.label ?? values.own ?? '', 10_000);
   return { confirmed: `The user decided: ${chosen}`, decision: `${task.name}: ${chosen}` };
 }

@@ -57,6 +57,7 @@ export class PlanOrigin {
     await this.inCheckout(() =>
       this.planning.save(saving, async (writer) => {
         if (isQuickPhase(phase)) await writer.adoptNew([plan.path]);
+        await writer.adoptChecks(plan.path);
         await writer.edit(plan.path, corrected);
       }),
     );

@@ -23,13 +23,22 @@ export async function recordPlan(
   tasks: readonly FinishedTask[],
 ): Promise<void> {
   const { plan, phase } = setting;
-  const summary = renderSummary(setting, tasks);
   const saving = {
     subject: `docs(${plan.id}): complete plan`,
     scope: phase.scope.config,
     step: stepOf(setting, 'summary'),
     progress: { phase, activity: `Built plan ${plan.id}` },
   };
-  await run.planning.save(saving, (writer) => writer.write(summaryPathFor(setting), summary));
+  await run.planning.save(saving, async (writer) => {
+    const edited = await writer.adoptChecks(plan.path);
+    const text = `The checks that you corrected in ${plan.path} go with the summary.`;
+    if (edited.length > 0) run.ui.show(saving.step, { type: 'notice', text, lasts: true });
+    const noted = tasks.map((task) => {
+      const own = edited.filter(({ number }) => number === task.number && !task.isFix);
+      const byHand = own.map(({ was, now }) => ({ was, now, why: 'They edited the plan.' }));
+      return { ...task, corrections: [...(task.corrections ?? []), ...byHand] };
+    });
+    await writer.write(summaryPathFor(setting), renderSummary(setting, noted));
+  });
   settlePlan(openJournal(repository), repository, plan.path);
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { HeadMoved } from '../../git/commit';
 import type { Position, Repository } from '../../git/repository';
 import { type FileToSave, SavedCopies, type SavedCopy } from '../../git/saved-copies';
+import { type EditedTask, editedChecks } from '../../planning/edit/check-edits';
 import { roadmapEdits } from '../../planning/edit/roadmap-edits';
 import { type Change, updatedState } from '../../planning/edit/state-update';
 import { fingerprintOf } from '../../planning/project/fingerprints';
@@ -147,6 +148,24 @@ export class PlanningWriter {
   async adoptNew(paths: readonly string[]): Promise<void> {
     for (const [path, change] of (paths.length > 0 && (await this.repository?.uncommitted(paths))) || [])
       if (change === 'new') this.adopt(path);
+  }
+
+  /** Claims the checks that the user has corrected by hand in a plan. Their other edits to it stay uncommitted. */
+  async adoptChecks(path: string): Promise<EditedTask[]> {
+    const { workspace, repository, state } = this;
+    if (!repository || !state.commits) return [];
+    const file = join(workspace.root, path);
+    const [committed] = (await repository.readBlobs([`HEAD:${repository.toGit(path)}`])).values();
+    const bytes = readBytes(file);
+    if (!committed || !bytes) return [];
+    const { text } = decodePlanningFile(file, bytes);
+    const { tasks, reverted } = editedChecks(decodePlanningFile(file, committed).text, text);
+    // A file in another encoding could not be told from the user's version of it.
+    const isPlain = bytes.equals(Buffer.from(text));
+    if (tasks.length === 0 || !isPlain || workspace.secrets.isAdded(reverted, text)) return [];
+    state.files[path] = { users: await repository.storeBlob(path, Buffer.from(reverted)), ours: [] };
+    this.journalWrite(path, text);
+    return tasks;
   }
 
   keepCopy(...paths: string[]): void {

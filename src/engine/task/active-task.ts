@@ -23,7 +23,9 @@ export class ActiveTask {
   readonly allowedChanges = new Map<string, string | undefined>();
   /** What the user has answered to the builder's questions. */
   readonly decisions: string[] = [];
+  /** The hints that a builder has been given. */
   readonly hints: string[];
+  readonly unreadHints: string[] = [];
   readonly corrections: NonNullable<TaskRecord['corrections']> = [];
   builder: Builder = { kind: 'own' };
   model?: string;
@@ -51,7 +53,15 @@ export class ActiveTask {
     return [...this.decisions, ...this.hints, ...workspace.ui.inbox.readBy(step, 'task')];
   }
 
-  get hintsNote(): string {
+  /** For the builder. From now on these hints count as given, in a later run too. */
+  giveHints(): string {
+    const { journal, key } = this.assignment;
+    const added = this.unreadHints.splice(0);
+    this.hints.push(...added);
+    if (added.length > 0)
+      journal.update(({ changeRequests }) => {
+        changeRequests[key] = [...this.hints];
+      });
     return section('Hints from the user', bullets(this.hints));
   }
 

@@ -58,7 +58,7 @@ export async function build(
     brief: paragraphs(
       task.brief(files.text),
       section('Why the last try was not accepted', earlier?.feedback ?? ''),
-      task.hintsNote,
+      task.giveHints(),
     ),
     carried: () =>
       paragraphs(

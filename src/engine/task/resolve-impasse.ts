@@ -3,6 +3,7 @@ import { RunError } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
 import type { ActiveTask } from './active-task';
+import type { TaskText } from './assignment';
 import { type Circumstances, describeImpasse, type Impasse, OutOfAttempts, questionFor, SetAside } from './impasse';
 import { setEditsAside } from './set-aside-edits';
 import { rejected, type State, submitted } from './states';
@@ -17,31 +18,66 @@ export async function resolveImpasse(task: ActiveTask, stuck: Impasse): Promise<
   if (!answer || !WAYS_ON.includes(answer.action)) throw await giveUp(task, stuck, circumstances);
   const { action, values } = answer;
   const hint = values.hint?.trim();
-  if (hint) task.hints.push(hint);
+  if (hint) task.unreadHints.push(hint);
+  // The field starts as the correction, or else as the check itself.
+  const typed = values.check?.trim();
+  const own = typed && typed !== (stuck.correction ?? stuck.check)?.trim() ? typed : undefined;
   journal.update(({ disputes }) => delete disputes[key]);
-  if (action === 'skip') return skip(task, stuck);
   const { submission, rejection } = task.latest ?? {};
+  const sayUnused = (texts: readonly (string | undefined)[]): void => {
+    for (const text of texts)
+      if (text)
+        ui.show(step, { type: 'notice', lasts: true, text: `Not used, as you chose to go on without: ${text}` });
+  };
+  if (action === 'skip') {
+    sayUnused([own, ...task.unreadHints.splice(0)]);
+    return skip(task, stuck);
+  }
   if (action === 'unverified' && submission && rejection) {
+    sayUnused([own, ...task.unreadHints.splice(0)]);
     const reason = `The user chose to commit it without proof. ${rejection.evidence.reason}`;
     const judged = { ...rejection, evidence: { ...rejection.evidence, verdict: 'unverified', reason } } as const;
     return { kind: 'commit', attempt: { submission, rechecks: 0 }, judged, isForced: true };
   }
-  if (action === 'unverified' && stuck.check) task.observer.baseline.skipped.add(stuck.check);
-  // The field starts as the correction, so whatever the user typed there is taken with either button.
-  const command = values.check?.trim() || (stuck.correction ?? '');
-  if ((action === 'correct' || action === 'edit') && stuck.check && command !== stuck.check) {
-    await origin?.correct(stuck.check, command, step);
-    ui.mark(step, 'running');
-    ui.notice(step, `The check is now: ${oneLine(command)}`);
-    task.corrections.push({ was: stuck.check, now: command, why: oneLine(stuck.reason, 400) });
+  if (action === 'unverified') {
+    sayUnused([own]);
+    if (stuck.check) task.observer.baseline.skipped.add(stuck.check);
+  } else {
+    // With nothing typed, "my own check" is the one that the user has written into the plan, if they have.
+    const takesOffer = action === 'correct' || (action === 'edit' && origin?.placeOf(stuck.check ?? ''));
+    await correctCheck(task, stuck, own ?? (takesOffer ? stuck.correction : undefined));
   }
   // The user may also have edited the plan, and committed that, while the question was open.
   await task.head.followPlanningCommits();
+  const before = commandsOf(task.assignment).join('\n');
   const isRevised = task.reload();
-  const rerunsOnly = stuck.kind === 'blocked' && !hint;
-  if (action === 'retry' && !rerunsOnly && fingerprint === task.assignment.fingerprint)
+  const isSame = fingerprint === task.assignment.fingerprint && before === commandsOf(task.assignment).join('\n');
+  const hasHints = task.unreadHints.length > 0;
+  if (action === 'retry' && isSame && (hasHints || stuck.kind !== 'blocked'))
     return rejected(rejection?.feedback ?? describeImpasse(stuck, circumstances));
-  return submission && !isRevised ? submitted({ ...submission, dispute: undefined }) : { kind: 'baseline' };
+  // A hint is for the builder, so the work goes back to it even if it would pass now.
+  return submission && !isRevised && !hasHints
+    ? submitted({ ...submission, dispute: undefined })
+    : { kind: 'baseline' };
+}
+
+function commandsOf({ item, plan }: TaskText): string[] {
+  return [item.verification, ...plan.earlier].flatMap(({ checks }) => checks.map(({ command }) => command));
+}
+
+/** Puts `command` in the place of the wrong check, or of what the user has written there since the question came. */
+async function correctCheck(task: ActiveTask, { check, reason }: Impasse, command: string | undefined): Promise<void> {
+  const { workspace, origin, step } = task.assignment;
+  if (!origin || !check || !command || command === check) return;
+  const known = commandsOf(task.assignment);
+  const written = commandsOf(origin.current()).filter((each) => !known.includes(each));
+  const replaced = origin.placeOf(check) ? check : (written.find((each) => each === command) ?? written[0]);
+  if (!replaced)
+    return workspace.ui.notice(step, `The check is no longer in the plan, so this was not used: ${oneLine(command)}`);
+  await origin.correct(replaced, command, step);
+  workspace.ui.mark(step, 'running');
+  workspace.ui.notice(step, `The check is now: ${oneLine(command)}`);
+  task.corrections.push({ was: check, now: command, why: oneLine(reason, 400) });
 }
 
 export function circumstancesOf(

@@ -118,7 +118,7 @@ export class TaskJob {
         state = await this.next(state);
       if (state.kind === 'finished') return { task: state.task, unclaimed };
       const feedback = state.kind === 'rejected' ? state.feedback : '';
-      throw new RunError('failed', paragraphs(`Nothing was committed. ${feedback}`, this.task.hintsNote));
+      throw new RunError('failed', paragraphs(`Nothing was committed. ${feedback}`, this.task.giveHints()));
     } finally {
       edits.forget();
     }

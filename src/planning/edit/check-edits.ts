@@ -1,13 +1,19 @@
 // Replaces a wrong check in a plan with a corrected one.
 
 import { singleQuoted } from '../../text/shell-syntax';
-import { contains, replace, type Span, type TextEdit, withEdit } from '../../text/spans';
+import { applyEdits, contains, replace, type Span, type TextEdit, withEdit, withLineEndsOf } from '../../text/spans';
 import { parsePlan } from '../plan/plan';
 import { type Element, elementsOf } from '../plan/tags';
 import { verifyElement } from '../plan/task';
 import { type WorkItem, workItems } from '../plan/work-items';
 import type { Check } from '../verify/check';
 import { withInlineExpectation } from '../verify/expectation';
+
+export interface EditedTask {
+  number: number;
+  was: string;
+  now: string;
+}
 
 /**
  * The plan's text with one of a task's checks replaced by `command`. The new check is judged by its exit code, so a
@@ -32,6 +38,28 @@ export function withCorrectedCheck(text: string, task: number, wrong: string, co
     }
   }
   return undefined;
+}
+
+/** The tasks whose checks are not those of the plan's `committed` text, and the plan's text without those changes. */
+export function editedChecks(committed: string, text: string): { tasks: EditedTask[]; reverted: string } {
+  const olds = workItems(parsePlan(committed));
+  const commands = ({ verification }: WorkItem): string =>
+    verification.checks.map(({ command, expect }) => withInlineExpectation(command, expect)).join(' && ');
+  const tasks = workItems(parsePlan(text)).flatMap((item) => {
+    const namesakes = olds.filter(({ name }) => name === item.name);
+    const old = namesakes.find(({ number }) => number === item.number) ?? namesakes[0];
+    const [from, to] = [old?.task && verifyElement(old.task), item.task && verifyElement(item.task)];
+    if (!old || !from || !to || commands(old) === commands(item)) return [];
+    const revert = replace(to, withLineEndsOf(text, committed.slice(from.start, from.end)));
+    return { number: item.number, was: commands(old), now: commands(item), revert };
+  });
+  return {
+    tasks,
+    reverted: applyEdits(
+      text,
+      tasks.map(({ revert }) => revert),
+    ),
+  };
 }
 
 function meaningOf({ command, expect }: Check): unknown[] {

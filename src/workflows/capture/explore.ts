@@ -77,6 +77,8 @@ export const explore = defineWorkflow({
           transcript.push(
             `You: ${reply.reply}`,
             text !== reply.text ? `The owner rewrote the idea: ${text}` : '',
+            ...(title !== reply.title ? [`The owner renamed the idea: ${title}`] : []),
+            ...(trigger && trigger !== reply.trigger ? [`The owner wants it to come up at: ${trigger}`] : []),
             `Owner: ${answer}`,
           );
           continue;
