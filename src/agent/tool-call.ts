@@ -21,8 +21,8 @@ export async function runTool(
   images: Image[],
 ): Promise<[text: string, isError: boolean]> {
   const fields: Partial<Record<(typeof SUBJECTS)[number], unknown>> = input ?? {};
-  const subject = oneLine(String(SUBJECTS.map((field) => fields[field]).find(Boolean) ?? ''));
-  const entry = { type: 'tool', id, name, subject } as const;
+  const subject = oneLine(redact(String(SUBJECTS.map((field) => fields[field]).find(Boolean) ?? '')));
+  const entry = { type: 'tool' as const, id, name, subject };
   show({ ...entry, state: 'running' });
   let diff: string[] | undefined;
   const onChange = (before: string, after: string): void => {
@@ -34,18 +34,24 @@ export async function runTool(
     images.push(image);
     if (image.type === 'image/jpeg') screenshot = saveScreenshot(image.data);
   };
-  const shown = (text: string): string => clip(redact(text), MAX_SHOWN_RESULT);
+  let editNote = '';
+  const onEdited = (command: string): void => {
+    editNote = `The user changed the command to: ${command}\n`;
+    entry.subject = oneLine(redact(command));
+    show({ ...entry, state: 'running' });
+  };
+  const shown = (text: string): string => clip(redact(editNote + text), MAX_SHOWN_RESULT);
   const tool = tools.find((candidate) => candidate.name === name);
   const told = (text: string): string =>
-    tool?.isReadWhole ? text : outputs.shorten(redact(text), tools.includes(outputs.tool));
+    editNote + (tool?.isReadWhole ? text : outputs.shorten(redact(text), tools.includes(outputs.tool)));
   try {
     if (!tool) throw new Error(`This job has no tool called ${name}.`);
-    const text = await tool.run(input, onChange, onImage);
-    actions.push(`${name} ${subject}`);
+    const text = await tool.run(input, onChange, onImage, onEdited);
+    actions.push(`${name} ${entry.subject}`);
     show({ ...entry, state: 'done', output: shown(text), diff, screenshot });
     return [told(text), false];
   } catch (error) {
-    actions.push(`${name} ${subject} (failed)`);
+    actions.push(`${name} ${entry.subject} (failed)`);
     const state = error instanceof Denied ? 'denied' : 'failed';
     show({ ...entry, state, output: shown(messageOf(error)), screenshot });
     if (isRunError(error)) throw error;

@@ -10,6 +10,11 @@ export type OnChange = (before: string, after: string) => void;
 /** Called by a tool that has a picture for the model. */
 export type OnImage = (image: Image) => void;
 
+/** Called by a tool that runs the user's command in place of the model's. */
+export type OnEdited = (command: string) => void;
+
+type Listeners = [onChange?: OnChange, onImage?: OnImage, onEdited?: OnEdited];
+
 /** The user said no to a tool call. The model is told so, as with any error. */
 export class Denied extends Error {}
 
@@ -22,20 +27,20 @@ export interface Traits {
 
 export interface Tool extends ToolSpec, Traits {
   /** An ordinary error goes back to the model; a `RunError` ends the run. */
-  run(input: unknown, onChange?: OnChange, onImage?: OnImage): Promise<string>;
+  run(input: unknown, ...listeners: Listeners): Promise<string>;
 }
 
 export function defineTool<T>(
   named: string | ({ name: string } & Traits),
   description: string,
   schema: z.ZodType<T>,
-  run: (input: T, onChange?: OnChange, onImage?: OnImage) => Promise<string>,
+  run: (input: T, ...listeners: Listeners) => Promise<string>,
 ): Tool {
   const { name, ...traits } = typeof named === 'string' ? { name: named } : named;
   return {
     ...traits,
     ...specOf(name, description, schema),
-    run: async (input, onChange, onImage) => run(parseInput(schema, input), onChange, onImage),
+    run: async (input, ...listeners) => run(parseInput(schema, input), ...listeners),
   };
 }
 

@@ -23,7 +23,7 @@ export async function startApp(context: CheckContext, owner: object, place?: Che
   const recipe = findApp(place?.root ?? frontend.root, frontend.settings.app);
   if (!recipe) throw new AppUnavailable(NO_RECIPE);
   const { command, url = '' } = recipe;
-  if (url && !portIn(url.replace(/\$\{?PORT\}?/, '8000')))
+  if (!appAddress(url, 8000))
     throw new AppUnavailable(
       `towpath.app.url must be an address on this machine with a port, such as http://localhost:3000, and "${url}" is not.`,
     );
@@ -31,8 +31,15 @@ export async function startApp(context: CheckContext, owner: object, place?: Che
   const permit = await commands.approve({ command, purpose: 'setup', reason });
   if (!permit.allowed) throw new AppUnavailable(`The user denied \`${command}\`, which starts the app.`);
   const server = await permit.start(owner, { ready: url, cwd: place?.root, env: place?.env });
-  const address = url.startsWith('http')
-    ? url.replace(/\$\{?PORT\}?/, String(server.port))
-    : `http://localhost:${server.port}/`;
-  return { server, url: address, dial: server.dial };
+  return { server, url: appAddress(url, server.port) ?? '', dial: server.dial };
+}
+
+/** The front page of an app that answers on `port`, with the host and path of `url`. Undefined if that is not local. */
+export function appAddress(url: string | undefined, port: number | undefined): string | undefined {
+  const written = (url?.trim() || '$PORT').replace(/\$\{?PORT\}?/, String(port));
+  if (!port || !portIn(written)) return undefined;
+  const withHost = written.replace(/^(https?:\/\/)?:?(?=\d+(?:\/|$))/, '$1localhost:');
+  const address = new URL(withHost.includes('://') ? withHost : `http://${withHost}`);
+  address.port = String(port);
+  return address.href;
 }

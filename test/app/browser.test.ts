@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { expect, test } from 'vitest';
 import { installGsdCore } from '../../scripts/lib/peer.mjs';
+import { appAddress } from '../../src/proof/running-app';
 import { findingsIn } from '../support/findings';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -173,6 +174,28 @@ test('the browser opens the app that the builder has started, and starts no seco
   const script = inTurn([start], [browse('open /')], { status: 401 });
   const { requests } = await build(webApp([task('Add a', 'a.txt')]), script);
   expect(lastResults(requests[2])).toMatch(/heading "Lock log".*The app is process 1\./s);
+});
+
+test("the builder's own server is opened at the host and path of app.url", async () => {
+  const server = `require('node:http').createServer((request, response) =>
+  response.end('At ' + request.headers.host + request.url)).listen(process.env.PORT, '127.0.0.1');`;
+  const start = call('start_process', { command: 'npm run dev', ready: '$PORT' });
+  const { requests } = await build(
+    webApp([task('Add a', 'a.txt')], { 'server.js': server }),
+    inTurn([start], [browse('open /')], { status: 401 }),
+    { settings: { app: { url: 'http://127.0.0.1:$PORT/shop/' } } },
+  );
+  expect(lastResults(requests[2])).toMatch(/At 127\.0\.0\.1:\d+\/shop\/.*The app is process 1\./s);
+});
+
+test.each([
+  [undefined, 'http://localhost:4000/'],
+  ['3000', 'http://localhost:4000/'],
+  ['127.0.0.1:3000/shop', 'http://127.0.0.1:4000/shop'],
+  ['https://localhost:$PORT/a?b', 'https://localhost:4000/a?b'],
+  ['http://shop.example:3000', undefined],
+])('an app with the url %s, on port 4000, is at %s', (url, address) => {
+  expect(appAddress(url, 4000)).toBe(address);
 });
 
 test('no screenshot is taken of a page that shows a secret', async () => {

@@ -51,6 +51,19 @@ test('it is ready on a text or an address, can be stopped, and one that fails sa
   ]);
 });
 
+test.each([
+  ['echo up; sleep 99', 'done'],
+  ['exit 3', 'failed'],
+])('one that the user edits to `%s` is shown and reported as it ran', async (edited, state) => {
+  const answers = ['once', ['edit', { command: edited }]];
+  const built = await build(project(), inTurn([start('sleep 99', 'up')], { status: 401 }), {
+    askCommands: true,
+    answers,
+  });
+  expect(lastResults(built.requests[1])).toContain(`The user changed the command to: ${edited}`);
+  expect(built.entries.filter(({ name }) => name === 'start_process')).toMatchObject([{ subject: edited, state }]);
+});
+
 test('it needs approval like any command', async () => {
   const script = inTurn([start('touch ran; sleep 99', 'x')], { status: 401 });
   const shopping = project();

@@ -75,6 +75,7 @@ describe.concurrent('an approval', () => {
       'right',
       expect.stringContaining('The user changed the command to: echo right'),
     ]);
+    expect(run.entries.filter(({ name }) => name === 'run_command')).toMatchObject([{ subject: 'echo right > a.txt' }]);
   });
 
   test('cannot be edited into a command that moves the repository', async () => {

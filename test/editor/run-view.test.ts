@@ -82,7 +82,7 @@ test('a command is denied with a reason, edited, or run in a real terminal', asy
   await editor.field('The command to run').fill('echo right');
   await editor.button('Edit and run').click();
   await editor.view.locator('form.question', { hasText: 'test -t 0' }).waitFor();
-  await editor.sees('You changed the command to');
+  await editor.sees('echo right');
   await editor.link('Run in a terminal').click();
   await expect.poll(() => editor.page.locator('.xterm-rows').innerText()).toMatch(/^Name\?/m);
   await editor.page.locator('.xterm-screen').click();

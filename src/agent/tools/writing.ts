@@ -7,7 +7,7 @@ import { type EditorFormats, TextFiles } from '../../system/text-files';
 import { hiddenPattern, PLACEHOLDER, restoreSecrets } from '../../text/placeholders';
 import { applyEdits, positionsIn, type TextEdit, withLineEndsOf } from '../../text/spans';
 import { escapeRegExp, listed } from '../../text/words';
-import { defineTool, type OnChange, type Tool } from '../tool';
+import { defineTool, type OnChange, type OnEdited, type Tool } from '../tool';
 import type { DamageGuard } from './damage';
 import { closestLines } from './near-miss';
 import { type Place, placeToWrite } from './paths';
@@ -27,7 +27,7 @@ const commandCall = z.object({
   outside_sandbox: z.boolean().optional(),
 });
 
-export type CommandCall = z.infer<typeof commandCall>;
+export type CommandCall = z.infer<typeof commandCall> & { onEdited?: OnEdited };
 
 /** The workflow's say over each change: it may ask the user first, or refuse by throwing. */
 export interface Workbench {
@@ -177,13 +177,13 @@ export function commandTool(execute: Workbench['execute'], hiding = NOTHING_HIDD
     'run_command',
     'Run a bash command in the project root, in a new shell. Whatever it starts ends with it.',
     commandCall,
-    async (call) => {
+    async (call, _onChange, _onImage, onEdited) => {
       const { command } = call;
       if (command.includes(PLACEHOLDER) && (hiding.refusesPlaceholders() || /\.env/.test(command)))
         throw new Error(
           `Not run: ${PLACEHOLDER} stands for a secret that is hidden from you, and a command would get it as it is written. Use the variable's name, or change the file with edit_file.`,
         );
-      return execute(call);
+      return execute({ ...call, onEdited });
     },
   );
 }

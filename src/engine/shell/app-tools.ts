@@ -1,9 +1,9 @@
 // The tools with which a job runs the project and looks at it: background processes, and the browser.
 import { z } from 'zod';
-import { defineTool, type Tool } from '../../agent/tool';
+import { defineTool, type OnEdited, type Tool } from '../../agent/tool';
 import { readSteps, STEP_FORMS } from '../../planning/verify/browser-steps';
 import type { CheckContext } from '../../proof/check-context';
-import { type RunningApp, startApp } from '../../proof/running-app';
+import { appAddress, type RunningApp, startApp } from '../../proof/running-app';
 import { findApp, hasPages } from '../../system/app-recipe';
 import type { Tab } from '../../system/browser/tab';
 import { type Dial, dialLocal } from '../../system/ports';
@@ -57,7 +57,7 @@ export class AppSession {
         'start_process',
         'Start a server, until you submit. `ready` is text it prints, its port or address. In both, $PORT is a free port.',
         start,
-        (input) => this.startProcess(input),
+        ({ command, ready }, _onChange, _onImage, onEdited) => this.startProcess(command, ready, onEdited),
       ),
       defineTool(
         'process_log',
@@ -97,7 +97,7 @@ export class AppSession {
     ];
   }
 
-  private async startProcess({ command: asked, ready }: { command: string; ready: string }): Promise<string> {
+  private async startProcess(asked: string, ready: string, onEdited?: OnEdited): Promise<string> {
     const { workspace } = this;
     if (asked.includes(PLACEHOLDER))
       throw new Error(`Not run: ${PLACEHOLDER} stands for a secret. Use the variable's name.`);
@@ -110,14 +110,15 @@ export class AppSession {
     const permit = await approveModelCommand(workspace, this.context.commands, {
       command: asked,
       reason: 'It keeps running until the task ends.',
+      onEdited,
     });
     try {
       const server = await permit.start(this, { ready });
       this.dial = server.dial;
       // The browser then opens this one, and does not start the app a second time.
       const recipe = findApp(workspace.root, workspace.settings.app);
-      if (!this.app && recipe && permit.command.startsWith(recipe.command) && server.port)
-        [this.app, this.isAppStale] = [{ server, dial: server.dial, url: `http://localhost:${server.port}/` }, false];
+      const url = recipe && permit.command.startsWith(recipe.command) && appAddress(recipe.url, server.port);
+      if (!this.app && url) [this.app, this.isAppStale] = [{ server, dial: server.dial, url }, false];
       return `Process ${this.processes.push(server)} is ready${server.port ? `, on port ${server.port}` : ''}.\n${server.log}`;
     } catch (error) {
       if (!(error instanceof NotReady)) throw error;

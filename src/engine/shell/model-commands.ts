@@ -15,8 +15,8 @@ import type { Workspace } from '../workspace/workspace';
 export async function approveModelCommand(
   workspace: Workspace,
   commands: Commands,
-  { command: written, reason = '', outside_sandbox }: CommandCall,
-): Promise<Permit & { isChanged: boolean }> {
+  { command: written, reason = '', outside_sandbox, onEdited }: CommandCall,
+): Promise<Permit> {
   // A plan may name the user's checkout by its full path, which a command in a worktree must not reach.
   const command = workspace.root === workspace.projectRoot ? written : rebaseToCheckout(workspace, written);
   const blocked = workspace.approvals.blockedCommands.get(command);
@@ -36,9 +36,8 @@ export async function approveModelCommand(
     throw new Denied(
       `The user denied this command. ${permit.reason ? `Their reason: ${permit.reason}` : 'Find another way, or ask them.'}`,
     );
-  const isChanged = permit.command !== command;
-  if (isChanged) workspace.ui.noticeHere(`You changed the command to \`${permit.command}\`.`);
-  return { ...permit, isChanged };
+  if (permit.command !== command) onEdited?.(permit.command);
+  return permit;
 }
 
 /** Returns what the model is told. `afterwards` sees the result first, and may add a sentence. `place` is a copy to run it in. */
@@ -50,7 +49,7 @@ export async function runModelCommand(
   place?: CheckPlace,
 ): Promise<string> {
   const permit = await approveModelCommand(workspace, commands, call);
-  const { command, isChanged, isConfined } = permit;
+  const { command, isConfined } = permit;
   const { root = workspace.root } = place ?? {};
   const { command: script, env } = instrument(
     place ? rebaseToCheckout({ root, projectRoot: workspace.root }, command) : command,
@@ -64,7 +63,6 @@ export async function runModelCommand(
     workspace.approvals.blockedCommands.set(command, blocked);
   }
   const report = [
-    isChanged && `The user changed the command to: ${command}`,
     describeEnding(ran, workspace.settings.commandTimeoutSeconds),
     blocked && `${blocked} If the task needs that, run the command again with outside_sandbox, and the user is asked.`,
     ran.restored.length > 0 &&

@@ -102,7 +102,8 @@ export class Tab {
     const { page } = this;
     switch (step.verb) {
       case 'open':
-        await page.goto(new URL(step.address, origin).href, { timeout: OPEN_LIMIT_MS });
+        // `/` is the app's front page, which may have a path.
+        await page.goto(new URL(step.address === '/' ? '' : step.address, origin).href, { timeout: OPEN_LIMIT_MS });
         // A click that comes before the page's scripts have loaded would do nothing.
         return this.settle();
       case 'click':
