@@ -24,7 +24,7 @@ function say(text: string): void {
 
 /** The key that goes through every field, for those who want more than the defaults. */
 const EVERY_FIELD = 'm';
-const CANCEL_KEY = '0';
+const CANCEL_KEY = 0;
 
 /** Asks a question as numbered prompts on standard error: first what to do, and then only what that needs. */
 export async function askOnTerminal(question: Question, yes: boolean, signal: AbortSignal): Promise<Answer> {
@@ -69,27 +69,35 @@ function ordinaryFields(question: Question): Field[] {
   );
 }
 
-function keysOf({ actions }: Question): Map<string, Action> {
-  const fixed = ({ key, id }: Action): string | undefined =>
-    key?.toString() ?? (id === 'cancel' ? CANCEL_KEY : undefined);
+/** Every number from 1 to the highest, and then Cancel's. One that this question has no action for is kept free. */
+function keysOf({ actions }: Question): Map<string, Action | undefined> {
+  const fixed = ({ key, id }: Action): number | undefined => key ?? (id === 'cancel' ? CANCEL_KEY : undefined);
   const taken = new Set(actions.map(fixed));
   let next = 0;
-  const free = (): string => (taken.has(String(++next)) ? free() : String(next));
-  return new Map(actions.map((action) => [fixed(action) ?? free(), action]));
+  const free = (): number => (taken.has(++next) ? free() : next);
+  const byKey = new Map(actions.map((action) => [fixed(action) ?? free(), action]));
+  const keys = Array.from({ length: Math.max(...byKey.keys()) }, (_, index) => index + 1);
+  if (byKey.has(CANCEL_KEY)) keys.push(CANCEL_KEY);
+  return new Map(keys.map((key) => [String(key), byKey.get(key)]));
+}
+
+function menuLine(question: Question, values: Values, key: string, action: Action | undefined): string {
+  if (!action) return `  ${key}. (${question.menu?.[Number(key) - 1] ?? 'This'}: not available here)`;
+  const open = unanswered(question, { action: action.id, values }).filter(({ id }) => id !== action.needs).length;
+  return `  ${key}. ${action.label}${open > 0 ? ` (asks ${count(open, 'question')})` : ''}`;
 }
 
 async function readAction(question: Question, values: Values, read: Read): Promise<Action> {
   const actions = keysOf(question);
   const hasOptions = ordinaryFields(question).some((field) => !field.required || field.value);
   for (;;) {
-    for (const [key, action] of actions) {
-      const open = unanswered(question, { action: action.id, values }).filter(({ id }) => id !== action.needs).length;
-      say(`  ${key}. ${action.label}${open > 0 ? ` (asks ${count(open, 'question')})` : ''}`);
-    }
+    for (const [key, action] of actions) say(menuLine(question, values, key, action));
     if (hasOptions) say(`  ${EVERY_FIELD}. Go through every question, the optional ones too`);
-    const action = actions.get(await readKey(read, [...actions.keys(), ...(hasOptions ? [EVERY_FIELD] : [])]));
+    const key = await readKey(read, [...actions.keys(), ...(hasOptions ? [EVERY_FIELD] : [])]);
+    const action = actions.get(key);
     if (action) return action;
-    for (const field of ordinaryFields(question))
+    if (key !== EVERY_FIELD) say(`${key} is not available here.`);
+    for (const field of key === EVERY_FIELD ? ordinaryFields(question) : [])
       if (isVisible(question.parts, field, values)) await fill(field, values, read);
   }
 }

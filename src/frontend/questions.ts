@@ -44,7 +44,7 @@ export interface Quote {
 
 export type Part =
   | Field
-  /** `explains` is the id of an action. An MCP agent that is not offered that action is not shown the text. */
+  /** `explains` is the id of an action. Whoever is not offered that action is not shown the text. */
   | { type: 'text'; text: string; muted?: boolean; explains?: string }
   | { type: 'code'; text: string }
   | { type: 'list'; items: string[] }
@@ -80,12 +80,24 @@ export function canBeRelayed({ lasts, needs }: Action): boolean {
   return !lasts && needs !== 'command';
 }
 
+/** The question as an agent or a chat gets it: without the actions that they may not pass on, or what goes with those. */
+export function relayed(question: Question): Question {
+  const [first, ...rest] = question.actions;
+  const withheld = rest.filter((action) => !canBeRelayed(action));
+  const goesWith = (part: Part, { id, needs }: Action): boolean =>
+    isField(part) ? part.id === needs : part.type === 'text' && part.explains === id;
+  const parts = question.parts.filter((part) => !withheld.some((action) => goesWith(part, action)));
+  return { ...question, parts, actions: [first, ...rest.filter(canBeRelayed)] };
+}
+
 export interface Question {
   /** `--yes` takes the first action of a command or a gate. Only a person answers a decision. */
   kind: 'command' | 'gate' | 'decision';
   title: string;
   parts: Part[];
   actions: [Action, ...Action[]];
+  /** Where actions have a `key`: the label of every number from 1, so that a terminal can name those that are missing. */
+  menu?: readonly string[];
   /** Offered under Copy as text. */
   plainText?: string;
   /** The id of a field whose text is offered there instead, as it stands. */

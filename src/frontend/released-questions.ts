@@ -1,10 +1,11 @@
-// Saved answers and drafts are found by a hash of their question. Some questions have changed since release 682d989,
+// Saved answers and drafts are found by a hash of their question. Some questions have changed since a release,
 // so what that release saved is looked up by the question as it asked it.
 import type { Action, Question } from './questions';
 
 export const CHECKS_SECTION = 'The checks that will run';
 
-export function asReleased({ step: _, ...question }: Question): Question[] {
+export function asReleased({ menu: _menu, ...withoutMenu }: Question): Question[] {
+  const { step: _, ...question } = withoutMenu;
   const withoutKey = ({ key: __, ...action }: Action): Action => action;
   const [first, ...rest] = question.actions;
   const old: Question = {
@@ -15,5 +16,5 @@ export function asReleased({ step: _, ...question }: Question): Question[] {
       ...rest.filter((action) => !action.takesRecommendations && !action.lasts).map(withoutKey),
     ],
   };
-  return [old, { ...old, title: old.title.replace(/(?<=phase )\d\b/, '0$&') }];
+  return [withoutMenu, old, { ...old, title: old.title.replace(/(?<=phase )\d\b/, '0$&') }];
 }

@@ -64,6 +64,7 @@ test.runIf(hasScript)('a key means the same in every approval, and a denial take
   expect([code, screen.match(/2\. Always allow/g).length, screen.match(/3\. Allow all in this run/g).length]).toEqual([
     0, 2, 3,
   ]);
+  expect(screen).toMatch(/1\. Allow once\s+2\. \(Always allow: not available here\)\s+3\. Allow all/);
   expect(screen).toContain('01-01#1, Add a: Run this command?');
   expect(lastResults(server.requests[1])).toContain('Their reason: Use list_files');
 });

@@ -1,12 +1,12 @@
 // Converts a question for MCP: to text for an agent, or to a form for elicitation.
 import type { ElicitRequestFormParams } from '@modelcontextprotocol/sdk/types.js';
-import { type Answer, defaultValues, fieldsOf, type Question, questionText } from '../../frontend/questions';
+import { type Answer, fieldsOf, type Question, questionText, type Values } from '../../frontend/questions';
 
 type Schema = ElicitRequestFormParams['requestedSchema'];
 
 const ACTION = '_action';
 
-export function formOf(question: Question): Schema {
+export function formOf(question: Question, values: Values): Schema {
   const choice = (options: { value: string; label: string }[]) => ({
     enum: options.map(({ value }) => value),
     enumNames: options.map(({ label }) => label),
@@ -17,7 +17,7 @@ export function formOf(question: Question): Schema {
       type: 'string',
       title: field.label,
       description: field.help,
-      default: field.value || undefined,
+      default: values[field.id] || undefined,
       ...(field.type === 'choice' && choice(field.options)),
     },
   ]);
@@ -29,9 +29,9 @@ export function formOf(question: Question): Schema {
   };
 }
 
-export function answerFrom(question: Question, { [ACTION]: action, ...values }: Record<string, unknown>): Answer {
+export function answerFrom({ [ACTION]: action, ...values }: Record<string, unknown>, earlier: Values): Answer {
   const typed = Object.entries(values).map(([id, value]) => [id, String(value)]);
-  return { action: String(action), values: { ...defaultValues(question), ...Object.fromEntries(typed) } };
+  return { action: String(action), values: { ...earlier, ...Object.fromEntries(typed) } };
 }
 
 export function questionJson(id: number, question: Question): object {

@@ -3,12 +3,13 @@ import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import type { Settings } from '../../frontend/frontend';
 import {
   type Answer,
-  canBeRelayed,
   defaultValues,
   fieldsOf,
   isComplete,
+  primaryAction,
   type Question,
   questionText,
+  relayed,
   unanswered,
   type Values,
 } from '../../frontend/questions';
@@ -111,6 +112,7 @@ export class ServedRun {
   }
 
   private async ask(question: Question, signal: AbortSignal): Promise<Answer> {
+    if (signal.aborted) throw stopped();
     if (fieldsOf(question).some((field) => field.type === 'input' && field.secret))
       throw new RunError(
         'waiting',
@@ -119,20 +121,15 @@ export class ServedRun {
     const approval = { action: question.actions[0].id, values: defaultValues(question) };
     if (this.setup.yes && question.kind !== 'decision' && isComplete(question, approval)) return approval;
     if (this.setup.server.getClientCapabilities()?.elicitation?.form) return this.elicitWithinCall(question, signal);
-    const [first, ...rest] = question.actions;
-    const actions: Question['actions'] = [first, ...rest.filter(canBeRelayed)];
-    const parts = question.parts.filter(
-      (part) => part.type !== 'text' || !part.explains || actions.some(({ id }) => id === part.explains),
-    );
-    const relayed: Question = { ...question, actions, parts };
+    const offered = relayed(question);
     this.questionId++;
     return new Promise((resolve, reject) => {
       const abandon = (): void => {
-        if (this.open?.question === relayed) this.open = undefined;
+        if (this.open?.question === offered) this.open = undefined;
         reject(stopped());
       };
       signal.addEventListener('abort', abandon, { once: true });
-      this.open = { question: relayed, resolve };
+      this.open = { question: offered, resolve };
       this.changes.emit('news');
     });
   }
@@ -153,23 +150,32 @@ export class ServedRun {
   /** Asks the user directly, through MCP elicitation. A dismissed form leaves the question unanswered. */
   private async elicit(question: Question, signal: AbortSignal): Promise<Answer> {
     let advice = '';
+    let last: Answer = { action: '', values: defaultValues(question) };
     for (let tries = 0; tries < ELICITATION_TRIES; tries++) {
-      const request = { message: advice + questionText(question), requestedSchema: formOf(question) };
+      const request = { message: advice + questionText(question), requestedSchema: formOf(question, last.values) };
       const result = await this.setup.server
         .elicitInput(request, { signal, timeout: ELICITATION_TIMEOUT_MS })
         .catch(() => undefined);
       if (signal.aborted) throw stopped();
       if (result?.action !== 'accept') break;
-      const answer = answerFrom(question, result.content ?? {});
-      if (isComplete(question, answer)) return answer;
+      const answer = answerFrom(result.content ?? {}, last.values);
       const missing = unanswered(question, answer).map(({ label }) => label);
-      advice = `Still needed: ${missing.join('; ')}\n\n`;
+      const meant = primaryAction(question, answer.values);
+      // Such a form shows every field beside every action, so an edited command may come with "Allow once".
+      const dropsText =
+        meant.needs && meant !== question.actions[0] && ![meant.id, last.action].includes(answer.action);
+      if (isComplete(question, answer) && !dropsText) return answer;
+      advice =
+        missing.length > 0
+          ? `Still needed: ${missing.join('; ')}\n\n`
+          : `What you typed goes with "${meant.label}". Choose that, or answer the same again.\n\n`;
+      last = answer;
     }
     const remedy =
       question.kind === 'decision'
         ? 'The user can answer it by running this in the editor or a terminal.'
         : 'If this client cannot show questions, the user can start the server as `towpath mcp --yes`, which approves commands and gates.';
-    throw new RunError('waiting', `The user has not answered: ${questionText(question)}\n\n${remedy}`);
+    throw new RunError('waiting', `The user has not answered: ${questionText(relayed(question))}\n\n${remedy}`);
   }
 }
 

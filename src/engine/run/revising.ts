@@ -48,6 +48,7 @@ export async function approveOrRevise<T>(answers: SavedAnswers, { draft, preview
         { type: 'input', id: 'request', label: 'To have it revised, say what should change', lines: 2 },
       ],
       actions: cannotApprove ? others : [APPROVE, ...(offersChecks ? [WITH_CHECKS] : []), ...others],
+      menu: [APPROVE.label, WITH_CHECKS.label],
     });
     if (action === WITH_CHECKS.id) checks?.allow();
     if (action !== 'revise') return current;

@@ -96,7 +96,8 @@ export function questionFor(stuck: Impasse, circumstances: Circumstances): Quest
   ];
   const stop = { id: 'stop', label: 'Not now', leaves: true, key: 0 };
   const [first = stop, ...rest] = offered.flatMap((action) => action || []);
-  return { kind: 'decision', title: `${title}: ${name}`, parts, actions: [first, ...rest, stop] };
+  const menu = ['Take the correction', 'Use my own check', retry.label, 'Commit as unverified'];
+  return { kind: 'decision', title: `${title}: ${name}`, parts, actions: [first, ...rest, stop], menu };
 }
 
 /** The builder has used up its attempts, and nobody chose a way on. */

@@ -10,6 +10,7 @@ import {
   isShown,
   type Question,
   questionText,
+  relayed,
   unanswered,
   type Values,
 } from '../../frontend/questions';
@@ -57,7 +58,7 @@ export function messageFor(
     ({ label, field }, index) =>
       `${index + 1}. ${oneLine(redact(label), 80)}${field ? ' (add your words after the number)' : ''}`,
   );
-  const body = redact(questionText(question));
+  const body = redact(questionText(relayed(question)));
   const menu = `${howToAnswer} with a number:\n${choices.join('\n')}`;
   const room = MAX_LENGTH - heading.length - menu.length;
   // Nobody should approve a command or a change of which they have seen only a part.

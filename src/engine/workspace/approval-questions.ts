@@ -3,12 +3,14 @@ import type { Part, Question } from '../../frontend/questions';
 import { oneLine } from '../../text/words';
 
 export const ONCE = { id: 'once', label: 'Allow once', key: 1 };
+const ALWAYS = { id: 'always', label: 'Always allow', key: 2, lasts: true };
 export const WHOLE_RUN = { id: 'run', label: 'Allow all in this run', key: 3 };
 export const DENY = { id: 'deny', label: 'Deny', key: 4 };
 export const EXPLAIN = { id: 'explain', label: 'Deny with a reason', needs: 'reason', key: 5, isRare: true };
 export const EDIT = { id: 'edit', label: 'Edit and run', needs: 'command', key: 6, isRare: true };
 export const IN_TERMINAL = { id: 'terminal', label: 'Run in a terminal', key: 7, isRare: true };
 export const USE_SANDBOX = { id: 'sandbox', label: 'Use the sandbox, and stop asking', key: 8, lasts: true };
+export const APPROVAL_MENU = [ONCE, ALWAYS, WHOLE_RUN, DENY, EXPLAIN, EDIT, IN_TERMINAL].map(({ label }) => label);
 const SANDBOX_OFFER =
   'In the sandbox, commands need no approval: they can write only to this project, cannot read your keys, and reach only package registries.';
 
@@ -20,8 +22,8 @@ export function approvalQuestion(
   missing: string[] | undefined,
   hasTerminal: boolean,
 ): Question {
-  const label = `Always allow ${missing?.map((prefix) => `"${prefix}"`).join(', ')}`;
-  const always = missing ? [{ id: 'always', label, key: 2, lasts: true }] : [];
+  const label = `${ALWAYS.label} ${missing?.map((prefix) => `"${prefix}"`).join(', ')}`;
+  const always = missing ? [{ ...ALWAYS, label }] : [];
   const ways = isCheck ? [] : [EDIT, ...(hasTerminal ? [IN_TERMINAL] : [])];
   const parts: Part[] = [{ type: 'code', text: command }];
   if (reason?.trim())
@@ -34,12 +36,14 @@ export function approvalQuestion(
     title: isCheck ? 'Run this check?' : 'Run this command?',
     parts,
     actions: [ONCE, ...always, WHOLE_RUN, DENY, EXPLAIN, ...ways],
+    menu: APPROVAL_MENU,
   };
 }
 
 /** `obstacle` says why there can be no sandbox. With `showsNote`, the question says so, or describes the sandbox. */
 export function withSandboxOffer(question: Question, obstacle: string | undefined, showsNote: boolean): Question {
-  const note: Part = { type: 'text', muted: true, text: obstacle ?? SANDBOX_OFFER, explains: USE_SANDBOX.id };
+  const said = obstacle ? { text: obstacle } : { text: SANDBOX_OFFER, explains: USE_SANDBOX.id };
+  const note: Part = { type: 'text', muted: true, ...said };
   return {
     ...question,
     parts: showsNote ? [...question.parts, note] : question.parts,
@@ -56,5 +60,6 @@ export function outsideQuestion(command: string, isCheck: boolean, why: string):
       { type: 'code', text: command },
     ],
     actions: [{ ...ONCE, label: 'Run it outside' }, DENY],
+    menu: APPROVAL_MENU,
   };
 }

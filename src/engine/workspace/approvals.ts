@@ -12,6 +12,7 @@ import { type Sandbox, sandboxObstacle } from '../../system/sandbox/sandbox';
 import { sha256 } from '../../system/sha256';
 import { userDirFor } from '../../system/user-dirs';
 import {
+  APPROVAL_MENU,
   approvalQuestion,
   DENY,
   EDIT,
@@ -167,7 +168,7 @@ export class Approvals {
     return this.shared.requests.add(async () => {
       if (this.shared.wholeRun) return true;
       const actions: [Action, ...Action[]] = [ONCE, WHOLE_RUN, DENY];
-      const { action } = await ask({ kind: 'command', title, parts, actions });
+      const { action } = await ask({ kind: 'command', title, parts, actions, menu: APPROVAL_MENU });
       this.shared.wholeRun = action === WHOLE_RUN.id;
       return action !== DENY.id;
     });
