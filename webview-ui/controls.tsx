@@ -22,7 +22,7 @@ export function Badge({ children }: { children: ComponentChildren }): VNode {
 }
 
 export function TextBox(props: {
-  label: string;
+  label: ComponentChildren;
   value: string;
   rows: number;
   masked?: boolean;

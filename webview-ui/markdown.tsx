@@ -19,9 +19,9 @@ export function Markdown({ text, muted }: { text: string; muted?: boolean }): VN
   return <div class={muted ? 'markdown muted' : 'markdown'}>{content}</div>;
 }
 
-/** For a label or a list item. A single word stays as it is, since it may be a file's name. */
+/** For a label or a list item. A single word may be a file's name, so it stays as it is unless it is code or bold. */
 export function InlineMarkdown({ text }: { text: string }): VNode {
-  const content = useMemo(() => (/\s/.test(text) ? elementsOf(parser.parseInline(text, {})) : text), [text]);
+  const content = useMemo(() => (/\s|`|^\*\*\w/.test(text) ? elementsOf(parser.parseInline(text, {})) : text), [text]);
   return <span class="markdown">{content}</span>;
 }
 

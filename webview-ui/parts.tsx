@@ -1,6 +1,17 @@
 import type { VNode } from 'preact';
-import { type Field, isShown, type Option, type Part, type Quote, type Values } from '../src/frontend/questions';
+import { useState } from 'preact/hooks';
+import {
+  type Field,
+  flatten,
+  isField,
+  isShown,
+  type Option,
+  type Part,
+  type Quote,
+  type Values,
+} from '../src/frontend/questions';
 import { lineDiff } from '../src/text/line-diff';
+import { plainText } from '../src/text/markdown';
 import { Badge, Icon, Output, TextBox } from './controls';
 import { InlineMarkdown, Markdown, PlaceLink } from './markdown';
 
@@ -53,42 +64,52 @@ function partView(part: Part, form: Form): VNode | undefined {
       return (
         <section>
           <h3>
-            {part.tone && <Icon name={`${part.tone} tone-${part.tone}`} />} {part.title}{' '}
+            {part.tone && <Icon name={`${part.tone} tone-${part.tone}`} />} <InlineMarkdown text={part.title} />{' '}
             {part.count !== undefined && <Badge>{part.count}</Badge>}
           </h3>
           <Parts parts={part.parts} form={form} />
         </section>
       );
-    case 'card': {
-      const title = (
-        <>
-          {part.title} {part.tag && <span class="tag">{part.tag}</span>}
-        </>
-      );
-      const body = <Parts parts={part.parts} form={form} />;
-      return part.folded ? (
-        <details class="fold">
-          <summary>{title}</summary>
-          {body}
-        </details>
-      ) : (
-        <article class={`card ${part.tone ?? ''}`}>
-          <h4>{title}</h4>
-          {body}
-        </article>
-      );
-    }
+    case 'card':
+      return <Card card={part} form={form} />;
     default:
       if (part.type === 'input' && part.onDemand && form.revealed !== part.id) return undefined;
       return <FieldView key={part.id} field={part} form={form} />;
   }
 }
 
+function Card({ card, form }: { card: Extract<Part, { type: 'card' }>; form: Form }): VNode {
+  // A fold that holds a restored answer starts open. After that it is the user's to close.
+  const [startsOpen] = useState(() =>
+    flatten(card.parts).some((part) => isField(part) && (form.values[part.id] ?? '') !== (part.value ?? '')),
+  );
+  const tag = card.tag && <span class="tag">{card.tag}</span>;
+  const body = <Parts parts={card.parts} form={form} />;
+  // A summary is a button, and cannot hold the links that Markdown may have.
+  return card.folded ? (
+    <details class="fold" open={startsOpen}>
+      <summary>
+        {plainText(card.title)} {tag}
+      </summary>
+      {body}
+    </details>
+  ) : (
+    <article class={`card ${card.tone ?? ''}`}>
+      <h4>
+        <InlineMarkdown text={card.title} /> {tag}
+      </h4>
+      {body}
+    </article>
+  );
+}
+
 function Quotation({ title, text, path, line }: Quote & { title?: string }): VNode {
   return (
     <div>
       {title && <h5>{title}</h5>}
-      <p class="prose">{text}</p>
+      <p class="prose">
+        <InlineMarkdown text={text} />
+      </p>
       {path && <PlaceLink path={path} line={line} />}
     </div>
   );
@@ -97,13 +118,17 @@ function Quotation({ title, text, path, line }: Quote & { title?: string }): VNo
 function FieldView({ field, form }: { field: Field; form: Form }): VNode {
   const value = form.values[field.id] ?? '';
   const isMissing = form.missing.includes(field.id);
-  const help = field.help && <p class="prose muted">{field.help}</p>;
+  const help = field.help && (
+    <p class="prose muted">
+      <InlineMarkdown text={field.help} />
+    </p>
+  );
   return (
     <div class={isMissing ? 'field missing' : 'field'} data-field={field.id}>
       {field.type === 'input' ? (
         <>
           <TextBox
-            label={field.label}
+            label={<InlineMarkdown text={field.label} />}
             value={value}
             rows={field.lines ?? 1}
             masked={field.secret}

@@ -91,6 +91,17 @@ function toRow(body: Located, line: Span, columns: string[]): Row {
   return { kind: 'row', cells, header: false, columns, text: body.text, start: body.start, end: body.end, line };
 }
 
+/** Whether an entry of a list only says that the list is empty. */
+export function saysNone(text: string): boolean {
+  return /^(?:-{3,}$|\W{0,3}(?:none|n\/a)(?:\W{0,3}$| yet| [—–-]))/i.test(text);
+}
+
+/** The entries of a list that was typed with one on each line, less their bullets or numbers. */
+export function listEntries(lines: readonly string[]): string[] {
+  const entries = lines.map((line) => line.trim().replace(/^(?:[-*+•]|\d{1,3}[.)])(?:\s+(?:\[[ xX]\]\s+)?|$)/, ''));
+  return entries.filter((entry) => entry && !saysNone(entry));
+}
+
 /** The rows of the tables, without their headers. */
 export function bodyRows(blocks: readonly Block[]): Row[] {
   return blocks.filter((block): block is Row => block.kind === 'row' && !block.header);

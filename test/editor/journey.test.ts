@@ -62,17 +62,23 @@ test('discuss, by keyboard and across a reload', async () => {
   await editor.tab.getByRole('radio', { name: 'My own answer' }).nth(1).check();
   await editor.page.keyboard.press('Tab');
   await editor.page.keyboard.type('Tide time');
+  await editor.tab.getByText('Follow-ups').first().click();
+  await editor
+    .field(/^Scope/)
+    .first()
+    .fill('Barges too');
 
   await editor.command('Developer: Reload Window');
   await editor.page.waitForEvent('load');
   await editor.asked('Times <b>shown</b>');
   expect(await editor.field('Your answer').inputValue()).toBe('Tide time');
+  expect(await editor.tab.locator('details[open]').count()).toBe(1);
   await editor.tab.getByRole('radio', { name: 'Let the model decide' }).last().check();
   await editor.everyLook('discuss', [editor.tab, editor.view]);
   await editor.button('Save decisions').click();
   await editor.sees('2 locked, 0 deferred, 1 left to the model');
   expect(project.read('.planning/phases/01-log-a-boat/CONTEXT.md')).toMatch(
-    /D-01:\*\* Where the log is kept: One file\n.*D-02.*Tide time/,
+    /D-01:\*\* Where the log is kept: One file — .*Barges too\n.*D-02.*Tide time/,
   );
 });
 

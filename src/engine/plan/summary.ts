@@ -6,6 +6,7 @@ import type { PlanFile } from '../../planning/project/project';
 import { baseName, dirName } from '../../planning/source';
 import { describeFault } from '../../proof/inspection';
 import { itemsOf, withFrontmatter } from '../../text/frontmatter';
+import { listEntries } from '../../text/markdown';
 import { withLineEndsOf } from '../../text/spans';
 import { codeSpan, fenced, markdownTable, paragraphs, render, section } from '../../text/template';
 import { bullets, clip, count, listed, oneLine, today } from '../../text/words';
@@ -32,7 +33,7 @@ export function renderSummary(setting: PlanToBuild, tasks: readonly FinishedTask
     ...new Set(tasks.flatMap((task) => task[part])),
   ];
   const notes = (title: string, items: string[]): string =>
-    section(title, bullets(items.map((item) => oneLine(item, 1500))));
+    section(title, bullets(listEntries(items).map((item) => oneLine(item, 1500))));
   const unverified = tasks.filter(({ outcome }) => outcome === 'unverified');
   const skipped = tasks.filter((task) => task.skipped);
   const numbersOf = (some: readonly FinishedTask[]): string =>

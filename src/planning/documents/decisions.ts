@@ -1,4 +1,4 @@
-import { type Block, outline, plainText } from '../../text/markdown';
+import { type Block, outline, plainText, saysNone } from '../../text/markdown';
 import type { Located } from '../../text/spans';
 import { wordsAfter } from './record-words';
 
@@ -95,7 +95,7 @@ function writtenIn(block: Block): string {
 function statementOf(block: Block): string {
   if (block.kind === 'row' && block.header) return '';
   const text = plainText(writtenIn(block));
-  return /^(?:-{3,}$|\W{0,3}(?:none|n\/a)(?:\W{0,3}$| yet| [—–-]))/i.test(text) ? '' : text;
+  return saysNone(text) ? '' : text;
 }
 
 function continues(block: Block, last: Decision, underOwnHeading: boolean): boolean {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import system from '../../../prompts/requirements.md';
 import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
 import { type Part, TAKE_RECOMMENDATIONS } from '../../frontend/questions';
+import { listEntries } from '../../text/markdown';
 import { groupBy, oneLine } from '../../text/words';
 import { choice } from '../forms';
 
@@ -76,10 +77,7 @@ export async function scopeRequirements(
       ],
       actions: [{ id: 'continue', label: 'Continue' }, TAKE_RECOMMENDATIONS, CANCEL],
     });
-    const own = (values.own ?? '')
-      .split('\n')
-      .map((line) => oneLine(line, Infinity))
-      .filter(Boolean);
+    const own = listEntries((values.own ?? '').split('\n')).map((line) => oneLine(line, Infinity));
     const scoped = [
       // The board starts on the recommendations, so what differs from them is the user's own choice, and stays.
       ...proposed.map((item) => ({ ...item, scope: scope.parse(values[item.id]) })),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CANCEL } from '../../engine/run/saved-answers';
 import { type Part, type Question, TAKE_RECOMMENDATIONS, type Values } from '../../frontend/questions';
+import { listEntries } from '../../text/markdown';
 import { aside, card, choice, input, list, present } from '../forms';
 
 const question = (about: string): z.ZodString => z.string().min(1).describe(about);
@@ -82,7 +83,7 @@ export interface Outcome {
 }
 
 export function outcomeOf(areas: readonly Area[], values: Values): Outcome {
-  const deferred = (values.deferred ?? '').split('\n').filter((line) => line.trim());
+  const deferred = listEntries((values.deferred ?? '').split('\n'));
   const outcome: Outcome = { locked: [], discretion: [], deferred };
   for (const [index, area] of areas.entries()) {
     const id = `area${index}`;
