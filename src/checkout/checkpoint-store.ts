@@ -80,8 +80,8 @@ export class CheckpointStore {
   }
 
   /** Undefined unless the state is that of a stored, regular file. */
-  bytesOf({ hash }: FileState): Buffer | undefined {
-    return readIfSmall(join(this.dir, hash), Number.POSITIVE_INFINITY);
+  bytesOf({ hash }: FileState, maxBytes = Number.POSITIVE_INFINITY): Buffer | undefined {
+    return readIfSmall(join(this.dir, hash), maxBytes);
   }
 
   /** Makes `target` what the state describes, which must be restorable. */

@@ -89,7 +89,7 @@ export class Watch {
     const isAlone = groups.disputed.length === 1 && groups.changed.length + groups.shared.length === 0;
     const settling = isOnlyNamed
       ? undefined
-      : settleChanges(workspace.ui, checkout, {
+      : settleChanges(workspace, checkout, {
           writer,
           versions,
           copy,

@@ -7,6 +7,7 @@ import { isPlanning } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import type { Journal } from '../journal/journal';
 import { decision } from '../ui/choices';
+import { changesOnDisk } from '../workspace/file-diffs';
 import type { Workspace } from '../workspace/workspace';
 import type { TaskEdits } from './task-edits';
 
@@ -40,7 +41,8 @@ export async function handedInFiles(
   const doubtful = own.filter((path) => !before || before.includes(path));
   if (doubtful.length > 0) {
     const why = before ? 'They were already uncommitted when the task began' : 'The task was not begun with start-task';
-    const content = [`${why}, so they may hold your own work.`, doubtful];
+    const diffs = await changesOnDisk(workspace, workspace.checkouts.of(repository), doubtful);
+    const content = [`${why}, so they may hold your own work.`, doubtful, ...diffs];
     const labels = { commit: 'Commit them', stop: 'Stop without a commit' };
     const { action } = await workspace.ui.ask(decision('Commit these files with the task?', content, labels));
     if (action === 'stop') throw new RunError('stopped', 'Stopped. The edits are in the working tree, uncommitted.');

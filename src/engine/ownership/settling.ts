@@ -11,7 +11,7 @@ import { isRunError, RunError, stopped } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { listed } from '../../text/words';
 import { decision, gate } from '../ui/choices';
-import type { Ui } from '../ui/ui';
+import { changesOnDisk, type DiffContext } from '../workspace/file-diffs';
 import { namesFile, type Writer } from '../workspace/writer';
 
 const MINE = { mine: 'I made these changes' };
@@ -33,7 +33,8 @@ export interface Dispute {
   protects(path: string): unknown;
 }
 
-export async function settleChanges(ui: Ui, checkout: Checkout, dispute: Dispute): Promise<Settled> {
+export async function settleChanges(context: DiffContext, checkout: Checkout, dispute: Dispute): Promise<Settled> {
+  const { ui } = context;
   const { writer, versions, copy, protects } = dispute;
   const isClosed = ([path]: Version): boolean => isPlanning(path) || Boolean(protects(path));
   const kinds = {
@@ -55,7 +56,8 @@ export async function settleChanges(ui: Ui, checkout: Checkout, dispute: Dispute
   for (const kind of ['planning', 'users', 'protected'] as const) {
     const some = kinds[kind];
     if (some.length === 0) continue;
-    const answer = ending ?? (await ui.ask(questionFor(kind, checkout, writer, some, copy)).catch(unlessUnanswered));
+    const question = await questionFor(context, kind, checkout, writer, some, copy);
+    const answer = ending ?? (await ui.ask(question).catch(unlessUnanswered));
     if (isRunError(answer)) {
       const left = some.filter(([path]) => kind !== 'protected' && isLikelyUsers(checkout, dispute, path));
       const names = left.map(([path]) => path);
@@ -95,20 +97,23 @@ function unlessUnanswered(error: unknown): RunError {
   return error;
 }
 
-function questionFor(
+async function questionFor(
+  context: DiffContext,
   kind: 'planning' | 'users' | 'protected',
   checkout: Checkout,
   { name }: Writer,
   versions: readonly Version[],
   copy: SavedCopy | undefined,
-): Question {
+): Promise<Question> {
   const lost = versions.flatMap(([path, state]) => (state?.isRestorable === false ? path : []));
   const text = [
     lost.length > 0 && `Your version of ${listed(lost)} was too large to hold, and cannot be put back.`,
     `These changed while ${name} ran.`,
     copy && 'Whatever you choose, a copy of your version is kept.',
   ];
-  const content = [text.filter(Boolean).join(' '), versions.map(([path]) => path)];
+  const paths = versions.map(([path]) => path);
+  const diffs = await changesOnDisk(context, checkout, paths, { earlier: versions });
+  const content = [text.filter(Boolean).join(' '), paths, ...diffs];
   if (kind === 'protected') {
     const labels = { restore: 'Put them back', stop: 'Stop: the edits are mine' };
     return gate('A command changed files that this job may not change', content, labels);

@@ -7,6 +7,7 @@ import { isPlanning } from '../../proof/file-kinds';
 import type { Activity } from '../../proof/ignored-files';
 import type { Journal, OwnedFile } from '../journal/journal';
 import { ByProducts } from '../workspace/by-products';
+import { changesOnDisk } from '../workspace/file-diffs';
 import type { Owner, Watched } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { explains, type Writer } from '../workspace/writer';
@@ -159,8 +160,9 @@ export class TaskEdits implements Owner {
     for (const path of uncommitted.keys())
       if (beforeCommand && !beforeCommand.has(path) && !isPlanning(path) && !left.has(path)) doubtful.push(path);
     const inWorktree = workspace.root !== workspace.projectRoot;
-    const adoptsAll =
-      doubtful.length > 0 && (inWorktree || (mayAsk && (await confirmAdoption(workspace.ui, doubtful))));
+    const ask = async (): Promise<boolean> =>
+      confirmAdoption(workspace.ui, doubtful, await changesOnDisk(workspace, this.checkout, doubtful));
+    const adoptsAll = doubtful.length > 0 && (inWorktree || (mayAsk && (await ask())));
     for (const path of new Set([...left.keys(), ...doubtful])) {
       const isThere = uncommitted.has(path) || this.checkout.holderOf(path).dir;
       if (!isThere || (!adoptsAll && doubtful.includes(path))) continue;

@@ -8,6 +8,7 @@ import { MAX_FILE_BYTES } from '../../planning/source';
 import { textIfSmall } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
 import { count, listed } from '../../text/words';
+import { diffParts } from '../workspace/file-diffs';
 import { clearSandboxMark, hasSandboxMark, sandboxWrites } from '../workspace/sandbox-writes';
 import type { Workspace } from '../workspace/workspace';
 
@@ -15,7 +16,7 @@ import type { Workspace } from '../workspace/workspace';
 const PROGRAM_FOLDER = /(?:^|\/)(?:node_modules\/\.bin|\.?v?env\/(?:bin|Scripts))\//i;
 
 export async function mayChangeWhatRuns(
-  { approvals }: Workspace,
+  workspace: Workspace,
   repository: Repository,
   { path, before, after }: Omit<FileEdit, 'apply'>,
   hooks?: HookScripts,
@@ -26,12 +27,9 @@ export async function mayChangeWhatRuns(
   const text = isProgram
     ? 'Commands look for their programs in this folder, so an approved command could start this file.'
     : 'Git runs this file, or uses it to decide what to run, when Towpath commits. It runs with your permissions.';
-  return approvals.allowsCode(
+  return workspace.approvals.allowsCode(
     isProgram ? `Allow a change to the program ${path}?` : `Let git run the changed ${path}?`,
-    [
-      { type: 'text', text },
-      { type: 'diff', path, before, after },
-    ],
+    [{ type: 'text', text }, ...diffParts(workspace, [{ path, before, after }])],
     [repository.root, path, after],
   );
 }

@@ -54,7 +54,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       );
     workspace.approvals.noteModelCode();
     app.noteChange();
-    await writeWithConsent(workspace.ui, edits, edit.path, edit.apply);
+    await writeWithConsent(workspace, edits, edit);
   };
   const hiding = {
     get secrets(): readonly string[] {

@@ -4,13 +4,15 @@ import type { Fault } from '../../frontend/evidence';
 import type { Decision } from '../../proof/decide';
 import { describeFault, type Inspection } from '../../proof/inspection';
 import { sha256 } from '../../system/sha256';
+import type { TaskEdits } from '../ownership/task-edits';
 import { decision } from '../ui/choices';
 import type { Assignment } from './assignment';
 import type { InspectionInput } from './inspector-brief';
+import { diffsOf } from './task-diffs';
 
 /** They are kept in the journal, so that handing in the same work again never buys another reading. */
 export class Objections {
-  constructor(private readonly job: { readonly assignment: Assignment }) {}
+  constructor(private readonly job: { readonly assignment: Assignment; readonly edits: TaskEdits }) {}
 
   private get saved() {
     const { journal, key } = this.job.assignment;
@@ -59,6 +61,7 @@ export class Objections {
       'The inspector has read the work again, and holds to this:',
       [...saved.inspection.faults.map(describeFault), ...changedTests.map(({ reason }) => reason)],
       `The builder answers: ${contest}`,
+      ...(await diffsOf(this.job.assignment, this.job.edits)),
     ];
     const title = `The builder and the inspector disagree: ${item.name}`;
     const labels = { mend: 'Have it mended', overrule: 'The builder is right', unverified: 'Commit as unverified' };

@@ -1,12 +1,12 @@
 // Asks the user about changes to files that are not the task's. Tests and their settings are left to the proof rules.
 
-import type { Part } from '../../frontend/questions';
 import { baseName } from '../../planning/source';
 import type { FileChange } from '../../proof/candidate';
 import { isHookOrCiConfig, isManifest } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import { decision } from '../ui/choices';
+import { diffParts } from '../workspace/file-diffs';
 import type { ActiveTask } from './active-task';
 import { isListedBy, isNamedBy } from './assignment';
 import { undoEdits } from './set-aside-edits';
@@ -50,11 +50,11 @@ export async function confirmOutsideChanges(task: ActiveTask, seen: Seen): Promi
 async function ask(task: ActiveTask, kind: keyof typeof CONCERNS, changes: readonly FileChange[]): Promise<boolean> {
   const { assignment, edits, allowedChanges } = task;
   const [title, text] = CONCERNS[kind];
-  const diffs = changes.map(({ path, before = '', after = '' }): Part => ({ type: 'diff', path, before, after }));
+  const diffs = diffParts(assignment.workspace, changes);
   const paths = changes.map(({ path }) => path);
   const about = `${text} The task is "${assignment.item.name}", and the files are ${listed(paths, 20)}.`;
   const labels = { yes: 'Allow the changes', no: 'Put the files back' };
-  const { action } = await assignment.workspace.ui.ask(decision(title, [about, ...diffs.slice(0, 20)], labels));
+  const { action } = await assignment.workspace.ui.ask(decision(title, [about, ...diffs], labels));
   if (action === 'yes') {
     for (const { path, after } of changes) allowedChanges.set(path, after);
     return true;

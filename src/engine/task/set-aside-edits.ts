@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { copyTree, removeFile } from '../../system/file-trees';
 import { statsOf, writeAtomically } from '../../system/files';
+import { textIfSmall } from '../../system/read-file';
 import type { TaskEdits } from '../ownership/task-edits';
 import { writeWithConsent } from '../ownership/write-file';
 import type { Assignment } from './assignment';
@@ -69,9 +70,9 @@ export async function restoreSetAsideEdits(
       continue;
     }
     const [saved, file] = [join(aside.dir, name), join(repository.root, path)];
-    await writeWithConsent(workspace.ui, edits, path, () =>
-      aside.dir && statsOf(saved) ? copyTree(saved, file) : removeFile(file),
-    );
+    const apply = (): void => (aside.dir && statsOf(saved) ? copyTree(saved, file) : removeFile(file));
+    const after = aside.dir && textIfSmall(saved);
+    await writeWithConsent(workspace, edits, { path, before: textIfSmall(file), after, apply });
   }
   journal.update((data) => delete data.parked[key]);
 }

@@ -5,6 +5,7 @@ import { listed } from '../../text/words';
 import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
 import { confirmDeletions } from '../ownership/users-work';
+import { changesOnDisk } from '../workspace/file-diffs';
 import { type Assignment, isListedBy, isNamedBy } from './assignment';
 import { secretFault } from './secret-guard';
 import { whyNotCheckedOut } from './sparse-checkout';
@@ -56,7 +57,7 @@ export async function strayChanges(
   const deleted = changes.flatMap(([path, change]) =>
     change === 'deleted' && !isListedBy(assignment, path) && !isTestPath(path) && !isRenamedByCase(path) ? path : [],
   );
-  if (deleted.length === 0 || (await confirmDeletions(workspace.ui, deleted))) return undefined;
+  if (await mayDelete(assignment, edits, deleted)) return undefined;
   await repository.restore(deleted);
   edits.disown(deleted);
   return putBackNote(deleted);
@@ -74,12 +75,16 @@ async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Pro
     const strays = strayFilesAmong(repository.root, unnamed('new'), own, '').map((path) => `${dir}/${path}`);
     leaveOutStrays(assignment, edits, strays);
     const deleted = unnamed('deleted').map((path) => `${dir}/${path}`);
-    if (deleted.length === 0 || (await confirmDeletions(workspace.ui, deleted))) continue;
+    if (await mayDelete(assignment, edits, deleted)) continue;
     await repository.restore(unnamed('deleted'));
     edits.disown(deleted);
     return putBackNote(deleted);
   }
   return undefined;
+}
+
+async function mayDelete({ workspace }: Assignment, { checkout }: TaskEdits, paths: string[]): Promise<boolean> {
+  return paths.length === 0 || confirmDeletions(workspace.ui, paths, await changesOnDisk(workspace, checkout, paths));
 }
 
 function leaveOutStrays({ workspace, step }: Assignment, edits: TaskEdits, paths: readonly string[]): void {

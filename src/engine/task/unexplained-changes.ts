@@ -5,6 +5,7 @@ import { listed } from '../../text/words';
 import type { Submission } from '../journal/submission';
 import type { TaskEdits } from '../ownership/task-edits';
 import { gate } from '../ui/choices';
+import { changesOnDisk } from '../workspace/file-diffs';
 import { namesFile } from '../workspace/writer';
 import { type Assignment, isNamedBy } from './assignment';
 
@@ -50,7 +51,8 @@ export async function settleUnexplained(
   }
   const text = 'These files changed while a command ran. Neither the plan nor the builder names them.';
   const labels = { commit: 'Yes, commit them with it', leave: 'No, they are mine' };
-  const { action } = await workspace.ui.ask(gate('Are these changes part of the task?', [text, paths], labels));
+  const content = [text, paths, ...(await changesOnDisk(workspace, edits.checkout, paths))];
+  const { action } = await workspace.ui.ask(gate('Are these changes part of the task?', content, labels));
   for (const path of paths) edits.unexplained.delete(path);
   if (action === 'leave') edits.disown(paths);
 }

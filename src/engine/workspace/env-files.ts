@@ -112,19 +112,23 @@ export function learnSecretsIn(
   paths: Iterable<string>,
   ignored: Iterable<string> = [],
 ): void {
-  const isEnvFile = (path: string): boolean => ENV_FILE.test(basename(path));
-  const files = [
-    ...[...paths].filter(isEnvFile),
-    ...[...ignored].filter((path) => isEnvFile(path) || isCredentialFile(path)),
-  ];
-  for (const path of files.filter((each) => !EXAMPLE.test(basename(each)))) {
-    const texts = textsAt(root, path, frontend?.buffers);
-    const variables = texts.flatMap(isEnvFile(path) ? everyReading : settingsIn);
-    secrets.learn([
-      ...secretsAmong(variables, basename(root)),
-      ...texts.flatMap((text) => text.match(PRIVATE_KEY) ?? []),
-    ]);
-  }
+  for (const path of [...[...paths].filter(isEnvFile), ...ignored].filter(mayHoldSecrets))
+    secrets.learn(textsAt(root, path, frontend?.buffers).flatMap((text) => secretsInFile(path, text, basename(root))));
+}
+
+function isEnvFile(path: string): boolean {
+  return ENV_FILE.test(basename(path));
+}
+
+function mayHoldSecrets(path: string): boolean {
+  return (isEnvFile(path) || isCredentialFile(path)) && !EXAMPLE.test(basename(path));
+}
+
+/** The secrets in one text of an env file, or of a file of credentials. */
+export function secretsInFile(path: string, text: string, projectName: string): string[] {
+  if (!mayHoldSecrets(path)) return [];
+  const variables = isEnvFile(path) ? everyReading(text) : settingsIn(text);
+  return [...secretsAmong(variables, projectName), ...(text.match(PRIVATE_KEY) ?? [])];
 }
 
 /** The `name = value` and `"name": "value"` pairs of a file in any of the usual formats. */

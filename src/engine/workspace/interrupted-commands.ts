@@ -6,20 +6,21 @@ import type { Repository } from '../../git/repository';
 import { howToRestore } from '../../git/saved-copies';
 import { listed } from '../../text/words';
 import { decision } from '../ui/choices';
-import type { Ui } from '../ui/ui';
+import { changesOnDisk, type DiffContext } from './file-diffs';
 
 /** Saves the files that such a command may have destroyed, and offers them back. */
-export async function recoverInterruptedCommands(ui: Ui, repository: Repository): Promise<void> {
+export async function recoverInterruptedCommands(context: DiffContext, repository: Repository): Promise<void> {
   for (const store of CheckpointStore.abandoned(repository)) {
     const { interrupted } = store;
     // Another project of this repository takes up its own.
     if (interrupted.some(({ prefix }) => prefix !== repository.prefix)) continue;
-    for (const command of interrupted) await recover(ui, new Checkout(repository, {}, store), command);
+    for (const command of interrupted) await recover(context, new Checkout(repository, {}, store), command);
     store.close();
   }
 }
 
-async function recover(ui: Ui, checkout: Checkout, { name, users, ignored }: RunningCommand): Promise<void> {
+async function recover(context: DiffContext, checkout: Checkout, command: RunningCommand): Promise<void> {
+  const [{ ui }, { name, users, ignored }] = [context, command];
   const changedAmong = (versions: RunningCommand['users']): Version[] =>
     versions.filter(([path, state]) => state.isRestorable && checkout.stateOf(path, state).hash !== state.hash);
   const namesOf = (versions: readonly Version[]): string[] => versions.map(([path]) => path);
@@ -37,7 +38,8 @@ async function recover(ui: Ui, checkout: Checkout, { name, users, ignored }: Run
     if (own.length === 0) return;
     const why = `The last run ended while ${name} ran. That command, or you, changed these files since.`;
     const labels = { no: 'Put mine back', mine: 'Leave them as they are' };
-    const answer = await ui.askIfPossible(decision('Put back your uncommitted work?', [why, namesOf(own)], labels));
+    const content = [why, namesOf(own), ...(await changesOnDisk(context, checkout, namesOf(own), { earlier: own }))];
+    const answer = await ui.askIfPossible(decision('Put back your uncommitted work?', content, labels));
     // With nobody to ask, only what is gone comes back, as that overwrites nothing.
     const back = own.filter(([path]) => (answer ? answer.action === 'no' : !checkout.repository.hasFile(path)));
     await checkout.restore(back);

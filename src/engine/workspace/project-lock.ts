@@ -28,7 +28,7 @@ export async function lockProject(workspace: Workspace): Promise<Repository | un
   if (!repository) return undefined;
   await recoverRepository(repository, workspace.lock.held.ownerDiedAt);
   await approveNewRepositories(workspace, workspace.checkouts.of(repository));
-  await recoverInterruptedCommands(workspace.ui, repository);
+  await recoverInterruptedCommands(workspace, repository);
   expireCopies(workspace, repository);
   await workspace.lock.finishInterruptedSave(workspace, repository);
   return repository;

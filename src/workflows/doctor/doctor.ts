@@ -5,6 +5,7 @@ import { fixedTexts, HISTORY_FILE, healthFindings } from '../../diagnostics/heal
 import { findingLine, toReportedFinding } from '../../diagnostics/report';
 import type { Run } from '../../engine/run/run';
 import { isUnfinished, pendingIn } from '../../engine/saving/pending-save';
+import { diffParts } from '../../engine/workspace/file-diffs';
 import { lockFileOf, lockProject } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import type { Part } from '../../frontend/questions';
@@ -200,9 +201,8 @@ async function approvesFixes(run: Run, { project, issues, texts }: Examination):
     );
     return items.length > 0 ? [{ type: 'section', title, count: items.length, parts: items }] : [];
   };
-  const diffs = [...texts].map(
-    ([path, after]): Part => ({ type: 'diff', path, before: project.documents.text(path), after }),
-  );
+  const files = [...texts].map(([path, after]) => ({ path, before: project.documents.text(path), after }));
+  const diffs = diffParts(run.workspace, files);
   const { action } = await run.ui.ask({
     kind: 'gate',
     title: 'Make the safe fixes?',

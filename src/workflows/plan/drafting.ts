@@ -11,6 +11,7 @@ import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed } from '../../engine/run/select';
 import type { PlanningWriter } from '../../engine/saving/planning-writer';
 import { probingTools } from '../../engine/shell/copy-commands';
+import { type DiffContext, diffParts } from '../../engine/workspace/file-diffs';
 import type { Part } from '../../frontend/questions';
 import { planListEdits } from '../../planning/edit/roadmap-edits';
 import { unpadded } from '../../planning/names';
@@ -54,7 +55,8 @@ export async function agreePlans(
     async preview({ plans, issues }) {
       const rendered = renderPlans(destination, plans);
       const notes = commission.notesOn?.(rendered) ?? [];
-      const preview = plans.length > 0 ? previewOf(destination, rendered, issues, notes) : undefined;
+      const preview =
+        plans.length > 0 ? previewOf(answers.run.workspace, destination, rendered, issues, notes) : undefined;
       const unsettled = rendered.flatMap(({ id, data }) => (data.blockers ?? []).map((text) => `${id}: ${text}`));
       if (!preview) for (const text of [...unsettled, ...notes]) answers.run.ui.notice('plan', text);
       return preview && { ...preview, checks: await checksOffer(answers.run, destination.phase, rendered) };
@@ -113,6 +115,7 @@ function draftPlans(
 }
 
 export function previewOf(
+  context: DiffContext,
   destination: Destination,
   plans: readonly RenderedPlan[],
   issues: readonly PlanIssue[],
@@ -120,9 +123,10 @@ export function previewOf(
 ): Preview | undefined {
   const { project, phase, replaced } = destination;
   if (issues.length === 0 && replaced.length === 0 && !phase.scope.config.confirmsPlans) return undefined;
-  const diffs = [...planChanges(destination, plans)]
+  const files = [...planChanges(destination, plans)]
     .filter(([path]) => replaced.some((plan) => plan.path === path))
-    .map(([path, text]): Part => ({ type: 'diff', path, before: project.documents.text(path), after: text ?? '' }));
+    .map(([path, text]) => ({ path, before: project.documents.text(path), after: text ?? '' }));
+  const diffs = diffParts(context, files);
   const open = warningCard(`Still open after ${MAX_REVISIONS} revisions`, list(issues.map(({ text }) => text)));
   const replacing: Part = {
     type: 'section',

@@ -35,7 +35,7 @@ export const submitPlans = defineWorkflow({
         'bad-input',
         `Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`,
       );
-    const preview = previewOf(destination, plans, []);
+    const preview = previewOf(run.workspace, destination, plans, []);
     if (preview) await askOrCancel(run.ui, { ...preview, actions: [{ id: 'approve', label: 'Approve' }, CANCEL] });
     return savePlans(run, destination, plans);
   },
