@@ -4,13 +4,18 @@ import { ownEditor } from '../support/editor';
 import { plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { call, submit, write } from '../support/messages-server';
+import { TEST_ENV } from '../support/shared-editors';
 
 const { expect, test } = vitest;
 const second = companion();
-const editor = ownEditor(vitest, async () => second.options);
+// TypeScript's is a checker that is slow to start, and checks only files that have a tab.
+const skipped = TEST_ENV.VSCODE_SKIP_BUILTIN_EXTENSIONS.replace('vscode.typescript-language-features,', '');
+const env = { ...second.options.env, VSCODE_SKIP_BUILTIN_EXTENSIONS: skipped };
+const editor = ownEditor(vitest, async () => ({ ...second.options, env }));
 const project = repository({
   ...shop(plan('01', [task('Add a', 'a.txt'), task('Add b', 'b.txt')])),
   'bad.json': '{ "a": }\n',
+  'wrong.ts': 'export const count: number = "one";\n',
   'theme.css': ':root { --gap: 1px; }\nmain { margin: var(--gap); }\n',
 });
 
@@ -37,10 +42,15 @@ test("with no key, the first run offers the editor's model; consent and quota er
 
 test("a phase is built through vscode.lm, with the editor's diagnostics and definitions", async () => {
   const asks = [
+    call('diagnostics', { path: 'wrong.ts' }),
     call('diagnostics', { path: 'bad.json' }),
     call('find_symbol', { path: 'theme.css', line: 2, name: '--gap', want: 'definition' }),
   ];
   second.play(asks, [write('a.txt', 'a'), submit()], [write('b.txt', 'b'), submit()]);
+  await editor.item(/01-01/).click();
+  const tabs = editor.page.locator('.tabs-container .tab');
+  await tabs.locator('.italic', { hasText: '01-01-PLAN.md' }).waitFor();
+  const open = await tabs.allInnerTexts();
   await editor.button('Continue').click();
   await editor.button('Allow all in this run').click();
   await editor.sees('Built phase 1: 2 tasks verified.');
@@ -48,8 +58,10 @@ test("a phase is built through vscode.lm, with the editor's diagnostics and defi
   await editor.screenshot('editor-model');
   expect(project.subjects()).toEqual(['feat(01-01): Add a', 'feat(01-01): Add b', 'docs(01-01): complete plan']);
   expect(second.requests()[1].messages.at(-1)).toBe(
-    'bad.json:1: error: Value expected\ntheme.css:1: :root { --gap: 1px; }',
+    "wrong.ts:1: error: Type 'string' is not assignable to type 'number'.\nbad.json:1: error: Value expected\ntheme.css:1: :root { --gap: 1px; }",
   );
+  expect(await tabs.count()).toBe(open.length);
+  expect(await tabs.locator('.italic').textContent()).toContain('01-01-PLAN.md');
 });
 
 test('a second extension reads the state, follows events, vetoes a call, and adds a tool and a workflow', async () => {

@@ -3,28 +3,29 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import type { CodeIntelligence } from '../../frontend/frontend';
 import { pathWithin } from '../../system/files';
+import { Queue } from '../../system/queue';
 import type { Definition } from '../../text/code-outline';
 
 const QUIET_MS = 1000;
 const LONGEST_WAIT_MS = 6000;
+const LONGEST_START_MS = 20_000;
 const MAX_DIAGNOSTICS = 100;
 const COMMANDS = { definition: 'vscode.executeDefinitionProvider', references: 'vscode.executeReferenceProvider' };
+
+/** One at a time, so that no call closes the tab that another waits in. */
+const turns = new Queue();
+/** The languages whose checker has had its time to start in this window. */
+const started = new Set<string>();
 
 export function codeIntelligence(root: string): CodeIntelligence {
   const open = async (path: string): Promise<vscode.Uri> =>
     (await vscode.workspace.openTextDocument(join(root, path))).uri;
   return {
-    async diagnostics(path) {
-      const uri = await open(path);
-      // Most language servers only check files that are open in a tab.
-      await vscode.commands.executeCommand('vscode.open', uri, {
-        background: true,
-        preview: true,
-        preserveFocus: true,
-      });
-      await diagnosticsSettled(uri);
-      return problemLines(path, vscode.languages.getDiagnostics(uri)).slice(0, MAX_DIAGNOSTICS);
-    },
+    diagnostics: (path) =>
+      turns.add(async () => {
+        const document = await vscode.workspace.openTextDocument(join(root, path));
+        return problemLines(path, await inTab(document, () => checked(document))).slice(0, MAX_DIAGNOSTICS);
+      }),
     async symbols(path) {
       const { uri, isDirty } = await vscode.workspace.openTextDocument(join(root, path));
       const asking = vscode.commands.executeCommand<vscode.DocumentSymbol[] | undefined>(
@@ -76,13 +77,45 @@ function definitionsAmong(symbols: readonly vscode.DocumentSymbol[] = []): Defin
     }));
 }
 
-/** Waits until the file's diagnostics stop changing, since no event says that a language server has finished. */
-async function diagnosticsSettled(uri: vscode.Uri): Promise<void> {
-  const deadline = Date.now() + LONGEST_WAIT_MS;
-  let until = Date.now() + LONGEST_WAIT_MS / 2;
+/** Most language servers only check files that are open in a tab. Ours is no preview, which would replace the user's. */
+async function inTab<T>({ uri }: vscode.TextDocument, work: () => Promise<T>): Promise<T> {
+  const tabs = (): vscode.Tab[] =>
+    vscode.window.tabGroups.all
+      .flatMap((group) => group.tabs)
+      .filter(({ input }) => input instanceof vscode.TabInputText && input.uri.fsPath === uri.fsPath);
+  if (tabs().length > 0) return work();
+  await vscode.commands.executeCommand('vscode.open', uri, { background: true, preview: false, preserveFocus: true });
+  try {
+    return await work();
+  } finally {
+    // One that the user has turned to, or typed in, is theirs now.
+    const ours = tabs().filter(({ isActive, isDirty, group }) => !isDirty && (!isActive || group.tabs.length === 1));
+    await vscode.window.tabGroups.close(ours, true);
+  }
+}
+
+/** No event says that a checker has finished. So this waits until it answers a request, and then until it is quiet. */
+async function checked({ uri, languageId }: vscode.TextDocument): Promise<vscode.Diagnostic[]> {
+  let changedAt: number | undefined;
   const watching = vscode.languages.onDidChangeDiagnostics(({ uris }) => {
-    if (uris.some(({ fsPath }) => fsPath === uri.fsPath)) until = Date.now() + QUIET_MS;
+    if (uris.some(({ fsPath }) => fsPath === uri.fsPath)) changedAt = Date.now();
   });
-  while (Date.now() < Math.min(until, deadline)) await sleep(100);
+  const limit = Date.now() + LONGEST_START_MS;
+  const ask = (command: string, ...more: unknown[]): Promise<unknown> =>
+    Promise.race([vscode.commands.executeCommand(command, uri, ...more), sleep(Math.max(0, limit - Date.now()))]).catch(
+      () => {},
+    );
+  const hasChecker = vscode.extensions.all.some(({ packageJSON }) =>
+    packageJSON.activationEvents?.includes(`onLanguage:${languageId}`),
+  );
+  const isStarting = (): boolean => hasChecker && !started.has(languageId) && !changedAt && Date.now() < limit;
+  while (isStarting() && !(await ask('vscode.executeDocumentSymbolProvider'))) await sleep(QUIET_MS / 2);
+  started.add(languageId);
+  // An outline takes only the file. Code actions wait for the whole project to be loaded, as errors do.
+  await ask('vscode.executeCodeActionProvider', new vscode.Selection(0, 0, 0, 0));
+  const since = Date.now();
+  const until = (): number => (changedAt ? Math.max(changedAt, since) + QUIET_MS : since + LONGEST_WAIT_MS / 2);
+  while (Date.now() < Math.min(until(), since + LONGEST_WAIT_MS)) await sleep(100);
   watching.dispose();
+  return vscode.languages.getDiagnostics(uri);
 }
