@@ -30,7 +30,7 @@ const QUICK = [
 ];
 
 /** These replace modules, so each needs a worker of its own. */
-const MOCKING = ['test/promises/api-key.test.ts', 'test/real/{lock,other-systems}.test.ts'];
+const MOCKING = ['test/promises/api-key.test.ts', 'test/real/{form-parts,lock,other-systems}.test.ts'];
 
 /** Tests in a real editor run after the others. Each worker has an editor that its files share. */
 const inEditor = (groupOrder) => ({

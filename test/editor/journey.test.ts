@@ -63,10 +63,7 @@ test('discuss, by keyboard and across a reload', async () => {
   await editor.page.keyboard.press('Tab');
   await editor.page.keyboard.type('Tide time');
   await editor.tab.getByText('Follow-ups').first().click();
-  await editor
-    .field(/^Scope/)
-    .first()
-    .fill('Barges too');
+  await editor.field(/^Scope/).fill('Barges too');
 
   await editor.command('Developer: Reload Window');
   await editor.page.waitForEvent('load');
