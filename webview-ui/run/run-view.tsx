@@ -147,7 +147,8 @@ function NoRun({ next, canImportSample }: Offers): VNode {
 function FormInTab({ question }: OpenQuestion): VNode {
   return (
     <p class="banner info waiting-form">
-      <Icon name="bell" /> <Link onClick={() => send({ type: 'show-form' })}>Waiting for you: {question.title}</Link>
+      <Icon name="bell" />{' '}
+      <Link onClick={() => send({ type: 'show-form' })}>Waiting for you: {unmarked(question.title)}</Link>
     </p>
   );
 }

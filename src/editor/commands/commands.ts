@@ -39,8 +39,7 @@ export function registerCommands({
   conversation,
 }: Parts): vscode.Disposable[] {
   const inProject = (action: (root: string) => unknown) => async (target?: Target) => {
-    const open = projects.holding(vscode.window.activeTextEditor?.document.uri.fsPath);
-    const root = target?.root ?? open?.root ?? (await pickProjectRoot(projects));
+    const root = target?.root ?? (await pickProjectRoot(projects));
     return root ? action(root) : undefined;
   };
   const handlers: Record<OwnCommand, (target?: Target) => unknown> = {
