@@ -17,6 +17,7 @@ export const CODES = {
   'misspelt-key': 'warning',
   'misspelt-tag': 'warning',
   'unclosed-tag': 'error',
+  'no-task': 'warning',
   'task-missing-element': 'error',
   'duplicate-task-id': 'warning',
   'file-not-listed': 'warning',
@@ -30,6 +31,7 @@ export const CODES = {
   'file-overlap': 'warning',
   'stale-dependency': 'warning',
   'unknown-requirement': 'warning',
+  'unknown-decision': 'warning',
   'uncovered-requirement': 'warning',
   'uncovered-decision': 'warning',
   'verify-cannot-fail': 'warning',
@@ -80,6 +82,7 @@ export interface Problem {
   span: Span;
   message: string;
   fix?: Fix;
+  otherFixes?: Fix[];
   /** Replaces the code's default severity for a milder or a graver case. */
   severity?: Severity;
 }
@@ -95,10 +98,10 @@ export function severitySettings(value: unknown): SeveritySettings {
 }
 
 export function toFindings(path: string, problems: readonly Problem[], settings: SeveritySettings): Finding[] {
-  return problems.flatMap(({ code, span, message, fix, severity: milder }) => {
+  return problems.flatMap(({ code, span, message, fix, otherFixes, severity: milder }) => {
     const severity = settings[code] ?? milder ?? CODES[code];
     return severity === 'off'
       ? []
-      : [{ path, code, span: { start: span.start, end: span.end }, message, fix, severity }];
+      : [{ path, code, span: { start: span.start, end: span.end }, message, fix, otherFixes, severity }];
   });
 }

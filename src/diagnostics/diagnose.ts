@@ -20,7 +20,9 @@ import { dependencyProblems } from './dependencies';
 import { roadmapProblems, stateProblems } from './drift';
 import { fieldProblems } from './fields';
 import { frontmatterSyntax } from './frontmatter-syntax';
+import { lostTasks } from './lost-tasks';
 import { taskProblems } from './tasks';
+import { unknownDecisions } from './unknown-decisions';
 import { verifyProblems } from './verify';
 
 export interface DiagnosticOptions {
@@ -32,9 +34,11 @@ export interface DiagnosticOptions {
 const PLAN_RULES = [
   fieldProblems,
   taskProblems,
+  lostTasks,
   declarationProblems,
   dependencyProblems,
   unknownRequirements,
+  unknownDecisions,
   verifyProblems,
 ];
 const MAX_FINDINGS_PER_FILE = 500;

@@ -5,9 +5,9 @@ import { type Element, elementsOf } from '../planning/plan/tags';
 import { childOf, innerText, labelledPart, type Task } from '../planning/plan/task';
 import { scopeContaining } from '../planning/project/lookup';
 import { type Field, textOf } from '../text/frontmatter';
-import { insert, type Located, lineStart, replace, trimmed, withLineEndsOf } from '../text/spans';
+import { insert, type Located, lineStart, located, matchesIn, replace, trimmed, withLineEndsOf } from '../text/spans';
 import type { PlanContext, Problem } from './codes';
-import { type Typo, typosIn } from './typos';
+import { isTaskName, TAG_LIKE, type Typo, typosIn } from './typos';
 
 export const MAX_FILES_PER_PLAN = 8;
 
@@ -15,7 +15,6 @@ export function taskProblems(context: PlanContext): Problem[] {
   const { plan } = context;
   return [
     ...unclosedTags(plan),
-    ...unopenedTasks(plan),
     ...plan.tasks.flatMap((task) => {
       const typos = typosIn(plan.text, task);
       return [...typos.map(({ problem }) => problem), ...missingElements(plan.text, task, typos)];
@@ -48,23 +47,11 @@ function unclosedTags({ text, tasks, tags }: Plan): Problem[] {
     }));
 }
 
-/** Reports a `</task>` with no readable opening tag. That task would otherwise be skipped silently. */
-function unopenedTasks({ tasks, tags }: Plan): Problem[] {
-  const inTasks = new Set(tasks.flatMap((task) => task.element.tags));
-  const ends = new Set(tasks.map((task) => task.end));
-  const hasContent = (index: number): boolean =>
-    tags.slice(Math.max(0, index - 12), index).some((tag) => tag.name === 'action' && !inTasks.has(tag));
-  return tags
-    .filter((tag, index) => tag.name === 'task' && tag.closing && !ends.has(tag.end) && hasContent(index))
-    .map((tag) => ({
-      code: 'unclosed-tag',
-      span: tag,
-      message: 'This </task> has no opening tag that can be read, so its task would not be built.',
-    }));
-}
-
 function closingTag(text: string, element: Element, lastChild: Element | undefined): Located {
   const content = trimmed(text, element.inner.start, lastChild?.closed ? lastChild.end : element.inner.end);
+  const [misspelt] = matchesIn(located(text, { start: content.end, end: element.inner.end }), TAG_LIKE);
+  if (element.name === 'task' && misspelt && isTaskName(misspelt.text.replace(/\W/g, '')))
+    return replace(misspelt, '</task>');
   const ownLine = /[\r\n]/.test(text.slice(element.inner.start, content.end));
   const lead = ownLine ? `\n${indentAt(text, element.start)}` : '';
   return insert(content.end, withLineEndsOf(text, `${lead}</${element.name}>`));

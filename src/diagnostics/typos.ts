@@ -32,6 +32,15 @@ function nearest(word: string, known: readonly string[]): string | undefined {
   return known.find((other) => distance(lower, other) <= (other.length > 7 || isAnagram(lower, other) ? 2 : 1));
 }
 
+/** Anything that was meant as a tag, even if it lacks its `>`. */
+export const TAG_LIKE = /<[ /]{0,3}[a-z][^<>\r\n]{0,400}>?/gi;
+
+/** `task` or a slip for it, such as `taks` or `task-2`. `tasks` is a tag of its own. */
+export function isTaskName(name: string): boolean {
+  const word = name.toLowerCase().replace(/[-_\d]+$/, '');
+  return word === 'task' || (word !== 'tasks' && nearest(word, ['task']) !== undefined);
+}
+
 export function isAnagram(a: string, b: string): boolean {
   return a.length === b.length && [...a].sort().join() === [...b].sort().join();
 }

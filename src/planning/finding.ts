@@ -16,4 +16,6 @@ export interface Finding {
   code: string;
   message: string;
   fix?: Fix;
+  /** Where only the user knows what was meant. */
+  otherFixes?: Fix[];
 }

@@ -11,6 +11,7 @@ import { type SeveritySettings, severitySettings } from '../diagnostics/codes';
 import { isPlanPath } from '../diagnostics/diagnose';
 import { PLANNING_DIR } from '../planning/source';
 import { LiveProject } from '../system/live-project';
+import { APPLY_FIX, Client } from './client';
 import { Publisher } from './diagnostics';
 import { codeLenses } from './features/code-lenses';
 import { completions } from './features/completion';
@@ -24,8 +25,7 @@ const POLL_MS = 5000;
 
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
-  codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
-  completionProvider: { triggerCharacters: ['<', '/', '[', '"'] },
+  completionProvider: { triggerCharacters: ['<', '/', '[', '"', '-'] },
   hoverProvider: true,
   definitionProvider: true,
   referencesProvider: true,
@@ -41,6 +41,7 @@ export function serve(): void {
   /** By root, for each project that a folder of the editor or an open file belongs to. */
   const publishers = new Map<string, Publisher>();
   let severities: SeveritySettings = {};
+  let client = new Client();
 
   const publisherAt = (dir: string): Publisher => {
     const root = resolve(dir);
@@ -66,10 +67,11 @@ export function serve(): void {
 
   connection.onInitialize(({ workspaceFolders, rootUri, capabilities, initializationOptions: options }) => {
     severities = severitySettings(options?.severity);
+    client = new Client(capabilities);
     connection.onInitialized(() => {
       for (const uri of workspaceFolders?.map((folder) => folder.uri) ?? [rootUri ?? '']) setFolder(uri, true);
       setInterval(rescan, POLL_MS).unref();
-      if (!capabilities.workspace?.workspaceFolders) return;
+      if (!client.workspace.workspaceFolders) return;
       connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
         for (const { uri } of removed) setFolder(uri, false);
         for (const { uri } of added) setFolder(uri, true);
@@ -78,13 +80,26 @@ export function serve(): void {
     // Code lenses are opt-in, because they call commands that only the VS Code extension has.
     return {
       serverInfo: { name: 'towpath' },
-      capabilities: { ...CAPABILITIES, ...(options?.codeLenses === true && { codeLensProvider: {} }) },
+      capabilities: {
+        ...CAPABILITIES,
+        ...(client.takesCodeActions
+          ? { codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] } }
+          : { codeActionProvider: true, executeCommandProvider: { commands: [APPLY_FIX] } }),
+        ...(options?.codeLenses === true && { codeLensProvider: {} }),
+      },
     };
   });
-  connection.onDidChangeConfiguration(({ settings }) => {
-    severities = severitySettings(settings?.towpath?.severity);
+  // Many clients send no settings, and expect to be asked. What they do not mention stays as it was.
+  connection.onDidChangeConfiguration(async ({ settings }) => {
+    const asked = (): Promise<unknown> => connection.workspace.getConfiguration('towpath.severity').catch(() => null);
+    const given = settings?.towpath?.severity ?? (client.workspace.configuration ? await asked() : null);
+    if (!given) return;
+    severities = severitySettings(given);
     for (const publisher of publishers.values()) publisher.refreshAll();
   });
+  connection.onExecuteCommand(({ command, arguments: [edit] = [] }) =>
+    command === APPLY_FIX && edit && client.workspace.applyEdit ? connection.workspace.applyEdit(edit) : null,
+  );
   connection.onDidChangeWatchedFiles(rescan);
   documents.onDidSave(rescan);
   documents.onDidOpen(rescan);
@@ -108,16 +123,27 @@ export function serve(): void {
       const place = document && locate(document.uri);
       return place ? feature(openFile(place.publisher.live, place.path, document), params) : null;
     };
-  connection.onCodeAction(inFile((file, { range }) => quickFixes(file, range, severities)));
-  connection.onCompletion(inFile((file, { position }) => completions(file, file.document.offsetAt(position))));
-  connection.onHover(inFile((file, { position }) => hover(file, file.document.offsetAt(position))));
+  connection.onCodeAction(
+    inFile((file, { range }) => quickFixes(file, range, severities).map((action) => client.codeAction(action))),
+  );
+  connection.onCompletion(
+    inFile((file, { position }) =>
+      completions(file, file.document.offsetAt(position)).map((item) => client.completion(item)),
+    ),
+  );
+  connection.onHover(
+    inFile((file, { position }) => {
+      const found = hover(file, file.document.offsetAt(position));
+      return found && client.hover(found);
+    }),
+  );
   connection.onDefinition(inFile((file, { position }) => definition(file, file.document.offsetAt(position))));
   connection.onReferences(
     inFile((file, { position, context }) =>
       references(file, file.document.offsetAt(position), context.includeDeclaration),
     ),
   );
-  connection.onDocumentSymbol(inFile(documentSymbols));
+  connection.onDocumentSymbol(inFile((file) => client.symbols(documentSymbols(file), file.document.uri)));
   connection.onFoldingRanges(inFile(foldingRanges));
   connection.onDocumentLinks(inFile(documentLinks));
   connection.onCodeLens(inFile(codeLenses));

@@ -15,6 +15,7 @@ const only = (tasks, fields?) => shop(plan('01', tasks, fields));
 const checking = (command) => only([task('A', 'src/a.ts', `<automated>${command}</automated>`)]);
 const CONFLICT = '<<<<<<< HEAD\nOurs\n=======\nTheirs\n>>>>>>> topic\n';
 const summary = { [`${PHASE}/01-02-SUMMARY.md`]: 'Done' };
+const cents = { [`${PHASE}/01-CONTEXT.md`]: '## Locked decisions\n- **D-01**: Cents' };
 const requirements = { '.planning/REQUIREMENTS.md': '- [ ] **SHOP-01**: Open\n- [ ] **SHOP-02**: Close' };
 
 function findingsOf(files, severities?) {
@@ -51,7 +52,11 @@ const CASES = [
   ],
   ['unclosed-tag', '<action>', only([A.replace('</action>', '')]), 'src/a.ts.</action>'],
   ['unclosed-tag', '<task type="auto">', only([A.replace('</task>', ''), B]), '</done>\n</task>\n'],
-  ['unclosed-tag', '</task>', only([A, B.replace('"auto">', '"auto"')])],
+  ['no-task', '<tasks>', only([])],
+  ['no-task', '<objective>', shop(plan('01', []).replace(/<tasks>.*/s, ''))],
+  ['unknown-decision', 'D-09', only([A.replace('Write', 'As D-09 says, write')]), 'As  says'],
+  ['unknown-decision', 'D-1', { ...only([A.replace('Write', 'D-01, D-1: write')]), ...cents }, 'D-01, D-01:'],
+  ['unknown-decision', '02/D-01', { ...only([A.replace('Write', 'D-01, 02/D-01: write')]), ...cents }, 'D-01, D-01:'],
   ['task-missing-element', '<task type="auto">', only([A.replace(/ *<files>.*\n/, '')]), '</name>\n  <files></files>'],
   ['task-missing-element', '<task type="checkpoint:decision">', only([A, '<task type="checkpoint:decision"></task>'])],
   ['duplicate-task-id', 'T1', only([A, B].map((text) => text.replace('<task', '<task id="T1"')))],
@@ -96,11 +101,7 @@ const CASES = [
       '.planning/ROADMAP.md': ROADMAP.replace('opens.', 'opens.\n**Requirements**: SHOP-01, SHOP-02'),
     },
   ],
-  [
-    'uncovered-decision',
-    '**D-01**: Cents',
-    { ...only([A]), [`${PHASE}/01-CONTEXT.md`]: '## Locked decisions\n- **D-01**: Cents' },
-  ],
+  ['uncovered-decision', '**D-01**: Cents', { ...only([A]), ...cents }],
   ['verify-cannot-fail', '|| true', checking('npm test || true'), '>npm test<'],
   ['verify-cannot-fail', '|| echo no', checking('npm test || echo no'), '>npm test<'],
   ['verify-cannot-fail', '| tail -5', checking('npm test 2>&amp;1 | tail -5'), '>npm test 2>&amp;1<'],
@@ -179,6 +180,10 @@ test.for([
       must_haves: '\n  artifacts: ["a: b"]',
     }),
   ],
+  ['headings over tagged tasks', only(['### Task 1: A', A, '### Task 2: B', B])],
+  ['a task as an example', shop(`${plan('01', [A])}\n~~~xml\n${B.replaceAll('task', 'taks')}\n~~~\n<!--\n${B}\n-->`)],
+  ['a feature in place of tasks', shop('<feature>\n<name>A</name>\n<behavior>It adds</behavior>\n</feature>')],
+  ['a pattern for ids', only([A.replace('Write', 'Find D-0[1-9] and UUID-4, and write')])],
   ['no frontmatter or tags', shop('# Plan\n\n### Task 1: Do it\n')],
   ['labels in place of tags', shop('<task name="A">\n**Action:** Do it\n**Verify:** `npm test`\n</task>')],
   [

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { folder } from '../support/folder';
 import { startServer } from '../support/language-client.mjs';
@@ -83,6 +83,16 @@ test.for([
   ['type="auto"', 'type="‸"', 'checkpoint:decision'],
   ['<verify>', '<verify><‸', 'browser'],
   ['<verify>', '<verify><browser>\nopen /\ncl‸\n</browser>', 'click "Name"'],
+  ['Put the', 'See D-‸', 'D-02'],
+  ['Put the', 'See (01/‸', '01/D-02'],
+  ['Put the', 'For COU‸', 'COUNT-01'],
+  ['Put the', 'After 01-‸', '01-01'],
+  ['[CLI-01]', '[CLI-01, D-‸]', 'D-01'],
+  [/^.*/s, '---\n‸', 'phase'],
+  [/^.*/s, '---\nwa‸\n\n<objective>', 'wave'],
+  [/wave: .*/s, 'wa‸', 'wave'],
+  [/depends_on: .*/s, 'depends_on: [‸', '01-01'],
+  [/requirements: .*?\n---\n/s, 'requirements: [‸\n', 'COUNT-01'],
 ])('in place of %s, %j offers %s', async ([old, typed, label]) => {
   expect((await askAt('completion', old, typed)).map((item) => item.label)).toContain(label);
 });
@@ -93,6 +103,9 @@ test.for([
   ['01-01', '01‸-01', 'Count the words', FIRST, 0],
   ['CLI-01', 'CL‸I-01', 'Piping a text', '.planning/REQUIREMENTS.md', 3],
   ['Put the', 'See D-‸02. Put the', 'alphabetically', `${DIR}/01-CONTEXT.md`, 5],
+  ['Put the', 'See 0‸1/D-02. Put the', 'alphabetically', `${DIR}/01-CONTEXT.md`, 5],
+  ['Put the', 'See 01/D-0‸2. Put the', 'alphabetically', `${DIR}/01-CONTEXT.md`, 5],
+  [/requirements: .*/s, 'requirements: [CL‸I-01]', 'Piping a text', '.planning/REQUIREMENTS.md', 3],
 ])('%s has a hover and a definition', async ([old, marked, about, path, line]) => {
   expect((await askAt('hover', old, marked)).contents.value).toContain(about);
   expect(await askAt('definition', old, marked)).toMatchObject({ uri: server.uriOf(path), range: { start: { line } } });
@@ -121,4 +134,45 @@ test('outline, folding, links and lenses', async () => {
     server.uriOf('src/cli.js'),
   ]);
   expect((await ask('codeLens')).map(({ command }) => command.title)).toEqual(['Build plan 01-02', 'Run checks']);
+});
+
+test('a decision has a lens that changes it', async () => {
+  const path = `${DIR}/01-CONTEXT.md`;
+  await server.open(path, SAMPLE[path]);
+  expect(await server.ask('codeLens', path, {})).toContainEqual({
+    range: { start: { line: 5, character: 2 }, end: { line: 5, character: 2 } },
+    command: { title: 'Change…', command: 'towpath.change', arguments: [{ root: project.root, record: '01/D-02' }] },
+  });
+});
+
+test('a client gets only what it supports, and settings that it leaves out stay', async () => {
+  const workspace = { applyEdit: true, configuration: true };
+  const plain = await startServer(project.root, { severity: { 'unknown-decision': 'error' } }, { workspace });
+  onTestFinished(() => plain.stop());
+  const text = `${SAMPLE[SECOND]}D-09 D-02\n<`;
+  const at = (offset) => ({ position: TextDocument.create('', '', 0, text).positionAt(offset) });
+  const [{ range }] = await plain.open(SECOND, text);
+
+  const items = await plain.ask('completion', SECOND, at(text.length));
+  expect(items.map(({ textEdit }) => textEdit.newText)).toContain('<objective></objective>');
+  expect(JSON.stringify(items)).not.toMatch(/\$|insertTextFormat/);
+  expect((await plain.ask('hover', SECOND, at(text.length - 3))).contents).toMatchObject({
+    kind: 'plaintext',
+    value: expect.stringMatching(/^Locked decision\n/),
+  });
+  expect((await plain.ask('documentSymbol', SECOND, {}))[1]).toMatchObject({ containerName: 'frontmatter' });
+
+  const fixes = await plain.ask('codeAction', SECOND, { range, context: { diagnostics: [] } });
+  const edits = [];
+  plain.connection.onRequest('workspace/applyEdit', ({ edit }) => ({ applied: edits.push(edit) > 0 }));
+  await plain.connection.sendRequest('workspace/executeCommand', fixes[1]);
+  expect(edits).toEqual([{ changes: { [plain.uriOf(SECOND)]: [{ range, newText: 'D-02' }] } }]);
+
+  const settings = [null, { 'unknown-decision': 'hint' }];
+  plain.connection.onRequest('workspace/configuration', () => [settings.shift()]);
+  await plain.notify('workspace/didChangeConfiguration', { settings: {} });
+  await soon(() => settings.length).toBe(1);
+  expect(await plain.change(SECOND, { text })).toMatchObject([{ severity: 1 }]);
+  await plain.notify('workspace/didChangeConfiguration', { settings: null });
+  await soon(() => plain.diagnostics.get(plain.uriOf(SECOND))).toMatchObject([{ severity: 4 }]);
 });

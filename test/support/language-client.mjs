@@ -3,8 +3,18 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createMessageConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-languageserver/node';
 
+/** What a present-day editor says that it supports. */
+const MODERN = {
+  textDocument: {
+    codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: ['quickfix'] } } },
+    completion: { completionItem: { snippetSupport: true } },
+    documentSymbol: { hierarchicalDocumentSymbolSupport: true },
+    hover: { contentFormat: ['markdown', 'plaintext'] },
+  },
+};
+
 /** Talks to `towpath lsp --stdio`, as another editor would. */
-export async function startServer(root, initializationOptions = {}) {
+export async function startServer(root, initializationOptions = {}, capabilities = MODERN) {
   const child = spawn(process.execPath, [
     fileURLToPath(new URL('../../dist/cli.js', import.meta.url)),
     'lsp',
@@ -26,7 +36,7 @@ export async function startServer(root, initializationOptions = {}) {
   await connection.sendRequest('initialize', {
     processId: null,
     rootUri: uriOf('.'),
-    capabilities: {},
+    capabilities,
     initializationOptions,
   });
   await connection.sendNotification('initialized', {});
@@ -37,6 +47,7 @@ export async function startServer(root, initializationOptions = {}) {
     });
   return {
     pid: child.pid,
+    connection,
     uriOf,
     diagnostics,
     codesOf: (path) => diagnostics.get(uriOf(path))?.map(({ code }) => code) ?? [],

@@ -6,11 +6,13 @@ import { type Plan, planField, planTitle, readPlan } from '../../planning/plan/p
 import { PLAN_TAGS } from '../../planning/plan/tags';
 import { childOf, type Task } from '../../planning/plan/task';
 import { phaseContaining, scopeContaining } from '../../planning/project/lookup';
+import { decisionRecords } from '../../planning/project/records';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { STEP_FORMS } from '../../planning/verify/browser-steps';
 import { normalizeKey } from '../../text/frontmatter';
 import { rawEntries } from '../../text/frontmatter-block';
-import { contains, lineStart } from '../../text/spans';
+import { plainText } from '../../text/markdown';
+import { contains, lineStart, type Span } from '../../text/spans';
 import { type OpenFile, rangeIn } from '../workspace';
 
 /** Completion items, and how many characters before the cursor they replace. */
@@ -29,14 +31,15 @@ const TASK_SNIPPET =
   '<task type="auto">\n  <name>$1</name>\n  <files>$2</files>\n  <action>$3</action>\n  <verify><automated>$4</automated></verify>\n  <done>$5</done>\n</task>';
 
 export function completions(file: OpenFile, offset: number): CompletionItem[] {
-  const { plan } = file;
-  if (!plan) return [];
-  const line = plan.text.slice(Math.max(lineStart(plan.text, offset), offset - 500), offset);
-  const yaml = plan.frontmatter?.block.yaml;
-  const [items, typed] =
-    yaml && yaml.start <= offset && offset < yaml.end
-      ? inFrontmatter(file, plan, offset, line)
-      : inBody(file, plan, offset, line);
+  const { plan, text } = file;
+  const line = text.slice(Math.max(lineStart(text, offset), offset - 500), offset);
+  const yamlStart = plan && frontmatterAround(plan, offset);
+  const own =
+    plan &&
+    (yamlStart === undefined
+      ? inBody(file, plan, offset, line)
+      : inFrontmatter(file, plan, { start: yamlStart, end: offset }, line));
+  const [items, typed] = own?.[0].length ? own : idsBegun(file, line);
   const range = rangeIn(file, { start: offset - typed, end: offset });
   return items.map(({ insertText, ...item }, index) => ({
     ...item,
@@ -45,17 +48,25 @@ export function completions(file: OpenFile, offset: number): CompletionItem[] {
   }));
 }
 
-function inFrontmatter(file: OpenFile, plan: Plan, offset: number, line: string): Completions {
+/** Where the YAML starts, if the offset is in it. One that is being typed may have neither a key nor an end yet. */
+function frontmatterAround({ frontmatter, text }: Plan, offset: number): number | undefined {
+  if (!frontmatter) return /^\s*---\s*\n(?=\w*$)/.exec(text.slice(0, offset))?.[0].length;
+  const { yaml, closed } = frontmatter.block;
+  return contains(yaml, offset) && !(closed && offset === yaml.end) ? yaml.start : undefined;
+}
+
+function inFrontmatter(file: OpenFile, plan: Plan, before: Span, line: string): Completions {
   const word = lastWord(line);
+  if (/^\s*-+$/.test(line)) return NOTHING;
   const keyItems = (keys: ReadonlyMap<string, PlanKey>): CompletionItem[] =>
     [...keys].filter(([key]) => !planField(plan, key)).map(([key, { about }]) => property(key, about, ': '));
   if (/^\w*$/.test(line)) return [keyItems(PLAN_KEYS), line.length];
-  const entries = rawEntries(plan.text, { start: plan.frontmatter?.block.yaml.start ?? 0, end: offset });
+  const entries = rawEntries(plan.text, before);
   const key = normalizeKey(entries.at(-1)?.key.text ?? '');
   if (key === 'must_haves' && /^ {1,2}\w*$/.test(line)) return [keyItems(MUST_HAVE_KEYS), word.length];
   if (key === 'files_modified' || /\b(?:path|from|to): /.test(line)) return paths(file, word);
   if (key === 'depends_on') return [planIds(file), word.length];
-  if (key === 'requirements') return [requirementIds(file), word.length];
+  if (key === 'requirements' && !word.startsWith('D-')) return [requirementIds(file), word.length];
   return PLAN_KEYS.get(key)?.type === 'boolean' ? [values(['true', 'false']), word.length] : NOTHING;
 }
 
@@ -128,6 +139,27 @@ function paths({ project }: OpenFile, typed: string): Completions {
       kind: isDirectory ? Kind.Folder : Kind.File,
     })),
     typed.length - dir.length,
+  ];
+}
+
+/** An id anywhere in a planning file, once its first capital or digit is typed. */
+function idsBegun(file: OpenFile, line: string): Completions {
+  const word = /(?<![\w./-])(?:[A-Z\d]|v\d)[\w./-]*$/.exec(line)?.[0];
+  if (!word) return NOTHING;
+  const ids = [...decisionIds(file), ...requirementIds(file), ...planIds(file)];
+  return [ids.filter(({ label }) => label.startsWith(word)), word.length];
+}
+
+/** The phase's own by their bare ids, and then every decision in force as it is named from elsewhere. */
+function decisionIds({ project, path }: OpenFile): CompletionItem[] {
+  const home = phaseContaining(project, path);
+  const records = decisionRecords(project.documents, scopeContaining(project, path)).filter(
+    ({ id, state }) => id && state === 'in-force',
+  );
+  const item = (label: string, detail: string): CompletionItem => ({ label, kind: Kind.Constant, detail });
+  return [
+    ...records.flatMap(({ id = '', phase, words }) => (!phase || phase === home ? item(id, plainText(words)) : [])),
+    ...records.flatMap(({ label, phase, words }) => (phase ? item(label, plainText(words)) : [])),
   ];
 }
 

@@ -1,6 +1,6 @@
 // Hover, go to definition and references, for the ids of plans, phases, requirements and decisions.
 
-import type { Hover, Location } from 'vscode-languageserver';
+import type { Location, Range } from 'vscode-languageserver';
 import { QUALIFIED_ID, requirementIdsIn } from '../../planning/documents/requirements';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { unpadded } from '../../planning/names';
@@ -15,7 +15,6 @@ import { findRequirement } from '../../planning/project/requirement-index';
 import { normalizeKey } from '../../text/frontmatter';
 import { plainText } from '../../text/markdown';
 import { contains, type Located, located, matchesIn, type Span } from '../../text/spans';
-import { escapeMarkdown } from '../../text/words';
 import { locationOf, type OpenFile, rangeIn } from '../workspace';
 
 interface Target {
@@ -29,10 +28,18 @@ interface Target {
 
 const SEARCH_RADIUS = 100;
 
-export function hover(file: OpenFile, offset: number): Hover | null {
-  const shown = (span: Span, value: string): Hover => ({
+/** With no title, it is our own help, whose only markup is backticks. Otherwise it is the project's plain text. */
+export interface Explanation {
+  range: Range;
+  title?: string;
+  about: string;
+}
+
+export function hover(file: OpenFile, offset: number): Explanation | null {
+  const shown = (span: Span, about: string, title?: string): Explanation => ({
     range: rangeIn(file, span),
-    contents: { kind: 'markdown', value },
+    title,
+    about,
   });
   const key = file.plan?.frontmatter?.fields.find((field) => contains(field.key, offset))?.key;
   const explained = key && PLAN_KEYS.get(normalizeKey(key.text));
@@ -43,7 +50,7 @@ export function hover(file: OpenFile, offset: number): Hover | null {
   if (name && about) return shown(name, about);
   const target = targetAt(file, offset);
   if (!target) return null;
-  return shown(target.written, `**${escapeMarkdown(target.title)}**\n\n${escapeMarkdown(target.about)}`);
+  return shown(target.written, target.about, target.title);
 }
 
 export function definition(file: OpenFile, offset: number): Location | null {

@@ -10,16 +10,18 @@ export function quickFixes(file: OpenFile, range: Range, severities: SeveritySet
   for (const finding of diagnoseFile(file.project, file.path, { exists: file.exists, severities })) {
     const place = rangeIn(file, finding.span);
     if (!finding.fix || place.end.line < range.start.line || place.start.line > range.end.line) continue;
-    const edits = finding.fix.edits.map((edit) => ({ range: rangeIn(file, edit), newText: edit.text }));
-    const key = JSON.stringify(edits);
-    const action = actions.get(key) ?? {
-      title: finding.fix.title,
-      kind: CodeActionKind.QuickFix,
-      diagnostics: [],
-      edit: { changes: { [file.document.uri]: edits } },
-    };
-    action.diagnostics?.push(toDiagnostic(finding, place));
-    if (edits.length > 0) actions.set(key, action);
+    for (const fix of [finding.fix, ...(finding.otherFixes ?? [])]) {
+      const edits = fix.edits.map((edit) => ({ range: rangeIn(file, edit), newText: edit.text }));
+      const key = JSON.stringify(edits);
+      const action = actions.get(key) ?? {
+        title: fix.title,
+        kind: CodeActionKind.QuickFix,
+        diagnostics: [],
+        edit: { changes: { [file.document.uri]: edits } },
+      };
+      action.diagnostics?.push(toDiagnostic(finding, place));
+      if (edits.length > 0) actions.set(key, action);
+    }
   }
   return [...actions.values()];
 }
