@@ -14,6 +14,8 @@ import { notifyOfRuns } from './notifications';
 import { DashboardPanel } from './panels/dashboard-panel';
 import { serveOldVersions } from './panels/diffs';
 import { RunView } from './panels/run-view';
+import { PlanReview } from './plans/plan-review';
+import { showVerdicts } from './plans/verdict-lenses';
 import { Projects } from './projects';
 import { offerResume } from './resume-offer';
 import { Runs } from './runs';
@@ -31,6 +33,7 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
   const conversation = new Conversation(projects, runs);
   const runView = new RunView(context, projects, runs, conversation);
   const dashboard = new DashboardPanel(context, projects, runs);
+  const review = new PlanReview(context, projects, runs);
   new ProjectTree(context, projects, runs);
   for (const { root } of projects.all) void offerResume(root);
   context.subscriptions.push(
@@ -43,12 +46,14 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
     listChecksAsTests(projects, runs),
     markProblems(projects),
     markFaults(runs),
+    review,
+    showVerdicts(projects),
     joinChat(context, projects, runs, conversation),
     offerDebugging(),
     offerMcpServer(context, projects),
     followContextKeys(projects, runs),
     startLanguageClient(context, projects),
-    ...registerCommands({ context, projects, runs, runView, dashboard, conversation }),
+    ...registerCommands({ context, projects, runs, runView, dashboard, conversation, review }),
   );
   void revealInSample(context, projects);
   return createApi(projects, runs);

@@ -43,7 +43,10 @@ export const COMMAND_GROUPS: readonly CommandGroup[] = [
   {
     heading: 'Plans and checks',
     category: 'Towpath/Plans',
-    commands: ['check', 'import', 'run-checks', 'plan-gaps', 'add-tests', 'extract-learnings'],
+    commands: [
+      ...['check', 'import', 'run-checks', 'plan-gaps', 'add-tests', 'extract-learnings', 'send-comments'],
+      ...['add-comment', 'edit-comment', 'delete-comment', 'save-comment', 'cancel-comment'],
+    ],
   },
   {
     heading: 'The roadmap',

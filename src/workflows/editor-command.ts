@@ -25,7 +25,7 @@ export interface EditorCommand<Args> {
 }
 
 export interface MenuItem {
-  menu: 'view/title' | 'view/item/context' | 'explorer/context' | 'editor/context' | 'scm/title';
+  menu: 'view/title' | 'view/item/context' | 'explorer/context' | 'editor/context' | 'scm/title' | `comments/${string}`;
   when: string;
   /** The group and the place in it, such as `1_work@2`. In `navigation` and `inline` the command is a button. */
   group: string;

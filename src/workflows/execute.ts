@@ -18,6 +18,7 @@ import { findWorkflow, WORKFLOWS, workflowNamed } from './list';
 import type { Workflow } from './workflow';
 
 // The frontends load this module on demand, and need these too.
+export { taskVerdicts } from '../engine/plan/task-verdicts';
 export { forgetApprovals } from '../engine/workspace/approvals';
 export { Repository } from '../git/repository';
 export { createSample } from '../git/sample';

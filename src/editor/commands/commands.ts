@@ -8,6 +8,7 @@ import { openFile } from '../open-file';
 import type { DashboardPanel } from '../panels/dashboard-panel';
 import type { RunView } from '../panels/run-view';
 import { pickItem, pickProjectRoot, pickWorkspaceRoot } from '../pickers';
+import type { Note, PlanReview } from '../plans/plan-review';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { openSample } from '../sample';
@@ -27,6 +28,7 @@ interface Parts {
   runView: RunView;
   dashboard: DashboardPanel;
   conversation: Conversation;
+  review: PlanReview;
 }
 
 export function registerCommands({
@@ -36,6 +38,7 @@ export function registerCommands({
   runView,
   dashboard,
   conversation,
+  review,
 }: Parts): vscode.Disposable[] {
   const inProject = (action: (root: string) => unknown) => async (target?: Target) => {
     const root = target?.root ?? (await pickProjectRoot(projects));
@@ -64,6 +67,13 @@ export function registerCommands({
       const question = { title: 'Steer', prompt: 'What should be done differently?', ignoreFocusOut: true };
       runs.steer({ text: target?.text ?? (await vscode.window.showInputBox(question)) ?? '' });
     },
+    // The editor's comment menus pass these its own objects.
+    'towpath.addComment': (reply) => review.add(reply as vscode.CommentReply),
+    'towpath.editComment': (note) => review.setEditing(note as Note, true),
+    'towpath.cancelComment': (note) => review.setEditing(note as Note, false),
+    'towpath.saveComment': (note) => review.save(note as Note),
+    'towpath.deleteComment': (note) => review.remove(note as Note),
+    'towpath.sendComments': (thread) => review.send(thread as { uri?: vscode.Uri } | undefined),
     'towpath.listTodos': inProject(async (root) => {
       const live = projects.at(root);
       const path = live && (await pickItem(live.project, 'todo', todos));

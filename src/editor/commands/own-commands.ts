@@ -10,6 +10,16 @@ interface Declaration {
   menus?: MenuItem[];
 }
 
+/** A command that is only a button of a comment on a plan. */
+function onComment(title: string, menu: string, group: string, icon?: string): Declaration {
+  return {
+    title,
+    icon,
+    when: 'false',
+    menus: [{ menu: `comments/${menu}`, when: 'commentController == towpath', group }],
+  };
+}
+
 export const OWN_COMMANDS = {
   'towpath.next': {
     title: 'Continue…',
@@ -58,6 +68,26 @@ export const OWN_COMMANDS = {
     when: 'isWorkspaceTrusted && towpath.hasProject',
     enablement: '!towpath.running',
     menus: [inViewMenu('2_git@9')],
+  },
+  'towpath.addComment': {
+    ...onComment('Add Comment', 'commentThread/context', 'inline'),
+    enablement: '!commentIsEmpty',
+  },
+  'towpath.editComment': onComment('Edit Comment', 'comment/title', 'inline@1', 'edit'),
+  'towpath.deleteComment': onComment('Delete Comment', 'comment/title', 'inline@2', 'trash'),
+  'towpath.saveComment': onComment('Save', 'comment/context', 'inline@1'),
+  'towpath.cancelComment': onComment('Cancel', 'comment/context', 'inline@2'),
+  'towpath.sendComments': {
+    title: 'Send Comments to the Planner',
+    icon: 'send',
+    when: 'towpath.hasComments',
+    menus: [
+      {
+        menu: 'comments/commentThread/title',
+        when: 'commentController == towpath && !commentThreadIsEmpty',
+        group: 'navigation',
+      },
+    ],
   },
   'towpath.listTodos': { title: 'List Todos', when: 'towpath.hasTodos' },
   'towpath.chooseModel': { title: 'Choose Model…', menus: [inViewMenu('9_other@3', false)] },

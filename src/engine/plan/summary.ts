@@ -124,7 +124,7 @@ export function renderUnfinishedSummary(
   return withFrontmatter({ plan: plan.id, status }, `\n${body}\n`);
 }
 
-function describeTask(task: FinishedTask): string {
+export function describeTask(task: FinishedTask): string {
   const { name, outcome, commit, summary, created, modified, evidence, corrections = [], formerFaults = [] } = task;
   const result = outcome === 'confirmed' ? 'answered by the user' : resultOf(task);
   const facts = [
@@ -143,7 +143,7 @@ function describeTask(task: FinishedTask): string {
   return paragraphs(`### ${name}`, bullets(facts), `> ${oneLine(summary, 2000)}`, evidenceTables(task));
 }
 
-function evidenceTables({ evidence, checks }: FinishedTask): string {
+export function evidenceTables({ evidence, checks }: Pick<FinishedTask, 'evidence' | 'checks'>): string {
   // A task that was built before evidence was kept, or in another clone, has only its latest results.
   const rows =
     evidence?.checks ??

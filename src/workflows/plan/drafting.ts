@@ -14,7 +14,8 @@ import { probingTools } from '../../engine/shell/copy-commands';
 import type { Part } from '../../frontend/questions';
 import { planListEdits } from '../../planning/edit/roadmap-edits';
 import { unpadded } from '../../planning/names';
-import { RunError } from '../../system/run-error';
+import { forgetCommentsIn } from '../../store/plan-comments';
+import { orUndefined, RunError } from '../../system/run-error';
 import { applyEdits } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
 import { bullets, count } from '../../text/words';
@@ -63,7 +64,7 @@ export async function agreePlans(
   return { plans: renderPlans(destination, plans), corrections };
 }
 
-function draftPlans(
+async function draftPlans(
   answers: SavedAnswers,
   destination: Destination,
   { material, purpose = '', completed = (plans) => [...plans], issuesIn, faultsIn }: Commission,
@@ -79,7 +80,7 @@ function draftPlans(
     revisionNote(revision),
     `Your plans get the ids ${slotOf(destination, 0).id}, ${slotOf(destination, 1).id} and so on, in the order that you submit them. At most ${phase.scope.config.maxTasksPerPlan} tasks go in one.`,
   );
-  return answers.remember([system, brief], checkedDraft, async () => {
+  const draft = await answers.remember([system, brief], checkedDraft, async () => {
     let issues: PlanIssue[] = [];
     let revisions = 0;
     const review = async ({ plans, corrections = [] }: z.infer<typeof gapSet>): Promise<Verdict> => {
@@ -110,6 +111,9 @@ function draftPlans(
     });
     return { plans: completed(plans), corrections, issues };
   });
+  // A damaged store is the editor's to report, and must not cost this draft.
+  orUndefined(() => forgetCommentsIn(run.root, brief));
+  return draft;
 }
 
 export function previewOf(

@@ -12,7 +12,7 @@ import type { Phase, Project } from '../../planning/project/project';
 import { RunError } from '../../system/run-error';
 import { background } from '../../text/excerpt';
 import { paragraphs, section } from '../../text/template';
-import { optional, toggle } from '../arguments';
+import { internalText, optional, toggle } from '../arguments';
 import { askingForOpenPhase, onTreeRow } from '../editor-command';
 import { askGate, prose } from '../forms';
 import { savingFor, setPhaseTitle } from '../phase-work';
@@ -20,6 +20,7 @@ import { defineWorkflow } from '../workflow';
 import { agreePlans, describePlans, writePlans } from './drafting';
 import { importedCommission } from './feature-work';
 import { type Destination, type RenderedPlan, replacingUnbuilt } from './render-plans';
+import { revisionOf } from './revision';
 
 const RESEARCH_QUESTION =
   'What must a planner know to plan this phase well? Cover the libraries and their current APIs, the code here that it will touch, the pitfalls, and how the result can be tested.';
@@ -28,7 +29,7 @@ export const plan = defineWorkflow({
   name: 'plan',
   title: 'Plan',
   about: "Write and check a phase's plans",
-  args: { phase: optional(), research: toggle('Research first') },
+  args: { phase: optional(), research: toggle('Research first'), revise: internalText() },
   editor: {
     title: 'Plan',
     icon: 'list-ordered',
@@ -40,7 +41,7 @@ export const plan = defineWorkflow({
   async perform(run, args): Promise<string> {
     const project = run.planning.project();
     const phase = phaseToPlan(project, args.phase);
-    setPhaseTitle(run, 'Plan', phase);
+    setPhaseTitle(run, args.revise ? 'Revise' : 'Plan', phase);
     await run.jobs.requireModel();
     return SavedAnswers.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const researchPath = documentPathFor(phase, 'RESEARCH');
@@ -51,7 +52,7 @@ export const plan = defineWorkflow({
         : undefined;
       const destination = replacingUnbuilt(project, phase);
       const imported = importedCommission(run, destination);
-      const { plans } = await agreePlans(answers, destination, {
+      const afresh = {
         ...imported,
         material: paragraphs(
           imported?.material,
@@ -61,8 +62,9 @@ export const plan = defineWorkflow({
             phase.plans.flatMap(({ path, isSketch }) => (isSketch ? backgroundFile(project, path) : [])).join('\n\n'),
           ),
         ),
-      });
-
+      };
+      const commission = args.revise ? await revisionOf(run, destination, args.revise, afresh) : afresh;
+      const { plans } = await agreePlans(answers, destination, commission);
       return savePlans(run, destination, plans, fresh ? new Map([[researchPath, fresh]]) : undefined);
     });
   },
