@@ -43,7 +43,7 @@ interface Rest {
 /** A finding, and the text that it accounts for. */
 type Lost = Problem & { covers: Span };
 
-export function lostTasks({ plan }: PlanContext): Problem[] {
+export function lostTasks({ plan, home }: PlanContext): Problem[] {
   const rest = restOf(plan);
   const unread = unreadTasks(rest);
   const parts = rest.parts.filter((part) => !unread.some(({ covers }) => holds(covers, part)));
@@ -55,7 +55,7 @@ export function lostTasks({ plan }: PlanContext): Problem[] {
     ...fencedTasks(rest),
     ...headedTasks(rest),
   ];
-  return (problems.length > 0 ? problems : noTask(rest)).map((problem) => {
+  return (problems.length > 0 || home?.plan.done ? problems : noTask(rest)).map((problem) => {
     const edits = problem.fix?.edits.map((edit) => replace(edit, withLineEndsOf(plan.text, edit.text))) ?? [];
     return { ...problem, fix: problem.fix && { ...problem.fix, edits } };
   });
@@ -257,7 +257,7 @@ function noTask({ plan, text, blocks }: Rest): Problem[] {
   const isOutline = ['sketch', 'superseded'].includes(textOf(planValue(plan, 'status'))) || planField(plan, 'request');
   if (plan.tasks.length > 0 || listsWork || isOutline || sectionOf(plan, 'feature')) return [];
   // Its tasks may lie in what is read as frontmatter, and that has a finding of its own.
-  if (plan.frontmatter?.block.closed === false) return [];
+  if (plan.frontmatter?.problems.length) return [];
   const wrapper = plan.tags.find(({ name, closing }) => name === 'tasks' && !closing);
   const task = `${OPEN}\n${['name', 'files', 'action', 'verify', 'done'].map((tag) => `  <${tag}></${tag}>\n`).join('')}</task>`;
   const edit = wrapper ? insert(wrapper.end, `\n${task}`) : insert(text.length, `\n<tasks>\n${task}\n</tasks>\n`);

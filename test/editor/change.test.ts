@@ -92,5 +92,6 @@ test("a plan is revised from comments on its lines, and then shows its task's ve
   await editor.screenshot('verdict-lens');
   await lens(/[0-9a-f]{7}/).click();
   await page.getByRole('tab', { name: /feat\(01-01\): Add rates/ }).waitFor();
+  await page.locator('.multiDiffEditor .view-line', { hasText: '12' }).first().waitFor();
   await editor.screenshot('verdict-commit');
 });

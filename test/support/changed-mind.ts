@@ -52,7 +52,7 @@ export const firstBuild = (project) => ({
   [JOBS.review]: [judgingCurrency(project)],
 });
 
-export const reversal = (project) => ({
+export const reversal = (project, decisions = 'D-01 and D-02') => ({
   [JOBS.change]: [result({ changes: [{ id: '01/D-01', words: 'Currency: pounds' }] })],
   [JOBS.impact]: [namingEuros],
   [JOBS.plan]: [
@@ -62,7 +62,7 @@ export const reversal = (project) => ({
           'Show pounds',
           'price.txt',
           {},
-          { action: 'Follow D-01 and D-02.', checks: ['grep -q pounds price.txt'] },
+          { action: `Follow ${decisions}.`, checks: ['grep -q pounds price.txt'] },
         ),
       ],
     }),

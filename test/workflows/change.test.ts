@@ -51,7 +51,10 @@ describe.concurrent('change', () => {
 
   test('that ends no record still retires the claims that it contradicts', async () => {
     const project = await verified();
-    const script = { ...reversal(project), [JOBS.change]: [result({ changes: [], added: 'Prices are in pounds' })] };
+    const script = {
+      ...reversal(project, 'D-01'),
+      [JOBS.change]: [result({ changes: [], added: 'Prices are in pounds' })],
+    };
     const run = await runWorkflow(project, 'change', {
       args: { text: 'Pounds' },
       script,
@@ -71,7 +74,10 @@ describe.concurrent('change', () => {
     expect(next(project).command).toBe('milestone');
 
     project.write(CONTEXT, project.read(CONTEXT).replaceAll('euros', 'pounds'));
-    const changed = await runWorkflow(project, 'change', { script: reversal(project), answers: ['change', 'approve'] });
+    const changed = await runWorkflow(project, 'change', {
+      script: reversal(project, 'D-01'),
+      answers: ['change', 'approve'],
+    });
     expect([changed.outcome, next(project).command]).toEqual(['done', 'build']);
     expect(project.read(`${PHASE}/01-01-PLAN.md`)).toContain(
       'retired: ["Prices are shown in euros","grep -q euros price.txt"]',

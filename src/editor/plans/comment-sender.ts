@@ -48,10 +48,8 @@ export class CommentSender {
       if (why) refused.push({ comment, why });
     }
     // From here on nothing waits, so a second click finds what the first has done.
-    const open = ofPhase().filter(({ id }) => !refused.some(({ comment }) => comment.id === id));
-    const fresh = open.filter(({ id }) => !underWay.has(id));
-    if (!phase || fresh.length === 0)
-      return { sent: [], refused, notice: open.length > 0 ? 'The planner has these comments already.' : undefined };
+    const fresh = ofPhase().filter(({ id }) => !underWay.has(id) && !refused.some(({ comment }) => comment.id === id));
+    if (!phase || fresh.length === 0) return { sent: [], refused };
     const asked = isRunHere ? runs.question : undefined;
     const revise = asked?.question.actions.find(({ id }) => id === 'revise');
     const isApproval = flatten(asked?.question.parts ?? []).some(

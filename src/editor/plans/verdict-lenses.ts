@@ -79,7 +79,7 @@ export function showVerdicts(projects: Projects): vscode.Disposable {
     vscode.commands.registerCommand(SHOW_EVIDENCE, (uri: vscode.Uri) =>
       // The editor's Markdown preview can be switched off.
       vscode.commands
-        .executeCommand('markdown.showPreviewToSide', uri)
+        .executeCommand('markdown.showLockedPreviewToSide', uri)
         .then(undefined, () => vscode.window.showTextDocument(uri, { viewColumn: vscode.ViewColumn.Beside })),
     ),
     vscode.commands.registerCommand(SHOW_COMMIT, showCommit),
