@@ -9,6 +9,7 @@ import { openFile } from '../open-file';
 import type { DashboardPanel } from '../panels/dashboard-panel';
 import type { RunView } from '../panels/run-view';
 import { pickItem, pickProjectRoot, pickWorkspaceRoot } from '../pickers';
+import type { Note, PlanReview } from '../plans/plan-review';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { openSample } from '../sample';
@@ -28,6 +29,7 @@ interface Parts {
   runView: RunView;
   dashboard: DashboardPanel;
   conversation: Conversation;
+  review: PlanReview;
 }
 
 export function registerCommands({
@@ -37,6 +39,7 @@ export function registerCommands({
   runView,
   dashboard,
   conversation,
+  review,
 }: Parts): vscode.Disposable[] {
   const inProject = (action: (root: string) => unknown) => async (target?: Target) => {
     const root = target?.root ?? (await pickProjectRoot(projects));
@@ -69,6 +72,13 @@ export function registerCommands({
       // The run may have ended while the user typed.
       if (text?.trim() && !runView.steer({ text })) runView.offerInBox(text);
     },
+    // The editor's comment menus pass these its own objects.
+    'towpath.addComment': (reply) => review.add(reply as vscode.CommentReply),
+    'towpath.editComment': (note) => review.setEditing(note as Note, true),
+    'towpath.cancelComment': (note) => review.setEditing(note as Note, false),
+    'towpath.saveComment': (note) => review.save(note as Note),
+    'towpath.deleteComment': (note) => review.remove(note as Note),
+    'towpath.sendComments': (thread) => review.send(thread as { uri?: vscode.Uri } | undefined),
     'towpath.listTodos': inProject(async (root) => {
       const live = projects.at(root);
       const path = live && (await pickItem(live.project, 'todo', todos));
