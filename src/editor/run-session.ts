@@ -192,7 +192,8 @@ export abstract class RunSession {
     active?.ended.resolve(end);
     // A run that was cancelled before it did anything, or that has nothing to show, gives the view back.
     const didNothing = end.outcome === 'stopped' && state.steps.every(({ entries }) => entries.length === 0);
-    const isAside = end.outcome === 'done' && !end.report && (this.isQuiet || earlier?.amendsEnding);
+    const isAside =
+      end.outcome === 'done' && !end.report && !earlier?.isShownElsewhere && (this.isQuiet || earlier?.amendsEnding);
     if (!earlier?.state.end || this.isRunning || state.unread?.length || !(didNothing || isAside)) return;
     const message = isAside && earlier.amendsEnding ? end.message : earlier.state.end.message;
     this.replace({ ...earlier, state: { ...earlier.state, end: { ...earlier.state.end, message } } });

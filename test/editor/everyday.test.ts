@@ -1,10 +1,11 @@
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import * as vitest from 'vitest';
 import { editorReaching } from '../support/editor';
 import { builtShop } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, startMessagesServer, submit, write } from '../support/messages-server';
 import { ADD_CHECK, BROKEN_ADD, diagnosing, GOOD_ADD, JOBS, quickPlan } from '../support/scripts';
 
+const { afterAll, expect, test } = vitest;
 const server = await startMessagesServer({});
 const project = repository({
   ...builtShop(),
@@ -14,7 +15,7 @@ const project = repository({
   // With its own refresh off, Source Control learns of a commit only from Towpath.
   '.vscode/settings.json': '{ "git.autorefresh": false }',
 });
-const editor = editorReaching({ beforeAll, afterAll, afterEach }, server);
+const editor = editorReaching(vitest, server);
 afterAll(() => server.close());
 beforeAll(async () => {
   await editor.open(project.root);

@@ -1,14 +1,15 @@
 // A day in a repository that has no .planning.
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import * as vitest from 'vitest';
 import { editorReaching } from '../support/editor';
 import { folder, repository } from '../support/folder';
 import { meeting } from '../support/meeting';
 import { briefOf, read, result, startMessagesServer, submit, write } from '../support/messages-server';
 import { JOBS } from '../support/scripts';
 
+const { afterAll, expect, test } = vitest;
 const server = await startMessagesServer({});
 const project = repository({ 'src/cart.js': 'exports.total = () => 0;\n', 'src/bad.json': '{ "a": }\n' });
-const editor = editorReaching({ beforeAll, afterAll, afterEach }, server);
+const editor = editorReaching(vitest, server);
 afterAll(() => server.close());
 
 async function openFile(name) {

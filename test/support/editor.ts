@@ -195,7 +195,8 @@ async function openWindow(server) {
     },
   };
   async function learnThemes(frame) {
-    for (const [title, kind] of Object.entries(THEMES)) {
+    const isUsual = ([title]) => Number(title === TEST_SETTINGS['workbench.colorTheme']);
+    for (const [title, kind] of Object.entries(THEMES).sort((a, b) => isUsual(a) - isUsual(b))) {
       await editor.command('Preferences: Color Theme');
       await page.getByPlaceholder(/Color Theme/).fill(title);
       await editor.pick(title);

@@ -9,7 +9,7 @@ import { isolate } from './environment';
 import { API_KEY } from './messages-server';
 
 export const TEST_SETTINGS = {
-  'workbench.colorTheme': 'Dark Modern',
+  'workbench.colorTheme': process.env.TOWPATH_THEME ?? 'Dark Modern',
   'files.autoSave': 'off',
   'git.openRepositoryInParentFolders': 'never',
   'workbench.tips.enabled': false,

@@ -23,7 +23,7 @@ function viewOf(entry: StepEntry, key: number): VNode {
 
 /** `children` is the question that the step asks. */
 export function StepItem({ step, children }: { step: StepView; children: ComponentChildren }): VNode {
-  const { title, state, entries } = step;
+  const { state, entries } = step;
   const isOver = state === 'done' || state === 'unverified';
   const accepted = entries.findLast((entry) => entry.type === 'evidence' && entry.evidence.verdict !== 'rejected');
   const isResult = (entry: StepEntry): boolean =>
@@ -34,16 +34,7 @@ export function StepItem({ step, children }: { step: StepView; children: Compone
   const latest = state === 'failed' || lastCheck?.result.screenshot ? lastCheck : undefined;
   const lists = groupBy([...entries.entries()], ([, entry]) => isResult(entry));
   const [results, details] = [lists.get(true), lists.get(false)];
-  const rejected = entries.filter((entry) => entry.type === 'evidence' && entry.evidence.verdict === 'rejected').length;
-  const heading = (
-    <>
-      <Icon name={`${ICONS[state]} ${state}`} label={state} />{' '}
-      <span>
-        {unmarked(title)}
-        {isOver && rejected > 0 && <span class="muted caught">{count(rejected, 'attempt')} not accepted</span>}
-      </span>
-    </>
-  );
+  const heading = <StepTitle {...step} />;
   return (
     <div class={`step is-${state}`}>
       {details ? (
@@ -56,6 +47,20 @@ export function StepItem({ step, children }: { step: StepView; children: Compone
       {results && <Entries entries={results} />}
       {children}
     </div>
+  );
+}
+
+export function StepTitle({ title, state, entries }: StepView): VNode {
+  const isOver = state === 'done' || state === 'unverified';
+  const rejected = entries.filter((entry) => entry.type === 'evidence' && entry.evidence.verdict === 'rejected').length;
+  return (
+    <>
+      <Icon name={`${ICONS[state]} ${state}`} label={state} />{' '}
+      <span>
+        {unmarked(title)}
+        {isOver && rejected > 0 && <span class="muted caught">{count(rejected, 'attempt')} not accepted</span>}
+      </span>
+    </>
   );
 }
 

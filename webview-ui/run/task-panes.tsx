@@ -3,11 +3,10 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { entriesOf, type StepView } from '../../src/frontend/run-state';
 import { listen, send } from '../bridge';
-import { Icon, Link, Output } from '../controls';
+import { Link, Output } from '../controls';
 import { unmarked } from '../markdown';
 import type { ToPanel } from '../messages';
-import { ICONS } from './entries';
-import { StepItem } from './step-item';
+import { StepItem, StepTitle } from './step-item';
 
 interface Props {
   groups: StepView[][];
@@ -45,7 +44,7 @@ export function TaskPanes({ groups, asking, question, before, after }: Props): V
                 // Choosing the step that is at work follows the run again.
                 onClick={() => choose(step.state === 'running' ? undefined : step.id)}
               >
-                <Icon name={`${ICONS[step.state]} ${step.state}`} label={step.state} /> {unmarked(step.title)}
+                <StepTitle {...step} />
               </button>
             ))}
           </div>
