@@ -19,7 +19,7 @@ const messageRole = z.enum(['steer', 'continue', 'ask', 'quick']);
 
 export const fromPanel = z.union([
   z.object({ type: z.literal(['ready', 'stop', 'again', 'next', 'undo', 'debug', 'export', 'import-sample']) }),
-  z.object({ type: z.literal(['show-form', 'show-report', 'show-account', 'show-changes', 'mend']) }),
+  z.object({ type: z.literal(['show-form', 'show-report', 'show-account', 'show-changes', 'mend', 'send-unread']) }),
   z.object({ type: z.literal(['stop-answer', 'ask-again', 'new-conversation']) }),
   z.object({ type: z.literal('prove') }),
   z.object({ type: z.literal('take-offer'), id: z.number() }),

@@ -20,6 +20,7 @@ const CONTROL = ':is(input, vscode-text-area, vscode-text-field)';
 /** A click or a key that comes sooner than this was meant for what was there before. */
 const AFTER_APPEARING_MS = 200;
 const AFTER_ANSWER_MS = 700;
+const DOUBLE_CLICK_MS = 400;
 let lastAnswered = 0;
 
 export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
@@ -94,6 +95,13 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
     action !== primary && !action.leaves && primary !== question.actions[0] && primary === changeAction(question);
   const copied = question.copies ? values[question.copies] : question.plainText;
   const [warned, warn] = useState<Action>();
+  const warnedAt = useRef(0);
+  const press = (action: Action): void => {
+    if (dropsText(action) && warned !== action) {
+      warnedAt.current = Date.now();
+      warn(action);
+    } else if (!dropsText(action) || Date.now() - warnedAt.current > DOUBLE_CLICK_MS) submit(action.id);
+  };
   return (
     <form
       class={`question ${question.kind}`}
@@ -107,11 +115,7 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
       <Parts parts={question.parts} form={form} />
       <footer class={isArmed ? 'actions' : 'actions unarmed'}>
         {buttons.map((action) => (
-          <Button
-            key={action.id}
-            primary={action === primary}
-            onClick={() => (dropsText(action) && warned !== action ? warn(action) : submit(action.id))}
-          >
+          <Button key={action.id} primary={action === primary} onClick={() => press(action)}>
             {action.label}
           </Button>
         ))}

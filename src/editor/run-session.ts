@@ -2,7 +2,7 @@
 
 import type { AddedWorkflow } from '../api';
 import type { RunEnd, RunEvent } from '../frontend/events';
-import type { Frontend, PAUSED } from '../frontend/frontend';
+import { type Frontend, PAUSED } from '../frontend/frontend';
 import { type Answer, isComplete, type Question } from '../frontend/questions';
 import { asEnded, NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { type Message, queuedMessage, sendToRun } from '../store/run-files';
@@ -53,10 +53,12 @@ export abstract class RunSession {
   otherQuestion?: string;
   /** True for a short workflow, which does not replace the transcript if it succeeds. */
   isQuiet = false;
+  /** Takes the project's secrets out of what the user has typed, before that is stored. */
+  hide = <T>(value: T): T => value;
   private resolveAnswer?: (answer: Answer) => void;
   /** It starts from the clock, so that no id is given again after a reload. */
   private lastQuestionId = Date.now();
-  private active?: { stop(reason?: string): void; ended: Deferred<RunEnd | undefined> };
+  private active?: { stop(reason?: string): void; isPausing?: boolean; ended: Deferred<RunEnd | undefined> };
   /** The messages that came before the run could read any. */
   private early?: Steer[];
   private readonly sent = new Map<number, Steer>();
@@ -64,6 +66,8 @@ export abstract class RunSession {
 
   /** Runs the request to its `end` event. */
   protected abstract execute(request: Request, link: Link): Promise<void>;
+
+  abstract hidingIn(root: string): Promise<RunSession['hide']>;
 
   /** `replaced` says that the whole state is another. */
   protected abstract tell(change: RunEvent | 'question' | 'replaced'): void;
@@ -104,17 +108,26 @@ export abstract class RunSession {
     return ended.promise;
   }
 
-  async stop(reason?: typeof PAUSED): Promise<void> {
+  async stop(): Promise<void> {
     const { active } = this;
-    active?.stop(reason);
+    active?.stop();
     await active?.ended.promise;
+  }
+
+  /** Resolves to whether work is left to pause: not if the run has ended by itself, nor for a second click. */
+  async pause(): Promise<boolean> {
+    const { active } = this;
+    if (!active || active.isPausing || this.earlier?.amendsEnding) return false;
+    active.isPausing = true;
+    active.stop(PAUSED);
+    return (await active.ended.promise)?.outcome === 'stopped';
   }
 
   /** Returns false if there is no run to take it. */
   steer(steer: Steer): boolean {
     if (!this.request || !this.isRunning || !steer.text.trim()) return false;
     if (this.early) return this.early.push(steer) > 0;
-    const message = queuedMessage(sendToRun(this.request.root, { kind: 'steer', ...steer }));
+    const message = queuedMessage(sendToRun(this.request.root, { kind: 'steer', ...this.hide(steer) }));
     this.sent.set(message.id, steer);
     this.emit({ type: 'queued', message });
     return true;
@@ -136,15 +149,15 @@ export abstract class RunSession {
   }
 
   /** Shows a run of another window or a terminal. Returns what takes its further records, while it is shown. */
-  follow(root: string, records: readonly RunRecord[]): (record: RunRecord) => void {
-    const stop = (): unknown => sendToRun(root, { kind: 'pause', text: '' });
+  follow(request: OwnRequest, records: readonly RunRecord[]): (record: RunRecord) => void {
+    const stop = (): unknown => sendToRun(request.root, { kind: 'pause', text: '' });
     const active = { stop, ended: deferred<RunEnd | undefined>() };
     const questionIn = (record?: RunRecord): string | undefined =>
       record?.type === 'asked' ? record.title : undefined;
     Object.assign(this, { active, earlier: undefined, isQuiet: false });
     this.otherQuestion = questionIn(records.findLast((record) => !isEvent(record)));
     const state = records.filter(isEvent).reduce(reduce, NO_RUN);
-    this.replace({ request: { root, name: 'resume', args: {} }, state, origin: 'other' });
+    this.replace({ request, state, origin: 'other' });
     return (record) => {
       if (this.active !== active) return;
       if (isEvent(record)) this.emit(record);
@@ -191,7 +204,9 @@ export abstract class RunSession {
     this.tell(end);
     active?.ended.resolve(end);
     // A run that was cancelled before it did anything, or that has nothing to show, gives the view back.
-    const didNothing = end.outcome === 'stopped' && state.steps.every(({ entries }) => entries.length === 0);
+    const hasWords = this.request && 'args' in this.request && this.request.args.text;
+    const isCancelled = end.outcome === 'stopped' && !active?.isPausing && !hasWords;
+    const didNothing = isCancelled && state.steps.every(({ entries }) => entries.length === 0);
     const isAside =
       end.outcome === 'done' && !end.report && !earlier?.isShownElsewhere && (this.isQuiet || earlier?.amendsEnding);
     if (!earlier?.state.end || this.isRunning || state.unread?.length || !(didNothing || isAside)) return;

@@ -3,7 +3,7 @@ import type { RunEnd, RunEvent } from '../frontend/events';
 import type { Frontend, LandedEdit } from '../frontend/frontend';
 import type { Question } from '../frontend/questions';
 import { NO_RUN, type RunState, reduce } from '../frontend/run-state';
-import { RunError } from '../system/run-error';
+import { orUndefined, RunError } from '../system/run-error';
 import { Additions } from './additions';
 import { EditorBuffers } from './buffers';
 import { gitBinary, pushWithEditor, refreshSourceControl } from './git-extension';
@@ -82,6 +82,15 @@ export class Runs extends RunSession implements vscode.Disposable {
     return state.end;
   }
 
+  async hidingIn(root: string): Promise<RunSession['hide']> {
+    const [{ secretsOf }, settings] = await Promise.all([
+      import('../workflows/execute'),
+      readSettings(this.context.secrets),
+    ]);
+    // They are looked up each time, as the user may only just have put one in a file.
+    return (value) => orUndefined(() => secretsOf({ root, settings }).redactAll(value)) ?? value;
+  }
+
   async close(): Promise<void> {
     this.closing.fire();
     this.isClosing = true;
@@ -94,10 +103,16 @@ export class Runs extends RunSession implements vscode.Disposable {
   }
 
   protected async execute(request: Request, link: Link): Promise<void> {
-    const [{ execute, executeAdded, findWorkflow }, frontend] = await Promise.all([
+    const [{ execute, executeAdded, findWorkflow }, frontend, hide] = await Promise.all([
       import('../workflows/execute'),
       this.frontendFor(request.root, link),
+      this.hidingIn(request.root),
     ]);
+    this.hide = hide;
+    if ('args' in request && (request.args.text || request.args.selection)) {
+      const { text, selection } = request.args;
+      this.request = { ...request, args: { ...request.args, ...hide({ text, selection }) } };
+    }
     this.isQuiet = this.isShownElsewhere || ('name' in request && findWorkflow(request.name)?.editor?.quiet === true);
     await ('added' in request ? executeAdded(frontend, request.added) : execute(frontend, request.name, request.args));
   }

@@ -6,6 +6,13 @@ import type { UserMessage } from '../frontend/events';
 import { userDirFor } from '../system/user-dirs';
 import { StoredJson } from './stored-json';
 
+export const workflowCall = z.object({
+  name: z.string(),
+  args: z.record(z.string(), z.optional(z.union([z.string(), z.boolean()]))),
+});
+
+export type WorkflowCall = z.infer<typeof workflowCall>;
+
 const lastRun = z.object({
   version: z.literal(1),
   run: z.optional(
@@ -29,8 +36,7 @@ const lastRun = z.object({
   /** Any other workflow that the user has paused since, as it was called. */
   paused: z.optional(
     z.object({
-      name: z.string(),
-      args: z.record(z.string(), z.optional(z.union([z.string(), z.boolean()]))),
+      ...workflowCall.shape,
       title: z.string(),
       /** What the user wrote with the pause. */
       note: z.optional(z.string()),

@@ -6,6 +6,7 @@ import * as z from 'zod/mini';
 import { orUndefined } from '../system/run-error';
 import { userDirFor } from '../system/user-dirs';
 import { isRunning } from './account';
+import { workflowCall } from './run-files';
 import { StoredJson } from './stored-json';
 
 const work = z.object({
@@ -16,7 +17,7 @@ const work = z.object({
   /** For each job, the ids of the messages that its last conversation was given. */
   given: z.record(z.string(), z.array(z.number())),
   /** Set while its run is under way, and so after a crash. The messages from `since` on belong to it too. */
-  run: z.optional(z.object({ id: z.string(), since: z.number() })),
+  run: z.optional(z.object({ id: z.string(), since: z.number(), call: z.optional(workflowCall) })),
 });
 
 const schema = z.object({ version: z.literal(1), work: z.array(work) });
@@ -33,8 +34,8 @@ export function isKeptForWork(root: string, message: number): boolean {
   return all.some(({ messages, run }) => messages.includes(message) || (run && message >= run.since));
 }
 
-/** The id of the run that is at work in this folder, in whichever process. */
-export function runAtWork(root: string): string | undefined {
+/** The run that is at work in this folder, in whichever process. */
+export function runAtWork(root: string): Work['run'] {
   const { run } = orUndefined(() => unfinishedWork(root).read().work.at(-1)) ?? {};
-  return run && isRunning(run.id, new Date(run.since)) ? run.id : undefined;
+  return run && isRunning(run.id, new Date(run.since)) ? run : undefined;
 }

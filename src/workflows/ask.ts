@@ -50,6 +50,7 @@ export const ask = defineWorkflow({
   worksReadOnly: true,
   takesWholeRepository: true,
   isLeftOutOfHistory: true,
+  takesNoMessages: true,
   async perform(run, args): Promise<RunEnd> {
     const { ui, jobs, workspace } = run;
     const question = args.text?.trim();

@@ -106,6 +106,7 @@ export const resume = defineWorkflow({
   title: 'Resume',
   about: 'Carry on after a pause, a stop or a crash',
   args: {},
+  takesWholeRepository: true,
   editor: { title: 'Resume', when: 'towpath.hasProject', hiddenFromPalette: true },
   async perform(run): Promise<string> {
     const last = unfinishedRun(run.root).read().run;

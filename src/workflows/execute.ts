@@ -1,16 +1,15 @@
 import type { AddedWorkflow } from '../api';
 import { commitAddedFiles, saveHookReports } from '../engine/run/leftovers';
-import { ResumeNote } from '../engine/run/resume-note';
 import type { Run } from '../engine/run/run';
 import { closeRun, type Services, startRun } from '../engine/run/start-run';
 import { keepingHistory } from '../engine/ui/history';
 import { assertWritable } from '../engine/workspace/preconditions';
 import type { Ending, RunEnd } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
-import { PAUSED } from '../frontend/frontend';
 import { accountOf } from '../store/account';
 import { followingAuto, usersCheckout } from '../store/auto-worktree';
 import { pausedCallAt } from '../store/interrupted-work';
+import type { WorkflowCall } from '../store/run-files';
 import { newRunId } from '../store/run-history';
 import { isRunError, messageOf, orUndefined, RunError } from '../system/run-error';
 import { sha256 } from '../system/sha256';
@@ -18,12 +17,13 @@ import { makeUserDirPrivate } from '../system/user-dirs';
 import { runAddedWorkflow } from './added-workflow';
 import type { WorkflowArgs } from './arguments';
 import { saveKeptSteers } from './capture/commitments';
-import { withHandoffs } from './handoff';
+import { pausably } from './handoff';
 import { findWorkflow, WORKFLOWS, workflowNamed } from './list';
 import type { Workflow } from './workflow';
 
 // The frontends load this module on demand, and need these too.
 export { taskVerdicts } from '../engine/plan/task-verdicts';
+export { secretsOf } from '../engine/run/start-run';
 export { forgetApprovals } from '../engine/workspace/approvals';
 export { Repository } from '../git/repository';
 export { createSample } from '../git/sample';
@@ -41,30 +41,27 @@ export function execute(caller: Frontend, called: string, given: WorkflowArgs, s
   const { name, args }: { name: string; args: WorkflowArgs } = resumed
     ? { ...resumed, args: { ...resumed.args, resume: true } }
     : { name: called, args: given };
-  const frontend = resumed ? movedTo(caller, resumed.root) : caller;
   const work = async (run: Run): Promise<Ending> => {
     const workflow = workflowNamed(name);
-    const { secrets, lock } = run.workspace;
     if (!workflow.worksReadOnly) prepareToWrite(run);
-    if (paused && (paused.name === name || (paused.args.phase && args.phase)))
-      new ResumeNote(paused.root).setPaused(undefined);
-    if (resumed?.note) run.jobs.notes.push(`The user paused this work with a note: ${resumed.note}`);
     // Hidden before a slug is made of the text, or it is cut, as a secret would then no longer be recognised.
     const texts = Object.entries(args).filter(([name]) => PROSE_ARGUMENTS.includes(name));
-    const call = (): Promise<Ending> =>
-      workflow.perform(run, { ...args, ...secrets.redactAll(Object.fromEntries(texts)) });
-    try {
-      return await (resumed?.args.phase ? withHandoffs(run, call) : call());
-    } catch (error) {
-      if (run.ui.frontend.signal.reason === PAUSED && lock.held && !run.resumeNote.name)
-        run.resumeNote.setPaused({ name, args: secrets.redactAll(args), title: run.ui.title || title });
-      throw error;
-    }
+    const hidden = { ...args, ...run.workspace.secrets.redactAll(Object.fromEntries(texts)) };
+    return pausably(run, workflow, hidden, paused);
   };
-  const { title = name, isLeftOutOfHistory, worksWithoutProject, followsAuto, place } = findWorkflow(name) ?? {};
-  const start = (followsAuto ?? !(worksWithoutProject || place)) ? followingAuto : place && usersCheckout;
+  const {
+    title = name,
+    isLeftOutOfHistory,
+    takesNoMessages,
+    worksWithoutProject,
+    followsAuto,
+    place,
+  } = findWorkflow(name) ?? {};
+  const usualStart = (followsAuto ?? !(worksWithoutProject || place)) ? followingAuto : place && usersCheckout;
+  const start = resumed ? () => resumed.root : usualStart;
   const ownPlace = place && ((run: Run) => place(run, args));
-  return perform(frontend, { title, text: args.text, isLeftOutOfHistory, start, place: ownPlace }, work, services);
+  const call = { title, call: { name, args }, isLeftOutOfHistory, takesNoMessages, start, place: ownPlace };
+  return perform(caller, call, work, services);
 }
 
 export function executeAdded(frontend: Frontend, workflow: AddedWorkflow): Promise<void> {
@@ -79,8 +76,8 @@ function prepareToWrite({ root }: Run): void {
   makeUserDirPrivate();
 }
 
-interface Call extends Pick<Workflow, 'title' | 'isLeftOutOfHistory'> {
-  text?: unknown;
+interface Call extends Pick<Workflow, 'title' | 'isLeftOutOfHistory' | 'takesNoMessages'> {
+  call?: WorkflowCall;
   /** The root in which the run starts, given the caller's, and then the one in which it works. */
   start?(root: string): string;
   place?(run: Run): Promise<string>;
@@ -93,13 +90,13 @@ function movedTo(frontend: Frontend, root: string): Frontend {
 
 async function perform(
   caller: Frontend,
-  { title, text, isLeftOutOfHistory, start, place }: Call,
+  { title, call, isLeftOutOfHistory, takesNoMessages, start, place }: Call,
   work: (run: Run) => Promise<Ending>,
   services?: Services,
 ): Promise<void> {
   const id = newRunId();
   const frontend = isLeftOutOfHistory ? caller : keepingHistory(caller, id);
-  const identity = { id, subject: sha256(`${title} ${text}`) };
+  const identity = { id, call, takesNoMessages, subject: sha256(`${title} ${call?.args.text}`) };
   let run: Run | undefined;
   frontend.emit({ type: 'start', title });
   let end: RunEnd;

@@ -5,8 +5,12 @@ import template from '../../templates/handoff.md';
 import { quotedFile } from '../engine/jobs/phase-brief';
 import { finishedTask, openJournal, taskKey } from '../engine/journal/journal';
 import { worktreesOf } from '../engine/plan/worktree-records';
+import { ResumeNote } from '../engine/run/resume-note';
 import type { Run } from '../engine/run/run';
+import { refreshed } from '../engine/run/select';
 import { lockFileOf, lockProject } from '../engine/workspace/project-lock';
+import type { Ending } from '../frontend/events';
+import { PAUSED } from '../frontend/frontend';
 import { readPlan } from '../planning/plan/plan';
 import { workItems } from '../planning/plan/work-items';
 import { dirOf } from '../planning/project/layout';
@@ -16,16 +20,16 @@ import { pausedWork } from '../planning/project/paused-work';
 import { isFinished } from '../planning/project/project';
 import { baseName } from '../planning/source';
 import { followingAuto } from '../store/auto-worktree';
-import { sendToRun, unfinishedRun } from '../store/run-files';
+import { type PausedCall, sendToRun, unfinishedRun } from '../store/run-files';
 import { lockOwner } from '../system/lock';
-import { RunError } from '../system/run-error';
+import { isRunError, RunError } from '../system/run-error';
 import { withFrontmatter } from '../text/frontmatter';
 import { render, section } from '../text/template';
 import { bullets, oneLine } from '../text/words';
-import { optional, required, toggle } from './arguments';
+import { internalText, optional, required, toggle, type WorkflowArgs } from './arguments';
 import { inViewMenu } from './editor-command';
 import { buttons, card, code, prose } from './forms';
-import { defineWorkflow } from './workflow';
+import { defineWorkflow, type Workflow } from './workflow';
 
 const MAX_HANDOFF = 12_000;
 const WAIT_FOR_STOP_MS = 30_000;
@@ -54,12 +58,60 @@ export async function withHandoffs<T>(run: Run, work: () => Promise<T>): Promise
   return message;
 }
 
+/**
+ * Performs a workflow, and notes it for Resume if it is paused. The note of an `earlier` pause lasts until that work is
+ * done or cancelled, or the user has moved on to a phase.
+ */
+export function pausably(
+  run: Run,
+  workflow: Workflow,
+  args: WorkflowArgs,
+  earlier?: PausedCall & { root: string },
+): Promise<Ending> {
+  const { name, editor } = workflow;
+  const { ui, resumeNote } = run;
+  const { signal } = ui.frontend;
+  const isSame =
+    earlier?.name === name &&
+    Boolean(args.resume || args.text || args.phase) &&
+    earlier.args.text === args.text &&
+    earlier.args.phase === args.phase;
+  const note = isSame ? earlier.note : undefined;
+  if (note) run.jobs.notes.push(`The user paused this work with a note: ${note}`);
+  const forget = (hasMovedOn = false): void => {
+    if (earlier && (hasMovedOn || isSame || earlier.title === ui.title))
+      new ResumeNote(earlier.root).setPaused(undefined);
+  };
+  const perform = async (): Promise<Ending> => {
+    try {
+      const ending = await workflow.perform(run, args);
+      forget(args.phase !== undefined && !editor?.quiet);
+      return ending;
+    } catch (error) {
+      const kind = isRunError(error) && error.kind;
+      if (kind === 'bad-input' || (kind === 'stopped' && !signal.aborted)) forget();
+      else if (signal.reason === PAUSED && !resumeNote.name && !editor?.stopsRun) {
+        const title = ui.title || workflow.title;
+        resumeNote.setPaused({ name, args: run.workspace.secrets.redactAll(args), title, note });
+      }
+      throw error;
+    }
+  };
+  const mayHaveHandoff = args.resume && (name === 'build' || name === 'review' || (isSame && args.phase));
+  return mayHaveHandoff ? withHandoffs(run, perform) : perform();
+}
+
 /** Stops the run that is under way, here or in another window, and writes where the work stands. */
 export const pause = defineWorkflow({
   name: 'pause',
   title: 'Pause',
   about: 'Stop the run, and write a handoff note',
-  args: { text: optional() },
+  args: {
+    text: optional(),
+    /** The root of the run that the editor has already stopped. */
+    stoppedIn: internalText(),
+  },
+  takesWholeRepository: true,
   editor: {
     title: 'Pause',
     icon: 'debug-pause',
@@ -67,20 +119,23 @@ export const pause = defineWorkflow({
     menus: [inViewMenu('0_run@2')],
     stopsRun: true,
   },
-  place: whereRunning,
+  place: async (run, { stoppedIn }) => stoppedIn ?? whereRunning(run),
   async perform(run, { text }): Promise<string> {
     await stopOtherRun(run);
     const { paused, run: unfinished } = unfinishedRun(run.root).read();
-    // The handoff is a phase's, and other work keeps its own record.
-    if (paused && !paused.args.phase) {
+    const handle = (paused ?? unfinished)?.args.phase;
+    const named = handle
+      ? findPhasesByName(run.planning.project(), String(handle)).find((each) => !isFinished(each))
+      : undefined;
+    // The handoff is an open phase's, and other work keeps its own record.
+    if (paused && !named) {
       run.resumeNote.setPaused({ ...paused, note: text || paused.note });
       return `Paused "${paused.title}". Its work so far is kept, and Resume carries on.`;
     }
     run.planning.project();
     const repository = await lockProject(run.workspace);
     const project = run.planning.project();
-    const [named] = findPhasesByName(project, String((paused ?? unfinished)?.args.phase ?? ''));
-    const phase = named && !isFinished(named) ? named : frontPhase(project);
+    const phase = named ? refreshed(project, named) : frontPhase(project);
     if (!phase) throw new RunError('bad-input', 'No phase is under way, so there is nothing to pause.');
     const journal = repository && openJournal(repository);
     const tasks: { plan: string; number: number; done: boolean; line: string }[] = [];
@@ -139,6 +194,7 @@ export const steer = defineWorkflow({
   title: 'Steer',
   about: 'Send a correction to the run that is under way',
   args: { text: required(), keep: toggle('Also keep it as a decision for all later work') },
+  takesWholeRepository: true,
   place: whereRunning,
   async perform(run, { text = '', keep }): Promise<string> {
     if (!text.trim()) throw new RunError('bad-input', 'Say what should be done differently.');

@@ -3,8 +3,11 @@ import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RunSession, resumed } from '../../src/editor/run-session';
+import { secretsOf } from '../../src/engine/run/start-run';
 import { Inbox } from '../../src/engine/ui/inbox';
-import { PAUSED } from '../../src/frontend/frontend';
+import { DEFAULTS } from '../../src/planning/preferences/schema';
+import { inboxOf } from '../../src/store/run-files';
+import { PLACEHOLDER } from '../../src/text/placeholders';
 import { folder } from '../support/folder';
 
 const TASKS = ['one', 'two', 'three'];
@@ -93,7 +96,7 @@ async function play(moves) {
       world.said.push(message.text);
     },
     stop: () => void window.stop(),
-    pause: () => void window.stop(PAUSED),
+    pause: () => void window.pause(),
     continueTwice: () => [carryOn(), carryOn()],
     reload: () => window.stop().then(reopen),
     async crash() {
@@ -125,4 +128,26 @@ test('no answer is applied twice or to another question, and each commit follows
     ),
     { seed: 27, numRuns: Number(process.env.TOWPATH_PLAYS ?? 100) },
   );
+});
+
+test('a secret in a message is stored nowhere, and a double click on Pause pauses once', async () => {
+  const { root } = folder({ '.env': 'DB_PASSWORD=hunter2-x9Qz7\n' });
+  const window = new Window({ runs: 0, questions: 0, committed: [] });
+  window.hide = (value) => secretsOf({ root, settings: DEFAULTS }).redactAll(value);
+  void window.start({ root, name: 'build', args: {} }, { opening: [{ text: 'Log in with hunter2-x9Qz7' }] });
+  expect(await Promise.all([window.pause(), window.pause()])).toEqual([true, false]);
+  const stored = [inboxOf(root).read().messages, window.state.unread];
+  expect(stored).toMatchObject(stored.map(() => [{ text: `Log in with ${PLACEHOLDER}` }]));
+});
+
+test('a request that is stopped at once stays in sight, where a cancelled command gives the view back', async () => {
+  const { root } = folder({});
+  const shownAfter = async (args) => {
+    const window = new Window({ runs: 0, questions: 0, committed: [] });
+    window.restore({ root, name: 'build', args: {} }, { title: 'Build', steps: [{ id: 'one', entries: [] }] });
+    void window.start({ root, name: 'quick', args });
+    await window.stop();
+    return window.request.name;
+  };
+  expect([await shownAfter({ text: 'Add b' }), await shownAfter({})]).toEqual(['quick', 'build']);
 });

@@ -58,15 +58,6 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
     );
   };
   const unreadMessages = unread.map((message) => <SentMessage key={message.id} {...message} />);
-  const sendUnread = (): void =>
-    send({
-      type: 'message',
-      id: `unread ${unread[0]?.id}`,
-      role: 'quick',
-      text: unread.map(({ text }) => text).join('\n\n'),
-      keep: false,
-      images: [],
-    });
   const preface = (
     <>
       {model?.scripted && (
@@ -83,7 +74,7 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
     <>
       {unreadMessages}
       {end.outcome === 'done' && offers && unread.length > 0 && (
-        <Link onClick={sendUnread}>Send it as a quick task</Link>
+        <Link onClick={() => send({ type: 'send-unread' })}>Send it as a quick task</Link>
       )}
       <Ending run={run} end={end} offers={offers} />
     </>

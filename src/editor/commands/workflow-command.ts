@@ -1,7 +1,6 @@
 // Starts a workflow from its editor command.
 
 import * as vscode from 'vscode';
-import { PAUSED } from '../../frontend/frontend';
 import { usersCheckout } from '../../store/auto-worktree';
 import { pathWithin } from '../../system/files';
 import { isRunError } from '../../system/run-error';
@@ -33,8 +32,8 @@ export async function runWorkflowCommand(
         : { ...(given as Target) };
   const amendsEnding = editor?.stopsRun && runs.isRunning;
   if (amendsEnding) {
-    target.root = runs.request?.root;
-    await runs.stop(PAUSED);
+    if (!(await runs.pause())) return undefined;
+    Object.assign(target, { root: runs.request?.root, stoppedIn: runs.request?.root });
   }
   // The tree and the menu name Auto's worktree, where only the project's own work belongs.
   if (target.root && workflow.worksWithoutProject && !workspaceRoots().includes(target.root))

@@ -7,8 +7,9 @@ import { changeAction } from '../../frontend/questions';
 import { failedCheckOf, lastReportOf } from '../../frontend/run-state';
 import { usersCheckout } from '../../store/auto-worktree';
 import type { LiveProject } from '../../system/live-project';
+import { paragraphs } from '../../text/template';
 import { commandOf } from '../command-ids';
-import type { Conversation } from '../conversation';
+import { type Conversation, recapOf } from '../conversation';
 import { nextOffer } from '../next-offer';
 import { mentionsMatching } from '../project-files';
 import { workspaceRoots } from '../projects';
@@ -59,7 +60,14 @@ export async function takeAction(
     case 'stop':
       return runs.stop();
     case 'again':
-      return request && runs.start(resumed(request));
+      return request && !runs.isRunning && runs.start(resumed(request));
+    case 'send-unread': {
+      const { unread = [] } = state;
+      if (!root || unread.length === 0 || runs.isRunning) return undefined;
+      const images = unread.flatMap((each) => each.images ?? []).join(' ');
+      const args = { text: paragraphs(...unread.map(({ text }) => text)), images, follows: recapOf(runs, root) };
+      return runs.start({ root, name: 'quick', args });
+    }
     case 'next':
       return project && nextOffer(project)?.take();
     case 'debug': {

@@ -45,7 +45,7 @@ export interface Services {
 
 export function startRun(
   caller: Frontend,
-  { id, subject }: Pick<InboxOwner, 'id' | 'subject'>,
+  identity: Pick<InboxOwner, 'id' | 'subject' | 'call' | 'takesNoMessages'>,
   services: Services = {},
 ): Run {
   const { root } = caller;
@@ -56,17 +56,16 @@ export function startRun(
   if (caller.signal.aborted) follow();
   caller.signal.addEventListener('abort', follow);
   const settings = settingsFor(caller);
-  const secrets = new Secrets(...apiKeysIn(settings));
+  const secrets = secretsOf({ ...caller, settings });
   const askAnywhere = askingRemotely({ ...caller, settings }, (text) => secrets.redact(text));
   const hiding = redactingFrontend({ ...caller, ask: (question) => askAnywhere(question, controller.signal) }, secrets);
   const { ask, millisecondsWaited } = questionQueue(hiding.ask, controller.signal);
   const frontend = { ...hiding, settings, ask, signal: controller.signal };
-  loadProjectSecrets(root, secrets, frontend.buffers);
-  for (const server of Object.values(settings.mcpServers))
-    for (const [name, value] of Object.entries(('url' in server ? server.headers : server.env) ?? {}))
-      if (/token|key|secret|passw|auth/i.test(name)) secrets.hide(value.replace(/^Bearer /, ''));
   const inbox = new Inbox({
-    ...{ id, subject, root, emit: frontend.emit },
+    ...identity,
+    call: secrets.redactAll(identity.call),
+    root,
+    emit: frontend.emit,
     holdsLock: () => workspace.lock.held !== undefined,
     onPause: () => controller.abort(PAUSED),
   });
@@ -97,7 +96,7 @@ export function startRun(
     results: new Results(),
     commitStyles: new Map(),
   };
-  const ledger = new RunLedger(root, id);
+  const ledger = new RunLedger(root, identity.id);
   const jobs =
     services.jobs?.(workspace, ledger) ??
     new ModelJobs(workspace, {
@@ -119,6 +118,15 @@ export async function closeRun({ ui, workspace, jobs, resumeNote }: Run, outcome
   // What cannot be removed now, the next run removes.
   if (lock.held) discardScratchCopies(projectRoot).catch(() => {});
   lock.held?.release();
+}
+
+export function secretsOf({ root, settings, buffers }: Pick<Frontend, 'root' | 'settings' | 'buffers'>): Secrets {
+  const secrets = new Secrets(...apiKeysIn(settings));
+  loadProjectSecrets(root, secrets, buffers);
+  for (const server of Object.values(settings.mcpServers))
+    for (const [name, value] of Object.entries(('url' in server ? server.headers : server.env) ?? {}))
+      if (/token|key|secret|passw|auth/i.test(name)) secrets.hide(value.replace(/^Bearer /, ''));
+  return secrets;
 }
 
 /** Layers the user's settings, the project's and the flags. `requireModel` reports invalid project values later. */

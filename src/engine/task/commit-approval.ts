@@ -33,10 +33,10 @@ export async function approveCommit(
     ],
   });
   if (action === 'later') throw new RunError('waiting', `The commit of "${item.name}" waits for your yes.`);
-  if (action === 'change') return { way: 'change', request: values.request?.trim() ?? '' };
   const now = await edits.ownedFiles();
   const edited = [...shown].flatMap(([path, hash]) => (now.get(path)?.hash === hash ? [] : path));
   edits.acceptEdits(edited);
+  if (action === 'change') return { way: 'change', request: values.request?.trim() ?? '' };
   if (action === 'discard') return { way: 'discard' };
   return { way: edited.length > 0 ? 'edited' : 'commit' };
 }

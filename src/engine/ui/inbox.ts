@@ -1,7 +1,7 @@
 import type { Frontend } from '../../frontend/frontend';
 import type { JobKind } from '../../planning/preferences/jobs';
-import { inboxOf, type Message, queuedMessage } from '../../store/run-files';
-import { unfinishedWork, type Work } from '../../store/unfinished-work';
+import { inboxOf, type Message, queuedMessage, type WorkflowCall } from '../../store/run-files';
+import { runAtWork, unfinishedWork, type Work } from '../../store/unfinished-work';
 import { orUndefined } from '../../system/run-error';
 
 const POLL_MS = 500;
@@ -10,6 +10,9 @@ export interface InboxOwner extends Pick<Frontend, 'root' | 'emit'> {
   id: string;
   /** What the run is about, until it says so itself. */
   subject: string;
+  /** How another window can carry the run on. */
+  call?: WorkflowCall;
+  takesNoMessages?: boolean;
   holdsLock(): boolean;
   onPause(): void;
 }
@@ -27,6 +30,8 @@ export class Inbox {
   private readonly inherited = new Set<number>();
   private readonly given: Work['given'] = {};
   private readonly shown = new Map<number, 'queued' | 'read'>();
+  /** What is sent to this folder is meant for another run, unless this one comes to hold the lock. */
+  private readonly isBeside: boolean;
   private saved = '';
 
   constructor(private readonly owner: InboxOwner) {
@@ -34,7 +39,8 @@ export class Inbox {
     this.started = Math.max(Date.now(), (this.all().at(-1)?.time ?? 0) + 1);
     this.subjects = { run: owner.subject };
     this.pastSubjects.add(owner.subject);
-    const isPaused = (): boolean => this.all().some(({ kind, time }) => kind === 'pause' && time >= this.started);
+    this.isBeside = owner.takesNoMessages === true || runAtWork(owner.root) !== undefined;
+    const isPaused = (): boolean => this.heard().some(({ kind, time }) => kind === 'pause' && time >= this.started);
     this.poll = setInterval(() => (isPaused() ? owner.onPause() : this.announce()), POLL_MS).unref();
   }
 
@@ -95,7 +101,7 @@ export class Inbox {
 
   /** Takes over what earlier runs left of this work, and writes down what this one would leave. */
   private save(ending?: 'done' | 'unfinished'): void {
-    const { id, root, holdsLock } = this.owner;
+    const { id, call, root, holdsLock } = this.owner;
     const state = (): string => JSON.stringify([this.subjects, this.given, ending]);
     if (!holdsLock() || state() === this.saved) return;
     // A damaged file must not end the run, which then has only its own messages.
@@ -107,7 +113,7 @@ export class Inbox {
           subjects: Object.values(this.subjects),
           messages: this.steers().map(({ time }) => time),
           given: this.given,
-          run: ending ? undefined : { id, since: this.started },
+          run: ending ? undefined : { id, call, since: this.started },
         };
         data.work = ending === 'done' ? others : [...others, own];
       }),
@@ -134,9 +140,13 @@ export class Inbox {
   }
 
   private steers(): Message[] {
-    return this.all().filter(
+    return this.heard().filter(
       ({ kind, time }) => kind === 'steer' && (time >= this.started || this.inherited.has(time)),
     );
+  }
+
+  private heard(): Message[] {
+    return this.isBeside && !this.owner.holdsLock() ? [] : this.all();
   }
 
   private all(): Message[] {

@@ -2,6 +2,7 @@ import { phaseBrief } from '../../engine/jobs/phase-brief';
 import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed, selectOpenPhase } from '../../engine/run/select';
 import type { PlanningWriter } from '../../engine/saving/planning-writer';
+import { lockProject } from '../../engine/workspace/project-lock';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { appendToSection } from '../../planning/edit/sections';
 import { unpadded } from '../../planning/names';
@@ -36,6 +37,7 @@ export const discuss = defineWorkflow({
     const onDisk = run.planning.project();
     const phase = selectOpenPhase(onDisk, args.phase);
     setPhaseTitle(run, 'Discuss', phase);
+    await lockProject(run.workspace);
     await run.jobs.requireModel();
     return SavedAnswers.during(run, `discuss ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const { vision, redo } = await askForVision(answers, phase);

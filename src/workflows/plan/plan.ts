@@ -4,6 +4,7 @@ import { research } from '../../engine/run/research';
 import type { Run } from '../../engine/run/run';
 import { SavedAnswers } from '../../engine/run/saved-answers';
 import { selectOpenPhase } from '../../engine/run/select';
+import { lockProject } from '../../engine/workspace/project-lock';
 import { unpadded } from '../../planning/names';
 import { documentPathFor } from '../../planning/project/layout';
 import { phaseHandle } from '../../planning/project/lookup';
@@ -42,6 +43,7 @@ export const plan = defineWorkflow({
     const project = run.planning.project();
     const phase = phaseToPlan(project, args.phase);
     setPhaseTitle(run, args.revise ? 'Revise' : 'Plan', phase);
+    await lockProject(run.workspace);
     await run.jobs.requireModel();
     return SavedAnswers.during(run, `plan ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const researchPath = documentPathFor(phase, 'RESEARCH');

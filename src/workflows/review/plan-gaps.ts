@@ -1,6 +1,7 @@
 import { quotedFile } from '../../engine/jobs/phase-brief';
 import { SavedAnswers } from '../../engine/run/saved-answers';
 import { selectPhase } from '../../engine/run/select';
+import { lockProject } from '../../engine/workspace/project-lock';
 import { withField } from '../../planning/edit/field-edits';
 import { appendToSection } from '../../planning/edit/sections';
 import { unpadded } from '../../planning/names';
@@ -50,6 +51,7 @@ export const planGaps = defineWorkflow({
         `${phase ? `Phase ${unpadded(phase.number)} has no` : 'No phase has'} open gaps from a review.`,
       );
     setPhaseTitle(run, 'Plan the gaps of', phase);
+    await lockProject(run.workspace);
     return SavedAnswers.during(run, `plan-gaps ${phaseHandle(phase)}`, args.resume, async (answers) => {
       const purpose = `${TASK}\n\n${quotedFile(project, path, MAX_REPORT)}`;
       const destination = { project, phase, replaced: [], closesGaps: true };
