@@ -229,8 +229,9 @@ test('the tutorial leads from an empty folder to a verified phase', async () => 
   await picture('approval');
   await editor.button('Always allow').click();
   await editor.sees('Built phase 1: 2 tasks verified.');
-  await editor.link('See all changes').click();
-  await editor.page.locator('.multiDiffEditor').getByText('Math').first().waitFor();
+  await editor.link('Open in a tab').click();
+  await editor.tab.getByRole('button', { name: 'Work out the shares' }).click();
+  await editor.tab.locator('.patch').getByText('Math').first().waitFor();
   await picture('evidence');
 
   await editor.button('Review phase 1').click();
