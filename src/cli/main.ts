@@ -17,6 +17,8 @@ async function dispatch(argv: string[]): Promise<number> {
     (await import('../server/server')).serve();
     return 0;
   }
+  // V8 would let the heap reach four times what is in use before it collects, which a long run comes to.
+  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=100');
   if (call.command === 'mcp') return (await import('./mcp/server')).serve(call, TOWPATH_VERSION);
   if (commands.has(call.command)) return (await import('./workflow')).runWorkflow(call);
   print(call.command === 'version' ? TOWPATH_VERSION : helpText(commands, call.positionals[0]));

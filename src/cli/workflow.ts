@@ -5,7 +5,8 @@ import type { WorkOffer } from '../frontend/conversation';
 import { formatCost, totalTokens } from '../frontend/events';
 import type { Frontend } from '../frontend/frontend';
 import { isWanted, type NewsKind, newsIn } from '../frontend/news';
-import { failedCheckOf, NO_RUN, reduce } from '../frontend/run-state';
+import { reduceToFacts } from '../frontend/run-facts';
+import { failedCheckOf, NO_RUN } from '../frontend/run-state';
 import { unpadded } from '../planning/names';
 import { findPhasesByName, phaseHandle } from '../planning/project/lookup';
 import { type NextAction, nextAction } from '../planning/project/next-action';
@@ -64,7 +65,7 @@ export async function runWorkflow(call: Call, args = argsOf(call)): Promise<numb
     approvesCommands: 'yes' in call.flags,
     ask,
     emit(event) {
-      state = reduce(state, event);
+      state = reduceToFacts(state, event, call.json);
       progress(progressText(state, event));
       ring(newsIn(event)?.kind);
     },

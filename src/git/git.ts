@@ -66,9 +66,11 @@ export async function tryGit(
   );
   const program = findProgram(binary, dir);
   if (!program) throw notFound(binary);
-  const limit =
+  // Until it fired, `AbortSignal.timeout` would hold its listeners, and through them the process and its output.
+  const limit = new AbortController();
+  const timer =
     commitSeconds && args[0] === 'commit'
-      ? AbortSignal.timeout(Math.min(Math.ceil(commitSeconds * 1000), 2 ** 31 - 1))
+      ? setTimeout(() => limit.abort(), Math.min(commitSeconds * 1000, 2 ** 31 - 1))
       : undefined;
   let result: GitResult | undefined;
   try {
@@ -88,7 +90,7 @@ export async function tryGit(
       allowConfig: ['*'],
       allowEnvironment: Object.keys(variables).filter((name) => name.startsWith('GIT_') || name === 'SSH_ASKPASS'),
       completion: { onClose: true, onExit: 1000 },
-      abort: limit,
+      abort: limit.signal,
       // simple-git would leave the input open for an empty string.
       input: () => (input === '' ? Buffer.alloc(0) : input),
       errors: (_, { exitCode, stdOut, stdErr }) => {
@@ -103,13 +105,15 @@ export async function tryGit(
         stdout.once('end', () => stdout.emit('data', Buffer.alloc(0)));
         // A hook outlives git, and would hold its pipes open.
         for (const stream of [stdout, stderr])
-          limit?.addEventListener('abort', () => stream instanceof Readable && stream.destroy());
+          limit.signal.addEventListener('abort', () => stream instanceof Readable && stream.destroy());
       })
       .raw(args);
   } catch (error) {
     throw new RunError('failed', `Git could not be run: ${messageOf(error)}`);
+  } finally {
+    clearTimeout(timer);
   }
-  if (limit?.aborted)
+  if (limit.signal.aborted)
     throw new RunError(
       'failed',
       `git commit was given up at the time limit of ${commitSeconds} s. A hook or the signing did not end, and may still be running.`,

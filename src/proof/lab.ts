@@ -11,11 +11,21 @@ import { type CheckRun, wasRun } from './check-run';
 import { notRun, runCheck } from './check-runner';
 import { ScratchCopy } from './scratch-copy';
 
-/** What a run has seen so far. One task's result with its work is the next one's result without. */
+/** A suite's result names each of its tests, and one that is this old is of files that are long gone. */
+const RESULTS_KEPT = 100;
+
+/** What a run has seen lately. One task's result with its work is the next one's result without. */
 export class Results {
   readonly runs = new Map<string, CheckRun>();
-  /** The latest run of each command, on any files. */
+  /** The latest run of each command, on any files. It has its output only if it timed out. */
   readonly latest = new Map<string, CheckRun>();
+}
+
+/** One that timed out is never forgotten, as it would then be waited for again. */
+function remember(runs: Map<string, CheckRun>, key: string, run: CheckRun): void {
+  runs.delete(key);
+  runs.set(key, run);
+  for (const [old, { timedOut }] of runs) if (runs.size > RESULTS_KEPT && !timedOut) runs.delete(old);
 }
 
 /** The files that the checkout has and the commit would lack. */
@@ -118,9 +128,9 @@ export class Lab {
 
   private keep(check: Check, run: CheckRun, key: string | undefined): CheckRun {
     if (!wasRun(run)) return run;
-    this.results.latest.set(check.command, run);
+    remember(this.results.latest, check.command, run.timedOut ? run : { ...run, output: '' });
     // Such a failure says nothing of the files.
-    if (key && !run.obstacle) this.results.runs.set(key, run);
+    if (key && !run.obstacle) remember(this.results.runs, key, run);
     return run;
   }
 

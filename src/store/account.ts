@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { type Account, formatCost, type RunEnd, type StepEntry, totalTokens } from '../frontend/events';
 import { NOT_INSPECTED } from '../frontend/evidence';
+import { reduceToFacts } from '../frontend/run-facts';
 import { entriesOf, type RunState, reduce, type StepView } from '../frontend/run-state';
 import { isAlive } from '../system/processes';
 import { RunError } from '../system/run-error';
@@ -26,8 +27,8 @@ const own = <Type extends StepEntry['type']>(step: StepView, type: Type): Extrac
 
 /** `ending` is given by a run that is about to end. */
 export function accountOf(root: string, id: string, ending?: RunEnd): Account {
-  const records = recordsOf(root, id);
-  const [run, recorded] = [pastRuns(root).find((each) => each.id === id), transcriptOf(root, id, records)];
+  const records = questionsAndLast(recordsOf(root, id));
+  const [run, recorded] = [pastRuns(root).find((each) => each.id === id), transcriptOf(root, id, reduceToFacts)];
   if (!run || !recorded) throw new RunError('bad-input', `There is no run "${id}". \`towpath history\` lists them.`);
   const state = ending ? reduce(recorded, { type: 'end', ...ending }) : recorded;
   const [began, last] = [new Date(run.time), records.at(-1)?.time];
@@ -57,6 +58,17 @@ export function accountOf(root: string, id: string, ending?: RunEnd): Account {
     sections: Object.entries(sections).flatMap(([title, items]) => (items.length > 0 ? { title, items } : [])),
   };
 }
+
+function questionsAndLast(records: Iterable<RunRecord>): RunRecord[] {
+  const kept: RunRecord[] = [];
+  for (const record of records) {
+    if (!isQuestion(kept.at(-1))) kept.pop();
+    kept.push(record);
+  }
+  return kept;
+}
+
+const isQuestion = (record?: RunRecord): boolean => record?.type === 'asked' || record?.type === 'settled';
 
 export function accountText({ title, summary, sections }: Account): string {
   const body = sections.map(
@@ -96,8 +108,7 @@ function failureOf(step: StepView): string {
 
 function needs(state: RunState, records: readonly RunRecord[]): string[] {
   const latest = new Map(entriesOf(state, 'verdicts').map(({ report }) => [report.path, report.verdicts]));
-  const questions = records.filter(({ type }) => type === 'asked' || type === 'settled');
-  const open = questions.at(-1);
+  const open = records.findLast(isQuestion);
   return [
     ...(open?.type === 'asked' ? [`A question has no answer: ${open.title}`] : []),
     ...[...latest.values()]

@@ -8,7 +8,7 @@ import type { RunEvent } from '../frontend/events';
 import { NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { removeTree } from '../system/file-trees';
 import { entriesOf } from '../system/files';
-import { readBytes } from '../system/read-file';
+import { linesIn } from '../system/read-file';
 import { orUndefined } from '../system/run-error';
 import { sharedDirFor } from './auto-worktree';
 import { StoredJson } from './stored-json';
@@ -69,9 +69,11 @@ export function appendRecords(root: string, id: string, records: readonly RunRec
 }
 
 /** A line that a crash has torn is skipped. */
-export function recordsOf(root: string, id: string): RunRecord[] {
-  const lines = RUN_ID.test(id) ? (readBytes(logOf(root, id))?.toString().split('\n') ?? []) : [];
-  return lines.map((line) => orUndefined(() => JSON.parse(line))).filter((record) => record?.version === 1);
+export function* recordsOf(root: string, id: string): Generator<RunRecord> {
+  for (const line of RUN_ID.test(id) ? linesIn(logOf(root, id)) : []) {
+    const record = orUndefined(() => JSON.parse(line));
+    if (record?.version === 1) yield record;
+  }
 }
 
 /** The saved runs, newest first. Unreadable ones are skipped. */
@@ -81,9 +83,10 @@ export function pastRuns(root: string): PastRun[] {
     .flatMap(({ version: _, ...run }) => (run.title ? run : []));
 }
 
-export function transcriptOf(root: string, id: string, records = recordsOf(root, id)): RunState | undefined {
-  if (records.length > 0)
-    return records.reduce((state, record) => (isEvent(record) ? reduce(state, record) : state), NO_RUN);
+export function transcriptOf(root: string, id: string, fold = reduce): RunState | undefined {
+  let state: RunState | undefined;
+  for (const record of recordsOf(root, id)) if (isEvent(record)) state = fold(state ?? NO_RUN, record);
+  if (state) return state;
   return RUN_ID.test(id)
     ? new StoredJson(join(dirOf(root), id, 'transcript.json'), lastState, { version: 1 }).read().state
     : undefined;

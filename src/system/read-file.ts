@@ -1,5 +1,6 @@
 // The one way to read a file that Towpath did not make. It never waits on a pipe, and never reads past a size limit.
-import { closeSync, constants, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, constants, existsSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
 import { codeOf, RunError } from './run-error';
 
 export type FileRead =
@@ -56,4 +57,21 @@ export function readIfSmall(file: string, maxBytes: number): Buffer | undefined 
 /** As `readIfSmall`, decoded as UTF-8, and empty in place of undefined. */
 export function textIfSmall(file: string, maxBytes = 2 ** 20): string {
   return readIfSmall(file, maxBytes)?.toString() ?? '';
+}
+
+/** The lines of a file of our own, which may be too long to hold. There are none if it is missing. */
+export function* linesIn(file: string): Generator<string> {
+  if (!existsSync(file)) return;
+  const [descriptor, decoder] = [openSync(file, READ_FLAGS), new StringDecoder()];
+  try {
+    let rest = '';
+    for (let length = readSync(descriptor, SCRATCH); length > 0; length = readSync(descriptor, SCRATCH)) {
+      const lines = (rest + decoder.write(SCRATCH.subarray(0, length))).split('\n');
+      rest = lines.pop() ?? '';
+      yield* lines;
+    }
+    yield rest;
+  } finally {
+    closeSync(descriptor);
+  }
 }

@@ -36,6 +36,9 @@ export function agentEnvironment(): NodeJS.ProcessEnv {
   return env;
 }
 
+/** As many as one job may have. A value that the model made up before them is hidden like any other. */
+const REPLIES_KEPT = 100;
+
 /** Keeps secrets from whatever goes to the model, the screen or a file; and the API key from child processes too. */
 export class Secrets {
   /** Until then, a placeholder in the model's text cannot be one of ours. */
@@ -78,7 +81,7 @@ export class Secrets {
    */
   refresh(modelsText?: string): void {
     this.learn(this.find());
-    if (modelsText) this.modelsText.push(modelsText);
+    if (modelsText && this.modelsText.push(modelsText) > REPLIES_KEPT) this.modelsText.shift();
   }
 
   /** Hides the values that a file was found to hold, unless the model made them up. */

@@ -48,7 +48,7 @@ export const history = defineWorkflow({
     if (statsOf(file) && !textIfSmall(file).startsWith("Towpath's account"))
       throw new RunError('bad-input', `${file} exists, and is not a saved account. Name another file.`);
     // What the model said and what the tools gave it may quote the user's code.
-    const records = recordsOf(root, account.run).flatMap((record) => {
+    const records = [...recordsOf(root, account.run)].flatMap((record) => {
       if (record.type !== 'entry') return record.type === 'end' ? [] : record;
       if (record.entry.type === 'tool')
         return { ...record, entry: { ...record.entry, output: undefined, diff: undefined } };

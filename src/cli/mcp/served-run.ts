@@ -12,7 +12,8 @@ import {
   unanswered,
   type Values,
 } from '../../frontend/questions';
-import { entriesOf, NO_RUN, type RunState, reduce } from '../../frontend/run-state';
+import { reduceToFacts } from '../../frontend/run-facts';
+import { entriesOf, NO_RUN, type RunState } from '../../frontend/run-state';
 import { RunError, stopped } from '../../system/run-error';
 import type { WorkflowArgs } from '../../workflows/arguments';
 import { execute } from '../../workflows/execute';
@@ -61,7 +62,7 @@ export class ServedRun {
         approvesCommands: setup.yes,
         ask: (question, questionSignal = signal) => this.ask(question, questionSignal),
         emit: (event) => {
-          this.state = reduce(this.state, event);
+          this.state = reduceToFacts(this.state, event, true);
           if (event.type === 'end') this.changes.emit('news');
         },
       },

@@ -1,5 +1,6 @@
 import type { PastRun } from '../../frontend/dashboard-data';
 import type { Frontend } from '../../frontend/frontend';
+import { reduceToFacts } from '../../frontend/run-facts';
 import { appendRecords, keepSummary, type RunRecord, transcriptOf } from '../../store/run-history';
 import { recordTaskFailures } from '../../store/task-failures';
 import { DiskSource } from '../../system/disk-source';
@@ -22,7 +23,7 @@ export function keepingHistory(frontend: Frontend, id: string): Frontend {
     if (!hasSteps || (record.type === 'entry' && record.entry.type === 'narration')) return;
     if (changesSummary) keepSummary(root, summary);
     appendRecords(root, id, unsaved.splice(0));
-    const state = record.type === 'end' && transcriptOf(root, id);
+    const state = record.type === 'end' && transcriptOf(root, id, reduceToFacts);
     if (state) recordTaskFailures(root, state, (path) => new DiskSource(root).read(path)?.text ?? '');
   };
   // The run matters more than its record.

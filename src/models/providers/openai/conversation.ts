@@ -110,6 +110,8 @@ export class OpenAiConversation implements Conversation {
       throw new connection.sdk.APIConnectionTimeoutError();
     } finally {
       clearTimeout(timer);
+      // The SDK never removes its listener, for whose sake Node would keep the signal.
+      silence.abort();
     }
   }
 
