@@ -9,6 +9,8 @@ export const MAX_ATTEMPTS_IN_ALL_RUNS = 9;
 export const MAX_SUBMISSIONS = 4;
 /** A builder also submits to ask a question, and may submit a malformed result. Neither is an attempt. */
 export const MAX_BUILDER_SUBMISSIONS = 2 * MAX_ATTEMPTS + 5;
+/** How often one job starts an agent again that has crashed. */
+export const MAX_RESTARTS = 3;
 
 const MAX_TURNS = 100;
 const MAX_IDENTICAL_TURNS = 6;

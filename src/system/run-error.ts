@@ -44,9 +44,15 @@ export class ModelError extends RunError {
   constructor(
     readonly trouble: 'missing' | 'busy' | 'refused' | 'stuck',
     message: string,
+    /** Set where the conversation was lost with its process, and a new one may do: what happened, as a clause. */
+    readonly crash?: string,
   ) {
     super('failed', message);
   }
+}
+
+export function crashOf(error: unknown): string | undefined {
+  return isRunError(error) ? (error as Partial<ModelError>).crash : undefined;
 }
 
 export function troubleOf(error: unknown): ModelError['trouble'] | undefined {

@@ -102,9 +102,21 @@ test('a steer reaches it as a new prompt, with the result that it waited for', a
   expect([built.outcome, told('prompt')[1]]).toEqual(['done', expect.stringMatching(/the-42.*Use tabs/s)]);
 });
 
-test('a crash is told with what the agent printed, and its work is kept', async () => {
+const crash = { crash: 'out of memory' };
+
+test('one that crashes is started again, and told what was done', async () => {
+  const { settings, told } = agentPlaying([write('a.txt', 'a'), crash], [submit()]);
+  const built = await build(project(), {}, { settings });
+  expect([built.message, new Set(told('pid')).size, told('prompt')[1]]).toEqual([
+    'Built phase 1: 1 task verified.',
+    2,
+    expect.stringMatching(/Taking over.*write_file a\.txt/s),
+  ]);
+});
+
+test('a fourth crash is told with what the agent printed, and its work is kept', async () => {
   const shopping = project();
-  const crashed = await build(shopping, {}, agentPlaying([write('a.txt', 'a'), { crash: 'out of memory' }]));
+  const crashed = await build(shopping, {}, agentPlaying([write('a.txt', 'a'), crash], [crash], [crash], [crash]));
   expect(crashed.message).toMatch(/ended unexpectedly \(exit code 7\).*out of memory/s);
   expect((await runWorkflow(shopping, 'resume', agentPlaying([submit()]))).outcome).toBe('done');
 });

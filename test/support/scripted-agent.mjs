@@ -1,7 +1,7 @@
 // An ACP agent that Towpath has no preset for, and that keeps tools of its own. Usage: scripted-agent.mjs SCRIPT LOG
 // SCRIPT is JSON: a list of prompts, each a list of steps. LOG gets a line of JSON for all that the agent is told.
 import { execSync } from 'node:child_process';
-import { appendFileSync, readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { Readable, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as acp from '@agentclientprotocol/sdk/unstable';
@@ -45,6 +45,8 @@ async function prompt({ params: { sessionId, prompt: blocks }, client }) {
   }
   log({ sessionId, prompt: blocks.at(-1).text });
   for (const step of prompts.shift() ?? []) {
+    // The next process goes on with the script.
+    if (step.crash) writeFileSync(process.argv[2], JSON.stringify(prompts));
     if (step.crash) await new Promise(() => process.stderr.write(step.crash, () => process.exit(7)));
     if (step.fails) throw new acp.RequestError(-32603, step.fails);
     if (step.stop) return { stopReason: step.stop };

@@ -1,6 +1,6 @@
 import type { Agent, Job, Progress } from '../../agent/job';
 import { converse } from '../../agent/loop';
-import { Retries } from '../../agent/retries';
+import { MAX_RESTARTS, Retries } from '../../agent/retries';
 import { LongOutputs } from '../../agent/tools/long-outputs';
 import type { Conversation, Image, Usage } from '../../frontend/model';
 import { PROFILES } from '../../models/routing';
@@ -9,7 +9,7 @@ import type { WorkItem } from '../../planning/plan/work-items';
 import { JOB_ROLES } from '../../planning/preferences/jobs';
 import { type LedgerEntry, NOTHING_SPENT } from '../../store/ledger';
 import { readProjectAt, unfollowedLinks } from '../../system/disk-source';
-import { isRunError, messageOf, troubleOf } from '../../system/run-error';
+import { crashOf, isRunError, messageOf, troubleOf } from '../../system/run-error';
 import { paragraphs, section } from '../../text/template';
 import { bullets, clip } from '../../text/words';
 import { assertSettingsUsable } from '../workspace/preconditions';
@@ -113,7 +113,7 @@ export class ModelJobs implements Jobs {
     await Promise.allSettled([this.means.models.close(), this.means.mcpServers.close()]);
   }
 
-  /** A change of model or a full context window starts a new conversation. */
+  /** A change of model, an agent's crash or a full context window starts a new conversation. */
   private async carryOut<T>(step: string, job: Job<T>, route: Route, task?: TaskFacts): Promise<T> {
     const { workspace } = this;
     const { ui } = workspace;
@@ -127,7 +127,7 @@ export class ModelJobs implements Jobs {
     const progress: Progress = { retries, actions: [], outputs: new LongOutputs() };
     const canEscalate = async (ongoing?: Conversation): Promise<boolean> =>
       retries.mayEscalate && route.hasStrongerModel(ongoing);
-    let [note, bookedSeconds] = ['', 0];
+    let [note, bookedSeconds, crashes] = ['', 0, 0];
     for (;;) {
       retries.countConversation();
       const { info } = route;
@@ -202,7 +202,11 @@ export class ModelJobs implements Jobs {
         note = ending.note || note;
         ended = ending.why;
       } catch (error) {
-        const trouble = troubleOf(error);
+        const [trouble, cause] = [troubleOf(error), crashOf(error)];
+        if (cause && ++crashes <= MAX_RESTARTS) {
+          const wait = { cause, ms: 500 * crashes, tries: crashes, waitedMs: 0, isLimit: false };
+          if (await agent.outwait?.(wait)) continue;
+        }
         if (trouble && trouble !== 'stuck' && (await route.fallBack(trouble))) {
           ui.notice(step, messageOf(error));
           continue;

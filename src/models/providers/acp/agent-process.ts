@@ -35,6 +35,8 @@ export class AgentProcess {
   private readonly program: string;
   private child?: ChildProcess;
   private connecting?: Promise<acp.ClientContext>;
+  /** Until it has, its command is more likely wrong than unlucky. */
+  private hasAnswered = false;
   private errorOutput = '';
   private exit?: string;
 
@@ -95,9 +97,11 @@ export class AgentProcess {
     if (code !== undefined && this.exit === undefined) return new ModelError('busy', `${this.title} failed: ${cause}`);
     this.kill();
     const printed = stripVTControlCharacters(this.errorOutput).trim();
+    const crash = `${this.title} ended unexpectedly (${this.exit ?? cause})`;
     return new ModelError(
       'busy',
-      `${this.title} ended unexpectedly (${this.exit ?? cause}). The work so far is kept, and Resume starts it again.${printed && ` It printed:\n\n${printed}`}`,
+      `${crash}. The work so far is kept, and Resume starts it again.${printed && ` It printed:\n\n${printed}`}`,
+      this.hasAnswered ? crash : undefined,
     );
   }
 
@@ -145,6 +149,7 @@ export class AgentProcess {
       );
     }
     this.capabilities = agentCapabilities ?? {};
+    this.hasAnswered = true;
     return connection.agent;
   }
 

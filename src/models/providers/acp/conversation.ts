@@ -100,11 +100,8 @@ export class AgentConversation implements Conversation {
       return await this.nextReply();
     } catch (error) {
       if (signal.aborted) throw stopped();
-      if (this.quietMinutes >= MAX_QUIET_MINUTES)
-        throw new ModelError(
-          'busy',
-          `${this.process.title} was silent for ${MAX_QUIET_MINUTES} minutes, and was ended.`,
-        );
+      const silence = `${this.process.title} was silent for ${MAX_QUIET_MINUTES} minutes, and was ended`;
+      if (this.quietMinutes >= MAX_QUIET_MINUTES) throw new ModelError('busy', `${silence}.`, silence);
       const explained = await this.process.explain(error);
       if (!saysContextIsFull(explained.message)) throw explained;
       return { calls: [], text: '', stop: 'context-full', room: this.usage.room };
