@@ -1,8 +1,9 @@
 // The worktree in which Auto builds a milestone, from its start until Merge. It is a project like any other.
 
-import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { realLocation } from '../system/files';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
+import { checkoutTopOf, entriesOf, realLocation } from '../system/files';
+import { textIfSmall } from '../system/read-file';
 import { orUndefined } from '../system/run-error';
 import { userDirFor, userFileFor } from '../system/user-dirs';
 import { StoredJson } from './stored-json';
@@ -31,8 +32,32 @@ function storeFor(root: string): StoredJson<Stored> {
 /** By the root of either checkout. A worktree that is gone, or that git no longer knows, does not count. */
 export function autoWorktreeOf(root: string): AutoWorktree | undefined {
   const { worktree } = storeFor(root).read();
-  const link = worktree && orUndefined(() => readFileSync(join(worktree.dir, '.git'), 'utf8'));
-  return link && existsSync(resolve(worktree.dir, link.replace('gitdir:', '').trim())) ? worktree : undefined;
+  return worktree && existsSync(gitDirOf(worktree.dir)) ? worktree : reclaimed(root);
+}
+
+function gitDirOf(dir: string): string {
+  const link = orUndefined(() => readFileSync(join(dir, '.git'), 'utf8'));
+  return link ? resolve(dir, link.replace('gitdir:', '').trim()) : '';
+}
+
+/** A repository that has moved still lists its worktree, whose link back is mended as `git worktree repair` would. */
+function reclaimed(from: string): AutoWorktree | undefined {
+  const top = checkoutTopOf(from);
+  const [prefix, listing] = [relative(top, from), join(top, '.git', 'worktrees')];
+  for (const { name } of entriesOf(listing)) {
+    const dir = dirname(resolve(listing, name, textIfSmall(join(listing, name, 'gitdir')).trim()));
+    const lost = gitDirOf(dir);
+    // A copy of a repository lists the original's worktree too.
+    if (!lost || existsSync(lost)) continue;
+    const old = storeFor(join(dir, prefix)).read().worktree;
+    if (!old || relative(join(lost, '../../..', prefix), realLocation(old.from)) !== '') continue;
+    const worktree = { ...old, from };
+    storeFor(old.from).remove();
+    writeFileSync(join(dir, '.git'), `gitdir: ${realLocation(join(listing, name))}\n`);
+    recordAutoWorktree(worktree);
+    return worktree;
+  }
+  return undefined;
 }
 
 export function recordAutoWorktree(worktree: AutoWorktree): void {

@@ -1,6 +1,6 @@
 // Auto in a worktree of its own, and the account of a run.
 
-import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { isWanted, newsIn } from '../../src/frontend/news';
@@ -91,6 +91,40 @@ describe.concurrent("Auto's worktree", () => {
     expect((await runWorkflow(project, 'auto')).message).toContain(`was moved to ${dir}-moved`);
     rmSync(`${dir}-moved`, { recursive: true });
     expect((await runWorkflow(project, 'auto')).message).toContain('Every phase is finished');
+  });
+
+  test('gets the keys that the user adds or changes later, and keeps values of its own', async () => {
+    const project = start(undefined, { user_setup: '[{ service: Pay, env_vars: [{ name: PAY_KEY }] }]' });
+    project.write('.git/info/exclude', '.env\n');
+    project.write('.env', 'DB=mine\nOLD=1\nMAIL_KEY=wrong\n');
+    expect((await runWorkflow(project, 'auto', { script: team() })).questions[0].title).toBe('This phase needs keys');
+    const { dir } = autoWorktreeOf(project.root);
+    writeFileSync(join(dir, '.env'), 'DB=its-own\nOLD=1\nMAIL_KEY=wrong\n');
+    project.write('.env', 'DB=mine\nMAIL_KEY=right\nPAY_KEY="pay-0123\nX=456789"\n');
+    project.write('.gitignore', '.env.local\n');
+    project.write('.env.local', 'PORT=1\n');
+    expect((await runWorkflow(project, 'resume', { script: team() })).message).toContain('Auto verified 1 phase');
+    const read = (name) => readFileSync(join(dir, name), 'utf8').replace(/\n+/g, '\n');
+    expect([read('.env'), read('.env.local'), project.git('-C', dir, 'status', '--short')]).toEqual([
+      'DB=its-own\nMAIL_KEY=right\nPAY_KEY="pay-0123\nX=456789"\n',
+      'PORT=1\n',
+      '',
+    ]);
+  });
+
+  test('follows a repository that is renamed, and not a copy of one', async () => {
+    const project = start();
+    await runWorkflow(project, 'auto', { script: team({ status: 401 }) });
+    const { dir } = autoWorktreeOf(project.root);
+    const [copy, renamed] = [folder(), folder()];
+    cpSync(project.root, copy.root, { recursive: true });
+    expect(autoWorktreeOf(copy.root)).toBeUndefined();
+    renameSync(project.root, renamed.root);
+    expect((await towpath(renamed.root, ['status'])).stdout).toContain("in Auto's worktree");
+    expect(autoWorktreeOf(project.root)).toBeUndefined();
+    expect((await runWorkflow(renamed, 'resume', { script: team() })).message).toContain('Auto verified 1 phase');
+    expect((await runWorkflow(renamed, 'merge', { answers: ['merge'] })).message).toMatch(/^Merged/);
+    expect([renamed.has('a.txt'), existsSync(dir)]).toEqual([true, false]);
   });
 
   test('is refused where it would lack the planning files', async () => {

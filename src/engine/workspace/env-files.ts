@@ -1,13 +1,15 @@
 import { basename, join, relative } from 'node:path';
 import { parse } from 'dotenv';
 import { z } from 'zod';
+import type { Repository } from '../../git/repository';
 import { sharedDirFor } from '../../store/auto-worktree';
 import { StoredJson } from '../../store/stored-json';
 import { checkoutTopOf, entriesOf } from '../../system/files';
 import { readIfSmall } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
-import { type EditorFormats, TextFiles } from '../../system/text-files';
+import { changeText, type EditorFormats, TextFiles } from '../../system/text-files';
 import { isBareId, secretsAmong, secretsIn } from '../../text/secret-values';
+import { withLine } from '../../text/spans';
 
 const ENV_FILE = /^(?:\.env(?:[._-][\w.-]+)?|[\w.-]+\.env|\.envrc|\.flaskenv|\.dev\.vars|\.secrets)$/;
 // These count only where git ignores them, as source and fixtures have such names too.
@@ -102,6 +104,20 @@ export function secretsBelow(dirs: readonly string[], projectName: string, edito
     .flatMap(([, texts]) => secretsAmong(texts.flatMap(everyReading), projectName));
 }
 
+export function isEnvFile(path: string): boolean {
+  return ENV_FILE.test(basename(path));
+}
+
+/** Resolves to whether git now ignores the file. The rule goes in `.git/info/exclude`, so that no tracked file changes. */
+export async function keepOutOfGit(repository: Repository, path: string): Promise<boolean> {
+  if (await repository.isIgnored(path)) return true;
+  const rule = `/${repository.toGit(path)}`;
+  changeText(join(repository.commonDir, 'info', 'exclude'), (text = '') =>
+    text.split(/\r?\n/).includes(rule) ? text : withLine(text, rule),
+  );
+  return repository.isIgnored(path);
+}
+
 export function isCredentialFile(path: string): boolean {
   return CREDENTIAL_FILE.test(basename(path));
 }
@@ -112,7 +128,6 @@ export function learnSecretsIn(
   paths: Iterable<string>,
   ignored: Iterable<string> = [],
 ): void {
-  const isEnvFile = (path: string): boolean => ENV_FILE.test(basename(path));
   const files = [
     ...[...paths].filter(isEnvFile),
     ...[...ignored].filter((path) => isEnvFile(path) || isCredentialFile(path)),

@@ -10,6 +10,7 @@ import { secretsBelow } from './env-files';
 import { recoverInterruptedCommands } from './interrupted-commands';
 import { approveNewRepositories } from './sandbox-writes';
 import type { Workspace } from './workspace';
+import { followUsersEnvFiles } from './worktree-env';
 
 export async function lockFileOf({ git, root }: Workspace): Promise<string> {
   return lockFileIn(await Repository.find(git), root);
@@ -30,6 +31,7 @@ export async function lockProject(workspace: Workspace): Promise<Repository | un
   await approveNewRepositories(workspace, workspace.checkouts.of(repository));
   await recoverInterruptedCommands(workspace.ui, repository);
   expireCopies(workspace, repository);
+  await followUsersEnvFiles(workspace, repository);
   await workspace.lock.finishInterruptedSave(workspace, repository);
   return repository;
 }

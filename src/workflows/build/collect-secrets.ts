@@ -1,10 +1,16 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Run } from '../../engine/run/run';
-import { declaredSecretNames, envFileEntries, loadProjectSecrets } from '../../engine/workspace/env-files';
+import {
+  declaredSecretNames,
+  envFileEntries,
+  keepOutOfGit,
+  loadProjectSecrets,
+} from '../../engine/workspace/env-files';
 import { untilSaved } from '../../engine/workspace/preconditions';
+import { followUsersEnvFiles } from '../../engine/workspace/worktree-env';
 import { literal } from '../../git/git';
-import type { Repository } from '../../git/repository';
+import { Repository } from '../../git/repository';
 import type { Plan } from '../../planning/plan/plan';
 import { neededSecrets } from '../../planning/plan/user-setup';
 import { usersCheckout } from '../../store/auto-worktree';
@@ -16,6 +22,7 @@ import { offerToHosts } from './secret-hosts';
 
 /** Asks once, before the build, for the secrets that the plans declare and that are not set. */
 export async function collectSecrets(run: Run, repository: Repository, plans: readonly Plan[]): Promise<void> {
+  await followUsersEnvFiles(run.workspace, repository);
   const needed = [...new Map(plans.flatMap(neededSecrets).map((secret) => [secret.name, secret])).values()];
   if (needed.length === 0) return;
   declaredSecretNames(run.root).update((data) => {
@@ -71,16 +78,16 @@ function quoted(value: string): string {
 }
 
 async function writeEnvFile(run: Run, repository: Repository, path: string, lines: readonly string[]): Promise<void> {
-  // The ignore rule goes in `.git/info/exclude`, so that no tracked file changes.
-  if (!(await repository.isIgnored(path)))
-    changeText(join(repository.commonDir, 'info', 'exclude'), (text = '') =>
-      withLine(text, `/${repository.toGit(path)}`),
-    );
-  if (!(await repository.isIgnored(path)))
-    throw new RunError('failed', `A .gitignore rule keeps ${path} from being ignored, so no key was written.`);
   await untilSaved(run.ui, path);
   // Auto's worktree is removed when it is merged.
-  for (const file of new Set([run.root, usersCheckout(run.root)].map((root) => join(root, path)))) {
+  for (const dir of new Set([run.root, usersCheckout(run.root)])) {
+    const holder = await Repository.find({ ...repository.setup, dir });
+    if (!holder || !(await keepOutOfGit(holder, path)))
+      throw new RunError(
+        'failed',
+        `A .gitignore rule keeps ${path} from being ignored, so no key was written in ${dir}.`,
+      );
+    const file = join(dir, path);
     if (!existsSync(file)) {
       changeText(file, () => '');
       chmodSync(file, 0o600);
