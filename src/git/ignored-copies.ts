@@ -10,7 +10,7 @@ const PACKAGES = /(?:^|\/)(?:node_modules|\.?venv|vendor|\.yarn\/(?:cache|unplug
 const SET_UP = /(?:^|\/)(?:\.env(?:\.[\w.]+)?|\.pnp\.\w+(?:\.mjs)?)$/;
 // Tools make these again, and they are often very large.
 const CACHES =
-  /(?:^|\/)(?:target|coverage|__pycache__|\.[\w-]*cache|\.(?:next|turbo|gradle|tox|terraform|idea|planning[\w-]*))$|\.(?:log|pid)$/;
+  /(?:^|\/)(?:target|coverage|__pycache__|\.[\w-]*cache|\.(?:next|turbo|gradle|tox|terraform|idea|planning[\w-]*))$|\.(?:log|pid|tsbuildinfo)$/;
 const PACKAGE_CACHES = /(?:^|\/)node_modules\/\.(?:cache|tmp|vite(?:-temp|st)?)$/;
 // Launchers, and the records by which Python finds a package that is installed in editable mode.
 const LAUNCHER_OR_RECORD =
