@@ -34,9 +34,10 @@ export async function pickAction(
   items: ActionItem[] | Promise<ActionItem[]>,
   title: string,
   placeHolder?: string,
-): Promise<void> {
+): Promise<ActionItem | undefined> {
   const picked = await vscode.window.showQuickPick(items, { title, placeHolder, matchOnDescription: true });
   await picked?.take?.();
+  return picked;
 }
 
 export function pickWorkspaceRoot(): Promise<string | undefined> {

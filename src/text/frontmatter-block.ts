@@ -92,12 +92,15 @@ export function unquoted(raw: Located): Located {
   return comment < 0 ? value : trimLocated({ ...value, text: value.text.slice(0, comment) });
 }
 
+const FLOW_ITEM = /"[^"]*"|'(?:[^']|'')*'|[^\s,][^,]*/g;
+
 /** A list of single-line values, in brackets or with dashes. */
 export function frontmatterList(text: string, name: string): string[] {
   const entry = frontmatterEntries(text).find(({ key }) => key.text === name);
   const list = entry ? text.slice(entry.key.end + 1, entry.end).trim() : '';
-  const items = list.startsWith('[') ? list.slice(1, list.lastIndexOf(']')).split(',') : list.split(/^\s*- /m);
-  return items.map((item) => item.trim().replace(/^["']|["']$/g, '')).filter(Boolean);
+  const inBrackets = list.startsWith('[') && list.slice(1, list.lastIndexOf(']'));
+  const items = inBrackets === false ? list.split(/^\s*- /m) : (inBrackets.match(FLOW_ITEM) ?? []);
+  return items.map((item) => unquoted(located(item)).text).filter(Boolean);
 }
 
 /** Adds a line at the end of the frontmatter, and makes the block if there is none. */

@@ -2,6 +2,7 @@ import { optionalSteps } from '../engine/jobs/optional-steps';
 import { nextStage, type Run, requireModelAndShell, unattended } from '../engine/run/run';
 import { refreshed } from '../engine/run/select';
 import { isSetAside, type SetAside } from '../engine/task/impasse';
+import { gate } from '../engine/ui/choices';
 import { lockProject, openRepository } from '../engine/workspace/project-lock';
 import { unpadded } from '../planning/names';
 import { phaseHandle } from '../planning/project/lookup';
@@ -25,7 +26,6 @@ import { change } from './change/change';
 import { debug } from './debug/debug';
 import { discuss } from './discuss/discuss';
 import { inViewMenu } from './editor-command';
-import { buttons } from './forms';
 import { withHandoffs } from './handoff';
 import { completeMilestone } from './milestones/complete';
 import { advanceMilestone } from './milestones/next-step';
@@ -161,8 +161,8 @@ export const auto = defineWorkflow({
         }
         const { config } = phase.scope;
         if (previous && previous.number !== phase.number && config.confirmsTransition)
-          await gate(run, `Go on to phase ${unpadded(phase.number)}: ${phase.name}?`);
-        if (command === 'build' && config.confirmsBuild) await gate(run, `Build phase ${unpadded(phase.number)}?`);
+          await confirm(run, `Go on to phase ${unpadded(phase.number)}: ${phase.name}?`);
+        if (command === 'build' && config.confirmsBuild) await confirm(run, `Build phase ${unpadded(phase.number)}?`);
         loopDetector.before(command, phase);
         const message = await workflow
           .perform(nextStage(unattended(run)), { phase: phaseHandle(phase), resume: true })
@@ -208,9 +208,8 @@ function mergeAdvice({ root }: Run): string {
   return worktree ? ` Its work is on ${worktree.branch}, which Merge brings into ${worktree.base}.` : '';
 }
 
-async function gate(run: Run, title: string): Promise<void> {
-  const actions = buttons({ go: 'Go on', stop: 'Stop here' });
-  const { action } = await run.ui.ask({ kind: 'gate', title, parts: [], actions });
+async function confirm(run: Run, title: string): Promise<void> {
+  const { action } = await run.ui.ask(gate(title, [], { go: 'Go on', stop: 'Stop here' }));
   if (action === 'stop') throw new RunError('waiting', 'Auto stopped where you asked.');
 }
 

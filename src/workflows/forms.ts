@@ -1,8 +1,9 @@
 // The questions and parts that most forms are made of. A saved answer is found by a hash of its question's JSON, so
 // the order of the keys here must not change.
 import { askOrCancel, CANCEL, SavedAnswers } from '../engine/run/saved-answers';
+import { decision, gate } from '../engine/ui/choices';
 import type { Ui } from '../engine/ui/ui';
-import type { Action, Answer, Field, Part, Question } from '../frontend/questions';
+import type { Answer, Field, Part, Question } from '../frontend/questions';
 import { RunError } from '../system/run-error';
 
 /** Labels by action id. The first is the default. */
@@ -11,26 +12,26 @@ type Labels = Record<string, string>;
 type Parts = readonly (Part | false)[];
 type Details<Type> = Omit<Extract<Field, { type: Type }>, 'type' | 'id' | 'label'>;
 
-export function buttons(labels: Labels): Question['actions'] {
-  return Object.entries(labels).map(([id, label]): Action => ({ id, label })) as Question['actions'];
+export function withCancel(question: Question, label = CANCEL.label): Question {
+  return { ...question, actions: [...question.actions, { ...CANCEL, label }] };
 }
 
-function asking(kind: Question['kind']) {
+function asking(make: typeof gate) {
   return (via: Ui | SavedAnswers, title: string, labels: Labels, parts: Parts): Promise<Answer> => {
-    const question: Question = { kind, title, parts: present(parts), actions: [...buttons(labels), CANCEL] };
+    const question = withCancel(make(title, parts, labels));
     return via instanceof SavedAnswers ? via.ask(question) : askOrCancel(via, question);
   };
 }
 
 /** Asks what `--yes` may answer. It adds Cancel, which ends the workflow. */
-export const askGate = asking('gate');
+export const askGate = asking(gate);
 
 /** Asks what only a person may answer. It adds Cancel, which ends the workflow. */
-export const askDecision = asking('decision');
+export const askDecision = asking(decision);
 
 /** A gate before a change to the repository's history. */
 export async function confirmChange(ui: Ui, title: string, labels: Labels, parts: Part[]): Promise<void> {
-  const { action } = await ui.ask({ kind: 'gate', title, parts, actions: [...buttons(labels), CANCEL] });
+  const { action } = await ui.ask(withCancel(gate(title, parts, labels)));
   if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was changed.');
 }
 

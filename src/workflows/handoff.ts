@@ -6,6 +6,7 @@ import { quotedFile } from '../engine/jobs/phase-brief';
 import { finishedTask, openJournal, taskKey } from '../engine/journal/journal';
 import { worktreesOf } from '../engine/plan/worktree-records';
 import type { Run } from '../engine/run/run';
+import { gate } from '../engine/ui/choices';
 import { lockFileOf, lockProject } from '../engine/workspace/project-lock';
 import { readPlan } from '../planning/plan/plan';
 import { workItems } from '../planning/plan/work-items';
@@ -23,7 +24,7 @@ import { render, section } from '../text/template';
 import { bullets, oneLine } from '../text/words';
 import { optional, required, toggle } from './arguments';
 import { inViewMenu } from './editor-command';
-import { buttons, card, code, prose } from './forms';
+import { card, code, prose } from './forms';
 import { defineWorkflow } from './workflow';
 
 const MAX_HANDOFF = 12_000;
@@ -34,15 +35,16 @@ export async function withHandoffs(run: Run, work: () => Promise<string>): Promi
   const project = run.planning.project();
   const paths = pausedWork(project).map(({ path }) => path);
   if (paths.length === 0) return work();
-  const { action } = await run.ui.ask({
-    kind: 'gate',
-    title: 'Resume the paused work?',
-    parts: [
-      prose('The work goes on from where the files stand. Each job is given this note, which is then removed.'),
-      ...paths.map((path) => card(path, [code(project.documents.text(path))])),
-    ],
-    actions: buttons({ resume: 'Resume', cancel: 'Not now' }),
-  });
+  const { action } = await run.ui.ask(
+    gate(
+      'Resume the paused work?',
+      [
+        prose('The work goes on from where the files stand. Each job is given this note, which is then removed.'),
+        ...paths.map((path) => card(path, [code(project.documents.text(path))])),
+      ],
+      { resume: 'Resume', cancel: 'Not now' },
+    ),
+  );
   if (action === 'cancel') throw new RunError('stopped', 'The work stays paused.');
   run.jobs.notes.push(
     `Work was paused with this note. It may be out of date: trust the code over it.\n\n${paths.map((path) => quotedFile(project, path, MAX_HANDOFF)).join('\n\n')}`,

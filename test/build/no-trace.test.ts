@@ -31,6 +31,13 @@ test('under commit_docs: false, messages have nothing of ours, and resuming, Rev
   );
 });
 
+test('a .planning that is only ignored leaves no trace either, even in plans that are built side by side', async () => {
+  const plans = ['a', 'b'].map((name, at) => plan(`0${at + 1}`, [task(`Add ${name}`, `${name}.txt`)]));
+  const project = repository({ ...shop(...plans), '.planning/.gitignore': '*\n', 'mine.txt': 'mine' });
+  expect((await build(project, writesTheFile)).message).toBe('Built phase 1: 2 tasks verified.');
+  expect(project.git('log', '--format=%B')).not.toMatch(/Towpath|01-0/);
+});
+
 test("the user's answer is no error, and a blocker is in the ending", async () => {
   const replies = [
     [submit({ question: 'Which one?' })],

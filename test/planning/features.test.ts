@@ -72,13 +72,39 @@ As CSV
   expect(spec.removed).toEqual([{ name: 'Tolls (log)', text: 'Tolls (log): **Reason**: Free' }]);
   const { text } = adoptRequirements(spec, before, { name: 'Weekly' });
   expect(text.split('\n').filter((line) => line.startsWith('-'))).toEqual([
-    '- [x] ~~**REQ-1**: Tolls (log): Charge~~',
+    '- [x] **REQ-1**: ~~Tolls (log): Charge~~ (withdrawn)',
     '- [ ] **REQ-2**: List (log): By week',
     '- [x] **REQ-3**: Sign in (log): Ask',
     '- [x] **REQ-4**: List (mail): By post',
     '- [ ] **REQ-5**: Export (log): As CSV Scenario: Empty: - **THEN** a header',
   ]);
   expect(adoptRequirements(spec, text, { name: 'Weekly' }).text).toBe(text);
+});
+
+test('a wrapped requirement is changed whole, and a withdrawn one is left alone', () => {
+  const before = `- [x] **REQ-1**: List (log): By
+  day
+- [x] **REQ-2**: Tolls (log): Charge
+  each boat
+- [ ] **REQ-3**: ~~Export (log): As XML~~ (withdrawn)
+- [x] **REQ-4**: Login (log): Ask
+  twice
+`;
+  const named = (name, words) => `### Requirement: ${name}\n${words}\n`;
+  const modified = [named('List', 'By week'), named('Export', 'As CSV'), named('Login', 'Ask twice')].join('');
+  const spec = specOf({
+    'specs/log/spec.md': `## REMOVED Requirements\n${named('Tolls', 'Free')}## MODIFIED Requirements\n${modified}`,
+  });
+  expect(adoptRequirements(spec, before, { name: 'Weekly' }).text).toBe(`- [ ] **REQ-1**: List (log): By week
+- [x] **REQ-2**: ~~Tolls (log): Charge each boat~~ (withdrawn)
+- [ ] **REQ-3**: ~~Export (log): As XML~~ (withdrawn)
+- [x] **REQ-4**: Login (log): Ask
+  twice
+
+## Weekly
+
+- [ ] **REQ-5**: Export (log): As CSV
+`);
 });
 
 test.for([

@@ -88,7 +88,7 @@ describe.concurrent('a worktree tests its own code', () => {
       project,
       scripted([command('echo new > made/x.js'), write('package.json', '{}'), write('a.txt', 'a'), submit()]),
     );
-    const [, saved] = /in its worktree only: made\/x.js\. Its versions are kept in (.*)\./.exec(noticesOf(run));
+    const [, saved] = /made\/x.js, which changed in the worktree only, so a copy is in (.*)\./.exec(noticesOf(run));
     expect((await copiesOf(project)).map(({ dir }) => dir)).toEqual([saved]);
     expect([folder({}, saved).read('made/x.js'), project.read('made/x.js'), noticesOf(run)]).toEqual([
       'new\n',

@@ -9,7 +9,7 @@ import { messageOf } from '../../system/run-error';
 import { userDir } from '../../system/user-dirs';
 import { setApiKey } from '../keys';
 import { plainLabel, plainNotice } from '../notices';
-import { type ActionItem, heading } from '../pickers';
+import { type ActionItem, heading, pickAction } from '../pickers';
 import type { Runs } from '../runs';
 import { editorModels } from '../services/language-models';
 import { KEY_ADVICE, readSettings, saveSettings } from '../settings';
@@ -18,11 +18,7 @@ import { askForProvider } from './provider-setup';
 /** Lets the user pick from their provider's models, their installed agents and the editor's models. */
 export async function chooseModel(secrets: vscode.SecretStorage, runs: Runs): Promise<void> {
   const before = JSON.stringify(await readSettings(secrets));
-  const picked = await vscode.window.showQuickPick(choices(secrets), {
-    title: 'Choose Model',
-    matchOnDescription: true,
-  });
-  await picked?.take?.();
+  const picked = await pickAction(choices(secrets), 'Choose Model');
   if (!vscode.workspace.isTrusted) return;
   if (picked?.label.startsWith('$(check)') || JSON.stringify(await readSettings(secrets)) !== before)
     void tryChosenModel(secrets, runs);

@@ -8,7 +8,7 @@ import type { RunView } from '../panels/run-view';
 import { pickAction } from '../pickers';
 import type { Runs } from '../runs';
 
-export function pickPastRun(root: string, view: RunView): Promise<void> {
+export function pickPastRun(root: string, view: RunView): Promise<unknown> {
   const items = pastRuns(root).map(({ id, title, time, message }) => ({
     label: plainLabel(title),
     description: new Date(time).toLocaleString(),

@@ -1,6 +1,14 @@
 // The trailer that ties a commit to its task: `Towpath-Task: PLAN#NUMBER FINGERPRINT`. Where a linter limits the length
 // of lines, version 2 is written, which has `v2:` and a hash in place of the plan's path. Both are always read.
+import type { Repository } from '../../git/repository';
+import type { Config } from '../../planning/documents/config';
+import { PLANNING_DIR } from '../../planning/source';
 import { sha256 } from '../../system/sha256';
+
+/** Without the planning files in git, a plan's id and path would mean nothing to the reader of a message. */
+export async function commitsPlanning(checkout: Repository, { commitDocs }: Config): Promise<boolean> {
+  return commitDocs && !(await checkout.isIgnored(`${PLANNING_DIR}/ROADMAP.md`));
+}
 
 /** `key` is `PLAN#NUMBER`. */
 export function trailerOf(key: string, fingerprint: string): { usual: string; short: string } {

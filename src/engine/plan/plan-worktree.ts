@@ -8,6 +8,7 @@ import { UnfaithfulCopy } from '../../system/mirror';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
 import { listed, oneLine } from '../../text/words';
 import type { FinishedTask, WorktreeRecord } from '../journal/journal';
+import { commitsPlanning } from '../journal/trailers';
 import { inWorktree, type Run } from '../run/run';
 import { mergeMessage } from '../saving/committing';
 import { approveSandboxWrites } from '../shell/hook-approval';
@@ -144,7 +145,8 @@ export class PlanWorktree {
     const { id } = main.setting.plan;
     const names = tasks.map(({ name }) => name);
     const into = await main.repository.branch();
-    const what = main.setting.phase.scope.config.commitDocs ? `plan ${id}` : `"${oneLine(names[0] ?? '', 50)}"`;
+    const namesPlan = await commitsPlanning(main.repository, main.setting.phase.scope.config);
+    const what = namesPlan ? `plan ${id}` : `"${oneLine(names[0] ?? '', 50)}"`;
     const message = await mergeMessage(this.run.workspace, repository, what, into, names);
     const result = await mergedCommit(repository, head, tip, message);
     await this.discardByProducts();

@@ -6,7 +6,7 @@ import { fenced, paragraphs } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
 import { UNREAD_MESSAGE } from '../jobs/policy';
 import type { Submission } from '../journal/submission';
-import { trailerOf } from '../journal/trailers';
+import { commitsPlanning, trailerOf } from '../journal/trailers';
 import { filesToCommit } from '../ownership/files-to-commit';
 import { commitInProjectStyle, MAX_REFORMATS } from '../saving/committing';
 import type { ActiveTask } from './active-task';
@@ -56,7 +56,7 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
     !isForced && evidence.rules.some(({ rule, result }) => rule === 'self-contained' && result === 'held');
   // Without these, whatever the files and the hooks give is committed.
   const checked = wasChecked ? candidate.changes.map(({ entry }) => entry) : undefined;
-  const text = commitTextOf(assignment, submission, evidence);
+  const text = await commitTextOf(assignment, submission, evidence);
   const orWait = <T>(commit: Promise<T>): Promise<T> => task.resumable(submission, commit);
   const nestedNotes = await orWait(commitNestedEdits(assignment, edits, text));
   const files = await filesToCommit(workspace, repository, edits);
@@ -103,17 +103,16 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
   return { kind: 'finished', task: { ...record, commit: made?.commit } };
 }
 
-function commitTextOf(
-  { key, commit, item, fingerprint, config }: Assignment,
+async function commitTextOf(
+  { workspace, repository, key, commit, item, fingerprint, config }: Assignment,
   { summary, subject = item.name, type: chosen }: Submission,
   evidence: Evidence,
-): CommitText {
+): Promise<CommitText> {
   const mark = evidence.pending ? PENDING_MARK : `${UNVERIFIED_MARK}the checks did not prove this change.`;
   const caveat = evidence.verdict === 'verified' ? [] : [mark];
   const type = (!config.git.commitType && chosen) || commit.type;
   const [title, trailer] = [oneLine(subject, 100), trailerOf(key, fingerprint)];
-  // Without the planning files, a plan's id and path would mean nothing to a reader.
-  return config.commitDocs
+  return (await commitsPlanning(workspace.lock.repository ?? repository, config))
     ? { header: `${type}(${commit.scope}): ${title}`, body: [summary, ...caveat], trailer }
     : { header: `${type}: ${title}`, body: [summary], privateFooter: paragraphs(...caveat, trailer.usual) };
 }

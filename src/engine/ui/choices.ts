@@ -1,22 +1,27 @@
-// Questions that only ask for one of a few actions.
+// Questions that ask for one of a few actions. A saved answer is found by a hash of its question's JSON, so the order
+// of the keys here must not change.
 import type { Part, Question } from '../../frontend/questions';
 
-/** A string is a text, and an array of them a list. */
-export type Content = string | readonly string[] | Part;
+/** A string is a text, and an array of them a list. What is `false` is left out. */
+export type Content = string | readonly string[] | Part | false;
 
-/** Only a person answers it. `labels` has the actions by id, in order. */
-export function decision(title: string, content: readonly Content[], labels: Record<string, string>): Question {
-  const [first, ...rest] = Object.entries(labels).map(([id, label]) => ({ id, label }));
-  if (!first) throw new Error('A question needs an action.');
-  return { kind: 'decision', title, parts: content.map(partOf), actions: [first, ...rest] };
+function asking(kind: Question['kind']) {
+  /** `labels` has the actions by id, and the first is the default. */
+  return (title: string, content: readonly Content[], labels: Record<string, string>): Question => {
+    const [first, ...rest] = Object.entries(labels).map(([id, label]) => ({ id, label }));
+    if (!first) throw new Error('A question needs an action.');
+    return { kind, title, parts: content.flatMap(partOf), actions: [first, ...rest] };
+  };
 }
+
+/** Only a person answers it. */
+export const decision = asking('decision');
 
 /** `--yes` takes its first action. */
-export function gate(title: string, content: readonly Content[], labels: Record<string, string>): Question {
-  return { ...decision(title, content, labels), kind: 'gate' };
-}
+export const gate = asking('gate');
 
-function partOf(content: Content): Part {
+function partOf(content: Content): Part | [] {
+  if (content === false) return [];
   if (typeof content === 'string') return { type: 'text', text: content };
   return 'type' in content ? content : { type: 'list', items: [...content] };
 }

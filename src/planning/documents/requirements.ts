@@ -1,6 +1,5 @@
 import { labelled, outline } from '../../text/markdown';
-import type { Span } from '../../text/spans';
-import { type Located, located, matchesIn } from '../../text/spans';
+import { type Located, lineStart, located, matchesIn, replace, type Span, type TextEdit } from '../../text/spans';
 import { wordsAfter } from './record-words';
 
 export interface Requirement {
@@ -65,6 +64,13 @@ export function parseRequirements(text: string): Map<string, Requirement> {
     if (block.kind === 'item' || block.kind === 'heading') last = requirement;
   }
   return requirements;
+}
+
+/** Gives a requirement of `text` other words. Without any, it is withdrawn. */
+export function rewording(text: string, { span, description }: Requirement, words?: string): TextEdit {
+  const written = words || `~~${description}~~ (withdrawn)`;
+  const inCell = /^\s*\|/.test(text.slice(lineStart(text, span.start)));
+  return replace(span, inCell ? written.replace(/\\?\|/g, '\\|') : written);
 }
 
 /** A decision's id with its phase, and perhaps that phase's archive: `01/D-02` or `v1.0/01/D-02`. */

@@ -2,7 +2,7 @@
 import { plainText, tickEdit } from '../../text/markdown';
 import { applyEdits, type TextEdit } from '../../text/spans';
 import { bullets } from '../../text/words';
-import { idsMentioned, parseRequirements } from '../documents/requirements';
+import { idsMentioned, parseRequirements, rewording } from '../documents/requirements';
 import { appendToSection } from '../edit/sections';
 import type { FeatureSpec } from './feature-spec';
 
@@ -24,14 +24,8 @@ export function adoptRequirements(
   { name, prefix: earlier, archived = '' }: { name: string; prefix?: string; archived?: string },
 ): Adoption {
   const taken = idsMentioned(`${before}\n${archived}`);
-  const inForce = [...parseRequirements(before).values()].filter(
-    ({ id }) => !/~~\**$/.test(before.slice(0, id.start).slice(-4)),
-  );
-  const existing = inForce.map(({ id, box }) => {
-    const [line = '', lead = ''] = /^([*:\s]*).*/.exec(before.slice(id.end)) ?? [];
-    return { id, box, start: id.end + lead.length, end: id.end + line.length, words: line.slice(lead.length) };
-  });
-  const named = (label = '') => existing.find(({ words }) => label && `${words}:`.startsWith(`${label}:`));
+  const existing = [...parseRequirements(before).values()].filter(({ isWithdrawn }) => !isWithdrawn);
+  const named = (label = '') => existing.find(({ description }) => label && `${description}:`.startsWith(`${label}:`));
   const clashes = (prefix: string): boolean => requirements.some((own) => !own.name && taken.has(prefix + own.id));
   const word = /[A-Z][A-Z0-9]{1,9}/.exec(name.toUpperCase())?.[0] ?? 'FEATURE';
   let prefix = earlier ?? '';
@@ -43,7 +37,7 @@ export function adoptRequirements(
   const added: string[] = [];
   for (const { from, to } of renamed) {
     const old = named(from);
-    if (old) edits.set(old.id.text, [{ start: old.start, end: old.start + from.length, text: to }]);
+    if (old) edits.set(old.id.text, [rewording(before, old, to + old.description.slice(from.length))]);
   }
   for (const own of requirements) {
     const formerly = renamed.find(({ to }) => to === own.name)?.from;
@@ -55,16 +49,15 @@ export function adoptRequirements(
     ids.set(own.id, id);
     if (!taken.has(id)) added.push(`[ ] **${id}**: ${own.text}`);
     taken.add(id);
-    if (!old || plainText(old.words) === plainText(own.text)) continue;
+    if (!old || plainText(old.description) === plainText(own.text)) continue;
     if (own.name) {
       const opened = old.box === undefined ? [] : [tickEdit(old.box, false)];
-      edits.set(id, [...opened, { start: old.start, end: old.end, text: own.text }]);
+      edits.set(id, [...opened, rewording(before, old, own.text)]);
     }
     notes.push(own.name ? `${id} is reworded, and open again.` : `${id} keeps the other words that the project has.`);
   }
   for (const old of removed.flatMap((each) => named(each.name) ?? [])) {
-    const start = old.id.start - (/\**$/.exec(before.slice(0, old.id.start).slice(-2))?.[0].length ?? 0);
-    edits.set(old.id.text, [{ start, end: old.end, text: `~~${before.slice(start, old.end)}~~` }]);
+    edits.set(old.id.text, [rewording(before, old)]);
     notes.push(`${old.id.text} is withdrawn.`);
   }
   const edited = applyEdits(before, [...edits.values()].flat());

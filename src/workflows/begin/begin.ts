@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Run } from '../../engine/run/run';
 import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
+import { gate } from '../../engine/ui/choices';
 import { git } from '../../git/git';
 import { Repository } from '../../git/repository';
 import { filesUnder, PLANNING_DIR } from '../../planning/source';
@@ -12,7 +13,7 @@ import { withLine } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
 import { clip, count } from '../../text/words';
 import { optional } from '../arguments';
-import { buttons, prose } from '../forms';
+import { prose } from '../forms';
 import { defineWorkflow } from '../workflow';
 import { RESEARCH_SUMMARY, researchField } from './field-research';
 import { describeProject, interview } from './interview';
@@ -79,12 +80,7 @@ async function offerScan(answers: SavedAnswers): Promise<Map<string, string>> {
   const { run } = answers;
   if (new DiskSource(run.root).list(CODEBASE_DIR).length > 0 || (await codeFiles(run)).length === 0) return new Map();
   const text = `There is code here already. A scan maps it into ${CODEBASE_DIR}, so that questions and plans start from what exists.`;
-  const { action } = await answers.ask({
-    kind: 'gate',
-    title: 'Scan the existing code first?',
-    parts: [prose(text)],
-    actions: buttons({ scan: 'Scan', skip: 'Skip' }),
-  });
+  const { action } = await answers.ask(gate('Scan the existing code first?', [text], { scan: 'Scan', skip: 'Skip' }));
   return action === 'scan' ? mapCodebase(answers) : new Map();
 }
 

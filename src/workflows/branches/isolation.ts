@@ -3,15 +3,15 @@
 import { existsSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { openJournal } from '../../engine/journal/journal';
+import { commitsPlanning } from '../../engine/journal/trailers';
+import { keepIgnoredFiles } from '../../engine/plan/unmerged-files';
 import { worktreesOf } from '../../engine/plan/worktree-records';
 import { setUpWorktree } from '../../engine/plan/worktree-setup';
 import { inWorktree, type Run, requireModelAndShell } from '../../engine/run/run';
 import { approveSandboxWrites } from '../../engine/shell/hook-approval';
 import { gate } from '../../engine/ui/choices';
 import { openRepository } from '../../engine/workspace/project-lock';
-import { changedIgnoredFiles } from '../../git/ignored-copies';
 import type { Repository } from '../../git/repository';
-import { SavedCopies } from '../../git/saved-copies';
 import { equipWorktree, forgetWorktree, openWorktree } from '../../git/worktree';
 import { whyNoWorktrees } from '../../git/worktree-fitness';
 import type { Config } from '../../planning/documents/config';
@@ -68,8 +68,7 @@ async function obstacleTo(
 ): Promise<string | undefined> {
   if (!base) return 'HEAD is on no branch';
   if (base === branch) return `your checkout is on ${branch} already`;
-  if (!config.commitDocs || (await repository.isIgnored(`${PLANNING_DIR}/ROADMAP.md`)))
-    return 'the planning files are kept out of git';
+  if (!(await commitsPlanning(repository, config))) return 'the planning files are kept out of git';
   const uncommitted = [...(await repository.uncommitted([PLANNING_DIR])).keys()];
   if (uncommitted.length > 0) return `these planning files are not committed: ${listed(uncommitted)}`;
   if (Object.keys(openJournal(repository).read().edits).length > 0) return 'a task is half built in your checkout';
@@ -122,12 +121,10 @@ export async function assertAllOnBranch(repository: Repository, { dir, branch }:
 /** After its merge. The branch stays. Resolves to a sentence on the ignored files that were kept, if any were. */
 export async function removeAutoWorktree(repository: Repository, worktree: AutoWorktree): Promise<string> {
   await assertAllOnBranch(repository, worktree);
-  const own = await openWorktree(repository, worktree.dir);
-  const changed = (await changedIgnoredFiles(own, repository)).map((path) => own.fromGit(path));
-  const copy = new SavedCopies(own.root, own).saveCurrent('changed', "as they were in Auto's worktree", changed);
+  const kept = await keepIgnoredFiles(await openWorktree(repository, worktree.dir), repository);
   const state = userDirFor(worktree.root);
   forgetAutoWorktree(worktree);
   forgetWorktree(repository, worktree.dir);
   for (const dir of [worktree.dir, state]) await removeLargeTree(dir);
-  return copy ? ` Git ignores ${listed(changed)}, which changed in the worktree, so a copy is in ${copy.dir}.` : '';
+  return kept ? ` ${kept}` : '';
 }

@@ -4,6 +4,7 @@ import { withAnyPlanning } from '../../engine/run/run';
 import { CANCEL } from '../../engine/run/saved-answers';
 import { CheckoutCommands } from '../../engine/shell/commands';
 import { approveSandboxWrites } from '../../engine/shell/hook-approval';
+import { decision } from '../../engine/ui/choices';
 import { openRepository } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import { Repository } from '../../git/repository';
@@ -16,7 +17,7 @@ import { fenced, paragraphs } from '../../text/template';
 import { bullets, clip, oneLine } from '../../text/words';
 import { toggle } from '../arguments';
 import { inViewMenu } from '../editor-command';
-import { aside, buttons, input, list, listSection, present, prose, warningCard } from '../forms';
+import { aside, input, list, listSection, prose, warningCard, withCancel } from '../forms';
 import { defineWorkflow } from '../workflow';
 import { branchWork } from './branch-work';
 import { type CleanBranch, makeCleanBranch, testCleanBranch } from './clean-branch';
@@ -82,25 +83,22 @@ export const publish = defineWorkflow({
         ...(base && (base.name !== name || fork) && { request: 'Push and open a pull request' }),
         ...(!clean && work.hasBookkeeping && { clean: 'Prepare a branch of the code alone' }),
       };
-      const answer = await run.ui.ask({
-        kind: 'decision',
-        title: `Push ${name} to ${remote}?`,
-        parts: present([
-          prose(destination.url.replace(/\/\/[^/@]*@/, '//')),
-          base !== undefined &&
-            aside(`A pull request would be against ${base.name}${fork ? ` of ${fork.upstream}` : ''}.`),
-          open.length > 0 && warningCard('Still open', list(open)),
-          subjects.length > 0 &&
-            listSection(
-              'The commits of code',
-              subjects.map(({ subject }) => subject),
-            ),
-          input('title', 'Title', { value: description.title || name }),
-          input('description', 'Description', { value: description.body, lines: 16 }),
-        ]),
-        actions: [...buttons(labels), { ...CANCEL, label: clean ? 'Keep the branch, and push nothing' : CANCEL.label }],
-        copies: 'description',
-      });
+      const parts = [
+        prose(destination.url.replace(/\/\/[^/@]*@/, '//')),
+        base !== undefined &&
+          aside(`A pull request would be against ${base.name}${fork ? ` of ${fork.upstream}` : ''}.`),
+        open.length > 0 && warningCard('Still open', list(open)),
+        subjects.length > 0 &&
+          listSection(
+            'The commits of code',
+            subjects.map(({ subject }) => subject),
+          ),
+        input('title', 'Title', { value: description.title || name }),
+        input('description', 'Description', { value: description.body, lines: 16 }),
+      ];
+      const question = decision(`Push ${name} to ${remote}?`, parts, labels);
+      const cancel = clean ? 'Keep the branch, and push nothing' : undefined;
+      const answer = await run.ui.ask({ ...withCancel(question, cancel), copies: 'description' });
       ({ action } = answer);
       description = { title: oneLine(answer.values.title || name), body: answer.values.description ?? '' };
       if (action === 'clean') continue;

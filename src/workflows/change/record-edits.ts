@@ -1,12 +1,12 @@
 // The edits that put a change into the files that hold decisions and requirements.
 
-import { parseRequirements } from '../../planning/documents/requirements';
+import { parseRequirements, rewording } from '../../planning/documents/requirements';
 import { addDecisions, strikeDecisions } from '../../planning/edit/decision-edits';
 import { isLive, type Project, type Scope } from '../../planning/project/project';
 import type { PlanningRecord } from '../../planning/project/records';
 import { wordingOf } from '../../planning/project/records';
 import { outline, sectionBlocks } from '../../text/markdown';
-import { applyEdits, lineStart, replace } from '../../text/spans';
+import { applyEdits } from '../../text/spans';
 import { groupBy, oneLine } from '../../text/words';
 import { decisionsFile } from '../discuss/settle';
 import { withTicks } from '../review/verification';
@@ -58,15 +58,9 @@ export function editRecords(
   for (const { record, words, isWritten } of changes) {
     if (record?.kind !== 'requirement') continue;
     drafts.edit(record.path, (text) => {
-      const { span, description } = parseRequirements(text).get(record.label) ?? {};
-      const inCell = span && /^\s*\|/.test(text.slice(lineStart(text, span.start)));
-      const written = words
-        ? oneLine(words, 10_000).replaceAll('|', inCell ? '\\|' : '|')
-        : `~~${description}~~ (withdrawn)`;
-      return withTicks(
-        span && !isWritten ? applyEdits(text, [replace(span, written)]) : text,
-        new Map([[record.label, false]]),
-      );
+      const old = parseRequirements(text).get(record.label);
+      const edits = old && !isWritten ? [rewording(text, old, words && oneLine(words, 10_000))] : [];
+      return withTicks(applyEdits(text, edits), new Map([[record.label, false]]));
     });
   }
 }

@@ -45,9 +45,9 @@ export const convert = defineWorkflow({
     const [unread] = translation.unread;
     if (unread) throw new RunError('bad-input', `${unread.message} Nothing was converted, as open work might be lost.`);
     const project = readProject(new Documents(translatedSource(disk, translation)), '');
-    const preferencesName = disk.list(dir).find(({ name }) => /^preferences\.md$/i.test(name))?.name;
-    const { config, leftOut } = convertPreferences(disk.read(`${dir}/${preferencesName}`)?.text ?? '');
-    translation.carried.add(`${dir}/${preferencesName}`);
+    const { name = 'PREFERENCES.md' } = disk.list(dir).find(({ name }) => /^preferences\.md$/i.test(name)) ?? {};
+    const { config, leftOut } = convertPreferences(disk.read(`${dir}/${name}`)?.text ?? '');
+    translation.carried.add(`${dir}/${name}`);
     const left = [
       filesLeftOut(disk, translation),
       leftOut.length > 0 && `Preferences that Towpath does not have, and other vendors' models: ${leftOut.join(', ')}.`,

@@ -5,6 +5,7 @@ import { fixedTexts, HISTORY_FILE, healthFindings } from '../../diagnostics/heal
 import { findingLine, toReportedFinding } from '../../diagnostics/report';
 import type { Run } from '../../engine/run/run';
 import { isUnfinished, pendingIn } from '../../engine/saving/pending-save';
+import { gate } from '../../engine/ui/choices';
 import { lockFileOf, lockProject } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import type { Part } from '../../frontend/questions';
@@ -20,7 +21,6 @@ import { paragraphs } from '../../text/template';
 import { count, today } from '../../text/words';
 import { internalToggle, option, toggle } from '../arguments';
 import { inViewMenu } from '../editor-command';
-import { buttons } from '../forms';
 import { defineWorkflow } from '../workflow';
 import { conflictIssues } from './conflicts';
 import { copiesText, listCopies, restoreCopy } from './copies';
@@ -203,12 +203,12 @@ async function approvesFixes(run: Run, { project, issues, texts }: Examination):
   const diffs = [...texts].map(
     ([path, after]): Part => ({ type: 'diff', path, before: project.documents.text(path), after }),
   );
-  const { action } = await run.ui.ask({
-    kind: 'gate',
-    title: 'Make the safe fixes?',
-    parts: [...listOf('Can be fixed', true), ...diffs, ...listOf('Left to you', false)],
-    actions: buttons({ fix: 'Fix them', leave: 'Leave them' }),
-  });
+  const { action } = await run.ui.ask(
+    gate('Make the safe fixes?', [...listOf('Can be fixed', true), ...diffs, ...listOf('Left to you', false)], {
+      fix: 'Fix them',
+      leave: 'Leave them',
+    }),
+  );
   return action === 'fix';
 }
 

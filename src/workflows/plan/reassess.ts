@@ -5,6 +5,7 @@ import { backgroundFile, phaseDescription } from '../../engine/jobs/phase-brief'
 import { readOnlyTools } from '../../engine/jobs/project-tools';
 import type { Run } from '../../engine/run/run';
 import { refreshed } from '../../engine/run/select';
+import { decision } from '../../engine/ui/choices';
 import type { Part } from '../../frontend/questions';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { numberKey, unpadded } from '../../planning/names';
@@ -12,7 +13,7 @@ import { isLive, type Phase } from '../../planning/project/project';
 import { applyEdits, replace } from '../../text/spans';
 import { section } from '../../text/template';
 import { oneLine } from '../../text/words';
-import { buttons, card, prose } from '../forms';
+import { card, prose } from '../forms';
 
 const proposal = z.object({
   changes: z.array(
@@ -54,8 +55,8 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
     const after = `${oneLine(goal, 2000)}\n`;
     return card(`Phase ${phase}`, [prose(reason), { type: 'diff', path: 'Goal', before, after }]);
   });
-  const actions = buttons({ change: 'Change it', keep: 'Keep it as it is' });
-  const { action } = await run.ui.ask({ kind: 'decision', title: 'Change the roadmap?', parts: cards, actions });
+  const labels = { change: 'Change it', keep: 'Keep it as it is' };
+  const { action } = await run.ui.ask(decision('Change the roadmap?', cards, labels));
   if (action === 'keep') return;
   const saving = { subject: `docs: reassess the roadmap after phase ${finished.number}`, scope: config };
   await run.planning.save(saving, (writer) =>
