@@ -19,10 +19,15 @@ export function Markdown({ text, muted }: { text: string; muted?: boolean }): VN
   return <div class={muted ? 'markdown muted' : 'markdown'}>{content}</div>;
 }
 
-/** For a label or a list item. A single word stays as it is, since it may be a file's name. */
+/** For a label or a list item. A single word may be a file's name, so it stays as it is unless it is code or bold. */
 export function InlineMarkdown({ text }: { text: string }): VNode {
-  const content = useMemo(() => (/\s/.test(text) ? elementsOf(parser.parseInline(text, {})) : text), [text]);
+  const content = useMemo(() => (/\s|`|^\*\*\w/.test(text) ? elementsOf(parser.parseInline(text, {})) : text), [text]);
   return <span class="markdown">{content}</span>;
+}
+
+/** For a title in a button, which can hold no link. Underscores stay, as they may be part of a name. */
+export function unmarked(text: string): string {
+  return text.replace(/`([^`]*)`|\*\*(?![/.])(.+?)\*\*/g, '$1$2');
 }
 
 function elementsOf(tokens: readonly Token[]): ComponentChild[] {

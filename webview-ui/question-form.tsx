@@ -1,8 +1,16 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { type Action, defaultValues, fieldsOf, primaryAction, unanswered } from '../src/frontend/questions';
+import {
+  type Action,
+  changeAction,
+  defaultValues,
+  fieldsOf,
+  primaryAction,
+  unanswered,
+} from '../src/frontend/questions';
 import { send } from './bridge';
 import { Button, Link } from './controls';
+import { unmarked } from './markdown';
 import type { OpenQuestion } from './messages';
 import { type Form, Parts } from './parts';
 import { hasCaret } from './run/focus';
@@ -16,9 +24,11 @@ let lastAnswered = 0;
 
 export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
   const [values, setValues] = useState({ ...defaultValues(question), ...draft });
+  const opensField = ({ needs }: Action): boolean =>
+    fieldsOf(question).some((field) => field.id === needs && field.type === 'input' && field.onDemand);
   const [tried, setTried] = useState<string>();
   /** The action whose on-demand field is open. Until the user goes back, it is the only one. */
-  const [chosen, choose] = useState<Action>();
+  const [chosen, choose] = useState(() => [primaryAction(question, values)].find(opensField));
   const element = useRef<HTMLFormElement>(null);
   const [isArmed, arm] = useState(false);
   useEffect(() => {
@@ -46,7 +56,11 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
     else if (question.kind !== 'command') window.addEventListener('focus', soon, { once: true });
     return () => window.removeEventListener('focus', soon);
   }, []);
-  useEffect(() => void window.setTimeout(() => chosen?.needs && focusField(chosen.needs), 50), [chosen]);
+  useEffect(
+    () =>
+      void window.setTimeout(() => chosen?.needs && document.hasFocus() && !hasCaret() && focusField(chosen.needs), 50),
+    [chosen],
+  );
 
   const submit = (action: string): void => {
     if (!isArmed) return;
@@ -69,8 +83,6 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
         return changed;
       }),
   };
-  const opensField = ({ needs }: Action): boolean =>
-    fieldsOf(question).some((field) => field.id === needs && field.type === 'input' && field.onDemand);
   const buttons = chosen ? [chosen] : question.actions.filter(({ isRare }) => !isRare);
   const likely = primaryAction(question, values);
   const primary = buttons.includes(likely) ? likely : buttons[0];
@@ -79,10 +91,7 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
   };
   // Approving would throw away what the user has typed, so that takes a second click.
   const dropsText = (action: Action): boolean =>
-    action !== primary &&
-    !action.leaves &&
-    primary !== question.actions[0] &&
-    (primary?.id === 'revise' || primary?.id === 'change');
+    action !== primary && !action.leaves && primary !== question.actions[0] && primary === changeAction(question);
   const copied = question.copies ? values[question.copies] : question.plainText;
   const [warned, warn] = useState<Action>();
   return (
@@ -94,7 +103,7 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
       onKeyDown={onKeyDown}
       onSubmit={(event) => event.preventDefault()}
     >
-      <h2>{question.title}</h2>
+      <h2>{unmarked(question.title)}</h2>
       <Parts parts={question.parts} form={form} />
       <footer class={isArmed ? 'actions' : 'actions unarmed'}>
         {buttons.map((action) => (

@@ -36,7 +36,7 @@ const ENTRIES = {
 const LIBRARIES = ['iconv-lite', 'picomatch', 'jsonc-parser'];
 
 /** Several bundles use these, and share one copy. */
-const SHARED = ['yaml', 'gray-matter'];
+const SHARED = ['yaml', 'gray-matter', 'simple-git'];
 
 // `import { z } from 'zod'` would bring its messages in sixty languages.
 const englishZod = {

@@ -7,14 +7,18 @@ import { followContextKeys } from './commands/context-keys';
 import { offerDebugging } from './commands/selection';
 import { Conversation } from './conversation';
 import { createApi } from './extension-api';
+import { followBuilder } from './follow-builder';
 import { startLanguageClient } from './language-client';
 import { markFaults, markProblems } from './markers';
 import { offerMcpServer } from './mcp-offer';
 import { notifyOfRuns } from './notifications';
+import { followOtherRuns } from './other-runs';
 import { DashboardPanel } from './panels/dashboard-panel';
 import { serveOldVersions } from './panels/diffs';
 import { RunView } from './panels/run-view';
-import { Projects } from './projects';
+import { PlanReview } from './plans/plan-review';
+import { showVerdicts } from './plans/verdict-lenses';
+import { Projects, workspaceRoots } from './projects';
 import { offerResume } from './resume-offer';
 import { Runs } from './runs';
 import { revealInSample } from './sample';
@@ -31,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
   const conversation = new Conversation(projects, runs);
   const runView = new RunView(context, projects, runs, conversation);
   const dashboard = new DashboardPanel(context, projects, runs);
+  const review = new PlanReview(context, projects, runs);
   new ProjectTree(context, projects, runs);
   for (const { root } of projects.all) void offerResume(root);
   context.subscriptions.push(
@@ -39,16 +44,20 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
     runs,
     conversation,
     showProgress(projects, runs),
+    followOtherRuns(runs, () => [...workspaceRoots(), ...projects.all.map(({ root }) => root)]),
+    followBuilder(context, runs),
     notifyOfRuns(runs),
     listChecksAsTests(projects, runs),
     markProblems(projects),
     markFaults(runs),
+    review,
+    showVerdicts(projects),
     joinChat(context, projects, runs, conversation),
     offerDebugging(),
     offerMcpServer(context, projects),
     followContextKeys(projects, runs),
     startLanguageClient(context, projects),
-    ...registerCommands({ context, projects, runs, runView, dashboard, conversation }),
+    ...registerCommands({ context, projects, runs, runView, dashboard, conversation, review }),
   );
   void revealInSample(context, projects);
   return createApi(projects, runs);

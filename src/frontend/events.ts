@@ -11,6 +11,8 @@ export interface Step {
   group?: string;
   /** The path of the step's plan. An id would not do, as ids can repeat across workstreams. */
   plan?: string;
+  /** Its number in that plan, if the step is a task. The plan's one other step writes its summary. */
+  task?: number;
 }
 
 export interface CheckResult {
@@ -40,7 +42,8 @@ export interface ToolEntry {
   id: string;
   name: string;
   subject: string;
-  state: 'running' | 'done' | 'failed' | 'denied';
+  /** It is `stopped` if its run ended first. */
+  state: 'running' | 'done' | 'failed' | 'denied' | 'stopped';
   /** What the model was told, shortened. */
   output?: string;
   /** For a change to a file: the lines of a unified diff. */

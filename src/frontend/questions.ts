@@ -44,11 +44,12 @@ export interface Quote {
 
 export type Part =
   | Field
-  /** `explains` is the id of an action. An MCP agent that is not offered that action is not shown the text. */
+  /** `explains` is the id of an action. Whoever is not offered that action is not shown the text. */
   | { type: 'text'; text: string; muted?: boolean; explains?: string }
   | { type: 'code'; text: string }
   | { type: 'list'; items: string[] }
-  | { type: 'diff'; path: string; before: string; after: string }
+  /** With `editableIn`, the folder that holds the file, the user may edit it before they answer. */
+  | { type: 'diff'; path: string; before: string; after: string; editableIn?: string }
   | { type: 'compare'; found: Quote; expected: Quote; expectedTitle?: string }
   | ({ type: 'quote' } & Quote)
   | { type: 'section'; title: string; count?: number; tone?: Tone; parts: Part[] }
@@ -80,12 +81,24 @@ export function canBeRelayed({ lasts, needs }: Action): boolean {
   return !lasts && needs !== 'command';
 }
 
+/** The question as an agent or a chat gets it: without the actions that they may not pass on, or what goes with those. */
+export function relayed(question: Question): Question {
+  const [first, ...rest] = question.actions;
+  const withheld = rest.filter((action) => !canBeRelayed(action));
+  const goesWith = (part: Part, { id, needs }: Action): boolean =>
+    isField(part) ? part.id === needs : part.type === 'text' && part.explains === id;
+  const parts = question.parts.filter((part) => !withheld.some((action) => goesWith(part, action)));
+  return { ...question, parts, actions: [first, ...rest.filter(canBeRelayed)] };
+}
+
 export interface Question {
   /** `--yes` takes the first action of a command or a gate. Only a person answers a decision. */
   kind: 'command' | 'gate' | 'decision';
   title: string;
   parts: Part[];
   actions: [Action, ...Action[]];
+  /** Where actions have a `key`: the label of every number from 1, so that a terminal can name those that are missing. */
+  menu?: readonly string[];
   /** Offered under Copy as text. */
   plainText?: string;
   /** The id of a field whose text is offered there instead, as it stands. */
@@ -145,6 +158,11 @@ export function primaryAction(question: Question, values: Values): Action {
   const initial = defaultValues(question);
   const isTyped = (id: string): boolean => Boolean(values[id]?.trim()) && values[id] !== initial[id];
   return question.actions.find(({ needs, takes }) => isTyped(needs ?? takes ?? '')) ?? question.actions[0];
+}
+
+/** The action that sends the work back with the user's words, if the question has one. */
+export function changeAction({ actions }: Question): Action | undefined {
+  return actions.find(({ id, needs }) => needs && (id === 'revise' || id === 'change'));
 }
 
 /** Whether the form needs more room than the run view has. */

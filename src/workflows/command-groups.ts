@@ -38,12 +38,15 @@ export const COMMAND_GROUPS: readonly CommandGroup[] = [
   {
     heading: 'Long runs',
     category: 'Towpath/Run',
-    commands: ['auto', 'steer', 'pause', 'resume', 'stop', 'show-terminal'],
+    commands: ['auto', 'steer', 'pause', 'resume', 'stop', 'show-terminal', 'open-run-tab', 'follow-builder'],
   },
   {
     heading: 'Plans and checks',
     category: 'Towpath/Plans',
-    commands: ['check', 'import', 'run-checks', 'plan-gaps', 'add-tests', 'extract-learnings'],
+    commands: [
+      ...['check', 'import', 'run-checks', 'plan-gaps', 'add-tests', 'extract-learnings', 'send-comments'],
+      ...['add-comment', 'edit-comment', 'delete-comment', 'save-comment', 'cancel-comment'],
+    ],
   },
   {
     heading: 'The roadmap',

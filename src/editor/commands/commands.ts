@@ -2,12 +2,14 @@ import * as vscode from 'vscode';
 import { todos } from '../../planning/project/side-work';
 import { IN_TITLE } from '../command-ids';
 import type { Conversation } from '../conversation';
+import { toggleFollowing } from '../follow-builder';
 import { setApiKey } from '../keys';
 import { nextOffer } from '../next-offer';
 import { openFile } from '../open-file';
 import type { DashboardPanel } from '../panels/dashboard-panel';
 import type { RunView } from '../panels/run-view';
 import { pickItem, pickProjectRoot, pickWorkspaceRoot } from '../pickers';
+import type { Note, PlanReview } from '../plans/plan-review';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { openSample } from '../sample';
@@ -27,6 +29,7 @@ interface Parts {
   runView: RunView;
   dashboard: DashboardPanel;
   conversation: Conversation;
+  review: PlanReview;
 }
 
 export function registerCommands({
@@ -36,6 +39,7 @@ export function registerCommands({
   runView,
   dashboard,
   conversation,
+  review,
 }: Parts): vscode.Disposable[] {
   const inProject = (action: (root: string) => unknown) => async (target?: Target) => {
     const root = target?.root ?? (await pickProjectRoot(projects));
@@ -49,6 +53,8 @@ export function registerCommands({
     },
     'towpath.showStatus': inProject((root) => dashboard.show(root)),
     'towpath.showRun': () => runView.reveal(),
+    'towpath.openRunTab': () => runView.openTab(),
+    'towpath.followBuilder': () => toggleFollowing(context).then(() => runView.postOffers()),
     'towpath.showTerminal': () => runs.terminal.show(),
     'towpath.ask': async (target) => {
       const root = target?.root ?? conversation.root;
@@ -62,8 +68,17 @@ export function registerCommands({
     'towpath.takeOffer': (target) => conversation.take(Number(target?.item), target?.root),
     'towpath.steer': async (target) => {
       const question = { title: 'Steer', prompt: 'What should be done differently?', ignoreFocusOut: true };
-      runs.steer({ text: target?.text ?? (await vscode.window.showInputBox(question)) ?? '' });
+      const text = target?.text ?? (await vscode.window.showInputBox(question));
+      // The run may have ended while the user typed.
+      if (text?.trim() && !runView.steer({ text })) runView.offerInBox(text);
     },
+    // The editor's comment menus pass these its own objects.
+    'towpath.addComment': (reply) => review.add(reply as vscode.CommentReply),
+    'towpath.editComment': (note) => review.setEditing(note as Note, true),
+    'towpath.cancelComment': (note) => review.setEditing(note as Note, false),
+    'towpath.saveComment': (note) => review.save(note as Note),
+    'towpath.deleteComment': (note) => review.remove(note as Note),
+    'towpath.sendComments': (thread) => review.send(thread as { uri?: vscode.Uri } | undefined),
     'towpath.listTodos': inProject(async (root) => {
       const live = projects.at(root);
       const path = live && (await pickItem(live.project, 'todo', todos));

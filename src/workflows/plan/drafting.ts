@@ -11,10 +11,12 @@ import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed } from '../../engine/run/select';
 import type { PlanningWriter } from '../../engine/saving/planning-writer';
 import { probingTools } from '../../engine/shell/copy-commands';
+import { type DiffContext, diffParts } from '../../engine/workspace/file-diffs';
 import type { Part } from '../../frontend/questions';
 import { planListEdits } from '../../planning/edit/roadmap-edits';
 import { unpadded } from '../../planning/names';
-import { RunError } from '../../system/run-error';
+import { forgetCommentsIn } from '../../store/plan-comments';
+import { orUndefined, RunError } from '../../system/run-error';
 import { applyEdits } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
 import { bullets, count } from '../../text/words';
@@ -54,7 +56,8 @@ export async function agreePlans(
     async preview({ plans, issues }) {
       const rendered = renderPlans(destination, plans);
       const notes = commission.notesOn?.(rendered) ?? [];
-      const preview = plans.length > 0 ? previewOf(destination, rendered, issues, notes) : undefined;
+      const preview =
+        plans.length > 0 ? previewOf(answers.run.workspace, destination, rendered, issues, notes) : undefined;
       const unsettled = rendered.flatMap(({ id, data }) => (data.blockers ?? []).map((text) => `${id}: ${text}`));
       if (!preview) for (const text of [...unsettled, ...notes]) answers.run.ui.notice('plan', text);
       return preview && { ...preview, checks: await checksOffer(answers.run, destination.phase, rendered) };
@@ -63,7 +66,7 @@ export async function agreePlans(
   return { plans: renderPlans(destination, plans), corrections };
 }
 
-function draftPlans(
+async function draftPlans(
   answers: SavedAnswers,
   destination: Destination,
   { material, purpose = '', completed = (plans) => [...plans], issuesIn, faultsIn }: Commission,
@@ -79,7 +82,7 @@ function draftPlans(
     revisionNote(revision),
     `Your plans get the ids ${slotOf(destination, 0).id}, ${slotOf(destination, 1).id} and so on, in the order that you submit them. At most ${phase.scope.config.maxTasksPerPlan} tasks go in one.`,
   );
-  return answers.remember([system, brief], checkedDraft, async () => {
+  const draft = await answers.remember([system, brief], checkedDraft, async () => {
     let issues: PlanIssue[] = [];
     let revisions = 0;
     const review = async ({ plans, corrections = [] }: z.infer<typeof gapSet>): Promise<Verdict> => {
@@ -110,9 +113,13 @@ function draftPlans(
     });
     return { plans: completed(plans), corrections, issues };
   });
+  // A damaged store is the editor's to report, and must not cost this draft.
+  orUndefined(() => forgetCommentsIn(run.root, brief));
+  return draft;
 }
 
 export function previewOf(
+  context: DiffContext,
   destination: Destination,
   plans: readonly RenderedPlan[],
   issues: readonly PlanIssue[],
@@ -120,9 +127,10 @@ export function previewOf(
 ): Preview | undefined {
   const { project, phase, replaced } = destination;
   if (issues.length === 0 && replaced.length === 0 && !phase.scope.config.confirmsPlans) return undefined;
-  const diffs = [...planChanges(destination, plans)]
+  const files = [...planChanges(destination, plans)]
     .filter(([path]) => replaced.some((plan) => plan.path === path))
-    .map(([path, text]): Part => ({ type: 'diff', path, before: project.documents.text(path), after: text ?? '' }));
+    .map(([path, text]) => ({ path, before: project.documents.text(path), after: text ?? '' }));
+  const diffs = diffParts(context, files);
   const open = warningCard(`Still open after ${MAX_REVISIONS} revisions`, list(issues.map(({ text }) => text)));
   const replacing: Part = {
     type: 'section',
