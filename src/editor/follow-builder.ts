@@ -37,11 +37,13 @@ export function followBuilder(context: vscode.ExtensionContext, runs: Runs): vsc
       return uri;
     });
     const { all } = vscode.window.tabGroups;
-    const free = all.find(({ tabs }) => tabs.every(isOurs));
+    const free = all.find(({ tabs }) => tabs.every((tab) => isOurs(tab)));
     const options = { viewColumn: free?.viewColumn ?? all.length + 1, preserveFocus: true, preview: true };
     await vscode.commands.executeCommand('vscode.diff', ...uris, `${baseName(path)} (the builder's edit)`, options);
     // The user may have turned preview tabs off.
-    const old = vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.filter((tab) => isOurs(tab) && !tab.isActive));
+    const old = vscode.window.tabGroups.all.flatMap(({ tabs }) =>
+      tabs.filter((tab) => isOurs(tab) && !isOurs(tab, texts)),
+    );
     await vscode.window.tabGroups.close(old, true);
   };
 
@@ -62,6 +64,8 @@ export function followBuilder(context: vscode.ExtensionContext, runs: Runs): vsc
   );
 }
 
-function isOurs({ input }: vscode.Tab): boolean {
-  return input instanceof vscode.TabInputTextDiff && input.modified.scheme === SCHEME;
+/** With `current`, only a tab that shows one of those texts. */
+function isOurs({ input }: vscode.Tab, current?: ReadonlyMap<string, string>): boolean {
+  const uri = input instanceof vscode.TabInputTextDiff ? input.modified : undefined;
+  return uri?.scheme === SCHEME && (current?.has(uri.query) ?? true);
 }

@@ -5,7 +5,7 @@ import { repository } from '../support/folder';
 import { briefOf, startMessagesServer, submit, write } from '../support/messages-server';
 import { ADD_CHECK, BROKEN_ADD, diagnosing, GOOD_ADD, JOBS, quickPlan } from '../support/scripts';
 
-const { afterAll, expect, test } = vitest;
+const { afterAll, beforeAll, expect, test } = vitest;
 const server = await startMessagesServer({});
 const project = repository({
   ...builtShop(),

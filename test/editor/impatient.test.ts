@@ -79,7 +79,7 @@ test("the builder's edits are followed beside the user's tab, and held work is c
   await editor.inline('1. Core', 'Build');
   await editor.button('Allow all in this run').click();
   await editor.asked('Commit this? Add a');
-  expect(await tabs()).toEqual(expect.arrayContaining(['notes', "a.txt (the builder's edit)"]));
+  await expect.poll(tabs).toEqual(expect.arrayContaining(['notes', "a.txt (the builder's edit)"]));
   await editor.screenshot('follow-the-builder');
   await editor.command('Follow the Builder');
   await editor.say('Say second');

@@ -67,6 +67,7 @@ test('the tree and the status page follow the disk', async () => {
   sample.write('.planning/todos/pending/ignore-numbers.md', '# Ignore numbers');
   await editor.item(/Todos/).waitFor();
   expect(await editor.tab.getByRole('button', { name: 'Ignore numbers' }).innerText()).toBe('Ignore numbers');
+  await editor.asked('2 of 3 requirements proved now');
   await editor.look('status');
 });
 

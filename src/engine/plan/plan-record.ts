@@ -55,10 +55,15 @@ function recordProofsSeen({ root, planning }: Run, path: string, tasks: readonly
   const project = planning.project();
   const plan = planAt(project, path)?.plan;
   if (!plan) return;
-  const checks = tasks.findLast(({ evidence }) => evidence)?.evidence?.checks ?? [];
-  const passed = proofsOf(project, plan).filter(({ check }) =>
-    checks.some(({ command, after }) => command === check.command && after === 'passed'),
-  );
+  const { checks = [], rules = [] } = tasks.findLast(({ evidence }) => evidence)?.evidence ?? {};
+  // An earlier check whose tests the suite names is not run again by itself.
+  const suiteHasPassed =
+    checks.some(({ source, after }) => source === 'suite' && after === 'passed') &&
+    rules.every(({ rule, result }) => result === 'held' || (rule !== 'nothing-lost' && rule !== 'yardstick'));
+  const passed = proofsOf(project, plan).filter(({ check, tests = [] }) => {
+    const own = checks.find(({ command }) => command === check.command);
+    return own ? own.after === 'passed' : suiteHasPassed && tests.length > 0;
+  });
   const files = digestOf(project.documents, filesOfPlans(root, project, [plan]));
   recordSightings(
     root,

@@ -12,7 +12,10 @@ export function keepingHistory(frontend: Frontend, id: string): Frontend {
   const unsaved: RunRecord[] = [];
   let [root, hasSteps, state] = [frontend.root, false, NO_RUN];
   const keep = (record: RunRecord): void => {
-    unsaved.push(record);
+    const [last, words] = [narrationIn(unsaved.at(-1)), narrationIn(record)];
+    if (last && last.step === words?.step)
+      unsaved.splice(-1, 1, { ...last, entry: { ...last.entry, text: last.entry.text + words.entry.text } });
+    else unsaved.push(record);
     if (record.type === 'moved') root = record.root;
     if (record.type === 'start' || record.type === 'title') summary.title = record.title;
     if (record.type === 'spending') summary.usd = record.spending.usd;
@@ -20,7 +23,7 @@ export function keepingHistory(frontend: Frontend, id: string): Frontend {
     const changesSummary = ['step', 'title', 'end'].includes(record.type) || !hasSteps;
     hasSteps ||= record.type === 'steps';
     // A run that ends before its first step is left out. A model's words come in many pieces, and go with what follows.
-    if (!hasSteps || (record.type === 'entry' && record.entry.type === 'narration')) return;
+    if (!hasSteps || words) return;
     if (changesSummary) keepSummary(root, summary);
     appendRecords(root, id, unsaved.splice(0));
     if (record.type !== 'steps' && record.type !== 'step' && record.type !== 'end') return;
@@ -43,4 +46,10 @@ export function keepingHistory(frontend: Frontend, id: string): Frontend {
       return answer;
     },
   };
+}
+
+type Narration = RunRecord & { type: 'entry'; entry: { type: 'narration' } };
+
+function narrationIn(record: RunRecord | undefined): Narration | undefined {
+  return record?.type === 'entry' && record.entry.type === 'narration' ? { ...record, entry: record.entry } : undefined;
 }

@@ -86,6 +86,8 @@ function standingOf(project: Project, { plan, phase }: PlanInPhase, last?: Proof
       `The checks of plan ${id} pass, but were never seen to fail without its work.`,
   };
   const state = DOUBTS.find((doubt) => doubts[doubt]);
-  const proofs = uniqueBy(all, ({ command, tests, seen }) => JSON.stringify([command, tests, seen?.outcome]));
+  const proofs = uniqueBy(all, ({ command, tests, seen }) =>
+    JSON.stringify([tests.length > 0 ? tests : command, seen?.outcome]),
+  );
   return { state: state ?? 'proved', reason: (state && doubts[state]) || '', proofs };
 }
