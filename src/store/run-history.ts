@@ -9,7 +9,7 @@ import type { RunEvent } from '../frontend/events';
 import { NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { removeTree } from '../system/file-trees';
 import { entriesOf } from '../system/files';
-import { readBytes } from '../system/read-file';
+import { linesIn } from '../system/read-file';
 import { orUndefined } from '../system/run-error';
 import { sharedDirFor } from './auto-worktree';
 import { StoredJson } from './stored-json';
@@ -69,21 +69,23 @@ export function appendRecords(root: string, id: string, records: readonly RunRec
   appendFileSync(logOf(root, id), records.map((record) => `${JSON.stringify({ version: 1, ...record })}\n`).join(''));
 }
 
-export function recordsOf(root: string, id: string): RunRecord[] {
-  return RUN_ID.test(id) ? recordsIn(readBytes(logOf(root, id))) : [];
+export function recordsOf(root: string, id: string): Iterable<RunRecord> {
+  return recordsIn(RUN_ID.test(id) ? linesIn(logOf(root, id)) : []);
 }
 
 /** For a run under way: the records from the byte `start` on, and the byte at which the next will begin. */
 export async function recordsFrom(root: string, id: string, start: number): Promise<[RunRecord[], next: number]> {
   const bytes = await buffer(createReadStream(logOf(root, id), { start })).catch(() => Buffer.of());
   const length = bytes.lastIndexOf('\n') + 1;
-  return [recordsIn(bytes.subarray(0, length)), start + length];
+  return [[...recordsIn(bytes.toString('utf8', 0, length).split('\n'))], start + length];
 }
 
 /** A line that a crash has torn is skipped. */
-function recordsIn(bytes: Buffer | undefined): RunRecord[] {
-  const lines = bytes?.toString().split('\n') ?? [];
-  return lines.map((line) => orUndefined(() => JSON.parse(line))).filter((record) => record?.version === 1);
+function* recordsIn(lines: Iterable<string>): Generator<RunRecord> {
+  for (const line of lines) {
+    const record = orUndefined(() => JSON.parse(line));
+    if (record?.version === 1) yield record;
+  }
 }
 
 /** The saved runs, newest first. Unreadable ones are skipped. */
@@ -93,9 +95,10 @@ export function pastRuns(root: string): PastRun[] {
     .flatMap(({ version: _, ...run }) => (run.title ? run : []));
 }
 
-export function transcriptOf(root: string, id: string, records = recordsOf(root, id)): RunState | undefined {
-  if (records.length > 0)
-    return records.reduce((state, record) => (isEvent(record) ? reduce(state, record) : state), NO_RUN);
+export function transcriptOf(root: string, id: string, fold = reduce): RunState | undefined {
+  let state: RunState | undefined;
+  for (const record of recordsOf(root, id)) if (isEvent(record)) state = fold(state ?? NO_RUN, record);
+  if (state) return state;
   return RUN_ID.test(id)
     ? new StoredJson(join(dirOf(root), id, 'transcript.json'), lastState, { version: 1 }).read().state
     : undefined;

@@ -8,6 +8,7 @@ import { worktreesOf } from '../engine/plan/worktree-records';
 import { ResumeNote } from '../engine/run/resume-note';
 import type { Run } from '../engine/run/run';
 import { refreshed } from '../engine/run/select';
+import { gate } from '../engine/ui/choices';
 import { lockFileOf, lockProject } from '../engine/workspace/project-lock';
 import type { Ending } from '../frontend/events';
 import { PAUSED } from '../frontend/frontend';
@@ -28,7 +29,7 @@ import { render, section } from '../text/template';
 import { bullets, oneLine } from '../text/words';
 import { internalText, optional, required, toggle, type WorkflowArgs } from './arguments';
 import { inViewMenu } from './editor-command';
-import { buttons, card, code, prose } from './forms';
+import { card, code, prose } from './forms';
 import { defineWorkflow, type Workflow } from './workflow';
 
 const MAX_HANDOFF = 12_000;
@@ -39,15 +40,16 @@ export async function withHandoffs<T>(run: Run, work: () => Promise<T>): Promise
   const project = run.planning.project();
   const paths = pausedWork(project).map(({ path }) => path);
   if (paths.length === 0) return work();
-  const { action } = await run.ui.ask({
-    kind: 'gate',
-    title: 'Resume the paused work?',
-    parts: [
-      prose('The work goes on from where the files stand. Each job is given this note, which is then removed.'),
-      ...paths.map((path) => card(path, [code(project.documents.text(path))])),
-    ],
-    actions: buttons({ resume: 'Resume', cancel: 'Not now' }),
-  });
+  const { action } = await run.ui.ask(
+    gate(
+      'Resume the paused work?',
+      [
+        prose('The work goes on from where the files stand. Each job is given this note, which is then removed.'),
+        ...paths.map((path) => card(path, [code(project.documents.text(path))])),
+      ],
+      { resume: 'Resume', cancel: 'Not now' },
+    ),
+  );
   if (action === 'cancel') throw new RunError('stopped', 'The work stays paused.');
   run.jobs.notes.push(
     `Work was paused with this note. It may be out of date: trust the code over it.\n\n${paths.map((path) => quotedFile(project, path, MAX_HANDOFF)).join('\n\n')}`,
