@@ -40,7 +40,7 @@ export function followBuilder(context: vscode.ExtensionContext, runs: Runs): vsc
     const free = all.find(({ tabs }) => tabs.every((tab) => isOurs(tab)));
     const options = { viewColumn: free?.viewColumn ?? all.length + 1, preserveFocus: true, preview: true };
     await vscode.commands.executeCommand('vscode.diff', ...uris, `${baseName(path)} (the builder's edit)`, options);
-    // The user may have turned preview tabs off.
+    // The user may have turned preview tabs off. The latest edit stays, even if a form has just opened over it.
     const old = vscode.window.tabGroups.all.flatMap(({ tabs }) =>
       tabs.filter((tab) => isOurs(tab) && !isOurs(tab, texts)),
     );

@@ -1,12 +1,13 @@
 // Pause, Resume and messages reach the work that they were meant for, and no other.
 
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { followOtherRuns } from '../../src/editor/other-runs';
+import { RunSession } from '../../src/editor/run-session';
 import { PAUSED } from '../../src/frontend/frontend';
 import { followingAuto } from '../../src/store/auto-worktree';
 import { pausedCallAt } from '../../src/store/interrupted-work';
 import { sendToRun } from '../../src/store/run-files';
-import { runAtWork } from '../../src/store/unfinished-work';
 import { PLACEHOLDER } from '../../src/text/placeholders';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
@@ -47,15 +48,20 @@ describe.concurrent('a paused quick task', () => {
     expect([run.outcome, pausedCallAt(project.root)]).toEqual(['done', undefined]);
   });
 
-  test('is known to another window by its request, while it is at work', async () => {
+  test('can be paused in a second window, whose Continue is then about that request', async () => {
     const project = oneTask();
-    let call: unknown;
-    const script = () => {
-      call = runAtWork(project.root)?.call;
-      return { status: 401 };
-    };
-    await runWorkflow(project, 'quick', { args: { text: `Add b.txt with ${API_KEY}` }, script });
-    expect(call).toEqual({ name: 'quick', args: { text: `Add b.txt with ${PLACEHOLDER}` } });
+    const window = new (class extends RunSession {
+      tell() {}
+      async execute() {}
+      hidingIn = async () => this.hide;
+    })();
+    const following = followOtherRuns(window, () => [project.root], 20);
+    const args = { text: `Add b.txt with ${API_KEY}` };
+    const running = runWorkflow(project, 'quick', { args, script: () => ({ hang: true }) });
+    await vi.waitUntil(() => window.isRunning, 30_000);
+    expect([await window.pause(), (await running).outcome]).toEqual([true, 'stopped']);
+    following.dispose();
+    expect(window.request).toMatchObject({ name: 'quick', args: { text: `Add b.txt with ${PLACEHOLDER}` } });
   });
 
   test("is paused and resumed in the user's checkout, while Auto has a worktree", async () => {
