@@ -23,6 +23,7 @@ import type { CheckContext, CheckPlace } from './check-context';
 import { type CheckRun, notRunResult } from './check-run';
 import { obstacleIn } from './obstacles';
 import { hasStages, instrument, readReport, reportsIn } from './runners/instrument';
+import { withoutPasses } from './runners/list';
 
 export interface RunOptions {
   place?: CheckPlace;
@@ -155,7 +156,10 @@ async function runCommand(
       outcome,
       exitCode: result.ending === 'ready' ? 0 : result.exitCode,
       note: [reason, stage, adapted].filter(Boolean).join(' '),
-      output: shortenOutput(result.output + searchInput, KEPT_OUTPUT),
+      output: shortenOutput(
+        (outcome === 'failed' ? withoutPasses(result.output) : result.output) + searchInput,
+        KEPT_OUTPUT,
+      ),
       report,
       timedOut: result.ending === 'timed-out',
       mayHaveStopped: outcome === 'failed' && hasStages(command, root),

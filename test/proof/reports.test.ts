@@ -4,7 +4,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { readJestJson } from '../../src/proof/runners/formats/jest-json';
 import { readJunit } from '../../src/proof/runners/formats/junit';
 import { instrument, readReport } from '../../src/proof/runners/instrument';
-import { RUNNERS } from '../../src/proof/runners/list';
+import { RUNNERS, withoutPasses } from '../../src/proof/runners/list';
 import { findSuites, suitesCovering } from '../../src/proof/runners/suites';
 import { folder } from '../support/folder';
 import { byLastWord, EXPECTED, RUNNER_PROJECTS } from '../support/runner-projects';
@@ -227,4 +227,26 @@ test.for([
     'packages/web/package.json': scripts('jest', { name: 'web', dependencies: { ui: '*' } }),
   };
   expect(suitesOf(files, [path])).toEqual(commands);
+});
+
+test("Go's failures are shown without the lines of the tests that passed", () => {
+  const lines: [isKept: boolean, line: string][] = [
+    [false, '=== RUN   TestQuiet'],
+    [false, '    a_test.go:4: an error was expected'],
+    [false, '--- PASS: TestQuiet (0.00s)'],
+    [true, '=== RUN   TestSum'],
+    [false, '=== RUN   TestSum/one'],
+    [true, '=== RUN   TestSum/two'],
+    [true, '    a_test.go:9: got 3'],
+    [true, '--- FAIL: TestSum (0.00s)'],
+    [false, '    --- PASS: TestSum/one (0.00s)'],
+    [true, '    --- FAIL: TestSum/two (0.00s)'],
+    [true, 'FAIL\texample.com/b\t0.1s'],
+    [true, '=== RUN   TestQuiet'],
+    [true, 'panic: test timed out after 1s'],
+    [true, 'FAIL\texample.com/a\t1.0s'],
+  ];
+  expect(withoutPasses(lines.map(([, line]) => line).join('\n')).split('\n')).toEqual(
+    lines.flatMap(([isKept, line]) => (isKept ? line : [])),
+  );
 });

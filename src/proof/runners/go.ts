@@ -3,6 +3,7 @@ import { stateOf, type TestResult } from './report';
 import type { Runner } from './runner';
 
 const TEST_LINE = /^ *--- (PASS|FAIL|SKIP): (\S+)/;
+const TURN_LINE = /^=== (RUN|PAUSE|CONT|NAME) +(\S*)/;
 const PACKAGE_LINE = /^(?:ok {2}|FAIL)\t(\S+)( \[(?:build|setup) failed\])?/;
 
 export const go: Runner = {
@@ -33,6 +34,21 @@ export const go: Runner = {
     }
     // Without -v only the failures are named.
     return isVerbose || results.every(({ state }) => state === 'unbuilt') ? results : [];
+  },
+  withoutPasses(lines) {
+    // Each start is a run of its own, as packages share test names. One that hangs never ends, and so keeps its lines.
+    const runs = new Map<string, { passed: boolean }>();
+    let running = '';
+    const owners = lines.map((line) => {
+      const [, turn, name = running] = TURN_LINE.exec(line) ?? [];
+      const [, word, ended] = TEST_LINE.exec(line) ?? [];
+      if (turn === 'RUN') runs.set(name, { passed: false });
+      running = ended ? '' : name;
+      const run = runs.get(ended ?? name);
+      if (run && ended) run.passed = word !== 'FAIL';
+      return run;
+    });
+    return lines.filter((_, at) => !owners[at]?.passed);
   },
 };
 

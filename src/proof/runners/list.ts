@@ -17,3 +17,7 @@ export const RUNNERS: readonly Runner[] = [
   ...[packageScripts, vitest, jest, mocha, nodeTest],
   ...[pytest, unittest, cargo, go, maven, gradle, dotnet],
 ];
+
+export function withoutPasses(output: string): string {
+  return RUNNERS.reduce((lines, runner) => runner.withoutPasses?.(lines) ?? lines, output.split('\n')).join('\n');
+}

@@ -56,6 +56,8 @@ export interface Runner {
   environment?(reportDir: string): Record<string, string>;
   /** Empty if this runner did not run. Each runner's is given every command's output, and their results are joined. */
   read?(run: Finished): TestResult[];
+  /** A failed run's lines without those of the tests that passed, for a runner that prints its failures among them. */
+  withoutPasses?(lines: readonly string[]): string[];
 }
 
 export const JAVASCRIPT = /\.(?:[cm]?[jt]sx?|vue|svelte|astro)$/;
