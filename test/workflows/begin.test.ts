@@ -166,6 +166,14 @@ describe.concurrent('begin', () => {
     expect(project.filesOf('HEAD')).toContain('.planning/codebase/TESTING.md');
   });
 
+  test('with the scan skipped, the interviewer can still read the code, and the roadmap knows of it', async () => {
+    const project = repository({ 'src/main.py': 'print(1)' });
+    const { requests } = await begin(project, ['skip', ...quickly()], beginning(), runWorkflow);
+    expect(briefOf(requests[0])).toContain('main.py');
+    expect(requests[0].tools.map(({ name }) => name)).toContain('read_file');
+    expect(briefOf(requests.at(-1))).toMatch(/The code that exists[\s\S]*Use at most/);
+  });
+
   test('an existing project is replaced only with a yes, and with a backup', async () => {
     const project = repository({ ...shop('An old plan') });
     expect((await begin(project, ['cancel'])).outcome).toBe('stopped');

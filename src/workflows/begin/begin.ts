@@ -37,8 +37,9 @@ export const begin = defineWorkflow({
     return SavedAnswers.during(run, 'begin', args.resume, async (answers) => {
       const replaces = oldProjectFiles(run).length > 0;
       if (replaces) await confirmReplacement(answers);
-      const map = await offerScan(answers);
-      const codebase = describeCode(run, map);
+      const hasCode = (await codeFiles(run)).length > 0;
+      const map = hasCode ? await offerScan(answers) : new Map<string, string>();
+      const codebase = describeCode(run, map, hasCode);
       const understanding = await interview(answers, args.text, codebase);
       const preferences = await askPreferences(answers, (await Repository.find(run.workspace.git)) !== undefined);
       const project = paragraphs(describeProject(understanding), codebase);
@@ -77,7 +78,7 @@ async function confirmReplacement(answers: SavedAnswers): Promise<void> {
 
 async function offerScan(answers: SavedAnswers): Promise<Map<string, string>> {
   const { run } = answers;
-  if (new DiskSource(run.root).list(CODEBASE_DIR).length > 0 || (await codeFiles(run)).length === 0) return new Map();
+  if (new DiskSource(run.root).list(CODEBASE_DIR).length > 0) return new Map();
   const text = `There is code here already. A scan maps it into ${CODEBASE_DIR}, so that questions and plans start from what exists.`;
   const { action } = await answers.ask({
     kind: 'gate',
@@ -88,12 +89,13 @@ async function offerScan(answers: SavedAnswers): Promise<Map<string, string>> {
   return action === 'scan' ? mapCodebase(answers) : new Map();
 }
 
-function describeCode(run: Pick<Run, 'root'>, map: ReadonlyMap<string, string>): string {
+function describeCode(run: Pick<Run, 'root'>, map: ReadonlyMap<string, string>, hasCode: boolean): string {
   const pages = ['STACK', 'ARCHITECTURE']
     .map((name) => `${CODEBASE_DIR}/${name}.md`)
     .map((path) => map.get(path) ?? new DiskSource(run.root).read(path)?.text ?? '')
     .filter(Boolean);
-  return section('The code that exists', pages.map((page) => `<map>\n${clip(page, MAX_MAP_PAGE)}</map>`).join('\n'));
+  const mapped = pages.map((page) => `<map>\n${clip(page, MAX_MAP_PAGE)}</map>`).join('\n');
+  return section('The code that exists', mapped || (hasCode ? 'The work builds on the code in this folder.' : ''));
 }
 
 /** Returns the name of the backup, if one was needed. */
