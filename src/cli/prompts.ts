@@ -90,14 +90,26 @@ function menuLine(question: Question, values: Values, key: string, action: Actio
 async function readAction(question: Question, values: Values, read: Read): Promise<Action> {
   const actions = keysOf(question);
   const hasOptions = ordinaryFields(question).some((field) => !field.required || field.value);
+  const keys = [...[...actions.keys()].filter((key) => actions.get(key)), ...(hasOptions ? [EVERY_FIELD] : [])];
+  const [first, ...others] = question.actions;
   for (;;) {
     for (const [key, action] of actions) say(menuLine(question, values, key, action));
     if (hasOptions) say(`  ${EVERY_FIELD}. Go through every question, the optional ones too`);
-    const key = await readKey(read, [...actions.keys(), ...(hasOptions ? [EVERY_FIELD] : [])]);
+    // Where the only way on is to answer in words, people type them at once.
+    const [open] = unanswered(question, { action: first.id, values });
+    const takesWords =
+      open?.type === 'input' &&
+      open.required &&
+      !open.secret &&
+      others.every(({ id, leaves }) => leaves || id === 'cancel');
+    const key = await readKey(read, keys, undefined, takesWords);
+    if (open && !keys.includes(key)) {
+      values[open.id] = key;
+      return first;
+    }
     const action = actions.get(key);
     if (action) return action;
-    if (key !== EVERY_FIELD) say(`${key} is not available here.`);
-    for (const field of key === EVERY_FIELD ? ordinaryFields(question) : [])
+    for (const field of ordinaryFields(question))
       if (isVisible(question.parts, field, values)) await fill(field, values, read);
   }
 }
@@ -142,12 +154,12 @@ async function readField(field: Field, read: Read): Promise<string> {
 }
 
 /** An empty line selects `preset`, or asks again if there is none. */
-async function readKey(read: Read, keys: readonly string[], preset?: string): Promise<string> {
+async function readKey(read: Read, keys: readonly string[], preset?: string, takesWords = false): Promise<string> {
+  const choices = `${keys.join(', ')}${takesWords ? ', or answer the first question' : ''}`;
   for (let hint = ''; ; hint = 'Answer with one of the numbers. ') {
-    const text = (
-      await read({ message: `${hint}Choose ${keys.join(', ')}:`, preset: preset || undefined })
-    ).toLowerCase();
+    const text = await read({ message: `${hint}Choose ${choices}:`, preset: preset || undefined });
     if (!text && preset !== undefined) return preset;
-    if (keys.includes(text)) return text;
+    if (keys.includes(text.toLowerCase())) return text.toLowerCase();
+    if (takesWords && /\D/.test(text)) return text;
   }
 }

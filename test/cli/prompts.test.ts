@@ -3,7 +3,7 @@ import { reaching } from '../support/cli';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { meeting } from '../support/meeting';
-import { command, lastResults, result, startMessagesServer, submit, write } from '../support/messages-server';
+import { briefOf, command, lastResults, result, startMessagesServer, submit, write } from '../support/messages-server';
 import {
   area,
   beginning,
@@ -49,6 +49,15 @@ test.runIf(hasScript).each(['\x03', '\x04'])('leaving a prompt with %j is no ans
   expect([code, screen]).toEqual([3, expect.stringContaining('Left unanswered')]);
 });
 
+test.runIf(hasScript)("words typed at an interview's menu answer its first question", async () => {
+  const questions = result({ questions: [{ question: 'For whom?' }, { question: 'Where?' }] });
+  const server = await startMessagesServer({ [JOBS.interview]: [questions, questions] });
+  const keys = ['7\r', 'Lock Keepers\r', 'On a phone\r'];
+  await onTerminal(folder().root, 'begin "A log"', reaching(server), () => keys.shift());
+  server.close();
+  expect(briefOf(server.requests[1])).toMatch(/For whom\?\nUser: Lock Keepers\s+You: Where\?\nUser: On a phone/);
+});
+
 test.runIf(hasScript)('a key means the same in every approval, and a denial takes a reason', async () => {
   const project = repository(shop(plan('01', [task('Add a', 'a.txt')])));
   const server = await startMessagesServer({
@@ -65,6 +74,7 @@ test.runIf(hasScript)('a key means the same in every approval, and a denial take
     0, 2, 3,
   ]);
   expect(screen).toMatch(/1\. Allow once\s+2\. \(Always allow: not available here\)\s+3\. Allow all/);
+  expect(screen).toContain('Choose 1, 3, 4, 5');
   expect(screen).toContain('01-01#1, Add a: Run this command?');
   expect(lastResults(server.requests[1])).toContain('Their reason: Use list_files');
 });
