@@ -58,7 +58,7 @@ export async function runWorkflow(call: Call, args = argsOf(call)): Promise<numb
       (workflowNamed(name).takesWholeRepository ? repositoryTop(call.cwd) : call.cwd),
     gitBinary: 'git',
     settings: settingsOf(call),
-    keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key.',
+    keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key, or choose another --provider.',
     signal: controller.signal,
     terminal: { write: progress, hidesChecks: true },
     approvesCommands: 'yes' in call.flags,

@@ -232,7 +232,7 @@ export class Observation {
     const work =
       same && same.work.exitCode === 0 && failuresOf(same.work).length === 0
         ? same.work
-        : await this.onCommit(check, "The project's tests");
+        : await this.onCommit(check, source === 'suite' ? "The project's tests" : 'A check of the whole project');
     const seen: Observed = { check, source, work, control: work.inCopy ? work : undefined, before: known };
     if (!wasRun(work) || (work.timedOut && !endedBefore && !guards.isUnplanned)) return seen;
     // Maven and Gradle keep the choice of tests in the same file as the packages.

@@ -7,7 +7,7 @@ import type { Facts, Observed } from '../facts';
 import { titleOf } from '../runners/report';
 import { broken, copyTrouble, type Finding, held, notTried, worstOf } from './finding';
 
-const SET_COMMAND = '`workflow.test_command` in config.json';
+const SET_COMMAND = '`workflow.test_command` in .planning/config.json';
 const NO_SUITE = {
   'no-tests': held('The project had no other tests that could be lost.'),
   'turned-off': held('config.json says that the project has no test suite, so none was run.'),
