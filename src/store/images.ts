@@ -1,4 +1,5 @@
 // Images that the user pasted into a message, and screenshots of the app. They are kept outside the project, so that none is ever committed.
+
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { IMAGE_TYPES, type Image } from '../frontend/model';
@@ -6,11 +7,12 @@ import { removeFile } from '../system/file-trees';
 import { statsOf, writeAtomically } from '../system/files';
 import { readBytes } from '../system/read-file';
 import { sha256 } from '../system/sha256';
-import { userDir, userDirFor } from '../system/user-dirs';
+import { userDir } from '../system/user-dirs';
+import { sharedDirFor } from './auto-worktree';
 
 const KEPT_MS = 7 * 24 * 3_600_000;
 
-const dirOf = (root: string): string => join(userDirFor(root), 'images');
+const dirOf = (root: string): string => join(sharedDirFor(root), 'images');
 const screenshotDir = (): string => join(userDir(), 'screenshots');
 
 /** Returns their names. Images of more than a week ago are removed. */

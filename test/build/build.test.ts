@@ -158,7 +158,7 @@ describe.concurrent('building a phase', () => {
 
   test.for([
     ['commit_docs is off', { '.planning/config.json': '{"planning":{"commit_docs":false}}' }, 'feat: Add a'],
-    ['git ignores them', { '.gitignore': '.planning\n' }, 'feat(01-01): Add a'],
+    ['git ignores them', { '.gitignore': '.planning\n' }, 'feat: Add a'],
   ])('planning files are written but not committed when %s', async ([, files, subject]) => {
     const project = oneTask(undefined, files);
     expect((await build(project, { 'Add a': [doesA()] })).outcome).toBe('done');

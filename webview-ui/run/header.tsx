@@ -10,7 +10,7 @@ import type { Offers } from '../messages';
 import { IsWide } from './is-wide';
 
 export function Header({ run, offers }: { run: RunState; offers?: Offers }): VNode {
-  const { title, spending, model, end } = run;
+  const { title, spending, model, steps, end } = run;
   const isWide = useContext(IsWide);
   const isLive = offers && !end;
   const isOwn = isLive && !offers.elsewhere;
@@ -20,7 +20,7 @@ export function Header({ run, offers }: { run: RunState; offers?: Offers }): VNo
       <h1>
         {unmarked(title)} {offers?.folders?.run && <span class="tag">{offers.folders.run}</span>}
       </h1>
-      <p class="muted">{[isWide && taskCount(run.steps).text, spent].filter(Boolean).join(' · ')}</p>
+      <p class="muted">{[isWide && taskCount(steps).text, spent].filter(Boolean).join(' · ')}</p>
       {offers && !isWide && (
         <IconButton icon="link-external" label="Open in a tab" onClick={() => send({ type: 'open-run-tab' })} />
       )}
@@ -35,7 +35,9 @@ export function Header({ run, offers }: { run: RunState; offers?: Offers }): VNo
           <IconButton icon="terminal" label="Show the terminal" onClick={() => send({ type: 'show-terminal' })} />
         </>
       )}
-      {isLive && model && <IconButton icon="debug-pause" label="Pause" onClick={() => send({ type: 'pause' })} />}
+      {isLive && (model || steps.some(({ plan }) => plan)) && (
+        <IconButton icon="debug-pause" label="Pause" onClick={() => send({ type: 'pause' })} />
+      )}
       {isLive && <IconButton icon="debug-stop failed" label="Stop" onClick={() => send({ type: 'stop' })} />}
     </header>
   );

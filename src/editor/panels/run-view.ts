@@ -195,8 +195,7 @@ export class RunView implements vscode.WebviewViewProvider {
     const { isQuiet, request, state } = this.runs;
     const last = account ?? lastReportOf({ steps: state.steps.slice(-1) });
     if (last && request) showReport(this.report, request.root, last, request, !this.hasAttention);
-    if (outcome === 'stopped' || (outcome === 'done' && isQuiet))
-      vscode.window.setStatusBarMessage(plainLabel(message), 8000);
+    if (outcome === 'done' && isQuiet) vscode.window.setStatusBarMessage(plainLabel(message), 8000);
     else if (news && wantsNews(news.kind) && !this.isVisible && !this.runs.isShownElsewhere) {
       const notify = outcome === 'done' ? vscode.window.showInformationMessage : vscode.window.showWarningMessage;
       if (await notify(plainNotice(message), 'Show')) this.show(true);

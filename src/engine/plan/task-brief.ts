@@ -55,7 +55,11 @@ export function taskBrief(setting: TaskToBuild, parts: BriefParts): string {
     phase: `${phase.number} (${phase.name})`,
     plan: plan.id,
     planPath: plan.path,
-    decisions: paragraphs(specifications(project, phase), decisionSections(project, phase, item.text)),
+    decisions: paragraphs(
+      specifications(project, phase),
+      decisionSections(project, phase, item.text),
+      requirementsServed(setting),
+    ),
     digests: section('What earlier plans built', background('summaries', digests(setting))),
     objective: section("The plan's objective", item.task ? planObjective(content) : ''),
     handoff: section('From the planner', bullets(handoffLines(content.frontmatter?.fields))),
@@ -81,11 +85,8 @@ export function taskBrief(setting: TaskToBuild, parts: BriefParts): string {
 }
 
 /** What governs a task, for its inspector. */
-export function taskContext({ project, phase, content }: TaskToBuild, item: WorkItem): string {
-  const requirements = content.requirements.flatMap(({ text: id }) => {
-    const found = selectRequirement(project, phase.scope, id);
-    return found ? `${id}: ${found.description}` : [];
-  });
+export function taskContext(setting: TaskToBuild, item: WorkItem): string {
+  const { project, phase, content } = setting;
   return paragraphs(
     specifications(project, phase),
     decisionSections(project, phase, item.text, EARLIER_DECISIONS.forInspection),
@@ -93,10 +94,18 @@ export function taskContext({ project, phase, content }: TaskToBuild, item: Work
       "The plan's objective, of which the task is a part",
       item.task && !isUnplanned(content) ? planObjective(content) : '',
     ),
-    section('The requirements that the plan serves', bullets(requirements)),
+    requirementsServed(setting),
     section('What the plan rules out', bullets(planProhibitions(content))),
     section('Tasks that come later', laterTasks(content, item)),
   );
+}
+
+function requirementsServed({ project, phase, content }: TaskToBuild): string {
+  const requirements = content.requirements.flatMap(({ text: id }) => {
+    const found = selectRequirement(project, phase.scope, id);
+    return found ? `${id}: ${found.description}` : [];
+  });
+  return section('The requirements that the plan serves', bullets(requirements));
 }
 
 function laterTasks({ tasks }: Plan, item: WorkItem): string {
