@@ -2,7 +2,7 @@ import * as vitest from 'vitest';
 import { reaching, towpath } from '../support/cli';
 import { ownEditor } from '../support/editor';
 import { plan, shop, task } from '../support/fixtures';
-import { folder, repository } from '../support/folder';
+import { repository } from '../support/folder';
 import { meeting } from '../support/meeting';
 import {
   briefOf,
@@ -63,8 +63,6 @@ const web = repository({ 'page.js': 'export const title = "Shop";\n' });
 const tabs = () => editor.page.locator('.tabs-container .tab .label-name').allInnerTexts();
 
 test("the builder's edits are followed beside the user's tab, and held work is changed from the message box, edited and discarded", async () => {
-  const folders = [api, web].map(({ root }) => ({ path: root }));
-  const workspace = folder({ 'both.code-workspace': JSON.stringify({ folders }) });
   const second = call('edit_file', { path: 'a.txt', old: 'first', new: 'second' });
   server.play({
     '<name>Add a': [
@@ -73,7 +71,7 @@ test("the builder's edits are followed beside the user's tab, and held work is c
     ],
     '<name>Add b': [writesTheFile],
   });
-  await editor.open(workspace.path('both.code-workspace'), 'workspace');
+  await editor.openWorkspace('both', [api, web]);
   await editor.quickOpen('notes.txt');
   await editor.command('Follow the Builder');
   await editor.inline('1. Core', 'Build');

@@ -1,5 +1,5 @@
 import * as vitest from 'vitest';
-import { ownEditor, persist } from '../support/editor';
+import { ownEditor } from '../support/editor';
 import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
 import { cutStatuses } from '../support/panel-audit';
@@ -127,14 +127,8 @@ test('the task snippet adds a task, and Tab goes from field to field', async () 
 
 test('a folder with no project has a welcome view, and a second root joins the tree', async () => {
   const [empty, other] = [folder(), folder()];
-  const workspace = folder({
-    'two.code-workspace': JSON.stringify({ folders: [{ path: empty.root }, { path: other.root }] }),
-  });
-  // Now and then, code-server opens a workspace file and counts none of its folders.
-  await persist(async (patience) => {
-    await editor.open(workspace.path('two.code-workspace'), 'workspace');
-    await editor.page.locator('.welcome-view-content').getByText('No open folder has a project').waitFor(patience);
-  });
+  await editor.openWorkspace('two', [empty, other]);
+  await editor.page.locator('.welcome-view-content').getByText('No open folder has a project').waitFor();
   await editor.screenshot('welcome');
   folder(SAMPLE, empty.root);
   folder(shop(plan('01', [task('A', 'a')])), other.root);

@@ -107,6 +107,15 @@ async function openWindow(server) {
       await page.goto(`${server.url}/?${kind}=${encodeURIComponent(path)}`);
       await editor.showTree();
     },
+    async openWorkspace(name, projects) {
+      const file = `${name}.code-workspace`;
+      const holder = folder({ [file]: JSON.stringify({ folders: projects.map(({ root }) => ({ path: root })) }) });
+      // Now and then, code-server opens a workspace file and counts none of its folders. It then has no run view.
+      await persist(async (patience) => {
+        await editor.open(holder.path(file), 'workspace');
+        await page.locator('.sidebar .pane-header', { hasText: 'Run' }).waitFor(patience);
+      });
+    },
     /** The editor may put back the view that it last showed, or open Towpath's by itself, just after a click. */
     showTree: () =>
       persist(async (patience) => {
