@@ -19,7 +19,7 @@ export async function loadSource(contents) {
     define: { 'import.meta.url': JSON.stringify(import.meta.url) },
     outfile,
     // Bundled behind a lazy import, this would make esbuild start zod after the modules that use it.
-    external: ['@agentclientprotocol/*', '@modelcontextprotocol/*', 'playwright-core', 'axe-core'],
+    external: ['@agentclientprotocol/*', '@modelcontextprotocol/*', 'playwright-core', 'axe-core', 'esbuild'],
   });
   try {
     return createRequire(import.meta.url)(outfile);

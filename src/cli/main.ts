@@ -2,7 +2,7 @@
 import { isRunError, messageOf } from '../system/run-error';
 import { BUILT_IN_COMMANDS } from './built-in-commands';
 import { helpText } from './help';
-import { EXIT_CODES, print, printJson } from './output';
+import { EXIT_CODES, exitWith, print, printJson } from './output';
 import { parseCall } from './parse-call';
 import { status } from './status';
 
@@ -20,7 +20,7 @@ async function dispatch(argv: string[]): Promise<number> {
   // V8 would let the heap reach four times what is in use before it collects, which a long run comes to.
   (await import('node:v8')).setFlagsFromString('--heap-growing-percent=100');
   if (call.command === 'mcp') return (await import('./mcp/server')).serve(call, TOWPATH_VERSION);
-  if (commands.has(call.command)) return (await import('./workflow')).runWorkflow(call);
+  if (commands.has(call.command)) return exitWith(await (await import('./workflow')).runWorkflow(call));
   print(call.command === 'version' ? TOWPATH_VERSION : helpText(commands, call.positionals[0]));
   return 0;
 }

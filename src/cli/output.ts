@@ -38,3 +38,10 @@ export function write(text: string): void {
   // A reader such as `head` may close the pipe early.
   if (written < bytes.length) process.stdout.on('error', () => {}).write(bytes.subarray(written));
 }
+
+/** simple-git leaves a timer behind for each call, which would keep a finished process alive for a second. */
+export async function exitWith(code: number): Promise<never> {
+  for (const stream of [process.stdout, process.stderr])
+    await new Promise((flushed) => stream.on('error', flushed).write('', flushed));
+  return process.exit(code);
+}

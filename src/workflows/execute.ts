@@ -121,7 +121,8 @@ async function perform(
   } catch (error) {
     end = { outcome: isRunError(error) ? error.kind : 'failed', message: messageOf(error) };
   }
-  if (run) await closeRun(run, end.outcome);
+  const closed = run && (await closeRun(run, end.outcome));
   const account = run?.resumeNote.name === 'auto' ? orUndefined(() => accountOf(frontend.root, id, end)) : undefined;
   (run?.ui.frontend ?? frontend).emit({ type: 'end', ...end, ...(account && { account }) });
+  await closed?.cleanUp;
 }

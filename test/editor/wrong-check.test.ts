@@ -25,7 +25,7 @@ test('a wrong check is corrected in mid-build, and the build ends verified', asy
   await editor.open(project.root);
   await editor.inline(/1\. Core/, 'Build');
   await editor.button('Allow all in this run').click();
-  await editor.sees('The builder disputes a check');
+  await editor.asked('The builder disputes a check');
   await editor.everyLook('dispute', [editor.tab, editor.view]);
   await editor.button('Take the correction').click();
   await editor.sees('Built phase 1: 2 tasks verified.');
@@ -51,7 +51,7 @@ test('a change outside the task is shown as a diff, and the tree names the task 
   await editor.open(project.root);
   await editor.inline(/1\. Core/, 'Build');
   await editor.button('Allow all in this run').click();
-  await editor.sees('Allow changes outside the task?');
+  await editor.asked('Allow changes outside the task?');
   await editor.look('outside-the-task');
   await editor.messageBox().fill('Money is whole cents');
   await editor.link('Send, and keep as a decision').click();

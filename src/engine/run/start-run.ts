@@ -108,7 +108,11 @@ export function startRun(
   return runIn(workspace, { jobs, resumeNote: new ResumeNote(root) });
 }
 
-export async function closeRun({ ui, workspace, jobs, resumeNote }: Run, outcome: RunEnd['outcome']): Promise<void> {
+/** `cleanUp` goes on after the lock is released, and need not hold up the run's end. */
+export async function closeRun(
+  { ui, workspace, jobs, resumeNote }: Run,
+  outcome: RunEnd['outcome'],
+): Promise<{ cleanUp?: Promise<void> }> {
   const { browser, servers, approvals, checkouts, lock, projectRoot } = workspace;
   await Promise.allSettled([jobs.close(), browser.close(), servers.stop()]);
   await approvals.close();
@@ -116,8 +120,9 @@ export async function closeRun({ ui, workspace, jobs, resumeNote }: Run, outcome
   checkouts.close();
   resumeNote.close(outcome);
   // What cannot be removed now, the next run removes.
-  if (lock.held) discardScratchCopies(projectRoot).catch(() => {});
+  const cleanUp = lock.held && discardScratchCopies(projectRoot).catch(() => {});
   lock.held?.release();
+  return { cleanUp };
 }
 
 export function secretsOf({ root, settings, buffers }: Pick<Frontend, 'root' | 'settings' | 'buffers'>): Secrets {
