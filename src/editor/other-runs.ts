@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRunning } from '../store/account';
 import { recordsFrom } from '../store/run-history';
-import { runAtWork, type Work } from '../store/unfinished-work';
+import { latestWork, type Work } from '../store/unfinished-work';
 import type { RunSession } from './run-session';
 
 const DIED = 'The process of this run has ended. Its finished work is kept.';
@@ -11,7 +11,7 @@ export function followOtherRuns(session: RunSession, roots: () => string[], poll
   let isDisposed = false;
   const pause = (): Promise<void> => sleep(pollMs, undefined, { ref: false });
 
-  const follow = async (root: string, { id, call }: NonNullable<Work['run']>): Promise<void> => {
+  const follow = async (root: string, id: string, call: Work['call']): Promise<void> => {
     let [records, next] = await recordsFrom(root, id, 0);
     // A run with no model is over in a moment, and would only take the transcript away.
     const isWorthShowing = records.some(({ type }) => type === 'model') && records.at(-1)?.type !== 'end';
@@ -32,8 +32,8 @@ export function followOtherRuns(session: RunSession, roots: () => string[], poll
   const watch = async (): Promise<void> => {
     for (await pause(); !isDisposed; await pause())
       for (const root of session.isRunning ? [] : new Set(roots())) {
-        const run = runAtWork(root);
-        if (run) await follow(root, run).catch(() => {});
+        const { runId, call } = latestWork(root);
+        if (runId) await follow(root, runId, call).catch(() => {});
       }
   };
   void watch();

@@ -17,7 +17,9 @@ const work = z.object({
   /** For each job, the ids of the messages that its last conversation was given. */
   given: z.record(z.string(), z.array(z.number())),
   /** Set while its run is under way, and so after a crash. The messages from `since` on belong to it too. */
-  run: z.optional(z.object({ id: z.string(), since: z.number(), call: z.optional(workflowCall) })),
+  run: z.optional(z.object({ id: z.string(), since: z.number() })),
+  /** Only the latest run's work has it. */
+  call: z.optional(workflowCall),
 });
 
 const schema = z.object({ version: z.literal(1), work: z.array(work) });
@@ -34,8 +36,8 @@ export function isKeptForWork(root: string, message: number): boolean {
   return all.some(({ messages, run }) => messages.includes(message) || (run && message >= run.since));
 }
 
-/** The run that is at work in this folder, in whichever process. */
-export function runAtWork(root: string): Work['run'] {
-  const { run } = orUndefined(() => unfinishedWork(root).read().work.at(-1)) ?? {};
-  return run && isRunning(run.id, new Date(run.since)) ? run : undefined;
+/** The work of the folder's latest run, unless that finished it. `runId` is set while the run goes on, in any process. */
+export function latestWork(root: string): Pick<Work, 'call'> & { runId?: string } {
+  const { run, call } = orUndefined(() => unfinishedWork(root).read().work.at(-1)) ?? {};
+  return { call, runId: run && isRunning(run.id, new Date(run.since)) ? run.id : undefined };
 }

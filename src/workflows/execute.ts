@@ -11,6 +11,8 @@ import { followingAuto, usersCheckout } from '../store/auto-worktree';
 import { pausedCallAt } from '../store/interrupted-work';
 import type { WorkflowCall } from '../store/run-files';
 import { newRunId } from '../store/run-history';
+import { latestWork, unfinishedWork } from '../store/unfinished-work';
+import { statsOf } from '../system/files';
 import { isRunError, messageOf, orUndefined, RunError } from '../system/run-error';
 import { sha256 } from '../system/sha256';
 import { makeUserDirPrivate } from '../system/user-dirs';
@@ -37,7 +39,8 @@ const PROSE_ARGUMENTS = ['text', 'name', 'goal', 'trigger', 'dispute'];
 /** Runs a workflow to its `end` event. It never throws. */
 export function execute(caller: Frontend, called: string, given: WorkflowArgs, services?: Services): Promise<void> {
   const paused = pausedCallAt(caller.root);
-  const resumed = ['resume', 'continue'].includes(called) ? paused : undefined;
+  const cutOff = called === 'resume' ? cutOffCallAt(caller.root) : undefined;
+  const resumed = cutOff ?? (['resume', 'continue'].includes(called) ? paused : undefined);
   const { name, args }: { name: string; args: WorkflowArgs } = resumed
     ? { ...resumed, args: { ...resumed.args, resume: true } }
     : { name: called, args: given };
@@ -62,6 +65,14 @@ export function execute(caller: Frontend, called: string, given: WorkflowArgs, s
   const ownPlace = place && ((run: Run) => place(run, args));
   const call = { title, call: { name, args }, isLeftOutOfHistory, takesNoMessages, start, place: ownPlace };
   return perform(caller, call, work, services);
+}
+
+/** Work outside the phases that was stopped, failed or died. No next action would lead back to it. */
+function cutOffCallAt(root: string): (WorkflowCall & { root: string }) | undefined {
+  const lastRan = (dir: string): number => statsOf(unfinishedWork(dir).file)?.mtimeMs ?? 0;
+  const dir = lastRan(followingAuto(root)) > lastRan(usersCheckout(root)) ? followingAuto(root) : usersCheckout(root);
+  const { call, runId } = latestWork(dir);
+  return call && !runId && findWorkflow(call.name)?.isResumedAsCalled ? { ...call, root: dir } : undefined;
 }
 
 export function executeAdded(frontend: Frontend, workflow: AddedWorkflow): Promise<void> {

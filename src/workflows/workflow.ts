@@ -21,6 +21,8 @@ export interface Workflow<Declared extends Arguments = Arguments, Result extends
   takesWholeRepository?: boolean;
   /** Its runs are many and small, and would push the others out. */
   isLeftOutOfHistory?: boolean;
+  /** Resume calls it again if it was the last run, and did not finish. */
+  isResumedAsCalled?: boolean;
   /** It works beside other runs, so a steer or a pause is never meant for it. */
   takesNoMessages?: boolean;
   /** MCP's `start_run` does not offer it: it pushes, writes outside the project, or has a tool of its own. */

@@ -26,6 +26,14 @@ function paused(project, name, args) {
   return runWorkflow(project, name, { args, onEvent, script: () => ({ hang: true }) });
 }
 
+test('Resume after a stopped quick task finishes that, and the next Resume takes up the phase', async () => {
+  const project = oneTask();
+  const onEvent = ({ state }, controller) => state === 'running' && controller.abort();
+  await runWorkflow(project, 'quick', { args: { text: 'Add b.txt' }, onEvent, script: () => ({ hang: true }) });
+  for (const ending of ['Quick task 001: 1 task verified', 'Built phase 1'])
+    expect((await runWorkflow(project, 'resume', finishing())).message).toContain(ending);
+});
+
 describe.concurrent('a paused quick task', () => {
   test('stays what Resume is about, with its note, through a failed Resume and another quick task', async () => {
     const project = oneTask();

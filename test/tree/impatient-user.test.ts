@@ -151,3 +151,13 @@ test('a request that is stopped at once stays in sight, where a cancelled comman
   };
   expect([await shownAfter({ text: 'Add b' }), await shownAfter({})]).toEqual(['quick', 'build']);
 });
+
+test('after a reload, no row of the run that it cut off still spins', () => {
+  const entries = [{ type: 'tool', id: '1', name: 'run_command', subject: 'npm test', state: 'running' }];
+  const window = new Window({});
+  window.restore(
+    { root: '/', name: 'build', args: {} },
+    { title: 'Build', steps: [{ id: 'one', state: 'running', entries }] },
+  );
+  expect(window.state.steps).toMatchObject([{ state: 'waiting', entries: [{ state: 'stopped' }] }]);
+});

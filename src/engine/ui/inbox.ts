@@ -1,7 +1,7 @@
 import type { Frontend } from '../../frontend/frontend';
 import type { JobKind } from '../../planning/preferences/jobs';
 import { inboxOf, type Message, queuedMessage, type WorkflowCall } from '../../store/run-files';
-import { runAtWork, unfinishedWork, type Work } from '../../store/unfinished-work';
+import { latestWork, unfinishedWork, type Work } from '../../store/unfinished-work';
 import { orUndefined } from '../../system/run-error';
 
 const POLL_MS = 500;
@@ -39,7 +39,7 @@ export class Inbox {
     this.started = Math.max(Date.now(), (this.all().at(-1)?.time ?? 0) + 1);
     this.subjects = { run: owner.subject };
     this.pastSubjects.add(owner.subject);
-    this.isBeside = owner.takesNoMessages === true || runAtWork(owner.root) !== undefined;
+    this.isBeside = owner.takesNoMessages === true || latestWork(owner.root).runId !== undefined;
     const isPaused = (): boolean => this.heard().some(({ kind, time }) => kind === 'pause' && time >= this.started);
     this.poll = setInterval(() => (isPaused() ? owner.onPause() : this.announce()), POLL_MS).unref();
   }
@@ -113,7 +113,8 @@ export class Inbox {
           subjects: Object.values(this.subjects),
           messages: this.steers().map(({ time }) => time),
           given: this.given,
-          run: ending ? undefined : { id, call, since: this.started },
+          run: ending ? undefined : { id, since: this.started },
+          call,
         };
         data.work = ending === 'done' ? others : [...others, own];
       }),
@@ -122,7 +123,7 @@ export class Inbox {
   }
 
   /** A run that died gets the messages that were sent to it. Those that the inbox has dropped are forgotten. */
-  private withoutRun({ run, ...work }: Work): Work {
+  private withoutRun({ run, call: _, ...work }: Work): Work {
     const isIts = (time: number): boolean =>
       work.messages.includes(time) || (run !== undefined && time >= run.since && time < this.started);
     return { ...work, messages: this.all().flatMap(({ kind, time }) => (kind === 'steer' && isIts(time) ? time : [])) };

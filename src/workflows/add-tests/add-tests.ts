@@ -46,6 +46,7 @@ export const addTests = defineWorkflow({
   title: 'Add tests',
   about: 'Write and run tests for a built phase',
   args: { phase: optional() },
+  isResumedAsCalled: true,
   editor: {
     title: 'Add Tests',
     when: 'towpath.hasBuiltPhase',

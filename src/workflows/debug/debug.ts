@@ -48,6 +48,7 @@ export const debug = defineWorkflow({
     follows: internalText(),
   },
   worksWithoutProject: true,
+  isResumedAsCalled: true,
   editor: {
     title: 'Debug…',
     icon: 'bug',

@@ -46,6 +46,7 @@ export const quick = defineWorkflow({
   },
   worksWithoutProject: true,
   takesWholeRepository: true,
+  isResumedAsCalled: true,
   editor: {
     title: 'Quick Task…',
     icon: 'zap',
