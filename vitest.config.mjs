@@ -39,6 +39,9 @@ const inEditor = (groupOrder) => ({
   sequence: { groupOrder },
 });
 
+/** These have few files, and each mostly keeps one core busy, so they run side by side. */
+const LAST = { maxWorkers: 2, sequence: { groupOrder: 2 } };
+
 const online = { reachesRegistries: true };
 
 export default defineConfig({
@@ -49,6 +52,7 @@ export default defineConfig({
       project('quick', { include: QUICK }),
       project('unit', {
         include: ['test/*/*.test.ts'],
+        provide: { prefersMemory: true },
         exclude: [...QUICK, ...MOCKING, 'test/{editor,release,corpus,runners,agents,live}/**'],
       }),
       project('mocking', { include: MOCKING, isolate: true }),
@@ -57,9 +61,9 @@ export default defineConfig({
         testTimeout: 240_000,
         expect: { poll: { timeout: 60_000, interval: 200 } },
       }),
-      project('release', { maxWorkers: 2, sequence: { groupOrder: 2 }, testTimeout: 900_000, provide: online }),
-      project('corpus', inEditor(3)),
-      project('runners', { testTimeout: 400_000, provide: online }),
+      project('release', { ...LAST, testTimeout: 900_000, provide: online }),
+      project('corpus', inEditor(LAST.sequence.groupOrder)),
+      project('runners', { ...LAST, testTimeout: 400_000, provide: online }),
       project('agents', { testTimeout: 300_000, expect: { poll: { timeout: 60_000, interval: 200 } } }),
       project('live', { testTimeout: 900_000, provide: { ...online, isLive: true } }),
     ],

@@ -1,10 +1,10 @@
-import { mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, realpathSync, statfsSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 /** Makes a scratch folder, and changes `env` so that nothing sees the developer's git configuration, approvals or key. */
-export function isolate(env, reachesRegistries = false) {
-  const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'towpath-test-')));
+export function isolate(env, reachesRegistries = false, area = tmpdir()) {
+  const scratch = realpathSync(mkdtempSync(join(area, 'towpath-test-')));
   writeFileSync(
     join(scratch, 'gitconfig'),
     '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n[maintenance]\nauto = false\n[core]\nfsync = none\n',
@@ -32,4 +32,16 @@ export function isolate(env, reachesRegistries = false) {
     METADATA_SERVER_DETECTION: 'none',
   });
   return scratch;
+}
+
+/** Repositories in memory save a sixth of the tests' time. A container's shared memory is often tiny, or runs no program. */
+export function fastestArea() {
+  const memory = '/dev/shm';
+  if (process.platform !== 'linux') return tmpdir();
+  const mount = readFileSync('/proc/mounts', 'utf8')
+    .split('\n')
+    .findLast((line) => line.includes(` ${memory} `));
+  if (!mount || mount.includes('noexec')) return tmpdir();
+  const { bavail, bsize } = statfsSync(memory);
+  return bavail * bsize > 6e9 ? memory : tmpdir();
 }

@@ -1,11 +1,13 @@
 // Runs before each test file. Files share a worker, so each gets the environment afresh.
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import fc from 'fast-check';
-import { afterAll, inject } from 'vitest';
-import { isolate } from './environment';
+import { afterAll, expect, inject } from 'vitest';
+import { fastestArea, isolate } from './environment';
 
 const developers = { ...process.env };
-const scratch = isolate(process.env, inject('reachesRegistries'));
+// The sandbox hides the shared memory from its commands.
+const mayBeInMemory = inject('prefersMemory') && !/sandbox/i.test(readFileSync(expect.getState().testPath, 'utf8'));
+const scratch = isolate(process.env, inject('reachesRegistries'), mayBeInMemory ? fastestArea() : undefined);
 const { GIT_CONFIG_GLOBAL } = process.env;
 if (inject('isLive')) process.env.TEST_LIVE_ENV = JSON.stringify({ ...developers, GIT_CONFIG_GLOBAL });
 
