@@ -19,7 +19,7 @@ function runSuite(name, runner, project) {
   const [reportDir, startedAt] = [folder().root, Date.now()];
   const { command, env, called } = instrument(runner.suite, project.root, reportDir);
   const options = { cwd: project.root, encoding: 'utf8', env: { ...process.env, CI: 'true', NO_COLOR: '1', ...env } };
-  const { stdout } = spawnSync('bash', ['-c', `${command} 2>&1`], options);
+  const { stdout } = spawnSync('bash', ['--norc', '-c', `${command} 2>&1`], options);
   const reports = (prefix) => reportsIn(reportDir, prefix);
   return {
     stdout,
