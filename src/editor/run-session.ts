@@ -97,7 +97,10 @@ export abstract class RunSession {
     this.active?.ended.resolve(undefined);
     this.active = { stop: (reason) => controller.abort(reason), ended };
     this.sent.clear();
-    Object.assign(this, { request, origin: 'own', otherQuestion: undefined, isQuiet: false });
+    this.request = request;
+    this.origin = 'own';
+    this.otherQuestion = undefined;
+    this.isQuiet = false;
     const { signal } = controller;
     const ask: Link['ask'] = (question, questionSignal = signal) => this.ask(question, questionSignal);
     this.execute(request, { signal, ask, emit: (event) => this.emit(event) }).catch((error: unknown) => {
@@ -154,7 +157,9 @@ export abstract class RunSession {
     const active = { stop, ended: deferred<RunEnd | undefined>() };
     const questionIn = (record?: RunRecord): string | undefined =>
       record?.type === 'asked' ? record.title : undefined;
-    Object.assign(this, { active, earlier: undefined, isQuiet: false });
+    this.active = active;
+    this.earlier = undefined;
+    this.isQuiet = false;
     this.otherQuestion = questionIn(records.findLast((record) => !isEvent(record)));
     const state = records.filter(isEvent).reduce(reduce, NO_RUN);
     this.replace({ request, state, origin: 'other' });
@@ -194,12 +199,13 @@ export abstract class RunSession {
     else this.tell(event);
     if (event.type !== 'moved' || !this.request) return;
     this.request = { ...this.request, root: event.root };
-    for (const { id } of unread) this.steer(this.sent.get(id) ?? { text: '' });
+    for (const steer of unread.flatMap(({ id }) => this.sent.get(id) ?? [])) this.steer(steer);
   }
 
   private end(end: RunEnd & { type: 'end' }): void {
     const { active, earlier, state } = this;
-    Object.assign(this, { active: undefined, otherQuestion: undefined });
+    this.active = undefined;
+    this.otherQuestion = undefined;
     this.setQuestion(undefined);
     this.tell(end);
     active?.ended.resolve(end);
@@ -215,7 +221,9 @@ export abstract class RunSession {
   }
 
   private replace({ state, request, origin }: Pick<RunSession, 'state' | 'request' | 'origin'>): void {
-    Object.assign(this, { state, request, origin });
+    this.state = state;
+    this.request = request;
+    this.origin = origin;
     this.tell('replaced');
   }
 

@@ -1,4 +1,5 @@
 // The account of a run, from its records alone.
+
 import { existsSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { type Account, formatCost, type RunEnd, type StepEntry, totalTokens } from '../frontend/events';
@@ -8,7 +9,7 @@ import { entriesOf, type RunState, reduce, type StepView } from '../frontend/run
 import { isAlive } from '../system/processes';
 import { RunError } from '../system/run-error';
 import { bullets, count, describeWait, groupBy, oneLine } from '../text/words';
-import { pastRuns, type RunRecord, recordsOf, transcriptOf } from './run-history';
+import { isEvent, pastRuns, type RunRecord, recordsOf, transcriptOf } from './run-history';
 
 /** A question that was answered sooner than this was hardly waited for. */
 const NOTABLE_WAIT_MS = 5000;
@@ -68,7 +69,7 @@ function questionsAndLast(records: Iterable<RunRecord>): RunRecord[] {
   return kept;
 }
 
-const isQuestion = (record?: RunRecord): boolean => record?.type === 'asked' || record?.type === 'settled';
+const isQuestion = (record?: RunRecord): boolean => record !== undefined && !isEvent(record);
 
 export function accountText({ title, summary, sections }: Account): string {
   const body = sections.map(

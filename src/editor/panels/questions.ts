@@ -63,9 +63,11 @@ export class Questions {
     if (!open) return undefined;
     if (message.type === 'copy') return vscode.env.clipboard.writeText(message.text);
     if (message.type === 'draft' && open.id === message.id) return this.memory.keepDraft(open.question, message.values);
-    for (const part of message.type === 'edit' ? flatten(open.question.parts) : [])
-      if (part.type === 'diff' && part.editableIn && 'path' in message && part.path === message.path)
-        return showFile(part.editableIn, part.path, undefined);
+    if (message.type === 'edit') {
+      const diffs = flatten(open.question.parts).filter((part) => part.type === 'diff');
+      const dir = diffs.find(({ path }) => path === message.path)?.editableIn;
+      return dir && showFile(dir, message.path, undefined);
+    }
     return message.type === 'answer' && this.answer(message.id, message);
   }
 

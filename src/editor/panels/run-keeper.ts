@@ -18,12 +18,7 @@ export function keepRuns(runs: Runs, memory: PanelMemory): vscode.Disposable {
     const { request, state, question, isClosing } = runs;
     try {
       if (request && 'name' in request && !isClosing && runs.origin !== 'other')
-        memory.keepRun({
-          request,
-          state,
-          waiting: question !== undefined,
-          time: Date.now(),
-        });
+        memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() });
     } catch {
       // The run matters more than its transcript.
     }

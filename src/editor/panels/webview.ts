@@ -33,7 +33,7 @@ export function mountPage(webview: vscode.Webview, extensionUri: vscode.Uri, pag
       if (message.data?.type === 'screenshot')
         await webview.postMessage({
           ...message.data,
-          type: 'screenshot',
+
           source: screenshotSource(message.data.path),
         } satisfies ToPanel);
       else if (message.success) await receive(message.data);

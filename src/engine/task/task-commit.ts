@@ -30,17 +30,16 @@ async function objectionBeforeCommit(task: ActiveTask, attempt: Attempt): Promis
   const isOwn = task.builder.kind === 'own';
   const news = (): State | undefined =>
     isOwn && workspace.ui.inbox.hasUnread(step, 'task') ? rejected(UNREAD_MESSAGE, free) : undefined;
-  if (news()) return news();
+  const earlierNews = news();
+  if (earlierNews) return earlierNews;
   const answer = await task.resumable(submission, approveCommit(assignment, edits, submission.summary, isOwn));
   if (answer.way === 'discard') throw await discard(task);
   if (answer.way === 'edited')
     return checkedAgain(attempt) ?? rejected('The user edited your files. Submit again.', free);
   if (answer.way === 'change') {
-    task.hints.push(answer.request);
-    journal.update(({ changeRequests, disputes }) => {
-      changeRequests[key] = [...(changeRequests[key] ?? []), answer.request];
-      delete disputes[key];
-    });
+    task.unreadHints.push(answer.request);
+    task.giveHints();
+    journal.update(({ disputes }) => delete disputes[key]);
     workspace.ui.notice(step, `You asked for a change: ${answer.request}`);
     return rejected(`The user saw the diff, and asks for a change: ${answer.request}`, free);
   }
