@@ -7,7 +7,7 @@ import type { ToolSpec } from '../../frontend/model';
 import { messageOf } from '../../system/run-error';
 import { sha256 } from '../../system/sha256';
 import { clip, groupBy } from '../../text/words';
-import type { Approvals } from '../workspace/approvals';
+import type { Workspace } from '../workspace/workspace';
 
 const MAX_NAME = 48;
 /** Providers refuse the whole request if a tool's schema has one of these at its top. */
@@ -47,8 +47,8 @@ export class McpServers {
   constructor(private readonly frontend: Pick<Frontend, 'root' | 'settings' | 'signal'>) {}
 
   /** The servers start on the first call. One that does not start is named, and the run goes on without it. */
-  async tools(approvals: Approvals, notice: (text: string) => void): Promise<Tool[]> {
-    this.connecting ??= this.connect(notice);
+  async tools({ ui, approvals }: Workspace, step: string): Promise<Tool[]> {
+    this.connecting ??= this.connect((text) => ui.notice(step, text));
     const { settings, signal } = this.frontend;
     const taken = new Set<string>();
     return (await this.connecting).flatMap(([server, connection]) =>
@@ -60,7 +60,7 @@ export class McpServers {
           async run(input, _onChange, onImage) {
             const isAllowed =
               settings.mcpServers[server]?.allow?.includes(name) ||
-              (await approvals.allowsChange(`Let the model use ${name}, of your MCP server "${server}"?`, [
+              (await approvals.allowsChange(ui, `Let the model use ${name}, of your MCP server "${server}"?`, [
                 { type: 'code', text: clip(JSON.stringify(input, null, 2), 20_000) },
               ]));
             if (!isAllowed) throw new Denied('The user denied this call. Find another way, or ask them.');

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import sampleReplies from '../../../templates/sample-replies.json';
 import type { Frontend, Settings } from '../../frontend/frontend';
 import type { Model, ModelInfo } from '../../frontend/model';
+import type { Part } from '../../frontend/questions';
 import { isOfKnownLine, isPremium, KNOWN_MODELS, ranked, tierOf } from '../../models/catalog';
 import { speaksOpenAi } from '../../models/endpoints';
 import { lacksKey } from '../../models/providers/connect';
@@ -15,6 +16,7 @@ import { readProjectAt } from '../../system/disk-source';
 import { isRunError, RunError } from '../../system/run-error';
 import type { Secrets } from '../../system/secrets';
 import { userDirFor } from '../../system/user-dirs';
+import { decision } from '../ui/choices';
 import { redactingModel } from '../ui/redaction';
 
 const ALIASES: Record<string, Tier> = {
@@ -171,21 +173,11 @@ export class Models {
     if (!editorModels || models.length === 0) return;
     const options = models.map(({ id, name }) => ({ value: id, label: name, description: id }));
     const suggested = models.find((info) => tierOf(info) === 'standard') ?? models[0];
-    const { action, values } = await ask({
-      kind: 'decision',
-      title: "Use one of the editor's models?",
-      parts: [
-        {
-          type: 'text',
-          text: 'There is no API key, but the editor has models of its own. They count against your plan with their provider.',
-        },
-        { type: 'choice', id: 'model', label: 'Model', options, value: suggested?.id, required: true },
-      ],
-      actions: [
-        { id: 'use', label: 'Use it' },
-        { id: 'key', label: 'I will set a key', leaves: true },
-      ],
-    });
+    const text =
+      'There is no API key, but the editor has models of its own. They count against your plan with their provider.';
+    const field: Part = { type: 'choice', id: 'model', label: 'Model', options, value: suggested?.id, required: true };
+    const labels = { use: 'Use it', key: { label: 'I will set a key', leaves: true } };
+    const { action, values } = await ask(decision("Use one of the editor's models?", [text, field], labels));
     if (action !== 'use' || !values.model) return;
     await editorModels.choose(values.model);
     for (const each of [settings, this.own]) Object.assign(each, { provider: 'editor', model: values.model });

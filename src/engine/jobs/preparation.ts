@@ -74,7 +74,7 @@ async function outsideTools<T>(
   { tools, ownWrites, onlyReads }: Job<T>,
 ): Promise<Tool[]> {
   if (tools.length === 0) return [];
-  const served = onlyReads ? [] : await servers.tools(workspace.approvals, (text) => workspace.ui.notice(step, text));
+  const served = onlyReads ? [] : await servers.tools(workspace, step);
   const watched = (tool: Tool): Tool =>
     ownWrites ? { ...tool, run: (...call) => ownWrites.watch(() => tool.run(...call)) } : tool;
   return [...fetchingTools(workspace.settings.allowedHosts, workspace.ui.frontend.signal), ...served.map(watched)];

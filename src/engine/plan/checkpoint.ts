@@ -1,9 +1,11 @@
-import type { Answer, Part, Question } from '../../frontend/questions';
+import type { Answer, Part } from '../../frontend/questions';
 import { decodeEntities } from '../../planning/plan/tags';
 import { childOf, decisionOptions, innerText, type Task } from '../../planning/plan/task';
 import { RunError } from '../../system/run-error';
 import { oneLine } from '../../text/words';
 import { showingApp } from '../shell/show-app';
+import type { Labels } from '../ui/choices';
+import { decision, NOT_NOW } from '../ui/choices';
 import type { Workspace } from '../workspace/workspace';
 
 export type CheckpointAnswer = { confirmed: string; decision?: string } | { problem: string };
@@ -18,33 +20,22 @@ export async function askCheckpoint(workspace: Workspace, planText: string, task
     return text && text !== task.name ? [{ type: 'text', text }] : [];
   });
   if (task.children.length === 0) parts.push({ type: 'text', text: innerText(planText, task.element) });
-  const later = { id: 'later', label: 'Not now', leaves: true };
-  const ask = async (title: string, fields: Part[], ...actions: Question['actions']): Promise<Answer> => {
-    const answer = await workspace.ui.ask({
-      kind: 'decision',
-      title: `${title}: ${task.name}`,
-      parts: [...parts, ...fields],
-      actions: [...actions, later],
-    });
+  const ask = async (title: string, fields: Part[], labels: Labels): Promise<Answer> => {
+    const question = decision(`${title}: ${task.name}`, [...parts, ...fields], { ...labels, later: NOT_NOW });
+    const answer = await workspace.ui.ask(question);
     if (answer.action === 'later')
       throw new RunError('waiting', `The build waits at a checkpoint: ${task.name}. Build again when you are ready.`);
     return answer;
   };
 
   if (task.checkpoint === 'human-action') {
-    await ask('Your turn', [], { id: 'done', label: 'I have done it' });
+    await ask('Your turn', [], { done: 'I have done it' });
     return { confirmed: 'The user did this step.' };
   }
   if (task.checkpoint === 'human-verify') {
     const field: Part = { type: 'input', id: 'problem', label: 'If something is wrong, what did you see?', lines: 3 };
-    const { action, values } = await showingApp(workspace, (note) =>
-      ask(
-        'Check by hand',
-        [...note, field],
-        { id: 'approve', label: 'It works' },
-        { id: 'fix', label: 'Fix the problem', needs: 'problem' },
-      ),
-    );
+    const labels = { approve: 'It works', fix: { label: 'Fix the problem', needs: 'problem' } };
+    const { action, values } = await showingApp(workspace, (note) => ask('Check by hand', [...note, field], labels));
     const remark = values.problem?.trim() ?? '';
     return action === 'fix'
       ? { problem: remark }
@@ -60,7 +51,7 @@ export async function askCheckpoint(workspace: Workspace, planText: string, task
   const choices = [...options, { value: OWN_ANSWER, label: 'Something else' }];
   const choice: Part = { type: 'choice', id: 'choice', label: 'Options', required: true, options: choices };
   const fields = options.length === 0 ? [own] : [choice, { ...own, when: { id: 'choice', is: [OWN_ANSWER] } }];
-  const { values } = await ask('Decide', fields, { id: 'decide', label: 'Decide' });
+  const { values } = await ask('Decide', fields, { decide: 'Decide' });
   const chosen = oneLine(options.find(({ value }) => value === values.choice)?.label ?? values.own ?? '', 10_000);
   return { confirmed: `The user decided: ${chosen}`, decision: `${task.name}: ${chosen}` };
 }

@@ -38,7 +38,7 @@ export function runIn(workspace: Workspace, { jobs, resumeNote }: Pick<Run, 'job
 }
 
 function withUi(run: Run, ui: Ui): Run {
-  return runIn({ ...run.workspace, ui, approvals: run.workspace.approvals.askingWith(ui.frontend.ask) }, run);
+  return runIn({ ...run.workspace, ui }, run);
 }
 
 /** The same run, at work in a worktree. Planning files are still those of the user's checkout. */

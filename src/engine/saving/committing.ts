@@ -1,6 +1,6 @@
 // Commits in the project's style. A refused message or a failed signature is settled here, and never blamed on the work.
 
-import type { Action, Answer, Part } from '../../frontend/questions';
+import type { Answer, Part } from '../../frontend/questions';
 import { type CommitResult, commitFiles, type Expected } from '../../git/commit';
 import { type CommitText, commitHeader, commitMessage } from '../../git/commit-message';
 import { type CommitStyle, detectCommitStyle, STRICTEST_STYLE } from '../../git/commit-style';
@@ -16,7 +16,8 @@ import { paragraphs } from '../../text/template';
 import { bullets, clip, listed } from '../../text/words';
 import { guarded } from '../ownership/guard';
 import { approveSandboxWrites } from '../shell/hook-approval';
-import { decision } from '../ui/choices';
+import type { Content, Labels } from '../ui/choices';
+import { decision, NOT_NOW } from '../ui/choices';
 import type { Ui } from '../ui/ui';
 import type { Owner } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
@@ -24,7 +25,6 @@ import type { Workspace } from '../workspace/workspace';
 /** How often a commit is tried again because a hook reformatted its files. */
 export const MAX_REFORMATS = 2;
 
-const NOT_NOW = { id: 'stop', label: 'Not now', leaves: true };
 const SET_TEMPLATE = 'To settle this for every run, set git.commit_template in .planning/config.json.';
 
 /** A rejection that it returns is about the files. If the user leaves any other trouble unsettled, it throws `waiting`. */
@@ -70,9 +70,9 @@ export async function commitInProjectStyle(
 }
 
 /** A hook that runs the tests runs whatever the model has written. */
-async function approveHookTests({ approvals }: Workspace, hooks: HookScripts): Promise<void> {
+async function approveHookTests({ ui, approvals }: Workspace, hooks: HookScripts): Promise<void> {
   const command = approvals.hasModelCode && hooks.testCommand();
-  if (!command || (await approvals.request(command, 'check')).allowed) return;
+  if (!command || (await approvals.request(ui, { command, purpose: 'check' })).allowed) return;
   throw new RunError(
     'waiting',
     `Nothing was committed: a git hook would run \`${command}\` on the model's code, and you denied that command.`,
@@ -82,8 +82,7 @@ async function approveHookTests({ approvals }: Workspace, hooks: HookScripts): P
 async function askToRetry(ui: Ui, cause: 'signing' | 'other', output: string): Promise<void> {
   const title = cause === 'signing' ? 'Git could not sign the commit' : 'Git could not make the commit';
   const advice = cause === 'signing' ? 'Unlock your signing key, and try again.' : 'Mend the cause, and try again.';
-  const retry = { id: 'retry', label: 'Try again' };
-  await askOrWait(ui, title, [{ type: 'text', text: advice }], retry, output, advice);
+  await askOrWait(ui, title, advice, { retry: 'Try again' }, output, advice);
 }
 
 /** What the user adds around our words, such as a ticket, is added to the run's later commits too. */
@@ -97,9 +96,9 @@ async function askForStyle(
   const refused = commitHeader(header, style, branch);
   const help = `What you add to it is also added to this run's later commits. ${SET_TEMPLATE}`;
   const field: Part = { type: 'input', id: 'header', label: 'The message', value: refused, lines: 2, help };
-  const commit = { id: 'commit', label: 'Commit with this message', needs: 'header' };
+  const commit = { label: 'Commit with this message', needs: 'header' };
   const title = 'A git hook refused the commit message';
-  const { values } = await askOrWait(ui, title, [field], commit, output, SET_TEMPLATE);
+  const { values } = await askOrWait(ui, title, field, { commit }, output, SET_TEMPLATE);
   const written = values.header?.trim() ?? refused;
   const kept = [style.template, '{type}({scope}): {subject}', '{title}', '{Subject}', '{subject}']
     .map((template) => ({ template, text: commitHeader(header, { ...style, template }, branch) }))
@@ -118,18 +117,14 @@ async function askForStyle(
 async function askOrWait(
   ui: Ui,
   title: string,
-  parts: Part[],
-  action: Action,
+  content: Content,
+  labels: Labels,
   output: string,
   advice: string,
 ): Promise<Answer> {
-  const answer = await ui.askIfPossible({
-    kind: 'decision',
-    title,
-    parts: [{ type: 'code', text: output }, ...parts],
-    actions: [action, NOT_NOW],
-  });
-  if (answer?.action === action.id) return answer;
+  const said: Part = { type: 'code', text: output };
+  const answer = await ui.askIfPossible(decision(title, [said, content], { ...labels, stop: NOT_NOW }));
+  if (answer && answer.action in labels) return answer;
   throw new RunError('waiting', paragraphs(`${title}:`, output, `${advice} Then run this again.`));
 }
 

@@ -15,13 +15,13 @@ import { runInUsersTerminal } from '../../system/interactive-shell';
 import { NotReady, type Server, type ServerOrder } from '../../system/servers';
 import { runInShell } from '../../system/shell';
 import { paragraphs } from '../../text/template';
+import { listed } from '../../text/words';
 import { guarded, Watch } from '../ownership/guard';
-import { offerToSave } from '../ownership/unsaved-files';
 import type { Approval } from '../workspace/approvals';
 import type { Owner } from '../workspace/owner';
 import { approveNewRepositories, markSandboxUse } from '../workspace/sandbox-writes';
 import type { Workspace } from '../workspace/workspace';
-import { writerOf } from '../workspace/writer';
+import { namesFile, writerOf } from '../workspace/writer';
 
 type Allowed = Extract<Approval, { allowed: true }> & Pick<CommandRequest, 'purpose'>;
 
@@ -42,12 +42,13 @@ export class CheckoutCommands implements Commands {
   ) {}
 
   async approve(request: CommandRequest): Promise<Permit | Denial> {
+    const { ui, approvals, root } = this.workspace;
     const { purpose } = request;
     const refusal = (command: string): Denial | undefined => {
       const gitWrite = (purpose === 'work' || purpose === 'check') && gitWriteIn(command);
       return gitWrite ? { allowed: false, gitWrite } : undefined;
     };
-    const approval = refusal(request.command) ?? (await this.ask(request));
+    const approval = refusal(request.command) ?? (await approvals.request(ui, request, root));
     if (!approval.allowed) return approval;
     const { command, sandbox } = approval;
     const allowed = { ...approval, purpose };
@@ -71,14 +72,6 @@ export class CheckoutCommands implements Commands {
   async stop(owner: object): Promise<void> {
     await this.workspace.servers.stop(owner);
     await Promise.all(this.endings.get(owner)?.splice(0) ?? []);
-  }
-
-  private async ask({ command, purpose, reason, outsideBecause }: CommandRequest): Promise<Approval> {
-    const { approvals, root } = this.workspace;
-    const asked = purpose === 'work' ? 'work' : 'check';
-    return outsideBecause && approvals.usesSandbox
-      ? approvals.requestOutside(command, asked, outsideBecause)
-      : approvals.request(command, asked, reason, root);
   }
 
   private async execute(allowed: Allowed, { alone, ...options }: RunOptions): Promise<Ran> {
@@ -126,7 +119,7 @@ export class CheckoutCommands implements Commands {
     work: () => Promise<T>,
   ): ReturnType<typeof guarded<T>> {
     const { workspace, job } = this;
-    if (purpose === 'work') await offerToSave(workspace.ui, command, job);
+    if (purpose === 'work') await this.offerToSave(command);
     const checkout = await workspace.checkouts.at(workspace.git);
     // A rename of letter case alone is one that git may miss.
     if (purpose === 'work' && /\b(?:mv|move|ren|rename)/i.test(command))
@@ -134,7 +127,7 @@ export class CheckoutCommands implements Commands {
     const confined = async (): Promise<T> => {
       if (!sandbox || !checkout) return work();
       markSandboxUse(checkout);
-      if (purpose === 'work') workspace.approvals.noteModelCode();
+      if (purpose === 'work') workspace.approvals.hasModelCode = true;
       return work().finally(() => approveNewRepositories(workspace, checkout));
     };
     const writer = {
@@ -143,6 +136,21 @@ export class CheckoutCommands implements Commands {
     };
     // A model's command may reach the checkout from the copy.
     return guarded(workspace, purpose === 'work' ? checkout : await this.checkoutAt(cwd), writer, job, confined);
+  }
+
+  /** If a command changed a file that has unsaved text, the user's next save would conflict. So saving is offered first. */
+  private async offerToSave(command: string): Promise<void> {
+    const { ui } = this.workspace;
+    const { buffers } = ui.frontend;
+    const candidates =
+      buffers?.unsaved?.() ?? command.split(/[\s'"`;|&<>()]+/).filter((word) => buffers?.isUnsaved(word));
+    const paths = candidates.filter((path) => this.job.names?.(path) || namesFile(command, path));
+    if (paths.length === 0) return;
+    const title = `${listed(paths, 3)} has unsaved changes`;
+    const text = 'This command may change the file on disk, and your next save would then conflict with it.';
+    const labels = { save: 'Save, and run it', continue: 'Run it without saving' };
+    const action = await ui.decide(title, [text, { type: 'code', text: command }], labels);
+    if (action === 'save') await buffers?.save?.(paths);
   }
 
   /** Undefined for a command in proof's copy, which holds nothing that could be lost. */

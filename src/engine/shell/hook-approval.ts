@@ -9,7 +9,7 @@ import { textIfSmall } from '../../system/read-file';
 import { RunError } from '../../system/run-error';
 import { count, listed } from '../../text/words';
 import { diffParts } from '../workspace/file-diffs';
-import { clearSandboxMark, hasSandboxMark, sandboxWrites } from '../workspace/sandbox-writes';
+import { markedAt, markOf, sandboxWrites } from '../workspace/sandbox-writes';
 import type { Workspace } from '../workspace/workspace';
 
 // Commands find their programs in these folders first.
@@ -27,11 +27,9 @@ export async function mayChangeWhatRuns(
   const text = isProgram
     ? 'Commands look for their programs in this folder, so an approved command could start this file.'
     : 'Git runs this file, or uses it to decide what to run, when Towpath commits. It runs with your permissions.';
-  return workspace.approvals.allowsCode(
-    isProgram ? `Allow a change to the program ${path}?` : `Let git run the changed ${path}?`,
-    [{ type: 'text', text }, ...diffParts(workspace, [{ path, before, after }])],
-    [repository.root, path, after],
-  );
+  const title = isProgram ? `Allow a change to the program ${path}?` : `Let git run the changed ${path}?`;
+  const content = [text, ...diffParts(workspace, [{ path, before, after }])];
+  return workspace.approvals.allowsCode(workspace.ui, title, content, [repository.root, path, after]);
 }
 
 /** These edits are already made, by another agent or in the sandbox, so they are approved before git can run them. */
@@ -55,26 +53,20 @@ export async function approveOutsideEdits(
 
 /** The gate before every git command that starts hooks, which run outside the sandbox. */
 export async function approveSandboxWrites(workspace: Workspace, repository: Repository): Promise<void> {
-  if (!hasSandboxMark(repository)) return;
+  if (markedAt(repository) === undefined) return;
   const hooks = await HookScripts.read(repository);
   const scripts = [...hooks.scripts].filter((path) => !isAbsolute(path));
   const written = hooks.hasHooks ? await sandboxWrites(repository, scripts) : [];
   const installed = written.filter((path) => INSTALLED.test(path));
-  const isAllowed =
-    installed.length === 0 ||
-    (await workspace.approvals.allowsCode('Let git run its hooks with the changed packages?', [
-      {
-        type: 'text',
-        text: `Commands in the sandbox changed ${count(installed.length, 'installed file')}. Git's hooks run outside it, with your permissions, and may use them.`,
-      },
-      { type: 'list', items: installed.slice(0, 10) },
-    ]));
-  if (!isAllowed)
+  const title = 'Let git run its hooks with the changed packages?';
+  const text = `Commands in the sandbox changed ${count(installed.length, 'installed file')}. Git's hooks run outside it, with your permissions, and may use them.`;
+  const content = [text, installed.slice(0, 10)];
+  if (installed.length > 0 && !(await workspace.approvals.allowsCode(workspace.ui, title, content)))
     throw new RunError(
       'waiting',
       `Git's hooks were not run, so nothing was committed. Install the packages again yourself, as the sandbox changed ${listed(installed, 3)}.`,
     );
   const others = written.filter((path) => !INSTALLED.test(path));
   await approveOutsideEdits(workspace, repository, others);
-  clearSandboxMark(repository);
+  markOf(repository).remove();
 }

@@ -3,11 +3,12 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { globMatcher } from '../../agent/tools/reading';
-import type { Field } from '../../frontend/questions';
+import type { Field, Part } from '../../frontend/questions';
 import type { Check } from '../../planning/verify/check';
 import { sharedDirFor } from '../../store/auto-worktree';
 import { StoredJson } from '../../store/stored-json';
 import type { Commands } from '../../system/commands';
+import { gate } from '../ui/choices';
 import { allowPhaseChecks } from '../workspace/approvals';
 import type { Workspace } from '../workspace/workspace';
 import { findLinters } from './find-linters';
@@ -39,20 +40,16 @@ export async function confirmLinters(workspace: Workspace): Promise<void> {
     value: lines.join('\n'),
   });
   const lines = [...known.formatters, ...formatters].map(({ files, command }) => `${files} ${command}`);
-  const answer = await workspace.ui.askIfPossible({
-    kind: 'gate',
-    title: "Apply the project's formatter and linters to every task?",
-    parts: [
-      field('formatters', 'Formatters: on each line, a pattern of files and then the command', lines),
-      field('checks', 'Commands that must pass, one on each line', [...known.checks, ...checks]),
-      { type: 'text', muted: true, text: `You can change these later in ${store.file}.` },
-    ],
-    actions: [
-      { id: 'apply', label: 'Apply them' },
-      { id: 'allow', label: 'Apply, and always allow them', lasts: true },
-      { id: 'none', label: 'Use none' },
-    ],
-  });
+  const fields: Part[] = [
+    field('formatters', 'Formatters: on each line, a pattern of files and then the command', lines),
+    field('checks', 'Commands that must pass, one on each line', [...known.checks, ...checks]),
+    { type: 'text', muted: true, text: `You can change these later in ${store.file}.` },
+  ];
+  const title = "Apply the project's formatter and linters to every task?";
+  const allow = { label: 'Apply, and always allow them', lasts: true };
+  const answer = await workspace.ui.askIfPossible(
+    gate(title, fields, { apply: 'Apply them', allow, none: 'Use none' }),
+  );
   if (!answer) return;
   const linesOf = (id: string): string[] => (answer.action !== 'none' && answer.values[id]?.match(/\S.*\S/g)) || [];
   const chosen = {

@@ -52,7 +52,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       throw new Denied(
         `The user does not allow this change to ${edit.path}, which would be run without their approval. Leave the file as it is.`,
       );
-    workspace.approvals.noteModelCode();
+    workspace.approvals.hasModelCode = true;
     app.noteChange();
     await writeWithConsent(workspace, edits, edit);
     workspace.ui.frontend.onEdit?.({ ...edit, dir: workspace.root });
@@ -71,7 +71,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
     if (own.length > 0) app.noteChange();
     for (const path of own.slice(-1)) workspace.ui.frontend.onEdit?.({ dir: workspace.root, path });
     if (own.length > 0 && isUnapproved) {
-      workspace.approvals.noteModelCode();
+      workspace.approvals.hasModelCode = true;
       await approveOutsideEdits(workspace, repository, own);
     }
     const unexplained = unexplainedAmong(assignment, edits, own);

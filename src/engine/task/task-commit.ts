@@ -97,7 +97,7 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
   journal.update(({ tasks }) => {
     tasks[key] = record;
   });
-  workspace.approvals.noteModelCode();
+  workspace.approvals.hasModelCode = true;
   const expected = { on: head.position, checked, job: edits };
   const made =
     files.length > 0 ? await orWait(commitInProjectStyle(workspace, repository, files, text, expected)) : undefined;

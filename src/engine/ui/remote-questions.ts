@@ -1,4 +1,5 @@
 // Puts a question to the user in Slack or Discord too, once it has waited a while. The first answer counts.
+
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Frontend } from '../../frontend/frontend';

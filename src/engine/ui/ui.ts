@@ -3,6 +3,8 @@ import type { Frontend } from '../../frontend/frontend';
 import type { Answer, Question } from '../../frontend/questions';
 import type { Phase } from '../../planning/project/project';
 import { isRunError, stopped } from '../../system/run-error';
+import type { Content, Labels } from './choices';
+import { decision } from './choices';
 import type { Inbox } from './inbox';
 
 /** A workflow within another, such as Plan within Auto, or the run itself. */
@@ -64,6 +66,11 @@ export class Ui {
   /** Questions from parallel plans wait their turn. It throws `waiting` if nobody can answer. */
   ask(question: Question): Promise<Answer> {
     return this.frontend.ask(question);
+  }
+
+  /** Asks what only a person may decide, and resolves to the id of the action that they take. */
+  async decide<Id extends string>(title: string, content: readonly Content[], labels: Labels<Id>): Promise<Id> {
+    return (await this.ask(decision(title, content, labels))).action as Id;
   }
 
   /** Undefined if nobody can answer. */

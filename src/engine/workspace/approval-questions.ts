@@ -1,6 +1,9 @@
 // The questions with which a command is put to the user.
+
 import type { Part, Question } from '../../frontend/questions';
 import { oneLine } from '../../text/words';
+import type { Content } from '../ui/choices';
+import { partOf } from '../ui/choices';
 
 export const ONCE = { id: 'once', label: 'Allow once', key: 1 };
 const ALWAYS = { id: 'always', label: 'Always allow', key: 2, lasts: true };
@@ -62,4 +65,9 @@ export function outsideQuestion(command: string, isCheck: boolean, why: string):
     actions: [{ ...ONCE, label: 'Run it outside' }, DENY],
     menu: APPROVAL_MENU,
   };
+}
+
+export function changeQuestion(title: string, content: readonly Content[]): Question {
+  const parts = content.flatMap(partOf);
+  return { kind: 'command', title, parts, actions: [ONCE, WHOLE_RUN, DENY], menu: APPROVAL_MENU };
 }

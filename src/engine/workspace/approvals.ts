@@ -3,17 +3,20 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { prefixesOf } from '../../agent/approval-prefixes';
 import type { Frontend } from '../../frontend/frontend';
-import type { Action, Answer, Part, Question } from '../../frontend/questions';
+import type { Question } from '../../frontend/questions';
 import { sharedDirFor } from '../../store/auto-worktree';
 import { StoredJson } from '../../store/stored-json';
+import type { CommandRequest } from '../../system/commands';
 import { pathWithin, realLocation } from '../../system/files';
 import { Queue } from '../../system/queue';
 import { type Sandbox, sandboxObstacle } from '../../system/sandbox/sandbox';
 import { sha256 } from '../../system/sha256';
 import { userDirFor } from '../../system/user-dirs';
+import type { Content } from '../ui/choices';
+import type { Ui } from '../ui/ui';
 import {
-  APPROVAL_MENU,
   approvalQuestion,
+  changeQuestion,
   DENY,
   EDIT,
   EXPLAIN,
@@ -39,8 +42,6 @@ const schema = z.object({
 export type Approval =
   { allowed: true; command: string; inTerminal?: boolean; sandbox?: Sandbox } | { allowed: false; reason?: string };
 
-type Purpose = 'work' | 'check';
-
 function storeFor(root: string): StoredJson<z.infer<typeof schema>> {
   return new StoredJson(join(sharedDirFor(root), 'approvals.json'), schema, { version: 1, prefixes: [] });
 }
@@ -63,62 +64,29 @@ export function allowedPhaseChecks(root: string, phaseDir: string): string[] {
   return storeFor(root).read().checks?.[phaseDir] ?? [];
 }
 
+/** What the user has allowed in one run. A question is asked through the caller's `ui`, so that it shows in their step. */
 export class Approvals {
-  constructor(
-    private readonly frontend: Pick<
-      Frontend,
-      'root' | 'ask' | 'terminal' | 'settings' | 'gitBinary' | 'approvesCommands'
-    >,
-    /** What the whole run shares. A check runs again after each attempt, and is not asked about twice. */
-    private readonly shared = {
-      requests: new Queue(),
-      wholeRun: false,
-      checks: new Map<string, Approval>(),
-      sandboxes: new Sandboxes(frontend),
-      hasMentionedSandbox: false,
-      allowedCode: new Set<string>(),
-      hasModelCode: false,
-      blocked: new Map<string, string>(),
-    },
-  ) {}
-
-  askingWith(ask: Frontend['ask']): Approvals {
-    return new Approvals({ ...this.frontend, ask }, this.shared);
-  }
-
   /** Whether the checkout holds code of a model's, which a git hook that runs the tests would then run. */
-  get hasModelCode(): boolean {
-    return this.shared.hasModelCode;
-  }
-
-  noteModelCode(): void {
-    this.shared.hasModelCode = true;
-  }
-
+  hasModelCode = false;
   /** What the sandbox kept each command from, for the user to read if the model asks to run it outside. */
-  get blockedCommands(): Map<string, string> {
-    return this.shared.blocked;
+  readonly blockedCommands = new Map<string, string>();
+  /** Requests are queued, so that an answer such as "Allow all" also covers those that are waiting. */
+  private readonly requests = new Queue();
+  /** A check runs again after each attempt, and is not asked about twice. */
+  private readonly checks = new Map<string, Approval>();
+  private readonly allowedCode = new Set<string>();
+  private readonly sandboxes: Sandboxes;
+  private wholeRun = false;
+  private hasMentionedSandbox = false;
+
+  constructor(private readonly frontend: Frontend) {
+    this.sandboxes = new Sandboxes(frontend);
   }
 
-  /**
-   * `checkout` is given for a command that can run in its sandbox. Where that is in use, nobody is asked. Requests are
-   * queued, so that an answer such as "Allow all" also covers those that are waiting.
-   */
-  request(command: string, purpose: Purpose, reason?: string, checkout?: string): Promise<Approval> {
-    return this.shared.requests.add(() => this.decide(command, purpose, reason, checkout));
-  }
-
-  /** For a command that the sandbox is in the way of. No earlier approval covers that, as none was given with it in mind. */
-  requestOutside(command: string, purpose: Purpose, why: string): Promise<Approval> {
-    return this.shared.requests.add(async () => {
-      const key = `outside the sandbox: ${command}`;
-      const answered = purpose === 'check' ? this.shared.checks.get(key) : undefined;
-      if (answered) return answered;
-      const { action } = await this.askToLeaveSandbox(outsideQuestion(command, purpose === 'check', why));
-      const approval: Approval = action === ONCE.id ? { allowed: true, command } : { allowed: false };
-      if (purpose === 'check') this.shared.checks.set(key, approval);
-      return approval;
-    });
+  /** `checkout` is given for a command that can run in its sandbox. Where that is in use, nobody is asked. */
+  request(ui: Ui, request: CommandRequest, checkout?: string): Promise<Approval> {
+    const why = this.usesSandbox && request.outsideBecause;
+    return this.requests.add(() => (why ? this.decideOutside(ui, request, why) : this.decide(ui, request, checkout)));
   }
 
   /** Whether commands are to run in the sandbox, and nothing has shown that they cannot. */
@@ -126,11 +94,11 @@ export class Approvals {
     const { settings, root } = this.frontend;
     const isWanted =
       settings.sandbox === 'on' || (settings.sandbox === 'ask' && storeFor(root).read().sandbox === true);
-    return isWanted && !this.shared.sandboxes.failure;
+    return isWanted && !this.sandboxes.failure;
   }
 
   close(): Promise<void> {
-    return this.shared.sandboxes.close();
+    return this.sandboxes.close();
   }
 
   /** Whether the command may run with no question. A builder may run an allowed check too, as submitting would run it. */
@@ -140,7 +108,7 @@ export class Approvals {
     const checks = Object.entries(storeFor(root).read().checks ?? {}).flatMap(([dir, commands]) =>
       existsSync(join(root, dir)) ? commands : [],
     );
-    return this.shared.wholeRun || checks.includes(command) || this.missingPrefixes(command)?.length === 0;
+    return this.wholeRun || checks.includes(command) || this.missingPrefixes(command)?.length === 0;
   }
 
   private missingPrefixes(command: string): string[] | undefined {
@@ -160,42 +128,48 @@ export class Approvals {
   }
 
   /** For a call that is no command, such as one to a tool of the user's MCP server. */
-  allowsChange(
-    title: string,
-    parts: Part[],
-    ask = (question: Question) => this.frontend.ask(question),
-  ): Promise<boolean> {
-    return this.shared.requests.add(async () => {
-      if (this.shared.wholeRun) return true;
-      const actions: [Action, ...Action[]] = [ONCE, WHOLE_RUN, DENY];
-      const { action } = await ask({ kind: 'command', title, parts, actions, menu: APPROVAL_MENU });
-      this.shared.wholeRun = action === WHOLE_RUN.id;
+  allowsChange(ui: Pick<Ui, 'ask'>, title: string, content: Content[]): Promise<boolean> {
+    return this.requests.add(async () => {
+      if (this.wholeRun) return true;
+      const { action } = await ui.ask(changeQuestion(title, content));
+      this.wholeRun = action === WHOLE_RUN.id;
       return action !== DENY.id;
     });
   }
 
   /** For code that will run unconfined and without being asked about, such as a git hook. The same `code` is not asked about twice. */
-  async allowsCode(title: string, parts: Part[], code: unknown = [title, parts]): Promise<boolean> {
+  async allowsCode(ui: Ui, title: string, content: Content[], code: unknown = [title, content]): Promise<boolean> {
     const key = sha256(JSON.stringify(code));
-    const isAllowed =
-      this.shared.allowedCode.has(key) ||
-      (await this.allowsChange(title, parts, (question) => this.askToLeaveSandbox(question)));
-    if (isAllowed) this.shared.allowedCode.add(key);
+    const isAllowed = this.allowedCode.has(key) || (await this.allowsChange(this.leavingSandbox(ui), title, content));
+    if (isAllowed) this.allowedCode.add(key);
     return isAllowed;
   }
 
   /** `--yes` answers every question about a command, and no decision. So it never lifts the sandbox. */
-  private askToLeaveSandbox(question: Question): Promise<Answer> {
-    const { frontend } = this;
-    return frontend.ask(frontend.approvesCommands && this.usesSandbox ? { ...question, kind: 'decision' } : question);
+  private leavingSandbox(ui: Ui): Pick<Ui, 'ask'> {
+    const needsPerson = (): boolean => this.frontend.approvesCommands === true && this.usesSandbox;
+    return { ask: (question) => ui.ask(needsPerson() ? { ...question, kind: 'decision' } : question) };
   }
 
-  private async decide(command: string, purpose: Purpose, reason?: string, checkout?: string): Promise<Approval> {
-    const isCheck = purpose === 'check';
-    const answered = isCheck ? this.shared.checks.get(command) : undefined;
+  /** For a command that the sandbox is in the way of. No earlier approval covers that, as none was given with it in mind. */
+  private async decideOutside(ui: Ui, { command, purpose }: CommandRequest, why: string): Promise<Approval> {
+    const isCheck = purpose !== 'work';
+    const key = `outside the sandbox: ${command}`;
+    const answered = isCheck ? this.checks.get(key) : undefined;
+    if (answered) return answered;
+    const { action } = await this.leavingSandbox(ui).ask(outsideQuestion(command, isCheck, why));
+    const approval: Approval = action === ONCE.id ? { allowed: true, command } : { allowed: false };
+    if (isCheck) this.checks.set(key, approval);
+    return approval;
+  }
+
+  private async decide(ui: Ui, request: CommandRequest, checkout?: string): Promise<Approval> {
+    const { command, purpose, reason } = request;
+    const isCheck = purpose !== 'work';
+    const answered = isCheck ? this.checks.get(command) : undefined;
     if (answered && !answered.allowed) return answered;
     if (checkout && this.usesSandbox) {
-      const sandbox = await this.shared.sandboxes.of(checkout);
+      const sandbox = await this.sandboxes.of(checkout);
       if (sandbox) return { allowed: true, command, sandbox };
       this.frontend.terminal.write(`\n${this.sandboxNote()}\n`);
     }
@@ -205,36 +179,35 @@ export class Approvals {
     const hasTerminal = this.frontend.terminal.runInteractively !== undefined;
     const question = approvalQuestion(command, isCheck, reason, missing, hasTerminal);
     const { action, values } = await (checkout
-      ? this.frontend.ask(this.offeringSandbox(question))
-      : this.askToLeaveSandbox(question));
+      ? ui.ask(this.offeringSandbox(question))
+      : this.leavingSandbox(ui).ask(question));
     if (action === USE_SANDBOX.id) {
       storeFor(this.frontend.root).update((data) => {
         data.sandbox = true;
       });
-      return this.decide(command, purpose, reason, checkout);
+      return this.decide(ui, request, checkout);
     }
-    if (action === WHOLE_RUN.id) this.shared.wholeRun = true;
+    if (action === WHOLE_RUN.id) this.wholeRun = true;
     if (action === 'always') storeFor(this.frontend.root).update(({ prefixes }) => prefixes.push(...(missing ?? [])));
     const isDenied = action === DENY.id || action === EXPLAIN.id;
     const edited = action === EDIT.id && values.command?.trim();
     const approval: Approval = isDenied
       ? { allowed: false, reason: values.reason?.trim() }
       : { allowed: true, command: edited || command, inTerminal: action === IN_TERMINAL.id };
-    if (isCheck) this.shared.checks.set(command, approval);
+    if (isCheck) this.checks.set(command, approval);
     return approval;
   }
 
   /** The run's first approval explains the offer, or why there is none. */
   private offeringSandbox(question: Question): Question {
-    const { shared, frontend } = this;
-    if (frontend.settings.sandbox === 'off') return question;
-    const isNews = !shared.hasMentionedSandbox || shared.sandboxes.failure !== undefined;
-    shared.hasMentionedSandbox = true;
+    if (this.frontend.settings.sandbox === 'off') return question;
+    const isNews = !this.hasMentionedSandbox || this.sandboxes.failure !== undefined;
+    this.hasMentionedSandbox = true;
     return withSandboxOffer(question, this.sandboxNote(), isNews);
   }
 
   private sandboxNote(): string | undefined {
-    const obstacle = this.shared.sandboxes.failure ?? sandboxObstacle();
+    const obstacle = this.sandboxes.failure ?? sandboxObstacle();
     return obstacle && `There is no sandbox here, so commands need approval and run unconfined. ${obstacle}`;
   }
 }

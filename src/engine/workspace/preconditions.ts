@@ -9,7 +9,6 @@ import { readOnlyFolderIn } from '../../system/disk-source';
 import { RunError } from '../../system/run-error';
 import { conflictMarkers } from '../../text/conflict-markers';
 import { positionsIn } from '../../text/spans';
-import { decision } from '../ui/choices';
 import type { Ui } from '../ui/ui';
 
 /** Throws on an invalid config.json, since defaults could override a setting such as `"commit_docs": false`. */
@@ -65,8 +64,8 @@ export function assertSettingsUsable(project: Project): void {
 }
 
 /** Waits until the editor holds no unsaved text for the file. */
-export async function untilSaved({ frontend }: Ui, path: string): Promise<void> {
+export async function untilSaved(ui: Ui, path: string): Promise<void> {
   const text = 'Towpath needs this file as it is on disk. Save it or revert it, then continue.';
-  while (frontend.buffers?.isUnsaved(path))
-    await frontend.ask(decision(`${path} has unsaved changes`, [text], { continue: 'Continue' }));
+  while (ui.frontend.buffers?.isUnsaved(path))
+    await ui.decide(`${path} has unsaved changes`, [text], { continue: 'Continue' });
 }

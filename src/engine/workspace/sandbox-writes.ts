@@ -17,11 +17,11 @@ const PLAIN_SETTING =
   /^(?:core\.(?:repositoryformatversion|filemode|bare|logallrefupdates|ignorecase|precomposeunicode|symlinks)|extensions\.(?:objectformat|refstorage)|user\.(?:name|email)|remote\.[^.]+\.(?:url|fetch)|branch\..+\.(?:remote|merge))$/;
 
 /** Its time on disk is that of the first sandboxed command whose writes have not been looked at. */
-function markOf({ ownDir }: Repository): StoredJson<{ version: 1 }> {
+export function markOf({ ownDir }: Repository): StoredJson<{ version: 1 }> {
   return new StoredJson(join(ownDir, 'sandboxed.json'), z.object({ version: z.literal(1) }), { version: 1 });
 }
 
-function markedAt(repository: Repository): number | undefined {
+export function markedAt(repository: Repository): number | undefined {
   return statsOf(markOf(repository).file)?.mtimeMs;
 }
 
@@ -31,14 +31,6 @@ export function markSandboxUse(checkout: Checkout): void {
   const committedIn = (checkout.options.subRepos ?? []).flatMap((dir) => checkout.nested.get(normalized(dir)) ?? []);
   for (const repository of [checkout.repository, ...committedIn])
     if (markedAt(repository) === undefined) markOf(repository).write({ version: 1 });
-}
-
-export function hasSandboxMark(repository: Repository): boolean {
-  return markedAt(repository) !== undefined;
-}
-
-export function clearSandboxMark(repository: Repository): void {
-  markOf(repository).remove();
 }
 
 /** The uncommitted, ignored and installed files that have changed since the sandbox was first used. A cache counts only for the `scripts` in it. */
@@ -81,12 +73,8 @@ export async function approveNewRepositories({ approvals, ui }: Workspace, check
     );
     if (settings.length + hooks.length === 0) continue;
     const text = `A command in the sandbox made or changed this repository. Git may run what these name, with your permissions.`;
-    const [answer] = await Promise.allSettled([
-      approvals.allowsCode(`Let git use the settings of ${dir}?`, [
-        { type: 'text', text },
-        { type: 'list', items: [...settings, ...hooks] },
-      ]),
-    ]);
+    const title = `Let git use the settings of ${dir}?`;
+    const [answer] = await Promise.allSettled([approvals.allowsCode(ui, title, [text, [...settings, ...hooks]])]);
     if (answer.status === 'fulfilled' && answer.value) continue;
     const renamed = parts.filter((file) => statsOf(file));
     for (const file of renamed) renameSync(file, `${file}.unapproved-${Date.now()}`);
