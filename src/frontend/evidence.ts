@@ -1,7 +1,14 @@
 // What Towpath established about one task, as the JSON, the summary and the panel show it.
 
-export const RULE_NAMES = ['red-green', 'yardstick', 'nothing-lost', 'self-contained', 'real-change'] as const;
-export type RuleName = (typeof RULE_NAMES)[number];
+import type { z } from 'zod';
+import type { evidence, fault } from './evidence-schema';
+
+export type Evidence = z.infer<typeof evidence>;
+export type Fault = z.infer<typeof fault>;
+export type RuleEvidence = Evidence['rules'][number];
+export type RuleName = RuleEvidence['rule'];
+export type CheckEvidence = Evidence['checks'][number];
+export type CheckState = CheckEvidence['after'];
 
 export const RULE_TITLES: Record<RuleName, string> = {
   'red-green': 'Red, then green',
@@ -10,54 +17,6 @@ export const RULE_TITLES: Record<RuleName, string> = {
   'self-contained': 'The commit is what was checked',
   'real-change': 'The change is the task',
 };
-
-export interface RuleEvidence {
-  rule: RuleName;
-  result: 'held' | 'broken' | 'not-tried';
-  reason: string;
-}
-
-export type CheckState = 'passed' | 'failed' | 'unverified' | 'not-run';
-
-export interface CheckEvidence {
-  command: string;
-  /** `suite` is the project's test command, and `earlier` a check of an earlier task of the plan. */
-  source: 'plan' | 'project' | 'proposed' | 'suite' | 'earlier';
-  /** Without the work, in the sense of the evidence's `without`. */
-  before: CheckState;
-  after: CheckState;
-  /** A proof failed without the work and passes with it. A guard only has to keep passing. */
-  role: 'proof' | 'guard';
-  /** For a proof whose runner names its tests: the first of those that went from red to green. */
-  tests?: string[];
-}
-
-/** A fault that the inspector found, and whose quotation code has found too. */
-export interface Fault {
-  what: string;
-  path: string;
-  /** Absent where the quotation is of the task, or of a line that the work removed. */
-  line?: number;
-  quote: string;
-}
-
-export interface Evidence {
-  /** `rejected` work is not committed. */
-  verdict: 'verified' | 'unverified' | 'rejected';
-  /** Why the task is not verified. Empty for a verified task. */
-  reason: string;
-  checks: CheckEvidence[];
-  rules: RuleEvidence[];
-  /** Whether an independent model has read the work. Evidence from before there was an inspector lacks these four. */
-  inspected?: boolean;
-  /** What was taken away for each check's `before`: all of the work, its source alone, or the code that its tests cover. */
-  without?: 'work' | 'source' | 'covered';
-  faults?: Fault[];
-  /** The inspector's remarks that are no faults. */
-  notes?: string[];
-  /** It is unverified only until the tests have run at the plan's end. */
-  pending?: boolean;
-}
 
 /** A test or check that the work gets past only because it changed, or no longer runs. */
 export interface ChangedTest {

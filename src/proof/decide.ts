@@ -1,6 +1,7 @@
 // Turns what was seen, declared and read into a verdict, by the five rules of docs/proof.md. It has no effects.
 
-import { type CheckState, type Evidence, RULE_NAMES, type RuleName } from '../frontend/evidence';
+import type { CheckState, Evidence, RuleName } from '../frontend/evidence';
+import { RULE_NAMES } from '../frontend/evidence-schema';
 import type { Declared } from '../planning/plan/declarations';
 import { type Check, checkKey } from '../planning/verify/check';
 import { paragraphs } from '../text/template';

@@ -1,6 +1,7 @@
 // The inspector's result, and the lookup by which code confirms what it cites.
 import { z } from 'zod';
 import type { Fault } from '../frontend/evidence';
+import { fault } from '../frontend/evidence-schema';
 import { codeSpan } from '../text/template';
 import { oneLine } from '../text/words';
 import type { FileChange } from './candidate';
@@ -17,8 +18,6 @@ export const inspectorsResult = z.object({
   keeps_behaviour: z.boolean().optional(),
   notes: z.array(z.string()).optional(),
 });
-
-export const fault = z.object({ what: z.string(), path: z.string(), line: z.number().optional(), quote: z.string() });
 
 export const inspection = z.object({
   faults: z.array(fault),

@@ -1,39 +1,12 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { RULE_NAMES } from '../../frontend/evidence';
+import { evidence, fault } from '../../frontend/evidence-schema';
 import type { Repository } from '../../git/repository';
-import { taskLog } from '../../git/task-log';
 import { checkResult } from '../../proof/check-run';
-import { fault, inspection } from '../../proof/inspection';
+import { inspection } from '../../proof/inspection';
 import { StoredJson } from '../../store/stored-json';
-import { proposedChecks } from './proposals';
-import { submission } from './submission';
-import { trailerOf } from './trailers';
-
-const checkState = z.enum(['passed', 'failed', 'unverified', 'not-run']);
-
-const evidence = z.object({
-  verdict: z.enum(['verified', 'unverified', 'rejected']),
-  reason: z.string(),
-  checks: z.array(
-    z.object({
-      command: z.string(),
-      source: z.enum(['plan', 'project', 'proposed', 'suite', 'earlier']),
-      before: checkState,
-      after: checkState,
-      role: z.enum(['proof', 'guard']),
-      tests: z.array(z.string()).optional(),
-    }),
-  ),
-  rules: z.array(
-    z.object({ rule: z.enum(RULE_NAMES), result: z.enum(['held', 'broken', 'not-tried']), reason: z.string() }),
-  ),
-  inspected: z.boolean().optional(),
-  without: z.enum(['work', 'source', 'covered']).optional(),
-  faults: z.array(fault).optional(),
-  notes: z.array(z.string()).optional(),
-  pending: z.boolean().optional(),
-});
+import { proposedChecks, submission } from './submission';
+import { commitOfTask } from './trailers';
 
 const taskRecord = z.object({
   name: z.string(),
@@ -70,13 +43,16 @@ const taskRecord = z.object({
   formerFaults: z.array(fault).optional(),
 });
 
-const ownedFile = z.object({
+const claim = z.object({
+  /** The user's uncommitted version, as a git blob. Absent if the file held no work of theirs. */
+  usersBlob: z.string().optional(),
+  /** The file also holds the user's changes, which cannot be separated from Towpath's. */
+  mixed: z.boolean().optional(),
+});
+
+const ownedFile = claim.extend({
   /** A hash of the file as the task left it. */
   hash: z.string(),
-  /** The user's uncommitted version, as a git blob. */
-  usersBlob: z.string().optional(),
-  /** The file also holds the user's changes, which cannot be separated from the task's. */
-  mixed: z.boolean().optional(),
   /** Set during a write, when `hash` is not yet known. */
   isBeingWritten: z.boolean().optional(),
 });
@@ -135,14 +111,27 @@ const migrated = schema
 
 export type TaskRecord = z.infer<typeof taskRecord>;
 export type WorktreeRecord = z.infer<typeof worktreeRecord>;
+export type Claim = z.infer<typeof claim>;
 export type OwnedFile = z.infer<typeof ownedFile>;
-export type Journal = StoredJson<z.infer<typeof schema>>;
+type Tables = Omit<z.infer<typeof schema>, 'version' | 'regenerated'>;
 
 const REQUIRED_TABLES = { tasks: {}, edits: {}, commands: {}, failures: {}, byProducts: {}, worktrees: {} };
 const EMPTY = schema.parse({ version: 1, ...REQUIRED_TABLES });
 
+export class Journal extends StoredJson<z.infer<typeof schema>> {
+  set<Table extends keyof Tables>(table: Table, key: string, value: Tables[Table][string]): void {
+    this.update((data) => Object.assign(data[table], { [key]: value }));
+  }
+
+  drop(key: string, ...tables: (keyof Tables)[]): void {
+    this.update((data) => {
+      for (const table of tables) delete data[table][key];
+    });
+  }
+}
+
 export function openJournal(repository: Repository): Journal {
-  return new StoredJson(join(repository.ownDir, 'journal.json'), migrated, EMPTY);
+  return new Journal(join(repository.ownDir, 'journal.json'), migrated, EMPTY);
 }
 
 export function taskKey(repository: Repository, planPath: string, number: number | string): string {
@@ -168,11 +157,14 @@ export async function finishedTask(
 ): Promise<FinishedTask | undefined> {
   const record = journal.read().tasks[key];
   if (!record || (fingerprint && !isRecordOf(record, fingerprint))) return undefined;
-  if (record.created.length + record.modified.length === 0)
+  if (filesOf(record).length === 0)
     return !record.parent || (await repository.isAncestor(record.parent, 'HEAD')) ? record : undefined;
-  const range = record.parent ? `${record.parent}..HEAD` : 'HEAD';
-  const commit = (await taskLog(repository, [range], Object.values(trailerOf(key, record.fingerprint))))[0]?.id;
-  return commit && !(await repository.isReverted(commit)) ? { ...record, commit } : undefined;
+  const commit = await commitOfTask(repository, key, record.fingerprint, record.parent);
+  return commit && { ...record, commit: commit.id };
+}
+
+export function filesOf({ created, modified }: TaskRecord): string[] {
+  return [...created, ...modified];
 }
 
 export function hasEditsOf(journal: Journal, repository: Repository, planPath: string): boolean {

@@ -13,7 +13,7 @@ import { baseName } from '../../planning/source';
 import { isPlanning } from '../../proof/file-kinds';
 import { fieldOf, itemsOf, parseFrontmatter } from '../../text/frontmatter';
 import { frontmatterValue } from '../../text/frontmatter-block';
-import { openJournal, taskKey } from './journal';
+import { filesOf, openJournal, taskKey } from './journal';
 import { trailerStarts } from './trailers';
 
 export interface PlanCommit {
@@ -27,8 +27,7 @@ export interface PlanCommit {
   isBySubject: boolean;
 }
 
-/** With each `Towpath-Task` line of its message. */
-type Traced = Logged & { trailers: string[] };
+const trailersIn = ({ body }: Logged): string[] => body.match(/Towpath-Task: .*\S/g) ?? [];
 
 /** Newest first, reverted ones too. */
 export async function planCommits(
@@ -60,13 +59,10 @@ function searchesFor(repository: Repository, project: Project, plan: PlanFile): 
 
 async function commitsOf(repository: Repository, project: Project, plan: PlanFile): Promise<PlanCommit[]> {
   const starts = startsFor(repository, project, plan);
-  const ownTrailer = ({ trailers }: Traced): string | undefined =>
-    trailers.find((line) => starts.some((start) => line.startsWith(start)));
-  const log = async (revisions: readonly string[]): Promise<Traced[]> =>
-    (await taskLog(repository, revisions, searchesFor(repository, project, plan))).map((commit) => ({
-      ...commit,
-      trailers: commit.body.match(/Towpath-Task: .*\S/g) ?? [],
-    }));
+  const ownTrailer = (commit: Logged): string | undefined =>
+    trailersIn(commit).find((line) => starts.some((start) => line.startsWith(start)));
+  const log = (revisions: readonly string[]): Promise<Logged[]> =>
+    taskLog(repository, revisions, searchesFor(repository, project, plan));
   const { added, removed } = await historyOf(repository, plan.path);
   let inBranch = await log(['HEAD', ...(removed ? [`^${removed}`] : [])]);
   // Where planning files are not committed, only the archive tells where the earlier milestone's work ends.
@@ -78,8 +74,9 @@ async function commitsOf(repository: Repository, project: Project, plan: PlanFil
   const commits: PlanCommit[] = [];
   const named = idsInSummary(project, plan);
   const isNamed = (id: string): boolean => named.some((start) => id.startsWith(start));
-  const add = async (commit: Traced): Promise<void> => {
-    const { id, subject, trailers } = commit;
+  const add = async (commit: Logged): Promise<void> => {
+    const { id, subject } = commit;
+    const trailers = trailersIn(commit);
     // The summary also names a commit whose trailer has the plan's path from before a rename.
     const task = /#(\S+) \S+$/.exec(ownTrailer(commit) ?? (isNamed(id) ? (trailers[0] ?? '') : ''))?.[1];
     const isBySubject = !task && !isNamed(id);
@@ -96,7 +93,7 @@ async function commitsOf(repository: Repository, project: Project, plan: PlanFil
   for (const commit of inBranch) await add(commit);
   // After a squash, the summary still names the commits as they were made, and this clone may have them.
   const elsewhere = named.length > 0 ? await log([...named, '^HEAD']) : [];
-  const isRebased = ({ subject }: Traced): boolean =>
+  const isRebased = ({ subject }: Logged): boolean =>
     commits.some((each) => !each.isMixed && !each.isBySubject && each.subject === subject);
   const originals = elsewhere.filter((commit) => isNamed(commit.id) && !isRebased(commit));
   for (const commit of originals) await add(commit);
@@ -149,7 +146,7 @@ function journalFiles(repository: Repository, { path }: PlanFile): string[] | un
   const tasks = Object.entries(openJournal(repository).read().tasks).filter(([key]) =>
     key.startsWith(taskKey(repository, path, '')),
   );
-  return tasks.length > 0 ? tasks.flatMap(([, { created, modified }]) => [...created, ...modified]) : undefined;
+  return tasks.length > 0 ? tasks.flatMap(([, task]) => filesOf(task)) : undefined;
 }
 
 export async function filesByCommit(

@@ -1,17 +1,7 @@
-import { z } from 'zod';
 import { type Check, checkKey, distinct } from '../../planning/verify/check';
+import type { Submission } from './submission';
 
-export const proposedChecks = z
-  .array(
-    z.object({
-      command: z.string().min(1),
-      exit_code: z.int().optional().describe('The one that passes; 0 by default'),
-      output_contains: z.string().optional(),
-    }),
-  )
-  .max(10);
-
-export type ProposedChecks = z.infer<typeof proposedChecks>;
+type ProposedChecks = NonNullable<Submission['checks']>;
 
 export function checksOf(proposed: ProposedChecks): Check[] {
   return proposed.map(({ command, exit_code, output_contains }) => ({

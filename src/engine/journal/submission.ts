@@ -1,5 +1,14 @@
 import { z } from 'zod';
-import { proposedChecks } from './proposals';
+
+export const proposedChecks = z
+  .array(
+    z.object({
+      command: z.string().min(1),
+      exit_code: z.int().optional().describe('The one that passes; 0 by default'),
+      output_contains: z.string().optional(),
+    }),
+  )
+  .max(10);
 
 /** The result that the builder (the model doing the task) submits. */
 export const submission = z.object({

@@ -1,6 +1,9 @@
 // The trailer that ties a commit to its task: `Towpath-Task: PLAN#NUMBER FINGERPRINT`. Where a linter limits the length
 // of lines, version 2 is written, which has `v2:` and a hash in place of the plan's path. Both are always read.
+
 import type { Repository } from '../../git/repository';
+import type { Logged } from '../../git/task-log';
+import { taskLog } from '../../git/task-log';
 import type { Config } from '../../planning/documents/config';
 import { PLANNING_DIR } from '../../planning/source';
 import { sha256 } from '../../system/sha256';
@@ -21,4 +24,19 @@ export function trailerStarts(key: string): string[] {
   const end = key.includes('#') ? key.lastIndexOf('#') : key.length;
   const hash = sha256(key.slice(0, end)).slice(0, 12);
   return [`Towpath-Task: ${key}`, `Towpath-Task: v2:${hash}${key.slice(end)}`];
+}
+
+/** The latest commit of this branch, since `parent`, that has the task's trailer. Undefined if it is reverted. */
+export async function commitOfTask(
+  repository: Repository,
+  key: string,
+  fingerprint: string,
+  parent?: string,
+): Promise<Logged | undefined> {
+  const [commit] = await taskLog(
+    repository,
+    [parent ? `${parent}..HEAD` : 'HEAD'],
+    Object.values(trailerOf(key, fingerprint)),
+  );
+  return commit && !(await repository.isReverted(commit.id)) ? commit : undefined;
 }

@@ -1,16 +1,11 @@
 // Separates Towpath's changes from the user's. Whatever was uncommitted in a file before Towpath first changed it is
 // the user's. Towpath claims a file by storing that version, and later commits only what has changed since. Tasks and
 // saves of planning files both follow this rule.
+
 import { withoutUsersWork } from '../../git/blob-merges';
 import type { Repository } from '../../git/repository';
 import type { FileToCommit } from '../../git/staging';
-
-export interface Claim {
-  /** The user's uncommitted version, as a git blob. Absent if the file held no work of theirs. */
-  usersBlob?: string;
-  /** The file also holds the user's changes, which cannot be separated from Towpath's. */
-  mixed?: boolean;
-}
+import type { Claim } from '../journal/journal';
 
 /** `users` is given for a file with uncommitted work of the user's. It has no `bytes` if it is deleted or too large. */
 export async function claimFile(

@@ -1,5 +1,6 @@
 // Stands around whatever may write to a checkout. The user's files are on disk before it starts, and afterwards each
 // change is traced to the editor, put to the user, or handed to the task.
+
 import { writeFileSync } from 'node:fs';
 import type { Checkout, Version } from '../../checkout/checkout';
 import { type Checkpoint, stateIn } from '../../checkout/checkpoint';
@@ -11,6 +12,7 @@ import { learnSecretsIn } from '../workspace/env-files';
 import type { Owner } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { namesFile, type Writer } from '../workspace/writer';
+import type { Settled } from './settling';
 import { settleChanges } from './settling';
 import { keepIgnored, keepStaged } from './unasked-copies';
 
@@ -54,7 +56,7 @@ export class Watch {
     private readonly before: Checkpoint,
   ) {
     this.byProducts = owner.byProducts ?? new ByProducts(checkout.repository, workspace.lock.held !== undefined);
-    learnSecretsIn({ ...workspace, frontend: workspace.ui.frontend }, before.uncommitted.keys(), before.ignored.keys());
+    learnSecretsIn(workspace, before.uncommitted.keys(), before.ignored.keys());
     owner.begin?.(writer, before);
     const users = [...before.uncommitted].filter(([path]) => this.isUsers(path));
     this.users = new Set(users.map(([path]) => path));
@@ -66,7 +68,7 @@ export class Watch {
   async end(): Promise<Omit<Guarded<unknown>, 'result'>> {
     const { workspace, checkout, writer, owner, before } = this;
     const after = await checkout.checkpoint();
-    learnSecretsIn({ ...workspace, frontend: workspace.ui.frontend }, after.uncommitted.keys(), after.ignored.keys());
+    learnSecretsIn(workspace, after.uncommitted.keys(), after.ignored.keys());
     const added = workspace.ui.inbox.addedFiles;
     const all = checkout.changes(before, after).filter((path) => !added.includes(path));
     const groups: Record<Group, string[]> = { changed: [], ignored: [], disputed: [], shared: [], unrelated: [] };
@@ -87,31 +89,15 @@ export class Watch {
         `${listed(groups.disputed, 20)} changed while ${writer.name} ran. ${howToRestore('What was there before is', copy)}`,
       );
     const isAlone = groups.disputed.length === 1 && groups.changed.length + groups.shared.length === 0;
-    const settling = isOnlyNamed
-      ? undefined
-      : settleChanges(workspace, checkout, {
-          writer,
-          versions,
-          copy,
-          isAlone,
-          protects: (path) => owner.protects?.(path),
-        });
-    const [settled] = await Promise.allSettled([settling]);
-    this.release();
-    const { restored = [], kept = [] } = (settled.status === 'fulfilled' && settled.value) || {};
-    if (writer.kind !== 'command') this.noteByProducts([...groups.changed, ...kept], after);
-    await owner.account?.({
-      writer,
-      before,
-      after,
-      changed: groups.changed,
-      kept,
-      shared: groups.shared,
-      ignored: groups.ignored,
-      isOutdated: versions.length > 0,
-    });
-    if (settled.status === 'rejected') throw settled.reason;
-    return { changed: all.filter((path) => !groups.unrelated.includes(path)), restored };
+    let settled: Settled = { restored: [], kept: [] };
+    try {
+      if (!isOnlyNamed) settled = await settleChanges({ workspace, checkout, writer, owner, versions, copy, isAlone });
+    } finally {
+      this.release();
+      if (writer.kind !== 'command') this.noteByProducts([...groups.changed, ...settled.kept], after);
+      await owner.account?.({ ...groups, writer, before, after, kept: settled.kept });
+    }
+    return { changed: all.filter((path) => !groups.unrelated.includes(path)), restored: settled.restored };
   }
 
   private groupOf(path: string, after: Checkpoint): Group {

@@ -11,7 +11,9 @@ import { isRunError, RunError, stopped } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
 import { listed } from '../../text/words';
 import { decision, gate } from '../ui/choices';
-import { changesOnDisk, type DiffContext } from '../workspace/file-diffs';
+import { changesOnDisk } from '../workspace/file-diffs';
+import type { Owner } from '../workspace/owner';
+import type { Workspace } from '../workspace/workspace';
 import { namesFile, type Writer } from '../workspace/writer';
 
 const MINE = { mine: 'I made these changes' };
@@ -24,19 +26,21 @@ export interface Settled {
 }
 
 export interface Dispute {
+  workspace: Workspace;
+  checkout: Checkout;
   writer: Writer;
+  owner: Owner;
   /** The files as they were before, which `copy` holds. */
   versions: readonly Version[];
   copy?: SavedCopy;
   /** One file changed, and no other. */
   isAlone: boolean;
-  protects(path: string): unknown;
 }
 
-export async function settleChanges(context: DiffContext, checkout: Checkout, dispute: Dispute): Promise<Settled> {
-  const { ui } = context;
-  const { writer, versions, copy, protects } = dispute;
-  const isClosed = ([path]: Version): boolean => isPlanning(path) || Boolean(protects(path));
+export async function settleChanges(dispute: Dispute): Promise<Settled> {
+  const { checkout, writer, owner, versions, copy } = dispute;
+  const { ui } = dispute.workspace;
+  const isClosed = ([path]: Version): boolean => isPlanning(path) || Boolean(owner.protects?.(path));
   const kinds = {
     planning: versions.filter(([path]) => isPlanning(path)),
     users: versions.filter((version) => !isClosed(version)),
@@ -56,10 +60,10 @@ export async function settleChanges(context: DiffContext, checkout: Checkout, di
   for (const kind of ['planning', 'users', 'protected'] as const) {
     const some = kinds[kind];
     if (some.length === 0) continue;
-    const question = await questionFor(context, kind, checkout, writer, some, copy);
+    const question = await questionFor(dispute, kind, some);
     const answer = ending ?? (await ui.ask(question).catch(unlessUnanswered));
     if (isRunError(answer)) {
-      const left = some.filter(([path]) => kind !== 'protected' && isLikelyUsers(checkout, dispute, path));
+      const left = some.filter(([path]) => kind !== 'protected' && isLikelyUsers(dispute, path));
       const names = left.map(([path]) => path);
       const advice = copy ? ` ${howToRestore('What was there before is', copy)}` : '';
       if (left.length > 0)
@@ -84,7 +88,7 @@ export async function settleChanges(context: DiffContext, checkout: Checkout, di
  * With nobody to ask, this decides which version stays in place. A person saves one file at a time, and a check seldom
  * edits any. Bringing back a file that is gone or empty loses nothing.
  */
-function isLikelyUsers(checkout: Checkout, { writer, isAlone }: Dispute, path: string): boolean {
+function isLikelyUsers({ checkout, writer, isAlone }: Dispute, path: string): boolean {
   if (!statsOf(join(checkout.repository.root, path))?.size) return false;
   // The files that say what is built and verified are never left to a doubt.
   if (isPlanning(path))
@@ -98,21 +102,18 @@ function unlessUnanswered(error: unknown): RunError {
 }
 
 async function questionFor(
-  context: DiffContext,
+  { workspace, checkout, writer, copy }: Dispute,
   kind: 'planning' | 'users' | 'protected',
-  checkout: Checkout,
-  { name }: Writer,
   versions: readonly Version[],
-  copy: SavedCopy | undefined,
 ): Promise<Question> {
   const lost = versions.flatMap(([path, state]) => (state?.isRestorable === false ? path : []));
   const text = [
     lost.length > 0 && `Your version of ${listed(lost)} was too large to hold, and cannot be put back.`,
-    `These changed while ${name} ran.`,
+    `These changed while ${writer.name} ran.`,
     copy && 'Whatever you choose, a copy of your version is kept.',
   ];
   const paths = versions.map(([path]) => path);
-  const diffs = await changesOnDisk(context, checkout, paths, { earlier: versions });
+  const diffs = await changesOnDisk(workspace, checkout, paths, { earlier: versions });
   const content = [text.filter(Boolean).join(' '), paths, ...diffs];
   if (kind === 'protected') {
     const labels = { restore: 'Put them back', stop: 'Stop: the edits are mine' };

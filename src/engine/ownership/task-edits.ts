@@ -2,17 +2,16 @@ import type { Checkout } from '../../checkout/checkout';
 import { type Checkpoint, type FileState, isIgnoredIn, stateIn, type UncommittedFile } from '../../checkout/checkpoint';
 import { normalized } from '../../git/nested-repositories';
 import type { Repository } from '../../git/repository';
+import type { FileToCommit } from '../../git/staging';
 import type { Change } from '../../git/status';
 import { isPlanning } from '../../proof/file-kinds';
 import type { Activity } from '../../proof/ignored-files';
-import type { Journal, OwnedFile } from '../journal/journal';
+import type { Claim, Journal, OwnedFile } from '../journal/journal';
 import { ByProducts } from '../workspace/by-products';
-import { changesOnDisk } from '../workspace/file-diffs';
 import type { Owner, Watched } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { explains, type Writer } from '../workspace/writer';
-import { type Claim, claimFile } from './claims';
-import { confirmAdoption } from './users-work';
+import { changesWithoutUsersWork, claimFile } from './claims';
 
 /** What of a task decides which changes are its own. */
 export interface EditingTask {
@@ -58,7 +57,7 @@ export class TaskEdits implements Owner {
   private readonly commands: Activity['commands'][number][] = [];
   private now: Checkpoint;
 
-  constructor(private readonly task: EditingTask) {
+  constructor(readonly task: EditingTask) {
     this.checkout = task.workspace.checkouts.of(task.repository);
     this.byProducts = new ByProducts(task.repository);
     this.subRepos = task.subRepos.map(normalized).filter(Boolean);
@@ -67,14 +66,12 @@ export class TaskEdits implements Owner {
 
   /** The task's uncommitted files in the project's own repository. */
   get changes(): Map<string, Change> {
-    return new Map(
-      this.ownFiles.flatMap(([path, { change, nestedIn }]) => (nestedIn ? [] : [[path, change] as const])),
-    );
+    return new Map(this.filesIn().map(([path, { change }]) => [path, change]));
   }
 
   /** A hash of each of the task's uncommitted files. */
   get hashes(): Map<string, string> {
-    return new Map(this.ownFiles.flatMap(([path, { hash, nestedIn }]) => (nestedIn ? [] : [[path, hash] as const])));
+    return new Map(this.filesIn().map(([path, { hash }]) => [path, hash]));
   }
 
   get uncommittedClaims(): [string, Claim][] {
@@ -82,9 +79,18 @@ export class TaskEdits implements Owner {
     return [...this.owned].filter(([path]) => changes.has(path));
   }
 
+  /** What the task's commit would have of each of its files. */
+  withoutUsersWork(): Promise<FileToCommit[]> {
+    return changesWithoutUsersWork(this.task.repository, this.uncommittedClaims);
+  }
+
+  pathsThatAre(wanted: Change): string[] {
+    return [...this.changes].flatMap(([path, change]) => (change === wanted ? path : []));
+  }
+
   get nestedChanges(): NestedChange[] {
     return [...this.checkout.nested].flatMap(([dir, repository]) => {
-      const paths = this.ownFiles.flatMap(([path, { nestedIn }]) => (nestedIn === dir ? path : []));
+      const paths = this.filesIn(dir).map(([path]) => path);
       const those = (areMixed: boolean): string[] =>
         paths.flatMap((path) => (Boolean(this.owned.get(path)?.mixed) === areMixed ? path.slice(dir.length + 1) : []));
       return paths.length > 0 ? { dir, repository, own: those(false), shared: those(true) } : [];
@@ -145,32 +151,10 @@ export class TaskEdits implements Owner {
     return isAsLeft && !file.mixed && !file.usersBlob && this.now.uncommitted.get(path)?.change === 'new';
   }
 
-  /** Takes over what an earlier run of this task left behind. A file that has changed since takes the user's yes. */
-  async adoptLeftovers({ mayAsk = true } = {}): Promise<void> {
-    const { workspace, journal, key } = this.task;
-    const { edits, commands } = journal.read();
-    if (key in edits) await this.checkout.repository.watchForCaseRenames();
-    const { uncommitted } = await this.refresh();
-    const left = new Map(Object.entries(edits[key] ?? {}));
-    const doubtful = [...left].flatMap(([path, { hash, isBeingWritten }]) =>
-      isBeingWritten || (uncommitted.get(path)?.hash ?? hash) === hash ? [] : path,
-    );
-    // A command that a crash cut off may have written any of the files that were clean before it.
-    const beforeCommand = commands[key] && new Set(commands[key]);
-    for (const path of uncommitted.keys())
-      if (beforeCommand && !beforeCommand.has(path) && !isPlanning(path) && !left.has(path)) doubtful.push(path);
-    const inWorktree = workspace.root !== workspace.projectRoot;
-    const ask = async (): Promise<boolean> =>
-      confirmAdoption(workspace.ui, doubtful, await changesOnDisk(workspace, this.checkout, doubtful));
-    const adoptsAll = doubtful.length > 0 && (inWorktree || (mayAsk && (await ask())));
-    for (const path of new Set([...left.keys(), ...doubtful])) {
-      const isThere = uncommitted.has(path) || this.checkout.holderOf(path).dir;
-      if (!isThere || (!adoptsAll && doubtful.includes(path))) continue;
-      const { usersBlob, mixed } = left.get(path) ?? {};
-      this.owned.set(path, { usersBlob, mixed, hash: uncommitted.get(path)?.hash ?? '' });
-      this.written.set(path, undefined);
-    }
-    if (beforeCommand) this.save();
+  /** Claims a file that an earlier run of the task wrote. */
+  inherit(path: string, { usersBlob, mixed }: Claim = {}): void {
+    this.owned.set(path, { usersBlob, mixed, hash: this.now.uncommitted.get(path)?.hash ?? '' });
+    this.written.set(path, undefined);
   }
 
   async adopt(paths: readonly string[], claim: Claim = {}): Promise<void> {
@@ -216,7 +200,7 @@ export class TaskEdits implements Owner {
 
   /** Drops the task's claims from the journal, for files whose later edits Towpath cannot track. */
   forget(): void {
-    this.task.journal.update(({ edits }) => delete edits[this.task.key]);
+    this.task.journal.drop(this.task.key, 'edits');
   }
 
   /** Makes one of the task's own changes to a file. `before` is the checkpoint at which it was allowed. */
@@ -272,7 +256,7 @@ export class TaskEdits implements Owner {
     this.save([...before.uncommitted.keys()]);
   }
 
-  async account({ writer, before, after, changed, kept, shared, ignored, isOutdated }: Watched): Promise<void> {
+  async account({ writer, before, after, changed, kept, shared, ignored, disputed }: Watched): Promise<void> {
     for (const path of ignored)
       if (writer.kind === 'command') this.appWrites.delete(path);
       else if (writer.kind === 'background' && !this.appWrites.has(path))
@@ -315,12 +299,14 @@ export class TaskEdits implements Owner {
     }
     const command = isCommand && this.commands.at(-1);
     if (command) command.end = Date.now();
-    this.sync(isOutdated ? await this.checkout.checkpoint() : after);
+    // A question was asked since `after`, so the files may differ from it.
+    this.sync(disputed.length > 0 ? await this.checkout.checkpoint() : after);
     if (isCommand || changed.length + kept.length + shared.length > 0) this.save();
   }
 
-  private get ownFiles(): [string, UncommittedFile][] {
-    return [...this.now.uncommitted].filter(([path]) => this.owned.has(path));
+  /** The task's uncommitted files in a nested repository, or else in the project's own. */
+  private filesIn(dir?: string): [string, UncommittedFile][] {
+    return [...this.now.uncommitted].filter(([path, { nestedIn }]) => nestedIn === dir && this.owned.has(path));
   }
 
   /** Saves what a write is about to replace, unless git has it or the task's own tools wrote it. */
@@ -366,7 +352,7 @@ export class TaskEdits implements Owner {
   }
 
   /** `beforeCommand` is given while one of the model's commands runs. */
-  private save(beforeCommand?: string[]): void {
+  save(beforeCommand?: string[]): void {
     const { journal, key } = this.task;
     journal.update((data) => {
       data.edits[key] = Object.fromEntries(this.owned);

@@ -5,11 +5,11 @@ import { type Check, distinct } from '../../planning/verify/check';
 import { Base, type Version } from '../../proof/candidate';
 import { describeFailures } from '../../proof/check-run';
 import { bestOf, regressionIn } from '../../proof/compare';
-import { Lab } from '../../proof/lab';
+import type { Lab } from '../../proof/lab';
 import { paragraphs } from '../../text/template';
 import type { FinishedTask } from '../journal/journal';
-import { projectChecks, runChecks, suitesFor } from '../shell/checking';
-import { checkContext } from '../shell/commands';
+import { filesOf } from '../journal/journal';
+import { projectChecks, runChecks, suitesFor, withLab } from '../shell/checking';
 import type { Workspace } from '../workspace/workspace';
 import { stepOf } from './build-plan';
 import { progressOf } from './plan-task';
@@ -29,22 +29,19 @@ export async function failuresOnceMerged(
   const failedAlready = tasks.flatMap(({ evidence }) =>
     (evidence?.checks ?? []).filter(({ after }) => after === 'failed').map(({ command }) => command),
   );
-  const own = progressOf(setting.content, tasks).earlier.flatMap(({ checks }) => checks);
+  const own = progressOf(setting.content, tasks).earlier.map(({ check }) => check);
   const checks = distinct([...projectChecks(config), ...own]).filter(({ command }) => !failedAlready.includes(command));
   const failures = describeFailures(await runChecks(workspace, stepOf(setting, 'summary'), checks));
   if (failures) return failures;
   const base = await Base.read(worktree, merged);
-  const changed = tasks.flatMap(({ created, modified }) => [...created, ...modified]);
-  const lab = new Lab(checkContext(workspace), workspace.results, base, { users: [], builders: [], since: Date.now() });
-  try {
+  const changed = tasks.flatMap(filesOf);
+  return withLab(workspace, base, {}, async (lab) => {
     for (const suite of suitesFor(workspace.root, config, base.pathsIn(MERGED), changed)) {
       const loss = !checks.some(({ command }) => command === suite.command) && (await lossIn(lab, suite, parents));
       if (loss) return loss;
     }
     return '';
-  } finally {
-    lab.close();
-  }
+  });
 }
 
 async function lossIn(lab: Lab, suite: Check, parents: readonly string[]): Promise<string | undefined> {

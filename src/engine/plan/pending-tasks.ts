@@ -4,13 +4,12 @@ import type { Repository } from '../../git/repository';
 import type { Config } from '../../planning/documents/config';
 import { Base } from '../../proof/candidate';
 import { isDocument, isPlanning } from '../../proof/file-kinds';
-import { Lab } from '../../proof/lab';
 import { Observation } from '../../proof/observe';
 import type { Finding } from '../../proof/rules/finding';
 import { nothingLost } from '../../proof/rules/nothing-lost';
 import type { FinishedTask } from '../journal/journal';
-import { projectChecks, suitesFor, whyNoSuite } from '../shell/checking';
-import { checkContext } from '../shell/commands';
+import { filesOf } from '../journal/journal';
+import { projectChecks, suitesFor, whyNoSuite, withLab } from '../shell/checking';
 import type { PlanProgress } from '../task/assignment';
 import type { Workspace } from '../workspace/workspace';
 
@@ -18,7 +17,7 @@ import type { Workspace } from '../workspace/workspace';
 export function pendingIn(tasks: readonly FinishedTask[]): PlanProgress['pending'] {
   const pending = tasks.filter(({ isPending }) => isPending);
   const [first] = pending;
-  return first && { since: first.parent, paths: pending.flatMap(({ created, modified }) => [...created, ...modified]) };
+  return first && { since: first.parent, paths: pending.flatMap(filesOf) };
 }
 
 /** Whether the plan as a whole has lost anything. The last task has run the same commands, unless it was skipped. */
@@ -30,16 +29,15 @@ export async function lossesOfPlan(
 ): Promise<Finding> {
   const base = await Base.read(repository, await repository.resolve());
   const users = [...(await repository.uncommitted()).keys()].filter((path) => !isPlanning(path) && !isDocument(path));
-  const lab = new Lab(checkContext(workspace), workspace.results, base, { users, builders: [], since: Date.now() });
   const declared = { files: [], type: '' };
   const subject = { declared, checks: [], deviations: '', baselineOf: () => undefined, ranCommands: false };
-  try {
+  return withLab(workspace, base, { users }, async (lab) => {
     const paths = base.pathsIn(new Map());
     const observation = new Observation(lab, { ...subject, candidate: await base.candidate([], new Set()) });
     const seen = await observation.complete([], {
       suites: suitesFor(workspace.root, config, paths, pending?.paths ?? []),
       project: projectChecks(config),
-      earlier: earlier.flatMap(({ name, checks }) => checks.map((check) => ({ check, task: name }))),
+      earlier,
       isLastTask: true,
       testsFirst: followsTestFirst,
       since: pending?.since ? await base.versionAt(pending.since) : undefined,
@@ -47,9 +45,7 @@ export async function lossesOfPlan(
     // A suite that fails for want of any test has lost nothing.
     const noSuite = seen.suites.length > 0 ? whyNoSuite(config, paths, true, seen) : undefined;
     return nothingLost({ ...seen, noSuite, isLastTask: true }, { testFirst: followsTestFirst });
-  } finally {
-    lab.close();
-  }
+  });
 }
 
 export function settled(task: FinishedTask, { result, reason: found }: Finding): FinishedTask {

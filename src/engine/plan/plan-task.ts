@@ -69,10 +69,11 @@ export function progressOf(content: Plan, finished: readonly FinishedTask[]): Pl
     followsTestFirst: finished
       .flatMap((task) => itemOf(task, items) ?? [])
       .some((item) => writesTestsFirst(content, item)),
-    earlier: finished.map((task, index) => ({
-      name: task.name,
-      checks: lastingChecks(task, items).filter(({ command }) => !failsSince(command, index)),
-    })),
+    earlier: finished.flatMap((task, index) =>
+      lastingChecks(task, items).flatMap((check) =>
+        failsSince(check.command, index) ? [] : { check, task: task.name },
+      ),
+    ),
     pending: pendingIn(finished),
   };
 }

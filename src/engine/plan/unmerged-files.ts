@@ -1,10 +1,12 @@
 // A merge brings in commits alone. Whatever else a plan changed in its worktree would be lost with it, unless it is named.
+
 import { changedIgnoredFiles } from '../../git/ignored-copies';
 import type { Repository } from '../../git/repository';
 import { SavedCopies } from '../../git/saved-copies';
 import { isManifest } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
 import type { FinishedTask } from '../journal/journal';
+import { filesOf } from '../journal/journal';
 
 /** Keeps a copy of the ignored files that changed in a worktree. Resolves to a sentence on them, if any did. */
 export async function keepIgnoredFiles(worktree: Repository, checkout: Repository): Promise<string | undefined> {
@@ -19,9 +21,7 @@ export async function keepUnmergedFiles(
   checkout: Repository,
   tasks: readonly FinishedTask[],
 ): Promise<string[]> {
-  const manifests = [
-    ...new Set(tasks.flatMap(({ created, modified }) => [...created, ...modified]).filter(isManifest)),
-  ];
+  const manifests = [...new Set(tasks.flatMap(filesOf).filter(isManifest))];
   return [
     await keepIgnoredFiles(worktree, checkout),
     manifests.length > 0 &&

@@ -1,12 +1,16 @@
 import type { CheckResult } from '../../frontend/events';
 import type { Config } from '../../planning/documents/config';
 import { type Check, distinct } from '../../planning/verify/check';
+import type { Base } from '../../proof/candidate';
 import { isTestFile } from '../../proof/change-parts';
 import { resultOf, wasRun } from '../../proof/check-run';
 import { runCheck } from '../../proof/check-runner';
 import type { Facts } from '../../proof/facts';
 import { isCode } from '../../proof/file-kinds';
+import type { Outside } from '../../proof/lab';
+import { Lab } from '../../proof/lab';
 import { findSuites, suitesCovering } from '../../proof/runners/suites';
+import type { Owner } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { checkContext } from './commands';
 
@@ -60,4 +64,16 @@ export function allPassed(results: readonly CheckResult[]): boolean {
     results.some(({ outcome }) => outcome === 'passed') &&
     results.every((result) => wasRun(result) && result.outcome !== 'failed')
   );
+}
+
+/** Gives `work` a lab for checks on versions of `base`, and removes the lab's copy afterwards. */
+export async function withLab<T>(
+  workspace: Workspace,
+  base: Base,
+  { job, ...outside }: Partial<Outside> & { job?: Owner },
+  work: (lab: Lab) => Promise<T>,
+): Promise<T> {
+  const nothingOutside = { users: [], builders: [], since: Date.now() };
+  const lab = new Lab(checkContext(workspace, job), workspace.results, base, { ...nothingOutside, ...outside });
+  return work(lab).finally(() => lab.close());
 }

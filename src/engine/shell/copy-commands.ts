@@ -3,12 +3,12 @@
 import type { Tool } from '../../agent/tool';
 import { commandTool } from '../../agent/tools/writing';
 import { Base } from '../../proof/candidate';
-import { Lab } from '../../proof/lab';
+import type { Lab } from '../../proof/lab';
 import { isRunError } from '../../system/run-error';
 import { readOnlyTools } from '../jobs/project-tools';
 import { lockProject } from '../workspace/project-lock';
 import type { Workspace } from '../workspace/workspace';
-import { checkContext } from './commands';
+import { withLab } from './checking';
 import { runModelCommand } from './model-commands';
 
 /** The copy has the installed packages too. `commit` is HEAD by default. */
@@ -21,17 +21,7 @@ export async function inCopyOf<T>(
   const repository = await lockProject(workspace);
   if (!repository) throw new Error('This folder is not in a git repository, so it has no commit to copy.');
   const base = await Base.read(repository, commit ?? (await repository.resolve()));
-  const lab = new Lab(checkContext(workspace), workspace.results, base, {
-    users: [],
-    builders: [],
-    since: Date.now(),
-    isCopyOnly: true,
-  });
-  try {
-    return await work(lab);
-  } finally {
-    lab.close();
-  }
+  return withLab(workspace, base, { isCopyOnly: true }, work);
 }
 
 /** For a planner or a reviewer, who may try the code and change none of it. */

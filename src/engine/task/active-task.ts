@@ -1,15 +1,17 @@
+import type { Check } from '../../planning/verify/check';
+import { checkKey } from '../../planning/verify/check';
+import type { Baseline } from '../../proof/baseline';
+import type { CheckRun } from '../../proof/check-run';
+import { isDocument } from '../../proof/file-kinds';
 import { section } from '../../text/template';
 import { bullets, clip, listed, oneLine } from '../../text/words';
 import type { TaskRecord } from '../journal/journal';
+import { Proposals } from '../journal/proposals';
 import type { Submission } from '../journal/submission';
 import { TaskEdits } from '../ownership/task-edits';
-import { type Assignment, type Builder, isNamedBy } from './assignment';
-import { checksNote } from './checks-note';
-import { Objections } from './objections';
+import { type Assignment, instructionsOf, isNamedBy } from './assignment';
 import { PinnedHead } from './pinned-head';
 import type { Judged } from './states';
-import { instructionsOf } from './task-baseline';
-import { TaskObserver } from './task-observer';
 
 const KEPT_OUTPUT = 1500;
 
@@ -17,8 +19,14 @@ const KEPT_OUTPUT = 1500;
 export class ActiveTask {
   readonly edits: TaskEdits;
   readonly head: PinnedHead;
-  readonly observer: TaskObserver;
-  readonly objections = new Objections(this);
+  readonly createdAt = Date.now();
+  readonly proposals = new Proposals();
+  /** How the task's checks did before the work. */
+  baseline: Baseline = new Map();
+  /** The commands of the checks that the user chose to go on without. */
+  readonly skippedChecks = new Set<string>();
+  /** The suites that cover the files that the task lists. */
+  suites: Check[] = [];
   /** The files outside the task whose change the user has allowed, each with the text that they saw. */
   readonly allowedChanges = new Map<string, string | undefined>();
   /** What the user has answered to the builder's questions. */
@@ -27,7 +35,9 @@ export class ActiveTask {
   readonly hints: string[];
   readonly unreadHints: string[] = [];
   readonly corrections: NonNullable<TaskRecord['corrections']> = [];
-  builder: Builder = { kind: 'own' };
+  builder: 'own' | 'outside' = 'own';
+  /** The files that an outside agent changed, and did not name for the commit. */
+  unclaimed: readonly string[] = [];
   model?: string;
   /** The latest submission, with its evidence if the checks or the proof rules rejected it. */
   latest?: { submission: Submission; rejection?: Judged };
@@ -40,17 +50,19 @@ export class ActiveTask {
     this.edits = new TaskEdits({ workspace, repository, journal, key, subRepos: config.subRepos, names, forbids });
     this.hints = [...(journal.read().changeRequests[key] ?? [])];
     this.head = new PinnedHead(repository);
-    this.observer = new TaskObserver(this, this.edits, this.head);
   }
 
   get changedFiles(): string[] {
     return [...this.edits.changes.keys()];
   }
 
-  /** All that the user has said about the task during its build. */
-  get said(): string[] {
-    const { workspace, step } = this.assignment;
-    return [...this.decisions, ...this.hints, ...workspace.ui.inbox.readBy(step, 'task')];
+  /** The user's uncommitted files that could bear on a check. */
+  get usersSource(): string[] {
+    return this.edits.usersFiles.filter((path) => !isDocument(path) && !this.unclaimed.includes(path));
+  }
+
+  resultBefore(check: Check): CheckRun | undefined {
+    return this.baseline.get(checkKey(check));
   }
 
   /** For the builder. From now on these hints count as given, in a later run too. */
@@ -58,16 +70,8 @@ export class ActiveTask {
     const { journal, key } = this.assignment;
     const added = this.unreadHints.splice(0);
     this.hints.push(...added);
-    if (added.length > 0)
-      journal.update(({ changeRequests }) => {
-        changeRequests[key] = [...this.hints];
-      });
+    if (added.length > 0) journal.set('changeRequests', key, this.hints);
     return section('Hints from the user', bullets(this.hints));
-  }
-
-  brief(files = ''): string {
-    const { item, brief } = this.assignment;
-    return brief({ item, leftovers: this.changedFiles, files, checks: checksNote(this.assignment, this.observer) });
   }
 
   /** Reads the task from its plan again. Returns whether its instructions, and not only its checks, have changed. */
@@ -83,9 +87,11 @@ export class ActiveTask {
   /** The next run takes up this submission without asking the model again. */
   keepForNextRun(submission: Submission): void {
     const { journal, key, fingerprint } = this.assignment;
-    journal.update(({ disputes }) => {
-      disputes[key] = { fingerprint, submission };
-    });
+    journal.set('disputes', key, { fingerprint, submission });
+  }
+
+  forgetAttempts(): void {
+    this.assignment.journal.drop(this.assignment.key, 'disputes', 'changeRequests', 'inspections');
   }
 
   /** For a step that may end the run while it waits for the user. */
@@ -98,10 +104,11 @@ export class ActiveTask {
 
   /** What the journal keeps of the task. `notes` join the builder's deviations. */
   record(submission: Submission, judged?: Judged, paths: readonly string[] = [], notes: string[] = []): TaskRecord {
-    const { item, fingerprint, workspace, step } = this.assignment;
+    const { item, fingerprint, workspace, step, journal, key } = this.assignment;
     const { evidence, checks = [] } = judged ?? {};
     const { changes } = this.edits;
     const allowed = [...this.allowedChanges.keys()];
+    const found = journal.read().inspections[key]?.history ?? [];
     return {
       name: submission.subject ? oneLine(submission.subject, 100) : item.name,
       fingerprint,
@@ -111,11 +118,9 @@ export class ActiveTask {
       isPending: evidence?.pending,
       summary: submission.summary,
       checks: checks.map((check) => ({ ...check, output: clip(check.output, KEPT_OUTPUT) })),
-      proposed: this.observer.proposals.current,
+      proposed: this.proposals.current,
       corrections: this.corrections,
-      formerFaults: this.objections.history.filter(
-        ({ quote }) => !evidence?.faults?.some((fault) => fault.quote === quote),
-      ),
+      formerFaults: found.filter(({ quote }) => !evidence?.faults?.some((fault) => fault.quote === quote)),
       created: paths.filter((path) => changes.get(path) === 'new'),
       modified: paths.filter((path) => changes.get(path) !== 'new'),
       deviations: [

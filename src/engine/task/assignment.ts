@@ -14,8 +14,8 @@ export interface PlanProgress {
   isLastTask: boolean;
   /** An earlier task wrote tests before their code, so new tests may fail. */
   followsTestFirst?: boolean;
-  /** The finished tasks, in order, with the checks that must keep passing. */
-  earlier: readonly { name: string; checks: readonly Check[] }[];
+  /** The checks that must keep passing, each with the name of its finished task. */
+  earlier: { check: Check; task: string }[];
   /** The files of the tasks whose verdict waits for the plan's end, and the commit before the first of them. */
   pending?: { since?: string; paths: readonly string[] };
 }
@@ -76,9 +76,6 @@ export interface Assignment extends TaskText {
   acceptsFailure?(): boolean;
 }
 
-/** Who makes the edits. `unclaimed` are the files that an outside agent changed and did not name for the commit. */
-export type Builder = { kind: 'own' } | { kind: 'outside'; unclaimed: readonly string[] };
-
 /** For work that is no part of a plan, such as a fix. */
 export function standalone(item: WorkItem, fingerprint: string, declared: Omit<Declared, 'files'>): TaskText {
   const plan = { isLastTask: true, earlier: [] };
@@ -93,4 +90,9 @@ export function isListedBy({ named }: TaskText, path: string): boolean {
 /** Whether the file is listed, or the task's text mentions it. */
 export function isNamedBy(task: TaskText, path: string): boolean {
   return isListedBy(task, path) || task.item.text.includes(path);
+}
+
+/** A task's text without its checks and its lists of files. */
+export function instructionsOf(text: string): string {
+  return text.replace(/<(verify|files|read_first)>[\s\S]*?<\/\1>/g, '');
 }

@@ -1,17 +1,18 @@
-// One job of the builder's, with all its attempts.
+// One job of the builder's, with all its attempts, and the count of those that have failed in any run.
 
-import { MAX_ATTEMPTS, Retries } from '../../agent/retries';
+import { MAX_ATTEMPTS, MAX_ATTEMPTS_IN_ALL_RUNS, Retries } from '../../agent/retries';
 import { ACCEPTED, GIVEN_UP, sendBack, type Verdict } from '../../agent/verdict';
+import type { Part } from '../../frontend/questions';
 import { unescapeTags } from '../../planning/plan/tags';
-import { paragraphs, section } from '../../text/template';
-import { bullets, count, oneLine } from '../../text/words';
-import { pathsIn, quoteFiles } from '../jobs/quoted-files';
+import { stopped } from '../../system/run-error';
+import { count, oneLine } from '../../text/words';
 import type { Submission } from '../journal/submission';
+import { decision } from '../ui/choices';
 import type { ActiveTask } from './active-task';
+import type { Assignment } from './assignment';
 import { runBuilder } from './builder';
-import { failedCheck } from './find-impasse';
-import { pastFailures, recordFailure } from './past-failures';
 import type { Outcome, Rejected, State } from './states';
+import { failedCheck } from './task-decision';
 
 /** `settle` judges a submission. `earlier` says why the existing edits were rejected, if they were. */
 export async function build(
@@ -19,7 +20,7 @@ export async function build(
   settle: (submission: Submission) => Promise<Outcome>,
   earlier?: Rejected,
 ): Promise<State> {
-  const { workspace, item, label } = task.assignment;
+  const { journal, label } = task.assignment;
   const retries = new Retries();
   let outcome: State = { kind: 'build' };
   const review = async (submission: Submission): Promise<Verdict> => {
@@ -42,7 +43,7 @@ export async function build(
     const { feedback, summary = feedback, costsNoAttempt } = outcome;
     if (costsNoAttempt) return sendBack(feedback);
     retries.countFailedAttempt();
-    recordFailure(task.assignment);
+    journal.set('failures', failureKey(task.assignment), pastFailures(task.assignment) + 1);
     if (retries.attemptsLeft > 0)
       return sendBack(`${feedback}\n\nYou have ${count(retries.attemptsLeft, 'attempt')} left.`);
     const headline = `${label} failed ${MAX_ATTEMPTS} times, so nothing of it was committed.`;
@@ -50,42 +51,31 @@ export async function build(
     outcome = { kind: 'stuck', impasse: { kind: 'out-of-attempts', ...impasse } };
     return GIVEN_UP;
   };
-  const commands = item.verification.checks.map(({ command }) => command).join('\n');
-  const paths = [...item.files, ...pathsIn(item.files.length > 0 ? commands : `${item.text}\n${commands}`)];
-  const files = await quoteFiles(workspace, paths, item.text);
-  await runBuilder(task.assignment, task.edits, {
-    filesInBrief: files.whole,
-    brief: paragraphs(
-      task.brief(files.text),
-      section('Why the last try was not accepted', earlier?.feedback ?? ''),
-      task.giveHints(),
-    ),
-    carried: () =>
-      paragraphs(
-        section('What the user has decided', bullets(task.decisions)),
-        section('How the last builder described its work', task.latest?.submission.summary ?? ''),
-      ),
-    review,
-    retries,
-    failedBefore: pastFailures(task.assignment) >= MAX_ATTEMPTS,
-    onModel: (name) => {
-      task.model = name;
-    },
-    afterCommand: () => task.head.assertUnmoved(),
-  });
+  await runBuilder(task, { review, retries, earlier, failedBefore: pastFailures(task.assignment) >= MAX_ATTEMPTS });
   return outcome;
 }
 
 async function askUser({ assignment, decisions }: ActiveTask, question: string): Promise<string> {
-  const { values } = await assignment.workspace.ui.ask({
-    kind: 'decision',
-    title: `A decision is needed: ${assignment.item.name}`,
-    parts: [
-      { type: 'text', text: question },
-      { type: 'input', id: 'answer', label: 'Your answer', lines: 3, required: true },
-    ],
-    actions: [{ id: 'answer', label: 'Answer' }],
-  });
+  const field: Part = { type: 'input', id: 'answer', label: 'Your answer', lines: 3, required: true };
+  const title = `A decision is needed: ${assignment.item.name}`;
+  const { values } = await assignment.workspace.ui.ask(decision(title, [question, field], { answer: 'Answer' }));
   decisions.push(`${oneLine(question, 400)} Answer: ${oneLine(values.answer ?? '', 1000)}`);
   return `The user answers: ${values.answer}\n\nGo on with the task, and submit again.`;
+}
+
+/** Editing the task starts the count again. */
+const failureKey = ({ key, fingerprint }: Assignment): string => `${key} ${fingerprint}`;
+
+function pastFailures(assignment: Assignment): number {
+  return assignment.journal.read().failures[failureKey(assignment)] ?? 0;
+}
+
+/** Asks before retrying a task that has failed often, so that a script that loops on Build cannot spend forever. */
+export async function confirmAfterManyFailures(assignment: Assignment): Promise<void> {
+  const failures = pastFailures(assignment);
+  if (failures < MAX_ATTEMPTS_IN_ALL_RUNS) return;
+  const title = `"${assignment.item.name}" has failed ${failures} times`;
+  const text = 'The task or its check may be wrong. Editing the task starts the count again.';
+  const action = await assignment.workspace.ui.decide(title, [text], { again: 'Try again', stop: 'Stop' });
+  if (action === 'stop') throw stopped();
 }

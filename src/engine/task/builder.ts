@@ -11,38 +11,47 @@ import { type CommandCall, type FileEdit, writingTools } from '../../agent/tools
 import type { Verdict } from '../../agent/verdict';
 import { classifyTask } from '../../models/routing';
 import { isBrowserCheck } from '../../planning/verify/browser-steps';
-import { listed } from '../../text/words';
+import { paragraphs, section } from '../../text/template';
+import { bullets, listed } from '../../text/words';
 import { readOnlyTools } from '../jobs/project-tools';
+import { pathsIn, quoteFiles } from '../jobs/quoted-files';
 import type { TaskFacts } from '../jobs/route';
 import { plannedSubmission, type Submission, unplannedSubmission } from '../journal/submission';
 import { guarded } from '../ownership/guard';
-import type { TaskEdits } from '../ownership/task-edits';
 import { writeWithConsent } from '../ownership/write-file';
 import { AppSession } from '../shell/app-tools';
 import { approveOutsideEdits, mayChangeWhatRuns } from '../shell/hook-approval';
 import { runModelCommand } from '../shell/model-commands';
-import type { Assignment } from './assignment';
+import type { ActiveTask } from './active-task';
+import { briefOf } from './checks-note';
 import { placeholderMayBeSecret } from './secret-guard';
 import { whyNotCheckedOut } from './sparse-checkout';
+import type { Rejected } from './states';
 import { unexplainedAmong } from './unexplained-changes';
 
 /** A longer file that a command made is likely a copy of someone's work. */
 const MAX_SCAFFOLD_LENGTH = 2000;
 
-export interface BuilderOptions extends Pick<TaskFacts, 'failedBefore' | 'retries' | 'onModel'> {
-  brief: string;
-  filesInBrief: readonly [path: string, text: string][];
+interface Attempts extends Pick<TaskFacts, 'failedBefore' | 'retries'> {
+  /** Why the existing edits were rejected, if they were. */
+  earlier?: Rejected;
   /** Accepting a result ends the model's job. */
   review(result: Submission): Promise<Verdict>;
-  afterCommand(): Promise<void>;
-  carried(): string;
 }
 
-export async function runBuilder(assignment: Assignment, edits: TaskEdits, options: BuilderOptions): Promise<void> {
+export async function runBuilder(task: ActiveTask, { earlier, review, ...facts }: Attempts): Promise<void> {
+  const { assignment, edits } = task;
   const { workspace, jobs, repository, step, id, item, forbids, isUnplanned, tools = [] } = assignment;
   const { system = isUnplanned ? smallChangePrompt : taskPrompt } = assignment;
-  const { brief, filesInBrief, review, afterCommand, carried, ...facts } = options;
   const { checkout } = edits;
+  const checks = item.verification.checks.map(({ command }) => command);
+  const mentioned = pathsIn([...(item.files.length > 0 ? [] : [item.text]), ...checks].join('\n'));
+  const quoted = await quoteFiles(workspace, [...item.files, ...mentioned], item.text);
+  const brief = paragraphs(
+    briefOf(task, quoted.text),
+    section('Why the last try was not accepted', earlier?.feedback ?? ''),
+    task.giveHints(),
+  );
   const app = new AppSession(workspace, step, edits);
   const write = async (edit: FileEdit): Promise<void> => {
     const refusal = forbids?.(edit.path) ?? (await whyNotCheckedOut(checkout, (path) => path === edit.path));
@@ -54,7 +63,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       );
     workspace.approvals.hasModelCode = true;
     app.noteChange();
-    await writeWithConsent(workspace, edits, edit);
+    await writeWithConsent(edits, edit);
     workspace.ui.frontend.onEdit?.({ ...edit, dir: workspace.root });
   };
   const hiding = {
@@ -65,7 +74,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
   };
   /** A change that nobody approved may still need a yes, if git would run it. Returns what the model should know. */
   const afterChanges = async (changed: readonly string[], isUnapproved: boolean): Promise<string> => {
-    await afterCommand();
+    await task.head.assertUnmoved();
     const { hashes } = edits;
     const own = changed.filter((path) => hashes.has(path));
     if (own.length > 0) app.noteChange();
@@ -106,7 +115,6 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       return result;
     },
   };
-  const hasBrowserCheck = item.verification.checks.some(({ command }) => isBrowserCheck(command));
   const guard = new DamageGuard(
     (path, text) =>
       // An earlier release let the model replace such a file, so its recordings do.
@@ -115,48 +123,51 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
         edits.isAllItsOwn(path) &&
         unexplainedAmong(assignment, edits, [path]).length === 0),
   );
-  const job = jobs.run<Submission>(
-    step,
-    {
-      kind: 'task',
-      system,
-      brief,
-      files: [...item.files, ...filesInBrief.map(([path]) => path), ...edits.changes.keys()],
-      knowsItsFiles: item.files.some((path) => repository.hasFile(path)),
-      tools: [
-        ...readOnlyTools(workspace, {
-          onRead: (path, text, lines) => guard.noteRead(path, text, lines),
-          whyMissing: (missing) => whyNotCheckedOut(checkout, (path) => path === missing),
-        }),
-        ...writingTools(workspace.root, {
-          write,
-          execute,
-          hiding,
-          guard,
-          forbids,
-          subRepos: edits.subRepos,
-          editor: workspace.ui.frontend.buffers,
-        }),
-        ...app.processTools(),
-        ...app.browserTools(hasBrowserCheck),
-        ...tools,
-      ],
-      ownWrites,
-      onRequest: () => guard.noteRequest(),
-      carried() {
-        // Each conversation starts from the brief, and has read nothing else.
-        guard.startOver(filesInBrief);
-        return carried();
-      },
-      result: isUnplanned ? unplannedSubmission : plannedSubmission,
-      async review(result, caveats = []) {
-        // A check must not pass on a server that the commit would not start.
-        if (!result.question?.trim()) await app.stop();
-        return review({ ...result, deviations: [...(result.deviations ?? []), ...caveats] });
-      },
-      maxSubmissions: MAX_BUILDER_SUBMISSIONS,
+  const job: Job<Submission> = {
+    kind: 'task',
+    system,
+    brief,
+    files: [...item.files, ...quoted.whole.map(([path]) => path), ...task.changedFiles],
+    knowsItsFiles: item.files.some((path) => repository.hasFile(path)),
+    tools: [
+      ...readOnlyTools(workspace, {
+        onRead: (path, text, lines) => guard.noteRead(path, text, lines),
+        whyMissing: (missing) => whyNotCheckedOut(checkout, (path) => path === missing),
+      }),
+      ...writingTools(workspace.root, {
+        write,
+        execute,
+        hiding,
+        guard,
+        forbids,
+        subRepos: edits.subRepos,
+        editor: workspace.ui.frontend.buffers,
+      }),
+      ...app.processTools(),
+      ...app.browserTools(checks.some(isBrowserCheck)),
+      ...tools,
+    ],
+    ownWrites,
+    onRequest: () => guard.noteRequest(),
+    carried() {
+      // Each conversation starts from the brief, and has read nothing else.
+      guard.startOver(quoted.whole);
+      return paragraphs(
+        section('What the user has decided', bullets(task.decisions)),
+        section('How the last builder described its work', task.latest?.submission.summary ?? ''),
+      );
     },
-    { ...facts, id, class: classifyTask(item), changedFiles: () => [...edits.changes.keys()] },
-  );
-  await app.during(job);
+    result: isUnplanned ? unplannedSubmission : plannedSubmission,
+    async review(result, caveats = []) {
+      // A check must not pass on a server that the commit would not start.
+      if (!result.question?.trim()) await app.stop();
+      return review({ ...result, deviations: [...(result.deviations ?? []), ...caveats] });
+    },
+    maxSubmissions: MAX_BUILDER_SUBMISSIONS,
+  };
+  const onModel = (name: string): void => {
+    task.model = name;
+  };
+  const changedFiles = (): string[] => task.changedFiles;
+  await app.during(jobs.run(step, job, { ...facts, id, class: classifyTask(item), changedFiles, onModel }));
 }

@@ -9,21 +9,27 @@ import { fenced, paragraphs } from '../../text/template';
 import { clip } from '../../text/words';
 import { projectChecks } from '../shell/checking';
 import { linterChecks } from '../shell/linters';
-import type { Assignment } from './assignment';
-import type { TaskObserver } from './task-observer';
+import type { ActiveTask } from './active-task';
 
 const SHOWN_OUTPUT = 1200;
 const PROPOSE =
   'Give a command in `checks` that fails without your work and passes with it, such as a new test or a call of the new code. Towpath tries it both ways. Without one, the task is recorded as unverified.';
 
-export function checksNote(assignment: Assignment, { baseline, suites }: TaskObserver): string {
+/** `files` are those that are quoted for the builder. */
+export function briefOf(task: ActiveTask, files = ''): string {
+  const { item, brief } = task.assignment;
+  return brief({ item, leftovers: task.changedFiles, files, checks: checksNote(task) });
+}
+
+function checksNote(task: ActiveTask): string {
+  const { assignment, suites, skippedChecks } = task;
   const { workspace, item, config } = assignment;
-  const own = item.verification.checks.filter(({ command }) => !baseline.skipped.has(command));
+  const own = item.verification.checks.filter(({ command }) => !skippedChecks.has(command));
   const commands = distinct([...own, ...projectChecks(config), ...linterChecks(workspace)]).map((check) =>
     [
       fenced(rebaseToCheckout(workspace, check.command), 'sh'),
       ...expectationNotes(check),
-      resultNote(baseline.of(check)),
+      resultNote(task.resultBefore(check)),
     ]
       .filter(Boolean)
       .join('\n'),
@@ -34,20 +40,17 @@ export function checksNote(assignment: Assignment, { baseline, suites }: TaskObs
   return paragraphs(
     commands.length > 0 && `When you submit, Towpath runs:\n\n${commands.join('\n\n')}`,
     suiteNote,
-    requestFor(assignment, own, (check) => baseline.of(check)),
+    requestFor(task, own),
   );
 }
 
-function requestFor(
-  { item, declared, seenFailing }: Assignment,
-  checks: readonly Check[],
-  before: (check: Check) => CheckRun | undefined,
-): string {
+function requestFor(task: ActiveTask, checks: readonly Check[]): string {
+  const { item, declared, seenFailing } = task.assignment;
   if (seenFailing) return 'When you submit, Towpath runs the test that it saw fail.';
   const usable = checks.filter(({ command, expect }) => expect.findsNothing || canFail(command));
   if (usable.length === 0) return `The task names no command that can show it is done. ${PROPOSE}`;
-  const open = usable.filter((check) => before(check)?.outcome !== 'passed' || check.expect.testFirst);
-  const lacksOnlyPackages = open.map(before).every((run) => run?.obstacle?.kind === 'program');
+  const open = usable.filter((check) => task.resultBefore(check)?.outcome !== 'passed' || check.expect.testFirst);
+  const lacksOnlyPackages = open.every((check) => task.resultBefore(check)?.obstacle?.kind === 'program');
   if (open.length > 0 && lacksOnlyPackages && !declared.keepsBehaviour)
     return `A check that fails only until the packages are installed proves nothing. If none would still fail then, do this too. ${PROPOSE}`;
   if (open.length > 0)

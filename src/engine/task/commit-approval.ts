@@ -1,42 +1,68 @@
 // With the setting `holdCommits`, the user sees a task's diff before it is committed.
+
 import { RunError } from '../../system/run-error';
-import type { TaskEdits } from '../ownership/task-edits';
-import type { Assignment } from './assignment';
-import { diffsOf } from './task-diffs';
+import { UNREAD_MESSAGE } from '../jobs/policy';
+import { diffsOf } from '../ownership/files-to-commit';
+import type { Content } from '../ui/choices';
+import { gate, NOT_NOW } from '../ui/choices';
+import type { ActiveTask } from './active-task';
+import { undoEdits } from './set-aside-edits';
+import type { Attempt, State } from './states';
+import { checkedAgain, rejected } from './states';
 
-/** `edited` means that the files changed while the user looked, so the checks no longer speak for them. */
-export type CommitAnswer = { way: 'commit' | 'edited' | 'discard' } | { way: 'change'; request: string };
+const FREE = { costsNoAttempt: true };
 
-export async function approveCommit(
-  assignment: Assignment,
-  edits: TaskEdits,
-  summary: string,
-  canDiscard: boolean,
-): Promise<CommitAnswer> {
-  const { workspace, item } = assignment;
-  const parts = workspace.settings.holdCommits ? await diffsOf(assignment, edits) : [];
-  if (parts.length === 0) return { way: 'commit' };
-  const shown = await edits.ownedFiles().then((files) => new Map([...files].map(([path, { hash }]) => [path, hash])));
-  const { action, values } = await workspace.ui.ask({
-    kind: 'gate',
-    title: `Commit this? ${item.name}`,
-    parts: [
-      { type: 'text', text: summary },
-      ...parts.map((part) => (part.type === 'diff' ? { ...part, editableIn: workspace.root } : part)),
-      { type: 'input', id: 'request', label: 'To have it changed, say how', lines: 2 },
-    ],
-    actions: [
-      { id: 'commit', label: 'Commit' },
-      { id: 'change', label: 'Change it', needs: 'request' },
-      { id: 'later', label: 'Not now', leaves: true },
-      ...(canDiscard ? [{ id: 'discard', label: 'Discard', leaves: true }] : []),
-    ],
+/** Returns the next state, if the work is not to be committed as it is. What the user says costs no attempt. */
+export async function objectionBeforeCommit(task: ActiveTask, attempt: Attempt): Promise<State | undefined> {
+  const { workspace, step } = task.assignment;
+  // Another agent's task has no builder to read a message.
+  const news = (): State | undefined =>
+    task.builder === 'own' && workspace.ui.inbox.hasUnread(step, 'task') ? rejected(UNREAD_MESSAGE, FREE) : undefined;
+  return news() ?? (workspace.settings.holdCommits ? await askAboutDiff(task, attempt) : undefined) ?? news();
+}
+
+async function askAboutDiff(task: ActiveTask, attempt: Attempt): Promise<State | undefined> {
+  const { assignment, edits } = task;
+  const { workspace, step, journal, key, item } = assignment;
+  const { submission } = attempt;
+  const diffs = await diffsOf(edits);
+  if (diffs.length === 0) return undefined;
+  const shown = [...(await edits.ownedFiles())].map(([path, { hash }]) => ({ path, hash }));
+  const content: Content[] = [
+    submission.summary,
+    ...diffs.map((part) => (part.type === 'diff' ? { ...part, editableIn: workspace.root } : part)),
+    { type: 'input', id: 'request', label: 'To have it changed, say how', lines: 2 },
+  ];
+  const question = gate(`Commit this? ${item.name}`, content, {
+    commit: 'Commit',
+    change: { label: 'Change it', needs: 'request' },
+    later: NOT_NOW,
+    // Another agent's edits are not ours to take out.
+    ...(task.builder === 'own' && { discard: { label: 'Discard', leaves: true } }),
   });
-  if (action === 'later') throw new RunError('waiting', `The commit of "${item.name}" waits for your yes.`);
+  const { action, values } = await task.resumable(submission, workspace.ui.ask(question));
+  if (action === 'later') {
+    task.keepForNextRun({ ...submission, dispute: undefined });
+    throw new RunError('waiting', `The commit of "${item.name}" waits for your yes.`);
+  }
   const now = await edits.ownedFiles();
-  const edited = [...shown].flatMap(([path, hash]) => (now.get(path)?.hash === hash ? [] : path));
+  const edited = shown.flatMap(({ path, hash }) => (now.get(path)?.hash === hash ? [] : path));
   edits.acceptEdits(edited);
-  if (action === 'change') return { way: 'change', request: values.request?.trim() ?? '' };
-  if (action === 'discard') return { way: 'discard' };
-  return { way: edited.length > 0 ? 'edited' : 'commit' };
+  if (action === 'discard') {
+    const { dir } = await undoEdits(assignment, edits);
+    task.forgetAttempts();
+    const kept = dir ? ` A copy is kept in ${dir}.` : '';
+    throw new RunError('waiting', `The work on "${item.name}" was discarded, so its next build starts afresh.${kept}`);
+  }
+  if (action === 'change') {
+    const request = values.request?.trim() ?? '';
+    task.unreadHints.push(request);
+    task.giveHints();
+    journal.drop(key, 'disputes');
+    workspace.ui.notice(step, `You asked for a change: ${request}`);
+    return rejected(`The user saw the diff, and asks for a change: ${request}`, FREE);
+  }
+  // The checks no longer speak for files that changed while the user looked.
+  if (edited.length === 0) return undefined;
+  return checkedAgain(attempt) ?? rejected('The user edited your files. Submit again.', FREE);
 }

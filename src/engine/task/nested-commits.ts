@@ -3,12 +3,11 @@ import type { CommitText } from '../../git/commit-message';
 import { listed } from '../../text/words';
 import type { NestedChange, TaskEdits } from '../ownership/task-edits';
 import { commitInProjectStyle, MAX_REFORMATS } from '../saving/committing';
-import type { Assignment } from './assignment';
 
 export const NESTED_COMMIT_MARK = 'Committed in ';
 
 /** Returns a sentence for each thing that happened. */
-export async function commitNestedEdits(assignment: Assignment, edits: TaskEdits, text: CommitText): Promise<string[]> {
+export async function commitNestedEdits(edits: TaskEdits, text: CommitText): Promise<string[]> {
   const notes: string[] = [];
   if (edits.nestedPaths.length > 0) await edits.refresh();
   for (const change of edits.nestedChanges) {
@@ -21,17 +20,13 @@ export async function commitNestedEdits(assignment: Assignment, edits: TaskEdits
       continue;
     }
     if (shared.length > 0) notes.push(notCommitted(shared, "The task's changes there cannot be told from yours."));
-    if (own.length > 0) notes.push(await commitIn(assignment, edits, change, text));
+    if (own.length > 0) notes.push(await commitIn(edits, change, text));
   }
   return notes;
 }
 
-async function commitIn(
-  { workspace, repository: project }: Assignment,
-  edits: TaskEdits,
-  { dir, repository, own }: NestedChange,
-  text: CommitText,
-): Promise<string> {
+async function commitIn(edits: TaskEdits, { dir, repository, own }: NestedChange, text: CommitText): Promise<string> {
+  const { workspace, repository: project } = edits.task;
   await repository.assertCanCommit();
   const hadMoved = (await project.uncommitted([dir])).has(dir);
   const files = own.map((path) => ({ path }));

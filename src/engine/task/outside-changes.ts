@@ -5,7 +5,6 @@ import type { FileChange } from '../../proof/candidate';
 import { isHookOrCiConfig, isManifest } from '../../proof/file-kinds';
 import { RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
-import { decision } from '../ui/choices';
 import { diffParts } from '../workspace/file-diffs';
 import type { ActiveTask } from './active-task';
 import { isListedBy, isNamedBy } from './assignment';
@@ -54,7 +53,7 @@ async function ask(task: ActiveTask, kind: keyof typeof CONCERNS, changes: reado
   const paths = changes.map(({ path }) => path);
   const about = `${text} The task is "${assignment.item.name}", and the files are ${listed(paths, 20)}.`;
   const labels = { yes: 'Allow the changes', no: 'Put the files back' };
-  const { action } = await assignment.workspace.ui.ask(decision(title, [about, ...diffs], labels));
+  const action = await assignment.workspace.ui.decide(title, [about, ...diffs], labels);
   if (action === 'yes') {
     for (const { path, after } of changes) allowedChanges.set(path, after);
     return true;

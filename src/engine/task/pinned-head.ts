@@ -1,17 +1,25 @@
 import { HeadMoved } from '../../git/commit';
 import { pathsBetween } from '../../git/move';
 import type { Position, Repository } from '../../git/repository';
+import { Base } from '../../proof/candidate';
 import { isPlanning } from '../../proof/file-kinds';
 
 /** The branch and commit that a task began on. Its changes and its proof are relative to them. */
 export class PinnedHead {
   position: Position = {};
+  private files?: Base;
 
   constructor(private readonly repository: Repository) {}
 
   /** Undefined before the repository's first commit. */
   get commit(): string | undefined {
     return this.position.head;
+  }
+
+  /** The project's files at that commit. */
+  async base(): Promise<Base> {
+    if (!this.files || this.files.commit !== this.commit) this.files = await Base.read(this.repository, this.commit);
+    return this.files;
   }
 
   async pin(): Promise<void> {

@@ -4,8 +4,9 @@ import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
 import type { ActiveTask } from './active-task';
 import type { TaskText } from './assignment';
-import { type Circumstances, describeImpasse, type Impasse, OutOfAttempts, questionFor, SetAside } from './impasse';
+import { describeImpasse, OutOfAttempts, questionFor, SetAside } from './impasse';
 import { setEditsAside } from './set-aside-edits';
+import type { Impasse } from './states';
 import { rejected, type State, submitted } from './states';
 
 const WAYS_ON = ['correct', 'edit', 'retry', 'unverified', 'skip'];
@@ -13,16 +14,16 @@ const WAYS_ON = ['correct', 'edit', 'retry', 'unverified', 'skip'];
 export async function resolveImpasse(task: ActiveTask, stuck: Impasse): Promise<State> {
   const { workspace, journal, key, origin, step, fingerprint } = task.assignment;
   const { ui } = workspace;
-  const circumstances = circumstancesOf(task, stuck);
-  const answer = origin && !ui.isUnattended ? await ui.askIfPossible(questionFor(stuck, circumstances)) : undefined;
-  if (!answer || !WAYS_ON.includes(answer.action)) throw await giveUp(task, stuck, circumstances);
+  const description = describeImpasse(task.assignment, stuck);
+  const answer = origin && !ui.isUnattended ? await ui.askIfPossible(questionFor(task, stuck)) : undefined;
+  if (!answer || !WAYS_ON.includes(answer.action)) throw await giveUp(task, stuck, description);
   const { action, values } = answer;
   const hint = values.hint?.trim();
   if (hint) task.unreadHints.push(hint);
   // The field starts as the correction, or else as the check itself.
   const typed = values.check?.trim();
   const own = typed && typed !== (stuck.correction ?? stuck.check)?.trim() ? typed : undefined;
-  journal.update(({ disputes }) => delete disputes[key]);
+  journal.drop(key, 'disputes');
   const { submission, rejection } = task.latest ?? {};
   const sayUnused = (texts: readonly (string | undefined)[]): void => {
     for (const text of texts)
@@ -41,7 +42,7 @@ export async function resolveImpasse(task: ActiveTask, stuck: Impasse): Promise<
   }
   if (action === 'unverified') {
     sayUnused([own]);
-    if (stuck.check) task.observer.baseline.skipped.add(stuck.check);
+    if (stuck.check) task.skippedChecks.add(stuck.check);
   } else {
     // With nothing typed, "my own check" is the one that the user has written into the plan, if they have.
     const takesOffer = action === 'correct' || (action === 'edit' && origin?.placeOf(stuck.check ?? ''));
@@ -54,7 +55,7 @@ export async function resolveImpasse(task: ActiveTask, stuck: Impasse): Promise<
   const isSame = fingerprint === task.assignment.fingerprint && before === commandsOf(task.assignment).join('\n');
   const hasHints = task.unreadHints.length > 0;
   if (action === 'retry' && isSame && (hasHints || stuck.kind !== 'blocked'))
-    return rejected(rejection?.feedback ?? describeImpasse(stuck, circumstances));
+    return rejected(rejection?.feedback ?? description);
   // A hint is for the builder, so the work goes back to it even if it would pass now.
   return submission && !isRevised && !hasHints
     ? submitted({ ...submission, dispute: undefined })
@@ -62,7 +63,7 @@ export async function resolveImpasse(task: ActiveTask, stuck: Impasse): Promise<
 }
 
 function commandsOf({ item, plan }: TaskText): string[] {
-  return [item.verification, ...plan.earlier].flatMap(({ checks }) => checks.map(({ command }) => command));
+  return [...item.verification.checks, ...plan.earlier.map(({ check }) => check)].map(({ command }) => command);
 }
 
 /** Puts `command` in the place of the wrong check, or of what the user has written there since the question came. */
@@ -80,31 +81,13 @@ async function correctCheck(task: ActiveTask, { check, reason }: Impasse, comman
   task.corrections.push({ was: check, now: command, why: oneLine(reason, 400) });
 }
 
-export function circumstancesOf(
-  { assignment, changedFiles, latest, builder }: ActiveTask,
-  { check }: Impasse,
-): Circumstances {
-  const { label, item, origin } = assignment;
-  return {
-    label,
-    name: item.name,
-    place: check && origin?.placeOf(check),
-    changedFiles,
-    unverified: latest?.rejection && changedFiles.length > 0 ? 'commit' : latest ? undefined : 'build',
-    // Another agent's edits cannot be told from the user's, so they are not ours to take out.
-    canSkip: origin?.canSkip === true && builder.kind === 'own',
-  };
-}
-
 async function skip(task: ActiveTask, { reason }: Impasse): Promise<State> {
   const { workspace, repository, journal, key, step } = task.assignment;
-  const dir = await setEditsAside(task.assignment, task.edits);
+  const dir = await setEditsAside(task);
   if (dir) workspace.ui.notice(step, `The task's edits were taken out, and are kept in ${dir}.`);
   const summary = `The user skipped this task. ${oneLine(reason, 400)}`;
   const record = { ...task.record({ summary }), skipped: true, parent: await repository.resolve() };
-  journal.update(({ tasks }) => {
-    tasks[key] = record;
-  });
+  journal.set('tasks', key, record);
   return { kind: 'finished', task: record };
 }
 
@@ -112,16 +95,12 @@ async function skip(task: ActiveTask, { reason }: Impasse): Promise<State> {
  * The error that ends a stuck task when nobody chooses what to do. Under Auto the task's edits are set aside first, so
  * that other plans can be built.
  */
-async function giveUp(
-  { assignment, edits }: ActiveTask,
-  stuck: Impasse,
-  circumstances: Circumstances,
-): Promise<RunError> {
-  const { workspace, step } = assignment;
+async function giveUp(task: ActiveTask, stuck: Impasse, description: string): Promise<RunError> {
+  const { workspace, step } = task.assignment;
   const isFailure = stuck.kind === 'out-of-attempts';
   const kind = isFailure ? 'failed' : 'waiting';
   const message = paragraphs(
-    describeImpasse(stuck, circumstances),
+    description,
     !isFailure &&
       `${stuck.kind === 'blocked' ? 'Mend that' : 'Correct the check'}, or run this again in a terminal or in the editor to choose a way on.`,
   );
@@ -130,8 +109,8 @@ async function giveUp(
   workspace.ui.mark(step, kind);
   // Edits in a worktree block no other plan, so they can stay.
   if (workspace.root !== workspace.projectRoot) return new SetAside(kind, message);
-  const dir = await setEditsAside(assignment, edits);
-  if (edits.changes.size > 0) return plain;
+  const dir = await setEditsAside(task);
+  if (task.changedFiles.length > 0) return plain;
   return new SetAside(
     kind,
     paragraphs(message, dir && `The task's edits are kept in ${dir}, and the next build takes them up.`),

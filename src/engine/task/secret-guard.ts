@@ -5,7 +5,8 @@ import { readBytes } from '../../system/read-file';
 import type { Secrets } from '../../system/secrets';
 import { decode } from '../../text/encoding';
 import { countPlaceholders, PLACEHOLDER } from '../../text/placeholders';
-import { type Claim, changesWithoutUsersWork } from '../ownership/claims';
+import type { Claim } from '../journal/journal';
+import { changesWithoutUsersWork } from '../ownership/claims';
 
 // "Hide the password field" and "log in with a password" are not such tasks.
 const ABOUT_HIDING =

@@ -1,4 +1,5 @@
 // The states of a task. `task-job.ts` goes from each to the next.
+
 import type { CheckResult } from '../../frontend/events';
 import type { Candidate } from '../../proof/candidate';
 import type { CheckRun } from '../../proof/check-run';
@@ -6,7 +7,7 @@ import type { Decision } from '../../proof/decide';
 import type { Facts } from '../../proof/facts';
 import type { FinishedTask } from '../journal/journal';
 import type { Submission } from '../journal/submission';
-import type { Impasse } from './impasse';
+import { MAX_REFORMATS } from '../saving/committing';
 
 export type State =
   | { kind: 'baseline' }
@@ -17,6 +18,8 @@ export type State =
   /** With `isForced`, the user has chosen to commit the work as it is, whatever the checks saw. */
   | { kind: 'commit'; attempt: Attempt; judged: Judged; isForced?: boolean }
   | Outcome;
+
+export type StateOf<Kind extends State['kind']> = Extract<State, { kind: Kind }>;
 
 /** Where a submission comes to rest. */
 export type Outcome = Rejected | { kind: 'stuck'; impasse: Impasse } | { kind: 'finished'; task: FinishedTask };
@@ -29,6 +32,19 @@ export interface Rejected {
   summary?: string;
   /** It is not the builder's fault. */
   costsNoAttempt?: boolean;
+}
+
+export interface Impasse {
+  kind: 'cannot-run' | 'blocked' | 'disputed' | 'out-of-attempts';
+  reason: string;
+  /** Why the last attempt failed: in short for a question, and with the checks' output for an error. */
+  summary?: string;
+  detail?: string;
+  /** The command of the check in question, as the plan has it. */
+  check?: string;
+  correction?: string;
+  /** What the check printed. */
+  output?: string;
 }
 
 /** A submission on its way to a commit. */
@@ -63,4 +79,10 @@ export function rejected(feedback: string, more?: Pick<Rejected, 'summary' | 'co
 
 export function isOutcome(state: State): state is Outcome {
   return state.kind === 'rejected' || state.kind === 'stuck' || state.kind === 'finished';
+}
+
+/** For files that have changed since their checks ran. Undefined if that has happened too often. */
+export function checkedAgain({ submission, rechecks }: Attempt, rewritten?: readonly string[]): State | undefined {
+  const attempt = { submission: { ...submission, contest: undefined }, rechecks: rechecks + 1, rewritten };
+  return rechecks < MAX_REFORMATS ? { kind: 'observe', attempt } : undefined;
 }

@@ -1,12 +1,12 @@
+import type { Repository } from '../../git/repository';
 import type { Change } from '../../git/status';
 import { coversPath } from '../../planning/plan/plan';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { listed } from '../../text/words';
 import type { Submission } from '../journal/submission';
-import type { TaskEdits } from '../ownership/task-edits';
-import { confirmDeletions } from '../ownership/users-work';
 import { changesOnDisk } from '../workspace/file-diffs';
-import { type Assignment, isListedBy, isNamedBy } from './assignment';
+import type { ActiveTask } from './active-task';
+import { isListedBy, isNamedBy } from './assignment';
 import { secretFault } from './secret-guard';
 import { whyNotCheckedOut } from './sparse-checkout';
 import { type Rejected, rejected } from './states';
@@ -16,27 +16,21 @@ import { isDeclaredIn, settleUnexplained } from './unexplained-changes';
 const MAX_NEW_FILES = 200;
 
 /** Looks for changes that must not be committed. */
-export async function strayChanges(
-  assignment: Assignment,
-  edits: TaskEdits,
-  submission?: Submission,
-): Promise<Rejected | undefined> {
+export async function strayChanges(task: ActiveTask, submission?: Submission): Promise<Rejected | undefined> {
+  const { assignment, edits } = task;
   const { workspace, repository, item, forbids } = assignment;
   await edits.adoptOutput(
     (path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isDeclaredIn(submission, edits, path),
   );
   const isUnnamed = (path: string): boolean => !isNamedBy(assignment, path);
-  const byCommands = [...edits.changes].flatMap(([path, change]) =>
-    change === 'new' && !edits.wasWritten(path) && isUnnamed(path) ? path : [],
-  );
+  const byCommands = edits.pathsThatAre('new').filter((path) => !edits.wasWritten(path) && isUnnamed(path));
   // A summary may mention a screenshot in passing. A deviation declares a file as part of the work.
   const declared = submission?.deviations?.join('\n') ?? '';
-  leaveOutStrays(assignment, edits, strayFilesAmong(workspace.root, byCommands, [...edits.changes.keys()], declared));
-  const changes = [...edits.changes];
-  const paths = new Set(edits.changes.keys());
-  const replaced = await whyNotCheckedOut(edits.checkout, (path) => paths.has(path));
+  leaveOutStrays(task, strayFilesAmong(workspace.root, byCommands, task.changedFiles, declared));
+  const { changes } = edits;
+  const replaced = await whyNotCheckedOut(edits.checkout, (path) => changes.has(path));
   if (replaced) return rejected(`A command made a file over one that you have not seen. Remove yours. ${replaced}`);
-  const created = changes.flatMap(([path, change]) => (change === 'new' ? path : []));
+  const [created, deleted] = [edits.pathsThatAre('new'), edits.pathsThatAre('deleted')];
   const made = created.filter((path) => !edits.wasWritten(path) && forbids?.(path));
   if (made.length > 0)
     return rejected(`A command made files that do not belong to this work. Remove them: ${listed(made, 20)}.`);
@@ -47,24 +41,22 @@ export async function strayChanges(
     );
   }
   const claims = new Map(edits.uncommittedClaims);
-  const secret = await secretFault(workspace.secrets, repository, edits.changes, item.text, claims);
-  const stray = secret ? rejected(secret) : await strayNestedChanges(assignment, edits);
+  const secret = await secretFault(workspace.secrets, repository, changes, item.text, claims);
+  const stray = secret ? rejected(secret) : await strayNestedChanges(task);
   if (stray) return stray;
-  await settleUnexplained(assignment, edits, submission);
-  // A deleted test is a matter for the proof's rules.
+  await settleUnexplained(task, submission);
   const isRenamedByCase = (path: string): boolean =>
     created.some((other) => other.toLowerCase() === path.toLowerCase());
-  const deleted = changes.flatMap(([path, change]) =>
-    change === 'deleted' && !isListedBy(assignment, path) && !isTestPath(path) && !isRenamedByCase(path) ? path : [],
+  // A deleted test is a matter for the proof's rules.
+  const unlisted = deleted.filter(
+    (path) => !isListedBy(assignment, path) && !isTestPath(path) && !isRenamedByCase(path),
   );
-  if (await mayDelete(assignment, edits, deleted)) return undefined;
-  await repository.restore(deleted);
-  edits.disown(deleted);
-  return putBackNote(deleted);
+  return confirmDeletions(task, repository, unlisted);
 }
 
 /** The same guards, for what would be committed in a nested repository. */
-async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Promise<Rejected | undefined> {
+async function strayNestedChanges(task: ActiveTask): Promise<Rejected | undefined> {
+  const { assignment, edits } = task;
   const { workspace, item } = assignment;
   for (const { dir, repository, own } of edits.nestedChanges.filter((each) => edits.subRepos.includes(each.dir))) {
     const changes = new Map([...(await repository.uncommitted(own))].filter(([path]) => own.includes(path)));
@@ -73,40 +65,47 @@ async function strayNestedChanges(assignment: Assignment, edits: TaskEdits): Pro
     const unnamed = (kind: Change, isNamed = kind === 'deleted' ? isListedBy : isNamedBy): string[] =>
       own.filter((path) => changes.get(path) === kind && !isNamed(assignment, `${dir}/${path}`));
     const strays = strayFilesAmong(repository.root, unnamed('new'), own, '').map((path) => `${dir}/${path}`);
-    leaveOutStrays(assignment, edits, strays);
-    const deleted = unnamed('deleted').map((path) => `${dir}/${path}`);
-    if (await mayDelete(assignment, edits, deleted)) continue;
-    await repository.restore(unnamed('deleted'));
-    edits.disown(deleted);
-    return putBackNote(deleted);
+    leaveOutStrays(task, strays);
+    const putBack = await confirmDeletions(task, repository, unnamed('deleted'), `${dir}/`);
+    if (putBack) return putBack;
   }
   return undefined;
 }
 
-async function mayDelete({ workspace }: Assignment, { checkout }: TaskEdits, paths: string[]): Promise<boolean> {
-  return paths.length === 0 || confirmDeletions(workspace.ui, paths, await changesOnDisk(workspace, checkout, paths));
+/** The work is rejected if the user has the files put back. `lead` is the folder of a nested `repository`. */
+async function confirmDeletions(
+  { assignment: { workspace }, edits }: ActiveTask,
+  repository: Repository,
+  deleted: string[],
+  lead = '',
+): Promise<Rejected | undefined> {
+  if (deleted.length === 0) return undefined;
+  const paths = deleted.map((path) => lead + path);
+  const content = ['The task has deleted these.', paths, ...(await changesOnDisk(workspace, edits.checkout, paths))];
+  const labels = { yes: 'Commit the deletions', no: 'Put them back' };
+  if ((await workspace.ui.decide('Delete files that the plan does not name?', content, labels)) === 'yes')
+    return undefined;
+  await repository.restore(deleted);
+  edits.disown(paths);
+  return rejected(`The user had these files put back: ${listed(paths, 20)}. Finish the task without deleting them.`);
 }
 
-function leaveOutStrays({ workspace, step }: Assignment, edits: TaskEdits, paths: readonly string[]): void {
+function leaveOutStrays({ assignment: { workspace, step }, edits }: ActiveTask, paths: readonly string[]): void {
   if (paths.length === 0) return;
   edits.leaveOut(paths);
   workspace.ui.notice(step, `Left out of the commit, as a command made it and nothing uses it: ${listed(paths, 20)}.`);
-}
-
-function putBackNote(paths: readonly string[]): Rejected {
-  return rejected(`The user had these files put back: ${listed(paths, 20)}. Finish the task without deleting them.`);
 }
 
 /**
  * Claims check output that the task lists by exact path, and the snapshots of its tests. Other files in a listed folder
  * may be junk or the user's.
  */
-export async function adoptGenerated(assignment: Assignment, edits: TaskEdits): Promise<Rejected | undefined> {
-  const { item, forbids } = assignment;
-  const { changes } = edits;
+export async function adoptGenerated(task: ActiveTask): Promise<Rejected | undefined> {
+  const { item, forbids } = task.assignment;
+  const { changes } = task.edits;
   const isOwn = (path: string): boolean =>
     item.files.some((entry) => coversPath(entry, path) && coversPath(path, entry)) ||
     changes.has(path.replace(/__snapshots__\/([^/]+)\.snap$/, '$1'));
-  const adopted = await edits.adoptOutput((path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isOwn(path));
-  return adopted ? strayChanges(assignment, edits) : undefined;
+  const adopted = await task.edits.adoptOutput((path, isOfThisTask) => isOfThisTask && !forbids?.(path) && isOwn(path));
+  return adopted ? strayChanges(task) : undefined;
 }

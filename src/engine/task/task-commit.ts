@@ -2,72 +2,23 @@
 
 import type { Evidence } from '../../frontend/evidence';
 import type { CommitText } from '../../git/commit-message';
-import { RunError } from '../../system/run-error';
 import { fenced, paragraphs } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
-import { UNREAD_MESSAGE } from '../jobs/policy';
 import type { Submission } from '../journal/submission';
 import { commitsPlanning, trailerOf } from '../journal/trailers';
 import { filesToCommit } from '../ownership/files-to-commit';
-import { commitInProjectStyle, MAX_REFORMATS } from '../saving/committing';
+import { commitInProjectStyle } from '../saving/committing';
 import type { ActiveTask } from './active-task';
 import type { Assignment } from './assignment';
-import { approveCommit } from './commit-approval';
+import { objectionBeforeCommit } from './commit-approval';
 import { commitNestedEdits } from './nested-commits';
-import { undoEdits } from './set-aside-edits';
-import { type Attempt, type Judged, rejected, type State } from './states';
+import type { StateOf } from './states';
+import { checkedAgain, rejected, type State } from './states';
 
 export const UNVERIFIED_MARK = 'Unverified: ';
 export const PENDING_MARK = "Pending: the project's tests run after the plan's last task.";
 
-/** The user may first want to see the diff. What they say then costs no attempt. */
-async function objectionBeforeCommit(task: ActiveTask, attempt: Attempt): Promise<State | undefined> {
-  const { assignment, edits } = task;
-  const { workspace, step, journal, key } = assignment;
-  const { submission } = attempt;
-  const free = { costsNoAttempt: true };
-  // Another agent's task has no builder to read a message, and its edits are not ours to take out.
-  const isOwn = task.builder.kind === 'own';
-  const news = (): State | undefined =>
-    isOwn && workspace.ui.inbox.hasUnread(step, 'task') ? rejected(UNREAD_MESSAGE, free) : undefined;
-  const earlierNews = news();
-  if (earlierNews) return earlierNews;
-  const answer = await task.resumable(submission, approveCommit(assignment, edits, submission.summary, isOwn));
-  if (answer.way === 'discard') throw await discard(task);
-  if (answer.way === 'edited')
-    return checkedAgain(attempt) ?? rejected('The user edited your files. Submit again.', free);
-  if (answer.way === 'change') {
-    task.unreadHints.push(answer.request);
-    task.giveHints();
-    journal.update(({ disputes }) => delete disputes[key]);
-    workspace.ui.notice(step, `You asked for a change: ${answer.request}`);
-    return rejected(`The user saw the diff, and asks for a change: ${answer.request}`, free);
-  }
-  return news();
-}
-
-async function discard({ assignment, edits }: ActiveTask): Promise<RunError> {
-  const { dir } = await undoEdits(assignment, edits);
-  forgetAttempts(assignment);
-  return new RunError(
-    'waiting',
-    `The work on "${assignment.item.name}" was discarded, so its next build starts afresh.${dir ? ` A copy is kept in ${dir}.` : ''}`,
-  );
-}
-
-function forgetAttempts({ journal, key }: Assignment): void {
-  journal.update(({ disputes, changeRequests, inspections }) => {
-    for (const table of [disputes, changeRequests, inspections]) delete table[key];
-  });
-}
-
-/** For files that have changed since their checks ran. Undefined if that has happened too often. */
-function checkedAgain({ submission, rechecks }: Attempt, rewritten?: readonly string[]): State | undefined {
-  const attempt = { submission: { ...submission, contest: undefined }, rechecks: rechecks + 1, rewritten };
-  return rechecks < MAX_REFORMATS ? { kind: 'observe', attempt } : undefined;
-}
-
-export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Judged, isForced = false): Promise<State> {
+export async function commitWork(task: ActiveTask, { attempt, judged, isForced }: StateOf<'commit'>): Promise<State> {
   const objection = await objectionBeforeCommit(task, attempt);
   if (objection) return objection;
   const { assignment, edits, head } = task;
@@ -80,8 +31,8 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
   const checked = wasChecked ? candidate.changes.map(({ entry }) => entry) : undefined;
   const text = await commitTextOf(assignment, submission, evidence);
   const orWait = <T>(commit: Promise<T>): Promise<T> => task.resumable(submission, commit);
-  const nestedNotes = await orWait(commitNestedEdits(assignment, edits, text));
-  const files = await filesToCommit(workspace, repository, edits);
+  const nestedNotes = await orWait(commitNestedEdits(edits, text));
+  const files = await filesToCommit(edits);
   edits.acceptEdits(files.flatMap(({ path, mixed }) => (mixed ? path : [])));
   if (files.length === 0) await head.assertUnmoved();
   await repository.assertCanCommit();
@@ -94,9 +45,7 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
   notes.push(...nestedNotes);
   for (const note of notes) workspace.ui.notice(step, note);
   const record = { ...task.record(submission, judged, paths, notes), parent: head.commit };
-  journal.update(({ tasks }) => {
-    tasks[key] = record;
-  });
+  journal.set('tasks', key, record);
   workspace.approvals.hasModelCode = true;
   const expected = { on: head.position, checked, job: edits };
   const made =
@@ -114,7 +63,7 @@ export async function commitWork(task: ActiveTask, attempt: Attempt, judged: Jud
     const again = made.cause === 'reformatted' ? checkedAgain(attempt, made.rewritten ?? paths) : undefined;
     return again ?? rejected(`${summary}:\n\n${fenced(made.rejected)}`, { summary: `${summary}.` });
   }
-  forgetAttempts(assignment);
+  task.forgetAttempts();
   edits.forget();
   workspace.ui.show(step, { type: 'evidence', evidence });
   if (made) workspace.ui.show(step, { type: 'changes', commit: made.commit, paths });

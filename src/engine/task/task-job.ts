@@ -5,56 +5,53 @@ import { listed } from '../../text/words';
 import { Rules } from '../jobs/rules';
 import type { FinishedTask } from '../journal/journal';
 import type { Submission } from '../journal/submission';
+import { adoptLeftovers, restoreSetAsideEdits } from '../ownership/earlier-edits';
 import { adoptNestedEdits, handedInFiles, noteHandOut } from '../ownership/outside-edits';
 import { approveOutsideEdits } from '../shell/hook-approval';
 import { ActiveTask } from './active-task';
-import type { Assignment } from './assignment';
-import { build } from './attempts';
+import { build, confirmAfterManyFailures } from './attempts';
+import { briefOf } from './checks-note';
 import { describeImpasse, SetAside } from './impasse';
-import { confirmAfterManyFailures } from './past-failures';
-import { circumstancesOf, resolveImpasse } from './resolve-impasse';
-import { restoreSetAsideEdits } from './set-aside-edits';
+import { resolveImpasse } from './resolve-impasse';
 import { assertFilesAreCheckedOut } from './sparse-checkout';
 import { isOutcome, type Outcome, type State, submitted } from './states';
+import { loadBaseline, takeBaseline, unrunnableBeforeWork } from './task-baseline';
 import { commitWork } from './task-commit';
-import { actOnDecision, inspectWork, observe } from './task-proof';
+import { actOnDecision } from './task-decision';
+import { inspectWork } from './task-inspection';
+import { observe } from './task-observer';
 
 /** Takes one task from its brief to its commit. */
-export class TaskJob {
-  private readonly task: ActiveTask;
-
-  constructor(assignment: Assignment) {
-    this.task = new ActiveTask(assignment);
-  }
-
-  get assignment(): Assignment {
-    return this.task.assignment;
-  }
-
-  changedFiles(): string[] {
-    return this.task.changedFiles;
-  }
-
+export class TaskJob extends ActiveTask {
   private next(state: Exclude<State, { kind: 'finished' }>): Promise<State> {
-    const { task } = this;
     switch (state.kind) {
       case 'baseline':
-        return takeBaseline(task);
+        return this.begin();
       case 'build':
-        return build(task, (submission) => this.settle(submitted(submission)));
+        return build(this, (submission) => this.settle(submitted(submission)));
       case 'observe':
-        return observe(task, state.attempt);
+        return observe(this, state.attempt);
       case 'inspect':
-        return inspectWork(task, state.attempt, state.seen);
+        return inspectWork(this, state);
       case 'decide':
-        return actOnDecision(task, state.attempt, state.seen, state.decision);
+        return actOnDecision(this, state);
       case 'commit':
-        return commitWork(task, state.attempt, state.judged, state.isForced);
+        return commitWork(this, state);
       case 'rejected':
-        return build(task, (submission) => this.settle(submitted(submission)), state);
+        return build(this, (submission) => this.settle(submitted(submission)), state);
       case 'stuck':
-        return resolveImpasse(task, state.impasse);
+        return resolveImpasse(this, state.impasse);
     }
+  }
+
+  /** A dispute that an earlier run left open is put to the user before anything is spent. */
+  private async begin(): Promise<State> {
+    const { journal, key, fingerprint, origin } = this.assignment;
+    await takeBaseline(this);
+    const open = journal.read().disputes[key];
+    if (open?.fingerprint === fingerprint && this.changedFiles.length > 0) return submitted(open.submission);
+    const impasse = origin && unrunnableBeforeWork(this);
+    return impasse ? { kind: 'stuck', impasse } : { kind: 'build' };
   }
 
   /** Goes on until the work is finished, rejected or stuck. A builder's conversation waits for this. */
@@ -63,19 +60,19 @@ export class TaskJob {
   }
 
   async build(): Promise<FinishedTask> {
-    const { edits, head, assignment } = this.task;
+    const { edits, head, assignment } = this;
     await assignment.repository.assertCanCommit();
     await head.pin();
     await assertFilesAreCheckedOut(assignment, edits.checkout);
     await confirmAfterManyFailures(assignment);
-    await edits.adoptLeftovers();
-    await restoreSetAsideEdits(assignment, edits);
+    await adoptLeftovers(edits);
+    await restoreSetAsideEdits(edits, assignment.step);
     try {
       let state: State = { kind: 'baseline' };
       while (state.kind !== 'finished') state = await this.next(state);
       return state.task;
     } catch (error) {
-      const paths = this.changedFiles();
+      const paths = this.changedFiles;
       if (paths.length === 0 || !isRunError(error) || error instanceof SetAside) throw error;
       assignment.workspace.ui.show(assignment.step, { type: 'changes', paths });
       error.message += `\n\nThe task's edits are uncommitted, and the next build takes them up: ${listed(paths)}.`;
@@ -85,14 +82,14 @@ export class TaskJob {
 
   /** For another agent: takes the baseline with the checks that `mayRun` allows, and returns the task's brief. */
   async handOut(mayRun: (check: Check) => boolean): Promise<string> {
-    const { edits, head, observer, assignment } = this.task;
+    const { edits, head, assignment } = this;
     await head.pin();
     await assertFilesAreCheckedOut(assignment, edits.checkout);
-    await observer.takeBaseline(mayRun);
-    await noteHandOut(assignment);
-    const stuck = observer.baseline.unrunnableBeforeWork();
+    await takeBaseline(this, mayRun);
+    await noteHandOut(edits);
+    const stuck = unrunnableBeforeWork(this);
     const rules = new Rules(assignment.workspace, assignment.item.text).take(assignment.item.files).text;
-    return paragraphs(rules, this.task.brief(), stuck && describeImpasse(stuck, circumstancesOf(this.task, stuck)));
+    return paragraphs(rules, briefOf(this), stuck && describeImpasse(assignment, stuck));
   }
 
   /** Checks and commits edits that were made elsewhere. `declared` are the files that the agent changed beyond the task's. */
@@ -100,37 +97,28 @@ export class TaskJob {
     submission: Submission,
     declared: readonly string[],
   ): Promise<{ task: FinishedTask; unclaimed: string[] }> {
-    const { edits, head, observer, assignment } = this.task;
+    const { edits, head, assignment } = this;
     const { item, named, repository, workspace } = assignment;
     await repository.watchForCaseRenames();
     const claimed = [...(item.files.length > 0 ? item.files : named), ...declared];
-    const { own, unclaimed } = await handedInFiles(assignment, claimed);
+    const { own, unclaimed } = await handedInFiles(edits, claimed);
     await approveOutsideEdits(workspace, repository, [...own, ...unclaimed]);
     await head.pin();
     await edits.adopt(own);
-    await adoptNestedEdits(assignment, edits);
-    this.task.builder = { kind: 'outside', unclaimed };
+    await adoptNestedEdits(edits);
+    this.builder = 'outside';
+    this.unclaimed = unclaimed;
     try {
-      await observer.baseline.load(head.commit);
+      await loadBaseline(this);
       // Building is the other agent's part.
       let state = submitted(submission);
       while (state.kind !== 'finished' && state.kind !== 'rejected' && state.kind !== 'build')
         state = await this.next(state);
       if (state.kind === 'finished') return { task: state.task, unclaimed };
       const feedback = state.kind === 'rejected' ? state.feedback : '';
-      throw new RunError('failed', paragraphs(`Nothing was committed. ${feedback}`, this.task.giveHints()));
+      throw new RunError('failed', paragraphs(`Nothing was committed. ${feedback}`, this.giveHints()));
     } finally {
       edits.forget();
     }
   }
-}
-
-/** A dispute that an earlier run left open is put to the user before anything is spent. */
-async function takeBaseline({ assignment, observer, edits }: ActiveTask): Promise<State> {
-  const { journal, key, fingerprint, origin } = assignment;
-  await observer.takeBaseline();
-  const open = journal.read().disputes[key];
-  if (open?.fingerprint === fingerprint && edits.changes.size > 0) return submitted(open.submission);
-  const impasse = origin && observer.baseline.unrunnableBeforeWork();
-  return impasse ? { kind: 'stuck', impasse } : { kind: 'build' };
 }

@@ -7,6 +7,7 @@ import type { TaskEdits } from '../ownership/task-edits';
 import { gate } from '../ui/choices';
 import { changesOnDisk } from '../workspace/file-diffs';
 import { namesFile } from '../workspace/writer';
+import type { ActiveTask } from './active-task';
 import { type Assignment, isNamedBy } from './assignment';
 
 export function unexplainedAmong(assignment: Assignment, edits: TaskEdits, paths: readonly string[]): string[] {
@@ -27,11 +28,7 @@ export function isDeclaredIn(submission: Submission | undefined, { checkout }: T
   );
 }
 
-export async function settleUnexplained(
-  assignment: Assignment,
-  edits: TaskEdits,
-  submission?: Submission,
-): Promise<void> {
+export async function settleUnexplained({ assignment, edits }: ActiveTask, submission?: Submission): Promise<void> {
   const { workspace } = assignment;
   // A deletion has a question of its own.
   const changed = [...edits.changes].flatMap(([path, change]) => (change === 'deleted' ? [] : path));

@@ -10,6 +10,7 @@ import type { Secrets } from '../../system/secrets';
 import { changeText, type EditorFormats, TextFiles } from '../../system/text-files';
 import { isBareId, secretsAmong, secretsIn } from '../../text/secret-values';
 import { withLine } from '../../text/spans';
+import type { Workspace } from './workspace';
 
 const ENV_FILE = /^(?:\.env(?:[._-][\w.-]+)?|[\w.-]+\.env|\.envrc|\.flaskenv|\.dev\.vars|\.secrets)$/;
 // These count only where git ignores them, as source and fixtures have such names too.
@@ -124,12 +125,14 @@ export function isCredentialFile(path: string): boolean {
 
 /** Hides the secrets of any env file among `paths`, and of any file of credentials among the `ignored` ones. */
 export function learnSecretsIn(
-  { root, secrets, frontend }: { root: string; secrets: Secrets; frontend?: { buffers?: EditorFormats } },
+  { root, secrets, ui }: Workspace,
   paths: Iterable<string>,
   ignored: Iterable<string> = [],
 ): void {
   for (const path of [...[...paths].filter(isEnvFile), ...ignored].filter(mayHoldSecrets))
-    secrets.learn(textsAt(root, path, frontend?.buffers).flatMap((text) => secretsInFile(path, text, basename(root))));
+    secrets.learn(
+      textsAt(root, path, ui.frontend.buffers).flatMap((text) => secretsInFile(path, text, basename(root))),
+    );
 }
 
 function mayHoldSecrets(path: string): boolean {

@@ -1,14 +1,16 @@
 // The diffs that go with a question about files. They hold no secret, and stay small whatever the files are.
+
 import { basename, join } from 'node:path';
 import type { Checkout, Version } from '../../checkout/checkout';
 import type { Part } from '../../frontend/questions';
+import type { Repository } from '../../git/repository';
 import { MAX_FILE_BYTES } from '../../planning/source';
 import { statsOf } from '../../system/files';
 import { readIfSmall } from '../../system/read-file';
 import { orUndefined } from '../../system/run-error';
 import { TextFiles } from '../../system/text-files';
 import { lineDiff } from '../../text/line-diff';
-import { count } from '../../text/words';
+import { count, groupBy } from '../../text/words';
 import { secretsInFile } from './env-files';
 import type { Workspace } from './workspace';
 
@@ -51,22 +53,27 @@ export async function changesOnDisk(
   const texts = new TextFiles(root, context.ui.frontend.buffers);
   const all = files.map((file) => (typeof file === 'string' ? { path: file } : file));
   const states = new Map(earlier);
-  const shown: FileVersions[] = [];
-  for (const { path, blob } of all.slice(0, MAX_FILES_SHOWN)) {
-    const { repository, path: pathThere } = checkout.holderOf(path);
-    const inHead = `HEAD:${repository.toGit(pathThere)}`;
-    const blobs = await repository.readBlobs([inHead, blob ?? []].flat());
-    const fromGit = (name: string): string => texts.decode(path, blobs.get(name) ?? Buffer.alloc(0), 'git').text;
+  const first = all.slice(0, MAX_FILES_SHOWN).map((file) => ({ ...file, holder: checkout.holderOf(file.path) }));
+  const inHead = ({ holder }: (typeof first)[number]): string => `HEAD:${holder.repository.toGit(holder.path)}`;
+  const blobsIn = new Map<Repository, Map<string, Buffer>>();
+  for (const [repository, own] of groupBy(first, ({ holder }) => holder.repository))
+    blobsIn.set(repository, await repository.readBlobs(own.flatMap((each) => [inHead(each), each.blob ?? []].flat())));
+  const shown = first.map((each): FileVersions => {
+    const { path, blob, holder } = each;
+    const blobs = blobsIn.get(holder.repository);
+    const fromGit = (name: string): string => texts.decode(path, blobs?.get(name) ?? Buffer.alloc(0), 'git').text;
     const textOf = (bytes: Buffer | undefined, isThere: boolean): string =>
       bytes ? texts.decode(path, bytes).text : isThere ? '(too large to show, or no regular file)' : '';
     const [state, file] = [states.get(path), join(root, path)];
     const onDisk = orUndefined(() => readIfSmall(file, MAX_FILE_BYTES));
-    shown.push({
+    return {
       path,
-      before: state ? textOf(checkout.store.bytesOf(state, MAX_FILE_BYTES), state.mode !== undefined) : fromGit(inHead),
+      before: state
+        ? textOf(checkout.store.bytesOf(state, MAX_FILE_BYTES), state.mode !== undefined)
+        : fromGit(inHead(each)),
       after: blob ? fromGit(blob) : textOf(onDisk, statsOf(file) !== undefined),
-    });
-  }
+    };
+  });
   return diffParts(context, shown, [...all.slice(MAX_FILES_SHOWN).map(({ path }) => path), ...unshown]);
 }
 

@@ -15,8 +15,8 @@ export interface Watched {
   shared: string[];
   /** The changed files that git ignores. */
   ignored: string[];
-  /** A question was asked since `after`, so the files may differ from it. */
-  isOutdated: boolean;
+  /** The changed files that were put to the user. */
+  disputed: string[];
 }
 
 /** The job for which the writer runs. */

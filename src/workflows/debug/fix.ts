@@ -61,7 +61,7 @@ export async function fix(run: Run, repository: Repository, file: CaseFile, step
     brief: (parts) => paragraphs(caseBrief(run, file), plainBrief(parts)),
     context: () => paragraphs(section('The fault', sectionText(file.text, 'Symptoms'))),
     ...(testFirst && {
-      tools: testFirstTools(run, file, step, () => job.changedFiles()),
+      tools: testFirstTools(run, file, step, () => job.changedFiles),
       seenFailing() {
         const command = failingTest();
         return command ? { command, expect: {} } : undefined;

@@ -1,5 +1,7 @@
 // A task that was stopped rests on the commits before it, so Undo takes its edits out too.
+
 import { openJournal, taskKey } from '../../engine/journal/journal';
+import { adoptLeftovers } from '../../engine/ownership/earlier-edits';
 import { TaskEdits } from '../../engine/ownership/task-edits';
 import type { Run } from '../../engine/run/run';
 import { undoEdits } from '../../engine/task/set-aside-edits';
@@ -27,7 +29,7 @@ export async function takeOutEdits(
     const { subRepos } = scope.config;
     const edits = new TaskEdits({ workspace: run.workspace, repository, journal, key, subRepos, names: () => false });
     const claimed = Object.keys(journal.read().edits[key] ?? {});
-    await edits.adoptLeftovers({ mayAsk: false });
+    await adoptLeftovers(edits, { mayAsk: false });
     const { dir, paths } = await undoEdits({ repository, label: 'an unfinished task' }, edits);
     const left = claimed.filter((path) => !paths.includes(path) && edits.isUncommitted(path));
     if (dir) note += ` An unfinished task's edits to ${listed(paths)} were taken out, and are kept in ${dir}.`;

@@ -62,7 +62,7 @@ export async function mend(
   });
   let report = first;
   const settle = async (submission: Submission): Promise<Outcome> => {
-    const proposed = task.observer.proposals
+    const proposed = task.proposals
       .update(submission.checks, judging.checks)
       .flatMap(({ check, isWithdrawn }) => (isWithdrawn ? [] : check));
     const mended = await candidateOf(change, workspace.ui.frontend.buffers, task.changedFiles);
@@ -80,7 +80,7 @@ export async function mend(
   };
   try {
     await task.head.pin();
-    await task.edits.adoptLeftovers();
+    await task.edits.refresh();
     const { kind } = await build(task, settle);
     const edited = listed(task.changedFiles);
     const lead = kind === 'finished' ? '' : `${name}: that failed ${MAX_ATTEMPTS} times. `;
