@@ -7,7 +7,8 @@ import type { WorkItem } from '../../planning/plan/work-items';
 import type { Tier } from '../../planning/preferences/jobs';
 import { totalOf } from '../../store/ledger';
 import { count, groupBy } from '../../text/words';
-import { type Means, Route } from './route';
+import type { Means } from './job-context';
+import { Route } from './route';
 
 /** Default token usage per task, used until the project's ledger has enough tasks of that tier. */
 const ASSUMED: Record<Tier, Usage> = {

@@ -10,11 +10,13 @@ import { PLANNING_DIR } from '../../planning/source';
 import { fenced, paragraphs, section } from '../../text/template';
 import { bullets, clip, slugOf } from '../../text/words';
 import type { Workspace } from '../workspace/workspace';
+import type { JobContext } from './job-context';
 import type { Jobs } from './jobs';
 import { readOnlyTools } from './project-tools';
-import type { TaskFacts } from './route';
 
 const verdict = z.object({ passes: z.boolean(), report: z.string().min(1).describe('In Markdown') });
+
+type HookVerdict = z.infer<typeof verdict>;
 
 const MAX_DIFF = 40_000;
 
@@ -28,7 +30,8 @@ export function withBeforeHooks(workspace: Workspace, kind: JobKind, brief: stri
 }
 
 /** Applies the project's hooks to a job. An after hook sees a result before Towpath checks or commits it. */
-export function withHooks<T>(workspace: Workspace, jobs: Jobs, step: string, given: Job<T>, task?: TaskFacts): Job<T> {
+export function withHooks<T>(context: JobContext, jobs: Jobs, given: Job<T>): Job<T> {
+  const { workspace, step } = context;
   const { before = [], after = [] } = workspace.settings.hooks;
   const { kind } = given;
   const prompts = before.flatMap((hook) => (hook.action === 'replace' && hook.jobs.includes(kind) ? hook.prompt : []));
@@ -62,9 +65,9 @@ export function withHooks<T>(workspace: Workspace, jobs: Jobs, step: string, giv
         const work = paragraphs(
           section("The job's brief", fenced(given.brief)),
           section('Its result', fenced(JSON.stringify(result))),
-          await changesOf(workspace, task),
+          await changesOf(context),
         );
-        const { passes, report } = await runHook(workspace, jobs, step, hook, work, task);
+        const { passes, report } = await runHook(context, jobs, hook, work);
         state.passes = passes;
         if (!passes) return sendBack(`The project's check "${hook.name}" asks for changes:\n\n${report}`);
       }
@@ -74,7 +77,7 @@ export function withHooks<T>(workspace: Workspace, jobs: Jobs, step: string, giv
   };
 }
 
-async function changesOf(workspace: Workspace, task: TaskFacts | undefined): Promise<string> {
+async function changesOf({ workspace, task }: JobContext): Promise<string> {
   const paths = task?.changedFiles() ?? [];
   if (paths.length === 0) return '';
   const args = ['diff', '--no-color', '--no-ext-diff', 'HEAD', '--', ...paths.map(literal)];
@@ -86,28 +89,21 @@ async function changesOf(workspace: Workspace, task: TaskFacts | undefined): Pro
   );
 }
 
-async function runHook(
-  workspace: Workspace,
-  jobs: Jobs,
-  step: string,
-  hook: AfterHook,
-  work: string,
-  task?: TaskFacts,
-): Promise<z.infer<typeof verdict>> {
-  const job = {
-    kind: 'hook' as const,
+async function runHook(context: JobContext, jobs: Jobs, hook: AfterHook, work: string): Promise<HookVerdict> {
+  const { workspace, step, task, hookReports } = context;
+  const { ui } = workspace;
+  const brief = paragraphs(work, section('The check', hook.prompt));
+  const tools = readOnlyTools(workspace);
+  const { passes, report } = await jobs.run(step, {
+    kind: 'hook',
+    about: task?.id,
     system,
-    brief: paragraphs(work, section('The check', hook.prompt)),
-    tools: readOnlyTools(workspace),
+    brief,
+    tools,
     result: verdict,
-  };
-  const outcome = await jobs.run(step, { ...job, about: task?.id });
-  workspace.ui.notice(
-    step,
-    `Hook "${hook.name}" ${outcome.passes ? 'passed.' : `asks for changes: ${outcome.report}`}`,
-  );
-  const place = slugOf(`${step.includes('#') ? '' : (workspace.ui.phase ?? '')} ${step}`);
-  if (hook.artifact)
-    jobs.hookReports.set(`${PLANNING_DIR}/hooks/${place}-${hook.artifact}`, `${outcome.report.trim()}\n`);
-  return outcome;
+  });
+  ui.notice(step, `Hook "${hook.name}" ${passes ? 'passed.' : `asks for changes: ${report}`}`);
+  const place = slugOf(`${step.includes('#') ? '' : (ui.phase ?? '')} ${step}`);
+  if (hook.artifact) hookReports.set(`${PLANNING_DIR}/hooks/${place}-${hook.artifact}`, `${report.trim()}\n`);
+  return { passes, report };
 }

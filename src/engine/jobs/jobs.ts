@@ -1,11 +1,26 @@
 import type { Job } from '../../agent/job';
+import type { Retries } from '../../agent/retries';
 import type { Image } from '../../frontend/model';
+import type { TaskClass } from '../../models/routing';
 import type { WorkItem } from '../../planning/plan/work-items';
 import type { Workspace } from '../workspace/workspace';
-import type { TaskFacts } from './route';
 import type { RunLedger } from './run-ledger';
 
-/** Gives work to a model. `ModelJobs` does that for real, and a test can answer in its place. */
+/** What routing and the ledger are told of a job that builds one task. */
+export interface TaskFacts {
+  /** Such as `02-01#1`. */
+  id: string;
+  class: TaskClass;
+  /** The task has three or more failed attempts on record, so it starts on a stronger model. */
+  failedBefore: boolean;
+  /** The task counts its failed attempts on the job's own counters. */
+  retries: Retries;
+  changedFiles(): string[];
+  /** Called with each model that works on the task. */
+  onModel(name: string): void;
+}
+
+/** Gives work to a model. `modelJobs` does that for real, and a test can answer in its place. */
 export interface Jobs {
   /** Fails early, and says what to do, if no model can be reached. */
   requireModel(): Promise<void>;

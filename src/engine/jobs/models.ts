@@ -90,7 +90,7 @@ export class Models {
   }
 
   /** A tier's models, best first. Falls back to the nearest tier that the provider has. */
-  async ofTier(tier: Tier, choice: ModelChoice = this.frontend.settings): Promise<ModelInfo[]> {
+  async ofTier(tier: Tier, choice: ModelChoice): Promise<ModelInfo[]> {
     const nearest = [tier, shiftTier(tier, 1), shiftTier(tier, -1), ...TIERS];
     for (const each of nearest) {
       const set = [choice.tiers[each] ?? []].flat();

@@ -1,19 +1,20 @@
 // The rules that the agent loop is given for one conversation.
+
 import type { Job, Policy } from '../../agent/job';
 import type { Retries } from '../../agent/retries';
 import { parseInput } from '../../agent/tool';
 import { ACCEPTED, type Verdict } from '../../agent/verdict';
 import { type Conversation, tokensIn } from '../../frontend/model';
+import { HeadMoved } from '../../git/commit';
 import type { Billed } from '../../models/billing';
 import { loadImages } from '../../store/images';
 import { queuedMessage } from '../../store/run-files';
 import { messageOf, RunError } from '../../system/run-error';
 import { paragraphs } from '../../text/template';
-import { clip } from '../../text/words';
+import { clip, listed } from '../../text/words';
+import { guarded } from '../ownership/guard';
 import type { Workspace } from '../workspace/workspace';
-import type { Budget } from './budget';
-import type { Jobs } from './jobs';
-import { watchingAgent } from './watching-agent';
+import type { JobContext } from './job-context';
 
 const CORRECTION = 'A correction from the user, which goes over the plan where they differ:';
 const FAILED_EDIT = 'Not handed in, as an edit that you sent with it failed. Mend that, and submit again.';
@@ -21,10 +22,7 @@ export const UNREAD_MESSAGE =
   'Not handed in yet: the user has sent a message, which follows. Act on it if it bears on this work, and submit again.';
 const MAX_NOTE_LENGTH = 30_000;
 
-interface Setting extends Pick<Jobs, 'notes' | 'images'> {
-  workspace: Workspace;
-  step: string;
-  budget: Budget;
+interface Setting {
   model: Billed & { writesByItself?: boolean };
   retries: Retries;
   /** The milliseconds that the job has taken, less those spent waiting for the user. */
@@ -32,11 +30,12 @@ interface Setting extends Pick<Jobs, 'notes' | 'images'> {
   canEscalate(conversation: Conversation): Promise<boolean>;
 }
 
-export function policyFor<T>(job: Job<T>, setting: Setting): Policy<T> {
-  const { workspace, step, budget, model, retries, clock, canEscalate } = setting;
+export function policyFor<T>(context: JobContext, job: Job<T>, setting: Setting): Policy<T> {
+  const { workspace, step, budget } = context;
+  const { model, retries, clock, canEscalate } = setting;
   const { ui, projectRoot } = workspace;
   const { jobTimeoutMinutes } = workspace.settings;
-  let { notes, images } = job.isIndependent ? { notes: [], images: [] } : setting;
+  let { notes, images } = job.isIndependent ? { notes: [], images: [] } : context;
   ui.inbox.startConversation(step, job.kind);
   return {
     async request(turn, send) {
@@ -81,4 +80,21 @@ export function policyFor<T>(job: Job<T>, setting: Setting): Policy<T> {
       return { kind: 'result', result, outcome: verdict.kind === 'accepted' ? 'passed' : 'failed' };
     },
   };
+}
+
+/**
+ * A turn of an agent whose own tools may write, in a job that changes no code. Changed files are named and left alone,
+ * because the user may be the one who changed them.
+ */
+async function watchingAgent<T>(workspace: Workspace, turn: () => Promise<T>): Promise<T> {
+  const checkout = await workspace.checkouts.at(workspace.git);
+  const position = async (): Promise<string> => JSON.stringify(await checkout?.repository.position());
+  const before = await position();
+  const { result, changed } = await guarded(workspace, checkout, { kind: 'background', name: 'the agent' }, {}, turn);
+  if ((await position()) !== before) throw new HeadMoved();
+  if (changed.length > 0)
+    workspace.ui.noticeHere(
+      `These files changed while the agent worked, though this job is not to change any. If you did not change them, look at them: ${listed(changed, 20)}.`,
+    );
+  return result;
 }

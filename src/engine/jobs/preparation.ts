@@ -1,6 +1,5 @@
-import { z } from 'zod';
 import type { Job } from '../../agent/job';
-import { parseInput, type Tool } from '../../agent/tool';
+import type { Tool } from '../../agent/tool';
 import { fetchingTools } from '../../agent/tools/fetching';
 import { CHARACTERS_PER_TOKEN } from '../../frontend/model';
 import { trackedFiles } from '../../git/search';
@@ -11,33 +10,26 @@ import { toolVersions } from '../../system/tool-versions';
 import { background, fitBrief } from '../../text/excerpt';
 import { paragraphs, section } from '../../text/template';
 import { bullets, oneLine } from '../../text/words';
-import type { Ui } from '../ui/ui';
 import type { Workspace } from '../workspace/workspace';
 import { knowledge } from './briefing';
 import { codeMap } from './code-map';
-import type { McpServers } from './mcp-servers';
+import type { JobContext } from './job-context';
+import { withExtensions } from './project-tools';
 import { withRules } from './rules';
+import { scoutTool } from './scout';
 import { findSkills, offerSkills } from './skills';
 
 const MAX_WINDOW_SHARE = 0.3;
 const SANDBOX_NOTE =
   'Commands run in a sandbox, with no approval. They can write only to the project and $TMPDIR, and reach only package registries and your own servers. Set `outside_sandbox` only after it has blocked something that the work needs.';
-interface Circumstances {
-  /** The model's context window, in tokens. */
-  window?: number;
-  scout: Tool;
-  changedFiles?(): string[];
-}
 
-/** Adds the project context to a job. Text that all jobs share goes in the system prompt, which stays cached. */
-export async function withProjectContext<T>(
-  workspace: Workspace,
-  servers: McpServers,
-  step: string,
-  given: Job<T>,
-  { window = workspace.settings.contextWindow, scout, changedFiles }: Circumstances,
-): Promise<Job<T>> {
-  const { profile, contextTokens } = workspace.settings;
+/**
+ * Adds the project context to a job. Text that all jobs share goes in the system prompt, which stays cached. `window` is
+ * the model's context window, in tokens.
+ */
+export async function withProjectContext<T>(context: JobContext, given: Job<T>, window?: number): Promise<Job<T>> {
+  const { workspace } = context;
+  const { profile, contextTokens, contextWindow } = workspace.settings;
   const standing = sharedSystemPrompt(workspace);
   const has = (tool: string): boolean => given.tools.some(({ name }) => name === tool);
   const readsCode = has('list_files');
@@ -47,17 +39,17 @@ export async function withProjectContext<T>(
     (readsCode && given.kind !== 'scan' && !given.knowsItsFiles) || given.kind === 'requirements'
       ? section("The project's files", background('list_files', codeMap(await trackedFiles(workspace.git))))
       : '';
-  const room = window * MAX_WINDOW_SHARE * CHARACTERS_PER_TOKEN;
+  const room = (window ?? contextWindow) * MAX_WINDOW_SHARE * CHARACTERS_PER_TOKEN;
   const brief = fitBrief(
     paragraphs(map, given.brief),
     Math.min((contextTokens || PROFILES[profile].contextTokens) * CHARACTERS_PER_TOKEN, room),
   );
-  const job = readsCode ? withRules(workspace, step, { ...given, brief }, room / 2, changedFiles) : { ...given, brief };
+  const job = readsCode ? withRules(context, { ...given, brief }, room / 2) : { ...given, brief };
   const tools = [
     ...job.tools,
-    ...(readsCode ? [scout] : []),
+    ...(readsCode ? [scoutTool(context)] : []),
     ...standing.tools,
-    ...(await outsideTools(workspace, servers, step, job)),
+    ...(await outsideTools(context, job)),
   ];
   return {
     ...job,
@@ -67,14 +59,10 @@ export async function withProjectContext<T>(
 }
 
 /** What the user has allowed a job to reach beyond the project. A job that has no tools gets none. */
-async function outsideTools<T>(
-  workspace: Workspace,
-  servers: McpServers,
-  step: string,
-  { tools, ownWrites, onlyReads }: Job<T>,
-): Promise<Tool[]> {
+async function outsideTools<T>({ workspace, mcpServers, step }: JobContext, job: Job<T>): Promise<Tool[]> {
+  const { tools, ownWrites, onlyReads } = job;
   if (tools.length === 0) return [];
-  const served = onlyReads ? [] : await servers.tools(workspace, step);
+  const served = onlyReads ? [] : await mcpServers.tools(workspace, step);
   const watched = (tool: Tool): Tool =>
     ownWrites ? { ...tool, run: (...call) => ownWrites.watch(() => tool.run(...call)) } : tool;
   return [...fetchingTools(workspace.settings.allowedHosts, workspace.ui.frontend.signal), ...served.map(watched)];
@@ -104,31 +92,4 @@ export function sharedSystemPrompt(workspace: Workspace): { text: string; tools:
       skills.text,
     ),
   };
-}
-
-export function withExtensions(
-  { frontend: { extensions, root, signal } }: Ui,
-  own: Tool[],
-  { onlyReads }: { onlyReads?: boolean },
-): Tool[] {
-  if (!extensions || own.length === 0) return own;
-  const added = extensions
-    .tools()
-    .filter(({ name }) => !onlyReads && name !== 'submit' && !own.some((tool) => tool.name === name));
-  const tools = [
-    ...own,
-    ...added.map((tool) => ({
-      ...tool,
-      run: async (input: unknown) =>
-        String(await tool.run(parseInput(z.fromJSONSchema(tool.schema), input), { root, signal })),
-    })),
-  ];
-  return tools.map((tool) => ({
-    ...tool,
-    async run(input, ...listeners) {
-      const reason = await extensions.veto({ root, name: tool.name, input: structuredClone(input) });
-      if (reason) throw new Error(`An extension of the user's refused this call: ${reason}`);
-      return tool.run(input, ...listeners);
-    },
-  }));
 }

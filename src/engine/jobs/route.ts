@@ -1,36 +1,12 @@
-import type { Retries } from '../../agent/retries';
 import type { Settings } from '../../frontend/frontend';
 import type { Conversation, ModelInfo } from '../../frontend/model';
-import { PROFILES, shiftTier, type TaskClass, type TrackRecord, tierFor } from '../../models/routing';
+import { PROFILES, shiftTier, type TrackRecord, tierFor } from '../../models/routing';
 import type { Role, Tier } from '../../planning/preferences/jobs';
 import type { LedgerEntry } from '../../store/ledger';
 import { RunError } from '../../system/run-error';
-import type { Budget } from './budget';
-import type { McpServers } from './mcp-servers';
+import type { Means } from './job-context';
+import type { TaskFacts } from './jobs';
 import type { ModelChoice, Models } from './models';
-import type { RunLedger } from './run-ledger';
-
-/** What routing and the ledger are told of a job that builds one task. */
-export interface TaskFacts {
-  /** Such as `02-01#1`. */
-  id: string;
-  class: TaskClass;
-  /** The task has three or more failed attempts on record, so it starts on a stronger model. */
-  failedBefore: boolean;
-  /** The task counts its failed attempts on the job's own counters. */
-  retries: Retries;
-  changedFiles(): string[];
-  /** Called with each model that works on the task. */
-  onModel(name: string): void;
-}
-
-/** What all of a run's jobs share. */
-export interface Means {
-  models: Models;
-  budget: Budget;
-  ledger: RunLedger;
-  mcpServers: McpServers;
-}
 
 const RECENT_OUTCOMES = 20;
 const FALLBACK_REASONS = { missing: 'is not there', busy: 'is busy', refused: 'declined the work' };
@@ -58,45 +34,47 @@ export class Route {
     public tier?: Tier,
   ) {}
 
-  static async find(
+  static find(
     { models, budget, ledger }: Means,
     settings: Settings,
     role: Role,
     task?: Pick<TaskFacts, 'class' | 'failedBefore'>,
   ): Promise<Route> {
-    const fixed = await Route.fixed(models, settings, role);
-    if (fixed) return fixed;
     const history = task && ((tier: Tier) => trackRecord(ledger.entries, task.class.tier, tier));
     const facts = { role, task: task?.class, history, pressure: budget.pressure, failedBefore: task?.failedBefore };
-    const { tier, why } = tierFor({ profile: settings.profile, ...facts });
-    return new Route(models, settings, await models.ofTier(tier), why, tier);
+    return Route.of(models, settings, role, () => tierFor({ profile: settings.profile, ...facts }));
   }
 
   /** Neither the project's settings nor a budget that runs low can give the inspector a weaker model. */
   static async forInspector(models: Models): Promise<Route> {
     const { own } = models;
-    const tier = PROFILES[own.profile].tiers.verifier;
-    const fixed = await Route.fixed(models, own, 'verifier');
-    const route =
-      fixed ?? new Route(models, own, await models.ofTier(tier, own), `the ${own.profile} profile's verifier`, tier);
+    const byProfile = { tier: PROFILES[own.profile].tiers.verifier, why: `the ${own.profile} profile's verifier` };
+    const route = await Route.of(models, own, 'verifier', () => byProfile);
     route.why = `inspects the work; ${route.why}`;
     return route;
   }
 
-  static async forScout(models: Models, settings: Settings): Promise<Route> {
-    const fixed = await Route.fixed(models, settings, 'researcher');
-    return (
-      fixed ?? new Route(models, settings, await models.ofTier('light'), 'a scout, which only looks things up', 'light')
-    );
+  static forScout(models: Models, settings: Settings): Promise<Route> {
+    return Route.of(models, settings, 'researcher', () => ({
+      tier: 'light',
+      why: 'a scout, which only looks things up',
+    }));
   }
 
-  /** The route where there is nothing to choose, as replies are played or a setting names the model. */
-  private static async fixed(models: Models, choice: ModelChoice, role: Role): Promise<Route | undefined> {
+  /** There is nothing to `choose` if replies are played, or a setting names the model. */
+  private static async of(
+    models: Models,
+    choice: ModelChoice,
+    role: Role,
+    choose: () => ReturnType<typeof tierFor>,
+  ): Promise<Route> {
     await models.connect();
     if (models.playback)
       return new Route(models, choice, [{ id: models.playback.name, name: '' }], 'it plays fixed replies');
     const named = await models.named(role, choice);
-    return named.models.length > 0 ? new Route(models, choice, named.models, named.why) : undefined;
+    if (named.models.length > 0) return new Route(models, choice, named.models, named.why);
+    const { tier, why } = choose();
+    return new Route(models, choice, await models.ofTier(tier, choice), why, tier);
   }
 
   get info(): ModelInfo {

@@ -10,6 +10,7 @@ import { fitting } from '../../text/keywords';
 import { paragraphs, section } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
 import type { Workspace } from '../workspace/workspace';
+import type { JobContext } from './job-context';
 import { type Rule, rulesIn } from './rule-files';
 
 const MAX_LENGTH = 40_000;
@@ -80,36 +81,25 @@ function passagesOf(guide: string, limit: number): string {
   return passages.filter((text) => kept.delete(text)).join('\n\n');
 }
 
-/** `changedFiles` is given for a job that changes files. `room` is as for `Rules`. */
-export function withRules<T>(
-  workspace: Workspace,
-  step: string,
-  job: Job<T>,
-  room: number,
-  changedFiles?: () => string[],
-): Job<T> {
+/** `room` is as for `Rules`. */
+export function withRules<T>({ workspace, step, task }: JobContext, job: Job<T>, room: number): Job<T> {
+  const { ui } = workspace;
   const rules = new Rules(workspace, job.brief.slice(-4000), Math.min(room, MAX_LENGTH));
+  // The first is in the brief.
+  const given: string[] = [];
   const take = (files: readonly string[]): string => {
     const { text, cut } = rules.take(files);
-    const news = cut.filter((path) => workspace.ui.isFirstMention(`cut ${path}`));
+    const news = cut.filter((path) => ui.isFirstMention(`cut ${path}`));
     if (news.length > 0)
-      workspace.ui.notice(
-        step,
-        `Too long to be given whole, so the model gets a part and can read the rest: ${listed(news)}.`,
-      );
-    return text;
-  };
-  const later: string[] = [];
-  const takeLater = (files: readonly string[]): string => {
-    const text = take(files);
-    later.push(text);
+      ui.notice(step, `Too long to be given whole, so the model gets a part and can read the rest: ${listed(news)}.`);
+    given.push(text);
     return text;
   };
   const telling = (tool: Tool): Tool => ({
     ...tool,
     async run(input, ...listeners) {
       const result = await tool.run(input, ...listeners);
-      const text = takeLater([posix.normalize(String(Object(input).path))]);
+      const text = take([posix.normalize(String(Object(input).path))]);
       return text ? `${text}\n\n## The file\n\n${result}` : result;
     },
   });
@@ -117,9 +107,9 @@ export function withRules<T>(
     ...job,
     brief: paragraphs(take(job.files ?? []), job.brief),
     tools: job.tools.map((tool) => (tool.name === 'read_file' ? telling(tool) : tool)),
-    carried: () => paragraphs(...later, job.carried?.()),
+    carried: () => paragraphs(...given.slice(1), job.carried?.()),
     review(result, caveats) {
-      const text = takeLater(changedFiles?.() ?? []);
+      const text = take(task?.changedFiles() ?? []);
       const feedback = `${text}\n\nThese apply to files that you changed. Bring your work in line, and submit again.`;
       return text ? { kind: 'sent-back', feedback, isAnswer: true } : (job.review?.(result, caveats) ?? ACCEPTED);
     },

@@ -2,7 +2,6 @@ import type { Step } from '../../frontend/events';
 import { isInEffect } from '../../git/commit';
 import { pathsBetween } from '../../git/move';
 import type { Repository } from '../../git/repository';
-import { taskLog } from '../../git/task-log';
 import { planField, planTitle } from '../../planning/plan/plan';
 import type { Task } from '../../planning/plan/task';
 import { isUnplanned, type WorkItem, workItems } from '../../planning/plan/work-items';
@@ -11,8 +10,9 @@ import { mustKeepPassing } from '../../planning/verify/check';
 import { RunError } from '../../system/run-error';
 import { textOf } from '../../text/frontmatter';
 import { oneLine } from '../../text/words';
-import { type FinishedTask, finishedTask, isRecordOf, type Journal, taskKey } from '../journal/journal';
-import { trailerOf } from '../journal/trailers';
+import type { TaskRecord } from '../journal/journal';
+import { type FinishedTask, filesOf, finishedTask, isRecordOf, type Journal, taskKey } from '../journal/journal';
+import { commitOfTask } from '../journal/trailers';
 import { askingInStep, type Run } from '../run/run';
 import { allPassed, runChecks } from '../shell/checking';
 import type { TaskText } from '../task/assignment';
@@ -22,7 +22,7 @@ import { askCheckpoint } from './checkpoint';
 import { lossesOfPlan, settled } from './pending-tasks';
 import { PlanOrigin } from './plan-origin';
 import { nextItem, planTaskText, progressOf } from './plan-task';
-import { type PlanToBuild, type TaskToBuild, taskBrief, taskContext } from './task-brief';
+import { type PlanToBuild, taskBrief, taskContext } from './task-brief';
 
 const MAX_CHECKPOINT_FIXES = 3;
 const COMMIT_TYPES: Record<string, string> = {
@@ -61,17 +61,15 @@ export interface PlanBuildOptions {
 /** Builds one plan's tasks in order. */
 export class PlanBuild {
   readonly finished: FinishedTask[] = [];
-  private setting: TaskToBuild;
   private readonly origin: PlanOrigin;
 
   constructor(
     private readonly run: Run,
     private readonly repository: Repository,
     private readonly journal: Journal,
-    setting: PlanToBuild,
+    private setting: PlanToBuild,
     private readonly options: PlanBuildOptions = {},
   ) {
-    this.setting = { ...setting, earlier: this.finished };
     this.origin = options.origin ?? new PlanOrigin(run.planning, setting);
   }
 
@@ -126,8 +124,7 @@ export class PlanBuild {
     if (earlier && !isDropped) {
       run.ui.notice(step, earlier.skipped ? 'Skipped in an earlier run.' : 'Built in an earlier run.');
       if (earlier.evidence) run.ui.show(step, { type: 'evidence', evidence: earlier.evidence });
-      const paths = [...earlier.created, ...earlier.modified];
-      if (earlier.commit) run.ui.show(step, { type: 'changes', commit: earlier.commit, paths });
+      if (earlier.commit) run.ui.show(step, { type: 'changes', commit: earlier.commit, paths: filesOf(earlier) });
       return earlier;
     }
     const { plan, phase, content } = setting;
@@ -151,7 +148,7 @@ export class PlanBuild {
       label: `Task ${item.number} of ${plan.id}`,
       commit: { type: phase.scope.config.git.commitType?.match(/^\w+$/)?.[0] ?? type, scope: plan.id },
       isUnplanned: isUnplanned(content),
-      brief: (parts) => taskBrief(setting, parts),
+      brief: (parts) => taskBrief(setting, this.finished, parts),
       context: () => taskContext(setting, item),
     });
     return this.options.work?.(job) ?? job.build();
@@ -173,33 +170,22 @@ export class PlanBuild {
   /** Recovers a task from its commit's trailer when the journal lacks it, as in another clone. No check may fail. */
   private async committedTask(item: WorkItem, step: string, key: string): Promise<FinishedTask | undefined> {
     const { run, repository } = this;
-    const fingerprint = fingerprintOf(item.text);
-    const [{ id: commit = '', body = '' } = {}] = await taskLog(
-      repository,
-      ['HEAD'],
-      Object.values(trailerOf(key, fingerprint)),
-    );
-    if (!commit || (await repository.isReverted(commit))) return undefined;
+    const commit = await commitOfTask(repository, key, fingerprintOf(item.text));
+    if (!commit) return undefined;
+    const { id, body } = commit;
     const checks = await runChecks(askingInStep(run, step).workspace, step, item.verification.checks);
     if (checks.some(({ outcome }) => outcome === 'failed')) return undefined;
     const [summary = '', ...rest] = body.split('\n\n');
     const isMarked = (mark: string): boolean =>
       rest.some((paragraph) => paragraph.replace(/\s+/g, ' ').startsWith(mark));
     const isPending = isMarked(PENDING_MARK);
-    const modified = await pathsBetween(repository, `${commit}^`, commit).catch(() => []);
+    const isVerified = !isMarked(UNVERIFIED_MARK) && !isPending && allPassed(checks);
     return {
-      name: item.name,
-      fingerprint,
-      outcome: !isMarked(UNVERIFIED_MARK) && !isPending && allPassed(checks) ? 'verified' : 'unverified',
-      ...(isPending && { isPending, parent: await repository.resolve(`${commit}^`) }),
-      summary,
+      ...bareRecord(item, isVerified ? 'verified' : 'unverified', summary),
+      ...(isPending && { isPending, parent: await repository.resolve(`${id}^`) }),
       checks,
-      commit,
-      modified,
-      created: [],
-      deviations: [],
-      deferred: [],
-      decisions: [],
+      commit: id,
+      modified: await pathsBetween(repository, `${id}^`, id).catch(() => []),
     };
   }
 
@@ -218,19 +204,12 @@ export class PlanBuild {
     for (const last = round + MAX_CHECKPOINT_FIXES; ; round++) {
       const answer = await askCheckpoint(askingInStep(run, step).workspace, setting.content.text, task);
       if ('confirmed' in answer) {
-        const none = { checks: [], created: [], modified: [], deviations: [], deferred: [] };
         const record: FinishedTask = {
-          ...none,
-          name: item.name,
-          fingerprint,
-          outcome: 'confirmed',
-          summary: answer.confirmed,
+          ...bareRecord(item, 'confirmed', answer.confirmed),
           decisions: answer.decision ? [answer.decision] : [],
           saw: await this.workFingerprint(),
         };
-        journal.update(({ tasks }) => {
-          tasks[this.keyOf(item.number)] = record;
-        });
+        journal.set('tasks', this.keyOf(item.number), record);
         return record;
       }
       if (round === last)
@@ -273,4 +252,10 @@ export class PlanBuild {
       },
     };
   }
+}
+
+/** The record of a task that no builder has reported on. */
+function bareRecord({ name, text }: WorkItem, outcome: TaskRecord['outcome'], summary: string): TaskRecord {
+  const nothing = { checks: [], created: [], modified: [], deviations: [], deferred: [], decisions: [] };
+  return { ...nothing, name, fingerprint: fingerprintOf(text), outcome, summary };
 }

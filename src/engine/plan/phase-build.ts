@@ -20,8 +20,6 @@ import type { PlanToBuild } from './task-brief';
 import { keepUnmergedFiles } from './unmerged-files';
 import { WorktreeRecords } from './worktree-records';
 
-type Planned = Scheduled & { plan: PlanFile };
-
 /** Builds a phase's plans: side by side in worktrees where they are independent, otherwise in the user's checkout. */
 export class PhaseBuild {
   readonly tasks: FinishedTask[] = [];
@@ -44,19 +42,11 @@ export class PhaseBuild {
     run.ui.announce(order.flatMap(({ path }) => stepsOf(loadPlanToBuild(this.run, path))));
     const plans = await this.prepare(project, phase, order);
     const workers = await this.workersFor(phase, plans);
-    // A failure in the user's checkout leaves edits there, which nothing may build on, unless they were set aside.
-    const endsAll = (error: unknown, inWorktree: boolean): boolean =>
-      !isSetAside(error) && (!inWorktree || !isRunError(error) || error.kind !== 'failed');
     const assertSameBranch = await this.repository.pinBranch();
-    const failures = await schedule(
-      plans,
-      workers,
-      async ({ plan }, inWorktree, freeWorker) => {
-        await assertSameBranch();
-        await (inWorktree ? this.inWorktree(plan, freeWorker, assertSameBranch) : this.inCheckout(plan));
-      },
-      endsAll,
-    );
+    const failures = await schedule(plans, workers, async ({ plan }, inWorktree, freeWorker) => {
+      await assertSameBranch();
+      await (inWorktree ? this.inWorktree(plan, freeWorker, assertSameBranch) : this.inCheckout(plan));
+    });
     if (failures.size === 0) return;
     const errors = [...failures.values()];
     const now = run.planning.project();
@@ -78,7 +68,7 @@ export class PhaseBuild {
     return this.worktrees.retire((path) => planAt(project, path)?.plan.done === true);
   }
 
-  private async workersFor({ scope: { config } }: Phase, plans: readonly Planned[]): Promise<number> {
+  private async workersFor({ scope: { config } }: Phase, plans: readonly Scheduled[]): Promise<number> {
     const [first, second] = plans.filter(({ needsCheckout }) => !needsCheckout);
     if (!first || !second || config.workers === 1) return 1;
     const reason = await whyNoWorktrees(this.repository, config.subRepos);
@@ -103,11 +93,11 @@ export class PhaseBuild {
     }
   }
 
-  private async prepare(project: Project, phase: Phase, order: readonly PlanFile[]): Promise<Planned[]> {
+  private async prepare(project: Project, phase: Phase, order: readonly PlanFile[]): Promise<Scheduled[]> {
     // A plan that is built alone never gets a new worktree, whatever is uncommitted.
     const uncommitted = order.length > 1 ? [...(await this.repository.uncommitted()).keys()] : [];
     const dependencies = siblingDependencies(project, phase);
-    const plans: Planned[] = [];
+    const plans: Scheduled[] = [];
     for (const plan of order) {
       const content = readPlan(project.documents, plan.path);
       const files = [...content.filesModified, ...content.tasks.flatMap((task) => task.files)].map(({ text }) => text);

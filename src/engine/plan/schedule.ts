@@ -1,6 +1,10 @@
 import { coversPath } from '../../planning/plan/plan';
+import type { PlanFile } from '../../planning/project/project';
+import { isRunError } from '../../system/run-error';
+import { isSetAside } from '../task/impasse';
 
 export interface Scheduled {
+  plan: PlanFile;
   dependsOn: readonly Scheduled[];
   files: readonly string[];
   /** The plan must run alone, in the user's checkout. */
@@ -13,36 +17,35 @@ export interface Scheduled {
 export class NeedsCheckout extends Error {}
 
 /** Builds one plan. Calls `freeWorker` when the model's work is done, and resolves when the plan is merged. */
-export type Builder<T> = (plan: T, inWorktree: boolean, freeWorker: () => void) => Promise<void>;
+type Builder = (plan: Scheduled, inWorktree: boolean, freeWorker: () => void) => Promise<void>;
 
 /**
  * Starts each plan once its own dependencies are merged, a worker is free, and no plan under way shares a file
  * with it. Returns the failures. A plan that waits for a failed one is never started; the others carry on.
  */
-export async function schedule<T extends Scheduled>(
-  plans: readonly T[],
+export async function schedule(
+  plans: readonly Scheduled[],
   workers: number,
-  build: Builder<T>,
-  endsAll: (error: unknown, inWorktree: boolean) => boolean,
-): Promise<Map<T, unknown>> {
+  build: Builder,
+): Promise<Map<Scheduled, unknown>> {
   const waiting = [...plans];
-  const underWay = new Map<T, { inWorktree: boolean; working: boolean }>();
+  const underWay = new Map<Scheduled, { inWorktree: boolean; working: boolean }>();
   const merged = new Set<Scheduled>();
-  const failures = new Map<T, unknown>();
+  const failures = new Map<Scheduled, unknown>();
   let hasEnded = false;
   let wake = (): void => {};
 
-  const shareFile = (a: T, b: T): boolean =>
+  const shareFile = (a: Scheduled, b: Scheduled): boolean =>
     a.files.some((file) => b.files.some((other) => coversPath(file, other) || coversPath(other, file)));
-  const isReady = (plan: T): boolean =>
+  const isReady = (plan: Scheduled): boolean =>
     plan.dependsOn.every((other) => merged.has(other)) &&
     ![...underWay.keys(), ...failures.keys()].some((other) => shareFile(plan, other));
-  const useCheckout = (plan: T): void => {
+  const useCheckout = (plan: Scheduled): void => {
     if (hasEnded) return;
     waiting.splice(0, waiting.length, ...plans.filter((other) => other === plan || waiting.includes(other)));
     for (const other of waiting) other.needsCheckout ||= !other.hasWorktree;
   };
-  const start = (plan: T, inWorktree: boolean): void => {
+  const start = (plan: Scheduled, inWorktree: boolean): void => {
     const state = { inWorktree, working: true };
     waiting.splice(waiting.indexOf(plan), 1);
     underWay.set(plan, state);
@@ -82,4 +85,9 @@ export async function schedule<T extends Scheduled>(
       });
     }
   }
+}
+
+/** A failure in the user's checkout leaves edits there, which nothing may build on, unless they were set aside. */
+function endsAll(error: unknown, inWorktree: boolean): boolean {
+  return !isSetAside(error) && (!inWorktree || !isRunError(error) || error.kind !== 'failed');
 }

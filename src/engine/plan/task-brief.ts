@@ -28,17 +28,13 @@ export interface PlanToBuild extends PlanInPhase {
   content: Plan;
 }
 
-export interface TaskToBuild extends PlanToBuild {
-  /** The finished tasks of this plan. */
-  earlier: readonly TaskRecord[];
-}
-
 type BriefParts = Parameters<Assignment['brief']>[0];
 
 const MAX_DIGESTS = 8;
 
-export function taskBrief(setting: TaskToBuild, parts: BriefParts): string {
-  const { workspace, project, phase, plan, content, earlier } = setting;
+/** `earlier` are the finished tasks of this plan. */
+export function taskBrief(setting: PlanToBuild, earlier: readonly TaskRecord[], parts: BriefParts): string {
+  const { workspace, project, phase, plan, content } = setting;
   const { item, leftovers, files, checks } = parts;
   if (isUnplanned(content)) return paragraphs(decisionSections(project, phase, item.text), plainBrief(parts));
   const { truths, artifacts, keyLinks } = planMustHaves(content);
@@ -85,7 +81,7 @@ export function taskBrief(setting: TaskToBuild, parts: BriefParts): string {
 }
 
 /** What governs a task, for its inspector. */
-export function taskContext(setting: TaskToBuild, item: WorkItem): string {
+export function taskContext(setting: PlanToBuild, item: WorkItem): string {
   const { project, phase, content } = setting;
   return paragraphs(
     specifications(project, phase),
@@ -100,7 +96,7 @@ export function taskContext(setting: TaskToBuild, item: WorkItem): string {
   );
 }
 
-function requirementsServed({ project, phase, content }: TaskToBuild): string {
+function requirementsServed({ project, phase, content }: PlanToBuild): string {
   const requirements = content.requirements.flatMap(({ text: id }) => {
     const found = selectRequirement(project, phase.scope, id);
     return found ? `${id}: ${found.description}` : [];
@@ -150,7 +146,7 @@ function planContext(plan: Plan): string {
 }
 
 /** Dependencies first, nearest first; then whatever was built most recently. */
-function digests({ project, phase, plan }: TaskToBuild): string {
+function digests({ project, phase, plan }: PlanToBuild): string {
   const { phases } = phase.scope;
   const dependencies = [
     ...reachable(project, [{ plan, phase }], (next) => phases.indexOf(phase) - phases.indexOf(next.phase) < 4).keys(),

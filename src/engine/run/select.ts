@@ -22,23 +22,19 @@ import { type NamedQuickTask, quickTasksNamed } from '../../planning/project/qui
 import { RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 
+/** Refuses a name that several have. `handleOf` gives a name that only one has. */
+function onlyOne<T>(found: readonly T[], kind: string, name: string, handleOf: (each: T) => string): T | undefined {
+  if (found.length < 2) return found[0];
+  const handles = found.map(handleOf).join(', ');
+  throw new RunError('bad-input', `More than one ${kind} is called "${name}". Name one of these: ${handles}.`);
+}
+
 export function selectPhase(project: Project, name: string): Phase {
-  const [phase, ...others] = findPhasesByName(project, name);
-  if (!phase) {
-    const known = project.phases.filter(isLive).map(({ number }) => unpadded(number));
-    throw new RunError(
-      'bad-input',
-      `There is no phase "${name}". ${known.length > 0 ? `The phases are ${listed(known, 20)}.` : 'This project has no phases.'}`,
-    );
-  }
-  if (others.length > 0) {
-    const places = [phase, ...others].map(phaseHandle);
-    throw new RunError(
-      'bad-input',
-      `More than one phase is called "${name}". Name one of these: ${places.join(', ')}.`,
-    );
-  }
-  return phase;
+  const phase = onlyOne(findPhasesByName(project, name), 'phase', name, phaseHandle);
+  if (phase) return phase;
+  const known = project.phases.filter(isLive).map(({ number }) => unpadded(number));
+  const hint = known.length > 0 ? `The phases are ${listed(known, 20)}.` : 'This project has no phases.';
+  throw new RunError('bad-input', `There is no phase "${name}". ${hint}`);
 }
 
 export function selectPlan(phases: readonly Phase[], name: string): PlanInPhase {
@@ -48,23 +44,14 @@ export function selectPlan(phases: readonly Phase[], name: string): PlanInPhase 
     ({ plan }) => `/${plan.path}`.endsWith(`/${wanted}`) || numberKey(plan.id) === numberKey(wanted),
   );
   const live = named.filter(({ phase }) => isLive(phase));
-  const [found, ...others] = live.length > 0 ? live : named;
+  const found = onlyOne(live.length > 0 ? live : named, 'plan', name, ({ plan }) => plan.path);
+  if (found) return found;
   const where = phases.length === 1 ? ` in phase ${unpadded(phases[0]?.number ?? '')}` : '';
-  if (!found) throw new RunError('bad-input', `There is no plan "${name}"${where}.`);
-  if (others.length > 0) {
-    throw new RunError(
-      'bad-input',
-      `More than one plan is called "${name}". Name one of these: ${[found, ...others].map(({ plan }) => plan.path).join(', ')}.`,
-    );
-  }
-  return found;
+  throw new RunError('bad-input', `There is no plan "${name}"${where}.`);
 }
 
 export function selectQuickTask(project: Project, name: string): NamedQuickTask | undefined {
-  const found = quickTasksNamed(project, name);
-  if (found.length < 2) return found[0];
-  const dirs = found.map(({ place }) => place.dir).join(', ');
-  throw new RunError('bad-input', `More than one quick task is called "${name}". Name one of these: ${dirs}.`);
+  return onlyOne(quickTasksNamed(project, name), 'quick task', name, ({ place }) => place.dir);
 }
 
 /** The same phase in a fresh reading of the project. */

@@ -21,7 +21,7 @@ import { Servers } from '../../system/servers';
 import { Budget } from '../jobs/budget';
 import type { Jobs } from '../jobs/jobs';
 import { McpServers } from '../jobs/mcp-servers';
-import { ModelJobs } from '../jobs/model-jobs';
+import { modelJobs } from '../jobs/model-jobs';
 import { keepsOwnModel, Models } from '../jobs/models';
 import { RunLedger } from '../jobs/run-ledger';
 import { PlanningFiles } from '../saving/planning-files';
@@ -99,11 +99,14 @@ export function startRun(
   const ledger = new RunLedger(root, identity.id);
   const jobs =
     services.jobs?.(workspace, ledger) ??
-    new ModelJobs(workspace, {
+    modelJobs(workspace, {
       models: new Models(frontend, layered(caller.settings, caller.settings.flags ?? {}), secrets),
       mcpServers: new McpServers(frontend),
       budget: new Budget(frontend, stop, millisecondsWaited),
       ledger,
+      notes: [],
+      images: [],
+      hookReports: new Map(),
     });
   return runIn(workspace, { jobs, resumeNote: new ResumeNote(root) });
 }

@@ -1,4 +1,5 @@
 // The tools with which a job runs the project and looks at it: background processes, and the browser.
+
 import { z } from 'zod';
 import { defineTool, type OnEdited, type Tool } from '../../agent/tool';
 import { readSteps, STEP_FORMS } from '../../planning/verify/browser-steps';
@@ -10,6 +11,7 @@ import { type Dial, dialLocal } from '../../system/ports';
 import { NotReady, type Server } from '../../system/servers';
 import { PLACEHOLDER } from '../../text/placeholders';
 import { paragraphs } from '../../text/template';
+import { assertNotVetoed } from '../jobs/project-tools';
 import type { Owner } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { checkContext } from './commands';
@@ -101,12 +103,7 @@ export class AppSession {
     const { workspace } = this;
     if (asked.includes(PLACEHOLDER))
       throw new Error(`Not run: ${PLACEHOLDER} stands for a secret. Use the variable's name.`);
-    const veto = await workspace.ui.frontend.extensions?.veto({
-      root: workspace.root,
-      name: 'run_command',
-      input: { command: asked },
-    });
-    if (veto) throw new Error(`An extension of the user's refused this call: ${veto}`);
+    await assertNotVetoed(workspace.ui, 'run_command', { command: asked });
     const permit = await approveModelCommand(workspace, this.context.commands, {
       command: asked,
       reason: 'It keeps running until the task ends.',

@@ -5,15 +5,15 @@ import { oneLine } from '../../text/words';
 import type { Content } from '../ui/choices';
 import { partOf } from '../ui/choices';
 
-export const ONCE = { id: 'once', label: 'Allow once', key: 1 };
+const ONCE = { id: 'once', label: 'Allow once', key: 1 };
 const ALWAYS = { id: 'always', label: 'Always allow', key: 2, lasts: true };
-export const WHOLE_RUN = { id: 'run', label: 'Allow all in this run', key: 3 };
-export const DENY = { id: 'deny', label: 'Deny', key: 4 };
-export const EXPLAIN = { id: 'explain', label: 'Deny with a reason', needs: 'reason', key: 5, isRare: true };
-export const EDIT = { id: 'edit', label: 'Edit and run', needs: 'command', key: 6, isRare: true };
-export const IN_TERMINAL = { id: 'terminal', label: 'Run in a terminal', key: 7, isRare: true };
-export const USE_SANDBOX = { id: 'sandbox', label: 'Use the sandbox, and stop asking', key: 8, lasts: true };
-export const APPROVAL_MENU = [ONCE, ALWAYS, WHOLE_RUN, DENY, EXPLAIN, EDIT, IN_TERMINAL].map(({ label }) => label);
+const WHOLE_RUN = { id: 'run', label: 'Allow all in this run', key: 3 };
+const DENY = { id: 'deny', label: 'Deny', key: 4 };
+const EXPLAIN = { id: 'explain', label: 'Deny with a reason', needs: 'reason', key: 5, isRare: true };
+const EDIT = { id: 'edit', label: 'Edit and run', needs: 'command', key: 6, isRare: true };
+const IN_TERMINAL = { id: 'terminal', label: 'Run in a terminal', key: 7, isRare: true };
+const USE_SANDBOX = { id: 'sandbox', label: 'Use the sandbox, and stop asking', key: 8, lasts: true };
+const APPROVAL_MENU = [ONCE, ALWAYS, WHOLE_RUN, DENY, EXPLAIN, EDIT, IN_TERMINAL].map(({ label }) => label);
 const SANDBOX_OFFER =
   'In the sandbox, commands need no approval: they can write only to this project, cannot read your keys, and reach only package registries.';
 

@@ -14,19 +14,7 @@ import { sha256 } from '../../system/sha256';
 import { userDirFor } from '../../system/user-dirs';
 import type { Content } from '../ui/choices';
 import type { Ui } from '../ui/ui';
-import {
-  approvalQuestion,
-  changeQuestion,
-  DENY,
-  EDIT,
-  EXPLAIN,
-  IN_TERMINAL,
-  ONCE,
-  outsideQuestion,
-  USE_SANDBOX,
-  WHOLE_RUN,
-  withSandboxOffer,
-} from './approval-questions';
+import { approvalQuestion, changeQuestion, outsideQuestion, withSandboxOffer } from './approval-questions';
 import { Sandboxes } from './sandboxes';
 
 const schema = z.object({
@@ -132,8 +120,8 @@ export class Approvals {
     return this.requests.add(async () => {
       if (this.wholeRun) return true;
       const { action } = await ui.ask(changeQuestion(title, content));
-      this.wholeRun = action === WHOLE_RUN.id;
-      return action !== DENY.id;
+      this.wholeRun = action === 'run';
+      return action !== 'deny';
     });
   }
 
@@ -158,7 +146,7 @@ export class Approvals {
     const answered = isCheck ? this.checks.get(key) : undefined;
     if (answered) return answered;
     const { action } = await this.leavingSandbox(ui).ask(outsideQuestion(command, isCheck, why));
-    const approval: Approval = action === ONCE.id ? { allowed: true, command } : { allowed: false };
+    const approval: Approval = action === 'once' ? { allowed: true, command } : { allowed: false };
     if (isCheck) this.checks.set(key, approval);
     return approval;
   }
@@ -181,19 +169,19 @@ export class Approvals {
     const { action, values } = await (checkout
       ? ui.ask(this.offeringSandbox(question))
       : this.leavingSandbox(ui).ask(question));
-    if (action === USE_SANDBOX.id) {
+    if (action === 'sandbox') {
       storeFor(this.frontend.root).update((data) => {
         data.sandbox = true;
       });
       return this.decide(ui, request, checkout);
     }
-    if (action === WHOLE_RUN.id) this.wholeRun = true;
+    if (action === 'run') this.wholeRun = true;
     if (action === 'always') storeFor(this.frontend.root).update(({ prefixes }) => prefixes.push(...(missing ?? [])));
-    const isDenied = action === DENY.id || action === EXPLAIN.id;
-    const edited = action === EDIT.id && values.command?.trim();
+    const isDenied = action === 'deny' || action === 'explain';
+    const edited = action === 'edit' && values.command?.trim();
     const approval: Approval = isDenied
       ? { allowed: false, reason: values.reason?.trim() }
-      : { allowed: true, command: edited || command, inTerminal: action === IN_TERMINAL.id };
+      : { allowed: true, command: edited || command, inTerminal: action === 'terminal' };
     if (isCheck) this.checks.set(command, approval);
     return approval;
   }
