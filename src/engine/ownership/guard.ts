@@ -77,8 +77,9 @@ export class Watch {
     const unsure = [...groups.changed, ...groups.shared].filter((path) => !owner.wroteAllOf?.(path, before));
     checkout.keep('changed', when, this.versionsOf(unsure));
     this.keepSaves([...groups.shared, ...groups.disputed, ...groups.ignored]);
-    await keepStaged(checkout, { writer, before, after });
-    const news = keepIgnored(checkout, { writer, before, after }, groups.ignored);
+    const span = { ...groups, writer, before, after };
+    await keepStaged(checkout, span);
+    const news = keepIgnored(checkout, span);
     if (news.length > 0) workspace.ui.noticeHere(news.join(' '), { lasts: writer.kind === 'command' });
     const versions = this.versionsOf(groups.disputed);
     const copy = checkout.keep('yours', when, versions);
@@ -95,7 +96,7 @@ export class Watch {
     } finally {
       this.release();
       if (writer.kind !== 'command') this.noteByProducts([...groups.changed, ...settled.kept], after);
-      await owner.account?.({ ...groups, writer, before, after, kept: settled.kept });
+      await owner.account?.({ ...span, kept: settled.kept });
     }
     return { changed: all.filter((path) => !groups.unrelated.includes(path)), restored: settled.restored };
   }

@@ -1,25 +1,21 @@
 // Keeps what a writer has changed and nobody is asked about, as changing it is often the writer's job.
+
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkout, Version } from '../../checkout/checkout';
-import type { Checkpoint } from '../../checkout/checkpoint';
 import { howToRestore } from '../../git/saved-copies';
 import { statsOf } from '../../system/files';
 import { listed } from '../../text/words';
-import type { Writer } from '../workspace/writer';
+import type { Watched } from '../workspace/owner';
 
 /** More files than this, changed again, are build output. */
 const FEW_FILES = 20;
 const SMALL_FILE_BYTES = 2 ** 20;
 
-export interface Span {
-  writer: Writer;
-  before: Checkpoint;
-  after: Checkpoint;
-}
+type Span = Omit<Watched, 'kept'>;
 
 /** Returns what the user is told, which is once a run for each file that stays. */
-export function keepIgnored(checkout: Checkout, { writer, before, after }: Span, paths: readonly string[]): string[] {
+export function keepIgnored(checkout: Checkout, { writer, before, after, ignored: paths }: Span): string[] {
   const { leftByCommands, store } = checkout;
   const isGone = (path: string): boolean => !statsOf(join(checkout.repository.root, path));
   const changed = paths.flatMap((path) => {

@@ -37,9 +37,8 @@ export class PlanOrigin {
   /** Such as `.planning/phases/01-core/01-01-PLAN.md:17`. */
   placeOf(command: string, task: number): string | undefined {
     const plan = this.read();
-    const span = this.holderOf(command, task, plan)?.verification.checks.find(
-      (check) => check.command === command,
-    )?.span;
+    const { checks = [] } = this.holderOf(command, task, plan)?.verification ?? {};
+    const span = checks.find((check) => check.command === command)?.span;
     return span && `${this.setting.plan.path}:${positionsIn(plan.text)(span.start).line}`;
   }
 

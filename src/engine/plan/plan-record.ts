@@ -60,15 +60,11 @@ function recordProofsSeen({ root, planning }: Run, path: string, tasks: readonly
   const suiteHasPassed =
     checks.some(({ source, after }) => source === 'suite' && after === 'passed') &&
     rules.every(({ rule, result }) => result === 'held' || (rule !== 'nothing-lost' && rule !== 'yardstick'));
-  const passed = proofsOf(project, plan).filter(({ check, tests = [] }) => {
-    const own = checks.find(({ command }) => command === check.command);
-    return own ? own.after === 'passed' : suiteHasPassed && tests.length > 0;
+  const passed = proofsOf(project, plan).flatMap((proof): [string, 'passed'][] => {
+    const own = checks.find(({ command }) => command === proof.check.command);
+    const hasPassed = own ? own.after === 'passed' : suiteHasPassed && proof.tests?.length;
+    return hasPassed ? [[proofKey(proof), 'passed']] : [];
   });
   const files = digestOf(project.documents, filesOfPlans(root, project, [plan]));
-  recordSightings(
-    root,
-    path,
-    files,
-    passed.map((proof) => [proofKey(proof), 'passed']),
-  );
+  recordSightings(root, path, files, passed);
 }

@@ -11,6 +11,7 @@ import { withLineEndsOf } from '../../text/spans';
 import { codeSpan, fenced, markdownTable, paragraphs, render, section } from '../../text/template';
 import { bullets, clip, count, listed, oneLine, today } from '../../text/words';
 import type { FinishedTask } from '../journal/journal';
+import { filesOf } from '../journal/journal';
 import type { PlanToBuild } from './task-brief';
 
 function latestFinished({ phase }: PlanToBuild): PlanFile | undefined {
@@ -91,7 +92,9 @@ function isUninspected({ outcome, evidence }: FinishedTask): boolean {
 
 /** A task's result in the words in which it is always shown. */
 export function resultOf(task: FinishedTask): string {
-  return task.skipped ? 'skipped' : isUninspected(task) ? NOT_INSPECTED : task.outcome;
+  if (task.skipped) return 'skipped';
+  if (task.outcome === 'confirmed') return 'answered by the user';
+  return isUninspected(task) ? NOT_INSPECTED : task.outcome;
 }
 
 /** Such as `2 tasks verified, 1 unverified`. */
@@ -126,11 +129,10 @@ export function renderUnfinishedSummary(
 }
 
 export function describeTask(task: FinishedTask): string {
-  const { name, outcome, commit, summary, created, modified, evidence, corrections = [], formerFaults = [] } = task;
-  const result = outcome === 'confirmed' ? 'answered by the user' : resultOf(task);
+  const { name, commit, summary, evidence, corrections = [], formerFaults = [] } = task;
   const facts = [
-    `Result: ${result}${evidence?.reason ? `. ${oneLine(evidence.reason, 500)}` : ''}`,
-    ...(commit ? [`Commit: ${commit.slice(0, 10)}`, `Files: ${listed([...created, ...modified], 30)}`] : []),
+    `Result: ${resultOf(task)}${evidence?.reason ? `. ${oneLine(evidence.reason, 500)}` : ''}`,
+    ...(commit ? [`Commit: ${commit.slice(0, 10)}`, `Files: ${listed(filesOf(task), 30)}`] : []),
     ...formerFaults.map(
       (fault) => `The inspector found this at first, and not in the final work: ${describeFault(fault)}`,
     ),

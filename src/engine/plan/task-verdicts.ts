@@ -42,7 +42,7 @@ export async function taskVerdicts(
     if (task)
       verdicts.push({
         item,
-        result: task.outcome === 'confirmed' ? 'answered by the user' : resultOf(task),
+        result: resultOf(task),
         commit: task.commit,
         isBuilt: true,
         evidence: () => describeTask(task),

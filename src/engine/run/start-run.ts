@@ -52,15 +52,13 @@ export function startRun(
   // Pause and the budget can stop the run too, so it has a signal of its own.
   const controller = new AbortController();
   const stop = (): void => controller.abort();
-  const follow = (): void => controller.abort(caller.signal.reason);
-  if (caller.signal.aborted) follow();
-  caller.signal.addEventListener('abort', follow);
+  const signal = AbortSignal.any([caller.signal, controller.signal]);
   const settings = settingsFor(caller);
   const secrets = secretsOf({ ...caller, settings });
   const askAnywhere = askingRemotely({ ...caller, settings }, (text) => secrets.redact(text));
-  const hiding = redactingFrontend({ ...caller, ask: (question) => askAnywhere(question, controller.signal) }, secrets);
-  const { ask, millisecondsWaited } = questionQueue(hiding.ask, controller.signal);
-  const frontend = { ...hiding, settings, ask, signal: controller.signal };
+  const hiding = redactingFrontend({ ...caller, ask: (question) => askAnywhere(question, signal) }, secrets);
+  const { ask, millisecondsWaited } = questionQueue(hiding, signal);
+  const frontend = { ...hiding, settings, ask, signal };
   const inbox = new Inbox({
     ...identity,
     call: secrets.redactAll(identity.call),
@@ -149,7 +147,7 @@ function settingsFor({ root, settings }: Frontend): Settings {
 
 /** Asks one question at a time, and adds up how long the answers took. */
 function questionQueue(
-  ask: (question: Question, signal: AbortSignal) => Promise<Answer>,
+  { ask }: Frontend,
   signal: AbortSignal,
 ): Pick<Frontend, 'ask'> & { millisecondsWaited(): number } {
   const queue = new Queue();

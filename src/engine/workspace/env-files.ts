@@ -30,14 +30,8 @@ export function declaredSecretNames(root: string): StoredJson<z.infer<typeof sch
   return new StoredJson(join(sharedDirFor(root), 'secret-names.json'), schema, { version: 1, names: [] });
 }
 
-export interface EnvEntry {
-  file: string;
-  name: string;
-  value: string;
-}
-
 /** The variables in a folder's env files. */
-export function envFileEntries(dir: string): EnvEntry[] {
+export function envFileEntries(dir: string): { file: string; name: string; value: string }[] {
   return envFilesIn(dir).flatMap(([file, [text = '']]) =>
     Object.entries(parse(text)).flatMap(([name, value]) => (value ? { file, name, value } : [])),
   );

@@ -53,14 +53,15 @@ export async function changesOnDisk(
   const texts = new TextFiles(root, context.ui.frontend.buffers);
   const all = files.map((file) => (typeof file === 'string' ? { path: file } : file));
   const states = new Map(earlier);
-  const first = all.slice(0, MAX_FILES_SHOWN).map((file) => ({ ...file, holder: checkout.holderOf(file.path) }));
-  const inHead = ({ holder }: (typeof first)[number]): string => `HEAD:${holder.repository.toGit(holder.path)}`;
+  const first = all.slice(0, MAX_FILES_SHOWN).map((file) => {
+    const { repository, path } = checkout.holderOf(file.path);
+    return { ...file, repository, inHead: `HEAD:${repository.toGit(path)}` };
+  });
   const blobsIn = new Map<Repository, Map<string, Buffer>>();
-  for (const [repository, own] of groupBy(first, ({ holder }) => holder.repository))
-    blobsIn.set(repository, await repository.readBlobs(own.flatMap((each) => [inHead(each), each.blob ?? []].flat())));
-  const shown = first.map((each): FileVersions => {
-    const { path, blob, holder } = each;
-    const blobs = blobsIn.get(holder.repository);
+  for (const [repository, own] of groupBy(first, (file) => file.repository))
+    blobsIn.set(repository, await repository.readBlobs(own.flatMap(({ inHead, blob }) => [inHead, blob ?? []].flat())));
+  const shown = first.map(({ path, blob, repository, inHead }): FileVersions => {
+    const blobs = blobsIn.get(repository);
     const fromGit = (name: string): string => texts.decode(path, blobs?.get(name) ?? Buffer.alloc(0), 'git').text;
     const textOf = (bytes: Buffer | undefined, isThere: boolean): string =>
       bytes ? texts.decode(path, bytes).text : isThere ? '(too large to show, or no regular file)' : '';
@@ -68,9 +69,7 @@ export async function changesOnDisk(
     const onDisk = orUndefined(() => readIfSmall(file, MAX_FILE_BYTES));
     return {
       path,
-      before: state
-        ? textOf(checkout.store.bytesOf(state, MAX_FILE_BYTES), state.mode !== undefined)
-        : fromGit(inHead(each)),
+      before: state ? textOf(checkout.store.bytesOf(state, MAX_FILE_BYTES), state.mode !== undefined) : fromGit(inHead),
       after: blob ? fromGit(blob) : textOf(onDisk, statsOf(file) !== undefined),
     };
   });
