@@ -34,6 +34,14 @@ describe.concurrent('a question about a file', () => {
     ]);
   });
 
+  test('gives each of several files its own committed version', async () => {
+    const question = await askedAfter([remove('b.txt'), remove('c.txt')], { ...b, 'c.txt': 'other\n' });
+    expect(flatten(question.parts).filter(({ type }) => type === 'diff')).toMatchObject([
+      { path: 'b.txt', before: 'old\n', after: '' },
+      { path: 'c.txt', before: 'other\n', after: '' },
+    ]);
+  });
+
   test('hides a secret that only an earlier version holds', async () => {
     const secret = { 'deploy/credentials.json': '{ "api_token": "tok-4f9a7c21e8b3" }\n' };
     const question = await askedAfter([command('rm deploy/credentials.json')], secret);

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import type { Tool } from '../../agent/tool';
-import { parseInput } from '../../agent/tool';
+import { parseInput, type Tool } from '../../agent/tool';
 import { codeTools } from '../../agent/tools/code';
 import { type Finder, fileText, readingTools } from '../../agent/tools/reading';
 import { type GitSetup, tryGit } from '../../git/git';

@@ -2,8 +2,7 @@
 // of lines, version 2 is written, which has `v2:` and a hash in place of the plan's path. Both are always read.
 
 import type { Repository } from '../../git/repository';
-import type { Logged } from '../../git/task-log';
-import { taskLog } from '../../git/task-log';
+import { type Logged, taskLog } from '../../git/task-log';
 import type { Config } from '../../planning/documents/config';
 import { PLANNING_DIR } from '../../planning/source';
 import { sha256 } from '../../system/sha256';

@@ -12,8 +12,7 @@ import { learnSecretsIn } from '../workspace/env-files';
 import type { Owner } from '../workspace/owner';
 import type { Workspace } from '../workspace/workspace';
 import { namesFile, type Writer } from '../workspace/writer';
-import type { Settled } from './settling';
-import { settleChanges } from './settling';
+import { type Settled, settleChanges } from './settling';
 import { keepIgnored, keepStaged } from './unasked-copies';
 
 export interface Guarded<T> {

@@ -10,8 +10,15 @@ import { mustKeepPassing } from '../../planning/verify/check';
 import { RunError } from '../../system/run-error';
 import { textOf } from '../../text/frontmatter';
 import { oneLine } from '../../text/words';
-import type { TaskRecord } from '../journal/journal';
-import { type FinishedTask, filesOf, finishedTask, isRecordOf, type Journal, taskKey } from '../journal/journal';
+import {
+  type FinishedTask,
+  filesOf,
+  finishedTask,
+  isRecordOf,
+  type Journal,
+  type TaskRecord,
+  taskKey,
+} from '../journal/journal';
 import { commitOfTask } from '../journal/trailers';
 import { askingInStep, type Run } from '../run/run';
 import { allPassed, runChecks } from '../shell/checking';

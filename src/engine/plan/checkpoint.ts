@@ -4,8 +4,7 @@ import { childOf, decisionOptions, innerText, type Task } from '../../planning/p
 import { RunError } from '../../system/run-error';
 import { oneLine } from '../../text/words';
 import { showingApp } from '../shell/show-app';
-import type { Labels } from '../ui/choices';
-import { decision, NOT_NOW } from '../ui/choices';
+import { decision, type Labels, NOT_NOW } from '../ui/choices';
 import type { Workspace } from '../workspace/workspace';
 
 export type CheckpointAnswer = { confirmed: string; decision?: string } | { problem: string };

@@ -10,8 +10,7 @@ import { listEntries } from '../../text/markdown';
 import { withLineEndsOf } from '../../text/spans';
 import { codeSpan, fenced, markdownTable, paragraphs, render, section } from '../../text/template';
 import { bullets, clip, count, listed, oneLine, today } from '../../text/words';
-import type { FinishedTask } from '../journal/journal';
-import { filesOf } from '../journal/journal';
+import { type FinishedTask, filesOf } from '../journal/journal';
 import type { PlanToBuild } from './task-brief';
 
 function latestFinished({ phase }: PlanToBuild): PlanFile | undefined {

@@ -5,8 +5,7 @@ import { INTERFACES, planInterfaces, planMitigations, planProhibitions } from '.
 import { unescapeTags } from '../../planning/plan/tags';
 import { innerText } from '../../planning/plan/task';
 import { neededSecrets } from '../../planning/plan/user-setup';
-import type { WorkItem } from '../../planning/plan/work-items';
-import { isUnplanned } from '../../planning/plan/work-items';
+import { isUnplanned, type WorkItem } from '../../planning/plan/work-items';
 import type { PlanInPhase } from '../../planning/project/lookup';
 import { reachable } from '../../planning/project/plan-graph';
 import type { Project } from '../../planning/project/project';

@@ -5,8 +5,7 @@ import type { Repository } from '../../git/repository';
 import { SavedCopies } from '../../git/saved-copies';
 import { isManifest } from '../../proof/file-kinds';
 import { listed } from '../../text/words';
-import type { FinishedTask } from '../journal/journal';
-import { filesOf } from '../journal/journal';
+import { type FinishedTask, filesOf } from '../journal/journal';
 
 /** Keeps a copy of the ignored files that changed in a worktree. Resolves to a sentence on them, if any did. */
 export async function keepIgnoredFiles(worktree: Repository, checkout: Repository): Promise<string | undefined> {

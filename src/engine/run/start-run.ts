@@ -1,7 +1,6 @@
 import { Checkouts } from '../../checkout/checkouts';
 import type { RunEnd } from '../../frontend/events';
-import type { Frontend, Settings } from '../../frontend/frontend';
-import { PAUSED } from '../../frontend/frontend';
+import { type Frontend, PAUSED, type Settings } from '../../frontend/frontend';
 import type { Answer, Question } from '../../frontend/questions';
 import { apiKeysIn } from '../../models/endpoints';
 import { limitedTo, providersIn } from '../../planning/preferences/model-names';

@@ -1,5 +1,4 @@
-import type { Check } from '../../planning/verify/check';
-import { checkKey } from '../../planning/verify/check';
+import { type Check, checkKey } from '../../planning/verify/check';
 import type { Baseline } from '../../proof/baseline';
 import type { CheckRun } from '../../proof/check-run';
 import { isDocument } from '../../proof/file-kinds';

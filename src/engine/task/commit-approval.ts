@@ -3,12 +3,10 @@
 import { RunError } from '../../system/run-error';
 import { UNREAD_MESSAGE } from '../jobs/policy';
 import { diffsOf } from '../ownership/files-to-commit';
-import type { Content } from '../ui/choices';
-import { gate, NOT_NOW } from '../ui/choices';
+import { type Content, gate, NOT_NOW } from '../ui/choices';
 import type { ActiveTask } from './active-task';
 import { undoEdits } from './set-aside-edits';
-import type { Attempt, State } from './states';
-import { checkedAgain, rejected } from './states';
+import { type Attempt, checkedAgain, rejected, type State } from './states';
 
 const FREE = { costsNoAttempt: true };
 

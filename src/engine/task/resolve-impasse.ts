@@ -6,8 +6,7 @@ import type { ActiveTask } from './active-task';
 import type { TaskText } from './assignment';
 import { describeImpasse, OutOfAttempts, questionFor, SetAside } from './impasse';
 import { setEditsAside } from './set-aside-edits';
-import type { Impasse } from './states';
-import { rejected, type State, submitted } from './states';
+import { type Impasse, rejected, type State, submitted } from './states';
 
 const WAYS_ON = ['correct', 'edit', 'retry', 'unverified', 'skip'];
 

@@ -12,8 +12,7 @@ import type { ActiveTask } from './active-task';
 import type { Assignment } from './assignment';
 import { objectionBeforeCommit } from './commit-approval';
 import { commitNestedEdits } from './nested-commits';
-import type { StateOf } from './states';
-import { checkedAgain, rejected, type State } from './states';
+import { checkedAgain, rejected, type State, type StateOf } from './states';
 
 export const UNVERIFIED_MARK = 'Unverified: ';
 export const PENDING_MARK = "Pending: the project's tests run after the plan's last task.";

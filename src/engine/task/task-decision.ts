@@ -9,8 +9,7 @@ import { bullets } from '../../text/words';
 import type { Submission } from '../journal/submission';
 import type { ActiveTask } from './active-task';
 import { confirmOutsideChanges } from './outside-changes';
-import type { Impasse, StateOf } from './states';
-import { type Judged, rejected, type Seen, type State } from './states';
+import { type Impasse, type Judged, rejected, type Seen, type State, type StateOf } from './states';
 import { unrunnable } from './task-baseline';
 
 export async function actOnDecision(task: ActiveTask, { attempt, seen, decision }: StateOf<'decide'>): Promise<State> {

@@ -2,11 +2,9 @@
 
 import { unescapeTags } from '../../planning/plan/tags';
 import type { WorkItem } from '../../planning/plan/work-items';
-import type { Decision } from '../../proof/decide';
-import { decide, rejectionByFacts } from '../../proof/decide';
+import { type Decision, decide, rejectionByFacts } from '../../proof/decide';
 import type { Facts } from '../../proof/facts';
-import type { Inspection } from '../../proof/inspection';
-import { describeFault } from '../../proof/inspection';
+import { describeFault, type Inspection } from '../../proof/inspection';
 import { sha256 } from '../../system/sha256';
 import { shortenOutput } from '../../text/long-output';
 import { fenced, paragraphs, section } from '../../text/template';

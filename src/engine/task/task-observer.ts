@@ -14,8 +14,7 @@ import { MAX_REFORMATS } from '../saving/committing';
 import { projectChecks, suitesFor, whyNoSuite, withLab } from '../shell/checking';
 import { formatFiles, linterChecks } from '../shell/linters';
 import type { ActiveTask } from './active-task';
-import type { Attempt, State } from './states';
-import { rejected } from './states';
+import { type Attempt, rejected, type State } from './states';
 import { adoptGenerated, strayChanges } from './stray-changes';
 
 export async function observe(task: ActiveTask, attempt: Attempt): Promise<State> {

@@ -3,8 +3,7 @@ import type { Frontend } from '../../frontend/frontend';
 import type { Answer, Question } from '../../frontend/questions';
 import type { Phase } from '../../planning/project/project';
 import { isRunError, stopped } from '../../system/run-error';
-import type { Content, Labels } from './choices';
-import { decision } from './choices';
+import { type Content, decision, type Labels } from './choices';
 import type { Inbox } from './inbox';
 
 /** A workflow within another, such as Plan within Auto, or the run itself. */

@@ -2,8 +2,7 @@
 
 import type { Part, Question } from '../../frontend/questions';
 import { oneLine } from '../../text/words';
-import type { Content } from '../ui/choices';
-import { partOf } from '../ui/choices';
+import { type Content, partOf } from '../ui/choices';
 
 const ONCE = { id: 'once', label: 'Allow once', key: 1 };
 const ALWAYS = { id: 'always', label: 'Always allow', key: 2, lasts: true };
