@@ -95,8 +95,10 @@ function findGitBash(root: string, gitBinary: string): string | undefined {
 
 function isProgram(file: string): boolean {
   try {
+    // Most places on the PATH have no such file, and an error costs ten times as much as the look.
+    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return false;
     accessSync(file, constants.X_OK);
-    return statSync(file).isFile();
+    return true;
   } catch {
     return false;
   }
