@@ -52,7 +52,7 @@ export default defineConfig({
       project('quick', { include: QUICK }),
       project('unit', {
         include: ['test/*/*.test.ts'],
-        provide: { prefersMemory: true },
+        provide: { isUnit: true },
         exclude: [...QUICK, ...MOCKING, 'test/{editor,release,corpus,runners,agents,live}/**'],
       }),
       project('mocking', { include: MOCKING, isolate: true }),

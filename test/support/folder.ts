@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
@@ -30,8 +30,8 @@ export function folder(files = {}, root = mkdtempSync(join(process.env.TEST_SCRA
 
 export function repository(files, root?) {
   const made = folder(files, root);
-  made.git('init');
-  made.commitAll();
+  // One shell, as each program that a worker starts costs more than these three do.
+  execSync('git init && git add --all && git commit --allow-empty --message Start', { cwd: made.root, stdio: 'pipe' });
   return made;
 }
 
