@@ -3,19 +3,16 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { chromium } from 'playwright-core';
 import { vsixPath } from '../../scripts/lib/bundle.mjs';
 import { startCodeServer } from '../../scripts/lib/code-server.mjs';
-import { findBrowser } from '../../scripts/lib/dependencies.mjs';
 import { repoRoot } from '../../scripts/lib/process.mjs';
 import { folder } from './folder';
 import { applyTheme, audit, copyPanel, themeOf } from './panel-audit';
-import { TEST_ENV, TEST_SETTINGS } from './shared-editors';
+import { NODE_FLAGS, TEST_ENV, TEST_SETTINGS } from './shared-editors';
+import { borrowPage, returnPage } from './shared-page';
 
 const TIMEOUT_MS = Number(process.env.EDITOR_TIMEOUT_MS ?? 60_000);
 const TAKES_SCREENSHOTS = Boolean(process.env.TOWPATH_SCREENSHOTS);
-// A page lives for seconds, so optimising its code costs more than it saves.
-const BROWSER_FLAGS = ['--disable-gpu', '--disable-software-rasterizer', '--js-flags=--no-opt --no-maglev'];
 const THEMES = {
   'Light Modern': 'vscode-light',
   'Dark High Contrast': 'vscode-high-contrast',
@@ -23,6 +20,8 @@ const THEMES = {
 };
 /** What each theme gives a panel. A worker takes these from the real editor once. */
 const themes = new Map();
+/** The shared editor that this worker last had, whose code its page has compiled. */
+let lastUrl = '';
 
 /** Repeats what a person would: a step that the editor may drop while it redraws. */
 export async function persist(step) {
@@ -43,6 +42,7 @@ export async function launchEditor({
   args = ['--disable-workspace-trust'],
   vsix = vsixPath,
   isOlder = false,
+  nodeFlags = NODE_FLAGS,
 } = {}) {
   const home = mkdtempSync(join(process.env.TEST_SCRATCH, 'editor-'));
   // A remote editor reads settings of machine scope, as Towpath's are, from this file alone.
@@ -51,6 +51,7 @@ export async function launchEditor({
     home,
     vsix,
     isOlder,
+    nodeFlags,
     args,
     baseEnv,
     env: { ...TEST_ENV, HOME: home, ...env },
@@ -60,14 +61,7 @@ export async function launchEditor({
 }
 
 async function openWindow(server) {
-  const browser = await chromium.launch({ executablePath: findBrowser(), args: BROWSER_FLAGS });
-  const page = await browser.newPage({
-    viewport: { width: 1280, height: 860 },
-    reducedMotion: 'reduce',
-    // The server would compress the whole editor for each page.
-    extraHTTPHeaders: { 'accept-encoding': 'identity' },
-    permissions: ['clipboard-read', 'clipboard-write'],
-  });
+  const page = await borrowPage();
   page.setDefaultTimeout(TIMEOUT_MS);
   const webview = (kind) => page.frameLocator(`iframe.webview.ready${kind}:visible`).frameLocator('#active-frame');
   const [view, tab] = [webview('[src*="purpose=webviewView"]'), webview(':not([src*="purpose=webviewView"])')];
@@ -181,7 +175,7 @@ async function openWindow(server) {
     async everyLook(name, frames) {
       await editor.screenshot(name);
       if (themes.size === 0) await learnThemes(frames[0]);
-      const plain = await browser.newPage({ reducedMotion: 'reduce' });
+      const plain = await page.context().browser().newPage({ reducedMotion: 'reduce' });
       for (const frame of frames) {
         const size = await copyPanel(frame, plain);
         const narrow = { ...size, width: frame === tab ? 370 : 240 };
@@ -197,9 +191,7 @@ async function openWindow(server) {
       await plain.close();
     },
     async close() {
-      // Leaving the page ends its extension host, which a shared editor would otherwise keep.
-      await page.goto('about:blank', { timeout: 5000 }).catch(() => {});
-      await browser.close();
+      await returnPage(page, server.url);
       server.stop();
     },
   };
@@ -229,9 +221,10 @@ export function editorReaching(hooks, server) {
 /** Takes a shared editor that no other file is using. Vitest's pool ids cannot be relied on for that. */
 async function claimEditor({ inject }) {
   for (;;) {
-    for (const details of inject('sharedEditors')) {
+    for (const details of inject('sharedEditors').toSorted((a, b) => (b.url === lastUrl) - (a.url === lastUrl))) {
       try {
         writeFileSync(`${details.portFile}.claimed`, '', { flag: 'wx' });
+        lastUrl = details.url;
         return details;
       } catch {
         await sleep(100);

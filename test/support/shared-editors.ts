@@ -17,6 +17,7 @@ export const TEST_SETTINGS = {
   'editor.cursorBlinking': 'solid',
   'remote.autoForwardPorts': false,
   'editor.minimap.enabled': false,
+  'extensions.webWorker': false,
 };
 
 /** These built-in extensions have no part in any test, and would start with each window. */
@@ -28,6 +29,9 @@ export const TEST_ENV = {
   ].join(),
   NODE_COMPILE_CACHE: join(cacheDir, 'editor-compile-cache'),
 };
+
+/** An extension host lives for seconds, so optimising its code costs more than it saves. */
+export const NODE_FLAGS = ['--no-opt', '--no-maglev'];
 
 export default async function setup(project) {
   const editors = await Promise.all(Array.from({ length: project.config.maxWorkers }, startEditor));
@@ -55,6 +59,7 @@ async function startEditor() {
   const editor = await startCodeServer({
     home,
     vsix: vsixPath,
+    nodeFlags: NODE_FLAGS,
     args: ['--disable-workspace-trust'],
     settings: TEST_SETTINGS,
     baseEnv: env,
