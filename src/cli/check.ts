@@ -21,11 +21,8 @@ export function findingsAt(
   // A file of another tool's folder is checked through the planning files that are made from it.
   const named = isReadOnly(project) ? [] : asked;
   const paths = named.length > 0 ? named.flatMap((path) => namedFiles(project, root, path)) : activeFiles(project);
-  const exists = (path: string): boolean => existsSync(join(root, path));
   const found =
-    named.length > 0
-      ? [...new Set(paths)].flatMap((path) => diagnoseFile(project, path, { exists }))
-      : activeFindings(project, { exists });
+    named.length > 0 ? [...new Set(paths)].flatMap((path) => diagnoseFile(project, path)) : activeFindings(project);
   const isAskedFor = ({ path }: ReportedFinding): boolean =>
     named.length === positionals.length ||
     positionals.some((name) => pathWithin(resolve(cwd, name), join(root, path)) !== undefined);

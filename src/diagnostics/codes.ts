@@ -1,8 +1,7 @@
-import type { Finding, Fix, Severity } from '../planning/finding';
+import type { Finding, Severity } from '../planning/finding';
 import type { Plan } from '../planning/plan/plan';
 import type { PlanInPhase } from '../planning/project/lookup';
-import type { Project } from '../planning/project/project';
-import type { Span } from '../text/spans';
+import type { Project, Scope } from '../planning/project/project';
 
 /** Every diagnostic code, with its default severity. Codes are public: never rename or reuse one. */
 export const CODES = {
@@ -68,21 +67,16 @@ export type Code = keyof typeof CODES;
 /** The input of a diagnostic rule for one plan. */
 export interface PlanContext {
   project: Project;
+  scope: Scope;
   path: string;
   plan: Plan;
   /** The plan's phase and its entry there. Absent for a plan outside any phase, such as a quick task. */
   home?: PlanInPhase;
-  /** Whether a file or folder exists, by its path from the project root. */
-  exists(path: string): boolean;
 }
 
 /** What a rule returns. `toFindings` adds the file's path and the configured severity. */
-export interface Problem {
+export interface Problem extends Pick<Finding, 'span' | 'message' | 'fix' | 'otherFixes'> {
   code: Code;
-  span: Span;
-  message: string;
-  fix?: Fix;
-  otherFixes?: Fix[];
   /** Replaces the code's default severity for a milder or a graver case. */
   severity?: Severity;
 }
@@ -93,8 +87,7 @@ const SEVERITIES: readonly unknown[] = ['error', 'warning', 'info', 'hint', 'off
 
 /** Validates the `severity` setting, dropping entries whose value is not a severity. */
 export function severitySettings(value: unknown): SeveritySettings {
-  const entries = typeof value === 'object' && value !== null ? Object.entries(value) : [];
-  return Object.fromEntries(entries.filter(([, severity]) => SEVERITIES.includes(severity)));
+  return Object.fromEntries(Object.entries(value ?? {}).filter(([, severity]) => SEVERITIES.includes(severity)));
 }
 
 export function toFindings(path: string, problems: readonly Problem[], settings: SeveritySettings): Finding[] {

@@ -1,32 +1,28 @@
 import { idsMentioned, requirementIdsIn } from '../planning/documents/requirements';
 import { unpadded } from '../planning/names';
 import { readPlan } from '../planning/plan/plan';
-import { scopeContaining } from '../planning/project/lookup';
 import { decisionsFor } from '../planning/project/phase-decisions';
 import { hasUnbuiltPlans, isLive, type Phase, type Project } from '../planning/project/project';
 import { findRequirement, isSharedRequirement, phaseRequirements } from '../planning/project/requirement-index';
 import { oneLine } from '../text/words';
 import type { PlanContext, Problem } from './codes';
 
-export function unknownRequirements({ project, plan, path, home }: PlanContext): Problem[] {
-  const scope = scopeContaining(project, path);
+export function* unknownRequirements({ project, plan, scope, home }: PlanContext): Iterable<Problem> {
   // Skipped for archived or shipped phases, whose requirements may be archived too, and for quick tasks, which often
   // define their own.
-  if (!scope.requirementsPath || !home || home.phase.shipped) return [];
-  return plan.requirements.flatMap((item): Problem[] => {
-    const id = requirementIdsIn(item)[0]?.text;
-    if (!id || !item.text.startsWith(id) || /^D-\d/.test(id) || findRequirement(project, scope, id)) return [];
-    if (isSharedRequirement(project, scope, id))
-      return [
-        {
+  if (!scope.requirementsPath || !home || home.phase.shipped) return;
+  for (const span of plan.requirements) {
+    const id = requirementIdsIn(span)[0]?.text;
+    if (!id || !span.text.startsWith(id) || /^D-\d/.test(id) || findRequirement(project, scope, id)) continue;
+    yield isSharedRequirement(project, scope, id)
+      ? {
           code: 'duplicate-requirement',
-          span: item,
+          span,
           severity: 'error',
           message: `More than one requirement is called ${id}.`,
-        },
-      ];
-    return [{ code: 'unknown-requirement', span: item, message: `${id} is not in ${scope.requirementsPath}.` }];
-  });
+        }
+      : { code: 'unknown-requirement', span, message: `${id} is not in ${scope.requirementsPath}.` };
+  }
 }
 
 /** Whether coverage is reported for the phase: it has unbuilt plans, and the roadmap has not ticked it. */

@@ -9,27 +9,18 @@ import type { PlanContext, Problem } from './codes';
 
 type Context = PlanContext & { home: PlanInPhase };
 
-export function dependencyProblems(context: PlanContext): Problem[] {
-  const { home } = context;
-  if (!home) return [];
-  const inPhase = { ...context, home };
+export function* dependencyProblems({ home, ...rest }: PlanContext): Iterable<Problem> {
+  if (!home) return;
+  const context = { ...rest, home };
   const edges = edgesOf(context.project, home);
-  const cycles = edges.flatMap((edge) => cycleThrough(inPhase, edge));
-  return [
-    ...edges.flatMap((edge) => unknown(inPhase, edge)),
-    ...(cycles.length > 0 ? cycles : waveOrder(inPhase, edges)),
-    ...overlaps(inPhase),
-    ...stale(inPhase),
-  ];
-}
-
-function unknown({ home }: Context, { written, target }: Edge): Problem[] {
-  if (target) return [];
   const others = home.phase.plans.filter((plan) => plan !== home.plan).map((plan) => plan.id);
   const hint = others.length > 0 ? ` This phase also has ${listed(others)}.` : '';
-  return [
-    { code: 'unknown-dependency', span: written, message: `No plan or phase is called "${written.text}".${hint}` },
-  ];
+  for (const { written: span } of edges.filter(({ target }) => !target))
+    yield { code: 'unknown-dependency', span, message: `No plan or phase is called "${span.text}".${hint}` };
+  const cycles = edges.flatMap((edge) => cycleThrough(context, edge));
+  yield* cycles.length > 0 ? cycles : waveOrder(context, edges);
+  yield* overlaps(context);
+  yield* stale(context);
 }
 
 /**
@@ -62,22 +53,22 @@ function waveOrder({ project, home, plan }: Context, edges: readonly Edge[]): Pr
   return [{ code: 'wave-order', span: value, message, fix }];
 }
 
-function overlaps({ project, home, plan }: Context): Problem[] {
+function* overlaps({ project, home, plan }: Context): Iterable<Problem> {
   const { phase } = home;
   const waitsFor = (from: PlanFile, to: PlanFile): boolean =>
     reachable(project, [{ plan: from, phase }], (next) => next.phase === phase).has(to);
   const files = plan.filesModified.filter((file) => !file.text.startsWith('.planning/'));
-  return phase.plans
-    .filter((sibling) => files.length > 0 && sibling !== home.plan && sibling.done === home.plan.done)
-    .flatMap((sibling) => {
-      const other = readPlan(project.documents, sibling.path);
-      if (other.wave !== undefined && plan.wave !== undefined && other.wave !== plan.wave) return [];
-      const shared = files.filter((file) => other.filesModified.some(({ text }) => pathsOverlap(text, file.text)));
-      if (shared.length === 0 || waitsFor(home.plan, sibling) || waitsFor(sibling, home.plan)) return [];
-      const message = (path: string): string =>
-        `${sibling.id} changes ${path} too, and the two may run together. Make one depend on the other.`;
-      return shared.map((file): Problem => ({ code: 'file-overlap', span: file, message: message(file.text) }));
-    });
+  for (const sibling of phase.plans) {
+    if (files.length === 0 || sibling === home.plan || sibling.done !== home.plan.done) continue;
+    const other = readPlan(project.documents, sibling.path);
+    if (other.wave !== undefined && plan.wave !== undefined && other.wave !== plan.wave) continue;
+    const shared = files.filter((file) => other.filesModified.some(({ text }) => pathsOverlap(text, file.text)));
+    if (shared.length === 0 || waitsFor(home.plan, sibling) || waitsFor(sibling, home.plan)) continue;
+    for (const span of shared) {
+      const message = `${sibling.id} changes ${span.text} too, and the two may run together. Make one depend on the other.`;
+      yield { code: 'file-overlap', span, message };
+    }
+  }
 }
 
 function stale({ project, home }: Context): Problem[] {

@@ -4,9 +4,11 @@ import type { Finding } from '../planning/finding';
 import { parseWorkFile } from '../planning/names';
 import { readPlan } from '../planning/plan/plan';
 import { phaseContaining, planAt, scopeContaining } from '../planning/project/lookup';
-import { isFinished, isLive, type Phase, type Project } from '../planning/project/project';
+import { isFinished, isLive, type Phase, type Project, type Scope } from '../planning/project/project';
 import { quickTasks } from '../planning/project/side-work';
+import { unreadParts } from '../planning/project/unread';
 import { baseName } from '../planning/source';
+import { type Drift, roadmapDrift, stateDrift } from '../planning/status/drift';
 import { conflictMarkers } from '../text/conflict-markers';
 import { parseFrontmatter } from '../text/frontmatter';
 import { findFrontmatter } from '../text/frontmatter-block';
@@ -14,10 +16,9 @@ import { outline } from '../text/markdown';
 import { FILE_START } from '../text/spans';
 import { type PlanContext, type Problem, type SeveritySettings, severitySettings, toFindings } from './codes';
 import { configProblems } from './config';
-import { decisionsNotCovered, needsCoverage, unknownRequirements } from './coverage';
+import { decisionsNotCovered, needsCoverage, requirementsNotCovered, unknownRequirements } from './coverage';
 import { declarationProblems } from './declarations';
 import { dependencyProblems } from './dependencies';
-import { roadmapProblems, stateProblems } from './drift';
 import { fieldProblems } from './fields';
 import { frontmatterSyntax } from './frontmatter-syntax';
 import { lostTasks } from './lost-tasks';
@@ -25,13 +26,8 @@ import { taskProblems } from './tasks';
 import { unknownDecisions } from './unknown-decisions';
 import { verifyProblems } from './verify';
 
-export interface DiagnosticOptions {
-  exists: PlanContext['exists'];
-  /** The user's severity settings. The project's `config.json` overrides them. */
-  severities?: SeveritySettings;
-}
-
 const PLAN_RULES = [
+  ({ plan }: PlanContext) => frontmatterSyntax(plan.text, plan.frontmatter),
   fieldProblems,
   taskProblems,
   lostTasks,
@@ -47,17 +43,18 @@ export function isPlanPath(path: string): boolean {
   return parseWorkFile(baseName(path), '')?.kind === 'plan';
 }
 
-export function severitiesOf({ scopes }: Project, { severities }: DiagnosticOptions): SeveritySettings {
-  return { ...severities, ...severitySettings(scopes[0].config.severities) };
+/** The project's `config.json` overrides the user's settings. */
+export function severitiesOf({ scopes }: Project, users: SeveritySettings = {}): SeveritySettings {
+  return { ...users, ...severitySettings(scopes[0].config.severities) };
 }
 
-export function diagnoseFile(project: Project, path: string, options: DiagnosticOptions): Finding[] {
-  return toFindings(path, problemsIn(project, path, options), severitiesOf(project, options))
+export function diagnoseFile(project: Project, path: string, severities?: SeveritySettings): Finding[] {
+  return toFindings(path, problemsIn(project, path), severitiesOf(project, severities))
     .sort((a, b) => a.span.start - b.span.start)
     .slice(0, MAX_FINDINGS_PER_FILE);
 }
 
-function problemsIn(project: Project, path: string, { exists }: DiagnosticOptions): Problem[] {
+function problemsIn(project: Project, path: string): Problem[] {
   const plan = isPlanPath(path) ? readPlan(project.documents, path) : undefined;
   const text = plan?.text ?? project.documents.text(path);
   const unreadable = text ? undefined : project.documents.source.read(path)?.problem;
@@ -68,22 +65,37 @@ function problemsIn(project: Project, path: string, { exists }: DiagnosticOption
   const conflicts = mergeConflicts(text);
   // Every other finding would be about text that is still to be chosen.
   if (conflicts.some(({ severity }) => !severity)) return conflicts;
+  const scope = scopeContaining(project, path);
   if (plan) {
     if (!text.trim()) return [{ code: 'unreadable-file', span: FILE_START, message: 'This plan is empty.' }];
-    const context = { project, path, plan, home: planAt(project, path), exists };
-    return [...conflicts, ...frontmatterSyntax(text, plan.frontmatter), ...PLAN_RULES.flatMap((rule) => rule(context))];
+    const context = { project, scope, path, plan, home: planAt(project, path) };
+    return [...conflicts, ...PLAN_RULES.flatMap((rule) => [...rule(context)])];
   }
-  const scope = scopeContaining(project, path);
   if (path === scope.configPath) return configProblems(text);
   const phase = phaseContaining(project, path);
+  const inState = path === scope.statePath ? stateDrift(project, scope) : [];
   return [
     ...conflicts,
     // Broken frontmatter blocks a build only in a plan, so in other files it is a warning.
     ...frontmatterSyntax(text, parseFrontmatter(text)).map((problem): Problem => ({ ...problem, severity: 'warning' })),
-    ...(path === scope.statePath ? stateProblems(project, scope) : []),
+    ...inState.map((drift) => toProblem(drift, 'Reconcile STATE.md with the files')),
     ...(path === scope.roadmapPath ? roadmapProblems(project, scope) : []),
     ...(phase && needsCoverage(phase) && path === phase.contextPath ? decisionsNotCovered(project, phase) : []),
   ];
+}
+
+function roadmapProblems(project: Project, scope: Scope): Problem[] {
+  return [
+    ...(scope.roadmap.unread.length > 0 || project.documents.source.translation?.unread.length
+      ? unreadParts(project.documents, scope).map((part): Problem => ({ code: 'unread-phase', ...part }))
+      : []),
+    ...roadmapDrift(project, scope).map((drift) => toProblem(drift, 'Update the roadmap from the files')),
+    ...scope.phases.filter(needsCoverage).flatMap((phase) => requirementsNotCovered(project, phase)),
+  ];
+}
+
+function toProblem({ span, message, edits }: Drift, title: string): Problem {
+  return { code: 'state-drift', span, message, fix: edits && { title, edits: edits() } };
 }
 
 /** It marks the first place that could not be read. */
@@ -125,10 +137,10 @@ export function activeFilesOf(phase: Phase): string[] {
 }
 
 /** The findings on all open work, with those on the other tool's folder if the project is read from one. */
-export function activeFindings(project: Project, options: DiagnosticOptions): Finding[] {
+export function activeFindings(project: Project, severities: SeveritySettings = {}): Finding[] {
   const drift = (project.documents.source.translation?.drift ?? []).flatMap(({ path, offset, message }) => {
     const span = { start: offset, end: offset };
-    return toFindings(path, [{ code: 'state-drift', span, message }], options.severities ?? {});
+    return toFindings(path, [{ code: 'state-drift', span, message }], severities);
   });
-  return [...[...new Set(activeFiles(project))].flatMap((path) => diagnoseFile(project, path, options)), ...drift];
+  return [...[...new Set(activeFiles(project))].flatMap((path) => diagnoseFile(project, path, severities)), ...drift];
 }

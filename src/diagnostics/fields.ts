@@ -1,4 +1,3 @@
-import { distance } from 'fastest-levenshtein';
 import { numberKey, parsePhaseFolder } from '../planning/names';
 import { PLAN_KEYS, type PlanKey } from '../planning/plan/keys';
 import { planField, planValue, readPlan } from '../planning/plan/plan';
@@ -6,26 +5,23 @@ import { baseName } from '../planning/source';
 import { type Field, normalizeKey, textOf, type Value } from '../text/frontmatter';
 import { insert, replace, withLineEndsOf } from '../text/spans';
 import type { PlanContext, Problem } from './codes';
-import { isAnagram } from './typos';
+import { nearest } from './typos';
 
 export function fieldProblems(context: PlanContext): Problem[] {
   const { frontmatter } = context.plan;
   // Towpath adds a fingerprint even to a plan without frontmatter. Treat such a plan as still having none.
   if (!frontmatter || frontmatter.fields.every(({ key }) => key.text === 'decisions_fingerprint')) return [];
-  const misspelt = frontmatter.fields.flatMap((field) => misspelling(context, field));
+  const unused = [...PLAN_KEYS.keys()].filter((known) => !planField(context.plan, known));
+  const misspelt = frontmatter.fields.flatMap((field) => misspelling(field, unused));
   const meant = new Set(misspelt.map((problem) => problem.fix?.edits[0]?.text));
   const mistyped = frontmatter.fields.flatMap(wrongType);
   return [...misspelt, ...mistyped, ...missingFields(context, meant), ...idMismatches(context)];
 }
 
-function misspelling({ plan }: PlanContext, { key }: Field): Problem[] {
+function misspelling({ key }: Field, unused: readonly string[]): Problem[] {
   const written = normalizeKey(key.text);
   if (PLAN_KEYS.has(written) || written.length > 40) return [];
-  const meant = [...PLAN_KEYS.keys()].find(
-    (known) =>
-      distance(written, known) <= (known.length > 7 ? 2 : 1) + (isAnagram(written, known) ? 1 : 0) &&
-      !planField(plan, known),
-  );
+  const meant = nearest(written, unused);
   if (!meant || OTHER_DIALECTS.has(written)) return [];
   const fix = { title: `Rename to ${meant}`, edits: [replace(key, meant)] };
   return [{ code: 'misspelt-key', span: key, message: `"${key.text}" is not read. Did you mean "${meant}"?`, fix }];
@@ -65,11 +61,8 @@ function missingFields({ project, plan, home }: PlanContext, misspelt: ReadonlyS
   const scheduling = { wave: '1', depends_on: '[]', files_modified: '[]' };
   if (Object.keys(scheduling).some((key) => planField(plan, key))) Object.assign(needed, scheduling);
   // A key is not required if the project's latest finished plan does without it.
-  const finished = home.plan.done
-    ? home.plan
-    : home.phase.scope.phases
-        .findLast(({ plans }) => plans.some(({ done }) => done))
-        ?.plans.findLast(({ done }) => done);
+  const plans = home.plan.done ? [home.plan] : home.phase.scope.phases.flatMap((phase) => phase.plans);
+  const finished = plans.findLast(({ done }) => done);
   const isOmittedByConvention = (key: string): boolean => {
     const example = finished && readPlan(project.documents, finished.path);
     return example?.frontmatter !== undefined && !planField(example, key);

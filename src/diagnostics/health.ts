@@ -21,7 +21,7 @@ import {
 } from '../text/spans';
 import { count, groupBy, oneLine } from '../text/words';
 import { type Code, type Problem, toFindings } from './codes';
-import { activeFiles, type DiagnosticOptions, diagnoseFile, encodingProblems, severitiesOf } from './diagnose';
+import { activeFiles, diagnoseFile, encodingProblems, severitiesOf } from './diagnose';
 
 export const HISTORY_FILE = 'STATE-HISTORY.md';
 
@@ -29,18 +29,16 @@ const LONGEST_PLAIN_VALUE = 60;
 
 type Placed = Problem & { path: string };
 
-export function healthFindings(project: Project, options: DiagnosticOptions): Finding[] {
+export function healthFindings(project: Project): Finding[] {
   const roadmaps = project.scopes.flatMap(({ roadmapPath }) => roadmapPath ?? []);
-  const inRoadmaps = roadmaps
-    .flatMap((path) => diagnoseFile(project, path, options))
-    .map((finding) => withSafeFix(project, finding));
+  const diagnosed = (version: Project, paths: readonly string[]): Finding[] =>
+    paths.flatMap((path) => diagnoseFile(version, path)).map((finding) => withSafeFix(project, finding));
+  const inRoadmaps = diagnosed(project, roadmaps);
   // Ticking a phase can change which one is current, so the other files are diagnosed with the roadmap's fixes applied.
   const withRoadmapsFixed = withChanges(project, fixedTexts(project, inRoadmaps));
   const active = activeFiles(project);
-  const inOthers = active
-    .filter((path) => !roadmaps.includes(path))
-    .flatMap((path) => diagnoseFile(withRoadmapsFixed, path, options))
-    .map((finding) => withSafeFix(project, finding));
+  const others = active.filter((path) => !roadmaps.includes(path));
+  const inOthers = diagnosed(withRoadmapsFixed, others);
   const own = project.scopes.flatMap((scope) => [
     ...structureProblems(project, scope),
     ...sizeProblems(project, scope),
@@ -48,9 +46,8 @@ export function healthFindings(project: Project, options: DiagnosticOptions): Fi
   const undecoded = filesUnder(project.documents.source, PLANNING_DIR)
     .filter((path) => path.endsWith('.md') && !active.includes(path))
     .flatMap((path) => encodingProblems(project, path).map((each): Placed => ({ ...each, path, severity: 'warning' })));
-  const severities = severitiesOf(project, options);
   const findings = (problems: readonly Placed[]): Finding[] =>
-    problems.flatMap((problem) => toFindings(problem.path, [problem], severities));
+    problems.flatMap((problem) => toFindings(problem.path, [problem], severitiesOf(project)));
   const general = findings([...own, ...proofProblems(project)]);
   return oneFindingPerEdit(project, [...general, ...inRoadmaps, ...inOthers, ...findings(undecoded)]);
 }
@@ -100,16 +97,13 @@ function phaseMove({ documents, scopes }: Project, { path, fix }: Finding): Reco
   const { phase, lines, fields } = documents.parse(parseState, path);
   const after = parseState(applyEdits(documents.text(path), fix.edits)).phase;
   if (!phase || !after || sortKey(after.text) <= sortKey(phase.text)) return none;
-  const editsOf = (...values: (Span | undefined)[]): TextEdit[] =>
-    fix.edits.filter((edit) => values.some((value) => value?.start === edit.start));
+  const editsOf = (labels: string[], keys: string[]): TextEdit[] => {
+    const values = [...labels.map((label) => lines.get(label)), ...keys.map((key) => fields.get(key))];
+    return fix.edits.filter((edit) => values.some((value) => value?.start === edit.start));
+  };
   return {
-    phase: editsOf(lines.get('phase'), fields.get('current_phase')),
-    plans: editsOf(
-      lines.get('plan'),
-      lines.get('total plans in phase'),
-      fields.get('plans_total'),
-      fields.get('plans_complete'),
-    ),
+    phase: editsOf(['phase'], ['current_phase']),
+    plans: editsOf(['plan', 'total plans in phase'], ['plans_total', 'plans_complete']),
   };
 }
 
@@ -175,10 +169,8 @@ function sizeProblems({ documents }: Project, { statePath }: Scope): Placed[] {
   if (!statePath || lines <= STATE_LINE_LIMIT) return [];
   const size = `STATE.md has ${lines} lines, and is meant to stay under ${STATE_LINE_LIMIT}.`;
   const lists = olderEntries(text);
-  if (lists.length === 0)
-    return [
-      aboutFile(statePath, 'state-oversized', `${size} It has no long list of history to move, so shorten it by hand.`),
-    ];
+  const byHand = `${size} It has no long list of history to move, so shorten it by hand.`;
+  if (lists.length === 0) return [aboutFile(statePath, 'state-oversized', byHand)];
   return lists.map((list) => ({
     path: statePath,
     code: 'state-oversized',

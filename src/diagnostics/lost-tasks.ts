@@ -38,6 +38,8 @@ interface Rest {
   blocks: Block[];
   /** Elements that belong in a task. */
   parts: Element[];
+  /** Its `<tasks>`. */
+  wrapper?: Element;
 }
 
 /** A finding, and the text that it accounts for. */
@@ -45,7 +47,7 @@ type Lost = Problem & { covers: Span };
 
 export function lostTasks({ plan, home }: PlanContext): Problem[] {
   const rest = restOf(plan);
-  const unread = unreadTasks(rest);
+  const unread = [...unreadTasks(rest)];
   const parts = rest.parts.filter((part) => !unread.some(({ covers }) => holds(covers, part)));
   const lost = [...unread, ...looseParts({ ...rest, parts })];
   const problems = [
@@ -74,7 +76,8 @@ function restOf(plan: Plan): Rest {
   text += plan.text.slice(text.length);
   const tags = plan.tags.filter(({ start }) => text[start] === '<');
   const parts = elementsOf(tags, TASK_CHILD_TAGS, text.length).filter(({ closed }) => closed);
-  return { plan, text, blocks: outline(text), parts: parts.slice(0, MAX_LOOKED_AT) };
+  const [wrapper] = elementsOf(plan.tags, ['tasks'], text.length);
+  return { plan, text, blocks: outline(text), parts: parts.slice(0, MAX_LOOKED_AT), wrapper };
 }
 
 function opensTask(tag: Located): boolean {
@@ -88,7 +91,7 @@ function mended({ text }: Located): string {
 }
 
 /** A tag that is nearly `<task>`, or any other that holds a task's parts. */
-function unreadTasks({ plan, text, blocks, parts }: Rest): Lost[] {
+function* unreadTasks({ plan, text, blocks, parts }: Rest): Iterable<Lost> {
   const tags = blocks
     .flatMap((block) => (block.text.startsWith('<') ? matchesIn(block, TAG_LIKE) : []))
     .slice(0, MAX_LOOKED_AT)
@@ -99,7 +102,7 @@ function unreadTasks({ plan, text, blocks, parts }: Rest): Lost[] {
     (/^\s*\*\*(?:files|action)\b/i.test(text.slice(tag.end, tag.end + 100)) ||
       parts.some((part) => part.start >= tag.end && isBlank(text, tag.end, part.start)));
   const openings = tags.filter((tag) => opensTask(tag) || leadsParts(tag));
-  return openings.flatMap((open, index): Lost[] => {
+  for (const [index, open] of openings.entries()) {
     const name = nameOf(open);
     const next = plan.tasks.find(({ start }) => start > open.start)?.start ?? text.length;
     const limit = Math.min(next, openings[index + 1]?.start ?? next);
@@ -107,27 +110,25 @@ function unreadTasks({ plan, text, blocks, parts }: Rest): Lost[] {
       (tag) => isClosing(tag) && (nameOf(tag) === name || isTaskName(nameOf(tag))),
     );
     const own = parts.filter((part) => holds({ start: open.end, end: close?.start ?? limit }, part));
-    if (!opensTask(open) && own.length > 0 && !hasWork(own)) return [];
+    if (!opensTask(open) && own.length > 0 && !hasWork(own)) continue;
     const end = own.at(-1)?.end ?? open.end;
     const edits = [replace(open, mended(open)), close ? replace(close, '</task>') : insert(end, '\n</task>')];
     // With no task at all, the plan is built whole, which suits a form of another tool's.
     const isWhole = plan.tasks.length === 0 && !opensTask(open);
     const fault = name === 'task' ? 'This <task> cannot be read' : `<${name}> is not <task>`;
-    return [
-      {
-        code: name === 'task' ? 'unclosed-tag' : 'misspelt-tag',
-        span: open,
-        message: `${fault}, so what it holds would not be built as a task.`,
-        severity: isWhole ? 'warning' : 'error',
-        fix: { title: `Change it to ${mended(open)}`, edits },
-        covers: { start: open.start, end: close?.end ?? end },
-      },
-    ];
-  });
+    yield {
+      code: name === 'task' ? 'unclosed-tag' : 'misspelt-tag',
+      span: open,
+      message: `${fault}, so what it holds would not be built as a task.`,
+      severity: isWhole ? 'warning' : 'error',
+      fix: { title: `Change it to ${mended(open)}`, edits },
+      covers: { start: open.start, end: close?.end ?? end },
+    };
+  }
 }
 
 /** Parts of a task whose opening tag is missing, or whose `</task>` came too early. */
-function looseParts({ plan, text, parts }: Rest): Lost[] {
+function* looseParts({ plan, text, parts }: Rest): Iterable<Lost> {
   const groups: Element[][] = [];
   for (const part of parts) {
     const group = groups.at(-1) ?? [];
@@ -136,9 +137,9 @@ function looseParts({ plan, text, parts }: Rest): Lost[] {
     if (group.length === 0 || isApart || group.some(({ name }) => name === part.name)) groups.push([part]);
     else group.push(part);
   }
-  return groups.flatMap((group, index): Lost[] => {
+  for (const [index, group] of groups.entries()) {
     const [first] = group;
-    if (!first || !hasWork(group)) return [];
+    if (!first || !hasWork(group)) continue;
     const partsEnd = group.at(-1)?.end ?? first.end;
     const next = plan.tags.find(({ name, start }) => name === 'task' && start >= partsEnd);
     const closing = next?.closing && next.start < (groups[index + 1]?.[0]?.start ?? text.length) ? next : undefined;
@@ -150,29 +151,18 @@ function looseParts({ plan, text, parts }: Rest): Lost[] {
       before.checkpoint === type &&
       isBlank(text, before.end, first.start) &&
       !before.children.some((child) => group.some(({ name }) => name === child.name));
-    const fix = continues
-      ? {
-          title: `Put it in task ${before.number}`,
-          edits: [
-            replace({ start: trimmed(plan.text, before.start, before.element.inner.end).end, end: before.end }, ''),
-            ...close,
-          ],
-        }
-      : {
-          title: 'Make it a task',
-          edits: [insert(first.start, `${type ? `<task type="checkpoint:${type}">` : OPEN}\n`), ...close],
-        };
-    return [
-      {
-        code: 'unclosed-tag',
-        span: first.open,
-        message: `This <${first.name}> is outside any <task>, so it would not be built as one.`,
-        severity: plan.tasks.length === 0 && !closing ? 'warning' : undefined,
-        fix,
-        covers: { start: first.start, end: closing?.end ?? partsEnd },
-      },
-    ];
-  });
+    const mend = continues
+      ? replace({ start: trimmed(plan.text, before.start, before.element.inner.end).end, end: before.end }, '')
+      : insert(first.start, `${type ? `<task type="checkpoint:${type}">` : OPEN}\n`);
+    yield {
+      code: 'unclosed-tag',
+      span: first.open,
+      message: `This <${first.name}> is outside any <task>, so it would not be built as one.`,
+      severity: plan.tasks.length === 0 && !closing ? 'warning' : undefined,
+      fix: { title: continues ? `Put it in task ${before.number}` : 'Make it a task', edits: [mend, ...close] },
+      covers: { start: first.start, end: closing?.end ?? partsEnd },
+    };
+  }
 }
 
 function strayEnds({ plan, text }: Rest): Problem[] {
@@ -211,8 +201,7 @@ function swallowedTask(text: string, { children, number }: Task): Problem[] {
 }
 
 /** Elsewhere a task in a code block is an example. */
-function fencedTasks({ plan, text }: Rest): Problem[] {
-  const [wrapper] = elementsOf(plan.tags, ['tasks'], text.length);
+function fencedTasks({ text, wrapper }: Rest): Problem[] {
   const fenced = /^[ \t]*(`{3,9}|~{3,9})\w*\s{1,80}<task[\s>][\s\S]{0,20000}?\1/gim;
   return matchesIn(located(text, wrapper?.inner ?? { start: 0, end: 0 }), fenced).map((block) => ({
     code: 'no-task',
@@ -226,8 +215,7 @@ function fencedTasks({ plan, text }: Rest): Problem[] {
 }
 
 /** `### Task 3` with no tags, in a plan whose other tasks have them. */
-function headedTasks({ plan, text, blocks }: Rest): Problem[] {
-  const [wrapper] = elementsOf(plan.tags, ['tasks'], text.length);
+function headedTasks({ plan, text, blocks, wrapper }: Rest): Problem[] {
   const headings = blocks.filter((block) => block.kind === 'heading').slice(0, MAX_LOOKED_AT);
   const areTitles = headings.filter((heading) => HEADED.test(heading.text)).length >= plan.tasks.length;
   return headings.flatMap((heading, index): Problem[] => {

@@ -1,17 +1,11 @@
-import type { Finding, Severity } from '../planning/finding';
+import type { Finding } from '../planning/finding';
 import type { Project } from '../planning/project/project';
-import { positionsIn } from '../text/spans';
+import { type Position, positionsIn } from '../text/spans';
 
 /** A finding as `towpath check --json` and `towpath doctor --json` print it. Lines and columns start at 1. */
-export interface ReportedFinding {
-  path: string;
-  line: number;
-  column: number;
+export interface ReportedFinding extends Position, Pick<Finding, 'path' | 'severity' | 'code' | 'message'> {
   endLine: number;
   endColumn: number;
-  severity: Severity;
-  code: string;
-  message: string;
 }
 
 export function toReportedFinding({ documents }: Project, finding: Finding): ReportedFinding {

@@ -1,28 +1,27 @@
+import type { Config } from '../planning/documents/config';
 import { insertAfterLine } from '../planning/edit/sections';
 import type { Fix } from '../planning/finding';
 import { normalizePath, type Plan, pathsOverlap, planField, planValue } from '../planning/plan/plan';
 import { type Element, elementsOf } from '../planning/plan/tags';
 import { childOf, innerText, labelledPart, type Task } from '../planning/plan/task';
-import { scopeContaining } from '../planning/project/lookup';
 import { type Field, textOf } from '../text/frontmatter';
 import { insert, type Located, lineStart, located, matchesIn, replace, trimmed, withLineEndsOf } from '../text/spans';
 import type { PlanContext, Problem } from './codes';
-import { isTaskName, TAG_LIKE, type Typo, typosIn } from './typos';
+import { isTaskName, TAG_LIKE, type Typo, tagTypos, typeTypo } from './typos';
 
 export const MAX_FILES_PER_PLAN = 8;
 
-export function taskProblems(context: PlanContext): Problem[] {
-  const { plan } = context;
-  return [
-    ...unclosedTags(plan),
-    ...plan.tasks.flatMap((task) => {
-      const typos = typosIn(plan.text, task);
-      return [...typos.map(({ problem }) => problem), ...missingElements(plan.text, task, typos)];
-    }),
+export function* taskProblems({ plan, scope }: PlanContext): Iterable<Problem> {
+  yield* unclosedTags(plan);
+  for (const task of plan.tasks) {
+    const typos = [...typeTypo(task), ...tagTypos(plan.text, task)];
+    yield* [...typos, ...missingElements(plan.text, task, typos)];
+  }
+  yield* [
     ...duplicateIds(plan),
     ...unlistedFiles(plan),
     ...autonomousCheckpoint(plan),
-    ...oversize(context),
+    ...oversize(plan, scope.config),
   ];
 }
 
@@ -142,10 +141,10 @@ function unlistedFiles(plan: Plan): Problem[] {
   const paths = [...new Set(unlisted.map((file) => normalizePath(file.text)))];
   const edit = paths.length > 0 ? appendItems(plan, field, paths) : undefined;
   const fix = edit && { title: "Add the tasks' files to files_modified", edits: [edit] };
-  return unlisted.map((file) => ({
+  return unlisted.map((span) => ({
     code: 'file-not-listed',
-    span: file,
-    message: `${file.text} is not in files_modified.`,
+    span,
+    message: `${span.text} is not in files_modified.`,
     fix,
   }));
 }
@@ -172,8 +171,7 @@ function autonomousCheckpoint(plan: Plan): Problem[] {
   return [{ code: 'autonomous-checkpoint', span: value, message, fix }];
 }
 
-function* oversize({ plan, project, path }: PlanContext): Iterable<Problem> {
-  const { maxTasksPerPlan } = scopeContaining(project, path).config;
+function* oversize(plan: Plan, { maxTasksPerPlan }: Config): Iterable<Problem> {
   const work = plan.tasks.filter((task) => !task.checkpoint);
   const surplus = work[maxTasksPerPlan];
   if (surplus) {

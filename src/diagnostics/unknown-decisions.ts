@@ -1,7 +1,6 @@
 import { idsMentioned, QUALIFIED_ID } from '../planning/documents/requirements';
 import type { Fix } from '../planning/finding';
-import { scopeContaining } from '../planning/project/lookup';
-import { decisionRecords, type PlanningRecord, recordNamed } from '../planning/project/records';
+import { decisionRecords, isBinding, type PlanningRecord, recordNamed } from '../planning/project/records';
 import { findRequirement } from '../planning/project/requirement-index';
 import { dirName } from '../planning/source';
 import { type Located, lineStart, located, matchesIn, replace } from '../text/spans';
@@ -12,10 +11,10 @@ const MENTION = new RegExp(String.raw`${QUALIFIED_ID.source}|(?<![\w-])D-P?0{0,2
 const MAX_MENTIONS = 500;
 const MAX_OFFERED = 8;
 
-export function unknownDecisions({ project, plan, path, home }: PlanContext): Problem[] {
+export function* unknownDecisions({ project, scope, plan, path, home }: PlanContext): Iterable<Problem> {
   const { documents } = project;
   const mentions = matchesIn(located(plan.text), MENTION).slice(0, MAX_MENTIONS);
-  if (mentions.length === 0 || home?.phase.shipped) return [];
+  if (mentions.length === 0 || home?.phase.shipped) return;
   // Research, or a context in a form that is not read as records, may define ids too.
   const dir = home?.phase.dir ?? dirName(path);
   const notes = documents.source.list(dir).filter(({ name }) => /(?:CONTEXT|RESEARCH|SPEC)\.md$/i.test(name));
@@ -23,7 +22,6 @@ export function unknownDecisions({ project, plan, path, home }: PlanContext): Pr
     ({ text }) =>
       text.includes('/') || !notes.some(({ name }) => documents.parse(idsMentioned, `${dir}/${name}`).has(text)),
   );
-  const scope = scopeContaining(project, path);
   const records = others.length > 0 ? decisionRecords(documents, scope) : [];
   const isKnown = ({ text, start }: Located): boolean => {
     const same = records.filter(({ id }) => id === text);
@@ -35,23 +33,21 @@ export function unknownDecisions({ project, plan, path, home }: PlanContext): Pr
         findRequirement(project, scope, text),
     );
   };
-  return others
-    .filter((mention) => !isKnown(mention))
-    .map((mention) => {
-      const isOwn = ({ phase }: PlanningRecord): boolean => phase === home?.phase;
-      const inForce = records.filter(({ id, kind, state }) => id && kind === 'locked' && state === 'in-force');
-      const numberOf = (id = ''): number => Number(/\d+(?=\D*$)/.exec(id)?.[0]);
-      const alike = inForce.filter(({ id }) => numberOf(id) === numberOf(mention.text)).reverse();
-      const offered = [...new Set([...alike.filter(isOwn), ...alike.slice(0, 3), ...inForce.filter(isOwn)])];
-      const [fix, ...otherFixes] = [
-        ...offered.slice(0, MAX_OFFERED).map((record): Fix => {
-          const id = (isOwn(record) || !record.phase ? record.id : record.label) ?? '';
-          return { title: `Change it to ${id}: ${oneLine(record.words, 60)}`, edits: [replace(mention, id)] };
-        }),
-        { title: `Remove ${mention.text}`, edits: [replace(mention, '')] },
-      ];
-      const where = home && !mention.text.includes('/') ? `phase ${home.phase.number}` : 'this project';
-      const message = `${mention.text} is not a decision of ${where}.`;
-      return { code: 'unknown-decision', span: mention, message, fix, otherFixes };
-    });
+  const isOwn = ({ phase }: PlanningRecord): boolean => phase === home?.phase;
+  const inForce = records.filter((record) => record.id && isBinding(record));
+  for (const mention of others.filter((each) => !isKnown(each))) {
+    const numberOf = (id = ''): number => Number(/\d+(?=\D*$)/.exec(id)?.[0]);
+    const alike = inForce.filter(({ id }) => numberOf(id) === numberOf(mention.text)).reverse();
+    const offered = [...new Set([...alike.filter(isOwn), ...alike.slice(0, 3), ...inForce.filter(isOwn)])];
+    const [fix, ...otherFixes] = [
+      ...offered.slice(0, MAX_OFFERED).map((record): Fix => {
+        const id = (isOwn(record) || !record.phase ? record.id : record.label) ?? '';
+        return { title: `Change it to ${id}: ${oneLine(record.words, 60)}`, edits: [replace(mention, id)] };
+      }),
+      { title: `Remove ${mention.text}`, edits: [replace(mention, '')] },
+    ];
+    const where = home && !mention.text.includes('/') ? `phase ${home.phase.number}` : 'this project';
+    const message = `${mention.text} is not a decision of ${where}.`;
+    yield { code: 'unknown-decision', span: mention, message, fix, otherFixes };
+  }
 }

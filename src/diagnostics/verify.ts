@@ -4,37 +4,38 @@ import { decodeEntities } from '../planning/plan/tags';
 import { childOf, innerText } from '../planning/plan/task';
 import { readVerification } from '../planning/plan/verification';
 import { isUnplanned } from '../planning/plan/work-items';
+import type { Project } from '../planning/project/project';
 import { absolutePaths, relativeForm } from '../planning/verify/absolute-paths';
 import { checkFaults, isBrowserCheck } from '../planning/verify/browser-steps';
 import type { Check } from '../planning/verify/check';
 import { defectIn } from '../planning/verify/defects';
 import { type Weakness, weaknessesOf } from '../planning/verify/weakness';
-import { replace, type Span } from '../text/spans';
+import { type Located, located, replace, type Span, textAt } from '../text/spans';
 import type { PlanContext, Problem } from './codes';
 
-export function verifyProblems(context: PlanContext): Problem[] {
-  if (isUnplanned(context.plan)) return [];
-  const { text, tasks } = context.plan;
-  return tasks.flatMap((task): Problem[] => {
+export function* verifyProblems({ project, plan }: PlanContext): Iterable<Problem> {
+  if (isUnplanned(plan)) return;
+  const { text } = plan;
+  for (const task of plan.tasks) {
     const element = childOf(task, 'verify');
-    if (task.checkpoint || !element?.closed || !innerText(text, element)) return [];
+    if (task.checkpoint || !element?.closed || !innerText(text, element)) continue;
     const { checks } = readVerification(text, element);
-    if (checks.length === 0) {
-      const message = `Task ${task.number} has no command to run. Unless the model proposes one, it will be unverified.`;
-      return [{ code: 'verify-not-runnable', span: element.open, message }];
-    }
-    const weaknesses = checks.map(({ command, expect }) =>
-      expect.findsNothing || expect.contains || isBrowserCheck(command) ? [] : weaknessesOf(command),
-    );
+    const message = `Task ${task.number} has no command to run. Unless the model proposes one, it will be unverified.`;
+    if (checks.length === 0) yield { code: 'verify-not-runnable', span: element.open, message };
     // An `echo` that only labels the output of real checks is harmless.
-    const hasRealCheck = weaknesses.some((found) => found[0]?.kind !== 'no-test');
-    return checks.flatMap((check, index) => {
-      if (isBrowserCheck(check.command)) return browserProblems(text, check);
-      const weak = (weaknesses[index] ?? []).filter(({ kind }) => kind !== 'no-test' || !hasRealCheck);
-      const hidden = weak.map((weakness) => cannotFail(text, check, weakness));
-      return [...hidden, ...foreignPaths(context, check), ...cannotRunProblems(text, check)];
-    });
-  });
+    const hasRealCheck = checks.some((check) => weaknessesIn(check)[0]?.kind !== 'no-test');
+    for (const check of checks) {
+      const written = located(text, check.span ?? element.inner);
+      for (const weakness of weaknessesIn(check))
+        if (weakness.kind !== 'no-test' || !hasRealCheck) yield cannotFail(written, check, weakness);
+      if (isBrowserCheck(check.command)) yield* browserProblems(written);
+      else yield* [...foreignPaths(project, written), ...cannotRunProblems(written, check)];
+    }
+  }
+}
+
+function weaknessesIn({ command, expect }: Check): Weakness[] {
+  return expect.findsNothing || expect.contains || isBrowserCheck(command) ? [] : weaknessesOf(command);
 }
 
 const WEAKNESSES: Record<Weakness['kind'], string> = {
@@ -44,26 +45,20 @@ const WEAKNESSES: Record<Weakness['kind'], string> = {
   printed: 'This exits with 0 whatever it prints. Towpath reads the printed verdict; other tools do not.',
 };
 
-function browserProblems(text: string, { span }: Check): Problem[] {
-  if (!span) return [];
-  const source = text.slice(span.start, span.end);
-  const decoded = decodeEntities(source);
+function browserProblems(span: Located): Problem[] {
+  const decoded = decodeEntities(span.text);
   return checkFaults(decoded).map(({ start, end, message }) => ({
     code: 'verify-browser-step',
-    span: decoded === source ? { start: span.start + start, end: span.start + end } : span,
+    span: decoded === span.text ? { start: span.start + start, end: span.start + end } : span,
     message: `This browser check cannot run. ${message}`,
   }));
 }
 
-function cannotRunProblems(text: string, check: Check): Problem[] {
-  const { span, command, expect } = check;
-  if (!span) return [];
-  const defect = defectIn(command);
-  if (defect) {
-    const { reason, correction } = defect;
-    const isVerbatim = text.slice(span.start, span.end) === command;
+function cannotRunProblems(span: Located, { command, expect }: Check): Problem[] {
+  const { reason, correction } = defectIn(command) ?? {};
+  if (reason) {
     const fix =
-      correction && isVerbatim
+      correction && span.text === command
         ? { title: `Change it to ${correction.slice(0, 40)}`, edits: [replace(span, correction)] }
         : undefined;
     return [{ code: 'verify-cannot-run', span, message: `This check cannot run. ${reason}`, fix }];
@@ -73,10 +68,9 @@ function cannotRunProblems(text: string, check: Check): Problem[] {
   return expect.serves ? [{ code: 'verify-never-ends', span, message }] : [];
 }
 
-function cannotFail(text: string, check: Check, weakness: Weakness): Problem {
-  const whole = check.span ?? weakness;
+function cannotFail(whole: Located, check: Check, weakness: Weakness): Problem {
   const part = check.command.slice(weakness.start, weakness.end);
-  const span = locate(text, whole, part, check.command.slice(0, weakness.start));
+  const span = locate(whole, part, check.command.slice(0, weakness.start));
   const removable =
     span && weakness.kind !== 'no-test' && !/&& *(?:echo|printf)/.test(check.command.slice(0, weakness.start));
   return {
@@ -91,20 +85,16 @@ function cannotFail(text: string, check: Check, weakness: Weakness): Problem {
  * Finds `part` of a command in the plan's text. Offsets cannot be reused, as parsing decodes entities and normalizes
  * line ends.
  */
-function locate(text: string, within: Span, part: string, before: string): Span | undefined {
-  const source = text.slice(within.start, within.end);
-  let at = source.indexOf(part);
-  for (let skip = before.split(part).length - 1; skip > 0 && at >= 0; skip--)
-    at = source.indexOf(part, at + part.length);
-  return at < 0 ? undefined : { start: within.start + at, end: within.start + at + part.length };
+function locate({ text, start }: Located, part: string, before: string): Span | undefined {
+  let at = text.indexOf(part);
+  for (let skip = before.split(part).length - 1; skip > 0 && at >= 0; skip--) at = text.indexOf(part, at + part.length);
+  return at < 0 ? undefined : textAt(start + at, part);
 }
 
-function foreignPaths({ plan, exists }: PlanContext, { span }: Check): Problem[] {
-  if (!span) return [];
-  const source = plan.text.slice(span.start, span.end);
+function foreignPaths({ documents }: Project, { text: source, start }: Located): Problem[] {
   return absolutePaths(source).map((path) => {
-    const place = { start: span.start + path.start, end: span.start + path.end };
-    const relative = relativeForm(path, exists);
+    const place = textAt(start + path.start, path.text);
+    const relative = relativeForm(path, (each) => documents.source.exists(each));
     const before = /cd +["']?$/.exec(source.slice(Math.max(0, path.start - 12), path.start))?.[0];
     const after = /^["']? *(?:&&|&amp;&amp;) */.exec(source.slice(path.end, path.end + 40))?.[0];
     const edit =

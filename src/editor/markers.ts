@@ -60,7 +60,7 @@ function gapMarkers({ root, project }: LiveProject): Marker[] {
 function readOnlyMarkers({ root, project }: LiveProject): Marker[] {
   if (!isReadOnly(project)) return [];
   const severities = severitySettings(vscode.workspace.getConfiguration('towpath').get('severity'));
-  return activeFindings(project, { exists: (path) => existsSync(join(root, path)), severities }).map((finding) => {
+  return activeFindings(project, severities).map((finding) => {
     const { path, line, column, message, severity, code } = toReportedFinding(project, finding);
     const marker = new vscode.Diagnostic(
       new vscode.Range(line - 1, column - 1, line - 1, 1000),

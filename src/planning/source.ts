@@ -36,6 +36,8 @@ export interface Translation {
 export interface PlanningSource {
   translation?: Translation;
   list(dir: string): DirEntry[];
+  /** Whether the project has such a file or folder. */
+  exists(path: string): boolean;
   /** With `head`, it may leave out the lines after that many bytes. */
   read(path: string, head?: number): SourceText | undefined;
   /** GSD's `covered_digest` of these files of the project. Empty if one cannot be read. */

@@ -8,6 +8,7 @@ import {
   type DocumentSymbol,
   type Hover,
   InsertTextFormat,
+  type Range,
   type SymbolInformation,
   SymbolKind,
 } from 'vscode-languageserver';
@@ -41,14 +42,11 @@ export class Client {
     const kind = known(item.kind, completionItemKind?.valueSet, CompletionItemKind.Reference);
     if (completionItem?.snippetSupport || insertTextFormat !== InsertTextFormat.Snippet || !textEdit)
       return { ...item, kind };
-    return {
-      ...rest,
-      kind,
-      textEdit: { ...textEdit, newText: textEdit.newText.replace(/\$\d|\$\{\d:(.*?)\}/g, '$1') },
-    };
+    const newText = textEdit.newText.replace(/\$\d|\$\{\d:(.*?)\}/g, '$1');
+    return { ...rest, kind, textEdit: { ...textEdit, newText } };
   }
 
-  hover({ range, title, about }: Explanation): Hover {
+  hover({ title, about }: Explanation, range: Range): Hover {
     const kind = this.text.hover?.contentFormat?.[0] ?? 'plaintext';
     const markdown = title ? `**${escapeMarkdown(title)}**\n\n${escapeMarkdown(about)}` : about;
     const plain = title ? `${title}\n\n${about}` : about.replaceAll('`', '');
@@ -57,19 +55,12 @@ export class Client {
 
   symbols(tree: DocumentSymbol[], uri: string): DocumentSymbol[] | SymbolInformation[] {
     const { hierarchicalDocumentSymbolSupport, symbolKind } = this.text.documentSymbol ?? {};
-    const flat = (
-      { name, kind, range, children = [] }: DocumentSymbol,
-      containerName?: string,
-    ): SymbolInformation[] => [
-      {
-        name,
-        kind: known(kind, symbolKind?.valueSet, SymbolKind.Array) ?? SymbolKind.Module,
-        location: { uri, range },
-        containerName,
-      },
-      ...children.flatMap((child) => flat(child, name)),
-    ];
-    return hierarchicalDocumentSymbolSupport ? tree : tree.flatMap((symbol) => flat(symbol));
+    const flat = (symbols: DocumentSymbol[] = [], containerName?: string): SymbolInformation[] =>
+      symbols.flatMap(({ name, kind, range, children }) => {
+        const shown = known(kind, symbolKind?.valueSet, SymbolKind.Array) ?? SymbolKind.Module;
+        return [{ name, kind: shown, location: { uri, range }, containerName }, ...flat(children, name)];
+      });
+    return hierarchicalDocumentSymbolSupport ? tree : flat(tree);
   }
 }
 

@@ -6,7 +6,7 @@ import type { Finding } from '../planning/finding';
 import { phaseContaining } from '../planning/project/lookup';
 import { isReadOnly } from '../planning/project/project';
 import type { LiveProject } from '../system/live-project';
-import { existsIn, rangesIn, uriOf } from './workspace';
+import { rangesIn, uriOf } from './workspace';
 
 const SEVERITIES = {
   error: DiagnosticSeverity.Error,
@@ -84,10 +84,7 @@ export class Publisher {
   private publish(path: string, always: boolean): void {
     const { root, project } = this.live;
     const open = this.open.get(path);
-    const findings =
-      open || this.active.has(path)
-        ? diagnoseFile(project, path, { exists: existsIn(root), severities: this.severities() })
-        : [];
+    const findings = open || this.active.has(path) ? diagnoseFile(project, path, this.severities()) : [];
     const range = rangesIn(findings.length > 0 ? project.documents.text(path) : '');
     const diagnostics = findings.map((finding) => toDiagnostic(finding, range(finding.span)));
     const json = JSON.stringify(diagnostics);

@@ -3,6 +3,7 @@ import {
   CodeActionKind,
   createConnection,
   type ServerCapabilities,
+  type TextDocumentPositionParams,
   TextDocumentSyncKind,
   TextDocuments,
 } from 'vscode-languageserver/node';
@@ -19,7 +20,7 @@ import { documentLinks } from './features/links';
 import { definition, hover, references } from './features/navigation';
 import { quickFixes } from './features/quick-fixes';
 import { documentSymbols, foldingRanges } from './features/structure';
-import { type OpenFile, openFile, pathOf } from './workspace';
+import { type OpenFile, openFile, pathOf, rangeIn } from './workspace';
 
 const POLL_MS = 5000;
 
@@ -123,25 +124,22 @@ export function serve(): void {
       const place = document && locate(document.uri);
       return place ? feature(openFile(place.publisher.live, place.path, document), params) : null;
     };
+  const atCursor = <P extends TextDocumentPositionParams, R>(
+    feature: (file: OpenFile, offset: number, params: P) => R,
+  ) => inFile((file, params: P) => feature(file, file.document.offsetAt(params.position), params));
   connection.onCodeAction(
     inFile((file, { range }) => quickFixes(file, range, severities).map((action) => client.codeAction(action))),
   );
-  connection.onCompletion(
-    inFile((file, { position }) =>
-      completions(file, file.document.offsetAt(position)).map((item) => client.completion(item)),
-    ),
-  );
+  connection.onCompletion(atCursor((file, offset) => completions(file, offset).map((item) => client.completion(item))));
   connection.onHover(
-    inFile((file, { position }) => {
-      const found = hover(file, file.document.offsetAt(position));
-      return found && client.hover(found);
+    atCursor((file, offset) => {
+      const found = hover(file, offset);
+      return found ? client.hover(found, rangeIn(file, found.written)) : null;
     }),
   );
-  connection.onDefinition(inFile((file, { position }) => definition(file, file.document.offsetAt(position))));
+  connection.onDefinition(atCursor(definition));
   connection.onReferences(
-    inFile((file, { position, context }) =>
-      references(file, file.document.offsetAt(position), context.includeDeclaration),
-    ),
+    atCursor((file, offset, { context }) => references(file, offset, context.includeDeclaration)),
   );
   connection.onDocumentSymbol(inFile((file) => client.symbols(documentSymbols(file), file.document.uri)));
   connection.onFoldingRanges(inFile(foldingRanges));

@@ -77,6 +77,10 @@ export class DiskSource implements PlanningSource {
     }
   }
 
+  exists(path: string): boolean {
+    return existsSync(join(this.root, path));
+  }
+
   /** The full path of what is about to be read. */
   private use(path: string): string {
     const file = `${this.root}/${path}`;

@@ -21,7 +21,7 @@ describe('a STATE.md that is behind the work', () => {
       ...reviewed('03-pay', ['03-01'], 'passed'),
       [STATE]: state,
     });
-    return fixedTexts(project, healthFindings(project, { exists: () => true })).get(STATE);
+    return fixedTexts(project, healthFindings(project)).get(STATE);
   };
   const BEHIND = 'Phase: 2 of 2 (Cart)\nPlan: 2 of 2 in current phase\nStatus: In progress\n';
   const NOTE = ', and then a long note in which a person says what is left to do';

@@ -8,7 +8,7 @@ const [A, B, C] = ['A', 'B', 'C'].map((name) => task(name, 'src/a.ts'));
 const OPEN = '<task type="auto">';
 const tagged = (open, close = '</task>', text = B) => text.replace(OPEN, open).replace('</task>', close);
 const findingsIn = (text) =>
-  diagnoseFile(inMemory(shop(text)), `${PHASE}/01-01-PLAN.md`, { exists: () => true }).filter(({ code }) =>
+  diagnoseFile(inMemory(shop(text)), `${PHASE}/01-01-PLAN.md`).filter(({ code }) =>
     ['misspelt-tag', 'unclosed-tag', 'no-task'].includes(code),
   );
 const namesIn = (text) => parsePlan(text).tasks.map(({ name }) => name);

@@ -18,11 +18,10 @@ const summary = { [`${PHASE}/01-02-SUMMARY.md`]: 'Done' };
 const cents = { [`${PHASE}/01-CONTEXT.md`]: '## Locked decisions\n- **D-01**: Cents' };
 const requirements = { '.planning/REQUIREMENTS.md': '- [ ] **SHOP-01**: Open\n- [ ] **SHOP-02**: Close' };
 
-function findingsOf(files, severities?) {
+function findingsOf(planning, severities?) {
+  const files = { 'src/a.ts': '', ...planning };
   const project = Object.values(files).some(Buffer.isBuffer) ? openProject(folder(files).root) : inMemory(files);
-  return activeFiles(project).flatMap((path) =>
-    diagnoseFile(project, path, { exists: (name) => /^src(\/a\.ts)?$/.test(name), severities }),
-  );
+  return activeFiles(project).flatMap((path) => diagnoseFile(project, path, severities));
 }
 
 // The code, the text that it marks, the files, and what the file holds once the fix is applied.

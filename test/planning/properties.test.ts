@@ -24,7 +24,7 @@ import { SAMPLE } from '../support/samples';
 
 const PLAN = '.planning/phases/01-count-words/01-01-PLAN.md';
 const PLANNING = Object.keys(SAMPLE).filter((path) => path.startsWith('.planning/'));
-const findings = (project, path) => diagnoseFile(project, path, { exists: () => false });
+const findings = (project, path) => diagnoseFile(project, path);
 
 const PIECES = [
   '---\n',

@@ -20,7 +20,7 @@ const nextOf = (files) => {
 };
 const codesIn = (files) => {
   const project = inMemory(files);
-  return activeFiles(project).flatMap((path) => diagnoseFile(project, path, { exists: () => true }).map((f) => f.code));
+  return activeFiles(project).flatMap((path) => diagnoseFile(project, path).map((f) => f.code));
 };
 
 describe('a plan with no summary', () => {

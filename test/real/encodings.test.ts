@@ -211,8 +211,7 @@ describe('a planning file', () => {
   const TEXT = '# Roadmap\n\n- [ ] Phase 1: Привет\n\nDone: 0\n';
   const ROADMAP = '.planning/ROADMAP.md';
   const DECLARED = { '.editorconfig': '[*]\ncharset = windows-1251\nend_of_line = crlf' };
-  const findingsOf = ({ root }) =>
-    healthFindings(openProject(root), { exists: () => true }).filter(({ code }) => code === 'unknown-encoding');
+  const findingsOf = ({ root }) => healthFindings(openProject(root)).filter(({ code }) => code === 'unknown-encoding');
 
   test.for(['windows-1251', 'utf16le'])('in undeclared %s gets a finding that names the cause', (encoding) => {
     const paths = [ROADMAP, `${PHASE}/01-01-PLAN.md`, '.planning/PROJECT.md'];

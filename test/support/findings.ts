@@ -6,7 +6,5 @@ import { openProject } from '../../src/system/disk-source';
 export function findingsIn(folder) {
   const project = openProject(folder.root);
   const files = filesUnder(project.documents.source, '.planning').filter((path) => /\.(md|json)$/.test(path));
-  return files
-    .flatMap((path) => diagnoseFile(project, path, { exists: folder.has }))
-    .map(({ code, message }) => `${code}: ${message}`);
+  return files.flatMap((path) => diagnoseFile(project, path)).map(({ code, message }) => `${code}: ${message}`);
 }

@@ -62,6 +62,7 @@ export const ONE_AT_A_TIME = { '.planning/config.json': '{ "parallelization": fa
 
 export function inMemory(files, more = {}) {
   const source = {
+    exists: (path) => Object.keys(files).some((file) => `${file}/`.startsWith(`${path}/`)),
     ...more,
     read: (path) => (path in files ? { text: files[path] } : undefined),
     list(dir) {

@@ -133,7 +133,7 @@ test.for(SEEDS)('after any sequence of workflows, Doctor finds no drift (seed %i
     expect(outcome, `${name}: ${message}`).toMatch(/done|bad-input/);
     played.push(`${name} ${args.phase ?? ''}: ${outcome} ${message}`);
     const after = openProject(project.root);
-    const drift = healthFindings(after, { exists: project.has }).filter(({ code }) => code === 'state-drift');
+    const drift = healthFindings(after).filter(({ code }) => code === 'state-drift');
     expect(drift, played.join('\n')).toEqual([]);
     // Doctor allows for other tools' ways of counting, so the figures are also held to ours.
     const live = after.phases.filter(isLive);

@@ -14,7 +14,7 @@ import type { Conflict, Found, ImportContext } from './conflict';
 import { isRejectedMention } from './imported-document';
 
 export function blockers(context: ImportContext): Conflict[] {
-  const found = [rivalTechnologies, deferredIdeas, dependencies].flatMap((rule) => rule(context));
+  const found = [rivalTechnologies, deferredIdeas, dependencies].flatMap((rule) => [...rule(context)]);
   return found.map((blocker) => ({ ...blocker, severity: 'error' }));
 }
 
@@ -137,7 +137,7 @@ function neededPhases(line: Located, isListed: boolean): Located[] {
   });
 }
 
-function dependencies({ phase, document }: ImportContext): Found[] {
+function* dependencies({ phase, document }: ImportContext): Iterable<Found> {
   const { scope } = phase;
   const listed = new Set(sectionBlocks(document.statements, /dependenc|prerequisite/i));
   const inProse = document.statements.flatMap((line) =>
@@ -155,17 +155,14 @@ function dependencies({ phase, document }: ImportContext): Found[] {
   }));
   const inRoadmap = (declaredDependencies(phase) ?? []).map(({ text }) => ({
     number: text,
-    span: undefined,
     found: `The roadmap makes phase ${phase.number} depend on phase ${text}.`,
   }));
   const seen = new Set<unknown>([phase]);
-  return [...inFrontmatter, ...inProse, ...inRoadmap].flatMap(({ number, ...place }) => {
+  for (const { number, ...place } of [...inFrontmatter, ...inProse, ...inRoadmap]) {
     const [other] = phasesNumbered(scope, number);
-    if (seen.has(other ?? number) || (other && isMet({ phase: other }))) return [];
+    if (seen.has(other ?? number) || (other && isMet({ phase: other }))) continue;
     seen.add(other ?? number);
-    const source = scope.roadmapPath
-      ? { path: scope.roadmapPath, offset: (other?.entry?.heading ?? other?.entry?.item)?.start ?? 0 }
-      : undefined;
+    const offset = (other?.entry?.heading ?? other?.entry?.item)?.start ?? 0;
     const wording = other
       ? {
           code: 'import-unfinished-phase',
@@ -179,6 +176,6 @@ function dependencies({ phase, document }: ImportContext): Found[] {
           expected: `The roadmap has no phase ${number}.`,
           advice: 'Add that phase, or plan without it.',
         };
-    return { ...place, source, ...wording };
-  });
+    yield { ...place, source: scope.roadmapPath ? { path: scope.roadmapPath, offset } : undefined, ...wording };
+  }
 }

@@ -24,5 +24,4 @@ export interface ImportContext {
   project: Project;
   phase: Phase;
   document: ImportedDocument;
-  exists(path: string): boolean;
 }

@@ -2,6 +2,7 @@ import { requirementIdsIn } from '../../planning/documents/requirements';
 import { readPlan } from '../../planning/plan/plan';
 import { staleFingerprints } from '../../planning/project/fingerprints';
 import { withChanges } from '../../planning/project/overlay';
+import { subfolders } from '../../planning/project/phase-folders';
 import { phaseDependencies, relatedItems } from '../../planning/project/related';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { todos } from '../../planning/project/side-work';
@@ -77,19 +78,17 @@ function* overlappingTodos({ project, phase, document }: ImportContext): Iterabl
   }
 }
 
-function* unusualLocations({ project, phase, document, exists }: ImportContext): Iterable<Found> {
+function* unusualLocations({ project, phase, document }: ImportContext): Iterable<Found> {
   const topOf = (path: string): string => path.replace(/^\.\//, '').split('/', 1)[0] ?? '';
   const planned = phase.scope.phases
     .flatMap(({ plans }) => plans)
     .slice(-100)
     .flatMap(({ path }) => readPlan(project.documents, path).filesModified);
   const known = new Set(planned.map(({ text }) => topOf(text)));
-  const hasLayout =
-    known.size > 0 ||
-    project.documents.source.list('.').some(({ name, isDirectory }) => isDirectory && !name.startsWith('.'));
+  const hasLayout = known.size > 0 || subfolders(project.documents, '.').length > 0;
   const isUnusual = (path: string): boolean =>
     /^(?:[/~]|\.\.\/)/.test(path) ||
-    (hasLayout && path.includes('/') && !known.has(topOf(path)) && !exists(topOf(path)));
+    (hasLayout && path.includes('/') && !known.has(topOf(path)) && !project.documents.source.exists(topOf(path)));
   const unusual = document.files.filter(({ text }) => isUnusual(text));
   if (unusual.length === 0) return;
   const paths = unusual.map(({ text }) => text);

@@ -276,6 +276,10 @@ const TRANSLATED_LABELS = new Map([
   ...['requisitos', 'requisiti', 'exigences', 'anforderungen'].map((word) => [word, 'requirements'] as const),
 ]);
 
+export function spanInRoadmap(phase: RoadmapPhase | undefined): Span | undefined {
+  return phase?.heading ?? phase?.item ?? phase?.row?.line;
+}
+
 /** The value of a labelled line under the phase's heading, such as `goal` or `depends on`. */
 export function phaseDetail(phase: RoadmapPhase | undefined, label: string): Located | undefined {
   for (const block of phase?.details ?? []) {

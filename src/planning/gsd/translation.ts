@@ -190,6 +190,7 @@ export function translatedSource(below: PlanningSource, translation: GsdTranslat
   }
   return {
     translation,
+    exists: (path) => below.exists(path),
     list: (dir) => (dir.startsWith(PLANNING_DIR) ? [...(listings.get(dir)?.values() ?? [])] : below.list(dir)),
     read: (path) => (path.startsWith(PLANNING_DIR) ? translation.files.get(path) : below.read(path)),
   };

@@ -14,6 +14,9 @@ import { attributeOf, decodeEntities, type Element, elementsOf, scanTags, TASK_C
 
 export type CheckpointKind = 'human-verify' | 'decision' | 'human-action';
 
+/** The values of `type` that Towpath writes. */
+export const TASK_TYPES = ['auto', 'checkpoint:human-verify', 'checkpoint:decision', 'checkpoint:human-action'];
+
 export interface Task extends Span {
   /** Position in the plan, from 1. */
   number: number;

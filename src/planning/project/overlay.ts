@@ -10,6 +10,7 @@ export function withChanges(project: Project, changes: FileChanges): Project {
   const below = project.documents.source;
   const source: PlanningSource = {
     translation: below.translation,
+    exists: (path) => below.exists(path),
     coveredDigest: (paths) => below.coveredDigest?.(paths),
     proofResults: () => below.proofResults?.() ?? '',
     read(path) {

@@ -119,6 +119,10 @@ export function isLive(phase: Phase): boolean {
   return !phase.shipped && !phase.backlog;
 }
 
+export function phasesBefore(phase: Phase): Phase[] {
+  return phase.scope.phases.slice(0, phase.scope.phases.indexOf(phase));
+}
+
 export function phasesAfter(phase: Phase): Phase[] {
   return phase.scope.phases.slice(phase.scope.phases.indexOf(phase) + 1);
 }

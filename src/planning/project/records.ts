@@ -4,8 +4,7 @@ import { plainText } from '../../text/markdown';
 import { type Decision, parseDecisions, parseStruckDecisions } from '../documents/decisions';
 import { parseRequirements } from '../documents/requirements';
 import { numberKey } from '../names';
-import type { Documents } from '../source';
-import { baseName } from '../source';
+import { baseName, type Documents } from '../source';
 import { entryIn, type Phase, type Scope } from './project';
 
 export interface PlanningRecord extends Decision {
@@ -111,6 +110,11 @@ export function recordNamed(
       ) ?? records.find(({ label }) => label === written)
     );
   return same.find(({ path }) => path === within?.contextPath) ?? records.find(({ label }) => label === written);
+}
+
+/** A locked decision that is still in force. */
+export function isBinding({ kind, state }: PlanningRecord): boolean {
+  return kind === 'locked' && state === 'in-force';
 }
 
 /** For telling that one text repeats another. */

@@ -8,7 +8,7 @@ import { DASHED_NUMBER, numberKey, PHASE_NUMBER } from '../names';
 import { baseName } from '../source';
 import { dirOf } from './layout';
 import { phasesNumbered } from './lookup';
-import type { Phase, Project } from './project';
+import { type Phase, type Project, phasesBefore } from './project';
 import { type SideItem, seeds } from './side-work';
 
 const AFTER_PHASE = new RegExp(
@@ -41,13 +41,12 @@ export function declaredDependencies(phase: Phase): Located[] | undefined {
 
 /** Where the roadmap does not say, a phase builds on the one before it. */
 export function phaseDependencies(phase: Phase): Phase[] {
-  const { phases } = phase.scope;
   const declared = declaredDependencies(phase)?.flatMap(({ text }) => {
     const numbered = phasesNumbered(phase.scope, text).filter((other) => other !== phase);
     return numbered.find(({ milestone }) => milestone && milestone === phase.milestone) ?? numbered[0] ?? [];
   });
   if (declared) return declared;
-  const before = phases.slice(0, phases.indexOf(phase)).findLast(({ archive, backlog }) => !archive && !backlog);
+  const before = phasesBefore(phase).findLast(({ archive, backlog }) => !archive && !backlog);
   return before ? [before] : [];
 }
 

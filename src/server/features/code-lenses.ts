@@ -1,12 +1,12 @@
 import type { CodeLens } from 'vscode-languageserver';
 import { workItems } from '../../planning/plan/work-items';
-import { planAt, scopeContaining } from '../../planning/project/lookup';
+import { planAt } from '../../planning/project/lookup';
 import { allRecords } from '../../planning/project/records';
 import { type OpenFile, rangeIn } from '../workspace';
 
 function recordLenses(file: OpenFile): CodeLens[] {
   const records = /(?:CONTEXT|REQUIREMENTS)\.md$/i.test(file.path)
-    ? allRecords(file.project.documents, scopeContaining(file.project, file.path))
+    ? allRecords(file.project.documents, file.scope)
     : [];
   return records
     .filter(({ path, state, id }) => path === file.path && state === 'in-force' && id)

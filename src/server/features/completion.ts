@@ -4,8 +4,8 @@ import { DECLARATIONS } from '../../planning/plan/declarations';
 import { MUST_HAVE_KEYS, PLAN_KEYS, type PlanKey } from '../../planning/plan/keys';
 import { type Plan, planField, planTitle, readPlan } from '../../planning/plan/plan';
 import { PLAN_TAGS } from '../../planning/plan/tags';
-import { childOf, type Task } from '../../planning/plan/task';
-import { phaseContaining, scopeContaining } from '../../planning/project/lookup';
+import { childOf, TASK_TYPES, type Task } from '../../planning/plan/task';
+import { phasesBefore } from '../../planning/project/project';
 import { decisionRecords } from '../../planning/project/records';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { STEP_FORMS } from '../../planning/verify/browser-steps';
@@ -20,7 +20,6 @@ type Completions = [items: CompletionItem[], typed: number];
 
 const NOTHING: Completions = [[], 0];
 const MAX_EARLIER_PLANS = 60;
-const TASK_TYPES = ['auto', 'checkpoint:human-verify', 'checkpoint:decision', 'checkpoint:human-action'];
 const TAGS_BY_TASK: Record<NonNullable<Task['checkpoint']> | 'auto', string[]> = {
   auto: ['name', 'files', 'read_first', 'action', 'verify', 'done'],
   'human-verify': ['what-built', 'how-to-verify', 'resume-signal'],
@@ -93,20 +92,21 @@ function inBody(file: OpenFile, plan: Plan, offset: number, line: string): Compl
       : task
         ? TAGS_BY_TASK[task.checkpoint ?? 'auto'].filter((name) => !childOf(task, name))
         : PLAN_TAGS;
-    const items = names.map(
-      (name): CompletionItem => ({
-        label: name,
-        kind: name === 'task' ? Kind.Snippet : Kind.Keyword,
-        filterText: typed.startsWith('<') ? `<${name}` : name,
-        insertText: name === 'task' ? TASK_SNIPPET : `<${name}>$0</${name}>`,
-        insertTextFormat: InsertTextFormat.Snippet,
-      }),
-    );
-    return [items, typed.length];
+    return [names.map((name) => tagItem(name, typed)), typed.length];
   }
   const word = lastWord(line);
   if (word.startsWith('@')) return paths(file, word.slice(1));
   return inside('files') || inside('read_first') ? paths(file, word) : NOTHING;
+}
+
+function tagItem(name: string, typed: string): CompletionItem {
+  return {
+    label: name,
+    kind: name === 'task' ? Kind.Snippet : Kind.Keyword,
+    filterText: typed.startsWith('<') ? `<${name}` : name,
+    insertText: name === 'task' ? TASK_SNIPPET : `<${name}>$0</${name}>`,
+    insertTextFormat: InsertTextFormat.Snippet,
+  };
 }
 
 /** The example's path and quoted words become the snippet's fields. */
@@ -133,13 +133,10 @@ function paths({ project }: OpenFile, typed: string): Completions {
   const entries = project.documents.source
     .list(dir || '.')
     .filter(({ name }) => name !== '.git' && name !== 'node_modules');
-  return [
-    entries.map(({ name, isDirectory }) => ({
-      label: name + (isDirectory ? '/' : ''),
-      kind: isDirectory ? Kind.Folder : Kind.File,
-    })),
-    typed.length - dir.length,
-  ];
+  const items = entries.map(({ name, isDirectory }) =>
+    isDirectory ? { label: `${name}/`, kind: Kind.Folder } : { label: name, kind: Kind.File },
+  );
+  return [items, typed.length - dir.length];
 }
 
 /** An id anywhere in a planning file, once its first capital or digit is typed. */
@@ -151,11 +148,8 @@ function idsBegun(file: OpenFile, line: string): Completions {
 }
 
 /** The phase's own by their bare ids, and then every decision in force as it is named from elsewhere. */
-function decisionIds({ project, path }: OpenFile): CompletionItem[] {
-  const home = phaseContaining(project, path);
-  const records = decisionRecords(project.documents, scopeContaining(project, path)).filter(
-    ({ id, state }) => id && state === 'in-force',
-  );
+function decisionIds({ project, scope, phase: home }: OpenFile): CompletionItem[] {
+  const records = decisionRecords(project.documents, scope).filter(({ id, state }) => id && state === 'in-force');
   const item = (label: string, detail: string): CompletionItem => ({ label, kind: Kind.Constant, detail });
   return [
     ...records.flatMap(({ id = '', phase, words }) => (!phase || phase === home ? item(id, plainText(words)) : [])),
@@ -164,24 +158,17 @@ function decisionIds({ project, path }: OpenFile): CompletionItem[] {
 }
 
 /** The phase's other plans, then those of earlier phases, nearest first. */
-function planIds({ project, path }: OpenFile): CompletionItem[] {
-  const phase = phaseContaining(project, path);
-  const earlier =
-    phase?.scope.phases.slice(0, phase.scope.phases.indexOf(phase)).filter(({ archive }) => !archive) ?? [];
+function planIds({ project, phase, path }: OpenFile): CompletionItem[] {
+  const earlier = phase ? phasesBefore(phase).filter(({ archive }) => !archive) : [];
   const nearestFirst = earlier.flatMap((other) => other.plans).reverse();
   return [...(phase?.plans ?? []), ...nearestFirst.slice(0, MAX_EARLIER_PLANS)]
     .filter((plan) => plan.path !== path)
-    .map((plan) => ({
-      label: plan.id,
-      kind: Kind.Reference,
-      detail: planTitle(readPlan(project.documents, plan.path)),
-    }));
+    .map(({ id, path }) => ({ label: id, kind: Kind.Reference, detail: planTitle(readPlan(project.documents, path)) }));
 }
 
 /** The phase's own requirements come first. */
-function requirementIds({ project, path }: OpenFile): CompletionItem[] {
-  const phase = phaseContaining(project, path);
-  const defined = project.documents.parse(parseRequirements, scopeContaining(project, path).requirementsPath);
+function requirementIds({ project, scope, phase }: OpenFile): CompletionItem[] {
+  const defined = project.documents.parse(parseRequirements, scope.requirementsPath);
   const ids = new Set([...(phase ? phaseRequirements(phase) : []).map(({ text }) => text), ...defined.keys()]);
   return [...ids].map((label) => ({ label, kind: Kind.Constant, detail: defined.get(label)?.description }));
 }

@@ -12,6 +12,6 @@ export function documentLinks(file: OpenFile): DocumentLink[] {
   return [...(plan?.filesModified ?? []), ...(plan?.tasks.flatMap((task) => task.files) ?? []), ...mentions]
     .slice(0, MAX_LINKS)
     .map((span) => ({ span, path: normalizePath(span.text) }))
-    .filter(({ path }) => !path.split('/').includes('..') && file.exists(path))
+    .filter(({ path }) => !path.split('/').includes('..') && file.project.documents.source.exists(path))
     .map(({ span, path }) => ({ range: rangeIn(file, span), target: uriOf(file.root, path) }));
 }

@@ -7,7 +7,7 @@ import { type OpenFile, rangeIn } from '../workspace';
 /** Recomputes the findings, so that a fix never uses offsets from an older version of the text. */
 export function quickFixes(file: OpenFile, range: Range, severities: SeveritySettings): CodeAction[] {
   const actions = new Map<string, CodeAction>();
-  for (const finding of diagnoseFile(file.project, file.path, { exists: file.exists, severities })) {
+  for (const finding of diagnoseFile(file.project, file.path, severities)) {
     const place = rangeIn(file, finding.span);
     if (!finding.fix || place.end.line < range.start.line || place.start.line > range.end.line) continue;
     for (const fix of [finding.fix, ...(finding.otherFixes ?? [])]) {

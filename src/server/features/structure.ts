@@ -1,4 +1,4 @@
-import { type DocumentSymbol, type FoldingRange, SymbolKind } from 'vscode-languageserver';
+import { DocumentSymbol, type FoldingRange, SymbolKind } from 'vscode-languageserver';
 import { elementsOf } from '../../planning/plan/tags';
 import type { Span } from '../../text/spans';
 import { type OpenFile, rangeIn } from '../workspace';
@@ -7,19 +7,8 @@ import { type OpenFile, rangeIn } from '../workspace';
 export function documentSymbols(file: OpenFile): DocumentSymbol[] {
   const { plan } = file;
   if (!plan) return [];
-  const symbol = (
-    name: string,
-    kind: SymbolKind,
-    whole: Span,
-    label: Span,
-    children: DocumentSymbol[] = [],
-  ): DocumentSymbol => ({
-    name,
-    kind,
-    range: rangeIn(file, whole),
-    selectionRange: rangeIn(file, label),
-    children,
-  });
+  const symbol = (name: string, kind: SymbolKind, whole: Span, label: Span, children: DocumentSymbol[] = []) =>
+    DocumentSymbol.create(name, undefined, kind, rangeIn(file, whole), rangeIn(file, label), children);
   const { block, fields = [] } = plan.frontmatter ?? {};
   const keys = fields
     .filter(({ key }) => key.text.trim())

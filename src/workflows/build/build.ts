@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { diagnoseFile } from '../../diagnostics/diagnose';
 import { PhaseBuild } from '../../engine/plan/phase-build';
 import { blockersNote, tallyOf } from '../../engine/plan/summary';
@@ -48,7 +46,7 @@ export const build = defineWorkflow({
     if (plans.length === 0) return `Nothing to do: ${subject} is already built.${tickedOnlyNote(phase)}`;
     const title = `Build ${subject}: ${phase.name}`;
     run.ui.setTitle(title, phase, `build ${phaseHandle(phase)}`);
-    assertBuildable(run.root, project, phase, plans);
+    assertBuildable(project, phase, plans);
     await requireModelAndShell(run);
     const text = await run.jobs.estimate(plans.flatMap(({ path }) => workItems(readPlan(project.documents, path))));
     if (text) run.ui.frontend.emit({ type: 'estimate', text });
@@ -92,14 +90,13 @@ function selectPlansToBuild(project: Project, args: ArgsOf<typeof build>): { pha
 }
 
 /** Reports plan errors and unmet dependencies before any money is spent. */
-export function assertBuildable(root: string, project: Project, phase: Phase, plans: readonly PlanFile[]): void {
+export function assertBuildable(project: Project, phase: Phase, plans: readonly PlanFile[]): void {
   const sketch = plans.find(({ isSketch }) => isSketch);
   if (sketch)
     throw new RunError('bad-input', `Plan ${sketch.id} is only a sketch, with no tasks. Run Plan on its phase first.`);
-  const exists = (path: string): boolean => existsSync(join(root, path));
   const errors = plans.flatMap(({ path }) => {
     const position = positionsIn(project.documents.text(path));
-    const findings = diagnoseFile(project, path, { exists }).filter(({ severity }) => severity === 'error');
+    const findings = diagnoseFile(project, path).filter(({ severity }) => severity === 'error');
     return findings.map(({ span, message, code }) => `${path}:${position(span.start).line}: ${message} (${code})`);
   });
   if (errors.length > 0) throw new RunError('bad-input', `The plans cannot be built as written:\n${errors.join('\n')}`);

@@ -48,7 +48,7 @@ async function advance(
   if (plan.done || phase.archive) throw new RunError('bad-input', `Plan ${plan.id} is already built.`);
   if (worktreesOf(repository, journal).has(plan.path))
     throw new RunError('bad-input', `Plan ${plan.id} has work in a worktree. Finish it with build.`);
-  assertBuildable(run.root, project, phase, [plan]);
+  assertBuildable(project, phase, [plan]);
   run.ui.setTitle(`Plan ${plan.id}, built by another agent`, phase);
   await switchToWorkBranch(run, repository, phase, project.name);
   const setting = loadPlanToBuild(run, plan.path);

@@ -131,11 +131,10 @@ async function examine(run: Run): Promise<Examination> {
   const canWrite = project.scopes.every(({ config }) => !config.problem);
   const withFixIf = (mayFix: boolean) => (found: Issue) => (mayFix ? found : { ...found, fix: undefined });
   const conflicts = (await conflictIssues(project, repository)).map(withFixIf(canWrite));
-  const options = { exists: (path: string) => existsSync(join(run.root, path)) };
-  const health = healthFindings(project, options);
+  const health = healthFindings(project);
   const isConflict = ({ code, severity }: Issue): boolean => code === 'merge-conflict' && severity === 'error';
   const isWhole = ![...conflicts, ...health].some(isConflict);
-  const severities = severitiesOf(project, options);
+  const severities = severitiesOf(project);
   const shared = (await sharedIdIssues(project, repository, canWrite && isWhole)).flatMap((found) => {
     const severity = severities[found.code] ?? found.severity;
     return severity === 'off' ? [] : { ...found, severity };

@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { blockers } from '../../diagnostics/conflicts/blockers';
 import { notices } from '../../diagnostics/conflicts/notices';
 import { warnings } from '../../diagnostics/conflicts/warnings';
@@ -101,8 +100,7 @@ async function askForText(answers: SavedAnswers): Promise<Source> {
 
 /** Every check runs before anything is shown. */
 async function compare(answers: SavedAnswers, project: Project, phase: Phase, source: Source): Promise<Report> {
-  const exists = (path: string): boolean => existsSync(join(answers.run.root, path));
-  const context = { project, phase, document: source.document, exists };
+  const context = { project, phase, document: source.document };
   const conflicts = [blockers, warnings, notices].flatMap((rules) => rules(context));
   const hasModel = await answers.run.jobs.hasModel();
   const judged = hasModel ? await judgedConflicts(answers, context, conflicts) : [];

@@ -93,7 +93,7 @@ async function draftPlans(
         return corrections.length > 0 ? ACCEPTED : sendBack('Submit at least one plan or correction.');
       const rendered = renderPlans(destination, completed(plans));
       issues = [
-        ...ruleIssues(run.root, destination, rendered),
+        ...ruleIssues(destination, rendered),
         ...(issuesIn?.(rendered) ?? []).map((text) => ({ text, blocksBuild: false })),
       ];
       if (issues.length === 0 && optionalSteps(run.settings, phase.scope.config).checksPlans)

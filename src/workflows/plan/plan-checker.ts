@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { z } from 'zod';
 import system from '../../../prompts/plan-check.md';
 import { gitWriteIn } from '../../agent/command-policy';
@@ -37,24 +35,20 @@ export function planChanges({ replaced }: Destination, plans: readonly RenderedP
 }
 
 /** Runs the language server's rules on the project as it would be. They need no model, so they run first. */
-export function ruleIssues(root: string, destination: Destination, plans: readonly RenderedPlan[]): PlanIssue[] {
+export function ruleIssues(destination: Destination, plans: readonly RenderedPlan[]): PlanIssue[] {
   const project = withChanges(destination.project, planChanges(destination, plans));
   const phase = refreshed(project, destination.phase);
   // Gap plans mend a part of the phase, and need not cover it.
   const uncovered = destination.closesGaps
     ? []
     : [...requirementsNotCovered(project, phase), ...decisionsNotCovered(project, phase)];
-  return [
-    ...formIssues(root, project, plans),
-    ...uncovered.map(({ message }) => ({ text: message, blocksBuild: false })),
-  ];
+  return [...formIssues(project, plans), ...uncovered.map(({ message }) => ({ text: message, blocksBuild: false }))];
 }
 
 /** What is wrong with each plan by itself, in a project that holds them. */
-export function formIssues(root: string, project: Project, plans: readonly RenderedPlan[]): PlanIssue[] {
-  const exists = (path: string): boolean => existsSync(join(root, path));
+export function formIssues(project: Project, plans: readonly RenderedPlan[]): PlanIssue[] {
   const own = plans.flatMap(({ id, path, text }) =>
-    diagnoseFile(project, path, { exists }).map(({ span, severity, message }) => {
+    diagnoseFile(project, path).map(({ span, severity, message }) => {
       const line = text.split('\n')[positionsIn(text)(span.start).line - 1]?.trim().slice(0, 200);
       return { text: `${id}: ${message} At: ${line}`, blocksBuild: severity === 'error' };
     }),

@@ -29,7 +29,7 @@ export const submitPlans = defineWorkflow({
     const phase = phaseToPlan(project, args.phase);
     const destination = replacingUnbuilt(project, phase);
     const plans = renderPlans(destination, plansIn(args));
-    const issues = ruleIssues(run.root, destination, plans);
+    const issues = ruleIssues(destination, plans);
     if (issues.length > 0)
       throw new RunError(
         'bad-input',

@@ -102,7 +102,7 @@ export async function planQuickTask(
     maxSubmissions: MAX_JUDGED_REVISIONS + 4,
     async review(submitted) {
       const { project: next, phase, plans } = previewTask(submitted.plan.title, complete(submitted));
-      let issues = formIssues(run.root, next, plans);
+      let issues = formIssues(next, plans);
       if (issues.length === 0 && request.full && !submitted.too_large && judged++ < MAX_JUDGED_REVISIONS)
         issues = await judgedIssues(run, { project: next, phase, replaced: phase.plans }, plans, asked);
       return issues.length > 0
