@@ -16,14 +16,19 @@ import { outline } from '../text/markdown';
 import { FILE_START } from '../text/spans';
 import { type PlanContext, type Problem, type SeveritySettings, severitySettings, toFindings } from './codes';
 import { configProblems } from './config';
-import { decisionsNotCovered, needsCoverage, requirementsNotCovered, unknownRequirements } from './coverage';
+import {
+  decisionsNotCovered,
+  needsCoverage,
+  requirementsNotCovered,
+  unknownDecisions,
+  unknownRequirements,
+} from './coverage';
 import { declarationProblems } from './declarations';
 import { dependencyProblems } from './dependencies';
 import { fieldProblems } from './fields';
 import { frontmatterSyntax } from './frontmatter-syntax';
 import { lostTasks } from './lost-tasks';
 import { taskProblems } from './tasks';
-import { unknownDecisions } from './unknown-decisions';
 import { verifyProblems } from './verify';
 
 const PLAN_RULES = [

@@ -111,3 +111,9 @@ export function summaryNameFor(planName: string): string {
 export function unpadded(number: string): string {
   return number.replace(/^0+(?=\d)/, '');
 }
+
+/** The numbers from `first` to `last`, padded as `first` is. */
+export function numbersFrom(first: string, last: string): string[] {
+  const length = Number(last) - Number(first) + 1;
+  return Array.from({ length }, (_, step) => String(Number(first) + step).padStart(first.length, '0'));
+}

@@ -101,6 +101,13 @@ export function findEntry(dir: string, entries: readonly DirEntry[], name: strin
   return entry && `${dir}/${entry.name}`;
 }
 
+/** Hidden ones are left out. */
+export function subfolders(source: PlanningSource, parent: string | undefined): { dir: string; name: string }[] {
+  return (parent ? source.list(parent) : [])
+    .filter(({ name, isDirectory }) => isDirectory && !name.startsWith('.'))
+    .map(({ name }) => ({ name, dir: `${parent}/${name}` }));
+}
+
 /** Lists files recursively. `depth` stops a symlink loop. */
 export function filesUnder(source: PlanningSource, dir: string, depth = 10): string[] {
   return source.list(dir).flatMap(({ name, isDirectory }) => {

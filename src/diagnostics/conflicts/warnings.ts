@@ -2,10 +2,10 @@ import { requirementIdsIn } from '../../planning/documents/requirements';
 import { readPlan } from '../../planning/plan/plan';
 import { staleFingerprints } from '../../planning/project/fingerprints';
 import { withChanges } from '../../planning/project/overlay';
-import { subfolders } from '../../planning/project/phase-folders';
 import { phaseDependencies, relatedItems } from '../../planning/project/related';
 import { phaseRequirements } from '../../planning/project/requirement-index';
 import { todos } from '../../planning/project/side-work';
+import { subfolders } from '../../planning/source';
 import { located } from '../../text/spans';
 import { listed, oneLine } from '../../text/words';
 import { MAX_FILES_PER_PLAN } from '../tasks';
@@ -85,7 +85,7 @@ function* unusualLocations({ project, phase, document }: ImportContext): Iterabl
     .slice(-100)
     .flatMap(({ path }) => readPlan(project.documents, path).filesModified);
   const known = new Set(planned.map(({ text }) => topOf(text)));
-  const hasLayout = known.size > 0 || subfolders(project.documents, '.').length > 0;
+  const hasLayout = known.size > 0 || subfolders(project.documents.source, '.').length > 0;
   const isUnusual = (path: string): boolean =>
     /^(?:[/~]|\.\.\/)/.test(path) ||
     (hasLayout && path.includes('/') && !known.has(topOf(path)) && !project.documents.source.exists(topOf(path)));

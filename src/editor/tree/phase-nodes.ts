@@ -1,7 +1,7 @@
 import type { StepState } from '../../frontend/events';
 import { NOT_INSPECTED } from '../../frontend/evidence';
-import { uninspectedTasks } from '../../planning/documents/outcomes';
-import { phaseDetail } from '../../planning/documents/roadmap';
+import { unprovedTasks } from '../../planning/documents/outcomes';
+import { phaseDetail, spanInRoadmap } from '../../planning/documents/roadmap';
 import { unpadded } from '../../planning/names';
 import { planTitle, readPlan } from '../../planning/plan/plan';
 import { phaseHandle } from '../../planning/project/lookup';
@@ -45,7 +45,7 @@ export const STATE_ICONS: Record<StepState | 'broken' | 'unfinished', Icon> = {
 
 export function phaseNode(context: TreeContext, phase: Phase, current: boolean): Node {
   const { entry, plans, documents, scope } = phase;
-  const place = entry?.heading ?? entry?.item ?? entry?.row?.line;
+  const place = spanInRoadmap(entry);
   const { status, word, label, built, state } = context.figures.phase(phase);
   const isRunning = plans.some(({ path, done }) => !done && isBuilding(context.run, path));
   const alert = isRunning ? 'running' : context.figures.alertOf(phase);
@@ -96,7 +96,7 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
   const alert = !plan.done && isBuilding(run, plan.path) ? 'running' : figures.planAlert(plan);
   const title = plainText(planTitle(content));
   const unverified = unverifiedTasks(project.documents, plan);
-  const uninspected = project.documents.parse(uninspectedTasks, plan.summaryPath);
+  const { uninspected } = project.documents.parse(unprovedTasks, plan.summaryPath);
   const broken = project.broken.filter(({ path }) => path === plan.path);
   const traits = phase ? ['checkable'] : [];
   const tasks = (): Node[] =>

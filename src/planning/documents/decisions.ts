@@ -1,6 +1,6 @@
 import { type Block, outline, plainText, saysNone } from '../../text/markdown';
 import type { Located } from '../../text/spans';
-import { wordsAfter } from './record-words';
+import { wordsAfter } from './requirements';
 
 /** Its `text` is stripped of Markdown, for labels and for rules. Models and files get its `words`. */
 export interface Decision extends Located {
@@ -12,30 +12,25 @@ export interface Decision extends Located {
   topic?: string;
 }
 
-export interface Decisions {
-  locked: Decision[];
-  deferred: Decision[];
-  discretion: Decision[];
-}
+export type DecisionKind = 'locked' | 'deferred' | 'discretion';
+export type Decisions = Record<DecisionKind, Decision[]>;
+type Entry = Decision & { kind: DecisionKind; isStruck: boolean };
 
-type Kind = keyof Decisions;
+/** The decisions that are not struck out, by kind. */
+export function parseDecisions(text: string): Decisions {
+  const decisions: Decisions = { locked: [], deferred: [], discretion: [] };
+  for (const entry of decisionEntries(text)) if (!entry.isStruck) decisions[entry.kind].push(entry);
+  return decisions;
+}
 
 /** Reads a CONTEXT.md, whether it uses `<decisions>` blocks, tables, checklists or a heading for each decision. */
-export function parseDecisions(text: string): Decisions {
-  return decisionsThatAre(false, text);
-}
-
-export function parseStruckDecisions(text: string): Decisions {
-  return decisionsThatAre(true, text.includes('~~') ? text : '');
-}
-
-function decisionsThatAre(struck: boolean, text: string): Decisions {
-  const decisions: Decisions = { locked: [], deferred: [], discretion: [] };
-  const headings: { level: number; kind?: Kind; title: string }[] = [];
-  let tagged: Kind | undefined;
-  let last: Decision | undefined;
+export function decisionEntries(text: string): Entry[] {
+  const entries: Entry[] = [];
+  const headings: { level: number; kind?: DecisionKind; title: string }[] = [];
+  let tagged: DecisionKind | undefined;
+  let last: Entry | undefined;
   for (const block of outline(text)) {
-    const { start, end } = block;
+    const place = { start: block.start, end: block.end, isStruck: isStruck(block) };
     const tag = block.kind === 'text' ? /^<(\/?)([a-z_]+)>$/.exec(block.text) : null;
     if (tag) {
       tagged = tag[1] ? undefined : kindOf(tag[2] ?? '');
@@ -49,8 +44,8 @@ function decisionsThatAre(struck: boolean, text: string): Decisions {
       const isDigest = /decision summary|digest/i.test(block.text);
       const title = plainText(block.text);
       headings.push({ level: block.level, kind: isDigest ? undefined : kind, title: inherited ? title : '' });
-      last = id && kind ? { id, text: title, words: wordsAfter(id, block.text), start, end } : undefined;
-      if (last && kind && isStruck(block) === struck) decisions[kind].push(last);
+      last = id && kind ? { id, kind, text: title, words: wordsAfter(id, block.text), ...place } : undefined;
+      if (last) entries.push(last);
     } else {
       const heading = headings.at(-1);
       const kind = heading ? heading.kind : tagged;
@@ -60,19 +55,19 @@ function decisionsThatAre(struck: boolean, text: string): Decisions {
         const joint = block.kind === 'item' ? '; ' : ' ';
         last.text += joint + statement;
         last.words += joint + writtenIn(block);
-        last.end = end;
+        last.end = block.end;
       } else {
         const [id, written] = [idOf(statement), writtenIn(block)];
         const words = id ? wordsAfter(id, written) : written;
-        last = { id, topic: heading?.title || undefined, text: statement, words, start, end };
-        if (isStruck(block) === struck) decisions[kind].push(last);
+        last = { id, kind, topic: heading?.title || undefined, text: statement, words, ...place };
+        entries.push(last);
       }
     }
   }
-  return decisions;
+  return entries;
 }
 
-export function kindOf(title: string): Kind | undefined {
+export function kindOf(title: string): DecisionKind | undefined {
   if (/discretion/i.test(title)) return 'discretion';
   if (/^\W*(?:deferred|out of scope|not building)/i.test(title)) return 'deferred';
   return /\blocked\b|\bdecisions$|^decisions\b|^(?:user )?constraints/i.test(title) ? 'locked' : undefined;

@@ -37,16 +37,8 @@ export function parseReport(text: string): { verdict: Verdict; plans?: number } 
   return { verdict: verdictOf(text), plans: plans || undefined };
 }
 
-function numbersAt(text: string, key: string): number[] {
-  return frontmatterValue(text, key)?.match(/\d+/g)?.map(Number) ?? [];
-}
-
-/** The numbers of the tasks that a summary calls unverified, and of those among them that were skipped. */
-export function unprovedTasks(text: string): { unverified: number[]; skipped: number[] } {
-  return { unverified: numbersAt(text, 'unverified_tasks'), skipped: numbersAt(text, 'skipped_tasks') };
-}
-
-/** The numbers of the tasks that a summary calls verified, and that no inspector has read. */
-export function uninspectedTasks(text: string): number[] {
-  return numbersAt(text, 'uninspected_tasks');
+/** The numbers of a summary's tasks that are unverified, skipped among those, or verified with no inspector. */
+export function unprovedTasks(text: string): Record<'unverified' | 'skipped' | 'uninspected', number[]> {
+  const numbers = (kind: string): number[] => frontmatterValue(text, `${kind}_tasks`)?.match(/\d+/g)?.map(Number) ?? [];
+  return { unverified: numbers('unverified'), skipped: numbers('skipped'), uninspected: numbers('uninspected') };
 }

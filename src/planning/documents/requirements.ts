@@ -1,6 +1,6 @@
 import { labelled, outline } from '../../text/markdown';
 import { type Located, lineStart, located, matchesIn, replace, type Span, type TextEdit } from '../../text/spans';
-import { wordsAfter } from './record-words';
+import { numbersFrom } from '../names';
 
 export interface Requirement {
   id: Located;
@@ -81,9 +81,16 @@ export function idsMentioned(whole: string): Set<string> {
   const text = whole.replace(QUALIFIED_ID, '');
   const ids = new Set([...(whole.match(QUALIFIED_ID) ?? []), ...requirementIdsIn(located(text)).map((id) => id.text)]);
   for (const [id] of text.matchAll(/\bD-?[A-Z]{0,6}-?\d{1,4}[a-z]?\b/g)) ids.add(id);
-  for (const [, from = '', to] of text.matchAll(/\bD-(\d{1,2}) ?(?:through|to|\.{2,3}|–|-) ?D-(\d{1,2})\b/g)) {
-    for (let number = Number(from); number <= Number(to); number++)
-      ids.add(`D-${String(number).padStart(from.length, '0')}`);
-  }
+  for (const [, from = '', to = ''] of text.matchAll(/\bD-(\d{1,2}) ?(?:through|to|\.{2,3}|–|-) ?D-(\d{1,2})\b/g))
+    for (const number of numbersFrom(from, to)) ids.add(`D-${number}`);
   return ids;
+}
+
+/** All that follows a leading id and its mark, as in `**D-01:** words` or `REQ-01 — words`, exactly as it is written. */
+export function wordsAfter(id: string, text: string): string {
+  const end = text.indexOf(id) + id.length;
+  const [mark = ''] = /^[*`\]]*(?::|[.)](?=[\s*])|\s+[—–-]+(?=\s))?(?:\*\*(?=\s|$))?\s*/.exec(text.slice(end)) ?? [];
+  // In `**D-01: Title** and more`, the emphasis that the id opened goes on.
+  const isBold = text.slice(0, end + mark.length).split('**').length % 2 === 0;
+  return (isBold ? '**' : '') + text.slice(end + mark.length);
 }

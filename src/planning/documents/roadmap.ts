@@ -4,7 +4,7 @@ import { groupBy } from '../../text/words';
 import { DASHED_NUMBER, numberKey, PHASE_NUMBER } from '../names';
 import { type Milestone, MilestoneContext, milestonesCovering, similarNames, versionId } from './milestones';
 import { codeIn, hasDashedNumbers, PHASE_WORD, type PhaseTitle, titleReader } from './phase-titles';
-import { GOAL_LABELS, unreadPhases } from './unread-phases';
+import { blocksUnder, GOAL_LABELS, statesGoal, unreadPhases } from './unread-phases';
 
 export interface ProgressRow {
   line: Span;
@@ -70,7 +70,6 @@ export function parseRoadmap(text: string): Roadmap {
   const roadmap: Roadmap = { phases: [], milestones: [], planItems: [], isDashed: hasDashedNumbers(text), unread: [] };
   const titleOf = titleReader(roadmap.isDashed);
   const otherHeadings = new Set<Block>();
-  const phaseLevels = new Set<number>();
   const phaseItems = new Set<Block>();
   const withGoal = new Set<RoadmapPhase>();
   const phaseBlocks = new Set<Block>();
@@ -105,9 +104,8 @@ export function parseRoadmap(text: string): Roadmap {
     const title = block.kind === 'heading' || block.kind === 'item' ? titleOf(block.text) : undefined;
     if (block.kind === 'heading' && title) {
       context.leave(block.level);
-      phaseLevels.add(block.level);
       // A phase's own section is the first that gives its goal. Other headings with its number only tell of it.
-      const [name, hasGoal] = [phaseName(title.rest, false), givesGoal(blocks, index)];
+      const [name, hasGoal] = [phaseName(title.rest, false), blocksUnder(blocks, index, 6).some(statesGoal)];
       const described = byNumber
         .get(numberKey(title.number))
         ?.slice(-30)
@@ -153,10 +151,10 @@ export function parseRoadmap(text: string): Roadmap {
       const row = readRow(block, roadmap.isDashed);
       if (!row) continue;
       const milestone = row.version ? roadmap.milestones.find(({ id }) => id === row.version) : undefined;
-      const phase = findOrAddPhase('row', { number: row.number, lead: 'Phase ', code: row.code }, row.name, milestone);
-      phase.row ??= { line: block.line, columns: block.columns, ...row.cells };
+      const phase = findOrAddPhase('row', { ...row, lead: 'Phase ' }, row.name, milestone);
+      phase.row ??= row;
       phaseBlocks.add(block);
-      noteStatus(phase, row.cells.status?.text ?? '', !phase.item?.box);
+      noteStatus(phase, row.status?.text ?? '', !phase.item?.box);
     }
     if (section && /^\W*status\b/i.test(block.text)) noteStatus(section.phase, labelled(block)?.value.text ?? '', true);
     if (section && /^\W*plans\W{1,6}(?:TBD|0 plans)/i.test(block.text)) section.phase.saysOpen = true;
@@ -165,20 +163,11 @@ export function parseRoadmap(text: string): Roadmap {
   roadmap.unread = unreadPhases(blocks, {
     otherHeadings,
     phaseItems,
-    phaseLevels,
     phaseBlocks,
     numberIn: (line) => titleOf(line)?.number,
     isKnown: (number) => byNumber.has(numberKey(number)),
   });
   return roadmap;
-}
-
-function givesGoal(blocks: readonly Block[], heading: number): boolean {
-  for (let index = heading + 1; ; index++) {
-    const block = blocks[index];
-    if (!block || block.kind === 'heading') return false;
-    if (GOAL_LABELS.includes(labelled(block)?.label ?? '')) return true;
-  }
 }
 
 function noteStatus(phase: RoadmapPhase, status: string, mayTick: boolean): void {
@@ -232,15 +221,9 @@ function phaseName(rest: string, inList: boolean): string {
     .trim();
 }
 
-interface RowFacts {
-  number: string;
-  code: string;
-  name: string;
-  version?: string;
-  cells: Omit<ProgressRow, 'line' | 'columns'>;
-}
+type RowFacts = Pick<RoadmapPhase, 'number' | 'code' | 'name'> & ProgressRow & { version?: string };
 
-function readRow({ cells, columns }: Row, isDashed: boolean): RowFacts | undefined {
+function readRow({ cells, columns, line }: Row, isDashed: boolean): RowFacts | undefined {
   const indexOf = (title: RegExp): number => columns.slice(0, 20).findIndex((name) => title.test(name));
   const column = (title: RegExp, shift = 0): Located | undefined =>
     indexOf(title) < 0 ? undefined : cells[indexOf(title) + shift];
@@ -262,19 +245,19 @@ function readRow({ cells, columns }: Row, isDashed: boolean): RowFacts | undefin
     code: codeIn(lead),
     name: phaseName(name, false),
     version: shift === 0 ? versionId(column(/^milestone/)?.text ?? '') : undefined,
-    cells: {
-      plans: cells[counted],
-      status: column(/^(?:status|estado|statut|stato|статус|状态|状態|상태)/, shift),
-      completed: column(/^completed/, shift),
-    },
+    line,
+    columns,
+    plans: cells[counted],
+    status: column(/^(?:status|estado|statut|stato|статус|状态|状態|상태)/, shift),
+    completed: column(/^completed/, shift),
   };
 }
 
-const TRANSLATED_LABELS = new Map([
-  ...GOAL_LABELS.map((word) => [word, 'goal'] as const),
-  ...['depende de', 'dipende da'].map((word) => [word, 'depends on'] as const),
-  ...['requisitos', 'requisiti', 'exigences', 'anforderungen'].map((word) => [word, 'requirements'] as const),
-]);
+const TRANSLATED_LABELS: Record<string, string[]> = {
+  goal: GOAL_LABELS,
+  'depends on': ['depende de', 'dipende da'],
+  requirements: ['requisitos', 'requisiti', 'exigences', 'anforderungen'],
+};
 
 export function spanInRoadmap(phase: RoadmapPhase | undefined): Span | undefined {
   return phase?.heading ?? phase?.item ?? phase?.row?.line;
@@ -284,16 +267,12 @@ export function spanInRoadmap(phase: RoadmapPhase | undefined): Span | undefined
 export function phaseDetail(phase: RoadmapPhase | undefined, label: string): Located | undefined {
   for (const block of phase?.details ?? []) {
     const line = labelled(block);
-    if (line && (line.label === label || TRANSLATED_LABELS.get(line.label) === label)) return line.value;
+    if (line && (line.label === label || TRANSLATED_LABELS[label]?.includes(line.label))) return line.value;
   }
   return undefined;
 }
 
 /** The items under the phase's `Success Criteria` line. */
-export function successCriteria(phase: RoadmapPhase | undefined): string[] {
-  return criteriaOf(phase).map(({ text }) => text);
-}
-
 export function criteriaOf(phase: RoadmapPhase | undefined): Located[] {
   const details = phase?.details ?? [];
   const start = details.findIndex((block) => /^\W*success criteria/i.test(block.text));

@@ -1,5 +1,5 @@
 import { frontmatterEntries, nestedEntries } from '../../text/frontmatter-block';
-import { type Block, labelled, outline, plainText, type Row, sectionBlocks } from '../../text/markdown';
+import { labelled, outline, plainText, type Row, sectionBlocks } from '../../text/markdown';
 import { type Located, textAt } from '../../text/spans';
 import { PHASE_NUMBER } from '../names';
 
@@ -11,19 +11,16 @@ export interface State {
   /** The number of the phase that the file calls current. */
   phase?: Located;
   blockers: string[];
-  blocks: Block[];
 }
 
 /** The lines that state overall progress. `bar` is one that has no label. */
 export const PROGRESS_LABELS = ['progress', 'overall progress', 'overall', 'milestone progress', 'bar'];
 
-const TRANSLATED_LABELS = new Map([
-  ...['fase', 'фаза', '阶段'].map((word) => [word, 'phase'] as const),
-  ...['estado', 'stato', 'statut', 'статус', '状态'].map((word) => [word, 'status'] as const),
-  ...['progreso', 'progresso', 'progression', 'fortschritt', 'прогресс', '进度'].map(
-    (word) => [word, 'progress'] as const,
-  ),
-]);
+const TRANSLATED_LABELS = Object.entries({
+  phase: ['fase', 'фаза', '阶段'],
+  status: ['estado', 'stato', 'statut', 'статус', '状态'],
+  progress: ['progreso', 'progresso', 'progression', 'fortschritt', 'прогресс', '进度'],
+});
 
 const LEADING_PHASE = new RegExp(
   String.raw`^((?:\[[^\]]{1,40}\] (?=\w))?\W{0,4}(?:phase )?(?:[A-Z]{2}\w{0,20}-)?)([1-9]\d*-0\d(?:\.\d+)*|${PHASE_NUMBER})(?![\w.]*\w)`,
@@ -43,7 +40,8 @@ export function parseState(text: string): State {
   const lines = new Map<string, Located>();
   for (const block of position.length > 0 ? position : blocks.slice(0, 40)) {
     const line = block.kind === 'row' ? position.length > 0 && labelledRow(block) : labelled(block);
-    const label = line && (TRANSLATED_LABELS.get(line.label) ?? line.label.replace(/^current /, ''));
+    const [translated] = TRANSLATED_LABELS.find(([, words]) => line && words.includes(line.label)) ?? [];
+    const label = line && (translated ?? line.label.replace(/^current /, ''));
     if (line && label && !lines.has(label)) lines.set(label, line.value);
   }
   const bar = position.find(({ kind, text: line }) => kind === 'text' && /^\[?[█▓░▒#=]{3}.*\d%/.test(line));
@@ -58,7 +56,7 @@ export function parseState(text: string): State {
     .filter((block) => !/^(?:~~|\W*(?:none|n\/a|no blockers|resolved)\b)/i.test(block.text))
     .map((block) => plainText(block.text));
   const phase = phaseNumberIn(lines.get('phase')) ?? phaseNumberIn(fields.get('current_phase'));
-  return { fields, lines, phase, blockers, blocks };
+  return { fields, lines, phase, blockers };
 }
 
 /** A row such as `| Phase | 2 of 3 |`. */

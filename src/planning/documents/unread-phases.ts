@@ -11,10 +11,11 @@ const UNIT_OF_WORK = new RegExp(
   'i',
 );
 
+export const statesGoal = (block: Block): boolean => GOAL_LABELS.includes(labelled(block)?.label ?? '');
+
 interface Reading {
   /** The headings outside any phase or shipped milestone. */
   otherHeadings: ReadonlySet<Block>;
-  phaseLevels: ReadonlySet<number>;
   /** The headings, items and rows that were read as phases. */
   phaseBlocks: ReadonlySet<Block>;
   /** The items among those, outside any shipped milestone. */
@@ -39,12 +40,13 @@ function boxesBeside(blocks: readonly Block[], phaseItems: ReadonlySet<Block>): 
 }
 
 export function unreadPhases(blocks: readonly Block[], reading: Reading): Block[] {
-  const { otherHeadings, phaseItems, phaseLevels, phaseBlocks, numberIn, isKnown } = reading;
+  const { otherHeadings, phaseItems, phaseBlocks, numberIn, isKnown } = reading;
+  const phaseLevels = new Set([...phaseBlocks].flatMap((block) => (block.kind === 'heading' ? block.level : [])));
   const otherItems = boxesBeside(blocks, phaseItems);
   const isNew = (number: string | undefined): boolean => number !== undefined && !isKnown(number);
   const hasGoal = (index: number): boolean => {
     const next = blocks[/^[-=]{3,}$/.test(blocks[index + 1]?.text ?? '') ? index + 2 : index + 1];
-    return next?.kind === 'text' && GOAL_LABELS.includes(labelled(next)?.label ?? '');
+    return next?.kind === 'text' && statesGoal(next);
   };
   const parents: string[] = [];
   /** The levels at which numbered headings hold phases, as `## Stage 1: MVP` may. Their numbers are not phases'. */
@@ -76,7 +78,7 @@ export function unreadPhases(blocks: readonly Block[], reading: Reading): Block[
   });
 }
 
-function blocksUnder(blocks: readonly Block[], heading: number, level: number): Block[] {
+export function blocksUnder(blocks: readonly Block[], heading: number, level: number): Block[] {
   const endsIt = (block?: Block): boolean => !block || (block.kind === 'heading' && block.level <= level);
   let end = heading + 1;
   while (!endsIt(blocks[end])) end++;

@@ -53,13 +53,8 @@ export function editedChecks(committed: string, text: string): { tasks: EditedTa
     const revert = replace(to, withLineEndsOf(text, committed.slice(from.start, from.end)));
     return { number: item.number, was: commands(old), now: commands(item), revert };
   });
-  return {
-    tasks,
-    reverted: applyEdits(
-      text,
-      tasks.map(({ revert }) => revert),
-    ),
-  };
+  const reverts = tasks.map(({ revert }) => revert);
+  return { tasks, reverted: applyEdits(text, reverts) };
 }
 
 function meaningOf({ command, expect }: Check): unknown[] {

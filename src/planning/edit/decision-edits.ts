@@ -1,10 +1,10 @@
 import { outline } from '../../text/markdown';
 import { applyEdits, contains, replace } from '../../text/spans';
 import { bullets, oneLine } from '../../text/words';
-import { type Decisions, kindOf, parseDecisions } from '../documents/decisions';
+import { type DecisionKind, kindOf, parseDecisions } from '../documents/decisions';
 import { appendToSection } from './sections';
 
-const HEADINGS: Record<keyof Decisions, string> = {
+const HEADINGS: Record<DecisionKind, string> = {
   locked: '## Locked Decisions',
   deferred: '## Deferred Ideas',
   discretion: "## Claude's Discretion",
@@ -17,7 +17,7 @@ export type IdPrefix = 'D-' | 'D-P';
 /** Adds entries to a CONTEXT.md, each collapsed to one line. A locked decision gets the next free id. */
 export function addDecisions(
   text: string,
-  kind: keyof Decisions,
+  kind: DecisionKind,
   entries: readonly string[],
   prefix: IdPrefix = 'D-',
   taken: readonly string[] = [],

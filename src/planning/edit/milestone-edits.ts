@@ -27,14 +27,10 @@ export function withMilestoneRenamed(text: string, from: Name, to: Name): string
     const isProjects = label === firstHeading(text) && label.indexOf(oldName) < label.indexOf(from.version);
     return oldName && !isProjects ? versioned.replace(oldName, () => name) : versioned;
   };
-  const labelsOf = (block: Block): TextEdit[] =>
-    block.kind === 'row'
-      ? block.cells
-      : block.kind === 'heading' || /^\W*(?:v\d|\w* ?milestone\W*:|summary)/i.test(block.text)
-        ? [block]
-        : [];
+  const isLabel = ({ kind, text: line }: Block): boolean =>
+    kind === 'heading' || /^\W*(?:v\d|\w* ?milestone\W*:|summary)/i.test(line);
   const labels = outline(text)
-    .flatMap(labelsOf)
+    .flatMap((block) => (block.kind === 'row' ? block.cells : [block].filter(isLabel)))
     .filter((label) => namesMilestone(label.text, from.version));
   const field = frontmatterEntries(text).find(
     ({ key, value }) => key.text === 'milestone' && value.text === from.version,

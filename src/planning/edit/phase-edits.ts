@@ -112,8 +112,6 @@ export function removePhaseEdits(text: string, entry: RoadmapPhase): TextEdit[] 
   const edits = lines.map((span) => removeLines(text, span));
   if (!section) return edits;
   // The blank lines above the section go with it.
-  return [
-    ...edits,
-    { start: text.slice(0, lineStart(text, section.start)).trimEnd().length, end: section.end, text: '' },
-  ];
+  const start = text.slice(0, lineStart(text, section.start)).trimEnd().length;
+  return [...edits, { start, end: section.end, text: '' }];
 }

@@ -49,10 +49,8 @@ export function withValidated(text: string, phase: string, capabilities: readonl
     if (!holds) return own ? applyEdits(rest, [removeLines(rest, own)]) : rest;
     if (own) return withEdit(rest, replace(own, line));
     const active = itemsUnder(/^active\b/i).filter(isAbout);
-    const left = applyEdits(
-      rest,
-      active.map((item) => removeLines(rest, withChildren(rest, item))),
-    );
+    const removals = active.map((item) => removeLines(rest, withChildren(rest, item)));
+    const left = applyEdits(rest, removals);
     if (validated.some(isAbout)) return left;
     return appendToSection(left, (title) => VALIDATED.test(title), '## Validated', `- ${line}`);
   }, text);

@@ -1,14 +1,14 @@
 // What STATE.md must say after a save. Workflows change the other files, and this follows from them.
+
 import { applyEdits } from '../../text/spans';
 import { parseState } from '../documents/state';
 import { numberKey } from '../names';
 import { phasesNumbered, scopeContaining } from '../project/lookup';
 import { openMilestone } from '../project/milestone';
-import { currentPhase } from '../project/next-action';
+import { currentPhase, truePosition } from '../project/next-action';
 import { withChanges } from '../project/overlay';
-import { truePosition } from '../project/position';
 import { isLive, type Phase, type Project, plansDone, type Scope } from '../project/project';
-import { type Activity, milestoneEdits, positionEdits, totalsEdits } from './state-edits';
+import { type Activity, milestoneEdits, phaseEdits, positionEdits, totalsEdits } from './state-edits';
 
 export interface Change {
   /** The scope before the save, and what its STATE.md said. */
@@ -44,7 +44,7 @@ export function updatedState(text: string, project: Project, scope: Scope, chang
   // A save that wrote STATE.md itself has had its say on the totals.
   const counted = text === before.text ? applyEdits(text, totalsEdits(text, before.scope, scope)) : text;
   if (!position || (position === stated && !hasChanged(position))) return counted;
-  const moved = applyEdits(counted, positionEdits(counted, position, undefined, { keepsTotals: true }));
+  const moved = applyEdits(counted, phaseEdits(counted, position));
   return before.scope.phases.some(isLive) ? moved : inOpenMilestone(moved, project, scope);
 }
 

@@ -1,6 +1,7 @@
 // Finds the feature folders of spec-kit, Kiro and OpenSpec, and their documents.
+
 import { sortedBy } from '../names';
-import { filesUnder, findEntry, type PlanningSource } from '../source';
+import { filesUnder, findEntry, type PlanningSource, subfolders } from '../source';
 
 const HOMES = ['specs', '.specify/specs', '.kiro/specs', 'openspec/changes'];
 /** What is to be built comes before how. Other documents are only named, for the planner to read. */
@@ -13,9 +14,7 @@ export interface FeatureFiles {
 }
 
 export function featureFolders(source: PlanningSource): string[] {
-  const dirs = HOMES.flatMap((home) =>
-    source.list(home).flatMap(({ name, isDirectory }) => (isDirectory ? `${home}/${name}` : [])),
-  );
+  const dirs = HOMES.flatMap((home) => subfolders(source, home)).map(({ dir }) => dir);
   return sortedBy(dirs, String).filter((dir) => findEntry(dir, source.list(dir), 'tasks.md'));
 }
 

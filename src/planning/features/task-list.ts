@@ -1,7 +1,9 @@
 // Reads a `tasks.md`, whose checkboxes are its tasks, and the requirements that they link to.
+
 import { outline } from '../../text/markdown';
 import { applyEdits, blanked, replace, type Span, type TextEdit } from '../../text/spans';
 import { groupBy } from '../../text/words';
+import { numbersFrom } from '../names';
 import { REQUIREMENT_ID } from './feature-spec';
 
 export interface ListedTask extends Span {
@@ -104,11 +106,7 @@ function linksIn(text: string): string[] {
     (match) => match[1]?.match(/\d+(?:\.\d+)*/g) ?? [],
   );
   const ranges = [...text.matchAll(/\b(N?FR-)(\d{1,3}) ?(?:[-–]|\.{2,3}|to|through) ?\1?(\d{1,3})\b/g)].flatMap(
-    ([, kind, first = '', last]) =>
-      Array.from(
-        { length: Number(last) - Number(first) + 1 },
-        (_, n) => kind + `${Number(first) + n}`.padStart(first.length, '0'),
-      ),
+    ([, kind, first = '', last = '']) => numbersFrom(first, last).map((number) => kind + number),
   );
   const named = text.match(new RegExp(String.raw`\b(?:US\d+|SC-\d+[a-z]?|${REQUIREMENT_ID})\b`, 'g')) ?? [];
   return [...new Set([...named, ...ranges, ...listed])];

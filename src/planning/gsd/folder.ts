@@ -1,7 +1,8 @@
 // Finds the milestones of a `.gsd/` or `.sf/` folder, in the nested layout or the flat one. docs/other-tools.md has both.
+
 import { groupBy } from '../../text/words';
 import { sortedBy } from '../names';
-import { baseName, filesUnder, type PlanningSource } from '../source';
+import { baseName, filesUnder, type PlanningSource, subfolders } from '../source';
 
 /** The folders of GSD-2 and GSD Pi, and of SF. */
 export const GSD_DIRS = ['.gsd', '.sf'];
@@ -17,9 +18,9 @@ export interface MilestoneFiles {
 
 function milestoneDirs(source: PlanningSource, dir: string): { id: string; path: string }[] {
   const under = (parent: string, pattern: RegExp): { id: string; path: string }[] =>
-    source.list(`${dir}/${parent}`).flatMap(({ name, isDirectory }) => {
-      const number = isDirectory ? pattern.exec(name)?.[1] : undefined;
-      return number ? { id: `M${String(Number(number)).padStart(3, '0')}`, path: `${dir}/${parent}/${name}` } : [];
+    subfolders(source, `${dir}/${parent}`).flatMap(({ name, dir: path }) => {
+      const number = pattern.exec(name)?.[1];
+      return number ? { id: `M${String(Number(number)).padStart(3, '0')}`, path } : [];
     });
   const flat = under('phases', /^(\d{2,4})-/);
   const hasRoadmap = ({ path }: { path: string }): boolean =>

@@ -3,7 +3,7 @@
 import { plainText } from '../../text/markdown';
 import { positionsIn } from '../../text/spans';
 import { count } from '../../text/words';
-import { phaseDetail } from '../documents/roadmap';
+import { phaseDetail, spanInRoadmap } from '../documents/roadmap';
 import { unpadded } from '../names';
 import { parsePlan, planTitle } from '../plan/plan';
 import { Figures, type PhaseFigure } from '../project/figures';
@@ -60,7 +60,7 @@ export function phaseGraph(project: Project, figures = new Figures(project)): Ph
       const plans = withCriticalPath(planNodes(project, figures, phase));
       const { state, label, built } = figures.phase(phase);
       const tasksLeft = plans.reduce((sum, plan) => sum + plan.work, 0);
-      const span = entry?.heading ?? entry?.item ?? entry?.row?.line;
+      const span = spanInRoadmap(entry);
       return {
         id: phaseHandle(phase),
         title: `${unpadded(phase.number)}. ${plainText(phase.name)}`,

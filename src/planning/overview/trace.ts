@@ -6,7 +6,7 @@ import { idsMentioned, parseRequirements, requirementIdsIn } from '../documents/
 import { numberKey, unpadded } from '../names';
 import type { PlanInPhase } from '../project/lookup';
 import { isFinished, type Phase, type Project, type Scope } from '../project/project';
-import { decisionRecords } from '../project/records';
+import { decisionRecords, isBinding } from '../project/records';
 import { phaseRequirements } from '../project/requirement-index';
 import { type Place, placeOf, planFacts } from './graphs';
 
@@ -89,14 +89,8 @@ function requirementRows(project: Project, path: string): TraceRow[] {
         phase.plans.every((plan) => documents.parse(planFacts, plan.path).requirements.length === 0);
       const served = named.length > 0 ? owningPhases : owningPhases.filter(namesNone);
       const place = placeOf(project, path, requirement.id.start);
-      const row = rowOf(
-        project,
-        id,
-        plainText(requirement.description),
-        place,
-        named.length > 0 ? named : plansOf(served),
-        served,
-      );
+      const plans = named.length > 0 ? named : plansOf(served);
+      const row = rowOf(project, { id, text: requirement.description, place }, plans, served);
       const isClaimed = requirement.done || (owningPhases.length > 0 && owningPhases.every(isFinished));
       return { ...row, isClaimed, hole: owningPhases.length === 0 ? 'no phase' : row.hole };
     });
@@ -128,25 +122,21 @@ function decisionRows(project: Project, scope: Scope): TraceRow[] {
     { path: ownsContext ? scope.contextPath : undefined, phases: live, prefix: '' },
     ...live.map((phase) => ({ path: phase.contextPath, phases: [phase], prefix: `${unpadded(phase.number)} ` })),
   ];
-  const holding = decisionRecords(documents, scope).filter(
-    ({ kind, state }) => kind === 'locked' && state === 'in-force',
-  );
+  const holding = decisionRecords(documents, scope).filter(isBinding);
   return sources.flatMap(({ path, phases, prefix }) =>
     holding.flatMap(({ id, label, words, start, ...record }) => {
       if (!id || record.path !== path) return [];
       const plans = plansOf(phases).filter(({ plan }) =>
         [id, label].some((form) => documents.parse(idsMentioned, plan.path).has(form)),
       );
-      return rowOf(project, prefix + id, plainText(words), placeOf(project, path, start), plans);
+      return rowOf(project, { id: prefix + id, text: words, place: placeOf(project, path, start) }, plans);
     }),
   );
 }
 
 function rowOf(
   { documents, broken }: Project,
-  id: string,
-  text: string,
-  place: Place | undefined,
+  { id, text, place }: Pick<TraceRow, 'id' | 'text' | 'place'>,
   found: readonly PlanInPhase[],
   phases = [...new Set(found.map(({ phase }) => phase))],
 ): TraceRow {
@@ -170,5 +160,5 @@ function rowOf(
   ];
   const plans = found.map(({ plan }) => ({ label: plan.id, path: plan.path }));
   const hole = holes.find(([, applies]) => applies)?.[0];
-  return { id, text: oneLine(text, 300), place, plans, commits, evidence, hole };
+  return { id, text: oneLine(plainText(text), 300), place, plans, commits, evidence, hole };
 }

@@ -99,13 +99,7 @@ export function planTitle(plan: Plan): string {
   return oneLine(named || (planObjective(plan).split(/\n\n|(?<=\.)\s/, 1)[0] ?? ''), 100).replace(/\.$/, '');
 }
 
-export interface MustHaves {
-  truths: string[];
-  artifacts: string[];
-  keyLinks: string[];
-}
-
-export function planMustHaves(plan: Plan): MustHaves {
+export function planMustHaves(plan: Plan): Record<'truths' | 'artifacts' | 'keyLinks', string[]> {
   const value = planValue(plan, 'must_haves');
   const part = (key: string): string[] => itemTexts(partOf(value, key));
   const truths = value?.kind === 'list' ? itemTexts(value) : part('truths');

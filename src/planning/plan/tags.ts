@@ -165,9 +165,8 @@ export function attributeOf(tag: Tag, name: string): Located | undefined {
     const [whole, key = '', raw = ''] = match;
     if (key.toLowerCase() !== name) continue;
     const quote = /^["']/.test(raw) ? 1 : 0;
-    const end = tag.attributes.start + match.index + whole.length - quote;
-    const text = raw.slice(quote, raw.length - quote);
-    return { text, start: end - text.length, end };
+    const start = tag.attributes.start + match.index + whole.length - raw.length;
+    return textAt(start + quote, raw.slice(quote, raw.length - quote));
   }
   return undefined;
 }

@@ -105,14 +105,7 @@ function filePaths(text: string, span: Span): Located[] {
   });
 }
 
-export interface DecisionOption {
-  id: string;
-  name: string;
-  pros: string;
-  cons: string;
-}
-
-export function decisionOptions(text: string, task: Task): DecisionOption[] {
+export function decisionOptions(text: string, task: Task): Record<'id' | 'name' | 'pros' | 'cons', string>[] {
   return elementsOf(task.element.tags, ['option'], task.element.inner.end).map((option, index) => {
     const children = elementsOf(option.tags, ['name', 'pros', 'cons'], option.inner.end);
     const part = (name: string): string => decodeEntities(innerText(text, childOf({ children }, name)));

@@ -133,12 +133,10 @@ function readLines(written: string, span: Span, commandsOnly: boolean, result: V
     for (const check of checks) commands.push(check);
     index = last;
   }
-  for (const check of joinDependent(commands))
-    result.checks.push(
-      serverIn(check.command) === 'last' && Object.keys(check.expect).length === 0
-        ? { ...check, expect: { serves: true } }
-        : check,
-    );
+  for (const check of joinDependent(commands)) {
+    if (serverIn(check.command) === 'last' && Object.keys(check.expect).length === 0) check.expect = { serves: true };
+    result.checks.push(check);
+  }
 }
 
 /** The index of the line that closes a backtick left open on this one. */
@@ -195,10 +193,8 @@ function lastLineOfCommand(
 function checksInLine(line: Located, commandsOnly: boolean): Check[] {
   if (line.text.length > MAX_COMMAND_LENGTH) return [];
   const bare = line.text.startsWith('`') ? undefined : leadingCommand(line.text, commandsOnly);
-  const quoted = quotedChecks(
-    bare ? { ...line, text: ' '.repeat(bare.command.length) + bare.remark } : line,
-    commandsOnly,
-  );
+  const prose = bare ? { ...line, text: ' '.repeat(bare.command.length) + bare.remark } : line;
+  const quoted = quotedChecks(prose, commandsOnly);
   if (!bare) return quoted;
   const span = { start: line.start, end: bare.remark ? line.start + bare.command.length : line.end };
   const comment = /\s# ([^"']*)$/.exec(bare.command.slice(-200))?.[1] ?? '';

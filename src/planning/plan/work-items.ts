@@ -30,23 +30,18 @@ export function workItems(plan: Plan): WorkItem[] {
     name: task.name,
     text: normalizeLineEnds(plan.text.slice(task.start, task.end)),
     files: task.files.map((file) => file.text),
-    verification: withTestFirst(taskVerification(plan.text, task), isTestFirst(plan, task)),
+    verification: taskVerification(plan, task),
     task,
   }));
 }
 
-function withTestFirst(verification: Verification, testFirst: boolean): Verification {
-  if (!testFirst) return verification;
-  const checks = verification.checks.map((check) =>
-    callsTestRunner(check.command) ? { ...check, expect: { ...check.expect, testFirst } } : check,
-  );
-  return { ...verification, checks };
-}
-
-function taskVerification(text: string, task: Task): Verification {
+function taskVerification(plan: Plan, task: Task): Verification {
   const element = verifyElement(task);
-  const labelled = element ? undefined : labelledPart(text, task, 'verify');
-  return readVerification(text, labelled ? { inner: labelled } : element);
+  const labelled = element ? undefined : labelledPart(plan.text, task, 'verify');
+  const verification = readVerification(plan.text, labelled ? { inner: labelled } : element);
+  for (const { command, expect } of isTestFirst(plan, task) ? verification.checks : [])
+    if (callsTestRunner(command)) expect.testFirst = true;
+  return verification;
 }
 
 function wholePlanVerification(plan: Plan): Verification {

@@ -37,11 +37,6 @@ export function limitedTo<T extends ModelSettings>(providers: readonly ProviderN
         return kept.length > 0 ? [[key, typeof names === 'string' ? names : kept]] : [];
       }),
     );
-  const { model, models, tiers } = project;
-  return {
-    ...project,
-    model: model && !isAllowed(model) ? undefined : model,
-    models: allowedIn(models),
-    tiers: allowedIn(tiers),
-  };
+  const model = project.model && !isAllowed(project.model) ? undefined : project.model;
+  return { ...project, model, models: allowedIn(project.models), tiers: allowedIn(project.tiers) };
 }

@@ -80,17 +80,13 @@ export function configFaults(config: unknown): Fault[] {
   const foreign = PROJECT_KEYS.flatMap(([paths, type]) =>
     paths.flatMap((path) => (valueAt(config, path) == null ? [] : faultsOf(path, type, valueAt(config, path)))),
   );
-  const refused = SETTING_NAMES.filter(
-    (name) => SETTINGS[name].userOnly && valueAt(config, `towpath.${name}`) !== undefined,
-  );
-  return [
-    ...projectLayer(config).faults,
-    ...foreign,
-    ...refused.map((name) => ({
-      key: `towpath.${name}`,
-      message: `towpath.${name} is ignored here: only your own settings can set it.`,
-    })),
-  ];
+  const userKeys = SETTING_NAMES.flatMap((name) => (SETTINGS[name].userOnly ? `towpath.${name}` : []));
+  const refused = userKeys.filter((key) => valueAt(config, key) !== undefined);
+  const ignored = refused.map((key) => ({
+    key,
+    message: `${key} is ignored here: only your own settings can set it.`,
+  }));
+  return [...projectLayer(config).faults, ...foreign, ...ignored];
 }
 
 /** Merges two layers: `above` wins for scalars, objects merge deeply, and lists join with `above` first. */

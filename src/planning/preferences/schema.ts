@@ -11,9 +11,11 @@ export interface Setting<T = unknown> {
   userOnly?: true;
 }
 
-function setting<T>(type: z.ZodMiniType<T>, initial: NoInfer<T>, about: string, userOnly?: true): Setting<T> {
-  return { type, default: initial, about, userOnly };
+function setting<T>(type: z.ZodMiniType<T>, initial: NoInfer<T>, about: string): Setting<T> {
+  return { type, default: initial, about };
 }
+
+const userSetting: typeof setting = (...args) => ({ ...setting(...args), userOnly: true });
 
 const amount = z.number().check(z.nonnegative());
 const text = z.string().check(z.minLength(1));
@@ -48,38 +50,33 @@ const mcpServer = z.union([
 ]);
 
 export const SETTINGS = {
-  provider: setting(
+  provider: userSetting(
     z.enum(PROVIDERS),
     'anthropic',
     'Where models are reached. `openai` is OpenAI or a server like it, `agent` is a coding agent that you have installed, and `compatible` is any address that speaks the Messages API.',
-    true,
   ),
-  baseUrl: setting(
+  baseUrl: userSetting(
     z.string(),
     '',
     "The provider's address. When empty: its usual environment variable, ANTHROPIC_BASE_URL or OPENAI_BASE_URL, or else its own.",
-    true,
   ),
-  agentCommand: setting(
+  agentCommand: userSetting(
     names,
     [],
     'For `agent`: the program and its arguments, such as `["copilot", "--acp"]`. When empty: the first agent that is found.',
-    true,
   ),
-  openaiApi: setting(
+  openaiApi: userSetting(
     z.enum(['auto', 'responses', 'chat']),
     'auto',
     "For `openai`: the API to use. `auto` takes Responses for OpenAI's own models, and Chat Completions for others.",
-    true,
   ),
-  anthropicWorkspace: setting(
+  anthropicWorkspace: userSetting(
     z.string(),
     '',
     'For an Anthropic key that is not tied to a workspace: the id of the one to use. When empty: ANTHROPIC_WORKSPACE_ID.',
-    true,
   ),
-  region: setting(z.string(), '', 'For Bedrock and Vertex. When empty: AWS_REGION or CLOUD_ML_REGION.', true),
-  cloudProject: setting(z.string(), '', 'For Vertex. When empty: ANTHROPIC_VERTEX_PROJECT_ID.', true),
+  region: userSetting(z.string(), '', 'For Bedrock and Vertex. When empty: AWS_REGION or CLOUD_ML_REGION.'),
+  cloudProject: userSetting(z.string(), '', 'For Vertex. When empty: ANTHROPIC_VERTEX_PROJECT_ID.'),
   profile: setting(
     z.enum(['budget', 'balanced', 'quality']),
     'balanced',
@@ -102,11 +99,10 @@ export const SETTINGS = {
     'How hard a model thinks, where it can be told.',
   ),
   contextTokens: setting(amount, 0, "The size to which a job's brief is cut. 0 takes the profile's."),
-  contextWindow: setting(
+  contextWindow: userSetting(
     z.number().check(z.minimum(4000)),
     128_000,
     'The window, in tokens, of a model that does not report its own.',
-    true,
   ),
   instructions: setting(names, [], 'Told to every job.'),
   skills: setting(
@@ -119,98 +115,80 @@ export const SETTINGS = {
     {},
     'Changes to a job before it starts, and reviews of its result.',
   ),
-  budgetUsd: setting(amount, 20, 'What one run may cost, in US dollars.', true),
-  budgetTokens: setting(
+  budgetUsd: userSetting(amount, 20, 'What one run may cost, in US dollars.'),
+  budgetTokens: userSetting(
     amount,
     5_000_000,
     "How many tokens one run may use of an agent's or the editor's models, which a plan pays for. A cached token counts for a tenth.",
-    true,
   ),
-  budgetAction: setting(
+  budgetAction: userSetting(
     z.enum(['warn', 'pause', 'halt']),
     'pause',
     'At the budget: say so and go on, ask whether to spend more, or end the run.',
-    true,
   ),
-  jobTimeoutMinutes: setting(
+  jobTimeoutMinutes: userSetting(
     amount,
     60,
     'The time limit of one model job, less the time that it waits for you or its provider.',
-    true,
   ),
-  retryMinutes: setting(
+  retryMinutes: userSetting(
     amount,
     30,
     'How long one request waits for a provider that is down or at its limit. Auto waits for at least 12 hours.',
-    true,
   ),
-  commandTimeoutSeconds: setting(
+  commandTimeoutSeconds: userSetting(
     amount,
     600,
     'A command is killed after this long, with all that it started. A commit with its hooks has the same limit.',
-    true,
   ),
-  sandbox: setting(
+  sandbox: userSetting(
     z.enum(['ask', 'on', 'off']),
     'ask',
     'With `on`, commands run in a sandbox and need no approval. With `ask`, an approval offers that for its project.',
-    true,
   ),
-  allowedHosts: setting(
+  allowedHosts: userSetting(
     z.array(host),
     [],
     'The hosts that the sandbox, the browser and page fetching may reach, such as `docs.python.org`, `*.mozilla.org` or `localhost:5432`.',
-    true,
   ),
   app: setting(
     z.partial(z.object({ command: text, url: text })),
     {},
     "How the project's app is started, for the browser. Both fields may use `$PORT`. When empty, it is found from the project's files.",
   ),
-  browserPath: setting(
-    z.string(),
-    '',
-    'The full path of Chrome, Edge or Chromium. When empty, one is looked for.',
-    true,
-  ),
-  mcpServers: setting(
+  browserPath: userSetting(z.string(), '', 'The full path of Chrome, Edge or Chromium. When empty, one is looked for.'),
+  mcpServers: userSetting(
     z.record(z.string(), mcpServer),
     {},
     'MCP servers whose tools jobs may use, by name. Each has a `command` or a `url`; `allow` lists the tools that need no approval.',
-    true,
   ),
-  remoteQuestions: setting(
+  remoteQuestions: userSetting(
     z.partial(z.object({ service: z.enum(['slack', 'discord']), user: text, afterSeconds: amount, address })),
     {},
     'With a `service` and your `user` id there, a question that has waited for `afterSeconds` (120) is also sent to you as a direct message.',
-    true,
   ),
-  notifications: setting(
+  notifications: userSetting(
     z.partial(z.object({ needsYou: z.boolean(), failed: z.boolean(), nearBudget: z.boolean(), finished: z.boolean() })),
     {},
     'Whether you are told that a run `needsYou`, has `failed`, is `nearBudget` or has `finished`. Each is on unless it is set to false.',
-    true,
   ),
-  inspect: setting(
+  inspect: userSetting(
     z.boolean(),
     true,
     'An independent model reads each task before its commit. Without that, a task is at best "verified, not inspected".',
-    true,
   ),
-  holdCommits: setting(z.boolean(), false, "Holds each task's commit until you have seen its diff and said yes.", true),
-  bashPath: setting(
+  holdCommits: userSetting(z.boolean(), false, "Holds each task's commit until you have seen its diff and said yes."),
+  bashPath: userSetting(
     z.string(),
     '',
     'The full path of the bash that runs commands. When empty, it is found on the PATH, or on Windows beside git.',
-    true,
   ),
-  prices: setting(
+  prices: userSetting(
     z.record(z.string(), z.object({ input: amount, output: amount, cacheRead: amount })),
     {},
     'US dollars per million tokens, by model id. These go over the built-in prices.',
-    true,
   ),
-  record: setting(z.string(), '', "A file to which a run's model traffic is recorded. Each run replaces it.", true),
+  record: userSetting(z.string(), '', "A file to which a run's model traffic is recorded. Each run replaces it."),
   severity: setting(
     z.record(z.string(), z.enum(['error', 'warning', 'info', 'hint', 'off'])),
     {},

@@ -1,13 +1,13 @@
 // Lists the proofs of built work.
 
-import { fieldOf, itemsOf, itemValues, parseFrontmatter, partOf, textOf } from '../../text/frontmatter';
+import { fieldOf, itemTexts, itemValues, parseFrontmatter, partOf, textOf } from '../../text/frontmatter';
 import { unprovedTasks } from '../documents/outcomes';
 import { readPlan } from '../plan/plan';
 import { isRetired } from '../plan/retired';
 import { workItems } from '../plan/work-items';
 import { type Check, distinct, mustKeepPassing } from '../verify/check';
 import type { Phase, PlanFile, Project } from './project';
-import { quickTasksNamed } from './quick-task';
+import { quickPhase } from './quick-task';
 import { quickTasks } from './side-work';
 
 export interface Proof {
@@ -24,7 +24,7 @@ export interface Proof {
 /** Every phase and quick task that has a built plan. */
 export function builtWork(project: Project): Phase[] {
   const quick = project.scopes.flatMap((scope) =>
-    quickTasks(project, scope).flatMap(({ dir }) => quickTasksNamed(project, dir)[0]?.phase ?? []),
+    quickTasks(project, scope).map((task) => quickPhase(project, scope, task, task.title)),
   );
   return [...project.phases, ...quick].filter(({ backlog, plans }) => !backlog && plans.some(({ done }) => done));
 }
@@ -34,7 +34,7 @@ export function proofsOf({ documents }: Project, plan: PlanFile): Proof[] {
   const summary = plan.done ? documents.text(plan.summaryPath) : '';
   const recorded = itemValues(fieldOf(parseFrontmatter(summary)?.fields, 'proofs')?.value).map((value) => {
     const [task, source, command = ''] = ['task', 'source', 'command'].map((key) => textOf(partOf(value, key)));
-    return { task: Number(task), source, command, tests: itemsOf(partOf(value, 'tests')).map(({ text }) => text) };
+    return { task: Number(task), source, command, tests: itemTexts(partOf(value, 'tests')) };
   });
   const { skipped } = unprovedTasks(summary);
   const content = readPlan(documents, plan.path);

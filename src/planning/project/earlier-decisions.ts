@@ -4,7 +4,7 @@ import { documentFrequency, fitting, keywordsOf } from '../../text/keywords';
 import { currentPhase } from './next-action';
 import { decisionsFor } from './phase-decisions';
 import type { Phase, Project } from './project';
-import { decisionRecords, type PlanningRecord, statementOf, wordingOf } from './records';
+import { decisionRecords, isBinding, type PlanningRecord, statementOf, wordingOf } from './records';
 
 /**
  * The decisions still in force, oldest first, except those of `own`, the phase being worked on. For work outside the
@@ -22,9 +22,7 @@ export function earlierDecisions(
     ...scope.phases.filter(({ archive }) => archive),
     ...scope.phases.filter((phase, at) => !phase.archive && !phase.backlog && (at < end || phase.summaries.length > 0)),
   ].filter(({ contextPath }) => contextPath !== own.contextPath);
-  const holding = decisionRecords(documents, scope).filter(
-    ({ kind, state }) => kind === 'locked' && state === 'in-force',
-  );
+  const holding = decisionRecords(documents, scope).filter(isBinding);
   const seen = new Set(decisionsFor({ documents }, own, 'locked').map(wordingOf));
   return holding.filter(
     (record) =>

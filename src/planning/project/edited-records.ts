@@ -1,10 +1,11 @@
 // A review notes the words of the records that it judged, so that a later edit to one of them is noticed.
+
 import { frontmatterValue } from '../../text/frontmatter-block';
 import { listed, oneLine } from '../../text/words';
 import type { Documents } from '../source';
 import { fingerprintOf } from './fingerprints';
 import { isLive, type Phase, type Scope } from './project';
-import { allRecords, type PlanningRecord, recordNamed } from './records';
+import { allRecords, isBinding, type PlanningRecord, recordNamed } from './records';
 
 export const RECORDS_KEY = 'records_reviewed';
 
@@ -16,14 +17,12 @@ const markOf = (record: PlanningRecord | undefined): string =>
 
 /** The value of `RECORDS_KEY`, such as `D-01=5f2c09aa AUTH-01=0b1e77c3`. */
 export function recordMarks(documents: Documents, phase: Phase, requirements: readonly string[]): string {
-  const isJudged = ({ id, kind, path, state }: PlanningRecord): boolean =>
-    id !== undefined &&
-    state === 'in-force' &&
-    (kind === 'requirement'
-      ? requirements.includes(id)
-      : kind === 'locked' && [phase.contextPath, phase.scope.contextPath].includes(path));
+  const isJudged = (record: PlanningRecord): boolean =>
+    record.kind === 'requirement'
+      ? record.state === 'in-force' && requirements.includes(record.label)
+      : isBinding(record) && [phase.contextPath, phase.scope.contextPath].includes(record.path);
   const records = allRecords(documents, phase.scope);
-  const ids = new Set(records.filter(isJudged).map(({ id = '' }) => id));
+  const ids = new Set(records.filter(isJudged).flatMap(({ id }) => id ?? []));
   return [...ids].map((id) => `${id}=${markOf(recordNamed(records, id, phase))}`).join(' ');
 }
 

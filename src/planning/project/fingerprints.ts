@@ -9,16 +9,18 @@ import { decisionsIn } from './phase-decisions';
 import type { Phase, Project } from './project';
 import { decisionRecords, recordNamed } from './records';
 
-export interface Fingerprint {
+export interface StaleFingerprint {
   /** The id of the plan whose summary was fingerprinted, or `DECISIONS`. */
   plan: string;
   value: Located;
+  /** Empty where `value` is no fingerprint, but the id of a decision that has ended. */
+  current: string;
 }
 
 export const DECISIONS = 'the decisions';
 export const DECISIONS_KEY = 'decisions_fingerprint';
 
-function parseFingerprints(text: string): Fingerprint[] {
+function parseFingerprints(text: string): Omit<StaleFingerprint, 'current'>[] {
   return (text.includes('_fingerprint') ? frontmatterEntries(text) : []).flatMap((entry) => {
     if (entry.key.text === DECISIONS_KEY) return [{ plan: DECISIONS, value: entry.value }];
     const nested = entry.key.text === 'dependency_fingerprints' ? nestedEntries(text, entry) : [];
@@ -52,11 +54,6 @@ function lengthsOf(text: string): number[] {
   const content = normalizeLineEnds(text);
   const lineEnds = content.split('\n').length - 1;
   return [content.length, new TextEncoder().encode(content).length].flatMap((length) => [length, length + lineEnds]);
-}
-
-export interface StaleFingerprint extends Fingerprint {
-  /** Empty where `value` is no fingerprint, but the id of a decision that has ended. */
-  current: string;
 }
 
 /** The summaries and decisions that have changed since the plan was written. */

@@ -44,12 +44,9 @@ export function nextAction(project: Project): NextAction {
   const action = nextWork(project);
   const open = project.phases.filter((phase) => !phase.shipped && !isSignedOff(phase));
   const broken = project.broken.find(({ path }) => !open.some(({ plans }) => plans.some((plan) => plan.path === path)));
+  const mend = 'Mend it or have it debugged, and run the checks again.';
   if (broken && action.command !== 'resume')
-    return {
-      command: 'run-checks',
-      path: broken.path,
-      reason: `The work of ${broken.plan} is broken. Mend it or have it debugged, and run the checks again.`,
-    };
+    return { command: 'run-checks', path: broken.path, reason: `The work of ${broken.plan} is broken. ${mend}` };
   const changed = action.command === 'milestone' ? project.phases.filter(({ isChanged }) => isChanged) : [];
   if (changed.length === 0) return action;
   const numbers = listed(changed.map(({ number }) => unpadded(number)));
@@ -62,11 +59,10 @@ export function nextWork(project: Project): NextAction {
   const where = paused?.phase ? ` on phase ${unpadded(paused.phase.number)}` : '';
   if (paused) return { command: 'resume', ...paused, reason: `Work${where} was paused.` };
   const edited = project.phases.find(({ objection }) => objection?.edited);
-  if (edited)
-    return {
-      command: 'change',
-      reason: `Phase ${unpadded(edited.number)} is no longer verified. ${edited.objection?.reason}`,
-    };
+  if (edited) {
+    const reason = `Phase ${unpadded(edited.number)} is no longer verified. ${edited.objection?.reason}`;
+    return { command: 'change', reason };
+  }
   const phase = frontPhase(project);
   if (phase) {
     const built = phaseBuiltLast(phase.scope);
@@ -203,4 +199,16 @@ export function actionFor(project: Project, phase: Phase): NextAction {
 export function activeScope({ activeWorkstream, scopes }: Project): Scope {
   if (scopes.length === 1) return scopes[0];
   return activeWorkstream ?? scopes.find(currentPhase) ?? scopes.find(({ roadmapPath }) => roadmapPath) ?? scopes[0];
+}
+
+/** Where STATE.md may stand: at the `wanted` phase, unless there is none or the work has gone past it. */
+export function truePosition(scope: Scope, wanted?: Phase): Phase | undefined {
+  const reached = phaseReached(scope);
+  const actual = phaseBuiltLast(scope) ?? currentPhase(scope) ?? reached;
+  const isBefore = (phase: Phase, other: Phase): boolean =>
+    isLive(phase) && scope.phases.indexOf(phase) < scope.phases.indexOf(other);
+  if (!wanted) return actual;
+  if (!reached || wanted === actual || !isBefore(wanted, reached)) return wanted;
+  // It never goes back to a still earlier phase, such as one that waits for its review.
+  return actual && isBefore(actual, wanted) ? reached : actual;
 }

@@ -22,10 +22,10 @@ const SETTLED = /^(?:pass|resolved|fixed|approved|verified|superseded)/i;
 /** The open points of a phase's UAT.md and SECURITY.md, the most serious first. */
 export function objectionsIn(documents: Documents, paths: readonly string[]): Objection[] {
   return paths
-    .flatMap((path): Objection[] => {
+    .flatMap((path) => {
       const read = /(?:^|[/_-])uat\.md$/i.test(path) ? readUat : /(?:^|[/_-])security\.md$/i.test(path) && readThreats;
       const found = read && documents.parse(read, path);
-      return found ? [{ path, ...found }] : [];
+      return found ? { path, ...found } : [];
     })
     .sort((a, b) => Number(b.verdict === 'gaps') - Number(a.verdict === 'gaps'));
 }

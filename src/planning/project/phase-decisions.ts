@@ -1,19 +1,20 @@
-import { type Decision, type Decisions, parseDecisions } from '../documents/decisions';
+import { type Decision, type DecisionKind, decisionEntries } from '../documents/decisions';
 import type { Documents } from '../source';
 import type { Phase, Project } from './project';
 import { decisionRecords } from './records';
 
 export type PlacedDecision = Decision & { path: string };
 
-export function decisionsIn(documents: Documents, path: string | undefined, kind: keyof Decisions): PlacedDecision[] {
-  return path ? documents.parse(parseDecisions, path)[kind].map((decision) => ({ ...decision, path })) : [];
+export function decisionsIn(documents: Documents, path: string | undefined, kind: DecisionKind): PlacedDecision[] {
+  const standing = documents.parse(decisionEntries, path).filter((entry) => entry.kind === kind && !entry.isStruck);
+  return path ? standing.map((decision) => ({ ...decision, path })) : [];
 }
 
 /** Those in force: the project's, and then the phase's. */
 export function decisionsFor(
   { documents }: Pick<Project, 'documents'>,
   { scope, contextPath }: Pick<Phase, 'scope' | 'contextPath'>,
-  kind: keyof Decisions,
+  kind: DecisionKind,
 ): PlacedDecision[] {
   const ended = decisionRecords(documents, scope).filter(({ state }) => state !== 'in-force');
   return [scope.contextPath, contextPath]

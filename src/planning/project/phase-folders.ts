@@ -1,9 +1,10 @@
 // Finds a scope's phase folders, live and archived, and pairs them with the roadmap's entries.
+
 import { groupBy } from '../../text/words';
 import { similarNames, versionId } from '../documents/milestones';
 import type { RoadmapPhase } from '../documents/roadmap';
 import { milestoneOfCode, numberKey, type PhaseFolderName, parsePhaseFolder } from '../names';
-import type { Documents } from '../source';
+import { type Documents, subfolders } from '../source';
 import { entryIn, type Scope } from './project';
 import type { Releases } from './releases';
 
@@ -15,27 +16,20 @@ export interface PhaseDir extends PhaseFolderName {
 const ARCHIVES = ['milestones', 'archive', 'archives', 'archived'];
 const ARCHIVE_DEPTH = 3;
 
-export function subfolders(documents: Documents, parent: string | undefined): { dir: string; name: string }[] {
-  const entries = parent ? documents.source.list(parent) : [];
-  return entries
-    .filter(({ name, isDirectory }) => isDirectory && !name.startsWith('.'))
-    .map(({ name }) => ({ name, dir: `${parent}/${name}` }));
-}
-
 /** `phases/01-x`, and archived ones such as `milestones/v1.0-phases/01-x`, `milestones/v11.0/phases/01-x` or `archive/01-x`. */
-export function phaseFolders(documents: Documents, scope: Scope): PhaseDir[] {
+export function phaseFolders({ source }: Documents, scope: Scope): PhaseDir[] {
   const parse = (name: string): PhaseFolderName => parsePhaseFolder(name, isDashed(scope));
   const phasesIn = (parent: string | undefined, archive?: string): PhaseDir[] =>
-    subfolders(documents, parent).map(({ dir, name }) => ({ dir, ...parse(name), archive }));
+    subfolders(source, parent).map(({ dir, name }) => ({ dir, ...parse(name), archive }));
   const archivedIn = (parent: string | undefined, archive: string | undefined, depth: number): PhaseDir[] =>
-    subfolders(documents, depth > 0 ? parent : undefined).flatMap(({ dir, name }): PhaseDir[] => {
+    subfolders(source, depth > 0 ? parent : undefined).flatMap(({ dir, name }): PhaseDir[] => {
       const holder = /^(?:(.+)-)?phases$/i.exec(name);
       if (holder) return phasesIn(dir, holder[1] ?? archive ?? 'archive');
       const { number, slug, code } = parse(name);
       const isPhase =
         /^\d{1,4}(?:[.-]\d+)*[a-z]?$/i.test(number) &&
         /^\D/.test(slug) &&
-        !subfolders(documents, dir).some((child) => child.name === 'phases');
+        !subfolders(source, dir).some((child) => child.name === 'phases');
       if (isPhase) return [{ dir, number, slug, code, archive: archive ?? 'archive' }];
       return /quick$/i.test(name) ? [] : archivedIn(dir, archive ?? name, depth - 1);
     });

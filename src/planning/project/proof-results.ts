@@ -74,11 +74,8 @@ export function resultsIn({ source }: Documents): ProofResults {
   }
 }
 
-function hasChanged(
-  documents: Documents,
-  { verificationPath, verdict, dir }: Phase,
-  { passed }: ProofResults,
-): boolean {
+function hasChanged(documents: Documents, phase: Phase, { passed }: ProofResults): boolean {
+  const { verificationPath, verdict, dir } = phase;
   const { digest, wasDebugged } = documents.parse(readReview, verificationPath);
   const known = [digest, verdict === 'passed' && passed[dir ?? '']].flatMap((each) => each || []);
   return wasDebugged || (known.length > 0 && !known.some((each) => stillHolds(documents, each)));

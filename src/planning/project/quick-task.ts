@@ -45,7 +45,12 @@ function datedId(time: Date): string {
 }
 
 /** Wraps a quick task as a `Phase`, so that the same code builds and reviews it. It is not in the roadmap. */
-export function quickPhase(project: Project, scope: Scope, { id, dir }: QuickPlace, name: string): Phase {
+export function quickPhase(
+  project: Project,
+  scope: Scope,
+  { id, dir }: Omit<QuickPlace, 'prefix'>,
+  name: string,
+): Phase {
   const folder = readWorkFolder(project.documents, dir, id);
   const number = `quick-${id}`;
   const plans = folder.plans.map((plan, index) => ({ ...plan, id: index === 0 ? number : `${number}-${index + 1}` }));

@@ -4,8 +4,8 @@ import { parseConfig } from '../documents/config';
 import { versionId } from '../documents/milestones';
 import { parseRoadmap, type RoadmapPhase } from '../documents/roadmap';
 import { isBacklog, milestoneOfCode, type PhaseFolderName, phaseOrder, sortedBy } from '../names';
-import { type Documents, findEntry, PLANNING_DIR } from '../source';
-import { matchEntries, type PhaseDir, phaseFolders, subfolders } from './phase-folders';
+import { type Documents, findEntry, PLANNING_DIR, subfolders } from '../source';
+import { matchEntries, type PhaseDir, phaseFolders } from './phase-folders';
 import { entryIn, isLive, type Phase, type Project, type Scope, type WorkFolder } from './project';
 import { applyProofResults } from './proof-results';
 import { Releases } from './releases';
@@ -16,7 +16,7 @@ import { emptyFolder, readWorkFolder } from './work-folder';
 export function readProject(documents: Documents, fallbackName: string): Project {
   const root = readScope(documents, PLANNING_DIR, null);
   const workstreamsDir = entryIn(root, 'workstreams');
-  const workstreams = subfolders(documents, workstreamsDir).map(({ dir, name }) =>
+  const workstreams = subfolders(documents.source, workstreamsDir).map(({ dir, name }) =>
     readScope(documents, dir, name, root),
   );
   const scopes: Project['scopes'] = [root, ...workstreams];

@@ -1,7 +1,7 @@
 // Decisions and requirements as records: each has one id, the user's words, a place and a state.
 
 import { plainText } from '../../text/markdown';
-import { type Decision, parseDecisions, parseStruckDecisions } from '../documents/decisions';
+import { type Decision, decisionEntries } from '../documents/decisions';
 import { parseRequirements } from '../documents/requirements';
 import { numberKey } from '../names';
 import { baseName, type Documents } from '../source';
@@ -54,30 +54,23 @@ export function decisionRecords(documents: Documents, scope: Scope): PlanningRec
 }
 
 /** `phase` is a phase or any other folder of work. */
-export function recordsIn(documents: Documents, path: string | undefined, phase?: Phase): PlanningRecord[] {
+function recordsIn(documents: Documents, path: string | undefined, phase?: Phase): PlanningRecord[] {
   if (!path) return [];
-  const [standing, struck] = [documents.parse(parseDecisions, path), documents.parse(parseStruckDecisions, path)];
   const place = phase && [phase.archive, phase.number].filter(Boolean).join('/');
   const isLog = /\/(?:STATE|PROJECT)\.md$/i.test(path);
-  const all = (['locked', 'deferred'] as const).flatMap((kind) => [
-    ...standing[kind].map((decision) => ({
-      ...decision,
-      kind,
-      state: IS_REPLACED.test(decision.text) ? ('replaced' as const) : ('in-force' as const),
-    })),
-    ...struck[kind].map((decision) => ({ ...decision, kind, state: 'withdrawn' as const })),
-  ]);
-  return all
-    .filter(({ text }) => !isLog || !POINTER.test(text))
-    .sort((a, b) => a.start - b.start)
-    .map((record, at) => {
-      const label =
-        record.id && !isLog ? [place, record.id].filter(Boolean).join('/') : `${place ?? baseName(path)}#${at + 1}`;
-      return { ...record, label, path, phase };
-    });
+  const records: PlanningRecord[] = [];
+  for (const { kind, isStruck, ...decision } of documents.parse(decisionEntries, path)) {
+    const { id, text } = decision;
+    if (kind === 'discretion' || (isLog && POINTER.test(text))) continue;
+    const label =
+      id && !isLog ? [place, id].filter(Boolean).join('/') : `${place ?? baseName(path)}#${records.length + 1}`;
+    const state = isStruck ? 'withdrawn' : IS_REPLACED.test(text) ? 'replaced' : 'in-force';
+    records.push({ ...decision, kind, state, label, path, phase });
+  }
+  return records;
 }
 
-export function requirementRecords(documents: Documents, { requirementsPath: path }: Scope): PlanningRecord[] {
+function requirementRecords(documents: Documents, { requirementsPath: path }: Scope): PlanningRecord[] {
   return [...documents.parse(parseRequirements, path)].map(([id, { description: words, span, isWithdrawn }]) => ({
     ...span,
     id,
@@ -102,14 +95,10 @@ export function recordNamed(
 ): PlanningRecord | undefined {
   const [id = '', number, archive] = written.split('/').reverse();
   const same = records.filter((record) => record.id?.toUpperCase() === id.toUpperCase());
-  if (number)
-    return (
-      same.findLast(
-        ({ phase }) =>
-          phase && numberKey(phase.number) === numberKey(number) && (!archive || phase.archive === archive),
-      ) ?? records.find(({ label }) => label === written)
-    );
-  return same.find(({ path }) => path === within?.contextPath) ?? records.find(({ label }) => label === written);
+  const isOfThatPhase = ({ phase }: PlanningRecord): unknown =>
+    phase && numberKey(phase.number) === numberKey(number ?? '') && (!archive || phase.archive === archive);
+  const found = number ? same.findLast(isOfThatPhase) : same.find(({ path }) => path === within?.contextPath);
+  return found ?? records.find(({ label }) => label === written);
 }
 
 /** A locked decision that is still in force. */

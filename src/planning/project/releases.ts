@@ -53,10 +53,7 @@ export class Releases {
     return [...this.archivedRoadmaps()].flatMap(([id, path]) => {
       // Searching a roadmap is far quicker than parsing it.
       if (!this.phases.has(id) && this.hasShipped(id) && title.test(this.documents.parse(String, path)))
-        this.phases.set(
-          id,
-          groupBy(this.phasesOf(id, path), ({ entry }) => numberKey(entry.number)),
-        );
+        this.phases.set(id, this.phasesOf(id, path));
       return this.phases.get(id)?.get(key) ?? [];
     });
   }
@@ -67,38 +64,31 @@ export class Releases {
   }
 
   /** An archived roadmap is often a copy of the whole roadmap, with the phases that were still to come. */
-  private phasesOf(id: string, path: string): ArchivedPhase[] {
+  private phasesOf(id: string, path: string): Map<string, ArchivedPhase[]> {
     const { phases } = this.documents.parse(parseRoadmap, path);
     const named = this.scope.roadmap.milestones.find((known) => known.id === id);
     const milestone = named ?? { id, title: id, shipped: true, offset: 0 };
     const lastTicked = phases.findLastIndex(({ ticked }) => ticked);
     const belongs = (entry: RoadmapPhase, index: number): boolean =>
       entry.milestone ? entry.milestone.id === id : lastTicked < 0 || index <= lastTicked || !entry.saysOpen;
-    return phases.filter(belongs).map((entry) => ({ milestone, entry }));
+    const own = phases.filter(belongs).map((entry) => ({ milestone, entry }));
+    return groupBy(own, ({ entry }) => numberKey(entry.number));
   }
 
   private archivedRoadmaps(): Map<string, string> {
-    this.roadmaps ??= new Map(
-      archivedCopies(this.documents, this.scope, 'ROADMAP.md').flatMap(({ version, path }) =>
-        version ? [[version, path]] : [],
-      ),
-    );
+    this.roadmaps ??= new Map(archivedCopies(this.documents, this.scope, 'ROADMAP.md').filter(([version]) => version));
     return this.roadmaps;
   }
 }
 
-/** The copies of a document in `milestones/`, such as `v1.0-ROADMAP.md` or `v1.0/ROADMAP.md`. */
-export function archivedCopies(
-  { source }: Documents,
-  scope: Scope,
-  document: string,
-): { version?: string; path: string }[] {
+/** The version and path of each copy of a document in `milestones/`, such as `v1.0-ROADMAP.md` or `v1.0/ROADMAP.md`. */
+export function archivedCopies({ source }: Documents, scope: Scope, document: string): [string, string][] {
   const dir = entryIn(scope, 'milestones');
   return (dir ? source.list(dir) : []).flatMap(({ name, isDirectory }) => {
     const place = `${dir}/${name}`;
     const path = isDirectory
       ? findEntry(place, source.list(place), document)
       : name.toLowerCase().endsWith(document.toLowerCase()) && place;
-    return path ? { version: versionId(name), path } : [];
+    return path ? [[versionId(name) ?? '', path]] : [];
   });
 }

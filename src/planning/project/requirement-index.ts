@@ -9,7 +9,7 @@ export type PlacedRequirement = Requirement & { path: string };
 
 /** The files that define requirements: the current one first, then those of earlier milestones. */
 export function requirementFiles({ documents }: Project, scope: Scope): string[] {
-  const archived = archivedCopies(documents, scope, 'REQUIREMENTS.md').map(({ path }) => path);
+  const archived = archivedCopies(documents, scope, 'REQUIREMENTS.md').map(([, path]) => path);
   return scope.requirementsPath ? [scope.requirementsPath, ...archived] : archived;
 }
 

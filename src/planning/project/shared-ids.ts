@@ -2,7 +2,7 @@
 
 import { outline } from '../../text/markdown';
 import type { Span } from '../../text/spans';
-import { groupBy } from '../../text/words';
+import { groupBy, uniqueBy } from '../../text/words';
 import { parseDecisions } from '../documents/decisions';
 import { parseRequirements, requirementIdsIn } from '../documents/requirements';
 import { numberKey } from '../names';
@@ -27,43 +27,34 @@ export interface SharedId {
 }
 
 export function sharedIds(project: Project): SharedId[] {
-  return project.scopes.flatMap((scope) => {
-    const live = scope.phases.filter(isLive);
-    const inFile = (kind: SharedId['kind'], path: string | undefined, phase?: Phase): SharedId[] => {
-      // A workstream may use the project's file, which is reported once.
-      if (!path?.startsWith(`${scope.dir}/`)) return [];
-      const repeated = project.documents.parse(kind === 'decision' ? repeatedDecisions : repeatedRequirements, path);
-      return [...repeated].map(([id, spans]) => {
-        return { kind, id, scope, phase, holders: spans.map((span) => ({ path, lines: [span] })) };
-      });
-    };
+  return project.scopes.flatMap((scope) => [...sharedIn(project, scope)]);
+}
+
+function* sharedIn(project: Project, scope: Scope): Iterable<SharedId> {
+  const live = scope.phases.filter(isLive);
+  for (const group of repeats(live, ({ code, number }) => code + numberKey(number)).values()) {
     // A later milestone, which has no folders yet, may number its phases from 1 again.
-    const phases = [...repeats(live, ({ code, number }) => code + numberKey(number)).values()]
-      .map((group) =>
-        group.filter(({ dir, entry, milestone }) => dir || (entry?.heading && milestone === group[0]?.milestone)),
-      )
-      .filter((group) => group.length > 1);
-    return [
-      ...phases.map((group): SharedId => {
-        const holders = group.map(({ dir, entry }) => {
-          const lines = [entry?.heading, entry?.item, entry?.row?.line].filter((span) => span !== undefined);
-          return { dir: dir ?? undefined, path: scope.roadmapPath, lines };
-        });
-        return { kind: 'phase', id: group[0]?.number ?? '', scope, holders };
-      }),
-      ...[...repeats(quickTasks(project, scope), ({ id }) => id)].map(
-        ([id, tasks]): SharedId => ({
-          kind: 'quick',
-          id,
-          scope,
-          holders: tasks.map(({ dir }) => ({ dir, lines: [] })),
-        }),
-      ),
-      ...inFile('requirement', scope.requirementsPath),
-      ...inFile('decision', scope.contextPath),
-      ...live.flatMap((phase) => inFile('decision', phase.contextPath, phase)),
-    ];
-  });
+    const same = group.filter(
+      ({ dir, entry, milestone }) => dir || (entry?.heading && milestone === group[0]?.milestone),
+    );
+    const holders = same.map(({ dir, entry }) => {
+      const lines = [entry?.heading, entry?.item, entry?.row?.line].filter((span) => span !== undefined);
+      return { dir: dir ?? undefined, path: scope.roadmapPath, lines };
+    });
+    if (same.length > 1) yield { kind: 'phase', id: same[0]?.number ?? '', scope, holders };
+  }
+  for (const [id, tasks] of repeats(quickTasks(project, scope), (task) => task.id))
+    yield { kind: 'quick', id, scope, holders: tasks.map(({ dir }) => ({ dir, lines: [] })) };
+  function* inFile(kind: SharedId['kind'], path: string | undefined, phase?: Phase): Iterable<SharedId> {
+    // A workstream may use the project's file, which is reported once.
+    if (!path?.startsWith(`${scope.dir}/`)) return;
+    const repeated = project.documents.parse(kind === 'decision' ? repeatedDecisions : repeatedRequirements, path);
+    for (const [id, spans] of repeated)
+      yield { kind, id, scope, phase, holders: spans.map((span) => ({ path, lines: [span] })) };
+  }
+  yield* inFile('requirement', scope.requirementsPath);
+  yield* inFile('decision', scope.contextPath);
+  for (const phase of live) yield* inFile('decision', phase.contextPath, phase);
 }
 
 function repeats<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
@@ -72,11 +63,8 @@ function repeats<T>(items: readonly T[], keyOf: (item: T) => string): Map<string
 
 /** The ids that lead items with different words. An item that only says its id again, or the same words, is a mention. */
 function repeatedItems(text: string, items: readonly (Span & { id: string })[]): Map<string, Span[]> {
-  const byWords = groupBy(items, ({ start, end }) => text.slice(start, end).replace(/[\s*:]+/g, ''));
-  return repeats(
-    [...byWords.values()].flatMap((same) => same[0] ?? []),
-    ({ id }) => id,
-  );
+  const different = uniqueBy(items, ({ start, end }) => text.slice(start, end).replace(/[\s*:]+/g, ''));
+  return repeats(different, ({ id }) => id);
 }
 
 /** Only an item in the form of the first definition is another one: a table or a note may lead with the id too. */
@@ -91,10 +79,8 @@ export function repeatedRequirements(text: string): Map<string, Span[]> {
     return { id: id.text, start: id.start, end: block.end, form: block.box ? 'box' : `${section}${lead}` };
   });
   const forms = new Map(items.toReversed().map(({ id, form }) => [id, form]));
-  return repeatedItems(
-    text,
-    items.filter(({ id, form }) => forms.get(id) === form),
-  );
+  const definitions = items.filter(({ id, form }) => forms.get(id) === form);
+  return repeatedItems(text, definitions);
 }
 
 function repeatedDecisions(text: string): Map<string, Span[]> {

@@ -1,8 +1,7 @@
 // Paths for new todos, notes and seeds, following the project's existing naming style.
 
 import { slugOf } from '../../text/words';
-import { baseName, dirName } from '../source';
-import { subfolders } from './phase-folders';
+import { baseName, dirName, subfolders } from '../source';
 import { type Project, pathIn, type Scope } from './project';
 import { queuedMilestones, seeds, todos } from './side-work';
 
@@ -29,7 +28,9 @@ export function newTodoPath(project: Project, scope: Scope, title: string, date:
 
 export function closedTodoPath(project: Project, scope: Scope, path: string): string {
   const root = pathIn(scope, 'todos');
-  const closed = subfolders(project.documents, root).find(({ name }) => /^(?:done|completed|resolved)$/i.test(name));
+  const closed = subfolders(project.documents.source, root).find(({ name }) =>
+    /^(?:done|completed|resolved)$/i.test(name),
+  );
   return dirName(path) === closed?.dir
     ? path
     : freePath(project, `${closed?.dir ?? `${root}/done`}/${baseName(path).slice(0, -3)}`);

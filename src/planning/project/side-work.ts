@@ -4,8 +4,7 @@ import { frontmatterValue } from '../../text/frontmatter-block';
 import { firstHeading, outline, plainText } from '../../text/markdown';
 import { oneLine, titleFromSlug } from '../../text/words';
 import { sortedBy } from '../names';
-import { baseName, type Documents } from '../source';
-import { subfolders } from './phase-folders';
+import { baseName, type Documents, subfolders } from '../source';
 import { entryIn, type Project, type Scope, type WorkFolder } from './project';
 import { readWorkFolder } from './work-folder';
 
@@ -33,7 +32,7 @@ export function handleOf({ path, offset }: SideItem): string {
 }
 
 export function quickTasks({ documents }: Project, scope: Scope): QuickTask[] {
-  const folders = subfolders(documents, entryIn(scope, 'quick'));
+  const folders = subfolders(documents.source, entryIn(scope, 'quick'));
   return sortedBy(folders, ({ name }) => name).map(({ dir, name }) => {
     const id = /^\d{6}-[a-z0-9]{3}(?=-)|^\d+/.exec(name)?.[0] ?? name;
     return { ...readWorkFolder(documents, dir, id), id, dir, title: titleFromSlug(name.slice(id.length)) || name };
@@ -88,7 +87,7 @@ function describe(text: string): { title?: string; status?: string } {
 function itemsUnder(documents: Documents, scope: Scope, name: string): SideItem[] {
   const root = entryIn(scope, name);
   if (!root) return [];
-  return [root, ...subfolders(documents, root).map(({ dir }) => dir)].flatMap((dir) =>
+  return [root, ...subfolders(documents.source, root).map(({ dir }) => dir)].flatMap((dir) =>
     documents.source
       .list(dir)
       .filter((entry) => !entry.isDirectory && /\.md$/i.test(entry.name) && !/^readme/i.test(entry.name))

@@ -10,8 +10,7 @@ import { statedStatuses, wrongPlanCounts } from '../edit/roadmap-edits';
 import { positionEdits } from '../edit/state-edits';
 import { unpadded } from '../names';
 import { phasesNumbered } from '../project/lookup';
-import { phaseReached } from '../project/next-action';
-import { truePosition } from '../project/position';
+import { phaseReached, truePosition } from '../project/next-action';
 import {
   hasUnbuiltPlans,
   isLive,
@@ -27,7 +26,6 @@ export interface Drift {
   path: string;
   span: Span;
   message: string;
-  phase?: Phase;
   /** Computes the fix lazily. Absent if only a person can tell which side is right. */
   edits?: () => TextEdit[];
 }
@@ -39,7 +37,7 @@ export function roadmapDrift({ documents }: Project, scope: Scope): Drift[] {
   const drift: Drift[] = [];
   for (const phase of scope.phases.filter((each) => isLive(each) && each.entry && each.plans.length > 0)) {
     const note = (span: Span, message: string, edit?: TextEdit): void => {
-      drift.push({ path, span, message, phase, edits: edit && (() => [edit]) });
+      drift.push({ path, span, message, edits: edit && (() => [edit]) });
     };
     const item = phase.entry?.item;
     const built = !hasUnbuiltPlans(phase);

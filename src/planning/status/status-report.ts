@@ -120,10 +120,6 @@ function reportOn(project: Project, figures: Figures): StatusReport {
     phase: phase?.number ?? null,
     reason,
   });
-  const shown = (phase: Phase): Pick<PhaseFigure, 'status' | 'label' | 'built'> => {
-    const { status, label, built } = figures.phase(phase);
-    return { status, label, built };
-  };
   return {
     project: project.name,
     ...figures.progress(active),
@@ -131,34 +127,12 @@ function reportOn(project: Project, figures: Figures): StatusReport {
       scopes[1] &&
       scopes
         .filter((scope) => scope.workstream || scope === active || scope.phases.some(isLive))
-        .map((scope) => ({
-          name: scope.workstream,
-          ...figures.progress(scope),
-          active: scope === active,
-        })),
+        .map((scope) => ({ name: scope.workstream, ...figures.progress(scope), active: scope === active })),
     next: actionOf(
       failure ? { ...next, reason: `${next.reason} Task ${failure.task} of ${failure.plan} failed.` } : next,
     ),
     second: next.second && actionOf(next.second),
-    phases: project.phases.map((phase) => ({
-      number: phase.number,
-      name: phase.name,
-      dir: phase.dir,
-      archived: phase.archive !== undefined,
-      shelved: phase.shipped,
-      backlog: phase.backlog,
-      dropped: phase.entry?.dropped || undefined,
-      workstream: phase.scope.workstream,
-      milestone: phase.milestone?.id ?? phase.archive ?? null,
-      ...shown(phase),
-      changedSinceReview: phase.isChanged || undefined,
-      plans: phase.plans.map((plan) => {
-        const { id, path, done } = plan;
-        return !phase.archive && plan.outcome === 'unverified'
-          ? { id, path, done, unverified: true }
-          : { id, path, done };
-      }),
-    })),
+    phases: project.phases.map((phase) => phaseReport(phase, figures.phase(phase))),
     unverified: project.phases
       .filter((phase) => !phase.shipped && phase.status !== 'verified')
       .flatMap(({ plans }) => plans)
@@ -187,6 +161,30 @@ function reportOn(project: Project, figures: Figures): StatusReport {
       .flatMap((scope) => quickTasks(project, scope))
       .flatMap(({ plans, title }) => plans.filter((plan) => !plan.done).map(({ path }) => ({ path, title }))),
     warnings: warnings(project),
+  };
+}
+
+function phaseReport(phase: Phase, { status, label, built }: PhaseFigure): StatusReport['phases'][number] {
+  return {
+    number: phase.number,
+    name: phase.name,
+    dir: phase.dir,
+    archived: phase.archive !== undefined,
+    shelved: phase.shipped,
+    backlog: phase.backlog,
+    dropped: phase.entry?.dropped || undefined,
+    workstream: phase.scope.workstream,
+    milestone: phase.milestone?.id ?? phase.archive ?? null,
+    status,
+    label,
+    built,
+    changedSinceReview: phase.isChanged || undefined,
+    plans: phase.plans.map((plan) => {
+      const { id, path, done } = plan;
+      return !phase.archive && plan.outcome === 'unverified'
+        ? { id, path, done, unverified: true }
+        : { id, path, done };
+    }),
   };
 }
 

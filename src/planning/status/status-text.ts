@@ -17,35 +17,31 @@ export function headline({ project, progress, workstreams }: StatusReport): stri
 
 /** All that needs attention, for the command line and the editor to lay out in their own way. */
 export function attentionSections(report: StatusReport, statePath?: string): StatusSection[] {
-  const titled = (items: StatusReport['todos']): StatusSection['items'] =>
-    items.map(({ title, path }) => ({ text: title, path }));
+  const lines = <T extends { path: string }>(items: T[], textOf: (item: T) => string): StatusSection['items'] =>
+    items.map((item) => ({ text: textOf(item), path: item.path }));
+  const titled = (items: StatusReport['todos']): StatusSection['items'] => lines(items, ({ title }) => title);
+  const named = ({ plan, task, name }: StatusReport['failed'][number]): string => `${plan}, task ${task}: ${name}`;
   const sections: Record<string, StatusSection['items']> = {
     'Other workstreams': (report.workstreams ?? []).flatMap(({ name, progress, active }) =>
       active ? [] : { text: `${name ?? report.project}: ${progress}` },
     ),
-    Broken: report.broken.map((proof) => ({ text: describeBroken(proof), path: proof.path })),
-    'Failed tasks': report.failed.map(({ plan, task, name, path }) => ({
-      text: `${plan}, task ${task}: ${name}`,
-      path,
-    })),
+    Broken: lines(report.broken, describeBroken),
+    'Failed tasks': lines(report.failed, named),
     Blockers: report.blockers.map((text) => ({
       text: oneLine(plainText(text).replaceAll('*', ''), 160),
       path: statePath,
     })),
-    Paused: report.paused.map(({ phase, path }) => ({ text: phase ? `Phase ${unpadded(phase)}` : 'Project', path })),
-    Gaps: report.gaps.map((gap) => ({
-      text: `Phase ${unpadded(gap.phase)}: ${gap.count ? count(gap.count, 'gap') : 'gaps'} found`,
-      path: gap.path,
-    })),
-    'Unverified tasks': report.unverified.map(({ plan, task, name, skipped, path }) => ({
-      text: `${plan}, task ${task}: ${name}${skipped ? ' (skipped)' : ''}`,
-      path,
-    })),
-    'Stale plans': report.stale.map(({ plan, changed, path }) => ({
-      text: `${plan} was planned before ${changed.join(', ')} changed`,
-      path,
-    })),
-    Drift: report.drift.map(({ message, path }) => ({ text: message, path })),
+    Paused: lines(report.paused, ({ phase }) => (phase ? `Phase ${unpadded(phase)}` : 'Project')),
+    Gaps: lines(
+      report.gaps,
+      (gap) => `Phase ${unpadded(gap.phase)}: ${gap.count ? count(gap.count, 'gap') : 'gaps'} found`,
+    ),
+    'Unverified tasks': lines(report.unverified, (task) => named(task) + (task.skipped ? ' (skipped)' : '')),
+    'Stale plans': lines(
+      report.stale,
+      ({ plan, changed }) => `${plan} was planned before ${changed.join(', ')} changed`,
+    ),
+    Drift: lines(report.drift, ({ message }) => message),
     Debugging: titled(report.debug),
     'Unfinished quick tasks': titled(report.quick),
     Todos: titled(report.todos),

@@ -24,13 +24,8 @@ const NOT_SILENT = clause(
   'any output|non-?empty output|(?:the )?output is (?:not |non-?)empty|(?:it )?prints anything',
 );
 
-export interface FailureRule {
-  expect: Expectation;
-  /** False if some clause could not be parsed, so the review has to judge it. */
-  isUnderstood: boolean;
-}
-
-export function readFailsWhen(statement: string): FailureRule {
+/** If some clause is not understood, the review has to judge it. */
+export function readFailsWhen(statement: string): { expect: Expectation; isUnderstood: boolean } {
   const quotes = [...statement.matchAll(QUOTED)].map((match) => match[1] ?? match[2] ?? match[3] ?? '');
   const clauses = statement
     .replaceAll(MARK, '')

@@ -51,10 +51,8 @@ export function judge({ command, expect }: Check, exitCode: number, output: Outp
   if (!canFail(command) && (!readsOutput(expect) || printsTheSame))
     return { outcome: 'unverified', reason: 'This command cannot fail.' };
   if (ranNoTests(output) && exitCode === 0) return { outcome: 'unverified', reason: 'It ran no tests.' };
-  return {
-    outcome: 'passed',
-    reason: expect.testFirst && exitCode !== 0 ? 'Its tests fail, as they should for now.' : '',
-  };
+  const reason = expect.testFirst && exitCode !== 0 ? 'Its tests fail, as they should for now.' : '';
+  return { outcome: 'passed', reason };
 }
 
 function exitFault(command: string, expect: Expectation, exitCode: number, output: Output): string | undefined {

@@ -26,17 +26,11 @@ const DATA_FILE = /^[^=]*\.(?:md|json|tsx?|txt|m|html|css|ya?ml|toml|rs|swift)$/
 const NEVER_ENDS =
   /^(?:(?:npm|pnpm|yarn|bun)(?: run)?(?: tauri)? (?:dev|start|serve|watch|preview)\b|cargo run$|npx (?:expo start|vite$)|docker[ -]compose up$)/;
 
-export interface CommandInProse {
-  command: string;
-  /** The words that follow it. */
-  remark: string;
-}
-
 /**
  * Splits a line such as `pytest -v shows all tests passing` into command and remark. Undefined if it does not start
  * with a command.
  */
-export function leadingCommand(line: string, commandsOnly: boolean): CommandInProse | undefined {
+export function leadingCommand(line: string, commandsOnly: boolean): { command: string; remark: string } | undefined {
   const commands = parseShell(line).commands.filter((command) => !command.substituted);
   // In command-only text, such as `<automated>`, only the last command can have a remark.
   const candidates = commandsOnly ? commands.slice(-1) : commands;

@@ -5,7 +5,7 @@ import { allPassed, projectChecks, runChecks } from '../../engine/shell/checking
 import type { CheckResult } from '../../frontend/events';
 import { CHARACTERS_PER_TOKEN } from '../../frontend/model';
 import { Repository } from '../../git/repository';
-import { phaseDetail, successCriteria } from '../../planning/documents/roadmap';
+import { criteriaOf, phaseDetail } from '../../planning/documents/roadmap';
 import { handoffLines } from '../../planning/documents/summary-digest';
 import { descriptionIn } from '../../planning/edit/project-edits';
 import { planObjective, readPlan } from '../../planning/plan/plan';
@@ -48,7 +48,7 @@ export async function gather(
   ];
   if (decided.some(({ kind, result }) => (kind === 'check' || kind === 'truth') && result === 'failed'))
     run.ui.mark('checks', 'failed');
-  const criteria = successCriteria(phase.entry);
+  const criteria = criteriaOf(phase.entry).map(({ text }) => text);
   const goal = criteria.length > 0 ? criteria : [phaseDetail(phase.entry, 'goal')?.text ?? phase.name];
   const all = withoutRepeats([
     ...goal.map((claim): Claim => ({ kind: 'truth', claim })),
