@@ -212,3 +212,10 @@ test("the project's severities go over the user's", () => {
     { path: FIRST, severity: 'error' },
   ]);
 });
+
+test('a syntax error in config.json is marked where it is, after blank lines too', () => {
+  const config = '\n\n  {,}';
+  expect(findingsOf({ ...only([A]), '.planning/config.json': config })).toMatchObject([
+    { code: 'config-syntax', span: { start: config.indexOf(',') } },
+  ]);
+});

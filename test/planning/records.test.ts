@@ -7,6 +7,8 @@ import { parseRequirements } from '../../src/planning/documents/requirements';
 import { addDecisions } from '../../src/planning/edit/decision-edits';
 import { stalePlans } from '../../src/planning/project/fingerprints';
 import { decisionRecords, recordNamed } from '../../src/planning/project/records';
+import { hover } from '../../src/server/features/navigation';
+import { openFile } from '../../src/server/workspace';
 import { inMemory, PHASE, plan, ROADMAP, task } from '../support/fixtures';
 import { seeded } from '../support/rude-relay';
 
@@ -108,4 +110,16 @@ test("another phase's decision is not taken for one's own, and a plan that cites
   expect(['01/D-02', 'D-02'].map((id) => recordNamed(recordsOf(holding), id, cart).words)).toEqual(['Euros', 'A list']);
   expect([decisionsNotCovered(holding, cart).length, stalePlans(holding, cart)]).toEqual([1, []]);
   expect(stalePlans(struck, struck.phases[1])).toMatchObject([{ changed: ['01/D-02'] }]);
+});
+
+test('hovering over a deferred idea does not call it a locked decision', () => {
+  const [path, text] = [
+    `${PHASE}/01-CONTEXT.md`,
+    `${locked('**D-01:** Cents')}\n## Deferred Ideas\n\n- **D-02:** Coupons\n`,
+  ];
+  const file = openFile({ root: '', project: project({ [path]: text }) }, path);
+  expect(['D-01', 'D-02'].map((id) => hover(file, text.indexOf(id)).title)).toEqual([
+    'Locked decision',
+    'Deferred idea',
+  ]);
 });
