@@ -100,6 +100,11 @@ export class Lab {
     return this.keep(check, run, extra.length > 0 ? undefined : this.keyOf(check, version, 'copy'));
   }
 
+  /** The same, unless it has run there on these files. */
+  async onceInCopy(check: Check, version: Version, title: string): Promise<CheckRun> {
+    return this.known(check, version, ['copy']) ?? this.inCopy(check, version, title);
+  }
+
   /** Puts a version in the copy, unless it is there already, and returns the project's folder in it. */
   async arrange(version: Version, extra: readonly string[] = []): Promise<string> {
     const layout = [this.base.idOf(version), ...extra].join('\0');

@@ -1,120 +1,160 @@
 // Runs the proofs of built work again, and finds the commit that broke one by bisecting in the copy.
 
 import { commitThatBuilt } from '../../engine/journal/plan-commits';
+import { filesOfPlans } from '../../engine/plan/plan-files';
+import { allPassed } from '../../engine/shell/checking';
 import { checkContext } from '../../engine/shell/commands';
 import { lockProject } from '../../engine/workspace/project-lock';
 import type { Workspace } from '../../engine/workspace/workspace';
 import type { CheckResult } from '../../frontend/events';
 import type { Proof } from '../../planning/project/built-proofs';
-import type { Project } from '../../planning/project/project';
+import { digestOf } from '../../planning/project/file-digest';
+import type { BrokenProof, PlanFile, Project } from '../../planning/project/project';
+import { proofKey } from '../../planning/project/proof-results';
 import { baseName } from '../../planning/source';
-import { checkKey } from '../../planning/verify/check';
+import { checkKey, mustKeepPassing } from '../../planning/verify/check';
 import { Base } from '../../proof/candidate';
-import { type CheckRun, namedTestsOf, resultOf, wasRun } from '../../proof/check-run';
+import { type CheckRun, namedTestsOf, nameOf, resultOf, wasRun } from '../../proof/check-run';
 import { runCheck } from '../../proof/check-runner';
 import { notRunIn } from '../../proof/compare';
 import { Lab } from '../../proof/lab';
 import { namesIn } from '../../proof/runners/report';
+import { recordSightings } from '../../store/proof-store';
 import { isRunError } from '../../system/run-error';
 import { listed, oneLine } from '../../text/words';
+import { plannedRequirements } from '../phase-work';
 
-/** Each distinct command runs once, however many tasks it proves. */
-export class ProofRunner {
+export interface Rerun {
+  results: CheckResult[];
+  broken: BrokenProof[];
+}
+
+/** A search takes several runs, and many failures usually have one cause. */
+const MAX_SEARCHES = 5;
+
+/** Gathers the results of all its calls. Each distinct command runs once, however many tasks it proves. */
+export class ProofRunner implements Rerun {
+  readonly results: CheckResult[] = [];
+  readonly broken: BrokenProof[] = [];
   private readonly runs = new Map<string, CheckRun>();
   private lab?: Promise<Lab | undefined>;
 
+  /** It looks for the cause of the first `searches` failures. */
   constructor(
     private readonly workspace: Workspace,
     private readonly project: Project,
+    private readonly searches = MAX_SEARCHES,
   ) {}
 
-  static async during<T>(
-    workspace: Workspace,
-    project: Project,
-    work: (runner: ProofRunner) => Promise<T>,
-  ): Promise<T> {
-    const runner = new ProofRunner(workspace, project);
-    try {
-      return await work(runner);
-    } finally {
-      (await runner.lab)?.close();
-    }
+  /** Runs proofs of one plan, as the whole of a step. */
+  async runAsStep(step: string, plan: PlanFile, proofs: readonly Proof[]): Promise<Rerun> {
+    const { ui } = this.workspace;
+    ui.mark(step, 'running');
+    const { results, broken } = await this.run(step, plan, proofs);
+    if (results.length === 0) ui.notice(step, 'This task has no command to run.');
+    if (results.some(({ outcome }) => outcome === 'failed')) ui.mark(step, 'failed');
+    else ui.mark(step, allPassed(results) ? 'done' : 'unverified');
+    return { results, broken };
   }
 
-  /** The result in the checkout. */
-  async run(proof: Proof): Promise<CheckResult> {
+  /** Runs proofs of one plan. If that is built, it records the results. */
+  async run(step: string, plan: PlanFile, proofs: readonly Proof[]): Promise<Rerun> {
+    const { workspace, project, results, broken } = this;
+    const [firstResult, firstBroken] = [results.length, broken.length];
+    const files = digestOf(project.documents, filesOfPlans(workspace.root, project, plan.done ? [plan] : []));
+    try {
+      for (const proof of proofs) {
+        // Running it may fill in its tests.
+        const key = proofKey(proof);
+        const result = await this.inCheckout(proof);
+        if (plan.done) recordSightings(workspace.root, plan.path, files, [[key, result.outcome]]);
+        workspace.ui.show(step, { type: 'check', result });
+        results.push(result);
+        if (result.outcome === 'failed' && plan.done && mustKeepPassing(proof.check))
+          broken.push(await this.asBroken(proof, result));
+      }
+    } finally {
+      (await this.lab)?.close();
+    }
+    return { results: results.slice(firstResult), broken: broken.slice(firstBroken) };
+  }
+
+  private async inCheckout(proof: Proof): Promise<CheckResult> {
     const key = checkKey(proof.check);
     const run = this.runs.get(key) ?? (await runCheck(checkContext(this.workspace), proof.check));
     this.runs.set(key, run);
     // Where no summary names the tests, only the commit that built them can tell whether a skip is new.
-    if (!proof.tests && proof.plan.done && run.outcome !== 'failed' && (run.ranNoTests || run.report?.counts.skipped))
-      proof.tests = namesIn((await this.runAt(proof, await this.builtAt(proof)))?.report, 'passed');
+    if (!proof.tests && proof.plan.done && run.outcome !== 'failed' && (run.ranNoTests || run.report?.counts.skipped)) {
+      const history = await this.historyOf(proof);
+      proof.tests = namesIn(history && (await runAt(history.lab, proof, history.built)).report, 'passed');
+    }
     return judged(proof, run);
   }
 
-  /** For a proof that fails in the checkout: the commit that broke it, or else what is known. */
-  async blame(proof: Proof): Promise<{ commit?: string; cause: string }> {
-    const [lab, built] = [await this.openLab(), await this.builtAt(proof)];
-    if (!lab || !built) return { cause: '' };
-    const { repository, commit: head } = lab.base;
-    const passesAt = async (commit: string | undefined): Promise<boolean> => {
-      const run = await this.runAt(proof, commit);
-      return run !== undefined && judged(proof, run).outcome === 'passed';
-    };
-    if (await passesAt(head))
-      return { cause: 'It passes on the last commit, so the cause is uncommitted, or in an ignored file.' };
-    if (!(await passesAt(built)))
-      return {
-        cause: `It fails in a copy of ${built.slice(0, 7)} too, where it was built, so the cause may lie outside the code.`,
-      };
-    const firstBad = async (from: string, to: string): Promise<string> => {
-      const commits = (await repository.run(['rev-list', '--reverse', '--first-parent', `${from}..${to}`])).split('\n');
-      let [good, bad] = [-1, commits.length - 1];
-      while (bad - good > 1) {
-        const middle = Math.floor((good + bad) / 2);
-        if ((await repository.isAncestor(built, commits[middle] ?? '')) && !(await passesAt(commits[middle])))
-          bad = middle;
-        else good = middle;
-      }
-      const found = commits[bad] || to;
-      // A merge is at fault only if the branch that it brought in was sound.
-      const merged = await repository.resolve(`${found}^2`);
-      const wasBroken = merged && (await repository.isAncestor(built, merged)) && !(await passesAt(merged));
-      return wasBroken ? firstBad(`${found}^`, merged) : found;
-    };
-    const commit = await firstBad(built, head ?? 'HEAD');
-    const subject = await repository.run(['log', '-1', '--format=%s', commit, '--']);
-    return { commit, cause: `Commit ${commit.slice(0, 7)} broke it: "${oneLine(subject, 100)}".` };
+  private async asBroken(proof: Proof, result: CheckResult): Promise<BrokenProof> {
+    const { plan, task, name } = proof;
+    const history = this.broken.length < this.searches && (await this.historyOf(proof));
+    const blamed = history ? await blame(history.lab, proof, history.built) : undefined;
+    const note = oneLine(result.note.replace(/^Exit code \d+\./, ''), 300);
+    const reason = [`${nameOf(result)} no longer proves it.`, blamed?.cause, note].filter(Boolean).join(' ');
+    const requirements = plannedRequirements(this.project, [plan]);
+    const { command } = result;
+    return { plan: plan.id, path: plan.path, task, name, requirements, command, reason, commit: blamed?.commit };
   }
 
-  private async builtAt({ plan }: Proof): Promise<string | undefined> {
-    const lab = await this.openLab();
-    return lab && commitThatBuilt(lab.base.repository, this.project, plan);
-  }
-
-  private async runAt({ check }: Proof, commit: string | undefined): Promise<CheckRun | undefined> {
-    const lab = await this.openLab();
-    if (!lab || !commit) return undefined;
-    const version = await lab.base.versionAt(commit);
-    return lab.known(check, version, ['copy']) ?? lab.inCopy(check, version, `In a copy of ${commit.slice(0, 7)}`);
-  }
-
-  /** Undefined outside a repository, and while another run has the copy. */
-  private openLab(): Promise<Lab | undefined> {
-    const { workspace } = this;
-    const open = async (): Promise<Lab | undefined> => {
-      const repository = await lockProject(workspace);
-      if (!repository) return undefined;
-      const base = await Base.read(repository, await repository.resolve());
-      const outside = { users: [], builders: [], since: Date.now(), isCopyOnly: true };
-      return new Lab(checkContext(workspace), workspace.results, base, outside);
-    };
-    this.lab ??= open().catch((error: unknown) => {
+  /** The copy, and the commit that built the proof. Undefined outside a repository, and while another run has the copy. */
+  private async historyOf({ plan }: Proof): Promise<{ lab: Lab; built: string } | undefined> {
+    this.lab ??= openLab(this.workspace).catch((error: unknown) => {
       if (!isRunError(error)) throw error;
       return undefined;
     });
-    return this.lab;
+    const lab = await this.lab;
+    const built = lab && (await commitThatBuilt(lab.base.repository, this.project, plan));
+    return lab && built ? { lab, built } : undefined;
   }
+}
+
+async function openLab(workspace: Workspace): Promise<Lab | undefined> {
+  const repository = await lockProject(workspace);
+  if (!repository) return undefined;
+  const base = await Base.read(repository, await repository.resolve());
+  const outside = { users: [], builders: [], since: Date.now(), isCopyOnly: true };
+  return new Lab(checkContext(workspace), workspace.results, base, outside);
+}
+
+async function runAt(lab: Lab, { check }: Proof, commit: string): Promise<CheckRun> {
+  return lab.onceInCopy(check, await lab.base.versionAt(commit), `In a copy of ${commit.slice(0, 7)}`);
+}
+
+/** For a proof that fails in the checkout: the commit that broke it, or else what is known. */
+async function blame(lab: Lab, proof: Proof, built: string): Promise<{ commit?: string; cause: string }> {
+  const { repository, treeish: head } = lab.base;
+  const passesAt = async (commit: string): Promise<boolean> =>
+    judged(proof, await runAt(lab, proof, commit)).outcome === 'passed';
+  const isBad = async (commit: string | undefined): Promise<boolean> =>
+    commit !== undefined && (await repository.isAncestor(built, commit)) && !(await passesAt(commit));
+  if (await passesAt(head))
+    return { cause: 'It passes on the last commit, so the cause is uncommitted, or in an ignored file.' };
+  if (!(await passesAt(built)))
+    return {
+      cause: `It fails in a copy of ${built.slice(0, 7)} too, where it was built, so the cause may lie outside the code.`,
+    };
+  const firstBad = async (from: string, to: string): Promise<string> => {
+    const commits = (await repository.run(['rev-list', '--reverse', '--first-parent', `${from}..${to}`])).split('\n');
+    let [good, bad] = [-1, commits.length - 1];
+    while (bad - good > 1) {
+      const middle = Math.floor((good + bad) / 2);
+      if (await isBad(commits[middle])) bad = middle;
+      else good = middle;
+    }
+    const found = commits[bad] || to;
+    // A merge is at fault only if the branch that it brought in was sound.
+    const merged = await repository.resolve(`${found}^2`);
+    return merged && (await isBad(merged)) ? firstBad(`${found}^`, merged) : found;
+  };
+  const commit = await firstBad(built, head);
+  const subject = await repository.run(['log', '-1', '--format=%s', commit, '--']);
+  return { commit, cause: `Commit ${commit.slice(0, 7)} broke it: "${oneLine(subject, 100)}".` };
 }
 
 /** A proof whose test is now skipped or gone does not pass, whatever its exit code. */

@@ -5,7 +5,7 @@ import type { RunEnd } from '../../frontend/events';
 import { readPlan } from '../../planning/plan/plan';
 import { workItems } from '../../planning/plan/work-items';
 import { builtWork, proofsOf } from '../../planning/project/built-proofs';
-import type { Project } from '../../planning/project/project';
+import type { PlanFile, Project } from '../../planning/project/project';
 import { describeBroken } from '../../planning/project/proof-results';
 import { wasRun } from '../../proof/check-run';
 import { RunError } from '../../system/run-error';
@@ -14,8 +14,8 @@ import { bullets, count } from '../../text/words';
 import { internalToggle, optional } from '../arguments';
 import { onTreeRow } from '../editor-command';
 import { defineWorkflow } from '../workflow';
-import { ProofRunner } from './proof-runner';
-import { type Rerun, recordBroken, rerunProofs, runProofs, stateOf } from './rerun-proofs';
+import { ProofRunner, type Rerun } from './proof-runner';
+import { recordBroken, rerunProofs } from './rerun-proofs';
 
 export const runChecks = defineWorkflow({
   name: 'run-checks',
@@ -44,15 +44,16 @@ export const runChecks = defineWorkflow({
   },
   async perform(run, args): Promise<RunEnd> {
     const project = run.planning.project();
-    const { title, results, broken } = args.plan
-      ? await checkPlan(run, project, args.plan, args.task)
-      : { title: 'all built work', ...(await rerunProofs(run.workspace, project, builtWork(project))) };
-    if (!args.plan && results.length === 0) return { outcome: 'done', message: 'No built work has a check to run.' };
+    const plan = args.plan ? selectPlan(project.phases, args.plan).plan : undefined;
+    const { results, broken } = await (plan
+      ? checkPlan(run, project, plan, args.task)
+      : rerunProofs(run.workspace, project, builtWork(project)));
+    if (!plan && results.length === 0) return { outcome: 'done', message: 'No built work has a check to run.' };
     const [passed, failed, unverified] = ['passed', 'failed', 'unverified'].map(
       (wanted) => results.filter(({ outcome }) => outcome === wanted).length,
     );
     const message = paragraphs(
-      `Checks of ${title}: ${passed} passed, ${failed} failed, ${unverified} unverified.`,
+      `Checks of ${plan?.id ?? 'all built work'}: ${passed} passed, ${failed} failed, ${unverified} unverified.`,
       broken[0] && `This work is broken:\n\n${bullets(broken.map(describeBroken))}`,
     );
     return {
@@ -67,10 +68,9 @@ export const runChecks = defineWorkflow({
 async function checkPlan(
   { ui, workspace, root }: Run,
   project: Project,
-  name: string,
+  plan: PlanFile,
   only?: string,
-): Promise<Rerun & { title: string }> {
-  const { plan } = selectPlan(project.phases, name);
+): Promise<Rerun> {
   await untilSaved(ui, plan.path);
   const all = workItems(readPlan(project.documents, plan.path));
   const items = all.filter(({ number, task }) => (only ? String(number) === only : !task?.checkpoint));
@@ -81,22 +81,15 @@ async function checkPlan(
     );
   ui.announce(items.map(({ number, name: title }) => ({ id: String(number), title, group: plan.id })));
   const proofs = proofsOf(project, plan);
-  const { results, broken }: Rerun = { results: [], broken: [] };
-  await ProofRunner.during(workspace, project, async (runner) => {
-    for (const { number } of items) {
-      const step = String(number);
-      ui.mark(step, 'running');
-      const ofTask = proofs.filter(({ task }) => task === number);
-      const own = await runProofs(workspace, project, runner, step, ofTask);
-      if (own.results.length === 0) ui.notice(step, 'This task has no command to run.');
-      ui.mark(step, stateOf(own.results));
-      results.push(...own.results);
-      broken.push(...own.broken);
-    }
-  });
+  const runner = new ProofRunner(workspace, project);
+  for (const { number } of items) {
+    const ofTask = proofs.filter(({ task }) => task === number);
+    await runner.runAsStep(String(number), plan, ofTask);
+  }
+  const { results, broken } = runner;
   const others = project.broken.filter(
     ({ path, task }) => path === plan.path && !items.some(({ number }) => number === task),
   );
   if (broken.length > 0 || results.every(wasRun)) recordBroken(root, project, plan, [...others, ...broken]);
-  return { title: plan.id, results, broken };
+  return runner;
 }

@@ -21,7 +21,7 @@ import { paragraphs, section } from '../../text/template';
 import { bullets, clip, groupBy, oneLine } from '../../text/words';
 import { suiteFinding } from '../proofs/code-state';
 import { ProofRunner } from '../proofs/proof-runner';
-import { recordBroken, runProofs } from '../proofs/rerun-proofs';
+import { recordBroken } from '../proofs/rerun-proofs';
 import { furtherClaims, withoutRepeats } from './claims';
 import { type Claim, canBeWaived, type Item, SUITE_CLAIM, sharedByPlans } from './evidence';
 import { judgeClaims } from './judgement';
@@ -137,17 +137,13 @@ export async function rerunChecks(
   step = 'checks',
 ): Promise<Item[]> {
   const found: { result: CheckResult; plan?: string }[] = [];
-  await ProofRunner.during(workspace, project, async (runner) => {
-    for (const [plan, proofs] of groupBy(lastingProofs(project, { ...phase, shipped: false }), (proof) => proof.plan)) {
-      const { results } = await runProofs(workspace, project, runner, step, proofs, 0);
-      if (allPassed(results)) recordBroken(root, project, plan, []);
-      found.push(
-        ...results.flatMap((result, at) =>
-          proofs[at]?.isSuite && result.outcome === 'passed' ? [] : { result, plan: plan.id },
-        ),
-      );
-    }
-  });
+  const runner = new ProofRunner(workspace, project, 0);
+  for (const [plan, proofs] of groupBy(lastingProofs(project, { ...phase, shipped: false }), (proof) => proof.plan)) {
+    const { results } = await runner.run(step, plan, proofs);
+    if (allPassed(results)) recordBroken(root, project, plan, []);
+    for (const [at, result] of results.entries())
+      if (!proofs[at]?.isSuite || result.outcome !== 'passed') found.push({ result, plan: plan.id });
+  }
   const general = projectChecks(phase.scope.config).filter(
     (check) => !found.some(({ result }) => result.command === check.command),
   );
