@@ -4,28 +4,16 @@ import { z } from 'zod';
 import { pathsBetween } from '../git/move';
 import type { Repository } from '../git/repository';
 import { StoredJson } from '../store/stored-json';
-import { type CheckRun, checkResult, obstacle, wasRun } from './check-run';
+import { type CheckRun, checkRun, wasRun } from './check-run';
 import { isPlanning } from './file-kinds';
-import { testReport } from './runners/report';
 
 /** Check results, keyed by `checkKey(check)`. */
 export type Baseline = Map<string, CheckRun>;
 
-const flag = z.boolean().optional();
-// Version 1 named tests in another way, so its reports are dropped. They lack `unbuilt`.
-const report = testReport.optional().catch(undefined);
-const run = checkResult.extend({
-  report,
-  obstacle: obstacle.optional(),
-  isConfirmed: flag,
-  timedOut: flag,
-  ranNoTests: flag,
-});
-
 const schema = z.object({
   version: z.literal([1, 2]),
   /** Keyed by task, oldest first. */
-  baselines: z.record(z.string(), z.object({ head: z.string(), runs: z.record(z.string(), run) })),
+  baselines: z.record(z.string(), z.object({ head: z.string(), runs: z.record(z.string(), checkRun) })),
 });
 
 const BASELINES_KEPT = 12;

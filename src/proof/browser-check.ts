@@ -37,10 +37,8 @@ export async function runBrowserCheck(context: CheckContext, text: string, place
       const seen = { screenshot: image && saveScreenshot(image), sawPage: true };
       if (!failure) return { outcome: 'passed', exitCode: 0, note: '', output: '', ...seen };
       const log = shortenOutput(app.server.log.trim(), KEPT_LOG);
-      return {
-        ...failed(secrets.redact(failure), secrets.redact(paragraphs(page, log && `The app's log:\n${log}`))),
-        ...seen,
-      };
+      const output = paragraphs(page, log && `The app's log:\n${log}`);
+      return { ...failed(secrets.redact(failure), secrets.redact(output)), ...seen };
     } finally {
       await tab.close();
     }

@@ -24,21 +24,24 @@ export interface ChangeParts {
 
 type Table = Record<string, unknown>;
 
-const JSON_FORMAT = { read: (text: string): unknown => JSON.parse(text), write: JSON.stringify };
-const TOML_FORMAT = { read: (text: string): unknown => parseToml(text), write: tomlText };
+/** A manifest that also configures a runner: the keys that do so, and those that declare packages. */
+interface Manifest {
+  read(text: string): unknown;
+  write(data: Table): string;
+  settings: string[];
+  packages: string[];
+}
 
-/** The manifests that also configure a runner: the keys that do so, and those that declare packages. */
-const MANIFESTS: Record<
-  string,
-  { format: { read(text: string): unknown; write(data: Table): string }; settings: string[]; packages: string[] }
-> = {
+const TOML = { read: parseToml, write: tomlText };
+const MANIFESTS: Record<string, Manifest> = {
   'package.json': {
-    format: JSON_FORMAT,
+    read: JSON.parse,
+    write: JSON.stringify,
     settings: ['scripts', 'jest', 'vitest', 'mocha', 'ava', 'eslintConfig', 'c8', 'nyc'],
     packages: DEPENDENCY_FIELDS,
   },
   'pyproject.toml': {
-    format: TOML_FORMAT,
+    ...TOML,
     settings: ['pytest', 'ruff', 'mypy', 'pyright', 'coverage'].map((tool) => `tool.${tool}`),
     packages: [
       'project.dependencies',
@@ -48,7 +51,7 @@ const MANIFESTS: Record<
     ],
   },
   'Cargo.toml': {
-    format: TOML_FORMAT,
+    ...TOML,
     settings: ['test', 'lints', 'lib', 'package.autotests'],
     packages: ['dependencies', 'dev-dependencies', 'workspace.dependencies'],
   },
@@ -74,9 +77,8 @@ export function partsOf(change: FileChange, checks: readonly Check[], listed: bo
   if (old.tests === now.tests) return only('source');
   const isSource = old.source.trim() !== now.source.trim();
   return {
-    change,
+    ...only('yardstick'),
     isSource,
-    isYardstick: true,
     withOriginals: now.source + old.tests,
     withoutSource: old.source + now.tests,
   };
@@ -96,8 +98,8 @@ function runsScript(command: string, path: string): boolean {
 }
 
 function parsed({ path, before, after }: FileChange): { old: Table; now: Table } | undefined {
-  const format = MANIFESTS[baseName(path)]?.format;
-  const [old, now] = [before, after].map((text) => text && orUndefined(() => format?.read(text)));
+  const manifest = MANIFESTS[baseName(path)];
+  const [old, now] = [before, after].map((text) => text && orUndefined(() => manifest?.read(text)));
   return isObject(old) && isObject(now) ? { old, now } : undefined;
 }
 
@@ -110,7 +112,7 @@ function withOldSettings(change: FileChange): string | undefined {
     key === 'scripts' && isObject(now.scripts) ? oldScripts(Object(old.scripts), now.scripts) : valueAt(old, key);
   const changed = manifest.settings.filter((key) => !isDeepStrictEqual(originalOf(key), valueAt(now, key)));
   const restored = changed.reduce((table, key) => withValue(table, key.split('.'), originalOf(key)), now);
-  return changed.length > 0 ? manifest.format.write(restored) : undefined;
+  return changed.length > 0 ? manifest.write(restored) : undefined;
 }
 
 /** New scripts stay, except one such as `pretest`, which runs as a part of an old one. */

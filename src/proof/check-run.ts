@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { CheckResult } from '../frontend/events';
 import { fenced } from '../text/template';
 import { oneLine } from '../text/words';
-import { reportOf, type TestReport } from './runners/report';
+import { reportOf, type TestReport, testReport } from './runners/report';
 
 export const checkResult = z.object({
   command: z.string(),
@@ -14,23 +14,26 @@ export const checkResult = z.object({
   output: z.string(),
 });
 
-/** Something outside the project that a failed command ran into. `reason` says what, and how to mend it. */
-export const obstacle = z.object({ kind: z.enum(['port', 'program']), reason: z.string() });
-export type Obstacle = z.infer<typeof obstacle>;
+const flag = z.boolean().optional();
 
-export interface CheckRun extends CheckResult {
-  report?: TestReport;
-  timedOut?: boolean;
+export const checkRun = checkResult.extend({
+  screenshot: z.string().optional(),
+  // The baselines of version 1 named tests in another way, so their reports are dropped. They lack `unbuilt`.
+  report: testReport.optional().catch(undefined),
+  timedOut: flag,
   /** Its test runner found nothing to run. */
-  ranNoTests?: boolean;
+  ranNoTests: flag,
   /** It failed, and runs tests in several stages, so later ones may not have run. */
-  mayHaveStopped?: boolean;
-  obstacle?: Obstacle;
-  seconds?: number;
-  inCopy?: boolean;
+  mayHaveStopped: flag,
+  /** Something outside the project that it ran into. `reason` says what, and how to mend it. */
+  obstacle: z.object({ kind: z.enum(['port', 'program']), reason: z.string() }).optional(),
+  seconds: z.number().optional(),
+  inCopy: flag,
   /** Its failure was no accident: it failed twice on these files, or it only reads them. */
-  isConfirmed?: boolean;
-}
+  isConfirmed: flag,
+});
+
+export type CheckRun = z.infer<typeof checkRun>;
 
 export function notRunResult(why: string): Omit<CheckResult, 'command' | 'source'> {
   return { outcome: 'unverified', exitCode: null, note: `Not run: ${why}`, output: '' };

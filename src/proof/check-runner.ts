@@ -65,12 +65,8 @@ export async function runCheck(context: CheckContext, check: Check, options: Run
   const veto = check.source === 'proposed' && (await frontend.extensions?.veto(call));
   if (veto) return refused(`an extension refused it. ${veto}`);
   const permit = await commands.approve({ command: shown, purpose: 'check' });
-  if (!permit.allowed)
-    return refused(
-      permit.gitWrite
-        ? `${permit.gitWrite} could change the repository.`
-        : `the user denied it.${permit.reason ? ` Their reason: ${permit.reason}` : ''}`,
-    );
+  if (!permit.allowed && permit.gitWrite) return refused(`${permit.gitWrite} could change the repository.`);
+  if (!permit.allowed) return refused(`the user denied it.${permit.reason ? ` Their reason: ${permit.reason}` : ''}`);
   const { blocked, ...result } = await runAloneIfItFails(context, check, permit, options);
   if (result.outcome !== 'failed' || !blocked?.length) return { ...known, ...result };
   const why = blockedNote(blocked);
@@ -137,16 +133,17 @@ async function runCommand(
       result.ending === 'exited'
         ? readReport({ root, startedAt: result.startedAt, lines, reports }, toRun.called)
         : undefined;
-    const judged = judgeEnding(frontend, { ...check, command }, result, log, output);
+    const judged = judgeEnding(frontend, { ...check, command }, result, log);
     // A project's script may exit with 0 whatever its tests do.
     const hidesFailures =
       check.source === 'project' && judged.outcome === 'passed' && report?.tests && report.counts.failed > 0;
     const { outcome, reason }: Judgement = hidesFailures
       ? { outcome: 'failed', reason: 'It exited with 0, though tests failed.' }
       : judged;
-    const stage = outcome === 'failed' ? failedStage(toRun.command, failed) : '';
+    const hasFailed = outcome === 'failed';
+    const stage = hasFailed ? failedStage(toRun.command, failed) : '';
     const adapted = shown === check.command ? '' : 'Its absolute paths were pointed at this checkout.';
-    const searchInput = outcome === 'failed' && searched.trim() ? `[What the search was given:]\n${searched}` : '';
+    const searchInput = searched.trim() && `[What the search was given:]\n${searched}`;
     return {
       // Telemetry requests are often blocked, and harmless, so they are ignored.
       blocked: result.blocked?.filter(
@@ -156,15 +153,12 @@ async function runCommand(
       outcome,
       exitCode: result.ending === 'ready' ? 0 : result.exitCode,
       note: [reason, stage, adapted].filter(Boolean).join(' '),
-      output: shortenOutput(
-        (outcome === 'failed' ? withoutPasses(result.output) : result.output) + searchInput,
-        KEPT_OUTPUT,
-      ),
+      output: shortenOutput(hasFailed ? withoutPasses(result.output) + searchInput : result.output, KEPT_OUTPUT),
       report,
       timedOut: result.ending === 'timed-out',
-      mayHaveStopped: outcome === 'failed' && hasStages(command, root),
+      mayHaveStopped: hasFailed && hasStages(command, root),
       ranNoTests: ranNoTests(output),
-      obstacle: outcome === 'failed' ? await obstacleIn(linesOf(output()), permit.isConfined) : undefined,
+      obstacle: hasFailed ? await obstacleIn(linesOf(output()), permit.isConfined) : undefined,
       seconds: result.seconds,
     };
   } finally {
@@ -173,20 +167,14 @@ async function runCommand(
   }
 }
 
-function judgeEnding(
-  frontend: Frontend,
-  check: Check,
-  result: CommandResult,
-  log: OutputLog,
-  output: Output,
-): Judgement {
+function judgeEnding(frontend: Frontend, check: Check, result: CommandResult, log: OutputLog): Judgement {
   const { ending, exitCode } = result;
   if (exitCode === 0 && !log.isWhole)
     return {
       outcome: 'unverified',
       reason: `It printed over ${MAX_LOG_BYTES / 2 ** 20} MB, which is too much to judge.`,
     };
-  if (ending === 'exited' && exitCode !== null) return judge(check, exitCode, output);
+  if (ending === 'exited' && exitCode !== null) return judge(check, exitCode, () => chunksOf(log.file));
   const reason = describeEnding(result, frontend.settings.commandTimeoutSeconds);
   return { outcome: ending === 'ready' ? 'passed' : ending === 'never-ready' ? 'unverified' : 'failed', reason };
 }

@@ -4,7 +4,7 @@ import { type CheckState, type Evidence, RULE_NAMES, type RuleName } from '../fr
 import type { Declared } from '../planning/plan/declarations';
 import { type Check, checkKey } from '../planning/verify/check';
 import { paragraphs } from '../text/template';
-import { bullets, count, listed } from '../text/words';
+import { bullets, count, listed, uniqueBy } from '../text/words';
 import { type CheckRun, describeFailures, nameOf, wasRun } from './check-run';
 import { bestOf } from './compare';
 import type { Facts, Isolation } from './facts';
@@ -66,23 +66,21 @@ export function decide(facts: Facts, declared: Declared, inspection?: Inspection
   const gaps = [...findings.values()].filter(({ result }) => result === 'not-tried');
   const verdict = refusals.length > 0 ? 'rejected' : gaps.length > 0 ? 'unverified' : 'verified';
   const stateOf = (run: CheckRun | undefined): CheckState => (run && wasRun(run) ? run.outcome : 'not-run');
-  const observed = [...facts.checks, ...facts.suites, ...facts.earlier];
+  const observed = uniqueBy([...facts.checks, ...facts.suites, ...facts.earlier], ({ check }) => checkKey(check));
+  const doubt = verdict === 'verified' ? undefined : inspection?.doubt;
   const evidence: Evidence = {
     verdict,
     reason: (refusals[0] ?? gaps[0])?.reason ?? '',
     inspected: isInspected,
     without: facts.without,
-    checks: observed
-      .filter(({ check }, index) => observed.findIndex((other) => checkKey(other.check) === checkKey(check)) === index)
-      .map((each) => ({
-        command: each.work.command,
-        source: each.source,
-        before: stateOf(each.without),
-        after: stateOf(bestOf(each.work, each.again)),
-        role: proofs.includes(each) ? 'proof' : 'guard',
-        ...(proofs.includes(each) &&
-          each.work.report?.tests && { tests: provingTests(each).slice(0, MAX_NAMED_TESTS) }),
-      })),
+    checks: observed.map((each) => ({
+      command: each.work.command,
+      source: each.source,
+      before: stateOf(each.without),
+      after: stateOf(bestOf(each.work, each.again)),
+      role: proofs.includes(each) ? 'proof' : 'guard',
+      ...(proofs.includes(each) && each.work.report?.tests && { tests: provingTests(each).slice(0, MAX_NAMED_TESTS) }),
+    })),
     rules: RULE_NAMES.map((rule) => {
       const { result, reason } =
         findings.get(rule) ??
@@ -90,12 +88,9 @@ export function decide(facts: Facts, declared: Declared, inspection?: Inspection
       return { rule, result, reason };
     }),
     faults: inspection?.faults ?? [],
-    notes: [
-      ...(inspection?.notes ?? []),
-      ...(verdict !== 'verified' && inspection?.doubt
-        ? [`The inspector would exempt this work from a rule, but ${inspection.doubt}.`]
-        : []),
-    ],
+    notes: (inspection?.notes ?? []).concat(
+      doubt ? `The inspector would exempt this work from a rule, but ${doubt}.` : [],
+    ),
     ...(verdict === 'unverified' && gaps.every(({ waits }) => waits) && { pending: true }),
   };
   return {

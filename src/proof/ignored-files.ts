@@ -1,5 +1,5 @@
 // Finds the builder's files that a commit cannot hold because git ignores them.
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import type { Repository } from '../git/repository';
 import { entriesOf, statsOf } from '../system/files';
 import { isPlanning } from './file-kinds';
@@ -31,22 +31,16 @@ export async function buildersIgnoredFiles(
     // File timestamps are coarser than `Date.now()`, so allow some slack.
     return commands.some(({ start, end }) => time >= start - 20 && time <= end + 1);
   };
-  const files = filesBelow(
-    repository.root,
-    entries.filter((entry) => !isPlanning(entry) && !isNested(entry)),
-  ).filter((path) => !isNested(path));
+  const searched = entries.filter((entry) => !isPlanning(entry) && !isNested(entry));
+  const files = filesBelow(repository.root, searched).filter((path) => !isNested(path));
   // Even a path in build output counts as authored if a command writes to it directly, as with `>` or `cp`.
   const targets = commands.flatMap(({ text }) =>
     />|\b(?:cp|mv|tee|sed|ln|writeFileSync)\b/.test(text) ? (text.match(/[\w@.-]+(?:\/[\w@.-]+)+/g) ?? []) : [],
   );
-  const named = targets
-    .map((path) => path.replace(/^\.\//, ''))
-    .filter((path) => isIgnored(path) && repository.hasFile(path) && !/\.log$/.test(basename(path)));
-  const authored = new Set([
-    ...written.filter((path) => isIgnored(path) && repository.hasFile(path)),
-    ...[...files, ...named].filter(changedByCommand),
-  ]);
-  return [...authored];
+  const isIgnoredFile = (path: string): boolean => isIgnored(path) && repository.hasFile(path);
+  const named = targets.map((path) => path.replace(/^\.\//, '')).filter((path) => !path.endsWith('.log'));
+  const ofCommands = [...files, ...named.filter(isIgnoredFile)].filter(changedByCommand);
+  return [...new Set([...written.filter(isIgnoredFile), ...ofCommands])];
 }
 
 function filesBelow(root: string, entries: readonly string[]): string[] {
@@ -57,13 +51,8 @@ function filesBelow(root: string, entries: readonly string[]): string[] {
     if (!entry.endsWith('/')) files.push(entry);
     // Past the limit no more folders are opened, but the files that were found still count.
     else if (pending.length <= 2 * MAX_FILES)
-      for (const child of childrenOf(join(root, entry))) pending.push(entry + child);
+      for (const child of entriesOf(join(root, entry)).slice(0, MAX_FILES))
+        pending.push(entry + child.name + (child.isDirectory() ? '/' : ''));
   }
   return files;
-}
-
-function childrenOf(dir: string): string[] {
-  return entriesOf(dir)
-    .slice(0, MAX_FILES)
-    .map((child) => child.name + (child.isDirectory() ? '/' : ''));
 }

@@ -45,7 +45,7 @@ export interface Outside {
 }
 
 export class Lab {
-  private readonly copy: ScratchCopy;
+  readonly copy: ScratchCopy;
   private arranged?: string;
 
   constructor(
@@ -83,20 +83,17 @@ export class Lab {
 
   /** Runs a check in the copy. `extra` are files of the checkout to put there too. */
   async inCopy(check: Check, version: Version, title: string, extra: readonly string[] = []): Promise<CheckRun> {
+    let place: CheckPlace;
     try {
-      await this.arrange(version, extra);
+      place = await this.placeFor(version, extra);
     } catch (error) {
       if (isRunError(error) && error.kind === 'stopped') throw error;
       const advice =
         error instanceof UnfaithfulCopy ? ' Keep them outside the project, or remove those that it does not need.' : '';
-      return notRun(
-        this.context,
-        check,
-        `the project could not be copied, as ${messageOf(error).replace(/\.$/, '')}.${advice}`,
-      );
+      const cause = messageOf(error).replace(/\.$/, '');
+      return notRun(this.context, check, `the project could not be copied, as ${cause}.${advice}`);
     }
-    const { root, env } = this.copy;
-    const run = { ...(await runCheck(this.context, check, { place: { root, env }, title })), inCopy: true };
+    const run = { ...(await runCheck(this.context, check, { place, title })), inCopy: true };
     return this.keep(check, run, extra.length > 0 ? undefined : this.keyOf(check, version, 'copy'));
   }
 
@@ -105,25 +102,15 @@ export class Lab {
     return this.known(check, version, ['copy']) ?? this.inCopy(check, version, title);
   }
 
-  /** Puts a version in the copy, unless it is there already, and returns the project's folder in it. */
-  async arrange(version: Version, extra: readonly string[] = []): Promise<string> {
+  /** Puts a version in the copy, unless it is there already, and says how to run a command on that code. */
+  async placeFor(version: Version, extra: readonly string[] = []): Promise<CheckPlace> {
     const layout = [this.base.idOf(version), ...extra].join('\0');
     if (this.arranged !== layout) {
       this.arranged = '';
       await this.copy.arrange(version, [...(this.outside.local ?? []), ...extra]);
       this.arranged = layout;
     }
-    return this.copy.root;
-  }
-
-  /** The same, with the variables that make a command there use the copy's own code. */
-  async placeFor(version: Version): Promise<CheckPlace> {
-    return { root: await this.arrange(version), env: this.copy.env };
-  }
-
-  /** Whether the latest checks in the copy changed or made files that git would commit. */
-  changedFilesInCopy(): Promise<boolean> {
-    return this.copy.hasChanges();
+    return { root: this.copy.root, env: this.copy.env };
   }
 
   close(): void {

@@ -18,6 +18,7 @@ import { namesIn } from './runners/report';
 const SLOW_SECONDS = 60;
 const OLD: Version = new Map();
 const AGAIN = 'Once more, to confirm the failure';
+const WITH_WORK = 'In a copy, with the work';
 const WITHOUT = {
   work: 'In a copy, without the work',
   source: "In a copy, with the task's tests and without its source",
@@ -91,9 +92,9 @@ export class Observation {
     const wantsCopy = !lab.isClean || (this.without !== 'work' && !onlyReadsFiles(check.command));
     const known = lab.known(check, work, wantsCopy ? ['copy'] : undefined);
     if (known?.outcome === 'passed') return { ...seen, work: known, control: known.inCopy ? known : undefined };
-    const control = wantsCopy ? await lab.inCopy(check, work, 'In a copy, with the work') : undefined;
+    const control = wantsCopy ? await lab.inCopy(check, work, WITH_WORK) : undefined;
     // What a check writes, such as a snapshot, may belong in the commit.
-    if (control?.outcome === 'passed' && (lab.outside.isCopyOnly || !(await lab.changedFilesInCopy())))
+    if (control?.outcome === 'passed' && (lab.outside.isCopyOnly || !(await lab.copy.hasChanges())))
       return { ...seen, work: control, control };
     const here = await lab.here(check, work);
     return { ...seen, work: control?.outcome === 'passed' && !lab.isClean ? control : here, control };
@@ -206,7 +207,7 @@ export class Observation {
       seen.without = now?.outcome === 'passed' ? now : before;
       return;
     }
-    seen.without = lab.known(check, reduced, ['copy']) ?? (await lab.inCopy(check, reduced, title));
+    seen.without = await lab.onceInCopy(check, reduced, title);
     if (wasRun(seen.without) && seen.without.outcome !== 'passed' && !onlyReadsFiles(check.command))
       await this.control(seen);
   }
@@ -275,14 +276,11 @@ export class Observation {
     for (const seen of [...own, ...suites].filter(({ work }) => wasRun(work) && !work.timedOut)) {
       const title = 'In a copy, with the original tests and settings';
       seen.originals = lab.known(seen.check, version) ?? (await lab.inCopy(seen.check, version, title));
-      const hasOtherFailures =
-        seen.work.outcome !== 'failed' || minus(failuresOf(seen.originals), failuresOf(seen.work)).length > 0;
+      const failures = failuresOf(seen.originals);
+      const hasOtherFailures = seen.work.outcome !== 'failed' || minus(failures, failuresOf(seen.work)).length > 0;
       if (seen.originals.outcome !== 'failed' || !hasOtherFailures) continue;
       // A failure in a file that the work leaves alone may be that of a flaky test.
-      if (
-        failuresOf(seen.originals).length > 0 &&
-        !failuresOf(seen.originals).some((name) => edited.some((stem) => name.includes(stem)))
-      )
+      if (failures.length > 0 && !failures.some((name) => edited.some((stem) => name.includes(stem))))
         seen.originals = bestOf(seen.originals, await lab.inCopy(seen.check, version, `${AGAIN}, in a copy`));
       if (seen.originals.outcome !== 'failed') continue;
       if (seen.originals.inCopy) await this.control(seen);
@@ -299,8 +297,6 @@ export class Observation {
   }
 
   private async control(seen: Observed): Promise<void> {
-    const { lab, work } = this;
-    seen.control ??=
-      lab.known(seen.check, work, ['copy']) ?? (await lab.inCopy(seen.check, work, 'In a copy, with the work'));
+    seen.control ??= await this.lab.onceInCopy(seen.check, this.work, WITH_WORK);
   }
 }

@@ -1,6 +1,6 @@
 // Finds a failure of the surroundings in what a failed command printed. That is no fault of the work.
 import { dialLocal, isListening } from '../system/ports';
-import type { Obstacle } from './check-run';
+import type { CheckRun } from './check-run';
 
 const PORT_IN_USE = /EADDRINUSE|address already in use/i;
 const PORT = /(?:[\d\]:]:|localhost:|\bport:? |', )(\d{2,5})\b(?!:\d)/i;
@@ -8,7 +8,7 @@ const NO_PROGRAM =
   /^(?:\S*sh|make): (?:(?:line )?\d+: )?([\w.+-]+): (?:(?:command )?not found|No such file or directory)$/;
 
 /** A sandbox has ports of its own, which only the command itself can have taken. */
-export async function obstacleIn(lines: Iterable<string>, isSandboxed: boolean): Promise<Obstacle | undefined> {
+export async function obstacleIn(lines: Iterable<string>, isSandboxed: boolean): Promise<CheckRun['obstacle']> {
   const tried = new Set<string | undefined>();
   for (const line of lines) {
     const program = NO_PROGRAM.exec(line)?.[1];

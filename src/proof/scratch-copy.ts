@@ -92,13 +92,12 @@ export class ScratchCopy {
     this.remove();
     await this.checkOut(version);
     // Where the rest is too large, the packages alone may do.
-    await this.bringIn([...(await ignoredFilesWorthCopying(this.repository)), ...this.base.submodules]).catch(
-      async (error: unknown) => {
-        if (!(error instanceof UnfaithfulCopy)) throw error;
-        this.shelve();
-        await this.bringIn(await installedFiles(this.repository));
-      },
-    );
+    const ignored = [...(await ignoredFilesWorthCopying(this.repository)), ...this.base.submodules];
+    await this.bringIn(ignored).catch(async (error: unknown) => {
+      if (!(error instanceof UnfaithfulCopy)) throw error;
+      this.shelve();
+      await this.bringIn(await installedFiles(this.repository));
+    });
     for (const [path, write] of this.outside.earlier ?? [])
       if (hasRoomFor(this.root, path)) write(join(this.root, path));
     for (const path of extra) this.take(path);
@@ -113,13 +112,8 @@ export class ScratchCopy {
     // What a check made in the copy must not come back from the shelf.
     for (const path of this.installed.filter((each) => isOld(each) || isInstalled(repository, each)))
       moveFolder(join(this.shelf, path), join(top, path));
-    await copyIgnoredFiles(
-      repository,
-      top,
-      this.installed,
-      builders.map((path) => repository.toGit(path)),
-      since,
-    );
+    const leftOut = builders.map((path) => repository.toGit(path));
+    await copyIgnoredFiles(repository, top, this.installed, leftOut, since);
   }
 
   private shelve(): void {
@@ -133,15 +127,8 @@ export class ScratchCopy {
 
   /** Whether a check has changed or made a file that git would commit. */
   async hasChanges(): Promise<boolean> {
-    const list = [
-      'ls-files',
-      '--modified',
-      '--others',
-      '--exclude-standard',
-      '--exclude=/target',
-      '--directory',
-      '--no-empty-directory',
-    ];
+    const newFiles = ['--others', '--exclude-standard', '--exclude=/target', '--directory', '--no-empty-directory'];
+    const list = ['ls-files', '--modified', ...newFiles];
     const env = { GIT_DIR: this.repository.gitDir, GIT_WORK_TREE: this.top };
     return (await this.repository.attempt(list, { index: this.index, env })).stdout !== '';
   }
@@ -173,10 +160,8 @@ export class ScratchCopy {
   private shareRustCache(): void {
     if (!this.repository.hasFile('Cargo.toml') || existsSync(join(this.root, 'target'))) return;
     // Parallel plans each have their own, as cargo would take one's build for another's.
-    const cache =
-      realLocation(this.repository.gitDir) === realLocation(this.repository.commonDir)
-        ? this.rustCache
-        : `${this.shelf}-cargo`;
+    const isWorktree = realLocation(this.repository.gitDir) !== realLocation(this.repository.commonDir);
+    const cache = isWorktree ? `${this.shelf}-cargo` : this.rustCache;
     mkdirSync(cache, { recursive: true });
     symlinkSync(cache, join(this.root, 'target'), 'junction');
   }

@@ -14,10 +14,7 @@ const NO_SUITE = {
   'not-found': notTried(`The project has tests, and no command that runs them was found. Set ${SET_COMMAND}.`),
 };
 
-type Seen = Pick<
-  Facts,
-  'checks' | 'suites' | 'earlier' | 'postponed' | 'noSuite' | 'isLastTask' | 'followsTestFirst' | 'isMendedLater'
->;
+type Seen = Omit<Facts, 'changes' | 'without' | 'isolation'>;
 
 export function nothingLost(facts: Seen, declared: Pick<Declared, 'testFirst' | 'testsChangeAsAsked'>): Finding {
   const waits = (reason: string): Finding => ({ ...notTried(reason), waits: true });
@@ -36,13 +33,8 @@ export function nothingLost(facts: Seen, declared: Pick<Declared, 'testFirst' | 
   );
   // Tests that an earlier task wrote first may stay red for a later plan, but only if this task has tests of its own.
   const staysRed = facts.suites.some(({ work, again }) => failuresOf(bestOf(work, again)).length > 0);
-  if (
-    facts.isLastTask &&
-    facts.followsTestFirst &&
-    !declared.testFirst &&
-    staysRed &&
-    !facts.checks.some(({ work }) => work.report)
-  )
+  const isDue = facts.isLastTask && facts.followsTestFirst && !declared.testFirst;
+  if (isDue && staysRed && !facts.checks.some(({ work }) => work.report))
     findings.push(
       notTried('The tests that an earlier task wrote first still fail, and no check of this task runs them.'),
     );
@@ -91,11 +83,8 @@ function ofSuite({ check, source, work, again, before, control }: Observed, fact
   // The old code ran in the copy, where a test may fail for want of something that the checkout has.
   const fileOf = (test: string): string => test.slice(0, -titleOf(test).length);
   const failingFiles = new Set(failuresOf(run).map(fileOf));
-  if (
-    before.inCopy &&
-    control &&
-    without(failuresOf(control), failuresOf(run)).some((test) => failingFiles.has(fileOf(test)))
-  )
+  const failInCopyOnly = without(failuresOf(control), failuresOf(run));
+  if (before.inCopy && control && failInCopyOnly.some((test) => failingFiles.has(fileOf(test))))
     return notTried(`${name} has failing tests, and whether they failed before is not known. ${copyTrouble(control)}`);
   const failing = failuresOf(run).length;
   return held(

@@ -22,10 +22,7 @@ export function redGreen(facts: Facts, declared: Declared, isInspected: boolean)
   }
   const notRun = facts.checks.find(({ work }) => !wasRun(work))?.work;
   if (notRun) return notTried(`${nameOf(notRun)} gave no result. ${notRun.note}`);
-  const seen = checksAndSuites(facts).map((each) => ({
-    each,
-    ...redOf(each, facts, declared, isInspected),
-  }));
+  const seen = checksAndSuites(facts).map((each) => ({ each, ...redOf(each, facts, declared, isInspected) }));
   const proofs = seen.filter(({ proves }) => proves);
   if (proofs[0]?.proves) return { ...held(proofs[0].proves), proofs: proofs.map(({ each }) => each) };
   const isGuarded = seen.some(({ each }) => each.work.outcome === 'passed');
@@ -92,11 +89,8 @@ function doubtAbout(
   const name = nameOf(work);
   if (source === 'proposed' && !isOnTask(facts, declared))
     return `None of the files that the task lists has changed: ${listed(declared.files)}.`;
-  if (
-    !isInspected &&
-    isTextSearch(check.command) &&
-    facts.changes.some(({ path, isSource }) => isSource && !/\.(?:mdx?|rst|adoc|txt)$/.test(path))
-  )
+  const changesCode = facts.changes.some(({ path, isSource }) => isSource && !/\.(?:mdx?|rst|adoc|txt)$/.test(path));
+  if (!isInspected && changesCode && isTextSearch(check.command))
     return `${name} only searches for text, which proves nothing of source that no inspector has read.`;
   if (!without?.inCopy) return undefined;
   if (without.obstacle?.kind === 'port')

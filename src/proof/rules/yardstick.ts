@@ -1,7 +1,7 @@
 // The rule "The yardstick is fixed": work must not pass by changing what judges it, unless that change is asked for.
 import { type ChangedTest, TEST_FATES } from '../../frontend/evidence';
 import { isTestPath } from '../../planning/verify/test-paths';
-import { count, listed } from '../../text/words';
+import { count, listed, uniqueBy } from '../../text/words';
 import { type CheckRun, describeFailures, namedTestsOf, nameOf, wasRun } from '../check-run';
 import { bestOf, failuresOf, notRunIn, without } from '../compare';
 import { checksAndSuites, type Facts, type Observed } from '../facts';
@@ -15,14 +15,12 @@ export type Changed = ChangedTest & { failure?: CheckRun };
 export function changedTestsIn(facts: Facts): Changed[] {
   const all = checksAndSuites(facts).flatMap((each) => [...failingOriginals(each, facts), ...lostTests(each)]);
   // A suite names its tests as a check that runs one of its files does.
-  return [...new Map(all.toReversed().map((test) => [test.name, test])).values()].reverse();
+  return uniqueBy(all, ({ name }) => name);
 }
 
 export function describeChangedTests(tests: readonly Changed[], limit: number): string {
-  return listed(
-    tests.map(({ name, now }) => `${name} (${TEST_FATES[now]})`),
-    limit,
-  );
+  const described = tests.map(({ name, now }) => `${name} (${TEST_FATES[now]})`);
+  return listed(described, limit);
 }
 
 export function yardstick(facts: Facts, isAsked: boolean, isInspected: boolean): Finding {

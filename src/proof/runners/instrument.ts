@@ -1,6 +1,6 @@
 // Finds the test runners in a command, adds what each needs to report its tests, and reads their results afterwards.
 import { existsSync, mkdirSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join, posix, resolve } from 'node:path';
 import { callsTestRunner } from '../../planning/verify/test-paths';
 import { entriesOf } from '../../system/files';
 import { textIfSmall } from '../../system/read-file';
@@ -10,7 +10,7 @@ import { MAX_REPORT_BYTES } from './formats/junit';
 import { readTotals } from './formats/summary-line';
 import { RUNNERS } from './list';
 import { scriptCalledBy, scriptIn } from './package-scripts';
-import { reportOf, type TestReport, totalOf } from './report';
+import { reportOf, type TestReport } from './report';
 import type { Call, Finished, Folder, Instrumentation, Runner } from './runner';
 
 export interface Instrumented {
@@ -35,13 +35,10 @@ export function filesIn(dir: string): Pick<Folder, 'has' | 'text'> {
 export function instrument(command: string, root: string, reportDir?: string, isOutputRead = false): Instrumented {
   const env = Object.assign({}, ...RUNNERS.map((runner) => reportDir && runner.environment?.(reportDir)));
   const called: Runner[] = [];
-  let dir = root;
-  const edits = parseShell(command).commands.flatMap((part, index) => {
-    const [program, target] = argumentsOf(part);
-    if (program === 'cd' && target) dir = join(dir, target);
+  const edits = stepsOf(command, root).flatMap(({ part, words, dir }, index) => {
     const own = reportDir && `${reportDir}/${index}`;
     const isRead = isOutputRead || part.substituted || /^\|&?$/.test(part.next);
-    const found = recognise(argumentsOf(part), dir, { reportDir: own, isOutputRead: isRead });
+    const found = recognise(words, dir, { reportDir: own, isOutputRead: isRead });
     if (!found) return [];
     if (own) mkdirSync(own, { recursive: true });
     called.push(found.runner);
@@ -61,9 +58,9 @@ function recognise(
 ): (Instrumentation & { runner: Runner }) | undefined {
   const script = scriptRunBy(all, dir);
   if (script) {
-    const last = lastCommandOf(script.text);
+    const last = parseShell(script.text).commands.at(-1);
     const passed = all.includes('--') ? all.slice(all.indexOf('--') + 1) : [];
-    const inner = last && [...argumentsOf(last), ...passed];
+    const inner = last?.end === script.text.trimEnd().length && [...argumentsOf(last), ...passed];
     const found = inner && depth < MAX_SCRIPT_DEPTH && recognise(inner, script.dir, options, depth + 1);
     if (!found) return undefined;
     // A script takes more arguments only at its end, and npm passes on only those after "--".
@@ -83,28 +80,29 @@ function recognise(
 
 /** Whether a command, with the package scripts that it calls, starts a test runner more than once. */
 export function hasStages(command: string, root: string): boolean {
-  const countIn = (text: string, start: string, depth: number): number => {
-    let dir = start;
-    return parseShell(text).commands.reduce((sum, part) => {
-      const words = argumentsOf(part);
-      if (words[0] === 'cd') dir = join(dir, words[1] ?? '');
+  const callsIn = (text: string, start: string, depth: number): string[] =>
+    stepsOf(text, start).flatMap(({ words, dir }) => {
       const script = depth < MAX_SCRIPT_DEPTH && scriptRunBy(words, dir);
-      return sum + (script ? countIn(script.text, script.dir, depth + 1) : Number(callsTestRunner(words.join(' '))));
-    }, 0);
-  };
-  return countIn(command, root, 0) > 1;
+      return script ? callsIn(script.text, script.dir, depth + 1) : [words.join(' ')].filter(callsTestRunner);
+    });
+  return callsIn(command, root, 0).length > 1;
+}
+
+/** The simple commands of a script that starts in `start`, each with the folder in which it runs. */
+function stepsOf(script: string, start: string): { part: Command; words: string[]; dir: string }[] {
+  let dir = start;
+  return parseShell(script).commands.map((part) => {
+    const words = argumentsOf(part);
+    if (words[0] === 'cd') dir = resolve(dir, words[1] ?? '');
+    return { part, words, dir };
+  });
 }
 
 /** The package script that a command in `dir` starts, and the folder in which that runs. */
 function scriptRunBy(words: readonly string[], dir: string): { text: string; dir: string } | undefined {
   const called = scriptCalledBy(words);
-  const text = called && scriptIn(filesIn(join(dir, called.dir)), called.name);
-  return text ? { text, dir: join(dir, called.dir) } : undefined;
-}
-
-function lastCommandOf(script: string): Command | undefined {
-  const last = parseShell(script).commands.at(-1);
-  return last?.end === script.trimEnd().length ? last : undefined;
+  const text = called && scriptIn(filesIn(resolve(dir, called.dir)), called.name);
+  return text ? { text, dir: resolve(dir, called.dir) } : undefined;
 }
 
 /** The texts of the report files below `reportDir` whose names start with `prefix`. Links are not followed. */
@@ -125,6 +123,6 @@ export function readReport(run: Omit<Finished, 'wasCalled'>, called: readonly Ru
   const report = named.length > 0 ? reportOf(named) : undefined;
   const counts = readTotals(run.lines());
   // Some names are missing if the check cuts its output, as `| tail` does, or if one of its runners gave none.
-  const isWhole = report && (!counts || totalOf(report.counts) + report.unbuilt.length >= counts.passed);
+  const isWhole = report && Object.keys(report.tests ?? {}).length + report.unbuilt.length >= (counts?.passed ?? 0);
   return isWhole ? report : counts && { counts, unbuilt: report?.unbuilt ?? [] };
 }

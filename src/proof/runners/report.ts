@@ -50,10 +50,6 @@ export function titleOf(name: string): string {
   return at < 0 ? name : name.slice(at + SEPARATOR.length);
 }
 
-export function totalOf({ passed, failed, skipped }: TestReport['counts']): number {
-  return passed + failed + skipped;
-}
-
 export function stateOf(word: string): TestState {
   if (/^(?:ok|pass|succe|xpass|✔)/i.test(word)) return 'passed';
   return /^(?:not ok|fail|error|cancel|✖)/i.test(word) ? 'failed' : 'skipped';

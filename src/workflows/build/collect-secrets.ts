@@ -51,13 +51,7 @@ export async function collectSecrets(run: Run, repository: Repository, plans: re
     });
     for (const { name } of action === 'save' ? missing : [])
       if (values[name]?.trim()) given.set(name, values[name].trim());
-    if (given.size > 0)
-      await writeEnvFile(
-        run,
-        repository,
-        path,
-        [...given].map(([name, value]) => `${name}=${quoted(value)}`),
-      );
+    if (given.size > 0) await writeEnvFile(run, repository, path, given);
   }
   loadProjectSecrets(run.root, run.workspace.secrets);
   if (given.size > 0) await offerToHosts(run.workspace, given);
@@ -77,7 +71,8 @@ function quoted(value: string): string {
   return /^[\w./:@+=-]+$/.test(value) ? value : quote + value + quote;
 }
 
-async function writeEnvFile(run: Run, repository: Repository, path: string, lines: readonly string[]): Promise<void> {
+async function writeEnvFile(run: Run, repository: Repository, path: string, keys: Map<string, string>): Promise<void> {
+  const lines = [...keys].map(([name, value]) => `${name}=${quoted(value)}`);
   await untilSaved(run.ui, path);
   // Auto's worktree is removed when it is merged.
   for (const dir of new Set([run.root, usersCheckout(run.root)])) {

@@ -4,6 +4,7 @@ import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { decision } from '../../engine/ui/choices';
 import type { Workspace } from '../../engine/workspace/workspace';
 import { findBash, findCommand } from '../../system/programs';
 import { agentEnvironment } from '../../system/secrets';
@@ -41,21 +42,15 @@ export async function offerToHosts(
       continue;
     }
     const options = targets.map((value) => ({ value, label: value }));
-    const answer = await ui.askIfPossible({
-      kind: 'decision',
-      title: `Also send ${listed(names)} to ${title}?`,
-      parts: [
-        aside(
-          'This program is run outside any sandbox, with your sign-in, and is given each value on its standard input.',
-        ),
-        code(names.map((name) => [file, ...args(name, 'ENVIRONMENT')].join(' ')).join('\n')),
-        choice('target', 'Environment', { options, value: targets[0], required: true }),
-      ],
-      actions: [
-        { id: 'keep', label: 'Keep them here only' },
-        { id: 'send', label: `Send to ${title}` },
-      ],
-    });
+    const parts = [
+      aside(
+        'This program is run outside any sandbox, with your sign-in, and is given each value on its standard input.',
+      ),
+      code(names.map((name) => [file, ...args(name, 'ENVIRONMENT')].join(' ')).join('\n')),
+      choice('target', 'Environment', { options, value: targets[0], required: true }),
+    ];
+    const labels = { keep: 'Keep them here only', send: `Send to ${title}` };
+    const answer = await ui.askIfPossible(decision(`Also send ${listed(names)} to ${title}?`, parts, labels));
     const target = targets.find((each) => each === answer?.values.target);
     if (answer?.action !== 'send' || !target) continue;
     for (const [name, value] of given) {

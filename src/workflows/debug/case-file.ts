@@ -86,13 +86,8 @@ export class CaseFile {
   /** Closes the open hypothesis as wrong. */
   async eliminate(hypothesis: string | undefined, evidence: string): Promise<void> {
     await this.append('Eliminated', { hypothesis, evidence });
-    await this.update('Current Focus', {
-      hypothesis: undefined,
-      test: undefined,
-      expecting: undefined,
-      supported: undefined,
-      next_action: 'Form the next hypothesis.',
-    });
+    const closed = { hypothesis: undefined, test: undefined, expecting: undefined, supported: undefined };
+    await this.update('Current Focus', { ...closed, next_action: 'Form the next hypothesis.' });
   }
 
   private async change(edit: (text: string) => string): Promise<void> {

@@ -30,25 +30,19 @@ export async function finishPlan(run: Run, file: CaseFile, { plan, isQuick }: St
   );
   await ensureDiagnosed(run, file, 'investigate');
   const { hypothesis = '', fix_rationale = '' } = file.read('Reasoning Checkpoint');
-  run.jobs.notes.splice(
-    -1,
-    1,
+  run.jobs.notes.pop();
+  run.jobs.notes.push(
     `A task of this plan has failed before, and an investigation found why: ${hypothesis}\n\nThe fix that it suggests: ${fix_rationale}`,
   );
   const verification = await (isQuick ? quick : build).perform(nextStage(run), { plan: plan.path });
   await file.update('Resolution', { fix: `${fix_rationale} (built as part of ${plan.id})`, verification });
   // The user may have skipped the task, or committed it with its check still failing.
-  const { failing_check: command } = file.read('Symptoms');
-  const isProved =
-    planAt(run.planning.project(), plan.path)?.plan.outcome === 'done' ||
-    selectQuickTask(run.planning.project(), plan.path)?.phase.plans[0]?.outcome === 'done';
-  const passes = async (check: string): Promise<boolean> =>
-    allPassed(
-      await run.ui.perform('confirm', 'Run the check again', () =>
-        runChecks(run.workspace, 'confirm', [{ command: check, expect: {} }]),
-      ),
-    );
-  if (isProved || (command && (await passes(command)))) return true;
+  const project = run.planning.project();
+  const built = isQuick ? selectQuickTask(project, plan.path)?.phase.plans[0] : planAt(project, plan.path)?.plan;
+  if (built?.outcome === 'done') return true;
+  const { failing_check: command = '' } = file.read('Symptoms');
+  const confirm = () => runChecks(run.workspace, 'confirm', [{ command, expect: {} }]);
+  if (command && allPassed(await run.ui.perform('confirm', 'Run the check again', confirm))) return true;
   await file.set('status', 'investigating');
   throw new RunError('failed', `${verification} Nothing shows that the fault is gone, so ${file.path} stays open.`);
 }

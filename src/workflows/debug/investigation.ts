@@ -10,12 +10,14 @@ import { AppSession } from '../../engine/shell/app-tools';
 import { CheckoutCommands } from '../../engine/shell/commands';
 import { runModelCommand } from '../../engine/shell/model-commands';
 import { placeholderMayBeSecret } from '../../engine/task/secret-guard';
+import { decision } from '../../engine/ui/choices';
 import { knownCases, sectionText } from '../../planning/documents/debug-file';
 import { scopeContaining } from '../../planning/project/lookup';
 import { currentPhase } from '../../planning/project/next-action';
 import { dirName } from '../../planning/source';
 import { paragraphs, section } from '../../text/template';
 import { clip, oneLine } from '../../text/words';
+import { input } from '../forms';
 import { projectPath } from '../plan/plan-data';
 import type { CaseFile } from './case-file';
 
@@ -99,9 +101,9 @@ async function investigate(run: Run, file: CaseFile, step: string): Promise<void
 function savingFocus(file: CaseFile, tool: Tool): Tool {
   return {
     ...tool,
-    async run(input, ...listeners) {
-      await file.update('Current Focus', { next_action: oneLine(`${tool.name} ${JSON.stringify(input)}`, 500) });
-      return tool.run(input, ...listeners);
+    async run(given, ...listeners) {
+      await file.update('Current Focus', { next_action: oneLine(`${tool.name} ${JSON.stringify(given)}`, 500) });
+      return tool.run(given, ...listeners);
     },
   };
 }
@@ -154,12 +156,10 @@ function notebookTools(run: Run, file: CaseFile, step: string): Tool[] {
       async ({ question }) => {
         if (++questions > MAX_QUESTIONS) throw new Error('The user has been asked enough. Go on with what you have.');
         await file.update('Current Focus', { next_action: `Ask the user: ${question}` });
-        const { values } = await run.ui.ask({
-          kind: 'decision',
-          title: 'The investigation needs your help',
-          parts: [{ type: 'input', id: 'answer', label: question, lines: 3, required: true }],
-          actions: [{ id: 'answer', label: 'Answer' }],
-        });
+        const field = input('answer', question, { lines: 3, required: true });
+        const { values } = await run.ui.ask(
+          decision('The investigation needs your help', [field], { answer: 'Answer' }),
+        );
         await file.append('Evidence', { checked: `Asked the user: ${question}`, found: values.answer });
         return `The user answers: ${values.answer}`;
       },

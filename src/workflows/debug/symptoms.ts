@@ -10,6 +10,7 @@ import { clip, oneLine } from '../../text/words';
 import { askDecision, choice, input } from '../forms';
 
 const MAX_SYMPTOM = 8000;
+const SECTIONS = ['Current Focus', 'Symptoms', 'Eliminated', 'Evidence', 'Reasoning Checkpoint', 'Resolution'];
 const MODES = [
   { value: 'fix', label: 'Find and fix it' },
   { value: 'test-first', label: 'Fix it, test first' },
@@ -84,14 +85,7 @@ export function newCaseText({ trigger, symptoms }: Report): string {
   const written = fieldLines(
     Object.fromEntries(Object.entries(symptoms).map(([key, value]) => [key, value && clip(value, MAX_SYMPTOM)])),
   );
-  const sections = [
-    'Current Focus',
-    `Symptoms\n\n${written}`,
-    'Eliminated',
-    'Evidence',
-    'Reasoning Checkpoint',
-    'Resolution',
-  ];
   const fields = { status: 'investigating', trigger: oneLine(trigger), created: new Date().toISOString() };
-  return withFrontmatter(fields, `\n${sections.map((title) => `## ${title}\n`).join('\n')}`);
+  const sections = SECTIONS.map((title) => `\n## ${title}\n${title === 'Symptoms' ? `\n${written}\n` : ''}`);
+  return withFrontmatter(fields, sections.join(''));
 }

@@ -29,9 +29,11 @@ import { type Item, statusOf } from '../review/evidence';
 import { gather } from '../review/gather';
 import { showVerdicts } from '../review/verdict-report';
 import { verificationText } from '../review/verification';
-import { requestOf } from './request';
+import { quickFile, requestOf } from './request';
 
 type QuickEnding = { kind: 'built'; message: string } | { kind: 'too-large'; request: string };
+
+type QuickTask = PlanToBuild & { place: QuickPlace };
 
 /** Builds a quick task, and records how it ended. */
 export async function buildQuickTask(
@@ -52,7 +54,7 @@ export async function buildQuickTask(
     const status =
       builder.finished.length > 0 ? 'Partial' : isRunError(error) && error.kind !== 'failed' ? 'Paused' : 'Failed';
     const summary = renderUnfinishedSummary(setting, builder.finished, status.toLowerCase(), messageOf(error));
-    await record(ignoringStop(run), setting, place, builder.finished, { status, summary });
+    await record(ignoringStop(run), setting, { tasks: builder.finished, status, summary });
     throw error;
   }
   const [{ tooLarge = '' } = {}] = tasks;
@@ -66,47 +68,40 @@ export async function buildQuickTask(
   const summary = renderSummary(setting, tasks);
   const status = unverified > 0 ? 'Unverified' : 'Done';
   const closesTodo = unverified === 0 && !full;
-  const closed = await record(run, setting, place, tasks, { status, summary, closesTodo, isFinal: !full });
+  const closed = await record(run, setting, { tasks, status, summary, closesTodo, isFinal: !full });
   settlePlan(journal, repository, file.path);
   const built = `Quick task ${place.id}: ${tallyOf(tasks)}.${closed}`;
-  const message = full ? await reviewQuickTask(run, place, tasks, status, built) : built;
+  const message = full ? await reviewQuickTask(run, place, { tasks, status }, built) : built;
   return { kind: 'built', message: paragraphs(message, blockersNote(tasks)) };
 }
 
-async function reviewQuickTask(
-  run: Run,
-  place: QuickPlace,
-  tasks: readonly FinishedTask[],
-  status: string,
-  built: string,
-): Promise<string> {
+async function reviewQuickTask(run: Run, place: QuickPlace, result: Result, built: string): Promise<string> {
   const dir = run.workspace.planningRoot ? join(run.workspace.planningRoot, place.dir) : place.dir;
   const now = loadPlanToBuild(run, place);
   const review = await gather(run, now.project, now.phase).catch(async (error: unknown) => {
-    await record(ignoringStop(run), now, place, tasks, { status });
+    await record(ignoringStop(run), now, result);
     throw error;
   });
-  const closedAfter = await record(run, now, place, tasks, {
-    status: REVIEW_VERDICTS[statusOf(review)] ?? status,
-    review,
-    closesTodo: statusOf(review) === 'passed',
-  });
-  showVerdicts(run.ui, `Review quick task ${place.id}`, `${place.dir}/${place.prefix}VERIFICATION.md`, review);
-  if (statusOf(review) === 'gaps_found') throw new RunError('failed', `${built} Its review found gaps: see ${dir}.`);
-  return `${built} ${statusOf(review) === 'passed' ? `Its review passed.${closedAfter}` : `Its review leaves points for you to try: see ${dir}.`}`;
+  const verdict = statusOf(review);
+  const status = REVIEW_VERDICTS[verdict] ?? result.status;
+  const closed = await record(run, now, { ...result, status, review, closesTodo: verdict === 'passed' });
+  showVerdicts(run.ui, `Review quick task ${place.id}`, quickFile(place, 'VERIFICATION'), review);
+  if (verdict === 'gaps_found') throw new RunError('failed', `${built} Its review found gaps: see ${dir}.`);
+  return `${built} ${verdict === 'passed' ? `Its review passed.${closed}` : `Its review leaves points for you to try: see ${dir}.`}`;
 }
 
-function loadPlanToBuild(run: Run, place: QuickPlace): PlanToBuild {
+function loadPlanToBuild(run: Run, place: QuickPlace): QuickTask {
   const project = run.planning.project();
   const found = quickPhase(project, scopeContaining(project, place.dir), place, '');
   const file = found.plans.find(({ done }) => !done) ?? found.plans[0];
   if (!file) throw new RunError('failed', `The plan in ${place.dir} was removed.`);
   const content = readPlan(project.documents, file.path);
   const name = planTitle(content) || baseName(place.dir);
-  return { workspace: run.workspace, project, phase: { ...found, name }, plan: file, content };
+  return { workspace: run.workspace, project, phase: { ...found, name }, plan: file, content, place };
 }
 
 interface Result {
+  tasks: readonly FinishedTask[];
   status: string;
   summary?: string;
   review?: Item[];
@@ -116,19 +111,13 @@ interface Result {
 }
 
 /** Returns a sentence on the todo that it closed, if it did. */
-async function record(
-  run: Run,
-  setting: PlanToBuild,
-  place: QuickPlace,
-  tasks: readonly FinishedTask[],
-  result: Result,
-): Promise<string> {
-  const { project, phase, plan: file, content } = setting;
-  const { status, summary, review, isFinal = true } = result;
+async function record(run: Run, setting: QuickTask, result: Result): Promise<string> {
+  const { project, phase, plan: file, content, place } = setting;
+  const { tasks, status, summary, review, isFinal = true } = result;
   const { repository } = run.workspace.lock;
   const todo = result.closesTodo && matchingTodo(todos(project, phase.scope), requestOf(content));
   const step = review || !/^(?:Done|Unverified)$/.test(status) ? 'record' : stepOf(setting, 'summary');
-  const ownFiles = ['PLAN', 'CONTEXT', 'RESEARCH', 'SUMMARY'].map((name) => `${place.dir}/${place.prefix}${name}.md`);
+  const ownFiles = ['PLAN', 'CONTEXT', 'RESEARCH', 'SUMMARY'].map((name) => quickFile(place, name));
   const saving = {
     subject: `docs(${file.id}): record the task (${status.toLowerCase()})`,
     scope: isFinal ? phase.scope.config : { commitDocs: false },
@@ -138,7 +127,7 @@ async function record(
     await writer.adoptNew(ownFiles);
     if (summary) await writer.write(summaryPathFor(setting), summary);
     else writer.adopt(summaryPathFor(setting));
-    if (review) await writer.write(`${place.dir}/${place.prefix}VERIFICATION.md`, verificationText(phase, review, []));
+    if (review) await writer.write(quickFile(place, 'VERIFICATION'), verificationText(phase, review, []));
     if (!isFinal) return;
     if (todo) await closeTodo(writer, project, todo);
     const commit = tasks.findLast((task) => task.commit)?.commit?.slice(0, 7) ?? '';

@@ -15,7 +15,7 @@ import { contextText, settleGrayAreas } from '../discuss/settle';
 import { formIssues, judgedIssues } from '../plan/plan-checker';
 import { type PlanData, planData } from '../plan/plan-data';
 import { bodyOf, fieldsOf, type RenderedPlan } from '../plan/render-plans';
-import type { QuickRequest } from './request';
+import { type QuickRequest, quickFile } from './request';
 
 const MAX_JUDGED_REVISIONS = 2;
 const MAX_REQUEST = 30_000;
@@ -51,7 +51,7 @@ export function unplannedTask(placeFor: (title: string) => QuickPlace, request: 
   const task = { name: title, files: [], action: askedIn(request), checks: [], done: 'The request is met.' };
   const none = { depends_on: [], requirements: [], truths: [], artifacts: [], key_links: [] };
   const data = { ...none, title, objective: title, tasks: [{ ...task, weight: 'standard' as const }] };
-  const { path, text } = render(place, `${place.dir}/${place.prefix}PLAN.md`, request, data);
+  const { path, text } = render(place, request, data);
   return { place, title, files: new Map([[path, text]]) };
 }
 
@@ -68,12 +68,9 @@ export async function planQuickTask(
   // The folder is named after the plan's title, which is known last, so paths are computed for a given title.
   const previewTask = (title: string, plan?: PlanData) => {
     const place = placeFor(title);
-    const pathOf = (name: string): string => `${place.dir}/${place.prefix}${name}.md`;
-    const plans = plan ? [render(place, pathOf('PLAN'), request, plan)] : [];
-    const files = new Map([
-      ...[...documents].map(([name, text]) => [pathOf(name), text] as const),
-      ...plans.map(({ path, text }) => [path, text] as const),
-    ]);
+    const plans = plan ? [render(place, request, plan)] : [];
+    const files = new Map([...documents].map(([name, text]) => [quickFile(place, name), text]));
+    for (const { path, text } of plans) files.set(path, text);
     const next = withChanges(project, files);
     return { place, files, plans, project: next, phase: quickPhase(next, scope, place, title) };
   };
@@ -114,8 +111,8 @@ export async function planQuickTask(
   return { place, files, title: oneLine(result.plan.title), tooLarge: result.too_large?.trim() };
 }
 
-function render(place: QuickPlace, path: string, request: QuickRequest, data: PlanData): RenderedPlan {
-  const id = `quick-${place.id}`;
+function render(place: QuickPlace, request: QuickRequest, data: PlanData): RenderedPlan {
+  const [id, path] = [`quick-${place.id}`, quickFile(place, 'PLAN')];
   const fields = {
     phase: id,
     plan: '01',

@@ -8,7 +8,7 @@ import { withFrontmatter } from '../../text/frontmatter';
 import { today } from '../../text/words';
 import { quickBranchFor } from '../branches/quick-branches';
 import { matchingTodo, reopenTodo } from '../capture/todos';
-import { requestOf } from './request';
+import { quickFile, requestOf } from './request';
 
 /** A quick task that is undone whole is closed, as nobody means to build it again. Undone in part, it is unfinished. */
 export function recordQuickUndo(
@@ -27,9 +27,7 @@ export function recordQuickUndo(
     { status: 'undone', undone: today() },
     `\n# ${description}\n\nThe commits of this task were reverted.\n`,
   );
-  const files = new Map([
-    [plans[0]?.summaryPath ?? `${place.dir}/${place.prefix}SUMMARY.md`, isWhole ? summary : null],
-  ]);
+  const files = new Map([[plans[0]?.summaryPath ?? quickFile(place, 'SUMMARY'), isWhole ? summary : null]]);
   if (verificationPath) files.set(verificationPath, null);
   return run.planning.save({ subject: `docs: undo ${subject}`, scope: scope.config }, async (writer) => {
     const row = { ...place, description, date: today(), commit: '', status: isWhole ? 'Undone' : 'Partial' };

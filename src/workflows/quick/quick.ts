@@ -153,14 +153,14 @@ async function buildOrPlan(run: Run, repository: Repository, place: QuickPlace, 
   return next();
 }
 
-function unfinished(project: Project): (QuickPlace & { asked: string; path: string })[] {
+function unfinished(project: Project): (QuickPlace & { asked: string })[] {
   return project.scopes
     .flatMap((scope) => quickTasks(project, scope))
     .flatMap(({ id, dir, plans }) => {
       const path = plans.find(({ done }) => !done)?.path;
       if (!path) return [];
       const asked = requestOf(readPlan(project.documents, path));
-      return { id, dir, path, asked, prefix: baseName(path).startsWith(id) ? `${id}-` : '' };
+      return { id, dir, asked, prefix: baseName(path).startsWith(id) ? `${id}-` : '' };
     });
 }
 

@@ -1,6 +1,7 @@
 import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { yesOrNo } from '../../frontend/questions';
 import { type Plan, planField } from '../../planning/plan/plan';
+import type { QuickPlace } from '../../planning/project/quick-task';
 import { RunError } from '../../system/run-error';
 import { textOf } from '../../text/frontmatter';
 import { askDecision, code, input } from '../forms';
@@ -13,6 +14,11 @@ const OPTIONS = {
 } as const;
 
 export type QuickRequest = { text: string; selection?: string } & Partial<Record<keyof typeof OPTIONS, boolean>>;
+
+/** The path of one of a quick task's documents, such as its `PLAN`. */
+export function quickFile({ dir, prefix }: QuickPlace, name: string): string {
+  return `${dir}/${prefix}${name}.md`;
+}
 
 /** The request that a quick task's plan was made for, as a line. */
 export function requestOf(plan: Plan): string {

@@ -1,4 +1,5 @@
 import type { SavedAnswers } from '../../engine/run/saved-answers';
+import { decision } from '../../engine/ui/choices';
 import type { Part } from '../../frontend/questions';
 import { withFrontmatter } from '../../text/frontmatter';
 import { bullets, oneLine } from '../../text/words';
@@ -26,12 +27,9 @@ export async function askAcceptance(
       input(`${id}.seen`, 'What did you see?', { lines: 2, required: true, when: { id, is: ['failed'] } }),
     ]);
   });
-  const { values } = await answers.ask({
-    kind: 'decision',
-    title: 'Try these yourself',
-    parts: [...note, ...cards],
-    actions: [{ id: 'save', label: 'Save the results' }],
-  });
+  const { values } = await answers.ask(
+    decision('Try these yourself', [...note, ...cards], { save: 'Save the results' }),
+  );
   const answered = open.map((item, index): Item => {
     if (values[index] === 'passed')
       return { ...item, result: 'passed', isAnswer: true, evidence: 'The user tried it, and it works.' };

@@ -31,8 +31,10 @@ import { phaseDiff } from './phase-diff';
 const KEPT_OUTPUT = 1500;
 const MAX_DIFF = 80_000;
 
-/** Gathers the evidence on a phase: static checks of its must-haves, its check commands, and the model's verdicts.
- * `settled` is what the last review found to hold, in files that have not changed since. */
+/**
+ * Gathers the evidence on a phase: static checks of its must-haves, its check commands, and the model's verdicts.
+ * `settled` is what the last review found to hold, in files that have not changed since.
+ */
 export async function gather(
   run: Run,
   project: Project,
@@ -44,7 +46,7 @@ export async function gather(
   const found = plans.flatMap(({ id, content }) => checkMustHaves(run.workspace, id, content));
   const decided = [
     ...found.filter((each): each is Item => 'result' in each),
-    ...(await run.ui.perform('checks', 'Run the checks again', () => rerunChecks(run, project, phase))),
+    ...(await run.ui.perform('checks', 'Run the checks again', () => rerunChecks(run, project, phase, 'checks'))),
   ];
   if (decided.some(({ kind, result }) => (kind === 'check' || kind === 'truth') && result === 'failed'))
     run.ui.mark('checks', 'failed');
@@ -130,12 +132,8 @@ function forPerson(claim: string, evidence: string, plan?: string): Item {
   return { kind: 'truth', plan, claim, result: 'person', evidence };
 }
 
-export async function rerunChecks(
-  { workspace, ui, root }: Run,
-  project: Project,
-  phase: Phase,
-  step = 'checks',
-): Promise<Item[]> {
+export async function rerunChecks(run: Run, project: Project, phase: Phase, step: string): Promise<Item[]> {
+  const { workspace, ui, root } = run;
   const found: { result: CheckResult; plan?: string }[] = [];
   const runner = new ProofRunner(workspace, project, 0);
   for (const [plan, proofs] of groupBy(lastingProofs(project, { ...phase, shipped: false }), (proof) => proof.plan)) {

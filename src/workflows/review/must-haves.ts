@@ -9,7 +9,7 @@ import type { Workspace } from '../../engine/workspace/workspace';
 import { type Plan, planField, planMustHaves } from '../../planning/plan/plan';
 import { isRetired } from '../../planning/plan/retired';
 import { isDirectory } from '../../system/disk-source';
-import { messageOf } from '../../system/run-error';
+import { messageOf, orUndefined } from '../../system/run-error';
 import { itemsOf, itemValues, partOf, textOf, type Value } from '../../text/frontmatter';
 import type { Claim, Item } from './evidence';
 
@@ -74,10 +74,6 @@ function link(workspace: Workspace, value: Value): Item | Claim {
 /** Matches as plain text, or else as a regular expression. A plan's pattern may be invalid, or backtrack forever. */
 function matches(text: string, pattern: string): boolean {
   if (text.includes(pattern)) return true;
-  try {
-    const limit = { timeout: PATTERN_TIME_LIMIT_MS };
-    return runInNewContext('new RegExp(pattern, "ms").test(text)', { text, pattern }, limit) === true;
-  } catch {
-    return false;
-  }
+  const limit = { timeout: PATTERN_TIME_LIMIT_MS };
+  return orUndefined(() => runInNewContext('new RegExp(pattern, "ms").test(text)', { text, pattern }, limit)) === true;
 }

@@ -3,8 +3,7 @@
 import { decisionSections } from '../../engine/jobs/briefing';
 import { type FinishedTask, openJournal, taskKey } from '../../engine/journal/journal';
 import { plainBrief } from '../../engine/plan/task-brief';
-import type { Run } from '../../engine/run/run';
-import { requireModelAndShell } from '../../engine/run/run';
+import { type Run, requireModelAndShell } from '../../engine/run/run';
 import { writeTodo } from '../../engine/saving/new-todo';
 import { confirmLinters } from '../../engine/shell/linters';
 import { standalone } from '../../engine/task/assignment';
@@ -42,6 +41,7 @@ function gapNamed(report: string, name: string): Gap {
 async function waive(run: Run, phase: Phase, item: Item, how: 'dismissed' | 'deferred', given?: string): Promise<Item> {
   if (!canBeWaived(item))
     throw new RunError('bad-input', 'A failing check cannot be waived. Fix it, or have Plan Gaps correct the check.');
+  const waived = (evidence: string): Item => ({ ...item, result: 'passed', waived: how, evidence });
   if (how === 'deferred') {
     const idea = {
       title: oneLine(`${item.kind === 'finding' ? 'Fix' : 'Make this hold'}: ${item.claim}`, 120),
@@ -50,12 +50,7 @@ async function waive(run: Run, phase: Phase, item: Item, how: 'dismissed' | 'def
     const path = await run.planning.save({ ...savingFor(phase, 'defer a gap'), step: 'todo' }, (writer) =>
       writeTodo(writer, run.planning.project(), idea),
     );
-    return {
-      ...item,
-      result: 'passed',
-      waived: how,
-      evidence: paragraphs(`The user deferred this, as ${path}.`, given),
-    };
+    return waived(paragraphs(`The user deferred this, as ${path}.`, given));
   }
   const asking = (): Promise<Answer> =>
     askDecision(run.ui, 'Dismiss this gap?', { dismiss: 'Dismiss it' }, [
@@ -63,7 +58,7 @@ async function waive(run: Run, phase: Phase, item: Item, how: 'dismissed' | 'def
       input('reason', 'Why is it no fault?', { lines: 2, required: true }),
     ]);
   const reason = given?.trim() || (await asking()).values.reason;
-  return { ...item, result: 'passed', waived: how, evidence: `The user dismissed this: ${reason}` };
+  return waived(`The user dismissed this: ${reason}`);
 }
 
 /** Makes one checked commit, and returns it. */
@@ -75,13 +70,8 @@ async function fixGap(run: Run, repository: Repository, phase: Phase, item: Item
       : 'A review found that this does not hold. Make it hold:';
   const text = paragraphs(lead, item.claim, `What it saw: ${item.evidence}`);
   const checks = item.kind === 'check' ? [{ command: item.claim, expect: {} }] : [];
-  const work = {
-    number: 1,
-    name: oneLine(item.claim, 70),
-    text,
-    files: [],
-    verification: { checks, prose: [], manual: [] },
-  };
+  const verification = { checks, prose: [], manual: [] };
+  const work = { number: 1, name: oneLine(item.claim, 70), text, files: [], verification };
   const fingerprint = fingerprintOf(text);
   // As a task of the phase's last plan, it is in the next review's diff, and Undo takes it too.
   const plan = phase.plans.find(({ id }) => id === item.plan) ?? phase.plans.at(-1);
@@ -129,14 +119,10 @@ async function judgeAgain(
       section('The fix since', fenced(clip(withLineNumbers(diff), MAX_DIFF), 'diff')),
     );
     const claim = item.kind === 'finding' ? `This fault is mended: ${item.claim}` : item.claim;
-    const [verdict = item, ...faults] = await judgeClaims(run, [{ kind: 'truth', claim }], context, [
-      ...fix.created,
-      ...fix.modified,
-    ]);
-    return [
-      { ...verdict, kind: item.kind, plan: item.plan, claim: verdict.result === 'failed' ? item.claim : claim },
-      ...faults,
-    ];
+    const files = [...fix.created, ...fix.modified];
+    const [verdict = item, ...faults] = await judgeClaims(run, [{ kind: 'truth', claim }], context, files);
+    const { kind, plan } = item;
+    return [{ ...verdict, kind, plan, claim: verdict.result === 'failed' ? item.claim : claim }, ...faults];
   });
 }
 

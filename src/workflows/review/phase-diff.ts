@@ -9,6 +9,7 @@ import { coversPath, readPlan } from '../../planning/plan/plan';
 import type { Phase, Project } from '../../planning/project/project';
 import { isTestPath } from '../../planning/verify/test-paths';
 import { isPlanning, isRunnerConfig } from '../../proof/file-kinds';
+import { orUndefined } from '../../system/run-error';
 import { fenced, paragraphs, section } from '../../text/template';
 import { bullets, clip, listed, oneLine } from '../../text/words';
 
@@ -49,9 +50,10 @@ export async function phaseDiff(
     isTestPath(path) || isRunnerConfig(path) ? 0 : planned.some((entry) => coversPath(entry, path)) ? 2 : 1;
   const shown: string[][] = GROUPS.map(() => []);
   const left: string[] = [];
+  const mayBeRead = (path: string): boolean => orUndefined(() => placeToRead(repository.root, path)) !== undefined;
   let room = limit;
   for (const path of [...touched].sort((a, b) => groupOf(a) - groupOf(b) || a.localeCompare(b))) {
-    const isWanted = room > 500 && !LOCK_FILE.test(path) && mayBeRead(repository.root, path);
+    const isWanted = room > 500 && !LOCK_FILE.test(path) && mayBeRead(path);
     const diff = isWanted && (await repository.run([...DIFF, base, 'HEAD', '--', literal(repository.toGit(path))]));
     if (diff === false) left.push(path);
     if (!diff) continue;
@@ -86,13 +88,4 @@ export function withLineNumbers(diff: string): string {
       return next > 0 && /^[ +]/.test(line) ? `${next++}${line}` : line;
     })
     .join('\n');
-}
-
-function mayBeRead(root: string, path: string): boolean {
-  try {
-    placeToRead(root, path);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -69,13 +69,9 @@ export const planGaps = defineWorkflow({
       await run.planning.save(saving, async (writer) => {
         for (const [planPath, text] of texts) await writer.write(planPath, text);
         // With no new plan, nothing else would say that the phase needs another review.
-        if (!phase.objection)
-          await writer.edit(path, (text) =>
-            withCorrectionsNoted(
-              plans.length > 0 ? withReviewedCount(text, phase.plans.length) : withField(text, 'status', 'outdated'),
-              agreed,
-            ),
-          );
+        const marked = (text: string): string =>
+          plans.length > 0 ? withReviewedCount(text, phase.plans.length) : withField(text, 'status', 'outdated');
+        if (!phase.objection) await writer.edit(path, (text) => withCorrectionsNoted(marked(text), agreed));
         if (plans.length > 0) await writePlans(run, writer, destination, plans);
       });
       const done = [

@@ -58,6 +58,7 @@ export const review = defineWorkflow({
     completeArgs: askingForBuiltPhase('Review which phase?'),
   },
   async perform(run, args): Promise<string> {
+    // This fails where there is no project, before a lock is taken there.
     run.planning.project();
     await lockProject(run.workspace);
     const project = run.planning.project();
@@ -146,12 +147,8 @@ function saveReview(
   const status = statusOf(items).replace('_', ' ');
   const saving = savingFor(phase, `review the phase (${status})`, `Reviewed phase ${phase.number}: ${status}`);
   return run.planning.save(saving, async (writer) => {
-    const files = new Map([
-      [
-        documentPathFor(phase, 'VERIFICATION'),
-        withRecordMarks(verificationText(phase, items, heldBefore, objections, restsOn), project, phase),
-      ],
-    ]);
+    const report = withRecordMarks(verificationText(phase, items, heldBefore, objections, restsOn), project, phase);
+    const files = new Map([[documentPathFor(phase, 'VERIFICATION'), report]]);
     await writer.applyTogether(acceptance ? files.set(documentPathFor(phase, 'UAT'), acceptance) : files, [
       [phase.scope.requirementsPath, (text) => withTicks(text, provenRequirements(project, phase, items))],
       [entryIn(project.scopes[0], 'PROJECT.md'), (text) => reviewedProject(text, project, phase, items)],

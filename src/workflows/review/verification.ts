@@ -8,7 +8,7 @@ import type { Phase, Project } from '../../planning/project/project';
 import { baseName } from '../../planning/source';
 import {
   fieldOf,
-  itemsOf,
+  itemTexts,
   itemValues,
   parseFrontmatter,
   partOf,
@@ -36,10 +36,9 @@ const TITLES: Record<Item['kind'], string> = {
 /** What an earlier review found to hold, and what it found lacking. */
 export function earlierReview(text: string): { held: string[]; gaps: string[]; waived: Item[] } {
   const fields = parseFrontmatter(text)?.fields;
-  const gaps = parseGaps(text);
   return {
-    held: itemsOf(fieldOf(fields, 'held')?.value).map((item) => item.text),
-    gaps: gaps.map(({ claim }) => claim),
+    held: itemTexts(fieldOf(fields, 'held')?.value),
+    gaps: parseGaps(text).map(({ claim }) => claim),
     waived: itemValues(fieldOf(fields, 'waived')?.value).map((value) => {
       const [claim = '', evidence = '', how] = ['truth', 'reason', 'status'].map((key) => textOf(partOf(value, key)));
       return { kind: 'finding', claim, evidence, result: 'passed', waived: how === 'deferred' ? how : 'dismissed' };

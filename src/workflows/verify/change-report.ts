@@ -8,7 +8,7 @@ import { provingTests, turnedGreen } from '../../proof/rules/red-green';
 import { type Changed, changedTestsIn, describeChangedTests } from '../../proof/rules/yardstick';
 import { shortenOutput } from '../../text/long-output';
 import { codeSpan } from '../../text/template';
-import { count, listed } from '../../text/words';
+import { count, listed, uniqueBy } from '../../text/words';
 import type { Change } from './change';
 import type { Judgement } from './judge-change';
 import { installAdvice } from './missing-packages';
@@ -40,7 +40,7 @@ export function changeReport(change: Change, judgement: Judgement): ChangeReport
     sentence: `${lead[verdict]}: ${cause}`,
     evidence,
     changedTests: changed.map(({ name, now }) => ({ name, now })),
-    failures: [...new Map(failures.map((each) => [JSON.stringify(each), each])).values()],
+    failures: uniqueBy(failures, (each) => JSON.stringify(each)),
     isCheckedOut,
     offer: isCheckedOut ? offer : undefined,
   };

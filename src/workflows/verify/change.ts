@@ -36,12 +36,12 @@ const USUAL_BASES = [
 
 /** With no range: the uncommitted work, or else the branch against its base. Undefined if there is neither. */
 export async function findChange(repository: Repository, range: string | undefined): Promise<Change | undefined> {
+  if (range) return changeInRange(repository, range);
   const head = await repository.resolve();
-  if (range) return changeInRange(repository, range, head);
-  const own = await withUncommitted(await between(repository, head, head, head));
+  const own = await withUncommitted(await between(repository, head, head));
   if (own.uncommitted.length > 0) return own;
   const fork = head && (await forkPoint(repository, head));
-  return fork ? { ...(await between(repository, fork.commit, head, head)), title: fork.title } : undefined;
+  return fork ? { ...(await between(repository, fork.commit, head)), title: fork.title } : undefined;
 }
 
 /** All that was committed since `accepted`, or else on this branch, together with the uncommitted work. */
@@ -49,7 +49,7 @@ export async function changeSince(repository: Repository, accepted: string): Pro
   const head = await repository.resolve();
   const isInHistory = head && accepted && (await repository.isAncestor(accepted, head));
   const base = isInHistory ? accepted : head && (await forkPoint(repository, head))?.commit;
-  return withUncommitted(await between(repository, base || head, head, head));
+  return withUncommitted(await between(repository, base || head, head));
 }
 
 async function withUncommitted(change: Change): Promise<Change> {
@@ -67,25 +67,17 @@ export async function candidateOf(
   const paths = [...new Set([...uncommitted, ...more])];
   const status = paths.length > 0 ? await base.repository.uncommitted() : undefined;
   const gone = new Set(paths.filter((path) => status?.get(path) === 'deleted' && !base.repository.hasFile(path)));
-  const candidate = await base.candidate(
-    paths.map((path) => ({ path })),
-    gone,
-    editor,
-    tip,
-  );
+  const files = paths.map((path) => ({ path }));
+  const candidate = await base.candidate(files, gone, editor, tip);
   return { ...candidate, changes: candidate.changes.filter(({ path }) => !isPlanning(path)) };
 }
 
 /** `A..B` and `A...B` are B's work since it left A. One name is that commit alone. */
-async function changeInRange(repository: Repository, range: string, head: string | undefined): Promise<Change> {
+async function changeInRange(repository: Repository, range: string): Promise<Change> {
   const commitNamed = async (name: string): Promise<string> => {
     const commit = name.startsWith('-') ? undefined : await repository.resolve(`${name || 'HEAD'}^{commit}`);
-    if (!commit)
-      throw new RunError(
-        'bad-input',
-        `Git knows no commit "${name || 'HEAD'}". ${await cloneAdvice(repository)}`.trim(),
-      );
-    return commit;
+    if (commit) return commit;
+    throw new RunError('bad-input', `Git knows no commit "${name || 'HEAD'}". ${await cloneAdvice(repository)}`.trim());
   };
   const [from = '', to] = range.replace(/\^!$/, '').split(/\.{2,3}/);
   const tip = await commitNamed(to ?? from);
@@ -94,7 +86,7 @@ async function changeInRange(repository: Repository, range: string, head: string
   const advice = base ? '' : await cloneAdvice(repository);
   if (!base && (start || advice))
     throw new RunError('bad-input', `The commit that ${range} starts from is not in this history. ${advice}`.trim());
-  return between(repository, base, tip, head);
+  return { ...(await between(repository, base, tip)), isCheckedOut: tip === (await repository.resolve()) };
 }
 
 async function cloneAdvice(repository: Repository): Promise<string> {
@@ -102,27 +94,19 @@ async function cloneAdvice(repository: Repository): Promise<string> {
   return isShallow ? 'This clone is shallow. Run `git fetch --unshallow`.' : '';
 }
 
-async function between(
-  repository: Repository,
-  base: string | undefined,
-  tip: string | undefined,
-  head: string | undefined,
-): Promise<Change> {
+async function between(repository: Repository, base: string | undefined, tip: string | undefined): Promise<Change> {
   const log = tip &&
     tip !== base && ['log', '--reverse', '-z', '--format=%B', tip, ...(base ? [`^${base}`] : []), '--'];
   const messages = log ? (await repository.run(log)).split('\0').filter((text) => text.trim()) : [];
-  const subject = oneLine(messages[0]?.split('\n')[0] ?? '', 60);
+  const [id, subject] = [tip?.slice(0, 7), oneLine(messages[0]?.split('\n')[0] ?? '', 60)];
   return {
-    title:
-      messages.length > 1
-        ? `${count(messages.length, 'commit')} up to ${tip?.slice(0, 7)}`
-        : `commit ${tip?.slice(0, 7)} (${subject})`,
+    title: messages.length > 1 ? `${count(messages.length, 'commit')} up to ${id}` : `commit ${id} (${subject})`,
     base: await Base.read(repository, base),
     tip,
     uncommitted: [],
     messages: clip(messages.map((text) => text.trim()).join('\n\n'), MAX_MESSAGES_LENGTH),
     config: await configAt(repository, base),
-    isCheckedOut: tip === head,
+    isCheckedOut: true,
   };
 }
 

@@ -36,6 +36,8 @@ export interface Judgement extends Decision {
 
 const SUBMODULE = '160000';
 const NOTHING_DECLARED = { files: [], type: '' };
+const UNREAD = { verdict: 'unverified', reason: 'The tests hold, but the inspector gave no verdict.' } as const;
+const UNPLANNED = { isLastTask: true, isUnplanned: true };
 
 export async function judgeChange(judging: Judging, candidate: Candidate): Promise<Judgement> {
   const { workspace, jobs, step, change, task } = judging;
@@ -51,18 +53,14 @@ export async function judgeChange(judging: Judging, candidate: Candidate): Promi
     if (!window) return { ...decide(facts, NOTHING_DECLARED), facts };
     // The inspector reads a fresh copy, as the tests may have changed this one and its git settings.
     lab.close();
-    const root = await lab.arrange(candidate.version);
+    const { root } = await lab.placeFor(candidate.version);
     const inCopy = { ...workspace, root, git: { ...workspace.git, dir: root } };
     const input = { task, context: '', report: 'There is none.', facts, paths: base.pathsIn(candidate.version) };
     const inspection = await inspect({ workspace: inCopy, jobs, step, id: 'verify' }, window, base, candidate, input);
     const decision = decide(facts, NOTHING_DECLARED, inspection);
     // Whoever has set a model counts on its reading, so a gate must not pass without one.
-    if (!inspection && decision.evidence.verdict === 'verified')
-      Object.assign(decision.evidence, {
-        verdict: 'unverified',
-        reason: 'The tests hold, but the inspector gave no verdict.',
-      });
-    return { ...decision, facts };
+    const isUnread = !inspection && decision.evidence.verdict === 'verified';
+    return { ...decision, evidence: { ...decision.evidence, ...(isUnread && UNREAD) }, facts };
   } finally {
     lab.close();
   }
@@ -74,23 +72,17 @@ async function observe(lab: Lab, { workspace, step, change, checks }: Judging, c
   const observation = new Observation(lab, { ...subject, baselineOf: () => undefined });
   const own: Observed[] = [];
   for (const check of checks) {
-    const seen = defectBeforeRunning(check.command) ?? (await observation.onWork(check));
-    const defect =
-      'work' in seen
-        ? defectShownBy(seen.work, { ...NOTHING_DECLARED, instructions: '' }, await lab.arrange(candidate.version))
-        : seen;
+    let defect = defectBeforeRunning(check.command);
+    if (!defect) {
+      const seen = await observation.onWork(check);
+      own.push(seen);
+      const { root } = await lab.placeFor(candidate.version);
+      defect = defectShownBy(seen.work, { ...NOTHING_DECLARED, instructions: '' }, root);
+    }
     if (defect && !check.source) throw new RunError('bad-input', `${nameOf(check)} cannot run. ${defect.reason}`);
-    if ('work' in seen) own.push(seen);
   }
-  const guards = {
-    suites,
-    project: projectChecks(change.config),
-    earlier: [],
-    isLastTask: true,
-    testsFirst: false,
-    isUnplanned: true,
-  };
-  const seen = await observation.complete(own, guards);
+  const guards = { suites, project: projectChecks(change.config), earlier: [], testsFirst: false };
+  const seen = await observation.complete(own, { ...guards, ...UNPLANNED });
   for (const { work } of checksAndSuites(seen)) workspace.ui.show(step, { type: 'check', result: resultOf(work) });
   const noSuite = whyNoSuite(change.config, change.base.pathsIn(new Map()), suites.length > 0, seen);
   // The copy has the checkout's submodules, whatever the version.
@@ -98,14 +90,14 @@ async function observe(lab: Lab, { workspace, step, change, checks }: Judging, c
     entry.mode === SUBMODULE && entry.oldMode === SUBMODULE ? path : [],
   );
   const isolation = paths.length > 0 ? ({ kind: 'nested', paths } as const) : seen.isolation;
-  return { ...seen, isolation, noSuite, isLastTask: true, isUnplanned: true };
+  return { ...seen, isolation, noSuite, ...UNPLANNED };
 }
 
 /** A suite that the change takes from a folder still runs, unless another has its place or the folder has gone. */
 async function suitesOf(lab: Lab, { base, config }: Change, { version, changes }: Candidate): Promise<Check[]> {
   const changed = changes.map(({ path }) => path);
   const suitesIn = async (files: Version): Promise<ReturnType<typeof suitesFor>> =>
-    suitesFor(await lab.arrange(files), config, base.pathsIn(files), changed);
+    suitesFor((await lab.placeFor(files)).root, config, base.pathsIn(files), changed);
   const mayRemoveOne = changes.some(
     ({ path, before, after }) => before !== undefined && (after === undefined || !(isCode(path) || isDocument(path))),
   );

@@ -1,5 +1,5 @@
 import { type Run, requireModelAndShell } from '../../engine/run/run';
-import { CANCEL } from '../../engine/run/saved-answers';
+import { decision } from '../../engine/ui/choices';
 import { lockProject } from '../../engine/workspace/project-lock';
 import type { RunEnd } from '../../frontend/events';
 import { CHANGE_OFFERS, type ChangeReport } from '../../frontend/evidence';
@@ -10,6 +10,7 @@ import { makeUserDirPrivate } from '../../system/user-dirs';
 import { listed } from '../../text/words';
 import { option, optional, toggle } from '../arguments';
 import { inViewMenu } from '../editor-command';
+import { withCancel } from '../forms';
 import { type ArgsOf, defineWorkflow } from '../workflow';
 import { type Change, candidateOf, findChange } from './change';
 import { changeReport } from './change-report';
@@ -51,12 +52,10 @@ export const verify = defineWorkflow({
     ],
   },
   perform(run, args): Promise<RunEnd> {
-    const ending = verifyChange(run, args);
-    return args.hook
-      ? ending.catch((error: unknown) =>
-          hookEnding({ systemMessage: `Towpath could not verify this. ${messageOf(error)}` }),
-        )
-      : ending;
+    return verifyChange(run, args).catch((error: unknown) => {
+      if (!args.hook) throw error;
+      return hookEnding({ systemMessage: `Towpath could not verify this. ${messageOf(error)}` });
+    });
   },
 });
 
@@ -104,29 +103,21 @@ async function verifyChange(run: Run, args: ArgsOf<typeof verify>): Promise<RunE
   ui.show('verdict', { type: 'change-report', report });
   ui.mark('verdict', STEP_STATES[evidence.verdict]);
   const fails = evidence.verdict === 'rejected' || (args.strict && evidence.verdict !== 'verified');
-  return {
-    outcome: fails ? 'failed' : 'done',
-    message: sentence,
-    report: {
-      text: (args.markdown ? markdownReport : terminalReport)(report),
-      json: { evidence, changedTests, failures },
-    },
-  };
+  const text = (args.markdown ? markdownReport : terminalReport)(report);
+  const json = { evidence, changedTests, failures };
+  return { outcome: fails ? 'failed' : 'done', message: sentence, report: { text, json } };
 }
 
 async function lastCommit({ ui }: Run, repository: Repository): Promise<Change> {
   const why = 'Nothing is uncommitted, and no base branch was found that lacks a commit of this one.';
   const last = (await repository.resolve()) && (await findChange(repository, 'HEAD'));
-  const answer =
-    last &&
-    (await ui.askIfPossible({
-      kind: 'decision',
-      title: 'Verify the last commit?',
-      parts: [{ type: 'text', text: `${why} The last is ${last.title}.` }],
-      actions: [{ id: 'verify', label: 'Verify it' }, CANCEL],
-    }));
-  if (last && answer && answer.action === 'verify') return last;
-  throw answer
-    ? stopped()
-    : new RunError('bad-input', `${why} Name a commit or a range, as in \`towpath verify HEAD\`.`);
+  if (last) {
+    const question = decision('Verify the last commit?', [`${why} The last is ${last.title}.`], {
+      verify: 'Verify it',
+    });
+    const answer = await ui.askIfPossible(withCancel(question));
+    if (answer?.action === 'verify') return last;
+    if (answer) throw stopped();
+  }
+  throw new RunError('bad-input', `${why} Name a commit or a range, as in \`towpath verify HEAD\`.`);
 }
