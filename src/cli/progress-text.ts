@@ -55,7 +55,7 @@ function entryText(entry: StepEntry): string {
         ? ''
         : `  ${entry.name} ${entry.state === 'running' ? entry.subject : entry.state}\n`;
     case 'check':
-      return `${entry.result.outcome === 'failed' ? entry.result.output.replace(/\n?$/, '\n') : ''}  check ${entry.result.outcome}. ${entry.result.note}\n${screenshotLine(entry.result)}`;
+      return `${entry.result.outcome === 'failed' && !entry.isInReport ? entry.result.output.replace(/\n?$/, '\n') : ''}  check ${entry.result.outcome}. ${entry.result.note}\n${screenshotLine(entry.result)}`;
     case 'evidence':
       return evidenceText(entry.evidence);
     case 'changes':

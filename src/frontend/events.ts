@@ -90,7 +90,8 @@ export type StepEntry =
   | { type: 'model'; name: string; why: string }
   | { type: 'narration'; text: string }
   | ToolEntry
-  | { type: 'check'; result: CheckResult }
+  /** With `isInReport`, the run's closing report has the output of a failure. */
+  | { type: 'check'; result: CheckResult; isInReport?: boolean }
   | { type: 'evidence'; evidence: Evidence }
   /** Without a commit, the changes are in the working tree. */
   | { type: 'changes'; commit?: string; paths: string[] }

@@ -76,8 +76,9 @@ export interface TaskClass {
  * A task's weight: what its plan declares, or else a count of its files and its length. Length alone is not enough for
  * heavy, as real plans are wordy.
  */
-export function classifyTask({ text, files, task }: Pick<WorkItem, 'text' | 'files' | 'task'>): TaskClass {
-  if (task?.weight) return { tier: task.weight, why: 'as its plan declares' };
+export function classifyTask(item: Pick<WorkItem, 'text' | 'files' | 'task'> & { isUnplanned?: boolean }): TaskClass {
+  const { text, files, task, isUnplanned } = item;
+  if (task?.weight) return { tier: task.weight, why: isUnplanned ? 'by default' : 'as its plan declares' };
   const why = `${count(files.length, 'file')}, ${text.length} characters`;
   if (files.length >= 8 || (files.length > 3 && text.length > 4000)) return { tier: 'heavy', why };
   return files.length > 3 || text.length >= 500

@@ -1,11 +1,14 @@
 // Finding suites, instrumenting commands and reading reports. `test/runners` made the saved reports on the real runners.
+
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { BaselineStore } from '../../src/proof/baseline';
 import { readJestJson } from '../../src/proof/runners/formats/jest-json';
 import { readJunit } from '../../src/proof/runners/formats/junit';
-import { instrument, readReport } from '../../src/proof/runners/instrument';
+import { hasStages, instrument, readReport } from '../../src/proof/runners/instrument';
 import { RUNNERS, withoutPasses } from '../../src/proof/runners/list';
 import { findSuites, suitesCovering } from '../../src/proof/runners/suites';
+import { ran } from '../support/facts';
 import { folder } from '../support/folder';
 import { byLastWord, EXPECTED, RUNNER_PROJECTS } from '../support/runner-projects';
 import { savedReport } from '../support/saved-reports';
@@ -169,6 +172,20 @@ test.for([
   ['grep jest package.json', {}, /^grep jest package.json$/],
 ])('%s is instrumented in %j', ([command, files, expected]) => {
   expect(instrument(command, folder(files).root, folder().root).command).toMatch(expected);
+});
+
+test('a folder that is entered by its absolute path has its scripts read', () => {
+  const { root } = folder({ 'web/package.json': scripts('jest unit && jest e2e') });
+  const command = `cd '${root}/web' && npm test`;
+  expect(instrument(command, root, folder().root).command).toContain('--json');
+  expect(hasStages(command, root)).toBe(true);
+});
+
+test('a stored baseline still says that its later stages may not have run', async () => {
+  const store = new BaselineStore({ ownDir: folder().root });
+  const baseline = new Map([['npm test', ran({ totals: 'failed' }, { mayHaveStopped: true })]]);
+  store.save('task', 'head', baseline);
+  expect(await store.load('task', 'head')).toEqual(baseline);
 });
 
 function suitesOf(files, changed = [], programs = ['pytest', 'python3', 'pnpm', 'yarn', 'mvn']) {

@@ -56,12 +56,13 @@ describe.concurrent('with no model', () => {
     );
   });
 
-  test('a test that passed before and now fails rejects it', async () => {
-    const { code, stdout } = await towpath(changed({ [CART]: OFF_BY_ONE }).root, ['verify', '--yes']);
+  test('a test that passed before and now fails rejects it, and its failure is printed once', async () => {
+    const { code, stdout, stderr } = await towpath(changed({ [CART]: OFF_BY_ONE }).root, ['verify', '--yes']);
     expect([code, stdout]).toEqual([
       1,
       expect.stringMatching(/^Rejected: These tests passed before, and now fail: .*totals[\s\S]*What failed:/),
     ]);
+    expect([stdout, stderr].map((text) => text.includes('ERR_ASSERTION'))).toEqual([true, false]);
   });
 
   test('a suite that names no tests proves nothing, and it says what would', async () => {

@@ -134,6 +134,20 @@ test('a stopped task leaves a true record', async () => {
   expect(project.status()).toBe('?? footer.txt');
 });
 
+test('a discarded task is recorded as that, and asking again builds it', async () => {
+  const project = repository(shop());
+  await quick(project, {}, { settings: { holdCommits: true }, answers: ['discard'] });
+  expect(project.subjects()).toEqual(['docs(quick-001): record the task (discarded)']);
+  expect(project.read('.planning/STATE.md')).toContain('| Discarded |');
+  expect((await quick(project)).message).toBe('Quick task 001: 1 task verified.');
+});
+
+test('a task with no plan does not credit one with its choice of model', async () => {
+  const { state } = await quick(repository(shop()), {}, { run: runWorkflow });
+  const [builder] = state.steps.flatMap(({ entries }) => entries).filter(({ type }) => type === 'model');
+  expect(builder.why).toContain('a standard task (by default)');
+});
+
 test('a large job is offered as a phase', async () => {
   const project = repository(shop());
   const large = {

@@ -156,7 +156,7 @@ export async function runBuilder(assignment: Assignment, edits: TaskEdits, optio
       },
       maxSubmissions: MAX_BUILDER_SUBMISSIONS,
     },
-    { ...facts, id, class: classifyTask(item), changedFiles: () => [...edits.changes.keys()] },
+    { ...facts, id, class: classifyTask({ ...item, isUnplanned }), changedFiles: () => [...edits.changes.keys()] },
   );
   await app.during(job);
 }

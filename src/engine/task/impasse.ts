@@ -103,6 +103,9 @@ export function questionFor(stuck: Impasse, circumstances: Circumstances): Quest
 /** The builder has used up its attempts, and nobody chose a way on. */
 export class OutOfAttempts extends RunError {}
 
+/** The user saw the work before its commit, and threw it away. */
+export class Discarded extends RunError {}
+
 /** Ends one plan's build with nothing of it left in the checkout, so that other plans can go on. */
 export class SetAside extends RunError {
   readonly isSetAside = true;

@@ -2,7 +2,7 @@
 
 import type { Evidence } from '../../frontend/evidence';
 import type { CommitText } from '../../git/commit-message';
-import { RunError } from '../../system/run-error';
+import type { RunError } from '../../system/run-error';
 import { fenced, paragraphs } from '../../text/template';
 import { listed, oneLine } from '../../text/words';
 import { UNREAD_MESSAGE } from '../jobs/policy';
@@ -13,6 +13,7 @@ import { commitInProjectStyle, MAX_REFORMATS } from '../saving/committing';
 import type { ActiveTask } from './active-task';
 import type { Assignment } from './assignment';
 import { approveCommit } from './commit-approval';
+import { Discarded } from './impasse';
 import { commitNestedEdits } from './nested-commits';
 import { undoEdits } from './set-aside-edits';
 import { type Attempt, type Judged, rejected, type State } from './states';
@@ -49,7 +50,7 @@ async function objectionBeforeCommit(task: ActiveTask, attempt: Attempt): Promis
 async function discard({ assignment, edits }: ActiveTask): Promise<RunError> {
   const { dir } = await undoEdits(assignment, edits);
   forgetAttempts(assignment);
-  return new RunError(
+  return new Discarded(
     'waiting',
     `The work on "${assignment.item.name}" was discarded, so its next build starts afresh.${dir ? ` A copy is kept in ${dir}.` : ''}`,
   );

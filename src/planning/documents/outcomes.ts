@@ -6,7 +6,7 @@ export type SummaryOutcome = 'done' | 'unverified' | 'unfinished';
 export type Verdict = 'passed' | 'gaps' | 'human' | 'unknown';
 
 const UNFINISHED =
-  /^\W{0,8}(?:fail|partial|incomplete|blocked|aborted|halted|paused|checkpoint(?![ _-](?:approved|passed|resolved))|in[ _-]progress|not[ _-]|pending)/i;
+  /^\W{0,8}(?:fail|partial|incomplete|blocked|aborted|halted|paused|discarded|checkpoint(?![ _-](?:approved|passed|resolved))|in[ _-]progress|not[ _-]|pending)/i;
 
 export function summaryOutcome(text: string): SummaryOutcome {
   // An empty summary is left by a crash, so the plan is not finished.

@@ -10,6 +10,7 @@ import {
 } from '../../engine/plan/summary';
 import type { PlanToBuild } from '../../engine/plan/task-brief';
 import { ignoringStop, type Run } from '../../engine/run/run';
+import { Discarded } from '../../engine/task/impasse';
 import type { Repository } from '../../git/repository';
 import { REVIEW_VERDICTS, withQuickRow } from '../../planning/edit/quick-row';
 import { planTitle, readPlan } from '../../planning/plan/plan';
@@ -51,8 +52,7 @@ export async function buildQuickTask(
   try {
     tasks = await builder.build();
   } catch (error) {
-    const status =
-      builder.finished.length > 0 ? 'Partial' : isRunError(error) && error.kind !== 'failed' ? 'Paused' : 'Failed';
+    const status = builder.finished.length > 0 ? 'Partial' : statusAfter(error);
     const summary = renderUnfinishedSummary(setting, builder.finished, status.toLowerCase(), messageOf(error));
     await record(ignoringStop(run), setting, { tasks: builder.finished, status, summary });
     throw error;
@@ -73,6 +73,11 @@ export async function buildQuickTask(
   const built = `Quick task ${place.id}: ${tallyOf(tasks)}.${closed}`;
   const message = full ? await reviewQuickTask(run, place, { tasks, status }, built) : built;
   return { kind: 'built', message: paragraphs(message, blockersNote(tasks)) };
+}
+
+function statusAfter(error: unknown): string {
+  if (error instanceof Discarded) return 'Discarded';
+  return isRunError(error) && error.kind !== 'failed' ? 'Paused' : 'Failed';
 }
 
 async function reviewQuickTask(run: Run, place: QuickPlace, result: Result, built: string): Promise<string> {

@@ -83,7 +83,8 @@ async function observe(lab: Lab, { workspace, step, change, checks }: Judging, c
   }
   const guards = { suites, project: projectChecks(change.config), earlier: [], testsFirst: false };
   const seen = await observation.complete(own, { ...guards, ...UNPLANNED });
-  for (const { work } of checksAndSuites(seen)) workspace.ui.show(step, { type: 'check', result: resultOf(work) });
+  for (const { work } of checksAndSuites(seen))
+    workspace.ui.show(step, { type: 'check', result: resultOf(work), isInReport: true });
   const noSuite = whyNoSuite(change.config, change.base.pathsIn(new Map()), suites.length > 0, seen);
   // The copy has the checkout's submodules, whatever the version.
   const paths = candidate.changes.flatMap(({ path, entry }) =>
