@@ -14,7 +14,8 @@ import type { Project } from '../planning/project/project';
 import { accountText } from '../store/account';
 import { followingAuto } from '../store/auto-worktree';
 import { Thread } from '../store/thread';
-import { findRoot, readProjectAt, repositoryTop } from '../system/disk-source';
+import { findRoot, readProjectAt } from '../system/disk-source';
+import { checkoutTopOf } from '../system/files';
 import { shellWord } from '../text/shell-syntax';
 import { type Argument, publicArguments, type WorkflowArgs } from '../workflows/arguments';
 import { execute, workflowNamed } from '../workflows/execute';
@@ -56,7 +57,7 @@ export async function runWorkflow(call: Call, args = argsOf(call)): Promise<numb
   const frontend: Frontend = {
     root:
       (name.startsWith('begin') ? undefined : findRoot(call.cwd)) ??
-      (workflowNamed(name).takesWholeRepository ? repositoryTop(call.cwd) : call.cwd),
+      (workflowNamed(name).takesWholeRepository ? checkoutTopOf(call.cwd) : call.cwd),
     gitBinary: 'git',
     settings: settingsOf(call),
     keyAdvice: 'Set ANTHROPIC_API_KEY to a valid key, or choose another --provider.',

@@ -77,7 +77,7 @@ export function usersCheckout(root: string): string {
   return autoWorktreeOf(root)?.from ?? root;
 }
 
-/** The state folder for what both checkouts share: the user's approvals and choices, the ledger and the history. */
+/** The state folder for what both checkouts share: the user's approvals, choices, comments and images. */
 export function sharedDirFor(root: string): string {
   return userDirFor(usersCheckout(root));
 }

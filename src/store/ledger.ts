@@ -1,14 +1,14 @@
 // An append-only JSON Lines log of each request's cost and each job's outcome.
 
 import { appendFileSync, mkdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import * as z from 'zod/mini';
 import type { Total } from '../frontend/dashboard-data';
 import { TIERS } from '../planning/preferences/jobs';
 import { readBytes } from '../system/read-file';
 import { orUndefined } from '../system/run-error';
 import { groupBy } from '../text/words';
-import { sharedDirFor } from './auto-worktree';
+import { recordsPath } from './records-path';
 
 const optionalText = z.optional(z.string());
 
@@ -42,7 +42,7 @@ export const NOTHING_SPENT = { input: 0, output: 0, cacheRead: 0, cacheWrite: 0,
 export const GROUPINGS = ['job', 'task', 'plan', 'phase', 'model'] as const;
 
 export function ledgerFile(root: string): string {
-  return join(sharedDirFor(root), 'ledger.jsonl');
+  return recordsPath(root, 'ledger.jsonl');
 }
 
 /** Skips lines that a crash truncated or that a newer version wrote. */

@@ -11,7 +11,7 @@ import { removeTree } from '../system/file-trees';
 import { entriesOf } from '../system/files';
 import { linesIn } from '../system/read-file';
 import { orUndefined } from '../system/run-error';
-import { sharedDirFor } from './auto-worktree';
+import { recordsPath } from './records-path';
 import { StoredJson } from './stored-json';
 
 const RUNS_KEPT = 50;
@@ -41,18 +41,18 @@ export function newRunId(): string {
   return `${new Date().toISOString().replace(/\D/g, '')}-${process.pid}`;
 }
 
-const dirOf = (root: string): string => join(sharedDirFor(root), 'runs');
+const dirOf = (root: string): string => recordsPath(root, 'runs');
 
-function summaryFile(root: string, id: string): StoredJson<z.infer<typeof summary>> {
+function summaryFile(dir: string, id: string): StoredJson<z.infer<typeof summary>> {
   const empty = { version: 1, id, title: '', time: '', message: '' } as const;
-  return new StoredJson(join(dirOf(root), id, 'run.json'), summary, empty);
+  return new StoredJson(join(dir, id, 'run.json'), summary, empty);
 }
 
 const logOf = (root: string, id: string): string => join(dirOf(root), id, 'events.jsonl');
 
 /** Newest first. */
-function runIds(root: string): string[] {
-  return entriesOf(dirOf(root))
+function runIds(dir: string): string[] {
+  return entriesOf(dir)
     .map(({ name }) => name)
     .filter((id) => RUN_ID.test(id))
     .sort()
@@ -60,8 +60,10 @@ function runIds(root: string): string[] {
 }
 
 export function keepSummary(root: string, run: PastRun): void {
-  summaryFile(root, run.id).write({ version: 1, ...run });
-  for (const old of run.outcome ? runIds(root).slice(RUNS_KEPT) : []) removeTree(join(dirOf(root), old));
+  const dir = dirOf(root);
+  // Parsing puts the keys in the order in which they are read back.
+  summaryFile(dir, run.id).writeIfChanged(summary.parse({ version: 1, ...run }));
+  for (const old of run.outcome ? runIds(dir).slice(RUNS_KEPT) : []) removeTree(join(dir, old));
 }
 
 /** The summary must be kept first. */
@@ -90,8 +92,9 @@ function* recordsIn(lines: Iterable<string>): Generator<RunRecord> {
 
 /** The saved runs, newest first. Unreadable ones are skipped. */
 export function pastRuns(root: string): PastRun[] {
-  return runIds(root)
-    .flatMap((id) => orUndefined(() => summaryFile(root, id).read()) ?? [])
+  const dir = dirOf(root);
+  return runIds(dir)
+    .flatMap((id) => orUndefined(() => summaryFile(dir, id).read()) ?? [])
     .flatMap(({ version: _, ...run }) => (run.title ? run : []));
 }
 

@@ -35,6 +35,11 @@ export class StoredJson<T extends { version: number }> {
     writeAtomically(this.file, `${JSON.stringify(data, null, 2)}\n`);
   }
 
+  /** A write waits for the disk, and outdates the status cache. */
+  writeIfChanged(data: T): void {
+    if (JSON.stringify(data) !== JSON.stringify(this.read())) this.write(data);
+  }
+
   remove(): void {
     removeFile(this.file);
   }

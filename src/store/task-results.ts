@@ -92,11 +92,9 @@ export function forgetTaskResults(root: string, { documents }: Project, undone: 
   });
 }
 
-/** Writes only what differs, as a write outdates the status cache. */
 function update(root: string, change: (plans: Stored['plans']) => void): void {
   const store = storeFor(root);
   const data = store.read();
-  const before = JSON.stringify(data);
   change(data.plans);
-  if (JSON.stringify(data) !== before) store.write(data);
+  store.writeIfChanged(data);
 }

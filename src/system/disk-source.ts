@@ -173,13 +173,6 @@ export function findRoot(start: string): string | undefined {
   }
 }
 
-/** The top of the repository that holds `start`, or else `start`. */
-export function repositoryTop(start: string): string {
-  for (let dir = resolve(start); dir !== dirname(dir); dir = dirname(dir))
-    if (existsSync(join(dir, '.git'))) return dir;
-  return start;
-}
-
 export function openProject(root: string, beforeReading?: (path: string) => void, Source = DiskSource): Project {
   for (const dir of [PLANNING_DIR, ...GSD_DIRS]) beforeReading?.(`${root}/${dir}`);
   if (!hasProject(root)) throw new RunError('bad-input', whyNoProject(root));
