@@ -148,6 +148,6 @@ export function formatCost(usd: number | null): string {
   return usd > 0 && usd < 0.005 ? '<$0.01' : `$${usd.toFixed(2)}`;
 }
 
-export function totalTokens({ input, output, cacheRead, cacheWrite }: Spending): number {
+export function totalTokens({ input, output, cacheRead, cacheWrite }: Omit<Spending, 'usd'>): number {
   return input + output + cacheRead + cacheWrite;
 }

@@ -1,11 +1,11 @@
 import Anthropic from '@anthropic-ai/sdk';
 import type { ModelInfo, Provider } from '../../frontend/model';
-import type { ApiAccess } from './api-access';
-import { explainListing } from './failures';
+import { type ApiAccess, explainListing } from './failures';
 import { CLIENT_OPTIONS, messagesModel } from './messages';
 
 /** Connects to Anthropic's API, or to a compatible server. */
-export function connect({ address, key, keyAdvice, fetch, settings }: ApiAccess): Provider {
+export function connect(access: ApiAccess): Provider {
+  const { address, key, settings } = access;
   const workspace = settings.anthropicWorkspace || process.env.ANTHROPIC_WORKSPACE_ID;
   const client = new Anthropic({
     ...CLIENT_OPTIONS,
@@ -13,14 +13,13 @@ export function connect({ address, key, keyAdvice, fetch, settings }: ApiAccess)
     apiKey: key || 'none',
     authToken: null,
     baseURL: address,
-    fetch,
     defaultHeaders: {
       // The SDK sends the key as a bearer token, and some gateways read only this header.
       ...(key && address !== 'https://api.anthropic.com' && { 'x-api-key': key }),
       ...(workspace && { 'anthropic-workspace-id': workspace }),
     },
   });
-  const connection = { client, sdk: Anthropic, address, keyAdvice, defaultWindow: settings.contextWindow };
+  const connection = { ...access, client, sdk: Anthropic };
   return {
     open: (info) => messagesModel(connection, info),
     async list() {

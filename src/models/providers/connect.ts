@@ -1,7 +1,7 @@
 import type { Frontend } from '../../frontend/frontend';
 import type { Provider } from '../../frontend/model';
 import type { ProviderName } from '../../planning/preferences/model-names';
-import { isLocal, userFetch } from '../../system/network';
+import { isLocal } from '../../system/network';
 import { RunError } from '../../system/run-error';
 import { endpointOf, SERVICES, speaksOpenAi, takesKey } from '../endpoints';
 import { noticingTruncation } from './truncation';
@@ -27,8 +27,8 @@ export async function connect(
 ): Promise<Provider> {
   const { editorModels } = access;
   const settings = provider === access.settings.provider ? access.settings : { ...access.settings, baseUrl: '' };
-  if (provider === 'bedrock') return (await import('./clouds')).connectBedrock(settings, userFetch);
-  if (provider === 'vertex') return (await import('./clouds')).connectVertex(settings, userFetch);
+  if (provider === 'bedrock') return (await import('./clouds')).connectBedrock(settings);
+  if (provider === 'vertex') return (await import('./clouds')).connectVertex(settings);
   if (provider === 'agent') return (await import('./acp/provider')).connect(settings, access.root);
   if (provider === 'editor') {
     if (editorModels) return editorModels;
@@ -44,7 +44,7 @@ export async function connect(
   const needed = provider === 'anthropic' ? 'an Anthropic API key' : `an API key for ${endpoint.address}`;
   if (lacksKey(access, provider)) throw new RunError('no-key', `This needs ${needed}. ${keyAdvice}`);
   const sdk = speaksOpenAi(provider) ? await import('./openai/provider') : await import('./anthropic');
-  const connected = sdk.connect({ ...endpoint, keyAdvice, settings, fetch: userFetch });
+  const connected = sdk.connect({ ...endpoint, keyAdvice, settings });
   if (provider === 'anthropic' || !isLocal(endpoint.address)) return connected;
   return { ...connected, open: (info) => noticingTruncation(connected.open(info), endpoint.address) };
 }

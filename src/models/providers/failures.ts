@@ -1,5 +1,6 @@
 // What a failed request means, whichever SDK made it.
 
+import type { Settings } from '../../frontend/frontend';
 import { codeOf, isRunError, ModelError, messageOf, RunError, troubleOf } from '../../system/run-error';
 import { describeWait } from '../../text/words';
 
@@ -16,10 +17,16 @@ export interface Failure {
   waitMs?: number;
 }
 
-export interface Server {
+/** What a provider that is reached over HTTP is connected with. */
+export interface ApiAccess {
   address: string;
+  key?: string;
   /** A sentence for error messages, telling the user how to supply credentials. */
   keyAdvice: string;
+  settings: Settings;
+}
+
+export interface Server extends ApiAccess {
   /** The SDK's client class, which holds its error classes. */
   sdk: { APIConnectionError: new (...args: never[]) => Error; APIConnectionTimeoutError: new () => Error };
   /** Until it has, an address that cannot be reached is more likely wrong than down. */
@@ -62,7 +69,7 @@ const STATUS_OF_CODE: Record<string, number> = {
 };
 const UNITS: Record<string, number> = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 };
 
-export function failureOf({ sdk }: Pick<Server, 'sdk'>, error: unknown): Failure {
+export function failureOf({ sdk }: Server, error: unknown): Failure {
   const { status, headers, error: outer }: ApiError = Object(error);
   const { message, detail, type, code } = outer?.error ?? outer ?? {};
   const root = innermost(error);

@@ -1,17 +1,16 @@
 // A conversation over the Messages API, shared by the Anthropic, Bedrock and Vertex providers.
 import type Anthropic from '@anthropic-ai/sdk';
 import type { Conversation, Listener, Model, ModelInfo, Reply, Setup, Turn, Usage } from '../../frontend/model';
-import { type Failure, IMAGE_LEFT_OUT, refusesImages, type Server } from './failures';
-import { SILENCE_LIMIT_MS, sendWithRetries } from './retrying';
+import { userFetch } from '../../system/network';
+import { type Failure, IMAGE_LEFT_OUT, type Server } from './failures';
+import { type Answer, type Request, SILENCE_LIMIT_MS, sendWithRetries } from './retrying';
 import { watchForRunaway } from './runaway';
 
 export interface Connection extends Server {
   client: { messages: Pick<Anthropic.Messages, 'stream'> };
-  /** The context window, in tokens, to assume for a model that does not report one. */
-  defaultWindow: number;
 }
 
-export const CLIENT_OPTIONS = { maxRetries: 0, streamIdleTimeout: SILENCE_LIMIT_MS };
+export const CLIENT_OPTIONS = { fetch: userFetch, maxRetries: 0, streamIdleTimeout: SILENCE_LIMIT_MS };
 
 const MAX_OUTPUT_TOKENS = 64_000;
 const OUTPUT_TOKENS_IF_UNKNOWN = 16_000;
@@ -57,14 +56,14 @@ export function messagesModel(connection: Connection, info: ModelInfo): Model {
   return { name: info.id, scripted: false, start: (setup) => new MessagesConversation(connection, info, setup) };
 }
 
-class MessagesConversation implements Conversation {
+class MessagesConversation implements Conversation, Request {
   private readonly messages: { role: 'user' | 'assistant'; content: Anthropic.ContentBlockParam[] }[] = [];
   private unsent: Anthropic.ContentBlockParam[] = [];
   private readonly uses: Record<OptionalFeature, boolean | undefined>;
 
   constructor(
     private readonly connection: Connection,
-    private readonly info: ModelInfo,
+    readonly info: ModelInfo,
     private readonly setup: Setup,
   ) {
     this.uses = { think: info.can?.think, effort: info.can?.effort, clear: info.can?.clear, search: setup.webSearch };
@@ -83,26 +82,21 @@ class MessagesConversation implements Conversation {
     // The API takes only tool results until the search that it has begun is done.
     if (!this.isSearching()) content.push(...this.unsent.splice(0));
     if (content.length > 0) this.messages.push({ role: 'user', content });
-    const window = this.info.window ?? this.connection.defaultWindow;
-    const message = await sendWithRetries(this.connection, listener, {
-      model: this.info.id,
-      send: (onStart) => this.request(listener, onStart),
-      adapt: (failure) => this.dropsFeature(failure, listener) || this.dropsImages(failure, listener),
-    });
-    if (!message) return { calls: [], text: '', stop: 'context-full', room: { used: window, window } };
-    if (message.content.length > 0) this.messages.push({ role: 'assistant', content: message.content });
-    const { input, output, cacheRead, cacheWrite } = usageOf(message.usage ?? {});
-    const calls = message.content.flatMap((block) =>
-      block.type === 'tool_use' ? [{ id: block.id, name: block.name, input: block.input }] : [],
-    );
+    const reply = await sendWithRetries(this.connection, this, listener);
+    if (reply.stop === 'context-full' || this.unsent.length === 0 || this.isSearching()) return reply;
     // The model must not act before it has read what is still unsent.
-    if (this.unsent.length > 0 && !this.isSearching())
-      return this.send({ results: calls.map(({ id }) => ({ id, text: NOT_RUN, isError: true })) }, listener);
+    return this.send({ results: reply.calls.map(({ id }) => ({ id, text: NOT_RUN, isError: true })) }, listener);
+  }
+
+  async request(listener: Listener, onStart: () => void): Promise<Answer> {
+    const { content, stop_reason, usage } = await this.stream(listener, onStart);
+    if (!stop_reason) throw new Error('The reply ended early.');
+    if (content.length > 0) this.messages.push({ role: 'assistant', content });
     return {
-      calls,
-      text: message.content.flatMap((block) => (block.type === 'text' ? block.text : [])).join('\n'),
-      stop: (message.stop_reason && STOPS[message.stop_reason]) ?? 'finished',
-      room: { used: input + output + cacheRead + cacheWrite, window },
+      calls: content.filter((block) => block.type === 'tool_use').map(({ id, name, input }) => ({ id, name, input })),
+      text: content.flatMap((block) => (block.type === 'text' ? block.text : [])).join('\n'),
+      stop: STOPS[stop_reason] ?? 'finished',
+      usage: usageOf(usage ?? {}),
     };
   }
 
@@ -113,7 +107,7 @@ class MessagesConversation implements Conversation {
     return last.some((block) => block.type === 'server_tool_use' && !answered.includes(block.id));
   }
 
-  private async request(listener: Listener, onStart: () => void): Promise<Anthropic.Message> {
+  private async stream(listener: Listener, onStart: () => void): Promise<Anthropic.Message> {
     const headers = this.uses.clear ? { 'anthropic-beta': 'context-management-2025-06-27' } : {};
     const stream = this.connection.client.messages.stream(this.parameters(), { signal: listener.signal, headers });
     let usage: Anthropic.Usage | undefined;
@@ -137,15 +131,13 @@ class MessagesConversation implements Conversation {
     stream.on('connect', onStart).on('text', narrate).on('thinking', narrate);
     try {
       const ended = await stream.finalMessage().catch((error: unknown) => runaway ?? Promise.reject(error));
-      const message = runaway ?? ended;
-      if (!message.stop_reason) throw new Error('The reply ended early.');
-      return message;
+      return runaway ?? ended;
     } finally {
       if (usage) listener.spend(usageOf(usage));
     }
   }
 
-  private dropsFeature({ status, cause }: Failure, listener: Listener): boolean {
+  adapt({ status, cause }: Failure, listener: Listener): boolean {
     if (this.messages.length > 1 || !status) return false;
     const refused = (Object.keys(OPTIONAL_FEATURES) as OptionalFeature[]).find(
       (feature) => this.uses[feature] && OPTIONAL_FEATURES[feature].refusal.test(cause),
@@ -157,13 +149,12 @@ class MessagesConversation implements Conversation {
   }
 
   /** Only the newest message can be the cause, as the server took those before it. */
-  private dropsImages(failure: Failure, listener: Listener): boolean {
+  dropImages(): boolean {
     const last = this.messages.at(-1);
-    if (!refusesImages(failure) || !last?.content.some(({ type }) => type === 'image')) return false;
+    if (!last?.content.some(({ type }) => type === 'image')) return false;
     last.content = last.content.map((block) =>
       block.type === 'image' ? { type: 'text', text: IMAGE_LEFT_OUT } : block,
     );
-    listener.notice(`The model did not take the image (${failure.cause}), so it gets the text alone.`);
     return true;
   }
 

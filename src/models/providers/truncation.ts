@@ -11,18 +11,13 @@ const REMEDY =
 
 /** For a model on a local server. Compares what was sent with what the server says that it read. */
 export function noticingTruncation(model: Model, address: string): Model {
-  const isOllama = new URL(address).port === OLLAMA_PORT || /:[\w.-]+$/.test(model.name);
-  const realWindow = (): Promise<number | undefined> => ollamaWindow(address, model.name);
-  return { ...model, start: (setup) => watched(model.start(setup), setup, realWindow, isOllama) };
+  return { ...model, start: (setup) => watched(model, setup, address) };
 }
 
-function watched(
-  conversation: Conversation,
-  { system, tools }: Setup,
-  realWindow: () => Promise<number | undefined>,
-  isOllama: boolean,
-): Conversation {
-  let sent = tokensIn(system + JSON.stringify(tools));
+function watched(model: Model, setup: Setup, address: string): Conversation {
+  const conversation = model.start(setup);
+  const isOllama = new URL(address).port === OLLAMA_PORT || /:[\w.-]+$/.test(model.name);
+  let sent = tokensIn(setup.system + JSON.stringify(setup.tools));
   let window: Promise<number | undefined> | undefined;
   let hasWarned = false;
   let isFirst = true;
@@ -38,7 +33,7 @@ function watched(
       if (reply.stop === 'context-full') return reply;
       const isShort = sent > SMALLEST_WINDOW && reply.room.used < sent * SUSPECT_BELOW;
       // Other servers are not asked without cause.
-      if (isShort || isOllama) window ??= realWindow();
+      if (isShort || isOllama) window ??= ollamaWindow(address, model.name);
       const known = await window;
       if (known && sent > known && isFirst)
         throw new RunError(

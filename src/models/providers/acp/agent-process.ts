@@ -1,5 +1,5 @@
 // One running agent. It takes seconds to start, so it serves every job of a run.
-import type { ChildProcess } from 'node:child_process';
+
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -14,6 +14,7 @@ import { findCommand, isWindows } from '../../../system/programs';
 import { isRunError, ModelError, messageOf, RunError } from '../../../system/run-error';
 import { agentEnvironment } from '../../../system/secrets';
 import type { AgentPreset } from '../../agent-presets';
+import type { Session } from './session-options';
 
 /** Receives what the agent says about one session. */
 export interface SessionHandler {
@@ -29,11 +30,11 @@ export class AgentProcess {
   readonly title: string;
   readonly sessions = new Map<string, SessionHandler>();
   /** The agent starts here, because it would run the plugins and hooks that it found in a repository. */
-  emptyDir = '';
+  private emptyDir = '';
   capabilities: acp.AgentCapabilities = {};
   hasEnded = false;
   private readonly program: string;
-  private child?: ChildProcess;
+  private pid?: number;
   private connecting?: Promise<acp.ClientContext>;
   /** Until it has, its command is more likely wrong than unlucky. */
   private hasAnswered = false;
@@ -56,28 +57,24 @@ export class AgentProcess {
     this.program = program;
   }
 
-  /** Starts the process on first use. */
-  connect(): Promise<acp.ClientContext> {
+  /** Starts the process on first use. An empty `cwd` stands for the agent's own empty folder. */
+  async newSession(request: acp.NewSessionRequest): Promise<Session> {
     this.connecting ??= this.inTime(this.start());
-    return this.connecting;
-  }
-
-  /** An empty `cwd` stands for the agent's own empty folder. */
-  async newSession(request: acp.NewSessionRequest): Promise<acp.NewSessionResponse> {
-    const agent = await this.connect();
+    const agent = await this.connecting;
     if (request.mcpServers.length > 0 && !this.capabilities.mcpCapabilities?.http)
       throw new RunError(
         'failed',
         `${this.title} cannot use an MCP server over HTTP, which is how Towpath gives it tools. Update it, or choose another agent.`,
       );
-    return this.inTime(agent.request('session/new', { ...request, cwd: request.cwd || this.emptyDir }));
+    const opened = await this.inTime(agent.request('session/new', { ...request, cwd: request.cwd || this.emptyDir }));
+    return { ...opened, agent };
   }
 
   readonly kill = (): void => {
     if (this.hasEnded) return;
     this.hasEnded = true;
     process.removeListener('exit', this.kill);
-    killTree(this.child?.pid);
+    killTree(this.pid);
     if (this.emptyDir) removeTree(this.emptyDir);
   };
 
@@ -116,7 +113,7 @@ export class AgentProcess {
       detached: !isWindows,
       windowsHide: true,
     });
-    this.child = child;
+    this.pid = child.pid;
     process.once('exit', this.kill);
     const { stdin, stdout, stderr } = child;
     if (!stdin || !stdout || !stderr) throw new Error('The agent has no pipes.');

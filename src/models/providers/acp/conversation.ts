@@ -2,7 +2,7 @@
 // handed to Towpath's loop as if a model had replied with it, so that every guard applies as it does to any model.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ClientContext, ContentBlock, SessionUpdate, StopReason } from '@agentclientprotocol/sdk/unstable';
+import type { ContentBlock, SessionUpdate, StopReason } from '@agentclientprotocol/sdk/unstable';
 import type { Conversation, Listener, Reply, Setup, ToolCall, Turn } from '../../../frontend/model';
 import { ModelError, messageOf, RunError, stopped } from '../../../system/run-error';
 import { paragraphs, section } from '../../../text/template';
@@ -13,7 +13,7 @@ import { backoff } from '../retrying';
 import type { AgentProcess } from './agent-process';
 import { AnnouncedCalls } from './announced-calls';
 import { Permissions } from './own-tools';
-import { setMode, setModel } from './session-options';
+import { type Session, setMode, setModel } from './session-options';
 import { type CallResult, serveTools, type ToolServer } from './tool-server';
 import { UsageCount } from './usage';
 
@@ -42,7 +42,7 @@ const STOPS: Partial<Record<StopReason, Reply['stop']>> = {
 const LIMIT_POLL_MS = 600_000;
 
 export class AgentConversation implements Conversation {
-  private session?: { agent: ClientContext; id: string };
+  private session?: Session;
   private server?: ToolServer;
   private listener?: Listener;
   /** The prompt that the agent is working on. It settles when that ends, and never rejects. */
@@ -120,9 +120,9 @@ export class AgentConversation implements Conversation {
     this.listener?.signal.removeEventListener('abort', process.kill);
     this.server?.close();
     if (!session) return;
-    process.sessions.delete(session.id);
+    process.sessions.delete(session.sessionId);
     if (!process.hasEnded && process.capabilities.sessionCapabilities?.close)
-      session.agent.request('session/close', { sessionId: session.id }).catch(() => {});
+      session.agent.request('session/close', { sessionId: session.sessionId }).catch(() => {});
   }
 
   private async open(): Promise<void> {
@@ -137,14 +137,13 @@ export class AgentConversation implements Conversation {
       mcpServers: [this.server.entry],
       _meta: preset?.meta?.(paragraphs(setup.system, TOOLS_NOTE)),
     });
-    const agent = await process.connect();
-    this.session = { agent, id: session.sessionId };
+    this.session = session;
     process.sessions.set(session.sessionId, {
       update: (update) => this.onUpdate(update),
       allows: (call) => permissions.allows(call),
     });
-    await setMode(agent, session, preset?.mode);
-    await setModel(agent, session, this.model);
+    await setMode(session, preset?.mode);
+    await setModel(session, this.model);
     this.usage.addSent(JSON.stringify(setup.tools) + (preset?.meta ? setup.system : ''));
   }
 
@@ -201,7 +200,7 @@ export class AgentConversation implements Conversation {
     [this.ending, this.interrupting] = [undefined, undefined];
     this.announced.clear();
     this.unanswered = prompt.filter((block) => block.type !== 'text' || block.text !== GO_ON);
-    this.prompt = this.session.agent.request('session/prompt', { sessionId: this.session.id, prompt }).then(
+    this.prompt = this.session.agent.request('session/prompt', { sessionId: this.session.sessionId, prompt }).then(
       ({ stopReason, usage }) => end({ stop: stopReason }, usage),
       // Some agents report a cancelled prompt as an error.
       (error: unknown) => end(this.interrupting && !this.process.hasEnded ? { stop: 'cancelled' } : { error }),
@@ -244,7 +243,7 @@ export class AgentConversation implements Conversation {
     if (this.interrupting || !this.prompt)
       return Promise.resolve({ text: 'Not run: Towpath has paused you.', isError: true });
     return new Promise((answer) => {
-      this.pending.push({ id: `${this.session?.id}-${++this.calls}`, name, input, answer });
+      this.pending.push({ id: `${this.session?.sessionId}-${++this.calls}`, name, input, answer });
       this.wake();
     });
   }
@@ -255,7 +254,7 @@ export class AgentConversation implements Conversation {
     clearTimeout(this.holdTimer);
     this.interrupting ??= (async () => {
       if (prompt && session) {
-        session.agent.notify('session/cancel', { sessionId: session.id }).catch(() => {});
+        session.agent.notify('session/cancel', { sessionId: session.sessionId }).catch(() => {});
         // Most agents drop their calls at once. One that waits for them is answered, and one that goes on is ended.
         const timers = [setTimeout(() => this.releaseCalls(), 2000), setTimeout(this.process.kill, CANCEL_LIMIT_MS)];
         await prompt;

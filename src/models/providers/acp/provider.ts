@@ -33,7 +33,7 @@ export function connect({ agentCommand }: Settings, project?: string): Provider 
     async list() {
       const lister = agent();
       try {
-        return modelsOf(await lister.newSession({ cwd: lister.emptyDir, mcpServers: [] }));
+        return modelsOf(await lister.newSession({ cwd: '', mcpServers: [] }));
       } catch (error) {
         throw await lister.explain(error);
       }

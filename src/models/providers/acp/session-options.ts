@@ -6,7 +6,10 @@ import { listed } from '../../../text/words';
 
 export const DEFAULT_MODEL = 'default';
 
-type Session = NewSessionResponse & { models?: { availableModels?: { modelId: string; name: string }[] } };
+export interface Session extends NewSessionResponse {
+  agent: ClientContext;
+  models?: { availableModels?: { modelId: string; name: string }[] };
+}
 
 function selectOf(
   { configOptions }: Session,
@@ -26,9 +29,9 @@ export function modelsOf(session: Session): ModelInfo[] {
   );
 }
 
-export async function setModel(agent: ClientContext, session: Session, model: string): Promise<void> {
+export async function setModel(session: Session, model: string): Promise<void> {
   if (model === DEFAULT_MODEL) return;
-  const { sessionId } = session;
+  const { agent, sessionId } = session;
   const ids = modelsOf(session).map(({ id }) => id);
   // OpenCode puts the vendor before each id.
   const value = ids.find((id) => id === model) ?? ids.find((id) => id.endsWith(`/${model}`)) ?? model;
@@ -42,8 +45,7 @@ export async function setModel(agent: ClientContext, session: Session, model: st
   }
 }
 
-export async function setMode(agent: ClientContext, session: Session, mode: string | undefined): Promise<void> {
-  const { sessionId, modes } = session;
+export async function setMode({ agent, sessionId, modes }: Session, mode: string | undefined): Promise<void> {
   if (mode && modes?.availableModes.some(({ id }) => id === mode) && modes.currentModeId !== mode)
     await agent.request('session/set_mode', { sessionId, modeId: mode });
 }

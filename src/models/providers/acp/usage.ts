@@ -1,5 +1,7 @@
 // An agent reports its usage only when a prompt ends, and a whole job may be one prompt. Until then it is estimated.
+
 import type { Usage as Reported, UsageUpdate } from '@agentclientprotocol/sdk/unstable';
+import { totalTokens } from '../../../frontend/events';
 import { type Reply, tokensIn, type Usage } from '../../../frontend/model';
 
 const NONE: Usage = { input: 0, output: 0, cacheRead: 0, cacheWrite: 0 };
@@ -57,10 +59,8 @@ export class UsageCount {
       cacheRead: reported.cachedReadTokens ?? 0,
       cacheWrite: reported.cachedWriteTokens ?? 0,
     };
-    const usage = given && total(given) > (isPartial ? total(estimate) : 0) ? given : estimate;
+    const usage = given && totalTokens(given) > (isPartial ? totalTokens(estimate) : 0) ? given : estimate;
     [this.estimate, this.settledCost] = [NONE, this.cost];
-    return total(usage) > 0 || usd ? { ...usage, usd } : undefined;
+    return totalTokens(usage) > 0 || usd ? { ...usage, usd } : undefined;
   }
 }
-
-const total = ({ input, output, cacheRead, cacheWrite }: Usage): number => input + output + cacheRead + cacheWrite;

@@ -1,6 +1,8 @@
 // What the two APIs of OpenAI have in common.
+
 import type OpenAI from 'openai';
 import type { Listener, ModelInfo, Reply, Setup, Turn, Usage } from '../../../frontend/model';
+import { orUndefined } from '../../../system/run-error';
 
 /** Optional parts of a request. One that the server refuses is left out. */
 export type Feature = 'effort' | 'summary' | 'reasoning' | 'search' | 'usage';
@@ -15,7 +17,7 @@ export interface Call {
   onData(words?: string, json?: string): boolean;
 }
 
-export interface Answer extends Omit<Reply, 'room'> {
+export interface ApiAnswer extends Omit<Reply, 'room'> {
   /** Absent if the server reports none. */
   usage?: Usage;
 }
@@ -26,7 +28,7 @@ export interface Api {
   /** Replaces the images of the last turn with a note. Returns whether it had any. */
   dropImages(): boolean;
   /** Sends the history, and adds the reply to it. */
-  request(call: Call): Promise<Answer>;
+  request(call: Call): Promise<ApiAnswer>;
   readonly history: readonly object[];
 }
 
@@ -38,11 +40,7 @@ export const resultText = ({ text, isError }: Turn['results'][number]): string =
 
 /** Arguments that are not JSON are passed on as text, so that the tool tells the model what is wrong. */
 export function inputOf(json: string): unknown {
-  try {
-    return JSON.parse(json.trim() || '{}');
-  } catch {
-    return json;
-  }
+  return orUndefined(() => JSON.parse(json.trim() || '{}')) ?? json;
 }
 
 /** OpenAI counts the tokens that were read from its cache, or written to it, as part of the input. */

@@ -5,7 +5,7 @@ import { Stream } from 'openai/core/streaming';
 import type { Reply, Turn, Usage } from '../../../frontend/model';
 import { IMAGE_LEFT_OUT } from '../failures';
 import { RUNAWAY_REPLY } from '../runaway';
-import { type Answer, type Api, type Call, effortOf, errorInReply, inputOf, resultText, usageOf } from './api';
+import { type Api, type ApiAnswer, type Call, effortOf, errorInReply, inputOf, resultText, usageOf } from './api';
 import { type Delta, isWhole, JoinedReply } from './joined-reply';
 
 interface Chunk {
@@ -38,7 +38,7 @@ export class ChatApi implements Api {
     return true;
   }
 
-  async request({ client, info, setup, uses, listener, onData }: Call): Promise<Answer> {
+  async request({ client, info, setup, uses, listener, onData }: Call): Promise<ApiAnswer> {
     const response = await client.chat.completions
       .create(
         {
@@ -80,7 +80,7 @@ export class ChatApi implements Api {
     const seemsWhole = calls.every(({ function: { arguments: json } }) => !json || isWhole(json));
     if (!finish || finish === 'error' || (finish === 'unsaid' && !(seemsWhole && (text || calls.length > 0))))
       throw new Error('The reply ended early.');
-    const answer: Answer = {
+    const answer: ApiAnswer = {
       calls: calls.map(({ id, function: { name, arguments: json } }) => ({ id, name, input: inputOf(json) })),
       text,
       stop: isRefusal ? 'refused' : (STOPS[finish] ?? 'finished'),

@@ -1,5 +1,4 @@
 import type OpenAI from 'openai';
-import type { Settings } from '../../../frontend/frontend';
 import {
   CHARACTERS_PER_TOKEN,
   type Conversation,
@@ -10,19 +9,20 @@ import {
   type Turn,
   tokensIn,
 } from '../../../frontend/model';
-import { type Failure, refusesImages, type Server } from '../failures';
-import { SILENCE_LIMIT_MS, sendWithRetries } from '../retrying';
+import type { Failure, Server } from '../failures';
+import { type Answer, type Request, SILENCE_LIMIT_MS, sendWithRetries } from '../retrying';
 import { watchForRunaway } from '../runaway';
-import { type Answer, type Api, type Feature, usageOf } from './api';
+import { type Api, type ApiAnswer, type Feature, usageOf } from './api';
 import { ChatApi } from './chat';
 import { ResponsesApi } from './responses';
 
-type ApiName = 'responses' | 'chat';
+const APIS = { responses: ResponsesApi, chat: ChatApi };
+
+type ApiName = keyof typeof APIS;
 
 export interface Connection extends Server {
   client: OpenAI;
   isOpenAi: boolean;
-  settings: Pick<Settings, 'openaiApi' | 'contextWindow'>;
   /** By model: the API that worked, where the first choice did not. */
   learnedApis: Map<string, ApiName>;
 }
@@ -38,16 +38,17 @@ const REFUSALS: [Feature, RegExp][] = [
   ['reasoning', /encrypted|include|reasoning/i],
 ];
 
-export class OpenAiConversation implements Conversation {
+export class OpenAiConversation implements Conversation, Request {
   private apiName: ApiName;
   private api: Api;
   private readonly uses = new Set<Feature>(['usage']);
-  private isFirstTurn = true;
+  /** Until the first reply, after which neither the API nor the features may change. */
+  private firstTurn?: Turn;
   private mayChangeApi: boolean;
 
   constructor(
     private readonly connection: Connection,
-    private readonly info: ModelInfo,
+    readonly info: ModelInfo,
     private readonly setup: Setup,
   ) {
     const { settings, isOpenAi, learnedApis } = connection;
@@ -55,39 +56,39 @@ export class OpenAiConversation implements Conversation {
     const likely = learnedApis.get(info.id) ?? (isOpenAi || REASONS.test(info.id) ? 'responses' : 'chat');
     this.mayChangeApi = settings.openaiApi === 'auto';
     this.apiName = settings.openaiApi === 'auto' ? likely : settings.openaiApi;
-    this.api = this.newApi();
+    this.api = new APIS[this.apiName]();
     if (REASONS.test(info.id)) this.uses.add('reasoning').add('summary');
     if (REASONS.test(info.id) || info.can?.effort || /gemini|gpt-oss|\/gpt-[5-9]/.test(info.id))
       this.uses.add('effort');
     if (isOpenAi && setup.webSearch) this.uses.add('search');
   }
 
-  async send(turn: Turn, listener: Listener): Promise<Reply> {
-    const { connection, info } = this;
-    const window = info.window ?? connection.settings.contextWindow;
+  send(turn: Turn, listener: Listener): Promise<Reply> {
+    if (this.api.history.length === 0) this.firstTurn = turn;
     this.api.add(turn);
-    const answer = await sendWithRetries(connection, listener, {
-      model: info.id,
-      send: (onStart) => this.request(listener, onStart),
-      adapt: (failure) =>
-        this.changesApi(failure, turn) || this.dropsImages(failure, listener) || this.dropsFeature(failure, listener),
-    });
-    if (!answer) return { calls: [], text: '', stop: 'context-full', room: { used: window, window } };
-    if (this.isFirstTurn) connection.learnedApis.set(info.id, this.apiName);
-    this.isFirstTurn = false;
-    const { calls, text, stop } = answer;
-    const usage = answer.usage ?? usageOf(this.tokensSent(), tokensIn(text + JSON.stringify(calls)));
+    return sendWithRetries(this.connection, this, listener);
+  }
+
+  async request(listener: Listener, onStart: () => void): Promise<Answer> {
+    const { usage: reported, ...reply } = await this.stream(listener, onStart);
+    if (this.firstTurn) this.connection.learnedApis.set(this.info.id, this.apiName);
+    this.firstTurn = undefined;
+    const usage = reported ?? usageOf(this.tokensSent(), tokensIn(reply.text + JSON.stringify(reply.calls)));
     listener.spend(usage);
-    return {
-      calls,
-      text,
-      stop,
-      room: { used: usage.input + usage.cacheRead + usage.cacheWrite + usage.output, window },
-    };
+    return { ...reply, usage };
+  }
+
+  dropImages(): boolean {
+    return this.api.dropImages();
+  }
+
+  adapt(failure: Failure, listener: Listener): boolean {
+    if (!this.firstTurn) return false;
+    return this.changesApi(failure, this.firstTurn) || this.dropsFeature(failure, listener);
   }
 
   /** The SDK's time limit ends when the reply begins, so a stream that falls silent needs one of its own. */
-  private async request(listener: Listener, onStart: () => void): Promise<Answer> {
+  private async stream(listener: Listener, onStart: () => void): Promise<ApiAnswer> {
     const { connection, info, setup, uses } = this;
     const silence = new AbortController();
     const timer = setTimeout(() => silence.abort(), SILENCE_LIMIT_MS);
@@ -120,29 +121,19 @@ export class OpenAiConversation implements Conversation {
     return tokensIn(this.setup.system + JSON.stringify(this.setup.tools)) + tokensIn(history);
   }
 
-  private newApi(): Api {
-    return this.apiName === 'responses' ? new ResponsesApi() : new ChatApi();
-  }
-
   private changesApi({ status = 0, cause }: Failure, turn: Turn): boolean {
     const lacksApi = [404, 405, 501].includes(status) && !cause.includes(this.info.id);
     const isSentToResponses = this.apiName === 'chat' && /v1\/responses|responses api/i.test(cause);
-    if (!this.isFirstTurn || !this.mayChangeApi || !(lacksApi || isSentToResponses)) return false;
+    if (!this.mayChangeApi || !(lacksApi || isSentToResponses)) return false;
     this.mayChangeApi = false;
     this.apiName = this.apiName === 'chat' ? 'responses' : 'chat';
-    this.api = this.newApi();
+    this.api = new APIS[this.apiName]();
     this.api.add(turn);
     return true;
   }
 
-  private dropsImages(failure: Failure, { notice }: Listener): boolean {
-    if (!refusesImages(failure) || !this.api.dropImages()) return false;
-    notice(`The model did not take the image (${failure.cause}), so it gets the text alone.`);
-    return true;
-  }
-
   private dropsFeature({ status, cause }: Failure, { notice }: Listener): boolean {
-    if (!this.isFirstTurn || (status !== 400 && status !== 422)) return false;
+    if (status !== 400 && status !== 422) return false;
     const [refused] = REFUSALS.find(([feature, words]) => this.uses.has(feature) && words.test(cause)) ?? [];
     if (!refused) return false;
     if (refused === 'search') notice('Web search is not allowed here, so the work goes on without it.');

@@ -1,8 +1,8 @@
 // OpenAI, and the servers that copy its API.
 import OpenAI, { type APIError } from 'openai';
 import type { ModelInfo, Provider } from '../../../frontend/model';
-import type { ApiAccess } from '../api-access';
-import { explainListing } from '../failures';
+import { userFetch } from '../../../system/network';
+import { type ApiAccess, explainListing } from '../failures';
 import { type Connection, OpenAiConversation } from './conversation';
 
 /** OpenRouter, LM Studio, vLLM and llama.cpp each add fields of their own to the list. */
@@ -33,26 +33,19 @@ class Client extends OpenAI {
   }
 }
 
-export function connect({ address, key, keyAdvice, fetch, settings }: ApiAccess): Provider {
+export function connect(access: ApiAccess): Provider {
+  const { address, key } = access;
   const isOpenAi = new URL(address).hostname.endsWith('.openai.com');
   const client = new Client({
     // The SDK wants a key even where the server does not.
     apiKey: key || 'none',
     baseURL: address,
-    fetch,
+    fetch: userFetch,
     maxRetries: 0,
     // The SDK would read these from the environment, and send them to any server.
     ...(!isOpenAi && { organization: null, project: null }),
   });
-  const connection: Connection = {
-    client,
-    sdk: OpenAI,
-    address,
-    keyAdvice,
-    isOpenAi,
-    settings,
-    learnedApis: new Map(),
-  };
+  const connection: Connection = { ...access, client, sdk: OpenAI, isOpenAi, learnedApis: new Map() };
   return {
     open: (info) => ({
       name: info.id,

@@ -4,7 +4,7 @@ import type OpenAI from 'openai';
 import type { Turn } from '../../../frontend/model';
 import { IMAGE_LEFT_OUT } from '../failures';
 import { RUNAWAY_REPLY } from '../runaway';
-import { type Answer, type Api, type Call, effortOf, errorInReply, inputOf, resultText, usageOf } from './api';
+import { type Api, type ApiAnswer, type Call, effortOf, errorInReply, inputOf, resultText, usageOf } from './api';
 
 type Response = Pick<OpenAI.Responses.Response, 'output' | 'usage' | 'incomplete_details'>;
 
@@ -32,7 +32,7 @@ export class ResponsesApi implements Api {
     return images > 0;
   }
 
-  async request(call: Call): Promise<Answer> {
+  async request(call: Call): Promise<ApiAnswer> {
     const response = await this.stream(call);
     const { output, usage, incomplete_details } = response;
     if (response === RUNAWAY) this.history.push({ role: 'assistant', content: RUNAWAY_REPLY });
