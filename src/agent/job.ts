@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { StepEntry } from '../frontend/events';
-import type { Conversation, Effort, Listener, Model, Reply, Turn, Usage } from '../frontend/model';
+import type { Conversation, Effort, Listener, Model, Reply, Turn } from '../frontend/model';
 import type { JobKind } from '../planning/preferences/jobs';
 import type { Retries } from './retries';
 import type { Tool } from './tool';
@@ -37,16 +37,12 @@ export interface Job<T> {
   ownWrites?: { allows(paths: readonly string[]): Promise<boolean>; watch<R>(work: () => Promise<R>): Promise<R> };
 }
 
-export interface Agent {
+export interface Agent extends Omit<Listener, 'narrate' | 'notice'> {
   model: Model;
   effort?: Effort;
-  signal: AbortSignal;
   /** For a text that is about to be cut, after which a secret in it would not be recognised. */
   redact(text: string): string;
   show(entry: StepEntry): void;
-  spend(usage: Usage): void;
-  accrue(usage: Usage): void;
-  outwait: Listener['outwait'];
   /** The checkout that the job works in. Empty for one that an outside agent must do in an empty folder. */
   root: string;
   allowsEdit?(paths: readonly string[]): Promise<boolean>;

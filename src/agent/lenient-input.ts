@@ -1,5 +1,7 @@
 // Mends the slips that models make with JSON: a list sent as text, "1" for a number, null for a field that is left out.
+
 import type { z } from 'zod';
+import { orUndefined } from '../system/run-error';
 
 type Key = PropertyKey;
 
@@ -31,13 +33,7 @@ function mend(root: object, path: Key[], expected: string | undefined): boolean 
 function converted(value: unknown, expected: string | undefined): unknown {
   if (expected === 'string') return typeof value === 'number' ? String(value) : undefined;
   if (typeof value !== 'string' || !expected) return undefined;
-  try {
-    const parsed: unknown = JSON.parse(value);
-    const kind = Array.isArray(parsed) ? 'array' : typeof parsed;
-    return parsed !== null && kind === expected.replace('int', 'number').replace('record', 'object')
-      ? parsed
-      : undefined;
-  } catch {
-    return undefined;
-  }
+  const parsed: unknown = orUndefined(() => JSON.parse(value));
+  const kind = Array.isArray(parsed) ? 'array' : typeof parsed;
+  return parsed !== null && kind === expected.replace('int', 'number').replace('record', 'object') ? parsed : undefined;
 }

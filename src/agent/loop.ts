@@ -1,5 +1,5 @@
 // One conversation with a model: it sends a turn, runs the tools that are called, and goes on until there is a result.
-import { type Image, type Listener, type Reply, type Turn, tokensIn } from '../frontend/model';
+import { type Image, type Listener, type Reply, type ToolResult, type Turn, tokensIn } from '../frontend/model';
 import { ModelError, RunError, stopped } from '../system/run-error';
 import { clip } from '../text/words';
 import type { Agent, Ending, Job, Policy, Progress } from './job';
@@ -20,7 +20,7 @@ export async function converse<T>(
   policy: Policy<T>,
   progress: Progress,
 ): Promise<Ending<T>> {
-  const { model, effort, root, allowsEdit, signal, show, spend, accrue, outwait } = agent;
+  const { model, effort, root, allowsEdit, signal, show } = agent;
   const { retries, outputs } = progress;
   // A search that was cut can be narrowed, but a command must not be run again only to see more of it.
   const tools = job.tools.every(({ effect }) => effect === 'reads') ? job.tools : [...job.tools, outputs.tool];
@@ -34,10 +34,7 @@ export async function converse<T>(
     workspace: { root, allowsEdit },
   });
   const listener: Listener = {
-    signal,
-    spend,
-    accrue,
-    outwait,
+    ...agent,
     narrate: (text) => show({ type: 'narration', text }),
     notice: (text) => show({ type: 'notice', text }),
   };
@@ -48,27 +45,24 @@ export async function converse<T>(
 
   /** Runs a reply's calls. Unless they end the conversation, their results are the next turn. */
   const answer = async ({ calls, stop }: Reply): Promise<Turn | Ending<T>> => {
+    if (stop === 'cut-off') return { results: calls.map(({ id }) => ({ id, text: CUT_OFF, isError: true })) };
     const images: Image[] = [];
     const failed: Tool[] = [];
-    const answers = new Map<object, [text: string, isError: boolean]>();
+    const results: ToolResult[] = [];
     // An accepted result ends the job, so what was sent along with it runs first.
     for (const call of calls.toSorted((a, b) => Number(a.name === submit.name) - Number(b.name === submit.name))) {
       if (signal.aborted) throw stopped();
-      if (stop === 'cut-off') answers.set(call, [CUT_OFF, true]);
-      else if (call.name === submit.name) {
+      let result: ToolResult;
+      if (call.name === submit.name) {
         const verdict = await policy.submit(call.input, failed, conversation);
         if (verdict.kind !== 'sent-back') return verdict;
-        answers.set(call, [verdict.feedback, !verdict.isAnswer]);
+        result = { id: call.id, text: verdict.feedback, isError: !verdict.isAnswer };
       } else {
-        const [text, isError] = await runTool(agent, tools, call, progress, images);
-        if (isError) failed.push(...tools.filter(({ name }) => name === call.name));
-        answers.set(call, [text, isError]);
+        result = await runTool(agent, tools, call, progress, images);
+        if (result.isError) failed.push(...tools.filter(({ name }) => name === call.name));
       }
+      results[calls.indexOf(call)] = { ...result, text: clip(agent.redact(result.text), MAX_RESULT_LENGTH) };
     }
-    const results = calls.map((call) => {
-      const [text = '', isError = true] = answers.get(call) ?? [];
-      return { id: call.id, text: clip(agent.redact(text), MAX_RESULT_LENGTH), isError };
-    });
     return { results, images };
   };
 

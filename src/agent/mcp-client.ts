@@ -5,6 +5,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
+import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js';
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import { IMAGE_TYPES, type Image, MAX_IMAGE_BYTES, type ToolSpec } from '../frontend/model';
 import type { McpServerSetting } from '../planning/preferences/schema';
@@ -31,21 +32,20 @@ export async function connectMcp(
   signal: AbortSignal,
 ): Promise<McpConnection> {
   const client = new Client({ name: 'towpath', version: '1' });
-  const transport = await transportFor(setting, project);
+  const transport = transportFor(setting, project);
+  const child = transport instanceof StdioClientTransport ? transport : undefined;
   const close = (): Promise<void> => {
     // Closing ends only the process itself, which may be `npx`.
-    if (transport instanceof StdioClientTransport) killTree(transport.pid ?? undefined);
+    killTree(child?.pid ?? undefined);
     return client.close().catch(() => {});
   };
   let printed = '';
-  if (transport instanceof StdioClientTransport)
-    transport.stderr?.on('data', (bytes: Buffer) => {
-      printed = (printed + bytes).slice(-KEPT_ERROR_OUTPUT);
-    });
+  child?.stderr?.on('data', (bytes: Buffer) => {
+    printed = (printed + bytes).slice(-KEPT_ERROR_OUTPUT);
+  });
   const withLastWords = (error: unknown): unknown => {
     const words = stripVTControlCharacters(printed).trim();
-    const hasDied = transport instanceof StdioClientTransport && transport.pid === null;
-    return hasDied && words ? new Error(`${messageOf(error)}. It printed: ${words}`) : error;
+    return child?.pid === null && words ? new Error(`${messageOf(error)}. It printed: ${words}`) : error;
   };
   const tools: ToolSpec[] = [];
   try {
@@ -89,10 +89,7 @@ export async function connectMcp(
   };
 }
 
-async function transportFor(
-  setting: McpServerSetting,
-  project: string,
-): Promise<StdioClientTransport | StreamableHTTPClientTransport> {
+function transportFor(setting: McpServerSetting, project: string): Transport {
   if ('url' in setting)
     return new StreamableHTTPClientTransport(new URL(setting.url), {
       requestInit: { headers: setting.headers },

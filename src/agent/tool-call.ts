@@ -1,5 +1,5 @@
 // Runs one of the model's tool calls, and shows it to the user.
-import type { Image, ToolCall } from '../frontend/model';
+import type { Image, ToolCall, ToolResult } from '../frontend/model';
 import { saveScreenshot } from '../store/images';
 import { isRunError, messageOf } from '../system/run-error';
 import { lineDiff } from '../text/line-diff';
@@ -19,7 +19,7 @@ export async function runTool(
   { id, name, input }: ToolCall,
   { actions, outputs }: Progress,
   images: Image[],
-): Promise<[text: string, isError: boolean]> {
+): Promise<ToolResult> {
   const fields: Partial<Record<(typeof SUBJECTS)[number], unknown>> = input ?? {};
   const subject = oneLine(redact(String(SUBJECTS.map((field) => fields[field]).find(Boolean) ?? '')));
   const entry = { type: 'tool' as const, id, name, subject };
@@ -46,15 +46,15 @@ export async function runTool(
     editNote + (tool?.isReadWhole ? text : outputs.shorten(redact(text), tools.includes(outputs.tool)));
   try {
     if (!tool) throw new Error(`This job has no tool called ${name}.`);
-    const text = await tool.run(input, onChange, onImage, onEdited);
+    const text = await tool.run(input, { onChange, onImage, onEdited });
     actions.push(`${name} ${entry.subject}`);
     show({ ...entry, state: 'done', output: shown(text), diff, screenshot });
-    return [told(text), false];
+    return { id, text: told(text), isError: false };
   } catch (error) {
     actions.push(`${name} ${entry.subject} (failed)`);
     const state = error instanceof Denied ? 'denied' : 'failed';
     show({ ...entry, state, output: shown(messageOf(error)), screenshot });
     if (isRunError(error)) throw error;
-    return [told(messageOf(error)), true];
+    return { id, text: told(messageOf(error)), isError: true };
   }
 }

@@ -4,16 +4,14 @@ import { mended } from './lenient-input';
 
 const MAX_MENDING_ROUNDS = 6;
 
-/** Called by a tool that has changed a file, so that the change can be shown. */
-export type OnChange = (before: string, after: string) => void;
-
-/** Called by a tool that has a picture for the model. */
-export type OnImage = (image: Image) => void;
-
-/** Called by a tool that runs the user's command in place of the model's. */
-export type OnEdited = (command: string) => void;
-
-type Listeners = [onChange?: OnChange, onImage?: OnImage, onEdited?: OnEdited];
+export interface Listeners {
+  /** Called by a tool that has changed a file, so that the change can be shown. */
+  onChange?(before: string, after: string): void;
+  /** Called by a tool that has a picture for the model. */
+  onImage?(image: Image): void;
+  /** Called by a tool that runs the user's command in place of the model's. */
+  onEdited?(command: string): void;
+}
 
 /** The user said no to a tool call. The model is told so, as with any error. */
 export class Denied extends Error {}
@@ -27,20 +25,20 @@ export interface Traits {
 
 export interface Tool extends ToolSpec, Traits {
   /** An ordinary error goes back to the model; a `RunError` ends the run. */
-  run(input: unknown, ...listeners: Listeners): Promise<string>;
+  run(input: unknown, listeners?: Listeners): Promise<string>;
 }
 
 export function defineTool<T>(
   named: string | ({ name: string } & Traits),
   description: string,
   schema: z.ZodType<T>,
-  run: (input: T, ...listeners: Listeners) => Promise<string>,
+  run: (input: T, listeners: Listeners) => Promise<string>,
 ): Tool {
   const { name, ...traits } = typeof named === 'string' ? { name: named } : named;
   return {
     ...traits,
     ...specOf(name, description, schema),
-    run: async (input, ...listeners) => run(parseInput(schema, input), ...listeners),
+    run: async (input, listeners = {}) => run(parseInput(schema, input), listeners),
   };
 }
 

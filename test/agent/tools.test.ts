@@ -5,6 +5,7 @@ import { DamageGuard } from '../../src/agent/tools/damage';
 import { readingTools } from '../../src/agent/tools/reading';
 import { replaceOnce, writingTools } from '../../src/agent/tools/writing';
 import { listFiles, searchFiles } from '../../src/git/search';
+import { PLACEHOLDER } from '../../src/text/placeholders';
 import { applyEdits } from '../../src/text/spans';
 import { folder, repository } from '../support/folder';
 
@@ -50,6 +51,13 @@ test('file tools stay inside the project, through links too', async () => {
   }
   expect(await use('search', { pattern: 'needle' })).toMatch(/^No match\.\n\[\.planning is left out.*$/);
   expect(await use('read_file', { path: '.planning/STATE.md' })).toBe('s');
+});
+
+test('a file is not moved to a path of which a part is hidden', async () => {
+  const project = folder({ 'a.txt': 'a' });
+  const move = toolsIn(project)('move_file', { path: 'a.txt', to: `${PLACEHOLDER}/a.txt` });
+  await expect(move).rejects.toThrow(/hidden from you/);
+  expect([project.has('a.txt'), project.has(PLACEHOLDER)]).toEqual([true, false]);
 });
 
 test.for([repository, folder])(

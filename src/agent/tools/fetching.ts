@@ -32,7 +32,6 @@ export function fetchingTools(allowedHosts: readonly string[], signal: AbortSign
 async function follow(address: string, allowedHosts: readonly string[], signal: AbortSignal): Promise<Response> {
   if (!/^https?:\/\//i.test(address) || !URL.canParse(address))
     throw new Error('Give an address that starts with https://.');
-  const fetch = userFetch;
   let url = new URL(address);
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     if (!isAllowedHost(allowedHosts, url.hostname, Number(url.port) || (url.protocol === 'https:' ? 443 : 80)))
@@ -40,7 +39,7 @@ async function follow(address: string, allowedHosts: readonly string[], signal: 
         `The user has not allowed ${url.host || url.protocol}. They can add it to the setting allowedHosts.`,
       );
     const headers = { accept: 'text/markdown, text/plain, text/html;q=0.9, */*;q=0.5' };
-    const response = await fetch(url.href, { redirect: 'manual', signal, headers }).catch((error: Error) => {
+    const response = await userFetch(url.href, { redirect: 'manual', signal, headers }).catch((error: Error) => {
       throw new Error(`${url.host} could not be reached: ${messageOf(error.cause ?? error)}`);
     });
     const next = response.status >= 300 && response.status < 400 && response.headers.get('location');

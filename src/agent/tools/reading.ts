@@ -6,6 +6,7 @@ import type { CodeIntelligence } from '../../frontend/frontend';
 import type { SearchOptions } from '../../git/search';
 import { MAX_FILE_BYTES, PLANNING_DIR } from '../../planning/source';
 import { readRegularFile } from '../../system/read-file';
+import { orUndefined } from '../../system/run-error';
 import { type EditorFormats, TextFiles } from '../../system/text-files';
 import { isAscii } from '../../text/encoding';
 import { normalizeLineEnds } from '../../text/spans';
@@ -148,9 +149,5 @@ export function readText({ root, file, path }: Place, editor?: EditorFormats): s
 
 /** The file's text, or undefined if `read_file` would refuse the file. */
 export function fileText(root: string, path: string, editor?: EditorFormats): string | undefined {
-  try {
-    return readText(placeToRead(root, path), editor);
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => readText(placeToRead(root, path), editor));
 }

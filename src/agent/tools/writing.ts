@@ -7,7 +7,7 @@ import { type EditorFormats, TextFiles } from '../../system/text-files';
 import { hiddenPattern, PLACEHOLDER, restoreSecrets } from '../../text/placeholders';
 import { applyEdits, positionsIn, type TextEdit, withLineEndsOf } from '../../text/spans';
 import { escapeRegExp, listed } from '../../text/words';
-import { defineTool, type OnChange, type OnEdited, type Tool } from '../tool';
+import { defineTool, type Listeners, type Tool } from '../tool';
 import type { DamageGuard } from './damage';
 import { closestLines } from './near-miss';
 import { type Place, placeToWrite } from './paths';
@@ -27,7 +27,7 @@ const commandCall = z.object({
   outside_sandbox: z.boolean().optional(),
 });
 
-export type CommandCall = z.infer<typeof commandCall> & { onEdited?: OnEdited };
+export type CommandCall = z.infer<typeof commandCall> & Pick<Listeners, 'onEdited'>;
 
 /** The workflow's say over each change: it may ask the user first, or refuse by throwing. */
 export interface Workbench {
@@ -54,20 +54,14 @@ export interface Hiding {
 const NOTHING_HIDDEN: Hiding = { secrets: [], refusesPlaceholders: () => false };
 
 export function writingTools(root: string, workbench: Workbench): Tool[] {
-  const { hiding = NOTHING_HIDDEN, guard, subRepos, editor } = workbench;
+  const { hiding = NOTHING_HIDDEN, guard, editor } = workbench;
   const files = new TextFiles(root, editor);
   const write = async (
     place: Place,
-    onChange: OnChange | undefined,
+    { onChange }: Listeners,
     change: (text: string) => TextEdit,
     replacesAll = false,
   ): Promise<void> => {
-    if (place.path.includes(PLACEHOLDER))
-      throw new Error(
-        `A part of that path is hidden from you, as it is also a secret's value. Submit with a question to the user.`,
-      );
-    const refusal = workbench.forbids?.(place.path);
-    if (refusal) throw new Error(refusal);
     // Worked out once before any question, as an edit that cannot be made is not worth one.
     const { before, after } = changed(files, place, change);
     guard?.checkSyntax(place.path, before, after);
@@ -87,8 +81,8 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       { name: 'write_file', effect: 'edits' },
       'Create, replace or append to a file.',
       z.object({ path: z.string(), content: z.string(), append: z.boolean().optional() }),
-      async ({ path, content, append }, onChange) => {
-        const place = placeToWrite(root, path, subRepos);
+      async ({ path, content, append }, listeners) => {
+        const place = allowedPlace(root, path, workbench);
         if (append && existsSync(place.file)) readText(place, editor);
         const change = (old: string): TextEdit => {
           const start = append ? old.length : 0;
@@ -99,7 +93,7 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
             text: withSecrets(old.slice(start), files.withLineEnds(place.path, old, text), hiding),
           };
         };
-        await write(place, onChange, change, !append);
+        await write(place, listeners, change, !append);
         return `${append ? 'Added to' : 'Wrote'} ${place.path}.`;
       },
     ),
@@ -107,11 +101,11 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
       { name: 'edit_file', effect: 'edits' },
       'Replace `old`, which must occur exactly once, with `new`.',
       z.object({ path: z.string(), old: z.string().min(1), new: z.string() }),
-      async (edit, onChange) => {
-        const place = placeToWrite(root, edit.path, subRepos);
+      async (edit, listeners) => {
+        const place = allowedPlace(root, edit.path, workbench);
         // Throws for a file that is missing, binary or too large.
         readText(place, editor);
-        await write(place, onChange, (text) =>
+        await write(place, listeners, (text) =>
           replaceOnce(text, edit.old, files.withLineEnds(place.path, text, edit.new), hiding),
         );
         return `Edited ${place.path}.`;
@@ -126,10 +120,20 @@ export function writingTools(root: string, workbench: Workbench): Tool[] {
   ];
 }
 
+function allowedPlace(root: string, path: string, { subRepos, forbids }: Workbench): Place {
+  const place = placeToWrite(root, path, subRepos);
+  const refusal = place.path.includes(PLACEHOLDER)
+    ? `A part of that path is hidden from you, as it is also a secret's value. Submit with a question to the user.`
+    : forbids?.(place.path);
+  if (refusal) throw new Error(refusal);
+  return place;
+}
+
 /** Moving and deleting are writes like any other, so they have the same guards and need no command. */
-function movingTools(root: string, { write, subRepos, editor }: Workbench): Tool[] {
+function movingTools(root: string, workbench: Workbench): Tool[] {
+  const { write, editor } = workbench;
   const existingFile = (path: string): Place & { text: string } => {
-    const place = placeToWrite(root, path, subRepos);
+    const place = allowedPlace(root, path, workbench);
     // `place` is where a link leads, which is not the file that was named.
     const stats = lstatSync(resolve(root, path), { throwIfNoEntry: false });
     if (!stats) throw new Error(`${path} does not exist.`);
@@ -144,7 +148,7 @@ function movingTools(root: string, { write, subRepos, editor }: Workbench): Tool
       'Move a file.',
       z.object({ path: z.string(), to: z.string() }),
       async (move) => {
-        const [from, to] = [existingFile(move.path), placeToWrite(root, move.to, subRepos)];
+        const [from, to] = [existingFile(move.path), allowedPlace(root, move.to, workbench)];
         if (lstatSync(to.file, { throwIfNoEntry: false })) throw new Error(`${to.path} exists already.`);
         const copy = (): void => {
           mkdirSync(dirname(to.file), { recursive: true });
@@ -162,7 +166,7 @@ function movingTools(root: string, { write, subRepos, editor }: Workbench): Tool
       { name: 'delete_file', effect: 'edits' },
       'Delete a file.',
       z.object({ path: z.string() }),
-      async ({ path }, onChange) => {
+      async ({ path }, { onChange }) => {
         const place = existingFile(path);
         await remove(place, place.text);
         onChange?.(place.text, '');
@@ -177,7 +181,7 @@ export function commandTool(execute: Workbench['execute'], hiding = NOTHING_HIDD
     'run_command',
     'Run a bash command in the project root, in a new shell. Whatever it starts ends with it.',
     commandCall,
-    async (call, _onChange, _onImage, onEdited) => {
+    async (call, { onEdited }) => {
       const { command } = call;
       if (command.includes(PLACEHOLDER) && (hiding.refusesPlaceholders() || /\.env/.test(command)))
         throw new Error(

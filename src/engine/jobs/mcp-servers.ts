@@ -57,7 +57,7 @@ export class McpServers {
           name: freeName(`${server}__${name}`, taken),
           description: description.slice(0, 2000),
           schema,
-          async run(input, _onChange, onImage) {
+          async run(input, { onImage } = {}) {
             const isAllowed =
               settings.mcpServers[server]?.allow?.includes(name) ||
               (await approvals.allowsChange(`Let the model use ${name}, of your MCP server "${server}"?`, [

@@ -1,6 +1,6 @@
 // The tools with which a job runs the project and looks at it: background processes, and the browser.
 import { z } from 'zod';
-import { defineTool, type OnEdited, type Tool } from '../../agent/tool';
+import { defineTool, type Listeners, type Tool } from '../../agent/tool';
 import { readSteps, STEP_FORMS } from '../../planning/verify/browser-steps';
 import type { CheckContext } from '../../proof/check-context';
 import { appAddress, type RunningApp, startApp } from '../../proof/running-app';
@@ -57,7 +57,7 @@ export class AppSession {
         'start_process',
         'Start a server, until you submit. `ready` is text it prints, its port or address. In both, $PORT is a free port.',
         start,
-        ({ command, ready }, _onChange, _onImage, onEdited) => this.startProcess(command, ready, onEdited),
+        ({ command, ready }, listeners) => this.startProcess(command, ready, listeners),
       ),
       defineTool(
         'process_log',
@@ -85,7 +85,7 @@ export class AppSession {
     }
     const schema = z.object({ steps: z.string(), screenshot: z.boolean().optional() });
     return [
-      defineTool('browser', BROWSER, schema, async (input, _onChange, onImage) => {
+      defineTool('browser', BROWSER, schema, async (input, { onImage }) => {
         const { report, failed } = await this.browse(input.steps);
         // A secret cannot be hidden in a picture.
         const data =
@@ -97,7 +97,7 @@ export class AppSession {
     ];
   }
 
-  private async startProcess(asked: string, ready: string, onEdited?: OnEdited): Promise<string> {
+  private async startProcess(asked: string, ready: string, { onEdited }: Listeners): Promise<string> {
     const { workspace } = this;
     if (asked.includes(PLACEHOLDER))
       throw new Error(`Not run: ${PLACEHOLDER} stands for a secret. Use the variable's name.`);
