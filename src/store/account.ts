@@ -72,9 +72,7 @@ function questionsAndLast(records: Iterable<RunRecord>): RunRecord[] {
 const isQuestion = (record?: RunRecord): boolean => record !== undefined && !isEvent(record);
 
 export function accountText({ title, summary, sections }: Account): string {
-  const body = sections.map(
-    ({ title, items }) => `${title}\n${bullets(items.map((item) => item.replaceAll('\n', '\n  ')))}`,
-  );
+  const body = sections.map(({ title, items }) => `${title}\n${bullets(items)}`);
   return [`${title}\n${summary}`, ...body].join('\n\n');
 }
 

@@ -53,9 +53,10 @@ export function readLedger(root: string): LedgerEntry[] {
 
 export function addToLedger(root: string, line: Omit<LedgerEntry, 'version' | 'time'>): LedgerEntry {
   const whole = { ...line, version: 1, time: new Date().toISOString() } as const;
-  mkdirSync(dirname(ledgerFile(root)), { recursive: true });
+  const file = ledgerFile(root);
+  mkdirSync(dirname(file), { recursive: true });
   // The newline goes first, so that an entry is never appended to a line that a crash truncated.
-  appendFileSync(ledgerFile(root), `\n${JSON.stringify(whole)}`);
+  appendFileSync(file, `\n${JSON.stringify(whole)}`);
   return whole;
 }
 

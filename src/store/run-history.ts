@@ -61,8 +61,7 @@ function runIds(dir: string): string[] {
 
 export function keepSummary(root: string, run: PastRun): void {
   const dir = dirOf(root);
-  // Parsing puts the keys in the order in which they are read back.
-  summaryFile(dir, run.id).writeIfChanged(summary.parse({ version: 1, ...run }));
+  summaryFile(dir, run.id).writeIfChanged({ version: 1, ...run });
   for (const old of run.outcome ? runIds(dir).slice(RUNS_KEPT) : []) removeTree(join(dir, old));
 }
 

@@ -1,7 +1,9 @@
 import { removeFile } from '../system/file-trees';
 import { writeAtomically } from '../system/files';
-import { readBytes } from '../system/read-file';
+import { readBytes, textIfSmall } from '../system/read-file';
 import { RunError } from '../system/run-error';
+
+const textOf = (data: object): string => `${JSON.stringify(data, null, 2)}\n`;
 
 /** A versioned JSON file that Towpath owns, validated on each read. */
 export class StoredJson<T extends { version: number }> {
@@ -32,12 +34,12 @@ export class StoredJson<T extends { version: number }> {
   }
 
   write(data: T): void {
-    writeAtomically(this.file, `${JSON.stringify(data, null, 2)}\n`);
+    writeAtomically(this.file, textOf(data));
   }
 
   /** A write waits for the disk, and outdates the status cache. */
   writeIfChanged(data: T): void {
-    if (JSON.stringify(data) !== JSON.stringify(this.read())) this.write(data);
+    if (textOf(data) !== (textIfSmall(this.file) || textOf(this.empty))) this.write(data);
   }
 
   remove(): void {

@@ -15,13 +15,8 @@ export function notifyDesktop(title: string, text: string): void {
   };
   // On Linux the text may hold markup.
   const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
-  const [name = '', ...args] = commands[process.platform] ?? [
-    'notify-send',
-    '--app-name=Towpath',
-    '--',
-    title,
-    escaped,
-  ];
+  const notifySend = ['notify-send', '--app-name=Towpath', '--', title, escaped];
+  const [name = '', ...args] = commands[process.platform] ?? notifySend;
   const program = findProgram(name);
   const env = { ...process.env, TOWPATH_TITLE: title, TOWPATH_TEXT: text };
   if (program) execFile(program, args, { env, windowsHide: true, timeout: 20_000 }, () => {});

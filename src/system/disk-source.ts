@@ -46,11 +46,12 @@ export class DiskSource implements PlanningSource {
   }
 
   list(dir: string): DirEntry[] {
-    const folder = this.use(dir);
+    const folder = `${this.root}/${dir}`;
+    this.beforeReading?.(folder);
     try {
       if (this.linkProblem(dir)) return [];
       const found = readdirSync(folder, { withFileTypes: true });
-      for (const entry of found) if (entry.isSymbolicLink()) this.use(`${dir}/${entry.name}`);
+      for (const entry of found) if (entry.isSymbolicLink()) this.beforeReading?.(`${folder}/${entry.name}`);
       this.plainEntries.set(dir, new Set(found.flatMap((entry) => (entry.isSymbolicLink() ? [] : entry.name))));
       const entries = found.map((entry) => ({
         name: entry.name,
@@ -77,8 +78,8 @@ export class DiskSource implements PlanningSource {
     }
   }
 
-  /** The full path of what is about to be read. */
-  private use(path: string): string {
+  /** The full path of a file that is about to be read. */
+  protected use(path: string): string {
     const file = `${this.root}/${path}`;
     this.beforeReading?.(file);
     return file;

@@ -1,8 +1,8 @@
 // Gives a command the environment that it would have in the user's own shell, in the project's folder.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join, relative } from 'node:path';
-import { checkoutTopOf, pathWithin } from './files';
+import { checkoutTopOf, entriesOf, pathWithin } from './files';
 import { isTrackedByGit, isWindows } from './programs';
 import { readIfSmall } from './read-file';
 
@@ -81,19 +81,14 @@ function pinnedNode(root: string, env: Environment): string[] {
     join(home, '.fnm'),
     env.APPDATA && join(env.APPDATA, 'fnm'),
   ];
-  const stores: [dir: string | undefined, bin: string][] = [
-    [join(env.NVM_DIR ?? join(home, '.nvm'), 'versions', 'node'), 'bin'],
-    [env.NVM_HOME, ''],
-    ...fnm.map((dir): [string | undefined, string] => [
-      dir && join(dir, 'node-versions'),
-      isWindows ? 'installation' : 'installation/bin',
-    ]),
-  ];
-  const installed = stores.flatMap(([dir, bin]) =>
-    (dir && existsSync(dir) ? readdirSync(dir) : [])
-      .filter((version) => `${version}.`.startsWith(`v${wanted}.`))
-      .map((version) => ({ version, bin: join(dir ?? '', version, bin) })),
-  );
+  const versionsIn = (dir: string, bin: string): { version: string; bin: string }[] =>
+    entriesOf(dir).map(({ name }) => ({ version: name, bin: join(dir, name, bin) }));
+  const fnmBin = isWindows ? 'installation' : 'installation/bin';
+  const installed = [
+    ...versionsIn(join(env.NVM_DIR ?? join(home, '.nvm'), 'versions', 'node'), 'bin'),
+    ...(env.NVM_HOME ? versionsIn(env.NVM_HOME, '') : []),
+    ...fnm.flatMap((dir) => (dir ? versionsIn(join(dir, 'node-versions'), fnmBin) : [])),
+  ].filter(({ version }) => `${version}.`.startsWith(`v${wanted}.`));
   installed.sort((a, b) => b.version.localeCompare(a.version, 'en', { numeric: true }));
   return installed.slice(0, 1).map(({ bin }) => bin);
 }

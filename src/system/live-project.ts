@@ -22,22 +22,16 @@ class StampedSource extends DiskSource {
   override read(path: string): SourceText | undefined {
     const text = this.buffers.get(path);
     if (text !== undefined) return text.length > MAX_FILE_BYTES ? TOO_LARGE : { text };
-    this.stamp([path]);
     return super.read(path);
   }
 
-  override coveredDigest(paths: readonly string[]): string {
-    this.stamp(paths);
-    return super.coveredDigest(paths);
-  }
-
-  override mayHaveChanged(paths: readonly string[], since: number): boolean {
-    this.stamp(paths);
-    return super.mayHaveChanged(paths, since);
+  protected override use(path: string): string {
+    this.stamp(path);
+    return super.use(path);
   }
 
   override proofResults(): string {
-    this.stamp([proofResultsFile(this.root)]);
+    this.stamp(proofResultsFile(this.root));
     return super.proofResults();
   }
 
@@ -52,8 +46,8 @@ class StampedSource extends DiskSource {
     return [...files, ...dirs];
   }
 
-  private stamp(paths: readonly string[]): void {
-    for (const path of paths) if (!this.stamps.has(path)) this.stamps.set(path, this.stampOf(path));
+  private stamp(path: string): void {
+    if (!this.stamps.has(path)) this.stamps.set(path, this.stampOf(path));
   }
 
   private stampOf(path: string): string {

@@ -1,9 +1,10 @@
 // A command's whole output, kept on disk so that it can be judged in bounded memory.
-import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+
+import { closeSync, openSync, writeSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
+import { piecesOf } from './read-file';
 
 export const MAX_LOG_BYTES = 2 ** 28;
-const CHUNK_BYTES = 2 ** 20;
 const LONGEST_LINE = 4000;
 
 export class OutputLog {
@@ -29,19 +30,7 @@ export class OutputLog {
 
 /** A log's text in pieces that end with a line, unless one line is longer than a piece. Colours are taken out. */
 export function* chunksOf(file: string): Generator<string> {
-  const fd = openSync(file, 'r');
-  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-  try {
-    for (let offset = 0; ; ) {
-      const read = readSync(fd, buffer, 0, CHUNK_BYTES, offset);
-      if (read === 0) return;
-      const end = read < CHUNK_BYTES ? read : buffer.lastIndexOf('\n') + 1 || read;
-      yield stripVTControlCharacters(buffer.toString('utf8', 0, end)).replaceAll('\r\n', '\n');
-      offset += end;
-    }
-  } finally {
-    closeSync(fd);
-  }
+  for (const piece of piecesOf(file)) yield stripVTControlCharacters(piece).replaceAll('\r\n', '\n');
 }
 
 /** No runner's line for a test is very long, and the patterns that read lines would be slow on one that is. */

@@ -24,14 +24,9 @@ export async function isListening(dial: Dial, port: number): Promise<boolean> {
 }
 
 export function join(a: Duplex, b: Duplex): void {
-  for (const [from, to] of [
-    [a, b],
-    [b, a],
-  ] as const)
-    from
-      .on('error', () => to.destroy())
-      .once('close', () => to.end())
-      .pipe(to);
+  a.on('error', () => b.destroy()).once('close', () => b.end());
+  b.on('error', () => a.destroy()).once('close', () => a.end());
+  a.pipe(b).pipe(a);
 }
 
 export interface Listening {

@@ -10,6 +10,7 @@ export type FileRead =
 const READ_FLAGS = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
 // What opening or reading a folder, a pipe, a socket or a loop of links fails with.
 const NOT_A_FILE = ['EISDIR', 'ELOOP', 'ESPIPE', 'ENXIO'];
+const PIECE_BYTES = 2 ** 20;
 const SCRATCH = Buffer.allocUnsafeSlow(256 * 1024);
 
 /** Throws only on a system error, such as a denied permission. */
@@ -59,19 +60,31 @@ export function textIfSmall(file: string, maxBytes = 2 ** 20): string {
   return readIfSmall(file, maxBytes)?.toString() ?? '';
 }
 
-/** The lines of a file of our own, which may be too long to hold. There are none if it is missing. */
-export function* linesIn(file: string): Generator<string> {
-  if (!existsSync(file)) return;
+/** The text of a file of our own that may be too long to hold. A piece ends with a line, unless that is longer. */
+export function* piecesOf(file: string): Generator<string> {
   const [descriptor, decoder] = [openSync(file, READ_FLAGS), new StringDecoder()];
+  const buffer = Buffer.allocUnsafe(PIECE_BYTES);
   try {
-    let rest = '';
-    for (let length = readSync(descriptor, SCRATCH); length > 0; length = readSync(descriptor, SCRATCH)) {
-      const lines = (rest + decoder.write(SCRATCH.subarray(0, length))).split('\n');
-      rest = lines.pop() ?? '';
-      yield* lines;
+    for (let offset = 0; ; ) {
+      const read = readSync(descriptor, buffer, 0, PIECE_BYTES, offset);
+      if (read === 0) return;
+      const end = read < PIECE_BYTES ? read : buffer.lastIndexOf('\n') + 1 || read;
+      yield decoder.write(buffer.subarray(0, end));
+      offset += end;
     }
-    yield rest;
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** The whole lines of such a file. There are none if it is missing. */
+export function* linesIn(file: string): Generator<string> {
+  if (!existsSync(file)) return;
+  let rest = '';
+  for (const piece of piecesOf(file)) {
+    const lines = (rest + piece).split('\n');
+    rest = lines.pop() ?? '';
+    yield* lines;
+  }
+  yield rest;
 }

@@ -42,7 +42,7 @@ test("a step's transcript goes when it ends, and --json loses nothing", () => {
 });
 
 test("a run's records are read in pieces, which may end within a line or a character", () => {
-  const lines = ['a', 'é'.repeat(300_000).padStart(300_001), 'torn'];
+  const lines = ['a', 'é'.repeat(600_000).padStart(600_001), 'torn'];
   const { path } = folder({ 'events.jsonl': lines.join('\n') });
   expect([[...linesIn(path('events.jsonl'))], [...linesIn(path('none'))]]).toEqual([lines, []]);
 });

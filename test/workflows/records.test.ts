@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { accountText } from '../../src/store/account';
 import { addToLedger, NOTHING_SPENT, readLedger } from '../../src/store/ledger';
 import { recordsPath } from '../../src/store/records-path';
 import { appendRecords, keepSummary, pastRuns } from '../../src/store/run-history';
@@ -60,4 +61,9 @@ test("a run's summary is written only when it changes", () => {
   expect(inode()).toBe(before);
   keepSummary(root, { ...RUN, usd: 1 });
   expect(pastRuns(root)[0].usd).toBe(1);
+});
+
+test('the later lines of an item in an account line up with its first', () => {
+  const sections = [{ title: 'How it ended', items: ['It failed.\nTry again.'] }];
+  expect(accountText({ title: 'Build', summary: '', sections })).toContain('- It failed.\n  Try again.');
 });

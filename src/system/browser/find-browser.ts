@@ -12,9 +12,5 @@ const ON_WINDOWS = ['Google/Chrome/Application/chrome.exe', 'Microsoft/Edge/Appl
 export function findBrowser(chosen: string): string | undefined {
   const programDirs = ['ProgramFiles', 'ProgramFiles(x86)', 'LOCALAPPDATA'].flatMap((name) => process.env[name] || []);
   const usual = [...ON_PATH, ...ON_MAC, ...ON_WINDOWS.flatMap((path) => programDirs.map((dir) => join(dir, path)))];
-  for (const name of chosen ? [chosen] : usual) {
-    const program = findCommand(name);
-    if (program) return program;
-  }
-  return undefined;
+  return (chosen ? [chosen] : usual).map((name) => findCommand(name)).find(Boolean);
 }

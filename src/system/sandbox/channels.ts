@@ -1,7 +1,9 @@
 // Many two-way streams over one pair of pipes, which are the only way in and out of a sandbox.
+
 import { createInterface } from 'node:readline';
 import { Duplex, type Readable, type Writable } from 'node:stream';
 import type { BashCall } from '../bash-process';
+import { type Dial, dialLocal, join } from '../ports';
 
 /** What a channel is opened for: to run a script, or to connect to a port on the other side's loopback. */
 export type Purpose = { bash: string; call: BashCall } | { port: number };
@@ -28,6 +30,14 @@ export class Channel extends Duplex {
     this.send({ signal });
   }
 
+  /** Answers the other side's `dial`, from this side's loopback. */
+  async leadTo(port: number): Promise<void> {
+    const socket = await dialLocal(port);
+    if (!socket) return void this.destroy();
+    this.signal('connected');
+    join(socket, this);
+  }
+
   override _read(): void {
     // Data is pushed as it comes.
   }
@@ -50,6 +60,7 @@ export class Channel extends Duplex {
 
 export class Channels {
   readonly closed: Promise<void>;
+  isClosed = false;
   private readonly open = new Map<number, Channel>();
   private count = 0;
 
@@ -64,6 +75,7 @@ export class Channels {
     const lines = createInterface({ input }).on('line', (line) => this.receive(line));
     this.closed = new Promise((resolve) => lines.once('close', resolve));
     void this.closed.then(() => {
+      this.isClosed = true;
       for (const channel of this.open.values()) channel.destroy();
     });
   }
@@ -73,6 +85,13 @@ export class Channels {
     this.output.write(`${JSON.stringify({ id, open: purpose })}\n`);
     return this.add(id);
   }
+
+  readonly dial: Dial = (port) =>
+    new Promise((resolve) => {
+      if (this.isClosed) return resolve(undefined);
+      const channel = this.connect({ port });
+      channel.once('signal', () => resolve(channel)).once('close', () => resolve(undefined));
+    });
 
   private add(id: number): Channel {
     const channel = new Channel((frame) => this.output.write(`${JSON.stringify({ id, ...frame })}\n`));

@@ -5,7 +5,6 @@ import { forward } from '../ports';
 import { messageOf } from '../run-error';
 import { type Channel, Channels, type Signal } from './channels';
 import { relayForJvm } from './jvm-proxy';
-import { answerDial, dialThrough } from './tunnel';
 
 // The sandbox sets these, to lead to its proxy.
 const SANDBOX_VARIABLE = /proxy|^SANDBOX_RUNTIME$|^GIT_(?:SSH_COMMAND|CONFIG_PARAMETERS)$/i;
@@ -38,11 +37,11 @@ async function runScript(bash: string, call: BashCall, channel: Channel): Promis
 }
 
 const channels = new Channels(process.stdin, process.stdout, -1, (purpose, channel) => {
-  if ('port' in purpose) void answerDial(purpose.port, channel);
+  if ('port' in purpose) void channel.leadTo(purpose.port);
   else runScript(purpose.bash, purpose.call, channel).catch((error) => channel.signal({ failed: messageOf(error) }));
 });
 // Where the sandbox has no loopback of its own, the port is in reach already, and taken.
-for (const port of process.argv.slice(2).map(Number)) forward(dialThrough(channels), port, port).catch(() => {});
+for (const port of process.argv.slice(2).map(Number)) forward(channels.dial, port, port).catch(() => {});
 void channels.closed.then(() => {
   for (const script of running) script.kill();
   process.exit();

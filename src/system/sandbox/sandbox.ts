@@ -18,7 +18,6 @@ import { RunError } from '../run-error';
 import { Channels, type Signal } from './channels';
 import { redirections } from './package-managers';
 import { type KeeperMessage, type KeeperOrder, type Rules, rulesFor, withoutCredentials } from './policy';
-import { answerDial, dialThrough } from './tunnel';
 import { withoutSockets } from './without-sockets';
 
 export interface SandboxSetup extends BashSetup {
@@ -53,7 +52,6 @@ export class Sandbox {
   /** The temporary folder that commands can write. */
   readonly tempDir: string;
   readonly dial: Dial;
-  hasEnded = false;
   private readonly ownDir = realLocation(mkdtempSync(join(tmpdir(), 'towpath-box-')));
   private readonly rules: Rules;
   private readonly variables: ((env: Environment, cwd: string) => Environment)[];
@@ -119,13 +117,14 @@ export class Sandbox {
     );
     this.keeper.send(order);
     this.channels = new Channels(stdout, stdin, 1, (purpose, channel) => {
-      if ('port' in purpose && this.rules.localPorts.includes(purpose.port)) void answerDial(purpose.port, channel);
+      if ('port' in purpose && this.rules.localPorts.includes(purpose.port)) void channel.leadTo(purpose.port);
       else channel.destroy();
     });
-    void this.channels.closed.then(() => {
-      this.hasEnded = true;
-    });
-    this.dial = async (port) => (this.hasEnded ? undefined : dialThrough(this.channels)(port));
+    this.dial = this.channels.dial;
+  }
+
+  get hasEnded(): boolean {
+    return this.channels.isClosed;
   }
 
   /** `ownSecrets` names the variables that the user gave for this project. Their other credentials are left out. */
@@ -136,12 +135,13 @@ export class Sandbox {
     for (const variables of this.variables) Object.assign(env, variables(env, call.cwd));
     const channel = this.channels.connect({ bash, call: { ...call, env } });
     const ended = new Promise<number | null>((resolve, reject) => {
-      channel.once('close', () => reject(lost));
+      const onLost = (): void => reject(lost);
+      channel.once('close', onLost);
       channel.once('signal', (signal: Signal) => {
         if (typeof signal === 'string') return;
         if ('exit' in signal) setImmediate(resolve, signal.exit);
         else reject(new RunError('failed', signal.failed));
-        channel.removeAllListeners('close').push(null);
+        channel.off('close', onLost).push(null);
       });
     });
     return {
