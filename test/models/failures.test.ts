@@ -90,7 +90,7 @@ test('a message that comes while a search is unfinished waits for its end', asyn
   const server = await startMessagesServer(
     inTurn({ stop: 'pause_turn' }, [submit()], [submit({ summary: 'Read it.' })]),
   );
-  const provider = connect({ address: server.url, key: API_KEY, fetch, settings: { contextWindow: 1e6 } });
+  const provider = connect({ address: server.url, key: API_KEY, settings: { contextWindow: 1e6 } });
   const conversation = provider.open({ id: SONNET }).start({ system: 'Research.', tools: [], webSearch: true });
   const listener = { signal: new AbortController().signal, narrate() {}, notice() {}, spend() {} };
   await conversation.send({ results: [], text: 'Look it up.' }, listener);
