@@ -46,11 +46,12 @@ export class DiskSource implements PlanningSource {
   }
 
   list(dir: string): DirEntry[] {
-    const folder = this.use(dir);
+    const folder = `${this.root}/${dir}`;
+    this.beforeReading?.(folder);
     try {
       if (this.linkProblem(dir)) return [];
       const found = readdirSync(folder, { withFileTypes: true });
-      for (const entry of found) if (entry.isSymbolicLink()) this.use(`${dir}/${entry.name}`);
+      for (const entry of found) if (entry.isSymbolicLink()) this.beforeReading?.(`${folder}/${entry.name}`);
       this.plainEntries.set(dir, new Set(found.flatMap((entry) => (entry.isSymbolicLink() ? [] : entry.name))));
       const entries = found.map((entry) => ({
         name: entry.name,
@@ -77,8 +78,12 @@ export class DiskSource implements PlanningSource {
     }
   }
 
-  /** The full path of what is about to be read. */
-  private use(path: string): string {
+  exists(path: string): boolean {
+    return existsSync(join(this.root, path));
+  }
+
+  /** The full path of a file that is about to be read. */
+  protected use(path: string): string {
     const file = `${this.root}/${path}`;
     this.beforeReading?.(file);
     return file;
@@ -171,13 +176,6 @@ export function findRoot(start: string): string | undefined {
     if (hasProject(dir)) return dir;
     if (dir === dirname(dir) || existsSync(join(dir, '.git'))) return undefined;
   }
-}
-
-/** The top of the repository that holds `start`, or else `start`. */
-export function repositoryTop(start: string): string {
-  for (let dir = resolve(start); dir !== dirname(dir); dir = dirname(dir))
-    if (existsSync(join(dir, '.git'))) return dir;
-  return start;
 }
 
 export function openProject(root: string, beforeReading?: (path: string) => void, Source = DiskSource): Project {

@@ -18,11 +18,10 @@ const summary = { [`${PHASE}/01-02-SUMMARY.md`]: 'Done' };
 const cents = { [`${PHASE}/01-CONTEXT.md`]: '## Locked decisions\n- **D-01**: Cents' };
 const requirements = { '.planning/REQUIREMENTS.md': '- [ ] **SHOP-01**: Open\n- [ ] **SHOP-02**: Close' };
 
-function findingsOf(files, severities?) {
+function findingsOf(planning, severities?) {
+  const files = { 'src/a.ts': '', ...planning };
   const project = Object.values(files).some(Buffer.isBuffer) ? openProject(folder(files).root) : inMemory(files);
-  return activeFiles(project).flatMap((path) =>
-    diagnoseFile(project, path, { exists: (name) => /^src(\/a\.ts)?$/.test(name), severities }),
-  );
+  return activeFiles(project).flatMap((path) => diagnoseFile(project, path, severities));
 }
 
 // The code, the text that it marks, the files, and what the file holds once the fix is applied.
@@ -211,5 +210,12 @@ test("the project's severities go over the user's", () => {
   const config = { '.planning/config.json': '{"towpath":{"severity":{"verify-not-runnable":"error"}}}' };
   expect(findingsOf({ ...files, ...config }, { 'verify-not-runnable': 'off' })).toMatchObject([
     { path: FIRST, severity: 'error' },
+  ]);
+});
+
+test('a syntax error in config.json is marked where it is, after blank lines too', () => {
+  const config = '\n\n  {,}';
+  expect(findingsOf({ ...only([A]), '.planning/config.json': config })).toMatchObject([
+    { code: 'config-syntax', span: { start: config.indexOf(',') } },
   ]);
 });

@@ -169,5 +169,6 @@ export async function runBuilder(task: ActiveTask, { earlier, review, ...facts }
     task.model = name;
   };
   const changedFiles = (): string[] => task.changedFiles;
-  await app.during(jobs.run(step, job, { ...facts, id, class: classifyTask(item), changedFiles, onModel }));
+  const weight = classifyTask({ ...item, isUnplanned });
+  await app.during(jobs.run(step, job, { ...facts, id, class: weight, changedFiles, onModel }));
 }

@@ -5,6 +5,7 @@ import { UNREAD_MESSAGE } from '../jobs/policy';
 import { diffsOf } from '../ownership/files-to-commit';
 import { type Content, gate, NOT_NOW } from '../ui/choices';
 import type { ActiveTask } from './active-task';
+import { Discarded } from './impasse';
 import { undoEdits } from './set-aside-edits';
 import { type Attempt, checkedAgain, rejected, type State } from './states';
 
@@ -50,7 +51,7 @@ async function askAboutDiff(task: ActiveTask, attempt: Attempt): Promise<State |
     const { dir } = await undoEdits(assignment, edits);
     task.forgetAttempts();
     const kept = dir ? ` A copy is kept in ${dir}.` : '';
-    throw new RunError('waiting', `The work on "${item.name}" was discarded, so its next build starts afresh.${kept}`);
+    throw new Discarded('waiting', `The work on "${item.name}" was discarded, so its next build starts afresh.${kept}`);
   }
   if (action === 'change') {
     const request = values.request?.trim() ?? '';

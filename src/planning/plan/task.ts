@@ -14,6 +14,9 @@ import { attributeOf, decodeEntities, type Element, elementsOf, scanTags, TASK_C
 
 export type CheckpointKind = 'human-verify' | 'decision' | 'human-action';
 
+/** The values of `type` that Towpath writes. */
+export const TASK_TYPES = ['auto', 'checkpoint:human-verify', 'checkpoint:decision', 'checkpoint:human-action'];
+
 export interface Task extends Span {
   /** Position in the plan, from 1. */
   number: number;
@@ -102,14 +105,7 @@ function filePaths(text: string, span: Span): Located[] {
   });
 }
 
-export interface DecisionOption {
-  id: string;
-  name: string;
-  pros: string;
-  cons: string;
-}
-
-export function decisionOptions(text: string, task: Task): DecisionOption[] {
+export function decisionOptions(text: string, task: Task): Record<'id' | 'name' | 'pros' | 'cons', string>[] {
   return elementsOf(task.element.tags, ['option'], task.element.inner.end).map((option, index) => {
     const children = elementsOf(option.tags, ['name', 'pros', 'cons'], option.inner.end);
     const part = (name: string): string => decodeEntities(innerText(text, childOf({ children }, name)));
