@@ -3,17 +3,14 @@ import { loadSource } from './load-source.mjs';
 /** The `commands` and `menus` of package.json, from the workflows and the editor's own commands. */
 export async function commandManifest() {
   const { WORKFLOWS, COMMAND_GROUPS, OWN_COMMANDS, commandOf, IN_TITLE } = await loadSource(`
-    export { COMMAND_GROUPS } from './src/workflows/command-groups';
-    export { WORKFLOWS } from './src/workflows/list';
+    export { COMMAND_GROUPS, WORKFLOWS } from './src/workflows/list';
     export { OWN_COMMANDS } from './src/editor/commands/own-commands';
     export { commandOf, IN_TITLE } from './src/editor/command-ids';`);
   const categories = new Map(
     COMMAND_GROUPS.flatMap(({ category, commands }) => commands.map((name) => [commandOf(name), category])),
   );
-  const ungrouped = [...WORKFLOWS.map(({ name }) => commandOf(name)), ...Object.keys(OWN_COMMANDS)].find(
-    (command) => !categories.has(command),
-  );
-  if (ungrouped) throw new Error(`${ungrouped} is in no group. Add its name to src/workflows/command-groups.ts.`);
+  const ungrouped = Object.keys(OWN_COMMANDS).find((command) => !categories.has(command));
+  if (ungrouped) throw new Error(`${ungrouped} is in no group. Add its name to src/workflows/list.ts.`);
   const declared = [
     ...Object.entries(OWN_COMMANDS).map(([command, declaration]) => ({ ...declaration, command })),
     ...WORKFLOWS.filter(({ editor }) => editor).flatMap(({ name, editor, args }) => {

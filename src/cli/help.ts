@@ -1,5 +1,5 @@
 import { table } from '../text/words';
-import { COMMAND_GROUPS } from '../workflows/command-groups';
+import { COMMAND_GROUPS } from '../workflows/execute';
 import { COMMON_FLAGS, type Command, type Commands, type Flag } from './built-in-commands';
 
 export function helpText(commands: Commands, name: string | undefined): string {

@@ -1,7 +1,6 @@
 // `status` is on the fast path, so everything else is loaded only when it is called.
 import { isRunError, messageOf } from '../system/run-error';
 import { BUILT_IN_COMMANDS } from './built-in-commands';
-import { helpText } from './help';
 import { EXIT_CODES, exitWith, print, printJson } from './output';
 import { parseCall } from './parse-call';
 import { status } from './status';
@@ -21,7 +20,8 @@ async function dispatch(argv: string[]): Promise<number> {
   (await import('node:v8')).setFlagsFromString('--heap-growing-percent=100');
   if (call.command === 'mcp') return (await import('./mcp/server')).serve(call, TOWPATH_VERSION);
   if (commands.has(call.command)) return exitWith(await (await import('./workflow')).runWorkflow(call));
-  print(call.command === 'version' ? TOWPATH_VERSION : helpText(commands, call.positionals[0]));
+  if (call.command === 'version') print(TOWPATH_VERSION);
+  else print((await import('./commands')).helpText(commands, call.positionals[0]));
   return 0;
 }
 

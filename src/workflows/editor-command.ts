@@ -3,7 +3,7 @@ import { hasBeenBuilt, isFinished, type Phase, type Project, type Scope } from '
 import type { SideItem } from '../planning/project/side-work';
 
 export interface EditorCommand<Args> {
-  /** As the command palette shows it, after the category that command-groups.ts gives it. */
+  /** As the command palette shows it, after the category that list.ts gives it. */
   title: string;
   /** The name of a codicon, for where the command is a button. */
   icon?: string;

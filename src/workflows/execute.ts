@@ -20,7 +20,7 @@ import { runAddedWorkflow } from './added-workflow';
 import type { WorkflowArgs } from './arguments';
 import { saveKeptSteers } from './capture/commitments';
 import { pausably } from './handoff';
-import { findWorkflow, WORKFLOWS, workflowNamed } from './list';
+import { COMMAND_GROUPS, findWorkflow, WORKFLOWS, workflowNamed } from './list';
 import type { Workflow } from './workflow';
 
 // The frontends load this module on demand, and need these too.
@@ -31,7 +31,7 @@ export { Repository } from '../git/repository';
 export { createSample } from '../git/sample';
 export { connect, lacksKey } from '../models/providers/connect';
 export { listCopies } from './doctor/copies';
-export { findWorkflow, WORKFLOWS, workflowNamed };
+export { COMMAND_GROUPS, findWorkflow, WORKFLOWS, workflowNamed };
 
 /** The others are ids, paths and commands, which must stay as they are to work. */
 const PROSE_ARGUMENTS = ['text', 'name', 'goal', 'trigger', 'dispute'];

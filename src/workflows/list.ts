@@ -43,63 +43,87 @@ import { undo } from './undo/undo';
 import { verify } from './verify/verify';
 import type { Workflow } from './workflow';
 
-/** Every workflow, in the order of the help. Run `npm run generate` after adding one. */
-export const WORKFLOWS: readonly Workflow[] = [
-  verify,
-  ask,
-  begin,
-  beginFrom,
-  convert,
-  scan,
-  discuss,
-  plan,
-  importPlan,
-  build,
-  review,
-  planGaps,
-  continueWork,
-  auto,
-  steer,
-  pause,
-  resume,
-  undo,
-  mergeBranch,
-  publish,
-  runChecks,
-  addPhase,
-  insertPhase,
-  removePhase,
-  quick,
-  debug,
-  addTests,
-  extractLearnings,
-  addTodo,
-  listTodos,
-  completeTodo,
-  addNote,
-  promoteNote,
-  addSeed,
-  explore,
-  advanceMilestone,
-  auditMilestone,
-  planMilestoneGaps,
-  completeMilestone,
-  startMilestone,
-  queueMilestone,
-  doctor,
-  history,
-  cost,
-  rate,
-  listModels,
-  exportReport,
-  sample,
-  change,
-  addDecision,
-  addRequirement,
-  submitPlans,
-  startTask,
-  commitTask,
+interface CommandGroup {
+  heading: string;
+  /** What the palette shows before a title. It sorts by that, and `Towpath/…` sorts after a plain `Towpath:`. */
+  category: string;
+  /** Workflows, and the names of the frontends' own commands: `show-run` is the editor's `towpath.showRun`. */
+  commands: readonly (Workflow | string)[];
+}
+
+/** Every command, as `--help` and the palette group those that they have. Run `npm run generate` after adding one. */
+const GROUPS: readonly CommandGroup[] = [
+  {
+    heading: 'Every day',
+    category: 'Towpath',
+    commands: [
+      ...[verify, ask, 'status', continueWork, quick, debug, discuss, plan, build, review, addTodo, undo],
+      ...['next', 'take-next-action', 'take-offer', 'show-status', 'show-run', 'choose-model', 'set-api-key'],
+    ],
+  },
+  {
+    heading: 'Starting a project',
+    category: 'Towpath/Start',
+    commands: [begin, beginFrom, scan, convert, sample, 'open-sample'],
+  },
+  {
+    heading: 'Long runs',
+    category: 'Towpath/Run',
+    commands: [auto, steer, pause, resume, 'stop', 'show-terminal', 'open-run-tab', 'follow-builder'],
+  },
+  {
+    heading: 'Plans and checks',
+    category: 'Towpath/Plans',
+    commands: [
+      ...['check', importPlan, runChecks, planGaps, addTests, extractLearnings, 'send-comments'],
+      ...['add-comment', 'edit-comment', 'delete-comment', 'save-comment', 'cancel-comment'],
+    ],
+  },
+  {
+    heading: 'The roadmap',
+    category: 'Towpath/Roadmap',
+    commands: [addPhase, insertPhase, removePhase, addRequirement, addDecision, change],
+  },
+  {
+    heading: 'Todos and ideas',
+    category: 'Towpath/Ideas',
+    commands: [listTodos, completeTodo, addNote, promoteNote, addSeed, explore],
+  },
+  {
+    heading: 'Milestones',
+    category: 'Towpath/Milestones',
+    commands: [advanceMilestone, auditMilestone, planMilestoneGaps, completeMilestone, startMilestone, queueMilestone],
+  },
+  { heading: 'Branches', category: 'Towpath/Git', commands: [mergeBranch, publish] },
+  {
+    heading: 'Health, reports and cost',
+    category: 'Towpath/Project',
+    commands: [
+      doctor,
+      history,
+      'save-account',
+      exportReport,
+      cost,
+      listModels,
+      rate,
+      'refresh',
+      'restore-copy',
+      'forget-approvals',
+    ],
+  },
+  {
+    heading: 'For other agents and editors',
+    category: 'Towpath/Agents',
+    commands: ['mcp', 'lsp', submitPlans, startTask, commitTask],
+  },
 ];
+
+export const WORKFLOWS = GROUPS.flatMap(({ commands }) => commands.filter((command) => typeof command !== 'string'));
+
+export const COMMAND_GROUPS = GROUPS.map((group) => ({
+  ...group,
+  commands: group.commands.map((command) => (typeof command === 'string' ? command : command.name)),
+}));
 
 export function findWorkflow(name: string): Workflow | undefined {
   return WORKFLOWS.find((workflow) => workflow.name === name);

@@ -3,7 +3,7 @@ import { contributes } from '../../package.json';
 import { COMMANDS } from '../../src/cli/commands';
 import { commandOf } from '../../src/editor/command-ids';
 import { groupBy } from '../../src/text/words';
-import { COMMAND_GROUPS } from '../../src/workflows/command-groups';
+import { COMMAND_GROUPS } from '../../src/workflows/list';
 import { towpath } from '../support/cli';
 
 const LONGEST_LIST = 15;
