@@ -3,7 +3,7 @@ import { fieldsOf, questionText } from '../../src/frontend/questions';
 import { buildOnFakes, runOnFakes } from '../support/fakes';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { folder, repository } from '../support/folder';
-import { briefOf, result } from '../support/messages-server';
+import { briefOf, result, submit, write } from '../support/messages-server';
 import { NODE_SHOP, PRICE } from '../support/proof';
 import { JOBS, writesTheFile } from '../support/scripts';
 
@@ -115,4 +115,16 @@ test('undone work is left out, a merge keeps its resolution, and a failing suite
     '',
   ]);
   expect(questionText(run.questions[0])).toMatch(/Still open\n\n- `npm test` fails: .*taxes/);
+});
+
+test('the evidence has that of a quick task from before the project was begun', async () => {
+  const { project, change } = fork();
+  project.git('switch', '--quiet', '--create', 'footer');
+  const checks = [{ command: 'test -f footer.txt' }];
+  const script = { [JOBS.task]: [[write('footer.txt', 'x'), submit({ summary: 'Pages had none.', checks })]] };
+  await runOnFakes(project, 'quick', { args: { text: 'Add a footer' }, script });
+  const evidence = async () => descriptionIn((await publish(project, ['cancel'])).questions[0]).split('## Evidence')[1];
+  const before = await evidence();
+  change(shop(), 'docs: begin the project');
+  expect([before, await evidence()]).toEqual([expect.stringContaining('`test -f footer.txt`'), before]);
 });

@@ -27,32 +27,27 @@ export interface BranchWork {
   /** Oldest first. */
   commits: CodeCommit[];
   /** The phases and quick tasks that it builds, each with only its plans that are on the branch. */
-  phases: Phase[];
+  phases: (Phase & { project: Project })[];
   /** It has planning files, trailers or merges, which a clean branch would not. */
   hasBookkeeping: boolean;
 }
 
-export async function branchWork(repository: Repository, project: Project, start: string): Promise<BranchWork> {
+export async function branchWork(repository: Repository, projects: Project[], start: string): Promise<BranchWork> {
   const log = (await taskLog(repository, [`${start}..HEAD`])).reverse();
-  const filesOf = await filesByCommit(
-    repository,
-    log.map(({ id }) => id),
-  );
+  const ids = log.map(({ id }) => id);
+  const filesOf = await filesByCommit(repository, ids);
   const changed = new Set([...filesOf.values()].flat());
   const isOf = ({ path }: PlanFile, { body }: Logged): boolean =>
     trailerStarts(taskKey(repository, path, '')).some((trailer) => body.includes(trailer));
-  const quick = project.scopes.flatMap((scope) =>
-    quickTasks(project, scope).flatMap(({ dir }) => quickTasksNamed(project, dir)[0]?.phase ?? []),
-  );
-  const phases = [...project.phases, ...quick].flatMap((phase) => {
+  const phases = projects.flatMap(workOf).flatMap((phase) => {
     const plans = phase.plans.filter(
       (plan) => changed.has(plan.summaryPath ?? '') || log.some((commit) => isOf(plan, commit)),
     );
     return plans.length > 0 ? { ...phase, plans } : [];
   });
-  const gapPlans = phases
-    .flatMap(({ plans }) => plans)
-    .filter(({ path }) => frontmatterValue(project.documents.text(path), 'gap_closure') === 'true');
+  const gapPlans = phases.flatMap(({ project, plans }) =>
+    plans.filter(({ path }) => frontmatterValue(project.documents.text(path), 'gap_closure') === 'true'),
+  );
   const commits = log.flatMap((commit) => {
     const files = filesOf.get(commit.id)?.filter((path) => !isPlanning(path)) ?? [];
     const isFix =
@@ -67,6 +62,13 @@ export async function branchWork(repository: Repository, project: Project, start
       (await repository.answer([...odd, '--merges'])) ?? (await repository.answer([...odd, '--grep=^Towpath-Task: '])),
     );
   return { start, commits, phases, hasBookkeeping };
+}
+
+function workOf(project: Project): BranchWork['phases'] {
+  const quick = project.scopes.flatMap((scope) =>
+    quickTasks(project, scope).flatMap(({ dir }) => quickTasksNamed(project, dir)[0]?.phase ?? []),
+  );
+  return [...project.phases, ...quick].map((phase) => ({ ...phase, project }));
 }
 
 /** How `git commit --fixup` and its like begin a subject. */

@@ -9,7 +9,7 @@ import { parseGaps } from '../../planning/documents/gaps';
 import { phaseDetail } from '../../planning/documents/roadmap';
 import { unpadded } from '../../planning/names';
 import { decisionsFor } from '../../planning/project/phase-decisions';
-import { type Project, STATUS_LABELS } from '../../planning/project/project';
+import { STATUS_LABELS } from '../../planning/project/project';
 import { isQuickPhase } from '../../planning/project/quick-task';
 import { statementOf } from '../../planning/project/records';
 import { unverifiedTasks } from '../../planning/project/unverified';
@@ -30,54 +30,35 @@ export interface Description {
 }
 
 /** `tested` is what the suites did on the branch, if they were run. A model is asked only to fill in a template. */
-export async function describeBranch(
-  run: Run,
-  project: Project,
-  work: BranchWork,
-  tested: readonly string[],
-): Promise<Description> {
+export async function describeBranch(run: Run, work: BranchWork, tested: readonly string[]): Promise<Description> {
   const { phases } = work;
   const messages = folded(work.commits, true).flatMap(([first]) => (first ? plainMessage(first, work) : []));
   const fieldsAt = (key: 'path' | 'summaryPath') =>
-    phases.flatMap((phase) => phase.plans).map((plan) => parseFrontmatter(project.documents.text(plan[key]))?.fields);
+    phases.flatMap(({ project, plans }) =>
+      plans.map((plan) => parseFrontmatter(project.documents.text(plan[key]))?.fields),
+    );
   const [plans, summaries] = [fieldsAt('path'), fieldsAt('summaryPath')];
   const planned = phases.filter((phase) => !isQuickPhase(phase));
   const decisions = planned.flatMap((phase) =>
-    decisionsFor(project, phase, 'locked')
+    decisionsFor(phase.project, phase, 'locked')
       .filter(({ path }) => path === phase.contextPath)
       .map(statementOf),
   );
+  const goals = planned.map(({ entry }) => phaseDetail(entry, 'goal')?.text);
+  const steps = messages.map(({ subject, body }) => `${subject}${body && `: ${oneLine(body, 400)}`}`);
+  const choices = [...plans, ...summaries].flatMap((fields) => itemTexts(fieldOf(fields, 'key_decisions')?.value));
   const story = paragraphs(
-    section(
-      'What and why',
-      paragraphs(
-        ...planned.map(({ entry }) => phaseDetail(entry, 'goal')?.text),
-        messages.length === 1
-          ? messages[0]?.body
-          : bullets(messages.map(({ subject, body }) => `${subject}${body && `: ${oneLine(body, 400)}`}`)),
-      ),
-    ),
-    section(
-      'Decisions',
-      bullets([
-        ...decisions,
-        ...[...plans, ...summaries].flatMap((fields) => itemTexts(fieldOf(fields, 'key_decisions')?.value)),
-      ]),
-    ),
+    section('What and why', paragraphs(...goals, messages.length === 1 ? messages[0]?.body : bullets(steps))),
+    section('Decisions', bullets([...decisions, ...choices])),
   );
   const proofs = summaries
     .flatMap((fields) => itemValues(fieldOf(fields, 'proofs')?.value))
     .flatMap((proof) => {
-      const tests = itemTexts(partOf(proof, 'tests'));
-      return (
-        tests.length > 0 ? tests.map((name) => name.replace(/\[.*\]$/s, '')) : [textOf(partOf(proof, 'command'))]
-      ).map(codeSpan);
+      const tests = itemTexts(partOf(proof, 'tests')).map((name) => name.replace(/\[.*\]$/s, ''));
+      return tests.length > 0 ? tests : textOf(partOf(proof, 'command'));
     });
-  const seen =
-    proofs.length > 0
-      ? [`These fail without their commit, and pass with it: ${listed([...new Set(proofs)], 12)}.`]
-      : [];
-  const evidence = section('Evidence', bullets([...tested, ...seen]));
+  const seen = `These fail without their commit, and pass with it: ${listed([...new Set(proofs.map(codeSpan))], 12)}.`;
+  const evidence = section('Evidence', bullets(proofs.length > 0 ? [...tested, seen] : tested));
   const title = (planned.length === 1 && messages.length > 1 ? planned[0]?.name : messages[0]?.subject) ?? '';
 
   const path = (await trackedFiles(run.workspace.git)).find((each) => TEMPLATE.test(each));
@@ -87,7 +68,7 @@ export async function describeBranch(
   const brief = paragraphs(
     story,
     evidence,
-    section('What is still open, which you must not call done', bullets(openPoints(project, work))),
+    section('What is still open, which you must not call done', bullets(openPoints(work))),
     section('The files that change', listed(files, 80)),
     section('The template', fenced(template)),
   );
@@ -103,18 +84,17 @@ export async function describeBranch(
 }
 
 /** What the user should know before others see the work. */
-export function openPoints(project: Project, { phases }: BranchWork): string[] {
-  const { documents, broken } = project;
-  return phases.flatMap((phase) => [
-    ...(phase.status === 'needs-fixes'
-      ? parseGaps(documents.text(phase.verificationPath)).map(({ claim }) => `A gap: ${claim}`)
-      : []),
-    ...(phase.status === 'verified' || isQuickPhase(phase)
-      ? []
-      : [`Phase ${unpadded(phase.number)}: ${STATUS_LABELS[phase.status]}`]),
-    ...phase.plans.flatMap((plan) => [
-      ...unverifiedTasks(documents, plan).map(({ name }) => `Unverified: ${name}`),
-      ...broken.filter(({ path }) => path === plan.path).map(({ name }) => `Broken since: ${name}`),
-    ]),
-  ]);
+export function openPoints({ phases }: BranchWork): string[] {
+  return phases.flatMap((phase) => {
+    const { project, status, number, plans, verificationPath } = phase;
+    const gaps = status === 'needs-fixes' ? parseGaps(project.documents.text(verificationPath)) : [];
+    return [
+      ...gaps.map(({ claim }) => `A gap: ${claim}`),
+      ...(status === 'verified' || isQuickPhase(phase) ? [] : [`Phase ${unpadded(number)}: ${STATUS_LABELS[status]}`]),
+      ...plans.flatMap((plan) => [
+        ...unverifiedTasks(project.documents, plan).map(({ name }) => `Unverified: ${name}`),
+        ...project.broken.filter(({ path }) => path === plan.path).map(({ name }) => `Broken since: ${name}`),
+      ]),
+    ];
+  });
 }

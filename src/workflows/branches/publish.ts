@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import type { Run } from '../../engine/run/run';
-import { withAnyPlanning } from '../../engine/run/run';
+import { type Run, withAnyPlanning, withPrivatePlanning } from '../../engine/run/run';
 import { CANCEL } from '../../engine/run/saved-answers';
 import { CheckoutCommands } from '../../engine/shell/commands';
 import { approveSandboxWrites } from '../../engine/shell/hook-approval';
@@ -11,6 +10,7 @@ import { Repository } from '../../git/repository';
 import { taskLog } from '../../git/task-log';
 import { activeScope } from '../../planning/project/next-action';
 import { autoWorktreeOf } from '../../store/auto-worktree';
+import { hasProject } from '../../system/disk-source';
 import { findProgram } from '../../system/programs';
 import { RunError } from '../../system/run-error';
 import { fenced, paragraphs } from '../../text/template';
@@ -55,8 +55,10 @@ export const publish = defineWorkflow({
         'bad-input',
         `The branch that ${branch} started from was not found. Fetch it, or set git.main_branch in config.json.`,
       );
-    const work = await branchWork(repository, project, base?.start ?? 'HEAD');
-    const open = openPoints(project, work);
+    // A quick task that was made before there was a project has its planning files elsewhere.
+    const projects = hasProject(run.root) ? [project, withPrivatePlanning(run).planning.project()] : [project];
+    const work = await branchWork(repository, projects, base?.start ?? 'HEAD');
+    const open = openPoints(work);
 
     let clean: CleanBranch | undefined;
     let description: Description | undefined;
@@ -73,11 +75,12 @@ export const publish = defineWorkflow({
         if (suites.some(({ passed }) => !passed)) run.ui.mark('test', 'failed');
         if (suites.length === 0) run.ui.notice('test', 'No test suite was found.');
       }
-      description = description ? withEvidence(description, tested) : await describeBranch(run, project, work, tested);
+      description = description ? withEvidence(description, tested) : await describeBranch(run, work, tested);
       const name = clean?.name ?? branch;
-      const subjects = clean
+      const commits = clean
         ? (await taskLog(repository, [`${work.start}..refs/heads/${name}`])).reverse()
         : work.commits;
+      const subjects = commits.map(({ subject }) => subject);
       const labels = {
         push: 'Push',
         ...(base && (base.name !== name || fork) && { request: 'Push and open a pull request' }),
@@ -88,11 +91,7 @@ export const publish = defineWorkflow({
         base !== undefined &&
           aside(`A pull request would be against ${base.name}${fork ? ` of ${fork.upstream}` : ''}.`),
         open.length > 0 && warningCard('Still open', list(open)),
-        subjects.length > 0 &&
-          listSection(
-            'The commits of code',
-            subjects.map(({ subject }) => subject),
-          ),
+        subjects.length > 0 && listSection('The commits of code', subjects),
         input('title', 'Title', { value: description.title || name }),
         input('description', 'Description', { value: description.body, lines: 16 }),
       ];
@@ -136,15 +135,8 @@ async function push(
     if (lease.length === 0 && (await run.ui.frontend.push?.(remote, branch))) return;
     const { binary } = run.workspace.git;
     const program = findProgram(binary, run.root) ?? binary;
-    await runAsUser(run, 'The push failed', [
-      program,
-      'push',
-      '--set-upstream',
-      ...lease,
-      '--',
-      remote,
-      `refs/heads/${branch}`,
-    ]);
+    const command = [program, 'push', '--set-upstream', ...lease, '--', remote, `refs/heads/${branch}`];
+    await runAsUser(run, 'The push failed', command);
   });
 }
 
