@@ -4,9 +4,6 @@ import { WORKFLOWS } from '../workflows/execute';
 import type { Workflow } from '../workflows/workflow';
 import { BUILT_IN_COMMANDS, type Command, type Commands, type Flag } from './built-in-commands';
 
-// The help lists the workflows, so it is loaded with them.
-export { helpText } from './help';
-
 /** Every workflow takes these. */
 const RUN_FLAGS: Record<string, Flag> = {
   yes: { about: 'Approve commands and gates. It answers no decision or checkpoint' },
@@ -48,3 +45,6 @@ function commandFor({ about, args }: Workflow): Command {
     flags: { ...Object.fromEntries(flags), ...RUN_FLAGS },
   };
 }
+
+// The help lists the workflows, so it is loaded with them.
+export { helpText } from './help';

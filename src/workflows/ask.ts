@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import system from '../../prompts/ask.md';
-import { ACCEPTED, acceptUnless, sendBack, type Verdict } from '../agent/verdict';
+import { acceptUnless, sendBack, type Verdict } from '../agent/verdict';
 import { decisionSections } from '../engine/jobs/briefing';
 import { projectText, readOnlyTools } from '../engine/jobs/project-tools';
 import { pathsIn, quoteFiles } from '../engine/jobs/quoted-files';
@@ -49,8 +49,7 @@ export const ask = defineWorkflow({
   worksWithoutProject: true,
   worksReadOnly: true,
   takesWholeRepository: true,
-  isLeftOutOfHistory: true,
-  takesNoMessages: true,
+  isAside: true,
   async perform(run, args): Promise<RunEnd> {
     const { ui, jobs, workspace } = run;
     const question = args.text?.trim();
@@ -82,26 +81,12 @@ export const ask = defineWorkflow({
       const isUnplaced = result.work?.kind === 'phase' && !activeScope(readProjectAt(run.root)).roadmapPath;
       if (isUnplaced)
         return sendBack('There is no roadmap to add a phase to. Offer a first part as a quick task, or advise Begin.');
-      const verdict = wasSentBack
-        ? ACCEPTED
-        : acceptUnless(
-            falseCitations(run, result.answer).map(
-              (place) => `${place} does not exist. Give the path from the project root.`,
-            ),
-          );
+      const places = wasSentBack ? [] : falseCitations(run, result.answer);
       wasSentBack = true;
-      return verdict;
+      return acceptUnless(places.map((place) => `${place} does not exist. Give the path from the project root.`));
     };
-    const job = {
-      kind: 'ask' as const,
-      system,
-      brief,
-      files,
-      tools: readOnlyTools(workspace),
-      onlyReads: true,
-      result: reply,
-      review,
-    };
+    const tools = readOnlyTools(workspace);
+    const job = { kind: 'ask' as const, system, brief, files, tools, onlyReads: true, result: reply, review };
     const result = workspace.secrets.redactAll(await ui.perform('answer', 'Look it up', () => jobs.run('answer', job)));
 
     const unfound = falseCitations(run, result.answer);

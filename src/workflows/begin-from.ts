@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { nextStage, type Run } from '../engine/run/run';
 import { SavedAnswers } from '../engine/run/saved-answers';
+import type { Ending } from '../frontend/events';
 import { featureFolders } from '../planning/features/feature-folder';
 import { featureRecord, featureRecordText } from '../planning/features/feature-record';
 import { parseTaskList } from '../planning/features/task-list';
@@ -12,7 +13,7 @@ import { firstHeading } from '../text/markdown';
 import { count } from '../text/words';
 import { optional } from './arguments';
 import { projectFiles } from './begin/project-files';
-import { askDecision, askGate, choice, list } from './forms';
+import { askDecision, askGate, choice } from './forms';
 import { importPlan } from './import/import';
 import { featureName, originOf } from './plan/feature-work';
 import { readSource } from './plan/imported-source';
@@ -26,13 +27,12 @@ export const beginFrom = defineWorkflow({
   args: { from: { ...optional(), path: 'read' } },
   worksWithoutProject: true,
   editor: { title: 'Start From a Feature…', when: 'towpath.hasFeatureFolders', rerunsAfterReload: true },
-  async perform(run, args): Promise<string> {
+  async perform(run, args): Promise<Ending> {
     const from = hasProject(run.root)
       ? begunFeature(run, args.from)
       : await SavedAnswers.during(run, `begin-from ${args.from}`, args.resume, (answers) => start(answers, args.from));
     try {
-      const ending = await importPlan.perform(nextStage(run), { phase: '1', from, resume: args.resume });
-      return typeof ending === 'string' ? ending : ending.message;
+      return await importPlan.perform(nextStage(run), { phase: '1', from, resume: args.resume });
     } catch (error) {
       if (!isRunError(error)) throw error;
       const wayOn = `The project is begun. To go on, import ${originOf(run.root, from)} into phase 1.`;
@@ -61,13 +61,12 @@ async function start(answers: SavedAnswers, given: string | undefined): Promise<
   await run.jobs.requireModel();
   const name = featureName(path);
   const open = tasks.filter(({ done }) => !done).length;
-  await askGate(answers, `Start a project from ${name}?`, { start: 'Start' }, [
-    list([
-      `${PLANNING_DIR} is made, with this feature as its first phase.`,
-      `The planner turns ${open > 0 ? `its ${count(open, 'open task')}` : 'it'} into plans, and gives each task a check.`,
-      `Nothing in ${path} changes.`,
-    ]),
-  ]);
+  const steps = [
+    `${PLANNING_DIR} is made, with this feature as its first phase.`,
+    `The planner turns ${open > 0 ? `its ${count(open, 'open task')}` : 'it'} into plans, and gives each task a check.`,
+    `Nothing in ${path} changes.`,
+  ];
+  await askGate(answers, `Start a project from ${name}?`, { start: 'Start' }, [steps]);
   const goal = `${name} works as ${path} describes it.`;
   const criteria = spec.removed.map((removed) => `The product no longer has this: ${removed.name}`);
   const files = projectFiles({

@@ -33,17 +33,17 @@ export { connect, lacksKey } from '../models/providers/connect';
 export { listCopies } from './doctor/copies';
 export { COMMAND_GROUPS, findWorkflow, WORKFLOWS, workflowNamed };
 
+type CallAt = WorkflowCall & { root: string };
+
 /** The others are ids, paths and commands, which must stay as they are to work. */
 const PROSE_ARGUMENTS = ['text', 'name', 'goal', 'trigger', 'dispute'];
 
 /** Runs a workflow to its `end` event. It never throws. */
 export function execute(caller: Frontend, called: string, given: WorkflowArgs, services?: Services): Promise<void> {
   const paused = pausedCallAt(caller.root);
-  const cutOff = called === 'resume' ? cutOffCallAt(caller.root) : undefined;
-  const resumed = cutOff ?? (['resume', 'continue'].includes(called) ? paused : undefined);
-  const { name, args }: { name: string; args: WorkflowArgs } = resumed
-    ? { ...resumed, args: { ...resumed.args, resume: true } }
-    : { name: called, args: given };
+  const resumed = callToResume(caller.root, called, paused);
+  const name = resumed?.name ?? called;
+  const args: WorkflowArgs = resumed ? { ...resumed.args, resume: true } : given;
   const work = async (run: Run): Promise<Ending> => {
     const workflow = workflowNamed(name);
     if (!workflow.worksReadOnly) prepareToWrite(run);
@@ -52,23 +52,24 @@ export function execute(caller: Frontend, called: string, given: WorkflowArgs, s
     const hidden = { ...args, ...run.workspace.secrets.redactAll(Object.fromEntries(texts)) };
     return pausably(run, workflow, hidden, paused);
   };
-  const {
-    title = name,
-    isLeftOutOfHistory,
-    takesNoMessages,
-    worksWithoutProject,
-    followsAuto,
-    place,
-  } = findWorkflow(name) ?? {};
+  const { title = name, isAside, worksWithoutProject, followsAuto, place } = findWorkflow(name) ?? {};
   const usualStart = (followsAuto ?? !(worksWithoutProject || place)) ? followingAuto : place && usersCheckout;
   const start = resumed ? () => resumed.root : usualStart;
   const ownPlace = place && ((run: Run) => place(run, args));
-  const call = { title, call: { name, args }, isLeftOutOfHistory, takesNoMessages, start, place: ownPlace };
-  return perform(caller, call, work, services);
+  return perform(caller, { title, call: { name, args }, isAside, start, place: ownPlace }, work, services);
+}
+
+/**
+ * What Resume or Continue stands for, where that is a call to be made again. Failing these, the two workflows finish
+ * the long run of `unfinishedRun`, or else take the next action.
+ */
+function callToResume(root: string, called: string, paused?: CallAt): CallAt | undefined {
+  if (called === 'resume') return cutOffCallAt(root) ?? paused;
+  return called === 'continue' ? paused : undefined;
 }
 
 /** Work outside the phases that was stopped, failed or died. No next action would lead back to it. */
-function cutOffCallAt(root: string): (WorkflowCall & { root: string }) | undefined {
+function cutOffCallAt(root: string): CallAt | undefined {
   const lastRan = (dir: string): number => statsOf(unfinishedWork(dir).file)?.mtimeMs ?? 0;
   const dir = lastRan(followingAuto(root)) > lastRan(usersCheckout(root)) ? followingAuto(root) : usersCheckout(root);
   const { call, runId } = latestWork(dir);
@@ -87,7 +88,7 @@ function prepareToWrite({ root }: Run): void {
   makeUserDirPrivate();
 }
 
-interface Call extends Pick<Workflow, 'title' | 'isLeftOutOfHistory' | 'takesNoMessages'> {
+interface Call extends Pick<Workflow, 'title' | 'isAside'> {
   call?: WorkflowCall;
   /** The root in which the run starts, given the caller's, and then the one in which it works. */
   start?(root: string): string;
@@ -101,13 +102,13 @@ function movedTo(frontend: Frontend, root: string): Frontend {
 
 async function perform(
   caller: Frontend,
-  { title, call, isLeftOutOfHistory, takesNoMessages, start, place }: Call,
+  { title, call, isAside, start, place }: Call,
   work: (run: Run) => Promise<Ending>,
   services?: Services,
 ): Promise<void> {
   const id = newRunId();
-  const frontend = isLeftOutOfHistory ? caller : keepingHistory(caller, id);
-  const identity = { id, call, takesNoMessages, subject: sha256(`${title} ${call?.args.text}`) };
+  const frontend = isAside ? caller : keepingHistory(caller, id);
+  const identity = { id, call, takesNoMessages: isAside, subject: sha256(`${title} ${call?.args.text}`) };
   let run: Run | undefined;
   frontend.emit({ type: 'start', title });
   let end: RunEnd;

@@ -1,15 +1,11 @@
 // The questions and parts that most forms are made of. A saved answer is found by a hash of its question's JSON, so
 // the order of the keys here must not change.
 import { askOrCancel, CANCEL, SavedAnswers } from '../engine/run/saved-answers';
-import { decision, gate } from '../engine/ui/choices';
+import { type Content, decision, gate, type Labels } from '../engine/ui/choices';
 import type { Ui } from '../engine/ui/ui';
-import type { Answer, Field, Part, Question } from '../frontend/questions';
+import type { Answer, Field, Option, Part, Question } from '../frontend/questions';
 import { RunError } from '../system/run-error';
 
-/** Labels by action id. The first is the default. */
-type Labels = Record<string, string>;
-/** A part that is `false` is left out. */
-type Parts = readonly (Part | false)[];
 type Details<Type> = Omit<Extract<Field, { type: Type }>, 'type' | 'id' | 'label'>;
 
 export function withCancel(question: Question, label = CANCEL.label): Question {
@@ -17,7 +13,7 @@ export function withCancel(question: Question, label = CANCEL.label): Question {
 }
 
 function asking(make: typeof gate) {
-  return (via: Ui | SavedAnswers, title: string, labels: Labels, parts: Parts): Promise<Answer> => {
+  return (via: Ui | SavedAnswers, title: string, labels: Labels, parts: Content[]): Promise<Answer> => {
     const question = withCancel(make(title, parts, labels));
     return via instanceof SavedAnswers ? via.ask(question) : askOrCancel(via, question);
   };
@@ -30,12 +26,12 @@ export const askGate = asking(gate);
 export const askDecision = asking(decision);
 
 /** A gate before a change to the repository's history. */
-export async function confirmChange(ui: Ui, title: string, labels: Labels, parts: Part[]): Promise<void> {
+export async function confirmChange(ui: Ui, title: string, labels: Labels, parts: Content[]): Promise<void> {
   const { action } = await ui.ask(withCancel(gate(title, parts, labels)));
   if (action === CANCEL.id) throw new RunError('stopped', 'Cancelled. Nothing was changed.');
 }
 
-export const present = (parts: Parts): Part[] => parts.filter((part) => part !== false);
+export const present = (parts: (Part | false)[]): Part[] => parts.filter((part) => part !== false);
 
 export const prose = (text: string): Part => ({ type: 'text', text });
 export const aside = (text: string): Part => ({ type: 'text', muted: true, text });
@@ -57,4 +53,8 @@ export function input(id: string, label: string, details?: Details<'input'>): Fi
 
 export function choice(id: string, label: string, details: Details<'choice'>): Field {
   return { type: 'choice', id, label, ...details };
+}
+
+export function optionsOf(labels: Record<string, string>): Option[] {
+  return Object.entries(labels).map(([value, label]) => ({ value, label }));
 }

@@ -29,7 +29,7 @@ import { render, section } from '../text/template';
 import { bullets, oneLine } from '../text/words';
 import { internalText, optional, required, toggle, type WorkflowArgs } from './arguments';
 import { inViewMenu } from './editor-command';
-import { card, code, prose } from './forms';
+import { card, code } from './forms';
 import { defineWorkflow, type Workflow } from './workflow';
 
 const MAX_HANDOFF = 12_000;
@@ -40,16 +40,11 @@ export async function withHandoffs<T>(run: Run, work: () => Promise<T>): Promise
   const project = run.planning.project();
   const paths = pausedWork(project).map(({ path }) => path);
   if (paths.length === 0) return work();
-  const { action } = await run.ui.ask(
-    gate(
-      'Resume the paused work?',
-      [
-        prose('The work goes on from where the files stand. Each job is given this note, which is then removed.'),
-        ...paths.map((path) => card(path, [code(project.documents.text(path))])),
-      ],
-      { resume: 'Resume', cancel: 'Not now' },
-    ),
-  );
+  const parts = [
+    'The work goes on from where the files stand. Each job is given this note, which is then removed.',
+    ...paths.map((path) => card(path, [code(project.documents.text(path))])),
+  ];
+  const { action } = await run.ui.ask(gate('Resume the paused work?', parts, { resume: 'Resume', cancel: 'Not now' }));
   if (action === 'cancel') throw new RunError('stopped', 'The work stays paused.');
   run.jobs.notes.push(
     `Work was paused with this note. It may be out of date: trust the code over it.\n\n${paths.map((path) => quotedFile(project, path, MAX_HANDOFF)).join('\n\n')}`,
@@ -173,7 +168,7 @@ export const pause = defineWorkflow({
       `\n${body}`,
     );
     const saving = { subject: `docs: pause phase ${phase.number}`, scope: phase.scope.config };
-    await run.planning.save(saving, (writer) => writer.apply(new Map([[path, note]])));
+    await run.planning.save(saving, (writer) => writer.replace(path, note));
     return `Paused. The handoff is in ${path}.`;
   },
 });

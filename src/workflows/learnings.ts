@@ -86,7 +86,7 @@ export const extractLearnings = defineWorkflow({
       (rule) => rule && !known.includes(rule),
     );
     await run.planning.save(savingFor(phase, 'extract the learnings'), async (writer) => {
-      await writer.apply(new Map([[path, learningsText(project, phase, confirmed)]]));
+      await writer.replace(path, learningsText(project, phase, confirmed));
       const lines = bullets(rules.map((rule) => `${rule} (phase ${phase.number})`));
       if (lines)
         await writer.edit(knowledgePath(project), (text) =>

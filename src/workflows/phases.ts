@@ -1,25 +1,18 @@
-import { rmdirSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Run } from '../engine/run/run';
 import { selectPhase } from '../engine/run/select';
 import { writePhase } from '../engine/saving/new-phase';
 import { Repository } from '../git/repository';
-import { removePhaseEdits } from '../planning/edit/phase-edits';
 import { numberKey, unpadded } from '../planning/names';
 import { idFormOf, lastPhase } from '../planning/project/id-form';
 import { openMilestone, shippedVersions } from '../planning/project/milestone';
 import { activeScope } from '../planning/project/next-action';
-import { isFinished, isVerifiedOrTicked, type Phase, type Project, type Scope } from '../planning/project/project';
-import { phaseRequirements } from '../planning/project/requirement-index';
-import { filesUnder } from '../planning/source';
+import type { Phase, Project, Scope } from '../planning/project/project';
 import { RunError } from '../system/run-error';
-import { applyEdits } from '../text/spans';
-import { escapeRegExp, oneLine } from '../text/words';
+import { oneLine } from '../text/words';
 import { option, optional, required } from './arguments';
 import { freeCounter, phaseNumbersOnBranches } from './branches/taken-ids';
-import { askAboutDependants } from './dependants';
 import { askingForPhase, inViewMenu, onTreeRow } from './editor-command';
-import { askDecision, askGate, input, list, prose } from './forms';
+import { askDecision, askGate, input, prose } from './forms';
 import { startMilestone } from './milestones/start';
 import { type ArgsOf, defineWorkflow } from './workflow';
 
@@ -123,56 +116,3 @@ async function describePhase(
   ]);
   return { name: oneLine(values.name ?? ''), goal: values.goal ?? '' };
 }
-
-export const removePhase = defineWorkflow({
-  name: 'remove-phase',
-  title: 'Remove a phase',
-  about: 'Remove a phase that has no finished work',
-  args: { phase: required() },
-  editor: {
-    title: 'Remove Phase…',
-    when: 'towpath.hasOpenPhase',
-    menus: [onTreeRow(/^phase /, '2_roadmap@2')],
-    completeArgs: askingForPhase(
-      'Remove which phase?',
-      'Every phase has finished work.',
-      (phase) => !isFinished(phase) && phase.summaries.length === 0,
-    ),
-  },
-  async perform(run, args): Promise<string> {
-    const project = run.planning.project();
-    const phase = selectPhase(project, args.phase ?? '');
-    const { number, name, dir, scope } = phase;
-    if (phase.archive || phase.summaries.length > 0 || isVerifiedOrTicked(phase))
-      throw new RunError('bad-input', `Phase ${unpadded(number)} has finished work, so it cannot be removed.`);
-    const repoint = await askAboutDependants(run, project, phase);
-    const files = dir ? filesUnder(project.documents.source, dir) : [];
-    const orphans = phaseRequirements(phase).map(({ text }) => text);
-    const notes = [
-      'It leaves the roadmap. Other phases keep their numbers.',
-      ...(files.length > 0 ? [`${dir} is deleted, and a copy is kept.`] : []),
-      ...(orphans.length > 0 ? [`These requirements will have no phase: ${orphans.join(', ')}.`] : []),
-    ];
-    await askGate(run.ui, `Remove phase ${unpadded(number)}: ${name}?`, { remove: 'Remove' }, [list(notes)]);
-
-    const saving = { subject: `docs: remove phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
-    await run.planning.save(saving, async (writer) => {
-      await repoint(writer);
-      if (scope.roadmapPath) {
-        await writer.edit(scope.roadmapPath, (text) => {
-          const { entry } = selectPhase(run.planning.project(), args.phase ?? '');
-          return entry ? applyEdits(text, removePhaseEdits(text, entry)) : text;
-        });
-      }
-      await writer.apply(new Map(files.map((path) => [path, null])));
-      if (dir && files.length === 0) rmdirSync(join(run.root, dir));
-      const traced = new RegExp(
-        String.raw`^(\|\s*(?:${orphans.join('|')})\s*\|\s*)Phase 0*${escapeRegExp(unpadded(number))}(?=\s*\|)`,
-        'gm',
-      );
-      if (scope.requirementsPath && orphans.length > 0)
-        await writer.edit(scope.requirementsPath, (text) => text.replace(traced, '$1Unassigned'));
-    });
-    return `Removed phase ${unpadded(number)}: ${name}.`;
-  },
-});

@@ -19,12 +19,10 @@ export interface Workflow<Declared extends Arguments = Arguments, Result extends
   worksReadOnly?: boolean;
   /** Where there is no project, the command line starts it at the top of the repository. */
   takesWholeRepository?: boolean;
-  /** Its runs are many and small, and would push the others out. */
-  isLeftOutOfHistory?: boolean;
   /** Resume calls it again if it was the last run, and did not finish. */
   isResumedAsCalled?: boolean;
-  /** It works beside other runs, so a steer or a pause is never meant for it. */
-  takesNoMessages?: boolean;
+  /** It works beside other runs. A steer or a pause is never meant for it, and its many small runs leave no history. */
+  isAside?: boolean;
   /** MCP's `start_run` does not offer it: it pushes, writes outside the project, or has a tool of its own. */
   hiddenFromMcp?: boolean;
   /** Absent if the workflow is only for other agents, or if the editor has its own version of the command. */

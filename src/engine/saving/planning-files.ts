@@ -3,7 +3,8 @@ import { fingerprintOf } from '../../planning/project/fingerprints';
 import { dirOf } from '../../planning/project/layout';
 import { scopeContaining } from '../../planning/project/lookup';
 import type { Phase, Project, Scope } from '../../planning/project/project';
-import { openProject, readProjectAt } from '../../system/disk-source';
+import type { SourceText } from '../../planning/source';
+import { DiskSource, openProject, readProjectAt } from '../../system/disk-source';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
 import { assertConfigReadable, assertNoConflicts } from '../workspace/preconditions';
 import { lockProject } from '../workspace/project-lock';
@@ -22,6 +23,15 @@ export interface Saving {
   step?: string;
 }
 
+class FirstReadings extends DiskSource {
+  private readonly kept = new Map<string, SourceText | undefined>();
+
+  override read(path: string): SourceText | undefined {
+    if (!this.kept.has(path)) this.kept.set(path, super.read(path));
+    return this.kept.get(path);
+  }
+}
+
 /** The project's `.planning` folder. It is never that of a worktree. */
 export class PlanningFiles {
   constructor(private readonly workspace: Workspace) {}
@@ -29,6 +39,18 @@ export class PlanningFiles {
   /** Reads the files as they are on disk now. It fails if there is no `.planning` folder. */
   project(): Project {
     return openProject(this.workspace.planningRoot ?? this.workspace.projectRoot);
+  }
+
+  /** As `project`, but each file stays as it was first read. For work that saves, after a wait, what it made of them. */
+  snapshot(): Project {
+    return openProject(this.workspace.planningRoot ?? this.workspace.projectRoot, undefined, FirstReadings);
+  }
+
+  /** Fails if one of the files is no longer as the snapshot has it. */
+  assertUnedited(snapshot: Project, paths: Iterable<string>): void {
+    const { documents } = this.project();
+    const edited = [...paths].find((path) => documents.text(path) !== snapshot.documents.text(path));
+    if (edited) throw new RunError('failed', `${edited} was edited meanwhile. Run this again.`);
   }
 
   /** Runs `write`, brings STATE.md up to date, and commits. If git cannot commit at the moment, the files are still written. */

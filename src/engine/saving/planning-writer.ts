@@ -79,6 +79,11 @@ export class PlanningWriter {
     for (const [path, text] of changes) if (text === null) this.remove(path);
   }
 
+  /** As `apply`, for one file. */
+  replace(path: string, text: string | null): Promise<void> {
+    return this.apply(new Map([[path, text]]));
+  }
+
   /** As `apply`, followed by `edits`. After a crash, the next run makes all of these changes that are still to do. */
   async applyTogether(
     changes: FileChanges,

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Run } from '../../engine/run/run';
 import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
-import { gate } from '../../engine/ui/choices';
+import { decision, gate } from '../../engine/ui/choices';
 import { git } from '../../git/git';
 import { Repository } from '../../git/repository';
 import { filesUnder, PLANNING_DIR } from '../../planning/source';
@@ -13,7 +13,6 @@ import { withLine } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
 import { clip, count } from '../../text/words';
 import { optional } from '../arguments';
-import { prose } from '../forms';
 import { defineWorkflow } from '../workflow';
 import { RESEARCH_SUMMARY, researchField } from './field-research';
 import { describeProject, interview } from './interview';
@@ -44,9 +43,7 @@ export const begin = defineWorkflow({
       const understanding = await interview(answers, args.text, codebase);
       const preferences = await askPreferences(answers, (await Repository.find(run.workspace.git)) !== undefined);
       const project = paragraphs(describeProject(understanding), codebase);
-      const research = preferences.research
-        ? await researchField(answers, preferences.depth, project)
-        : new Map<string, string>();
+      const research = await researchField(answers, preferences, project);
       const background = `${project}\n\n${section('What research found', research.get(RESEARCH_SUMMARY) ?? '')}`.trim();
       const requirements = await scopeRequirements(answers, background);
       const phases = await agreeRoadmap(answers, background, requirements, preferences.depth);
@@ -66,15 +63,8 @@ function oldProjectFiles(run: Pick<Run, 'root'>): string[] {
 
 async function confirmReplacement(answers: SavedAnswers): Promise<void> {
   const text = `This folder already has ${PLANNING_DIR}. Once you approve a new roadmap, it is copied to a backup folder beside it, and replaced.`;
-  await answers.ask({
-    kind: 'decision',
-    title: 'Replace the existing project?',
-    parts: [prose(text)],
-    actions: [
-      { ...CANCEL, label: 'Keep it' },
-      { id: 'replace', label: 'Back it up and replace it' },
-    ],
-  });
+  const labels = { cancel: { ...CANCEL, label: 'Keep it' }, replace: 'Back it up and replace it' };
+  await answers.ask(decision('Replace the existing project?', [text], labels));
 }
 
 async function offerScan(answers: SavedAnswers): Promise<Map<string, string>> {

@@ -3,6 +3,7 @@ import system from '../../../prompts/synthesis.md';
 import { research } from '../../engine/run/research';
 import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { PLANNING_DIR } from '../../planning/source';
+import type { Preferences } from './preferences';
 
 const TOPICS = Object.entries({
   Stack:
@@ -18,10 +19,10 @@ export const RESEARCH_SUMMARY = `${PLANNING_DIR}/research/SUMMARY.md`;
 /** Researchers work side by side. Returns their pages and a synthesis, by path. */
 export async function researchField(
   answers: SavedAnswers,
-  depth: string,
+  preferences: Preferences,
   background: string,
 ): Promise<Map<string, string>> {
-  const topics = TOPICS.slice(0, depth === 'comprehensive' ? 4 : 2);
+  const topics = preferences.research ? TOPICS.slice(0, preferences.depth === 'comprehensive' ? 4 : 2) : [];
   // Waits for every job before throwing, so that none outlives the workflow.
   const results = await Promise.allSettled(
     topics.map(([title, question]) => research(answers, title, question, background)),

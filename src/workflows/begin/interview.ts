@@ -2,7 +2,7 @@ import { z } from 'zod';
 import system from '../../../prompts/interview.md';
 import { ACCEPTED, sendBack } from '../../agent/verdict';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { RunError } from '../../system/run-error';
 import { paragraphs, section } from '../../text/template';
 import { bullets } from '../../text/words';
@@ -55,15 +55,15 @@ export async function interview(
   let enough = false;
   for (let round = 1; round <= MAX_TURNS; round++) {
     const mustEnd = enough || round > MAX_ROUNDS;
-    const brief = [
+    const brief = paragraphs(
       codebase,
       section('The conversation so far', transcript.join('\n\n')),
       mustEnd && 'Ask nothing more: submit your understanding now.',
-    ];
+    );
     const reply = await answers.job('interview', 'Understand the idea', {
       kind: 'interview',
       system,
-      brief: paragraphs(...brief),
+      brief,
       tools: codebase ? readOnlyTools(answers.run.workspace) : [],
       result: turn,
       review: ({ questions, understanding: found }) =>
@@ -78,14 +78,11 @@ export async function interview(
       continue;
     }
     const questions = reply.questions ?? [];
-    const { action, values } = await answers.ask({
-      kind: 'decision',
-      title: 'Tell me more',
-      parts: questions.map(({ question, hint }, index) =>
-        input(String(index), question, { help: hint, lines: 2, required: true }),
-      ),
-      actions: [{ id: 'answer', label: 'Continue' }, { id: 'enough', label: 'Enough questions', leaves: true }, CANCEL],
-    });
+    const fields = questions.map(({ question, hint }, index) =>
+      input(String(index), question, { help: hint, lines: 2, required: true }),
+    );
+    const labels = { answer: 'Continue', enough: { label: 'Enough questions', leaves: true } };
+    const { action, values } = await askDecision(answers, 'Tell me more', labels, fields);
     enough = action === 'enough';
     transcript.push(
       ...questions.map(({ question }, index) => `You: ${question}\nUser: ${values[index]?.trim() || '(no answer)'}`),
@@ -107,16 +104,11 @@ async function askForIdea(answers: SavedAnswers): Promise<string> {
 async function askForCorrection(answers: SavedAnswers, project: Understanding): Promise<string | undefined> {
   const sections = lists(project).map(([title, items]) => listSection(title, items));
   const summary = [prose(project.description), prose(`What must work: ${project.core_value}`), ...sections];
-  const { action, values } = await answers.ask({
-    kind: 'decision',
-    title: 'Is this right?',
-    parts: [card(project.name, summary), input('correction', 'If not, what should change?', { lines: 2 })],
-    actions: [
-      { id: 'yes', label: 'Yes, that is it' },
-      { id: 'correct', label: 'Correct it', needs: 'correction' },
-      CANCEL,
-    ],
-  });
+  const labels = { yes: 'Yes, that is it', correct: { label: 'Correct it', needs: 'correction' } };
+  const { action, values } = await askDecision(answers, 'Is this right?', labels, [
+    card(project.name, summary),
+    input('correction', 'If not, what should change?', { lines: 2 }),
+  ]);
   // A correction that was typed is never dropped, whichever button was pressed.
   return action === 'correct' || values.correction?.trim() ? values.correction : undefined;
 }

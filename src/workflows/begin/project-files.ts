@@ -11,7 +11,7 @@ import type { Understanding } from './interview';
 import { configText, type StoredPreferences } from './preferences';
 import type { ScopedRequirement } from './scoping';
 
-export interface NewProject {
+interface NewProject {
   understanding: Understanding;
   preferences: StoredPreferences;
   requirements: ScopedRequirement[];

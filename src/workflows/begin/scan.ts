@@ -33,13 +33,8 @@ export async function codeFiles(run: Run): Promise<string[]> {
 export async function mapCodebase(answers: SavedAnswers): Promise<Map<string, string>> {
   const { run } = answers;
   const brief = section('The files', fenced(clip((await listFiles(run.workspace.git, '')).join('\n'), MAX_LISTING)));
-  const pages = await answers.job('scan', 'Map the code', {
-    kind: 'scan',
-    system,
-    brief,
-    tools: readOnlyTools(run.workspace),
-    result: codebaseMap,
-  });
+  const tools = readOnlyTools(run.workspace);
+  const pages = await answers.job('scan', 'Map the code', { kind: 'scan', system, brief, tools, result: codebaseMap });
   return new Map(
     Object.entries(pages).map(([name, text]) => [
       `${CODEBASE_DIR}/${name.toUpperCase()}.md`,

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import system from '../../../prompts/requirements.md';
-import { CANCEL, type SavedAnswers } from '../../engine/run/saved-answers';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { type Part, TAKE_RECOMMENDATIONS } from '../../frontend/questions';
 import { listEntries } from '../../text/markdown';
 import { groupBy, oneLine } from '../../text/words';
-import { choice } from '../forms';
+import { askDecision, choice, input, optionsOf } from '../forms';
 
 const scope = z.enum(['v1', 'later', 'out']);
 const requirement = z.object({ text: z.string().min(1), scope });
@@ -22,12 +22,6 @@ export interface ScopedRequirement {
   text: string;
   scope: z.infer<typeof scope>;
 }
-
-const OPTIONS = [
-  { value: 'v1', label: 'v1' },
-  { value: 'later', label: 'Later' },
-  { value: 'out', label: 'Out' },
-];
 
 /** The model proposes requirements; the user puts each in v1, later or out. */
 export async function scopeRequirements(
@@ -59,7 +53,7 @@ export async function scopeRequirements(
       text: oneLine(item.text, Infinity),
     })),
   );
-  const options = earlier.length > 0 ? OPTIONS.with(0, { value: 'v1', label: 'Now' }) : OPTIONS;
+  const options = optionsOf({ v1: earlier.length > 0 ? 'Now' : 'v1', later: 'Later', out: 'Out' });
   const row = (item: ScopedRequirement): Part =>
     choice(item.id, `${item.id}: ${item.text}`, { options, value: item.scope, compact: true, required: true });
   const board = [...groupBy(proposed, ({ category }) => category)].map(
@@ -67,16 +61,12 @@ export async function scopeRequirements(
   );
   let note = `Every requirement in ${version} gets a phase. The others are recorded as deferred.`;
   for (;;) {
-    const { values } = await answers.ask({
-      kind: 'decision',
-      title: `What goes into ${version}?`,
-      parts: [
-        { type: 'text', text: note, muted: true },
-        ...board,
-        { type: 'input', id: 'own', label: `More for ${version}, one on each line`, lines: 2 },
-      ],
-      actions: [{ id: 'continue', label: 'Continue' }, TAKE_RECOMMENDATIONS, CANCEL],
-    });
+    const labels = { continue: 'Continue', recommended: TAKE_RECOMMENDATIONS };
+    const { values } = await askDecision(answers, `What goes into ${version}?`, labels, [
+      { type: 'text', text: note, muted: true },
+      ...board,
+      input('own', `More for ${version}, one on each line`, { lines: 2 }),
+    ]);
     const own = listEntries((values.own ?? '').split('\n')).map((line) => oneLine(line, Infinity));
     const scoped = [
       // The board starts on the recommendations, so what differs from them is the user's own choice, and stays.

@@ -25,17 +25,12 @@ export interface CleanBranch {
 
 export async function makeCleanBranch(repository: Repository, branch: string, work: BranchWork): Promise<CleanBranch> {
   const range = { start: work.start, tip: 'HEAD', paths: WITHOUT_PLANNING };
-  const rewritten = (groups: CodeCommit[][]): ReturnType<typeof rewrite> =>
-    rewrite(
-      repository,
-      range,
-      groups.map((group) => {
-        const { subject, body } = plainMessage(group[0] as CodeCommit, work);
-        return { from: group.map(({ id }) => id), message: `${paragraphs(subject, body)}\n` };
-      }),
-    );
-  const first = await rewritten(folded(work.commits, true));
-  const { head } = first.isExact ? first : await rewritten(folded(work.commits, false));
+  const asCommit = (group: CodeCommit[]): { from: string[]; message: string } => {
+    const { subject, body } = plainMessage(group[0] as CodeCommit, work);
+    return { from: group.map(({ id }) => id), message: `${paragraphs(subject, body)}\n` };
+  };
+  const first = await rewrite(repository, range, folded(work.commits, true).map(asCommit));
+  const { head } = first.isExact ? first : await rewrite(repository, range, folded(work.commits, false).map(asCommit));
   if (head === work.start)
     throw new RunError('bad-input', `${branch} changes no code, so there is nothing to publish.`);
 

@@ -26,13 +26,8 @@ export async function destinationOf(repository: Repository, branch: string, git:
   const setting = (name: string): string | undefined => settings.findLast(({ key }) => key === name)?.value;
   const among = (...names: (string | undefined)[]): string | undefined =>
     names.find((name) => name && remotes.includes(name));
-  const remote = among(
-    git.remote,
-    setting(`branch.${branch}.pushremote`),
-    setting('remote.pushdefault'),
-    'origin',
-    remotes[0],
-  );
+  const pushedTo = [setting(`branch.${branch}.pushremote`), setting('remote.pushdefault')];
+  const remote = among(git.remote, ...pushedTo, 'origin', remotes[0]);
   if (!remote) throw new RunError('bad-input', 'This repository has no remote to push to.');
   const home = among('upstream', 'origin') ?? remote;
 

@@ -4,6 +4,7 @@ import { CANCEL } from '../../engine/run/saved-answers';
 import { mergeMessage } from '../../engine/saving/committing';
 import { projectChecks, runChecks } from '../../engine/shell/checking';
 import { approveSandboxWrites } from '../../engine/shell/hook-approval';
+import { decision } from '../../engine/ui/choices';
 import { openRepository } from '../../engine/workspace/project-lock';
 import { mergedCommit } from '../../git/merge';
 import { snapshotRef, switchBranch } from '../../git/move';
@@ -19,12 +20,12 @@ import { autoWorktreeOf } from '../../store/auto-worktree';
 import { messageOf, RunError } from '../../system/run-error';
 import { listed } from '../../text/words';
 import { inViewMenu } from '../editor-command';
-import { confirmChange, list, prose } from '../forms';
+import { confirmChange, withCancel } from '../forms';
 import { defineWorkflow } from '../workflow';
 import { assertAllOnBranch, removeAutoWorktree } from './isolation';
 import { rowsOfMergedTasks, writeRows } from './quick-branches';
 import { inScratchWorktree } from './scratch-worktree';
-import { baseOf, branchBases, type Merging } from './work-branch';
+import { baseOf, branchBases, branchesOf, type Merging } from './work-branch';
 
 /** The subjects of Towpath's commits of planning files, in any project's style. */
 const BOOKKEEPING =
@@ -62,10 +63,8 @@ export const mergeBranch = defineWorkflow({
     const { branch, base } = auto ?? { branch: current, base: baseOf(repository, current, config.git) };
     if (auto) await assertAllOnBranch(repository, auto);
     if (resume && !base) return 'The merge was finished already.';
-    const [from, tip = ''] = await Promise.all([
-      repository.resolve(`refs/heads/${base}`),
-      repository.resolve(`refs/heads/${branch}`),
-    ]);
+    const baseRef = `refs/heads/${base}`;
+    const [from, tip = ''] = [await repository.resolve(baseRef), await repository.resolve(`refs/heads/${branch}`)];
     if (!base || !from)
       throw new RunError(
         'bad-input',
@@ -76,16 +75,12 @@ export const mergeBranch = defineWorkflow({
     if (config.git.team)
       throw new RunError('bad-input', 'With the team preset, a branch goes in by pull request. Use Publish.');
     const isOnBase = current === base;
-    if (
-      !isOnBase &&
-      (await repository.run(['worktree', 'list', '--porcelain'])).split('\n').includes(`branch refs/heads/${base}`)
-    ) {
+    if (!isOnBase && (await branchesOf(repository)).some((each) => each.branch === base && each.dir))
       throw new RunError('failed', `${base} is checked out in another worktree. Merge there.`);
-    }
     const tasks = await tasksSince(repository, base, tip);
     const { squash } = config.git;
     const title = `${squash ? 'Squash' : 'Merge'} ${branch} into ${base}?`;
-    await confirmChange(run.ui, title, { merge: 'Merge' }, [list(tasks)]);
+    await confirmChange(run.ui, title, { merge: 'Merge' }, [tasks]);
     run.resumeNote.write({ name: 'merge', args: {}, title: `Merge ${branch}` });
 
     return run.ui.perform('merge', 'Merge', async () => {
@@ -124,15 +119,7 @@ export const mergeBranch = defineWorkflow({
       const merging = { branch, base, tip, commit: result.commit, resolved: result.resolved };
       branchBases(repository).update((data) => Object.assign(data, { merging }));
       if (isOnBase) await fastForward(run, repository, result.commit);
-      else
-        await repository.run([
-          'update-ref',
-          '-m',
-          `towpath: merge ${branch}`,
-          `refs/heads/${base}`,
-          result.commit,
-          from,
-        ]);
+      else await repository.run(['update-ref', '-m', `towpath: merge ${branch}`, baseRef, result.commit, from]);
       return finish(run, repository, merging);
     });
   },
@@ -170,15 +157,9 @@ async function finish(run: Run, repository: Repository, { branch, base, tip, res
 async function offerMergeEditor(run: Run, repository: Repository, base: string, paths: string[]): Promise<void> {
   // A merge that is given up takes uncommitted edits with it.
   if ([...(await repository.uncommitted()).values()].some((change) => change !== 'new')) return;
-  const { action } = await run.ui.ask({
-    kind: 'decision',
-    title: `This branch conflicts with ${base}`,
-    parts: [prose(`Towpath can start to merge ${base} into this branch, for you to resolve these files.`), list(paths)],
-    actions: [
-      { id: 'resolve', label: 'Resolve in the merge editor' },
-      { ...CANCEL, label: 'Not now' },
-    ],
-  });
+  const parts = [`Towpath can start to merge ${base} into this branch, for you to resolve these files.`, paths];
+  const question = decision(`This branch conflicts with ${base}`, parts, { resolve: 'Resolve in the merge editor' });
+  const { action } = await run.ui.ask(withCancel(question, 'Not now'));
   if (action === CANCEL.id) return;
   await approveSandboxWrites(run.workspace, repository);
   const flags = ['--no-commit', '--no-ff', '--no-overwrite-ignore'];

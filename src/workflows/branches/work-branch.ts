@@ -105,3 +105,15 @@ export async function prepareBranch(
   if (tip && startsFromHead) await snapshotRef(repository, tip);
   return startsFromHead;
 }
+
+/** `time` is that of its last commit, in seconds. `dir` is empty unless it is checked out. */
+export type Branch = { branch: string; commit: string; time: number; dir: string };
+
+export async function branchesOf(repository: Repository): Promise<Branch[]> {
+  const format = '--format=%(refname:lstrip=2)%00%(objectname)%00%(committerdate:unix)%00%(worktreepath)';
+  const lines = (await repository.run(['for-each-ref', format, 'refs/heads/'])).split('\n').filter(Boolean);
+  return lines.map((line) => {
+    const [branch = '', commit = '', time, dir = ''] = line.split('\0');
+    return { branch, commit, time: Number(time), dir };
+  });
+}

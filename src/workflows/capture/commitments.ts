@@ -88,9 +88,8 @@ export const addRequirement = defineWorkflow({
         'bad-input',
         `Phase ${unpadded(phase.number)} has no section in the roadmap, so it cannot be given a requirement.`,
       );
-    const taken = await idsTakenIn(repository, project, [
-      ...new Set([requirementsPath, ...requirementFiles(project, scope)]),
-    ]);
+    const files = [...new Set([requirementsPath, ...requirementFiles(project, scope)])];
+    const taken = await idsTakenIn(repository, project, files);
     const id = idAfter('REQ-00', taken) ?? '';
     await run.planning.save({ subject: `docs: add requirement ${id}`, scope: scope.config }, async (writer) => {
       await writer.edit(requirementsPath, (text) =>

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import system from '../../../prompts/explore.md';
 import { backgroundFile } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
-import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import type { Part } from '../../frontend/questions';
 import { activeScope } from '../../planning/project/next-action';
 import { isLive, type Project, STATUS_LABELS } from '../../planning/project/project';
@@ -13,7 +13,7 @@ import { paragraphs, section } from '../../text/template';
 import { bullets } from '../../text/words';
 import { optional } from '../arguments';
 import { inViewMenu } from '../editor-command';
-import { askDecision, card, choice, input, prose } from '../forms';
+import { askDecision, card, choice, input, optionsOf } from '../forms';
 import { addPhase } from '../phases';
 import { defineWorkflow } from '../workflow';
 import { addNote } from './notes';
@@ -53,25 +53,17 @@ export const explore = defineWorkflow({
       const transcript = [`Owner: ${args.text?.trim() || (await askForIdea(answers))}`];
       for (let round = 1; round <= MAX_ROUNDS; round++) {
         const brief = paragraphs(background(project), section('The conversation so far', transcript.join('\n\n')));
-        const reply = await answers.job('explore', 'Think it over', {
-          kind: 'explore',
-          system,
-          brief,
-          tools: readOnlyTools(run.workspace),
-          result: turn,
-        });
-        const save = { id: 'save', label: 'Save the idea' };
-        const { action, values } = await answers.ask({
-          kind: 'decision',
-          title: reply.title,
-          parts: [
-            prose(reply.reply),
-            input('answer', 'Your answer', { lines: 3 }),
-            card('The idea as it stands', ideaFields(reply, hasRoadmap)),
-          ],
-          actions:
-            round < MAX_ROUNDS ? [{ id: 'answer', label: 'Answer', needs: 'answer' }, save, CANCEL] : [save, CANCEL],
-        });
+        const job = { kind: 'explore' as const, system, brief, tools: readOnlyTools(run.workspace), result: turn };
+        const reply = await answers.job('explore', 'Think it over', job);
+        const labels = {
+          ...(round < MAX_ROUNDS && { answer: { label: 'Answer', needs: 'answer' } }),
+          save: 'Save the idea',
+        };
+        const { action, values } = await askDecision(answers, reply.title, labels, [
+          reply.reply,
+          input('answer', 'Your answer', { lines: 3 }),
+          card('The idea as it stands', ideaFields(reply, hasRoadmap)),
+        ]);
         const { place, title = '', text = '', trigger, answer = '' } = values;
         if (action === 'answer') {
           transcript.push(
@@ -111,9 +103,7 @@ async function askForIdea(answers: SavedAnswers): Promise<string> {
 }
 
 function ideaFields({ belongs_in, title, text, trigger }: z.infer<typeof turn>, hasRoadmap: boolean): Part[] {
-  const options = Object.entries(PLACES).flatMap(([value, label]) =>
-    value === 'phase' && !hasRoadmap ? [] : { value, label },
-  );
+  const options = optionsOf(PLACES).filter(({ value }) => value !== 'phase' || hasRoadmap);
   const value = options.some((option) => option.value === belongs_in) ? belongs_in : 'todo';
   return [
     choice('place', 'Keep it as', { options, value, compact: true, required: true }),

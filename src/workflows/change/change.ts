@@ -1,4 +1,3 @@
-import type { Run } from '../../engine/run/run';
 import { SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed } from '../../engine/run/select';
 import { activeScope, currentPhase } from '../../planning/project/next-action';
@@ -15,9 +14,10 @@ import { savePlans } from '../plan/plan';
 import { replacingUnbuilt } from '../plan/render-plans';
 import { withRecordMarks } from '../review/verification';
 import { defineWorkflow } from '../workflow';
+import { forgetBroken, type Settled } from './edits';
+import type { RecordChange } from './impact';
 import { propose } from './proposal';
-import type { RecordChange } from './record-edits';
-import { forgetBroken, type Settled, settleChange } from './settle';
+import { settleChange } from './settle';
 
 const DIFFERENCE =
   'This work is built, and the user has since changed their mind. Plan only the difference, whichever phase built the code. Find the tests that hold the old behaviour: the task that changes it lists them in its files, and declares `tests_change_as_asked`. Give each task a check that fails today.';
@@ -33,14 +33,13 @@ export const change = defineWorkflow({
     when: 'towpath.hasRoadmap',
     menus: [onTreeRow(/^record$/, 'inline@1')],
     rerunsAfterReload: true,
-    completeArgs: (given, prompts) =>
-      askingForText(`Change ${given.record ?? 'a decision or a requirement'}`, 'What should be so instead?')(
-        given,
-        prompts,
-      ),
+    completeArgs(given, prompts) {
+      const title = `Change ${given.record ?? 'a decision or a requirement'}`;
+      return askingForText(title, 'What should be so instead?')(given, prompts);
+    },
   },
   async perform(run, { text = '', record, resume }): Promise<string> {
-    const project = run.planning.project();
+    const project = run.planning.snapshot();
     const byHand = project.phases.filter(({ objection }) => objection?.edited);
     const scope = (!text.trim() && byHand[0]?.scope) || activeScope(project);
     const records = allRecords(project.documents, scope);
@@ -60,13 +59,11 @@ export const change = defineWorkflow({
         : [...edited].map((id) => asEdited(records, scope, id));
       const settled = await settleChange(answers, project, scope, changes);
       if (text.trim() || settled.texts.size > 0) return carryOut(answers, project, scope, settled, changes);
-      await run.planning.save(
-        { subject: `docs: accept the new wording of ${listed([...edited])}`, scope: scope.config },
-        async (writer) => {
-          for (const phase of byHand.filter((each) => each.scope === scope))
-            await writer.edit(phase.verificationPath ?? '', (report) => withRecordMarks(report, project, phase));
-        },
-      );
+      const saving = { subject: `docs: accept the new wording of ${listed([...edited])}`, scope: scope.config };
+      await run.planning.save(saving, async (writer) => {
+        for (const phase of byHand.filter((each) => each.scope === scope))
+          await writer.edit(phase.verificationPath ?? '', (report) => withRecordMarks(report, project, phase));
+      });
       return `The new wording of ${listed([...edited])} is accepted, and the work stays verified.`;
     });
   },
@@ -113,7 +110,13 @@ async function carryOut(
     ? await agreePlans(answers, destination, { material: section('What to plan', purpose), purpose })
     : { plans: [] };
   const ids = listed(changes.map(({ record }) => record?.label ?? 'a decision'));
-  await save(run, before, scope, settled, `change ${ids}`);
+  const reopened = settled.reopened.find(isLive);
+  const progress = reopened && { phase: reopened, activity: `Reopened phase ${reopened.number}` };
+  await run.planning.save({ subject: `docs: change ${ids}`, scope: scope.config, progress }, (writer) => {
+    run.planning.assertUnedited(before, settled.texts.keys());
+    return writer.apply(settled.texts);
+  });
+  forgetBroken(run, before, settled);
   const planned = destination && (await savePlans(run, destination, plans));
   const stale = settled.stale.filter((id) => !destination?.replaced.some((plan) => plan.id === id));
   return [
@@ -127,16 +130,4 @@ async function carryOut(
   ]
     .filter(Boolean)
     .join(' ');
-}
-
-async function save(run: Run, before: Project, scope: Scope, settled: Settled, subject: string): Promise<void> {
-  const phase = settled.reopened.find(isLive);
-  const progress = phase && { phase, activity: `Reopened phase ${phase.number}` };
-  await run.planning.save({ subject: `docs: ${subject}`, scope: scope.config, progress }, async (writer) => {
-    const { documents } = run.planning.project();
-    const edited = [...settled.texts.keys()].find((path) => documents.text(path) !== before.documents.text(path));
-    if (edited) throw new RunError('failed', `${edited} was edited meanwhile. Run Change again.`);
-    await writer.apply(settled.texts);
-  });
-  forgetBroken(run.root, before, settled);
 }

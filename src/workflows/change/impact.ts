@@ -3,6 +3,7 @@
 import type { Workspace } from '../../engine/workspace/workspace';
 import { idsMentioned } from '../../planning/documents/requirements';
 import { criteriaOf, phaseDetail } from '../../planning/documents/roadmap';
+import { unpadded } from '../../planning/names';
 import { readPlan } from '../../planning/plan/plan';
 import { isRetired } from '../../planning/plan/retired';
 import { workItems } from '../../planning/plan/work-items';
@@ -16,13 +17,21 @@ import {
   phasesAfter,
   type Scope,
 } from '../../planning/project/project';
-import type { PlanningRecord } from '../../planning/project/records';
-import { allRecords, recordNamed } from '../../planning/project/records';
+import { allRecords, type PlanningRecord, recordNamed } from '../../planning/project/records';
 import type { Located } from '../../text/spans';
-import { uniqueBy } from '../../text/words';
+import { bullets, uniqueBy } from '../../text/words';
 import { requirementsOf } from '../phase-work';
 import { furtherClaims } from '../review/claims';
 import { checkMustHaves } from '../review/must-haves';
+
+export interface RecordChange {
+  /** Absent for a new decision, which ends none. */
+  record?: PlanningRecord;
+  /** Empty if the record is withdrawn. */
+  words: string;
+  /** The file has the new words already, as the user edited it. */
+  isWritten?: boolean;
+}
 
 /** A statement or a check that is judged or run again for as long as it stands. */
 export interface Resting {
@@ -44,21 +53,34 @@ export interface Impact {
   resting: Resting[];
 }
 
-/** `hasAddition` says that a new decision of the whole project comes too, which any open work may contradict. */
-export function impactOf(
-  workspace: Workspace,
-  project: Project,
-  scope: Scope,
-  changed: readonly PlanningRecord[],
-  hasAddition: boolean,
-): Impact {
+const KIND_NAMES = { roadmap: 'The roadmap', claim: 'A claim', check: 'A check' };
+
+export function placeOf({ kind, phase, plan, task }: Resting): string {
+  return `${KIND_NAMES[kind]}, ${plan ? `of plan ${plan.id}` : `for phase ${unpadded(phase.number)}`}${task ? ` (${task})` : ''}`;
+}
+
+export function changeText(changes: readonly RecordChange[]): string {
+  return bullets(
+    changes.map(({ record, words, isWritten }) => {
+      if (!record) return `A new decision: ${words}`;
+      if (!words) return `${record.label} no longer holds${record.words ? `. It said: ${record.words}` : '.'}`;
+      return isWritten
+        ? `${record.label} was edited, and now says: ${words}`
+        : `${record.label} said: ${record.words}\n  It now says: ${words}`;
+    }),
+  );
+}
+
+export function impactOf(workspace: Workspace, project: Project, scope: Scope, changes: RecordChange[]): Impact {
+  const changed = changes.flatMap(({ record }) => record ?? []);
   const records = allRecords(project.documents, scope);
   const labels = changed.map(({ label }) => label);
   const cites = (phase: Phase, { path }: PlanFile): boolean =>
     [...project.documents.parse(idsMentioned, path)].some((id) =>
       labels.includes(recordNamed(records, id, phase)?.label ?? id),
     );
-  const isWide = hasAddition || changed.some(({ kind, phase }) => kind !== 'requirement' && !phase);
+  // A new decision is the whole project's, and any open work may contradict it.
+  const isWide = changes.some(({ record }) => record?.kind !== 'requirement' && !record?.phase);
   const owns = (phase: Phase): boolean =>
     (isWide && isLive(phase) && hasUnbuiltPlans(phase)) ||
     changed.some(({ kind, label, phase: home }) =>
@@ -93,27 +115,19 @@ function promisesOf(phase: Phase): Resting[] {
 /** A shipped phase is never reviewed again, so only its proofs count. */
 function builtIn(workspace: Workspace, project: Project, phase: Phase): Resting[] {
   const [proofs, further] = [lastingProofs(project, phase), phase.shipped ? [] : furtherClaims(project, phase)];
+  const claimsOf = ({ id, path }: PlanFile): string[] => {
+    const content = readPlan(project.documents, path);
+    const judged = [...checkMustHaves(workspace, id, content), ...further.filter(({ plan }) => plan === id)];
+    const manual = workItems(content).flatMap(({ verification }) => verification.manual);
+    return [...judged.map(({ claim }) => claim), ...manual.filter((how) => !isRetired(content, how))];
+  };
   return phase.plans
     .filter(({ done }) => done)
     .flatMap((plan): Resting[] => {
-      const content = readPlan(project.documents, plan.path);
-      const claims = phase.shipped
-        ? []
-        : [
-            ...[
-              ...checkMustHaves(workspace, plan.id, content),
-              ...further.filter((claim) => claim.plan === plan.id),
-            ].map(({ claim }) => claim),
-            ...workItems(content).flatMap(({ verification }) =>
-              verification.manual.filter((how) => !isRetired(content, how)),
-            ),
-          ];
-      const checks = uniqueBy(
-        proofs.filter((proof) => proof.plan === plan),
-        ({ check }) => check.command,
-      );
+      const own = proofs.filter((proof) => proof.plan === plan);
+      const checks = uniqueBy(own, ({ check }) => check.command);
       return [
-        ...claims.map((text) => ({ kind: 'claim' as const, text, phase, plan })),
+        ...(phase.shipped ? [] : claimsOf(plan)).map((text) => ({ kind: 'claim' as const, text, phase, plan })),
         ...checks.map(({ check, name }) => ({ kind: 'check' as const, text: check.command, phase, plan, task: name })),
       ];
     });

@@ -1,19 +1,11 @@
 // The form in which the user settles a change: its new words, and what becomes of all that rested on the old.
 
-import type { Part, Quote, Values } from '../../frontend/questions';
-import { unpadded } from '../../planning/names';
+import type { Part, Quote, Tone, Values } from '../../frontend/questions';
 import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../text/spans';
 import { oneLine } from '../../text/words';
-import { aside, choice, input, list } from '../forms';
-import type { Impact, Resting } from './impact';
-import type { RecordChange } from './record-edits';
-
-const KIND_NAMES = { roadmap: 'The roadmap', claim: 'A claim', check: 'A check' };
-
-export function placeOf({ kind, phase, plan, task }: Resting): string {
-  return `${KIND_NAMES[kind]}, ${plan ? `of plan ${plan.id}` : `for phase ${unpadded(phase.number)}`}${task ? ` (${task})` : ''}`;
-}
+import { aside, choice, input, list, optionsOf, present } from '../forms';
+import { type Impact, placeOf, type RecordChange, type Resting } from './impact';
 
 export function reportOf(
   project: Project,
@@ -36,67 +28,38 @@ export function reportOf(
   const now = changes.map(({ record, words }) => words || `${record?.label} is withdrawn.`).join(' ');
   const cardOf = (each: Resting): Part => {
     const [id, words] = [`rests${resting.indexOf(each)}`, suggested.get(each)];
+    const holds = words === undefined;
     const path = each.plan?.path ?? each.phase.scope.roadmapPath;
-    const found = quote(
-      each.text,
-      path,
-      each.span?.start ?? Math.max(0, project.documents.text(path).indexOf(each.text)),
-    );
-    const options = [
-      { value: 'end', label: each.plan ? 'Retire it' : 'Reword it' },
-      { value: 'keep', label: 'It still holds' },
-    ];
-    const parts: Part[] = [
-      words === undefined
+    const offset = each.span?.start ?? Math.max(0, project.documents.text(path).indexOf(each.text));
+    const found = quote(each.text, path, offset);
+    const options = optionsOf({ end: each.plan ? 'Retire it' : 'Reword it', keep: 'It still holds' });
+    const parts = present([
+      holds
         ? { type: 'quote', ...found }
         : { type: 'compare', found, expected: { text: now }, expectedTitle: 'The change' },
-      choice(id, 'What becomes of it?', {
-        compact: true,
-        required: true,
-        options,
-        value: words === undefined ? 'keep' : 'end',
-      }),
-      ...(each.plan
-        ? []
-        : [
-            input(`${id}.words`, 'Its new words', {
-              value: words ?? each.text,
-              required: true,
-              when: { id, is: ['end'] },
-            }),
-          ]),
-    ];
-    return { type: 'card', title: placeOf(each), tone: words === undefined ? undefined : 'error', parts };
+      choice(id, 'What becomes of it?', { compact: true, required: true, options, value: holds ? 'keep' : 'end' }),
+      !each.plan &&
+        input(`${id}.words`, 'Its new words', { value: words ?? each.text, required: true, when: { id, is: ['end'] } }),
+    ]);
+    return { type: 'card', title: placeOf(each), tone: holds ? undefined : 'error', parts };
   };
-  const [against, others] = [
-    resting.filter((each) => suggested.has(each)),
-    resting.filter((each) => !suggested.has(each) && phases.includes(each.phase)),
-  ];
-  const sections: Part[] = [
-    { type: 'section', title: 'What changes', count: records.length, parts: records },
-    { type: 'section', title: 'What it contradicts', tone: 'error', count: against.length, parts: against.map(cardOf) },
-    {
-      type: 'section',
-      title: 'Plans that become stale',
-      tone: 'warning',
-      count: unbuilt.length,
-      parts: [list(unbuilt.map(({ id }) => id))],
-    },
-  ];
-  return [
+  const against = resting.filter((each) => suggested.has(each)).map(cardOf);
+  const others = resting.filter((each) => !suggested.has(each) && phases.includes(each.phase)).map(cardOf);
+  const stale = list(unbuilt.map(({ id }) => id));
+  const group = (title: string, count: number, parts: Part[], tone?: Tone): Part | false =>
+    count > 0 && { type: 'section', title, tone, count, parts };
+  return present([
     aside('Nothing is written until you have agreed to this, and to the plan for the difference.'),
-    ...sections.filter((part) => 'count' in part && part.count),
-    ...(others.length > 0
-      ? [
-          {
-            type: 'card' as const,
-            folded: true,
-            title: `What seems to hold still (${others.length})`,
-            parts: others.map(cardOf),
-          },
-        ]
-      : []),
-  ];
+    group('What changes', records.length, records),
+    group('What it contradicts', against.length, against, 'error'),
+    group('Plans that become stale', unbuilt.length, [stale], 'warning'),
+    others.length > 0 && {
+      type: 'card',
+      folded: true,
+      title: `What seems to hold still (${others.length})`,
+      parts: others,
+    },
+  ]);
 }
 
 export function endedIn(values: Values, resting: readonly Resting[]): Map<Resting, string> {

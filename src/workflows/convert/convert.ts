@@ -17,7 +17,7 @@ import { applyEdits } from '../../text/spans';
 import { render } from '../../text/template';
 import { bullets, count, groupBy, listed, today } from '../../text/words';
 import { inViewMenu } from '../editor-command';
-import { askGate, list, listSection, prose } from '../forms';
+import { askGate, list, listSection } from '../forms';
 import { defineWorkflow } from '../workflow';
 import { convertPreferences } from './preferences';
 
@@ -46,7 +46,7 @@ export const convert = defineWorkflow({
     if (unread) throw new RunError('bad-input', `${unread.message} Nothing was converted, as open work might be lost.`);
     const project = readProject(new Documents(translatedSource(disk, translation)), '');
     const { name = 'PREFERENCES.md' } = disk.list(dir).find(({ name }) => /^preferences\.md$/i.test(name)) ?? {};
-    const { config, leftOut } = convertPreferences(disk.read(`${dir}/${name}`)?.text ?? '');
+    const { configText, leftOut } = convertPreferences(disk.read(`${dir}/${name}`)?.text ?? '');
     translation.carried.add(`${dir}/${name}`);
     const left = [
       filesLeftOut(disk, translation),
@@ -55,15 +55,12 @@ export const convert = defineWorkflow({
     ].filter((note) => note !== false);
     const carried = countsOf(translation);
     await askGate(run.ui, `Convert ${dir} to ${PLANNING_DIR}?`, { convert: 'Convert' }, [
-      prose(
-        `Each slice becomes a phase. Nothing in \`${dir}\` changes, and its own tool will not see the work that you do in Towpath.`,
-      ),
+      `Each slice becomes a phase. Nothing in \`${dir}\` changes, and its own tool will not see the work that you do in Towpath.`,
       listSection('Carried over', carried),
       left.length > 0 && { type: 'section', title: 'Not carried over', count: left.length, parts: [list(left)] },
     ]);
 
     folderToConvert(run.root);
-    const configText = `${JSON.stringify(config, null, 2)}\n`;
     const files = new Map([...translation.files].map(([path, { text }]) => [path, text]));
     files.set(`${PLANNING_DIR}/config.json`, configText).set(`${PLANNING_DIR}/STATE.md`, stateOf(project, dir));
     const texts = [...files].map(([path, text]) => ({ path, text, replaces: fingerprintOf('') }));

@@ -1,11 +1,6 @@
 // Turns the PREFERENCES.md of a `.gsd/` folder into a config.json, as far as Towpath has the same settings.
 import { type Field, itemsOf, parseFrontmatter, textOf, type Value } from '../../text/frontmatter';
-
-export interface ConvertedPreferences {
-  config: Record<string, unknown>;
-  /** The keys that have a value, and no counterpart. */
-  leftOut: string[];
-}
+import { withSetting } from '../config-edit';
 
 /** A reader gives undefined for a value that Towpath has no counterpart of. */
 type Reader = (value: Value) => unknown;
@@ -41,10 +36,12 @@ const COUNTERPARTS: Record<string, [path: string, read: Reader]> = {
   'models.validation': ['towpath.models.verifier', model],
 };
 
-export function convertPreferences(text: string): ConvertedPreferences {
+/** `leftOut` are the keys that have a value, and no counterpart. */
+export function convertPreferences(text: string): { configText: string; leftOut: string[] } {
   const fenced = /^```ya?ml\r?\n([\s\S]*?)^```/m.exec(text)?.[1];
   const frontmatter = parseFrontmatter(text) ?? (fenced ? parseFrontmatter(`---\n${fenced}---\n`) : undefined);
-  const result: ConvertedPreferences = { config: {}, leftOut: [] };
+  let configText = '{}\n';
+  const leftOut: string[] = [];
   const visit = (fields: readonly Field[], parent: string): void => {
     for (const { key, value } of fields) {
       const name = parent + key.text;
@@ -52,17 +49,11 @@ export function convertPreferences(text: string): ConvertedPreferences {
       else if (name !== 'version' && (value.kind === 'map' || texts(value).some(Boolean))) {
         const [path, read] = (Object.hasOwn(COUNTERPARTS, name) && COUNTERPARTS[name]) || [];
         const setting = read?.(value);
-        if (path && setting !== undefined) setAt(result.config, path, setting);
-        else result.leftOut.push(name);
+        if (path && setting !== undefined) configText = withSetting(configText, path, setting);
+        else leftOut.push(name);
       }
     }
   };
   visit(frontmatter?.fields ?? [], '');
-  return result;
-}
-
-function setAt(config: Record<string, unknown>, path: string, value: unknown): void {
-  const [first = '', ...rest] = path.split('.');
-  config[first] = rest.length === 0 ? value : (config[first] ?? {});
-  if (rest.length > 0) setAt(config[first] as Record<string, unknown>, rest.join('.'), value);
+  return { configText, leftOut };
 }

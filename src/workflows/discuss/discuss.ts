@@ -1,5 +1,5 @@
 import { phaseBrief } from '../../engine/jobs/phase-brief';
-import { CANCEL, SavedAnswers } from '../../engine/run/saved-answers';
+import { SavedAnswers } from '../../engine/run/saved-answers';
 import { refreshed, selectOpenPhase } from '../../engine/run/select';
 import type { PlanningWriter } from '../../engine/saving/planning-writer';
 import { lockProject } from '../../engine/workspace/project-lock';
@@ -15,7 +15,7 @@ import { listed } from '../../text/words';
 import { optional } from '../arguments';
 import { idsTakenIn } from '../branches/taken-ids';
 import { askingForOpenPhase, onTreeRow } from '../editor-command';
-import { card, choice, input, present, prose, warningCard } from '../forms';
+import { askDecision, card, choice, input, prose, warningCard } from '../forms';
 import { savingFor, setPhaseTitle } from '../phase-work';
 import { defineWorkflow } from '../workflow';
 import { contextText, decisionsFile, settleGrayAreas } from './settle';
@@ -76,21 +76,13 @@ async function askForVision(answers: SavedAnswers, phase: Phase): Promise<{ visi
     { value: 'redo', label: 'Redo it', description: 'It is replaced, and a copy is kept.' },
   ];
   const earlier = choice('earlier', 'There is an earlier discussion', { options, value: 'extend', required: true });
-  const { values } = await answers.ask({
-    kind: 'decision',
-    title: 'How do you picture it?',
-    parts: present([
-      card('The goal', [prose(phaseDetail(phase.entry, 'goal')?.text ?? phase.name)]),
-      stale !== '' && warningCard('This phase has plans', warning),
-      phase.contextPath !== undefined && earlier,
-      input('vision', 'What matters to you in this phase, and what worries you?', { lines: 5 }),
-    ]),
-    actions: [
-      { id: 'continue', label: 'Continue', needs: 'vision' },
-      { id: 'skip', label: 'Go straight to the questions' },
-      CANCEL,
-    ],
-  });
+  const labels = { continue: { label: 'Continue', needs: 'vision' }, skip: 'Go straight to the questions' };
+  const { values } = await askDecision(answers, 'How do you picture it?', labels, [
+    card('The goal', [prose(phaseDetail(phase.entry, 'goal')?.text ?? phase.name)]),
+    stale !== '' && warningCard('This phase has plans', warning),
+    phase.contextPath !== undefined && earlier,
+    input('vision', 'What matters to you in this phase, and what worries you?', { lines: 5 }),
+  ]);
   return { vision: values.vision?.trim() ?? '', redo: values.earlier === 'redo' };
 }
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { CANCEL } from '../../engine/run/saved-answers';
-import { type Part, type Question, TAKE_RECOMMENDATIONS, type Values } from '../../frontend/questions';
+import type { SavedAnswers } from '../../engine/run/saved-answers';
+import { type Answer, type Part, TAKE_RECOMMENDATIONS, type Values } from '../../frontend/questions';
 import { listEntries } from '../../text/markdown';
-import { aside, card, choice, input, list, present } from '../forms';
+import { aside, askDecision, card, choice, input, list, optionsOf } from '../forms';
 
 const question = (about: string): z.ZodString => z.string().min(1).describe(about);
 
@@ -35,11 +35,7 @@ function areaCard(area: Area, index: number): Part {
     value: String(at),
     recommended: at + 1 === area.recommended,
   }));
-  const options = [
-    ...offered,
-    { value: OWN, label: 'My own answer' },
-    { value: DELEGATED, label: 'Let the model decide' },
-  ];
+  const options = [...offered, ...optionsOf({ [OWN]: 'My own answer', [DELEGATED]: 'Let the model decide' })];
   const followUps = KINDS.map((kind) => input(`${id}.${kind}`, `${FOLLOW_UPS[kind]}: ${area.follow_ups[kind]}`));
   const whenDecided = { id, is: [...offered.map(({ value }) => value), OWN] };
   return card(`${index + 1}. ${area.title}`, [
@@ -50,7 +46,7 @@ function areaCard(area: Area, index: number): Part {
 }
 
 /** One form for all the gray areas (open decisions). Nothing is preselected: a recommendation is not an answer. */
-export function grayAreaForm(title: string, areas: readonly Area[], settled: readonly string[]): Question {
+export function askAbout(answers: SavedAnswers, title: string, areas: Area[], settled: string[]): Promise<Answer> {
   const isOpen = areas.length > 0;
   const locked: Part = {
     type: 'card',
@@ -59,20 +55,14 @@ export function grayAreaForm(title: string, areas: readonly Area[], settled: rea
     folded: true,
     parts: [list(settled)],
   };
-  return {
-    kind: 'decision',
-    title,
-    parts: present([
-      aside(isOpen ? 'What you choose is locked: every plan must follow it.' : 'Nothing is left open in this phase.'),
-      settled.length > 0 && locked,
-      ...areas.map(areaCard),
-      input('deferred', 'Ideas for later, one on each line', {
-        help: 'They are recorded, and kept out of this phase.',
-        lines: 2,
-      }),
-    ]),
-    actions: [{ id: 'save', label: 'Save decisions' }, ...(isOpen ? [TAKE_RECOMMENDATIONS] : []), CANCEL],
-  };
+  const labels = { save: 'Save decisions', ...(isOpen && { recommended: TAKE_RECOMMENDATIONS }) };
+  const help = 'They are recorded, and kept out of this phase.';
+  return askDecision(answers, title, labels, [
+    aside(isOpen ? 'What you choose is locked: every plan must follow it.' : 'Nothing is left open in this phase.'),
+    settled.length > 0 && locked,
+    ...areas.map(areaCard),
+    input('deferred', 'Ideas for later, one on each line', { help, lines: 2 }),
+  ]);
 }
 
 export interface Outcome {

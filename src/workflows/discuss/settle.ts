@@ -9,7 +9,7 @@ import { decisionsFor } from '../../planning/project/phase-decisions';
 import type { Phase, Project, Scope } from '../../planning/project/project';
 import { normalizeLineEnds } from '../../text/spans';
 import { bullets, oneLine } from '../../text/words';
-import { type Area, grayAreaForm, grayAreas, type Outcome, outcomeOf } from './gray-areas';
+import { type Area, askAbout, grayAreas, type Outcome, outcomeOf } from './gray-areas';
 
 /** The model finds what is still open, and the user decides it. */
 export async function settleGrayAreas(
@@ -27,7 +27,7 @@ export async function settleGrayAreas(
     result: grayAreas,
     review: (result) => acceptUnless(faultsIn(result.areas, settled)),
   });
-  const { values } = await answers.ask(grayAreaForm(`Decisions for ${phase.name}`, areas, settled));
+  const { values } = await askAbout(answers, `Decisions for ${phase.name}`, areas, settled);
   return outcomeOf(areas, values);
 }
 
@@ -62,12 +62,8 @@ export function contextText(
   ];
   const quoted = normalizeLineEnds(vision).replace(/^(?=.|\n)/gm, '> ');
   const decided = locked.map(({ full }) => full);
-  let text = appendToSection(
-    start,
-    (title) => /^decision summary/i.test(title),
-    '## Decision Summary',
-    bullets(digest),
-  );
+  const isSummary = (title: string): boolean => /^decision summary/i.test(title);
+  let text = appendToSection(start, isSummary, '## Decision Summary', bullets(digest));
   text = appendToSection(text, (title) => /^vision$/i.test(title), '## Vision', quoted);
   text = addDecisions(text, 'locked', decided, 'D-', taken);
   return addDecisions(addDecisions(text, 'deferred', deferred), 'discretion', discretion);

@@ -23,11 +23,10 @@ import { count, today } from '../../text/words';
 import { internalToggle, option, toggle } from '../arguments';
 import { inViewMenu } from '../editor-command';
 import { defineWorkflow } from '../workflow';
-import { conflictIssues } from './conflicts';
 import { copiesText, listCopies, restoreCopy } from './copies';
 import { ageOf, gitHealth, type Issue, issue } from './git-health';
+import { conflictIssues, saveMerged, stagingInMerge } from './merges';
 import { sharedIdIssues } from './renumber';
-import { saveMerged, stagingInMerge } from './save-merged';
 
 const DAY_MS = 86_400_000;
 const MAX_ROUNDS = 4;
@@ -93,7 +92,6 @@ interface Examination {
   issues: Issue[];
   /** The planning files as the fixes would leave them. */
   texts: Map<string, string>;
-  before: Map<string, string>;
   /** The fixes settle conflicts or renumber, and the others wait for that. */
   isAfterMerge: boolean;
 }
@@ -125,7 +123,7 @@ async function toFix(
 }
 
 async function examine(run: Run): Promise<Examination> {
-  const project = run.planning.project();
+  const project = run.planning.snapshot();
   const repository = await Repository.find(run.workspace.git);
   // No planning file is written while the config cannot be read.
   const canWrite = project.scopes.every(({ config }) => !config.problem);
@@ -166,9 +164,8 @@ async function examine(run: Run): Promise<Examination> {
     const added = issue('state-oversized', 'What leaves STATE.md is added here, word for word.', 'Add it');
     history.push({ ...added, path: target, span: { start: old.length, end: old.length } });
   }
-  const before = new Map([...texts.keys()].map((path) => [path, project.documents.text(path)]));
   const issues = [...findings, ...history, ...(await staleLocks(run, repository)), ...(await gitHealth(repository))];
-  return { project, texts, before, issues, isAfterMerge };
+  return { project, texts, issues, isAfterMerge };
 }
 
 async function staleLocks(run: Run, repository: Repository | undefined): Promise<Issue[]> {
@@ -190,7 +187,7 @@ async function staleLocks(run: Run, repository: Repository | undefined): Promise
 }
 
 async function approvesFixes(run: Run, { project, issues, texts }: Examination): Promise<boolean> {
-  const listOf = (title: string, isFixable: boolean): Part[] => {
+  const listOf = (title: string, isFixable: boolean): Part | false => {
     const found = issues.filter(({ fix }) => Boolean(fix) === isFixable);
     const items = found.map(
       (each): Part => ({
@@ -199,20 +196,15 @@ async function approvesFixes(run: Run, { project, issues, texts }: Examination):
         ...(each.path === '.git' ? {} : { path: each.path, line: toReportedFinding(project, each).line }),
       }),
     );
-    return items.length > 0 ? [{ type: 'section', title, count: items.length, parts: items }] : [];
+    return items.length > 0 && { type: 'section', title, count: items.length, parts: items };
   };
   const files = [...texts].map(([path, after]) => ({ path, before: project.documents.text(path), after }));
-  const diffs = diffParts(run.workspace, files);
-  const { action } = await run.ui.ask(
-    gate('Make the safe fixes?', [...listOf('Can be fixed', true), ...diffs, ...listOf('Left to you', false)], {
-      fix: 'Fix them',
-      leave: 'Leave them',
-    }),
-  );
+  const parts = [listOf('Can be fixed', true), ...diffParts(run.workspace, files), listOf('Left to you', false)];
+  const { action } = await run.ui.ask(gate('Make the safe fixes?', parts, { fix: 'Fix them', leave: 'Leave them' }));
   return action === 'fix';
 }
 
-async function applyFixes(run: Run, { project, issues, texts, before, isAfterMerge }: Examination): Promise<void> {
+async function applyFixes(run: Run, { project, issues, texts, isAfterMerge }: Examination): Promise<void> {
   for (const { cure } of issues) await cure?.();
   if (isAfterMerge) return saveMerged(run, project, issues, texts);
   if (texts.size === 0) return;
@@ -220,10 +212,10 @@ async function applyFixes(run: Run, { project, issues, texts, before, isAfterMer
   await run.planning.save(saving, async (writer) => {
     // The history file is written before STATE.md, so that a failure between the two loses nothing.
     for (const [path, fixed] of [...texts].reverse()) {
-      const examined = before.get(path);
       writer.keepCopy(path);
       await writer.edit(path, (text) => {
-        if (text !== examined) throw new RunError('failed', `${path} has just changed. Run the doctor again.`);
+        if (text !== project.documents.text(path))
+          throw new RunError('failed', `${path} has just changed. Run the doctor again.`);
         return fixed;
       });
     }

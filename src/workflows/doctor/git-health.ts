@@ -8,7 +8,7 @@ import type { Finding } from '../../planning/finding';
 import { pathWithin } from '../../system/files';
 import { messageOf } from '../../system/run-error';
 import { count } from '../../text/words';
-import { branchBases } from '../branches/work-branch';
+import { type Branch, branchBases, branchesOf } from '../branches/work-branch';
 
 /** A finding that may have a `cure`: an action that fixes it, in place of a text edit. */
 export type Issue = Finding & {
@@ -39,44 +39,29 @@ export async function gitHealth(repository: Repository | undefined): Promise<Iss
   const obstacle = await repository.assertCanCommit().catch(messageOf);
   const indexLock = join(repository.gitDir, 'index.lock');
   const lockAge = ageOf(indexLock);
-  const worktrees = await worktreesOf(repository);
+  const branches = await branchesOf(repository);
   return [
     ...(obstacle ? [issue('git-not-ready', obstacle)] : []),
     ...(lockAge > STALE_LOCK_MS
       ? [issue('stale-lock', `${indexLock} is over ten minutes old. If no git command is running, delete it.`)]
       : []),
-    ...(await worktreeHealth(repository, worktrees)),
-    ...(await mergedBranches(repository, worktrees)),
+    ...(await worktreeHealth(repository, branches)),
+    ...(await mergedBranches(repository, branches)),
     ...(await surplusSnapshots(repository)),
   ];
 }
 
-interface Worktree {
-  dir: string;
-  branch: string;
-  commit: string;
-}
-
-async function worktreesOf(repository: Repository): Promise<Worktree[]> {
-  return (await repository.run(['worktree', 'list', '--porcelain'])).split('\n\n').map((entry) => {
-    const field = (name: string): string => new RegExp(`^${name}(.*)`, 'm').exec(entry)?.[1] ?? '';
-    return { dir: field('worktree '), branch: field('branch refs/heads/'), commit: field('HEAD ') };
-  });
-}
-
-async function worktreeHealth(repository: Repository, all: readonly Worktree[]): Promise<Issue[]> {
+async function worktreeHealth(repository: Repository, branches: readonly Branch[]): Promise<Issue[]> {
   const home = worktreesDirOf(repository);
   const found: Issue[] = [];
-  for (const worktree of all) {
-    const { dir, branch, commit } = worktree;
-    if (pathWithin(home, dir) === undefined || !branch.startsWith('towpath/work-')) continue;
+  for (const { dir, branch, commit, time } of branches) {
+    if (!dir || pathWithin(home, dir) === undefined || !branch.startsWith('towpath/work-')) continue;
     const isThere = existsSync(dir);
     const changes = isThere ? (await (await openWorktree(repository, dir)).uncommitted()).size : 0;
     const ahead = Number(await repository.run(['rev-list', '--count', commit, '--not', 'HEAD']));
-    const committed = Number(await repository.run(['log', '-1', '--format=%ct', commit]));
-    const days = Math.floor((Date.now() / 1000 - committed) / 86_400);
+    const days = Math.floor((Date.now() / 1000 - time) / 86_400);
     const remove = async (): Promise<void> => {
-      await discardWorktree(repository, worktree);
+      await discardWorktree(repository, { dir, branch });
       openJournal(repository).update(({ worktrees }) => {
         for (const [plan, record] of Object.entries(worktrees)) if (record.branch === branch) delete worktrees[plan];
       });
@@ -99,13 +84,12 @@ async function worktreeHealth(repository: Repository, all: readonly Worktree[]):
 }
 
 /** Finds the branches that Towpath made and that are fully merged into their base. */
-async function mergedBranches(repository: Repository, worktrees: readonly Worktree[]): Promise<Issue[]> {
+async function mergedBranches(repository: Repository, branches: readonly Branch[]): Promise<Issue[]> {
   const { bases } = branchBases(repository).read();
-  const refs = await repository.run(['for-each-ref', '--format=%(objectname) %(refname:lstrip=2)', 'refs/heads/']);
   const found: Issue[] = [];
-  for (const [tip = '', branch = ''] of refs.split('\n').map((line) => line.split(' '))) {
+  for (const { dir, branch, commit: tip } of branches) {
     const isOurs = Object.hasOwn(bases, branch) || branch.startsWith('towpath/work-');
-    if (!isOurs || worktrees.some((worktree) => worktree.branch === branch)) continue;
+    if (!isOurs || dir) continue;
     const base = bases[branch] ? `refs/heads/${bases[branch]}` : 'HEAD';
     // A squashed branch is no ancestor of its base, but merging it again would change nothing.
     const addsNothing = async (): Promise<boolean> =>
@@ -124,12 +108,7 @@ async function mergedBranches(repository: Repository, worktrees: readonly Worktr
 
 /** A snapshot that alone keeps a commit reachable is never surplus. */
 async function surplusSnapshots(repository: Repository): Promise<Issue[]> {
-  const refs = await repository.run([
-    'for-each-ref',
-    '--sort=refname',
-    '--format=%(refname)',
-    'refs/towpath/snapshots/',
-  ]);
+  const refs = await repository.run(['for-each-ref', '--format=%(refname)', 'refs/towpath/snapshots/']);
   const surplus: string[] = [];
   for (const ref of refs.split('\n').slice(0, -SNAPSHOTS_KEPT))
     if (!(await repository.run(['rev-list', '-1', ref, '--not', '--branches', '--tags']))) surplus.push(ref);

@@ -37,15 +37,15 @@ export async function sharedIdIssues(
     const { kind, scope, phase, holders } = shared;
     const code: Code = `duplicate-${kind}`;
     const series = `${kind} ${scope.dir} ${phase?.dir}`;
-    given.set(series, given.get(series) ?? []);
+    const ids = given.get(series) ?? [];
+    given.set(series, ids);
     const places = holders.map((holder) => placeOf(project, holder));
     const [{ dir, path = '', lines = [] } = {}] = holders;
     const found: Issue = {
       ...{ code, severity: CODES[code], path: dir ?? path, span: (!dir && lines[0]) || FILE_START },
       message: `These share the id ${shared.id}: ${places.join(', ')}.`,
     };
-    const fixes =
-      repository && isSafe ? await renumbered(project, repository, shared, found, given.get(series) ?? []) : [];
+    const fixes = repository && isSafe ? await renumbered(project, repository, shared, found, ids) : [];
     issues.push(...(fixes.length > 0 ? fixes : [found]));
   }
   return issues;
@@ -117,11 +117,8 @@ async function renumbered(
 async function claimsTo({ documents }: Project, history: LineHistory, { id, holders }: SharedId): Promise<Claim[]> {
   const claims: (Claim & { isPushed: boolean })[] = [];
   for (const holder of holders) {
-    const {
-      dir,
-      path = '',
-      lines: [line],
-    } = holder;
+    const { dir, path = '' } = holder;
+    const [line] = holder.lines;
     const words = dir ? undefined : /.{0,200}/.exec(documents.text(path).slice(line?.start, line?.end))?.[0];
     const origin = await history.originOf(dir ?? path, words);
     claims.push({ ...holder, id, origin, isPushed: await history.isPushed(origin) });
@@ -143,11 +140,8 @@ async function takenIds(
     return [...scope.phases.map(({ number }) => number), ...(await phaseNumbersOnBranches(repository, scope))].filter(
       (number) => !isBacklog(number),
     );
-  return idsTakenIn(
-    repository,
-    project,
-    kind === 'decision' ? [holders[0]?.path ?? ''] : requirementFiles(project, scope),
-  );
+  const files = kind === 'decision' ? [holders[0]?.path ?? ''] : requirementFiles(project, scope);
+  return idsTakenIn(repository, project, files);
 }
 
 /** Archives are left as they are. A workstream has its own phases, but may use the project's requirements and decisions. */
@@ -202,11 +196,7 @@ async function listedBy(
   if (!phase) return undefined;
   const isListedAt = async (revision: string): Promise<boolean> => {
     const entry = parseRoadmap(await repository.textAt(revision, path)).phases.find(({ name }) => name === phase.name);
-    return (
-      phaseDetail(entry, 'requirements')
-        ?.text.split(/[^\w-]+/)
-        .includes(id) ?? false
-    );
+    return (phaseDetail(entry, 'requirements')?.text ?? '').split(/[^\w-]+/).includes(id);
   };
   const givers: Claim[] = [];
   for (const claim of claims) {

@@ -14,7 +14,7 @@ import { isRunError, RunError } from '../../system/run-error';
 import { paragraphs, section } from '../../text/template';
 import { bullets, count } from '../../text/words';
 import { internalText, option, required, toggle } from '../arguments';
-import { forgetBroken } from '../change/settle';
+import { forgetBroken } from '../change/edits';
 import { askingForPhase, onTreeRow } from '../editor-command';
 import { askDecision, input } from '../forms';
 import { savingFor, setPhaseTitle } from '../phase-work';
@@ -65,7 +65,7 @@ export const importPlan = defineWorkflow({
     },
   },
   async perform(run, args): Promise<Ending> {
-    const project = run.planning.project();
+    const project = run.planning.snapshot();
     const phase = selectOpenPhase(project, args.phase);
     const given = args.from !== undefined || args.text !== undefined ? readSource(run.root, args) : undefined;
     if (!given && args.reportOnly) throw new RunError('bad-input', 'A report needs a document: give --from FILE.');
@@ -134,15 +134,12 @@ async function convert(answers: SavedAnswers, original: Phase, report: Report): 
   const origin = report.source.path ? basename(report.source.path) : 'pasted text';
   const saving = savingFor(phase, `import ${describePlans(plans)}`, `Imported phase ${phase.number} from ${origin}`);
   await run.planning.save(saving, async (writer) => {
-    const edited = [...decisions.keys(), ...changes.keys()].find(
-      (path) => run.planning.project().documents.text(path) !== report.project.documents.text(path),
-    );
-    if (edited) throw new RunError('failed', `${edited} changed during the import. Run it again.`);
+    run.planning.assertUnedited(report.project, [...decisions.keys(), ...changes.keys()]);
     await writer.apply(decisions);
     await writePlans(run, writer, destination, plans);
     await writer.apply(changes);
   });
-  forgetBroken(run.root, report.project, changed);
+  forgetBroken(run, report.project, changed);
   const settled = resolutions.length > 0 ? `, with ${count(resolutions.length, 'blocker')} settled` : '';
   const ending = `Imported ${describePlans(plans)} into phase ${unpadded(phase.number)}${settled}.`;
   return paragraphs(ending, bullets(commission.notesOn?.(plans) ?? []));

@@ -7,12 +7,13 @@ import { phaseDescription, quotedFile } from '../../engine/jobs/phase-brief';
 import { readOnlyTools } from '../../engine/jobs/project-tools';
 import type { SavedAnswers } from '../../engine/run/saved-answers';
 import { earlierDecisions, mostRelevant } from '../../planning/project/earlier-decisions';
-import { decisionRecords, recordNamed, statementOf } from '../../planning/project/records';
+import { decisionRecords, recordNamed } from '../../planning/project/records';
 import { phaseDependencies } from '../../planning/project/related';
 import { PLANNING_DIR } from '../../planning/source';
 import { lineStart, type Span } from '../../text/spans';
 import { fenced, paragraphs, section } from '../../text/template';
-import { bullets, escapeRegExp, oneLine } from '../../text/words';
+import { escapeRegExp, oneLine } from '../../text/words';
+import { recordList } from '../change/proposal';
 import { tooVague } from '../plan/imported-source';
 
 const quote = z.string().min(1).describe('Copied exactly, a line or less');
@@ -68,8 +69,6 @@ export async function judgedConflicts(
       (record.phase ? record.path === phase.contextPath : record.path !== phase.scope.statePath),
   );
   const shown = mostRelevant(binding, document.text, EARLIER_DECISIONS.forImport);
-  const listOf = (kind: string): string =>
-    bullets(shown.filter((record) => record.kind === kind).map((record) => `${record.label}: ${statementOf(record)}`));
   const general = ['PROJECT.md', 'codebase/STACK.md', 'codebase/ARCHITECTURE.md', 'research/SUMMARY.md'];
   const summaries = phaseDependencies(phase).flatMap((other) => other.summaries);
   const others = [...general.map((name) => `${PLANNING_DIR}/${name}`), ...summaries.slice(-6)];
@@ -77,8 +76,8 @@ export async function judgedConflicts(
   const brief = paragraphs(
     phaseDescription(project, phase),
     section("The project's files", paragraphs(...files)),
-    section('Locked decisions', listOf('locked')),
-    section('Deferred ideas', listOf('deferred')),
+    section('Locked decisions', recordList(shown, 'locked')),
+    section('Deferred ideas', recordList(shown, 'deferred')),
     shown.length < binding.length &&
       `${binding.length - shown.length} more are in the CONTEXT.md files, and in STATE.md.`,
     section('The document', fenced(document.text)),

@@ -1,11 +1,11 @@
 import type { Conflict } from '../../diagnostics/conflicts/conflict';
-import { CANCEL } from '../../engine/run/saved-answers';
+import { decision, gate } from '../../engine/ui/choices';
 import type { Part, Question, Quote } from '../../frontend/questions';
 import type { Project } from '../../planning/project/project';
 import { positionsIn } from '../../text/spans';
 import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
-import { aside, choice, input } from '../forms';
+import { aside, choice, input, optionsOf, withCancel } from '../forms';
 import { placeIn, type Source } from '../plan/imported-source';
 
 export interface Report {
@@ -73,11 +73,10 @@ export function reportForm(report: Report): Question {
     return { type: 'section', title, tone: severity, count: cards.length, parts: cards };
   });
   const lead = blockers.length > 0 ? 'Nothing is written until each blocker is settled.' : 'Nothing stands in the way.';
+  const ask = blockers.length > 0 ? decision : gate;
+  const parts = [aside(`${lead} ${report.skipped}`.trim()), ...sections];
   return {
-    kind: blockers.length > 0 ? 'decision' : 'gate',
-    title: 'Conflict report',
-    parts: [aside(`${lead} ${report.skipped}`.trim()), ...sections],
-    actions: [{ id: 'convert', label: 'Convert to plans' }, CANCEL],
+    ...withCancel(ask('Conflict report', parts, { convert: 'Convert to plans' })),
     plainText: reportText(report),
   };
 }
@@ -92,12 +91,8 @@ function conflictCard(report: Report, conflict: Conflict, blocker: number): Part
     return cardOf([{ type: 'compare', found, expected, expectedTitle: 'Impact' }, aside(advice)]);
   const id = `blocker${blocker}`;
   // The state of another phase is a fact, and no decision can change it.
-  const change = conflict.code.endsWith('-phase') ? [] : [{ value: 'change', label: 'Change the decision' }];
-  const options = [
-    { value: 'follow', label: 'Follow the project' },
-    ...change,
-    { value: 'override', label: 'Override' },
-  ];
+  const change = !conflict.code.endsWith('-phase') && { change: 'Change the decision' };
+  const options = optionsOf({ follow: 'Follow the project', ...change, override: 'Override' });
   const wordsFor = (value: string, label: string, help: string): Part =>
     input(`${id}.${value}`, label, { help, required: true, when: { id, is: [value] } });
   return cardOf([

@@ -6,9 +6,10 @@ import type { Phase, Project } from '../../planning/project/project';
 import { decisionRecords } from '../../planning/project/records';
 import { contains } from '../../text/spans';
 import { oneLine } from '../../text/words';
+import type { Settled } from '../change/edits';
+import type { RecordChange } from '../change/impact';
 import { propose } from '../change/proposal';
-import type { RecordChange } from '../change/record-edits';
-import { type Settled, settleChange } from '../change/settle';
+import { settleChange } from '../change/settle';
 import { decisionsFile } from '../discuss/settle';
 
 export interface Resolution {

@@ -73,10 +73,8 @@ export const auditMilestone = defineWorkflow({
     const items = [...found.filter((each): each is Item => 'result' in each), ...judged];
     const status = statusOf(items);
     const saving = { subject: `docs: audit ${version} (${status.replace('_', ' ')})`, scope: scope.config };
-    await run.planning.save(saving, (writer) => {
-      const text = auditText(project, milestone, items, { audited_code: code, ...digestFields(files) });
-      return writer.apply(new Map([[auditPath, text]]));
-    });
+    const text = auditText(project, milestone, items, { audited_code: code, ...digestFields(files) });
+    await run.planning.save(saving, (writer) => writer.replace(auditPath, text));
     showVerdicts(run.ui, `Audit ${milestone.title}`, auditPath, items);
     const open = withResult(items, status === 'gaps_found' ? 'failed' : 'person').map(({ claim }) =>
       oneLine(claim, 80).replace(/[.,;:]+(?=…?$)/, ''),

@@ -22,7 +22,7 @@ import { paragraphs } from '../../text/template';
 import { bullets, count, listed, oneLine, today } from '../../text/words';
 import { optional } from '../arguments';
 import { onTreeRow } from '../editor-command';
-import { askDecision, askGate, input, list, prose, warningCard } from '../forms';
+import { askDecision, askGate, input, list, warningCard } from '../forms';
 import { codeDigest, suiteFinding } from '../proofs/code-state';
 import { rerunProofs } from '../proofs/rerun-proofs';
 import { defineWorkflow } from '../workflow';
@@ -100,10 +100,9 @@ export const completeMilestone = defineWorkflow({
     ];
     run.resumeNote.write({ name: 'complete-milestone', args: { name: milestone.title }, title: `Complete ${version}` });
     const shipped = { dir: scope.dir, title: milestone.title, activity: `Shipped ${version}` };
-    await run.planning.save(
-      { subject: `docs: complete ${version}`, scope: scope.config, milestone: shipped },
-      (writer) => writer.carryOut({ moves, copies, texts, tag: { name: tag, message: `${milestone.title}\n` } }),
-    );
+    const saving = { subject: `docs: complete ${version}`, scope: scope.config, milestone: shipped };
+    const batch = { moves, copies, texts, tag: { name: tag, message: `${milestone.title}\n` } };
+    await run.planning.save(saving, (writer) => writer.carryOut(batch));
     return `${milestone.title} is complete${wasTagged ? `. The tag ${tag} was there already, and has not moved` : `, and tagged ${tag}`}.`;
   },
 });
@@ -154,8 +153,8 @@ async function confirm(run: Run, { scope, phases }: OpenMilestone, title: string
   const complete = hasGaps ? 'Complete it anyway' : 'Complete it';
   const { values } = await ask(run.ui, 'Complete the milestone?', { complete }, [
     hasGaps && warningCard('These stay open, and are recorded with it', list(gaps)),
-    prose('Completing it does this:'),
-    list(steps),
+    'Completing it does this:',
+    steps,
     input('title', 'Its version and name', { value: title, required: true }),
   ]);
   return oneLine(values.title ?? title);
@@ -169,13 +168,10 @@ function archiveOf(
 ): { moves: Transfer[]; copies: Transfer[] } {
   const { source } = project.documents;
   const { document, phasesDir } = archiveLayout(project, scope, version);
-  const moves = phases.flatMap(({ dir }) =>
-    dir && phasesDir
-      ? filesUnder(source, dir).map(
-          (path): Transfer => [path, `${phasesDir}/${baseName(dir)}${path.slice(dir.length)}`],
-        )
-      : [],
-  );
+  const moves = phases.flatMap(({ dir }): Transfer[] => {
+    if (!dir || !phasesDir) return [];
+    return filesUnder(source, dir).map((path) => [path, `${phasesDir}/${baseName(dir)}${path.slice(dir.length)}`]);
+  });
   if (source.read(auditPath)) moves.push([auditPath, document('MILESTONE-AUDIT.md')]);
   const copies: Transfer[] = scope.roadmapPath ? [[scope.roadmapPath, document('ROADMAP.md')]] : [];
   const requirements = scope.requirementsPath;

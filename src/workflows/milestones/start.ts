@@ -66,10 +66,7 @@ export const startMilestone = defineWorkflow({
       const ask = offered.name && offered.goal ? askGate : askDecision;
       const seedTitles = planted.map(({ title }) => title);
       const { values } = await ask(answers, 'What is the next milestone?', { continue: 'Continue' }, [
-        input('name', 'Its version and name', {
-          value: offered.name ?? `${next} `,
-          required: true,
-        }),
+        input('name', 'Its version and name', { value: offered.name ?? `${next} `, required: true }),
         input('goal', 'What should it bring?', { lines: 4, value: offered.goal, required: true }),
         planted.length > 0 && listSection('Seeds that wait', seedTitles),
       ]);
@@ -80,16 +77,14 @@ export const startMilestone = defineWorkflow({
       if (shippedVersions(project, scope).includes(version))
         throw new RunError('bad-input', `${version} has shipped. Choose a later version.`);
       const files = requirementFiles(project, scope);
+      const quoted = (path = ''): string => backgroundFile(project, path);
       const background = paragraphs(
-        section('The project', backgroundFile(project, `${PLANNING_DIR}/PROJECT.md`) || project.name),
-        section('What has shipped', backgroundFile(project, milestonesFile(scope))),
-        section(
-          'The last requirements, with those that were put off',
-          backgroundFile(project, scope.requirementsPath ?? files.at(-1) ?? ''),
-        ),
+        section('The project', quoted(`${PLANNING_DIR}/PROJECT.md`) || project.name),
+        section('What has shipped', quoted(milestonesFile(scope))),
+        section('The last requirements, with those that were put off', quoted(scope.requirementsPath ?? files.at(-1))),
         section(
           'Seeds, which belong only if they serve the goal',
-          planted.map(({ path }) => backgroundFile(project, path)).join('\n\n'),
+          planted.map(({ path }) => quoted(path)).join('\n\n'),
         ),
         section(`The version to be built now: ${title}`, goal),
       );
@@ -121,7 +116,7 @@ export const startMilestone = defineWorkflow({
           if (/current milestone/i.test(project.documents.text(projectPath))) writer.keepCopy(projectPath);
           await writer.edit(projectPath, (text) => withCurrentMilestone(text, title, goal));
         }
-        if (started) await writer.apply(new Map([[started.path, null]]));
+        if (started) await writer.replace(started.path, null);
       });
       return `${title} has begun, with ${count(phases.length, 'phase')}.`;
     });

@@ -16,14 +16,13 @@ import type { Part } from '../../frontend/questions';
 import { planListEdits } from '../../planning/edit/roadmap-edits';
 import { unpadded } from '../../planning/names';
 import { forgetCommentsIn } from '../../store/plan-comments';
-import { orUndefined, RunError } from '../../system/run-error';
+import { orUndefined } from '../../system/run-error';
 import { applyEdits } from '../../text/spans';
 import { paragraphs, section } from '../../text/template';
 import { bullets, count } from '../../text/words';
 import { aside, code, list, listSection, present, prose, warningCard } from '../forms';
-import { recordApp } from './app-record';
-import { checksOffer } from './checks-offer';
-import { judgedIssues, type PlanIssue, planChanges, planIssue, ruleIssues } from './plan-checker';
+import { judgedIssues, mendingOf, type PlanIssue, planChanges, planIssue, ruleIssues } from './plan-checker';
+import { checksOffer, recordApp } from './plan-commands';
 import { type CheckCorrection, filesOf, gapSet, type PlanData, planSet } from './plan-data';
 import { type Destination, keptPlans, type RenderedPlan, renderPlans, slotOf } from './render-plans';
 
@@ -100,7 +99,7 @@ async function draftPlans(
         issues = await judgedIssues(run, destination, rendered, paragraphs(purpose, revision && requestsOf(revision)));
       if (issues.length === 0 || revisions++ === MAX_REVISIONS) return ACCEPTED;
       run.ui.notice('plan', `Sent back with ${count(issues.length, 'issue')}.`);
-      return sendBack(`Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`);
+      return sendBack(mendingOf(issues));
     };
     const { plans, corrections } = await run.jobs.run<z.infer<typeof gapSet>>('plan', {
       kind: 'plan',
@@ -188,10 +187,8 @@ export async function writePlans(
 ): Promise<void> {
   const { project, phase } = destination;
   const changes = planChanges(destination, plans);
-  const now = run.planning.project().documents;
   // The preview may have been open for a long time.
-  const edited = [...changes.keys()].find((path) => now.text(path) !== project.documents.text(path));
-  if (edited) throw new RunError('failed', `${edited} changed while the plans were being written. Run this again.`);
+  run.planning.assertUnedited(project, changes.keys());
   await writer.apply(changes);
   await recordApp(run, writer, phase, plans);
   const { roadmapPath } = phase.scope;

@@ -17,12 +17,6 @@ import { readSource, type Source } from './imported-source';
 import { coveredBy, taskListBrief, taskListFaults, withLinks } from './listed-tasks';
 import { type Destination, keptPlans } from './render-plans';
 
-export interface FeatureWork {
-  commission: Commission;
-  /** To be saved with the plans. */
-  changes: Map<string, string>;
-}
-
 export const featureName = (path: string): string =>
   titleFromSlug(basename(path.replace(/[/\\]tasks\.md$/i, '')).replace(/^[\d-]+-|\.md$/g, ''));
 
@@ -32,13 +26,13 @@ export function originOf(root: string, path: string | undefined): string {
   return fromRoot.replaceAll('\\', '/').replace(/\/tasks\.md$/i, '');
 }
 
-/** `isSaved` is false where the caller leaves the requirements as they are. */
+/** The `changes` are to be saved with the plans. `isSaved` is false where the caller leaves the requirements as they are. */
 export function featureWork(
   root: string,
   destination: Destination,
   source: Source,
   { rulings = '', remarks = '', from = originOf(root, source.path), isSaved = true } = {},
-): FeatureWork {
+): { commission: Commission; changes: Map<string, string> } {
   const { project, phase } = destination;
   const { spec, others } = source;
   const record = featureRecord(project, phase);
@@ -62,11 +56,8 @@ export function featureWork(
   });
   const { prefix } = adoption;
   const changes = new Map<string, string>();
-  if (isFeature)
-    changes.set(
-      documentPathFor(phase, 'FEATURE'),
-      featureRecordText({ from, prefix, otherPlans, taskList: source.taskList }),
-    );
+  const recordText = featureRecordText({ from, prefix, otherPlans, taskList: source.taskList });
+  if (isFeature) changes.set(documentPathFor(phase, 'FEATURE'), recordText);
   if (requirementsPath && adoption.text !== before) changes.set(requirementsPath, adoption.text);
   const known = idsMentioned(isSaved && requirementsPath ? adoption.text : before);
   const ids = new Map([...adoption.ids].filter(([, id]) => known.has(id)));

@@ -9,21 +9,20 @@ import { type RenderedPlan, waitsFor } from './render-plans';
 
 const MAX_FAULTS = 10;
 
+function idsOf(tasks: readonly ListedTask[], limit = 40): string {
+  const ids = tasks.map(({ id }) => id);
+  return listed(ids, limit);
+}
+
 export function taskListBrief(tasks: readonly ListedTask[]): string {
   const open = tasks.filter(({ done }) => !done);
   if (open.length === 0) return '';
   const line = ({ id, title, isParallel, isOptional }: ListedTask): string =>
     `${id}${isParallel ? ' (parallel)' : ''}${isOptional ? ' (optional)' : ''}: ${oneLine(title.replace(/^[[(]P[\])] /, ''), 100)}`;
-  const done = tasks.filter((task) => task.done).map(({ id }) => id);
-  const firstTwo = open.slice(0, 2).map(({ id }) => id);
-  return render(template, {
-    example: firstTwo.join(', '),
-    tasks: bullets(open.map(line)),
-    done:
-      done.length > 0
-        ? `These are ticked or built: ${listed(done, 300)}. Take their work as done, and do not plan it.`
-        : '',
-  });
+  const done = tasks.filter((task) => task.done);
+  const note = `These are ticked or built: ${idsOf(done, 300)}. Take their work as done, and do not plan it.`;
+  const example = idsOf(open.slice(0, 2));
+  return render(template, { example, tasks: bullets(open.map(line)), done: done.length > 0 ? note : '' });
 }
 
 /** The listed tasks that a planned task or a plan names on its `Covers:` lines. `T004-T007` names all four. */
@@ -75,13 +74,8 @@ export function taskListFaults(plans: readonly RenderedPlan[], tasks: readonly L
   for (const plan of plans)
     for (const [index, { action }] of plan.data.tasks.entries())
       for (const task of coveredBy(action, tasks)) if (!places.has(task)) places.set(task, { plan, index });
-  const ids = (some: readonly ListedTask[]): string =>
-    listed(
-      some.map(({ id }) => id),
-      40,
-    );
-  const missing = ids(tasks.filter((task) => !task.done && !task.isOptional && !places.has(task)));
-  const redone = ids(tasks.filter((task) => task.done && places.has(task)));
+  const missing = idsOf(tasks.filter((task) => !task.done && !task.isOptional && !places.has(task)));
+  const redone = idsOf(tasks.filter((task) => task.done && places.has(task)));
   const graph = new Map(plans.map(({ id, dependsOn }) => [id, dependsOn]));
   const placed = tasks.filter((task) => !task.done && places.has(task));
   const misordered = placed.flatMap((task, at) => {

@@ -18,6 +18,7 @@ import type { Project } from '../../planning/project/project';
 import { asCheckCommand, isBrowserCheck } from '../../planning/verify/browser-steps';
 import { positionsIn } from '../../text/spans';
 import { fenced, paragraphs, section } from '../../text/template';
+import { bullets } from '../../text/words';
 import { type Destination, keptPlans, type RenderedPlan } from './render-plans';
 
 export const planIssue = z.object({ text: z.string(), blocksBuild: z.boolean() });
@@ -28,6 +29,10 @@ const judgement = z.object({
     z.object({ plan: z.string().describe('Its id, or "all"'), problem: z.string().min(1), fix: z.string().min(1) }),
   ),
 });
+
+export function mendingOf(issues: readonly PlanIssue[]): string {
+  return `Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`;
+}
 
 export function planChanges({ replaced }: Destination, plans: readonly RenderedPlan[]): FileChanges {
   return new Map<string, string | null>([

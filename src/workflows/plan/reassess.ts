@@ -30,12 +30,9 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
   );
   if (!roadmapPath || unplannedPhases.length === 0) return;
   run.ui.setTitle(`After phase ${unpadded(finished.number)}`);
-  const built = section(
-    `What phase ${finished.number} built`,
-    finished.summaries.map((path) => backgroundFile(project, path)).join('\n\n'),
-  );
+  const summaries = finished.summaries.map((path) => backgroundFile(project, path));
   const brief = [
-    built,
+    section(`What phase ${finished.number} built`, summaries.join('\n\n')),
     ...unplannedPhases.map((phase) => phaseDescription(project, phase).replace('## This phase', '## A phase to come')),
   ].join('\n\n');
   const unplannedPhase = (number: string): Phase | undefined =>

@@ -57,10 +57,7 @@ export function renderPlans(destination: Destination, plans: readonly PlanData[]
   const waves = computeWaves(
     new Map([...dependencies].map(([id, all]) => [id, all.filter((other) => ids.includes(other))])),
   );
-  const lastWave = Math.max(
-    0,
-    ...keptPlans(destination).map(({ path }) => readPlan(project.documents, path).wave ?? 0),
-  );
+  const keptWaves = keptPlans(destination).map(({ path }) => readPlan(project.documents, path).wave ?? 0);
   const examplePath = latestPlan(phase.scope)?.path;
   const example = examplePath ? readPlan(project.documents, examplePath) : undefined;
   // GSD writes `plan: "02"` and `type: execute`; Towline, the whole id and `type: feature`.
@@ -71,7 +68,7 @@ export function renderPlans(destination: Destination, plans: readonly PlanData[]
 
   return plans.map((data, index) => {
     const { id, number } = slotOf(destination, index);
-    const wave = lastWave + (waves.get(id) ?? 1);
+    const wave = Math.max(0, ...keptWaves) + (waves.get(id) ?? 1);
     const dependsOn = dependencies.get(id) ?? [];
     const frontmatter = {
       phase: baseName(dirOf(phase)),

@@ -3,12 +3,11 @@ import { askOrCancel, CANCEL } from '../../engine/run/saved-answers';
 import { readBytes } from '../../system/read-file';
 import { messageOf, RunError } from '../../system/run-error';
 import { decode } from '../../text/encoding';
-import { bullets } from '../../text/words';
 import { internalText, option, required } from '../arguments';
 import { type ArgsOf, defineWorkflow } from '../workflow';
 import { previewOf } from './drafting';
 import { phaseToPlan, savePlans } from './plan';
-import { ruleIssues } from './plan-checker';
+import { mendingOf, ruleIssues } from './plan-checker';
 import { type PlanData, planSet } from './plan-data';
 import { renderPlans, replacingUnbuilt } from './render-plans';
 
@@ -25,16 +24,12 @@ export const submitPlans = defineWorkflow({
   },
   hiddenFromMcp: true,
   async perform(run, args): Promise<string> {
-    const project = run.planning.project();
+    const project = run.planning.snapshot();
     const phase = phaseToPlan(project, args.phase);
     const destination = replacingUnbuilt(project, phase);
     const plans = renderPlans(destination, plansIn(args));
     const issues = ruleIssues(run.root, destination, plans);
-    if (issues.length > 0)
-      throw new RunError(
-        'bad-input',
-        `Mend these, and submit all the plans again:\n${bullets(issues.map(({ text }) => text))}`,
-      );
+    if (issues.length > 0) throw new RunError('bad-input', mendingOf(issues));
     const preview = previewOf(run.workspace, destination, plans, []);
     if (preview) await askOrCancel(run.ui, { ...preview, actions: [{ id: 'approve', label: 'Approve' }, CANCEL] });
     return savePlans(run, destination, plans);

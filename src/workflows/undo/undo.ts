@@ -1,8 +1,7 @@
 import { selectRequirement } from '../../engine/jobs/select-requirement';
 import { forgetTasks, openJournal, taskKey } from '../../engine/journal/journal';
 import { type PlanCommit, planCommits } from '../../engine/journal/plan-commits';
-import type { Run } from '../../engine/run/run';
-import { withPrivatePlanning } from '../../engine/run/run';
+import { type Run, withPrivatePlanning } from '../../engine/run/run';
 import { assertNotArchived, refreshed, selectPhase, selectPlan, selectQuickTask } from '../../engine/run/select';
 import { NESTED_COMMIT_MARK } from '../../engine/task/nested-commits';
 import { untilSaved } from '../../engine/workspace/preconditions';
@@ -29,7 +28,7 @@ import { count, listed } from '../../text/words';
 import { internalText, option, optional } from '../arguments';
 import { inScratchWorktree } from '../branches/scratch-worktree';
 import { onTreeRow } from '../editor-command';
-import { confirmChange, list, prose } from '../forms';
+import { confirmChange } from '../forms';
 import { plannedRequirements, requirementsOf } from '../phase-work';
 import { recordQuickUndo } from '../quick/quick-undo';
 import { reopenedProject } from '../review/project-update';
@@ -127,18 +126,14 @@ export const undo = defineWorkflow({
     const outdated = [...plans.map(({ summaryPath }) => summaryPath), phase.verificationPath, ...handoffs];
     const removals = new Map(outdated.filter((path) => path !== undefined).map((path) => [path, null]));
     const unbuilt = (): Phase => refreshed(withChanges(run.planning.project(), removals), phase);
-    const saving = {
-      subject: `docs: undo ${subject}`,
-      scope: config,
-      progress: { phase, activity: `Undid ${subject}` },
-    };
-    await run.planning.save(saving, (writer) => {
-      return writer.applyTogether(removals, [
+    const progress = { phase, activity: `Undid ${subject}` };
+    await run.planning.save({ subject: `docs: undo ${subject}`, scope: config, progress }, (writer) =>
+      writer.applyTogether(removals, [
         [roadmapPath, (text) => applyEdits(text, untickEdits(unbuilt(), plans))],
         [requirementsPath, (text) => withTicks(text, new Map(ids.map((id) => [id, false])))],
         [entryIn(project.scopes[0], 'PROJECT.md'), (text) => reopenedProject(text, project, phase, ids)],
-      ]);
-    });
+      ]),
+    );
     return undone;
   },
 });
@@ -162,8 +157,8 @@ async function confirm(run: Run, subject: string, commits: readonly PlanCommit[]
       ? 'Each of these is reverted by a new commit.'
       : 'No commit is left to revert. Unfinished edits are taken out, and the planning files are updated.';
   await confirmChange(run.ui, `Undo ${subject}?`, { undo: 'Undo' }, [
-    prose(`${what}${isQuick ? '' : ' The plans stay, and can be built again.'}`),
-    list(commits.map(({ id, subject: line }) => `${id.slice(0, 7)} ${line}`)),
+    `${what}${isQuick ? '' : ' The plans stay, and can be built again.'}`,
+    commits.map(({ id, subject: line }) => `${id.slice(0, 7)} ${line}`),
   ]);
 }
 
@@ -194,7 +189,7 @@ async function revert(
     for (const { id, subject } of commits) {
       const { exitCode, stderr } = await worktree.attempt(['revert', '--no-edit', id]);
       if (exitCode === 0) continue;
-      const conflicts = (await worktree.run(['diff', '--name-only', '--diff-filter=U'])).split('\n').filter(Boolean);
+      const conflicts = await worktree.conflictedFiles();
       const cause =
         conflicts.length > 0
           ? `later work changed the same lines of ${listed(conflicts)}. Undo that first`

@@ -1,6 +1,10 @@
+// Mends what a plain `git merge` leaves in the planning files.
+
 import type { Run } from '../../engine/run/run';
 import type { PlanningWriter } from '../../engine/saving/planning-writer';
 import { literal, splitNul } from '../../git/git';
+import type { Repository } from '../../git/repository';
+import { mergeTeamFile } from '../../planning/edit/progress-merge';
 import { FORMER_PATH } from '../../planning/edit/renumbering';
 import { positionEdits } from '../../planning/edit/state-edits';
 import { parseWorkFile } from '../../planning/names';
@@ -9,11 +13,35 @@ import { scopeContaining } from '../../planning/project/lookup';
 import { currentPhase, phaseBuiltLast, phaseReached } from '../../planning/project/next-action';
 import type { Project } from '../../planning/project/project';
 import { baseName, PLANNING_DIR } from '../../planning/source';
-import { conflictMarkers } from '../../text/conflict-markers';
+import { isPlanning } from '../../proof/file-kinds';
+import { TextFiles } from '../../system/text-files';
+import { conflictMarkers, conflictSides } from '../../text/conflict-markers';
 import { frontmatterValue, withFrontmatterLine } from '../../text/frontmatter-block';
-import { applyEdits, replace } from '../../text/spans';
+import { applyEdits, located, replace } from '../../text/spans';
 import { groupBy } from '../../text/words';
-import type { Issue } from './git-health';
+import { type Issue, issue } from './git-health';
+
+/** A finding for each file with conflict markers. Derived lines, and entries that both sides added, can be settled. */
+export async function conflictIssues({ documents }: Project, repository: Repository | undefined): Promise<Issue[]> {
+  if (!repository) return [];
+  const issues: Issue[] = [];
+  const conflicted = (await repository.conflictedFiles()).map((each) => repository.fromGit(each));
+  for (const path of new Set(conflicted.filter(isPlanning))) {
+    const text = documents.text(path);
+    const [span] = conflictMarkers(text);
+    if (!span) continue;
+    const name = `:1:${repository.toGit(path)}`;
+    const bytes = (await repository.readBlobs([name])).get(name);
+    const base = bytes ? new TextFiles(repository.root).decode(path, bytes, 'git').text : '';
+    // The sides come from the file and not from git, so that what the user has already resolved is kept.
+    const merged = mergeTeamFile(path, base, ...conflictSides(text));
+    const found = { ...issue('merge-conflict', 'This merge conflict has not been resolved.'), path, span };
+    const isSettled = merged !== undefined && !documents.source.read(path)?.encodingProblem;
+    const title = "Keep both sides' entries, and work the progress out again";
+    issues.push(isSettled ? { ...found, fix: { title, edits: [replace(located(text), merged)] } } : found);
+  }
+  return issues;
+}
 
 /** Saves what was settled or renumbered as one batch, which the next run finishes after a crash. */
 export async function saveMerged(
@@ -59,13 +87,10 @@ async function keepPlansFresh(writer: PlanningWriter, before: Project, after: Pr
     );
   const already = staleIn(before).map(({ value }) => value.text);
   const newly = staleIn(after).filter(({ value }) => !already.includes(value.text));
-  for (const [path, own] of groupBy(newly, (each) => each.path))
-    await writer.edit(path, (text) =>
-      applyEdits(
-        text,
-        own.map(({ value, current }) => replace(value, current)),
-      ),
-    );
+  for (const [path, own] of groupBy(newly, (each) => each.path)) {
+    const edits = own.map(({ value, current }) => replace(value, current));
+    await writer.edit(path, (text) => applyEdits(text, edits));
+  }
 }
 
 /** While a merge is under way nothing can be committed, so the fixes are staged for the merge's own commit. */
@@ -78,18 +103,9 @@ export async function stagingInMerge(
   const isMerging =
     repository && ((await repository.resolve('MERGE_HEAD')) || (await repository.conflictedFiles()).length > 0);
   if (!isMerging) return apply();
+  const listing = ['ls-files', '-z', '--modified', '--others', '--exclude-standard', '--'];
   const unstaged = async (): Promise<string[]> =>
-    splitNul(
-      await repository.run([
-        'ls-files',
-        '-z',
-        '--modified',
-        '--others',
-        '--exclude-standard',
-        '--',
-        repository.pathspec(PLANNING_DIR),
-      ]),
-    );
+    splitNul(await repository.run([...listing, repository.pathspec(PLANNING_DIR)]));
   const conflicted = (await repository.conflictedFiles()).filter((path) => texts.has(repository.fromGit(path)));
   const users = (await unstaged()).filter((path) => !conflicted.includes(path));
   await apply();

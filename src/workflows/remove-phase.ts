@@ -1,22 +1,91 @@
-// The phases and plans that depend on a phase which is to be removed.
+import { rmdirSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Run } from '../engine/run/run';
+import { selectPhase } from '../engine/run/select';
 import type { PlanningWriter } from '../engine/saving/planning-writer';
 import { phaseDetail } from '../planning/documents/roadmap';
+import { removePhaseEdits } from '../planning/edit/phase-edits';
 import { numberKey, unpadded } from '../planning/names';
 import { idFormOf } from '../planning/project/id-form';
 import { phasesNumbered, scopeContaining } from '../planning/project/lookup';
 import { edgesOf } from '../planning/project/plan-graph';
-import { isLive, type Phase, type PlanFile, type Project } from '../planning/project/project';
+import {
+  isFinished,
+  isLive,
+  isVerifiedOrTicked,
+  type Phase,
+  type PlanFile,
+  type Project,
+} from '../planning/project/project';
 import { declaredDependencies, phaseDependencies } from '../planning/project/related';
+import { phaseRequirements } from '../planning/project/requirement-index';
+import { filesUnder } from '../planning/source';
+import { RunError } from '../system/run-error';
 import { frontmatterEntries } from '../text/frontmatter-block';
-import { replace, withEdit } from '../text/spans';
-import { listed } from '../text/words';
-import { askDecision, choice } from './forms';
+import { applyEdits, replace, withEdit } from '../text/spans';
+import { escapeRegExp, listed, oneLine } from '../text/words';
+import { required } from './arguments';
+import { askingForPhase, onTreeRow } from './editor-command';
+import { askDecision, askGate, choice } from './forms';
+import { defineWorkflow } from './workflow';
 
 const NOTHING = 'nothing';
 
-/** Asks what they are to depend on instead, and resolves to the writing of that. */
-export async function askAboutDependants(
+export const removePhase = defineWorkflow({
+  name: 'remove-phase',
+  title: 'Remove a phase',
+  about: 'Remove a phase that has no finished work',
+  args: { phase: required() },
+  editor: {
+    title: 'Remove Phase…',
+    when: 'towpath.hasOpenPhase',
+    menus: [onTreeRow(/^phase /, '2_roadmap@2')],
+    completeArgs: askingForPhase(
+      'Remove which phase?',
+      'Every phase has finished work.',
+      (phase) => !isFinished(phase) && phase.summaries.length === 0,
+    ),
+  },
+  async perform(run, args): Promise<string> {
+    const project = run.planning.project();
+    const phase = selectPhase(project, args.phase ?? '');
+    const { number, name, dir, scope } = phase;
+    if (phase.archive || phase.summaries.length > 0 || isVerifiedOrTicked(phase))
+      throw new RunError('bad-input', `Phase ${unpadded(number)} has finished work, so it cannot be removed.`);
+    const repoint = await askAboutDependants(run, project, phase);
+    const files = dir ? filesUnder(project.documents.source, dir) : [];
+    const orphans = phaseRequirements(phase).map(({ text }) => text);
+    const notes = [
+      'It leaves the roadmap. Other phases keep their numbers.',
+      ...(files.length > 0 ? [`${dir} is deleted, and a copy is kept.`] : []),
+      ...(orphans.length > 0 ? [`These requirements will have no phase: ${orphans.join(', ')}.`] : []),
+    ];
+    await askGate(run.ui, `Remove phase ${unpadded(number)}: ${name}?`, { remove: 'Remove' }, [notes]);
+
+    const saving = { subject: `docs: remove phase ${number} (${oneLine(name, 50)})`, scope: scope.config };
+    await run.planning.save(saving, async (writer) => {
+      await repoint(writer);
+      if (scope.roadmapPath) {
+        await writer.edit(scope.roadmapPath, (text) => {
+          const { entry } = selectPhase(run.planning.project(), args.phase ?? '');
+          return entry ? applyEdits(text, removePhaseEdits(text, entry)) : text;
+        });
+      }
+      await writer.apply(new Map(files.map((path) => [path, null])));
+      if (dir && files.length === 0) rmdirSync(join(run.root, dir));
+      const traced = new RegExp(
+        String.raw`^(\|\s*(?:${orphans.join('|')})\s*\|\s*)Phase 0*${escapeRegExp(unpadded(number))}(?=\s*\|)`,
+        'gm',
+      );
+      if (scope.requirementsPath && orphans.length > 0)
+        await writer.edit(scope.requirementsPath, (text) => text.replace(traced, '$1Unassigned'));
+    });
+    return `Removed phase ${unpadded(number)}: ${name}.`;
+  },
+});
+
+/** Asks what the phases and plans that depend on it are to depend on instead, and resolves to the writing of that. */
+async function askAboutDependants(
   run: Run,
   project: Project,
   removed: Phase,
