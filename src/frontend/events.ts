@@ -90,7 +90,8 @@ export type StepEntry =
   | { type: 'model'; name: string; why: string }
   | { type: 'narration'; text: string }
   | ToolEntry
-  | { type: 'check'; result: CheckResult }
+  /** With `isInReport`, the run's closing report has the output of a failure. */
+  | { type: 'check'; result: CheckResult; isInReport?: boolean }
   | { type: 'evidence'; evidence: Evidence }
   /** Without a commit, the changes are in the working tree. */
   | { type: 'changes'; commit?: string; paths: string[] }
@@ -148,6 +149,6 @@ export function formatCost(usd: number | null): string {
   return usd > 0 && usd < 0.005 ? '<$0.01' : `$${usd.toFixed(2)}`;
 }
 
-export function totalTokens({ input, output, cacheRead, cacheWrite }: Spending): number {
+export function totalTokens({ input, output, cacheRead, cacheWrite }: Omit<Spending, 'usd'>): number {
   return input + output + cacheRead + cacheWrite;
 }

@@ -36,6 +36,8 @@ export interface Translation {
 export interface PlanningSource {
   translation?: Translation;
   list(dir: string): DirEntry[];
+  /** Whether the project has such a file or folder. */
+  exists(path: string): boolean;
   /** With `head`, it may leave out the lines after that many bytes. */
   read(path: string, head?: number): SourceText | undefined;
   /** GSD's `covered_digest` of these files of the project. Empty if one cannot be read. */
@@ -97,6 +99,13 @@ export function findEntry(dir: string, entries: readonly DirEntry[], name: strin
   const wanted = name.toLowerCase();
   const entry = entries.find((candidate) => candidate.name.toLowerCase() === wanted);
   return entry && `${dir}/${entry.name}`;
+}
+
+/** Hidden ones are left out. */
+export function subfolders(source: PlanningSource, parent: string | undefined): { dir: string; name: string }[] {
+  return (parent ? source.list(parent) : [])
+    .filter(({ name, isDirectory }) => isDirectory && !name.startsWith('.'))
+    .map(({ name }) => ({ name, dir: `${parent}/${name}` }));
 }
 
 /** Lists files recursively. `depth` stops a symlink loop. */
