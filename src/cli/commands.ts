@@ -45,3 +45,6 @@ function commandFor({ about, args }: Workflow): Command {
     flags: { ...Object.fromEntries(flags), ...RUN_FLAGS },
   };
 }
+
+// The help lists the workflows, so it is loaded with them.
+export { helpText } from './help';
