@@ -35,7 +35,7 @@ export function activate(context: vscode.ExtensionContext): TowpathApi {
   const conversation = new Conversation(projects, runs);
   const runView = new RunView(context, projects, runs, conversation);
   const dashboard = new DashboardPanel(context, projects, runs);
-  const review = new PlanReview(context, projects, runs);
+  const review = new PlanReview(projects, runs);
   new ProjectTree(context, projects, runs);
   for (const { root } of projects.all) void offerResume(root);
   context.subscriptions.push(

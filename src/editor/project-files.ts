@@ -2,19 +2,14 @@ import * as vscode from 'vscode';
 import { foldersAbove, pathWithin } from '../system/files';
 import { MENTIONS } from './attachments';
 import { openRepository } from './git-extension';
+import { keptFor } from './timing';
 
 const FRESH_MS = 10_000;
 const MAX_FILES_WITHOUT_GIT = 20_000;
 const MAX_MATCHES = 8;
 
-let listing: { root: string; time: number; files: Promise<string[]> } | undefined;
-
-/** The files that git does not ignore. The list is kept for a moment, as `@` asks for it at each keystroke. */
-export function projectFiles(root: string): Promise<string[]> {
-  if (listing?.root !== root || Date.now() - listing.time > FRESH_MS)
-    listing = { root, time: Date.now(), files: list(root) };
-  return listing.files;
-}
+/** The files that git does not ignore. */
+export const projectFiles = keptFor(FRESH_MS, list);
 
 async function list(root: string): Promise<string[]> {
   const repository = await openRepository(root);

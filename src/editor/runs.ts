@@ -4,11 +4,14 @@ import type { Frontend, LandedEdit } from '../frontend/frontend';
 import type { Question } from '../frontend/questions';
 import { NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { orUndefined, RunError } from '../system/run-error';
+import type { Secrets } from '../system/secrets';
+import { userDir } from '../system/user-dirs';
 import { Additions } from './additions';
 import { EditorBuffers } from './buffers';
 import { gitBinary, pushWithEditor, refreshSourceControl } from './git-extension';
 import { plainNotice } from './notices';
 import { openInBrowser } from './open-file';
+import { PanelMemory } from './panel-memory';
 import { type Projects, withUpperCaseDrive, workspaceRoots } from './projects';
 import { type Link, type OwnRequest, type Request, RunSession, type StartOptions } from './run-session';
 import { codeIntelligence } from './services/code-intelligence';
@@ -34,6 +37,7 @@ export class Runs extends RunSession implements vscode.Disposable {
   readonly onDidEdit = this.edits.event;
   readonly onWillClose = this.closing.event;
   readonly terminal = new RunTerminal();
+  readonly memory: PanelMemory;
   private readonly buffers = new EditorBuffers(() => this.isRunning);
 
   constructor(
@@ -41,6 +45,8 @@ export class Runs extends RunSession implements vscode.Disposable {
     private readonly projects: Projects,
   ) {
     super();
+    const { storageUri, globalStorageUri } = context;
+    this.memory = new PanelMemory((storageUri ?? globalStorageUri).fsPath, () => this.allSecrets());
   }
 
   override async start(given: Request, options: StartOptions = {}): Promise<RunEnd | undefined> {
@@ -83,12 +89,9 @@ export class Runs extends RunSession implements vscode.Disposable {
   }
 
   async hidingIn(root: string): Promise<RunSession['hide']> {
-    const [{ secretsOf }, settings] = await Promise.all([
-      import('../workflows/execute'),
-      readSettings(this.context.secrets),
-    ]);
+    const secretsIn = await this.secretFinder();
     // They are looked up each time, as the user may only just have put one in a file.
-    return (value) => orUndefined(() => secretsOf({ root, settings }).redactAll(value)) ?? value;
+    return (value) => orUndefined(() => secretsIn(root).redactAll(value)) ?? value;
   }
 
   async close(): Promise<void> {
@@ -128,6 +131,21 @@ export class Runs extends RunSession implements vscode.Disposable {
     if (isCommit || change.type === 'end') void refreshSourceControl(this.request?.root ?? '');
     if (change.type === 'step' || change.type === 'end') this.projects.rescanSoon();
     this.events.fire(change);
+  }
+
+  /** Those of every folder, as a draft belongs to none yet. */
+  private async allSecrets(): Promise<Secrets[]> {
+    // With no folder open, the user's keys are still secrets.
+    const roots = new Set([...workspaceRoots(), this.request?.root ?? workspaceRoots()[0] ?? userDir()]);
+    return [...roots].map(await this.secretFinder());
+  }
+
+  private async secretFinder(): Promise<(root: string) => Secrets> {
+    const [{ secretsOf }, settings] = await Promise.all([
+      import('../workflows/execute'),
+      readSettings(this.context.secrets),
+    ]);
+    return (root) => secretsOf({ root, settings });
   }
 
   private setContext(): void {

@@ -9,7 +9,6 @@ import { wantsNews } from '../notifications';
 import { openNamedFile } from '../open-file';
 import type { Runs } from '../runs';
 import { showFile } from './diffs';
-import type { PanelMemory } from './panel-memory';
 import { Tab } from './webview';
 
 /** What the questions need of the run view. */
@@ -30,7 +29,6 @@ export class Questions {
   constructor(
     context: vscode.ExtensionContext,
     private readonly runs: Runs,
-    private readonly memory: PanelMemory,
     private readonly view: View,
   ) {
     this.tab = new Tab(context, 'form');
@@ -42,7 +40,11 @@ export class Questions {
 
   post(): void {
     const open = this.runs.question;
-    const message = open && { ...open, draft: this.memory.draftOf(open.question), isInTab: isLarge(open.question) };
+    const message = open && {
+      ...open,
+      draft: this.runs.memory.draftOf(open.question),
+      isInTab: isLarge(open.question),
+    };
     this.view.postQuestion(message);
     if (message?.isInTab) this.tab.post({ type: 'question', open: message });
   }
@@ -62,7 +64,8 @@ export class Questions {
     const open = this.runs.question;
     if (!open) return undefined;
     if (message.type === 'copy') return vscode.env.clipboard.writeText(message.text);
-    if (message.type === 'draft' && open.id === message.id) return this.memory.keepDraft(open.question, message.values);
+    if (message.type === 'draft' && open.id === message.id)
+      return this.runs.memory.keepDraft(open.question, message.values);
     if (message.type === 'edit') {
       const diffs = flatten(open.question.parts).filter((part) => part.type === 'diff');
       const dir = diffs.find(({ path }) => path === message.path)?.editableIn;
@@ -76,7 +79,7 @@ export class Questions {
     const open = this.runs.question;
     const { id: action = '', needs } = (open && changeAction(open.question)) ?? {};
     if (!open || !needs) return false;
-    const values = { ...defaultValues(open.question), ...this.memory.draftOf(open.question) };
+    const values = { ...defaultValues(open.question), ...this.runs.memory.draftOf(open.question) };
     return this.answer(open.id, { action, values: { ...values, [needs]: paragraphs(values[needs], text) } });
   }
 
@@ -84,7 +87,7 @@ export class Questions {
     const question = this.runs.question?.question;
     if (!question || !this.runs.answer(id, answer)) return false;
     if (!question.actions.find((action) => action.id === answer.action)?.leaves)
-      this.memory.keepDraft(question, undefined);
+      void this.runs.memory.keepDraft(question, undefined);
     return true;
   }
 

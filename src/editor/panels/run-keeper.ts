@@ -3,14 +3,13 @@ import { usersCheckout } from '../../store/auto-worktree';
 import { withUpperCaseDrive, workspaceRoots } from '../projects';
 import { resumed } from '../run-session';
 import type { Runs } from '../runs';
-import type { PanelMemory } from './panel-memory';
 
 const SAVE_DELAY_MS = 2000;
 /** After longer than this, the window was closed and not reloaded, and nothing should start by itself. */
 const RELOAD_MS = 10 * 60_000;
 
 /** Saves the run as it goes, so that its transcript survives a reload. */
-export function keepRuns(runs: Runs, memory: PanelMemory): vscode.Disposable {
+export function keepRuns(runs: Runs): vscode.Disposable {
   let timer: NodeJS.Timeout | undefined;
   const save = (): void => {
     clearTimeout(timer);
@@ -18,7 +17,7 @@ export function keepRuns(runs: Runs, memory: PanelMemory): vscode.Disposable {
     const { request, state, question, isClosing } = runs;
     try {
       if (request && 'name' in request && !isClosing && runs.origin !== 'other')
-        memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() });
+        runs.memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() });
     } catch {
       // The run matters more than its transcript.
     }
@@ -35,8 +34,8 @@ export function keepRuns(runs: Runs, memory: PanelMemory): vscode.Disposable {
 }
 
 /** A workflow that was waiting replays to its question, at no cost. Anything else is shown, and waits for Continue. */
-export async function restoreRun(runs: Runs, memory: PanelMemory): Promise<void> {
-  const last = memory.lastRun();
+export async function restoreRun(runs: Runs): Promise<void> {
+  const last = runs.memory.lastRun();
   if (!last || !workspaceRoots().includes(withUpperCaseDrive(usersCheckout(last.request.root)))) return;
   const { request, state, waiting, time } = last;
   const mayRerun = waiting && !state.end && Date.now() - time < RELOAD_MS && vscode.workspace.isTrusted;

@@ -13,7 +13,6 @@ import type { Projects } from '../projects';
 import type { Steer } from '../run-session';
 import type { Runs } from '../runs';
 import { sendMessage } from './message-box';
-import { PanelMemory } from './panel-memory';
 import { Questions } from './questions';
 import { showReport } from './report-tab';
 import { offersOf, type RunParts, takeAction } from './run-actions';
@@ -31,7 +30,6 @@ export class RunView implements vscode.WebviewViewProvider {
   private view?: vscode.WebviewView;
   private readonly tab: Tab;
   private readonly report: Tab;
-  private readonly memory: PanelMemory;
   private readonly questions: Questions;
   private readonly focus: Record<Page, 'away' | 'idle' | 'typing'> = { view: 'away', tab: 'away' };
   private lastAction = 0;
@@ -46,13 +44,12 @@ export class RunView implements vscode.WebviewViewProvider {
     private readonly runs: Runs,
     private readonly conversation: Conversation,
   ) {
-    this.memory = new PanelMemory(context);
-    this.questions = new Questions(context, runs, this.memory, this);
+    this.questions = new Questions(context, runs, this);
     this.report = new Tab(context, 'report');
     this.tab = new Tab(context, 'run');
     this.tab.onDidChangeVisibility = () => this.noteVisibility('tab', this.tab.isVisible);
     context.subscriptions.push(
-      keepRuns(runs, this.memory),
+      keepRuns(runs),
       runs.onEvent((event) => this.forward(event)),
       runs.onDidReplace(() => this.post({ type: 'run', state: runs.state })),
       runs.onDidChangeQuestion(() => this.postOffers()),
@@ -69,7 +66,7 @@ export class RunView implements vscode.WebviewViewProvider {
         deserializeWebviewPanel: async (panel) => this.tab.adopt(panel, (message) => this.receive('tab', message)),
       }),
     );
-    restoreRun(runs, this.memory).catch(() => {});
+    restoreRun(runs).catch(() => {});
   }
 
   get isVisible(): boolean {
@@ -122,8 +119,9 @@ export class RunView implements vscode.WebviewViewProvider {
 
   /** Puts words that found no run into the message box. */
   offerInBox(text: string): void {
-    this.memory.keepUnsent({ text: paragraphs(this.memory.unsent().text, text) });
-    this.post({ type: 'unsent', ...this.memory.unsent() });
+    const { memory } = this.runs;
+    void memory.keepUnsent({ text: paragraphs(memory.unsent().text, text) });
+    this.post({ type: 'unsent', ...memory.unsent() });
     this.show(true);
   }
 
@@ -203,7 +201,7 @@ export class RunView implements vscode.WebviewViewProvider {
   }
 
   private receive(page: Page, message: FromPanel): unknown {
-    const { runs, conversation, memory } = this;
+    const { runs, conversation } = this;
     const reply = (answer: ToPanel): void => this.post(answer, page);
     switch (message.type) {
       case 'ready':
@@ -222,10 +220,11 @@ export class RunView implements vscode.WebviewViewProvider {
       case 'show-form':
         return this.reveal();
       case 'unsent': {
-        memory.keepUnsent(message);
+        const saved = runs.memory.keepUnsent(message);
         // With neither part, the page asks for what is stored.
         const to = message.text === undefined && !message.images ? page : page === 'tab' ? 'view' : 'tab';
-        return (to === 'view' || this.tab.isOpen) && this.post({ type: 'unsent', ...memory.unsent() }, to);
+        if (to === 'view' || this.tab.isOpen) this.post({ type: 'unsent', ...runs.memory.unsent() }, to);
+        return saved;
       }
       case 'message': {
         const { id, attaches } = message;

@@ -8,7 +8,6 @@ import type { LiveProject } from '../../system/live-project';
 import { orUndefined } from '../../system/run-error';
 import { count } from '../../text/words';
 import { plainNotice } from '../notices';
-import { PanelMemory } from '../panels/panel-memory';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { CommentSender } from './comment-sender';
@@ -31,7 +30,6 @@ export class PlanReview implements vscode.Disposable {
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
-    private readonly context: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly runs: Runs,
   ) {
@@ -108,7 +106,7 @@ export class PlanReview implements vscode.Disposable {
       return verdicts.flatMap(({ item, isBuilt }) => (isBuilt ? item.number : []));
     };
     const isRunHere = projects.at(runs.request?.root ?? '') === live;
-    const typed = runs.question && new PanelMemory(this.context).draftOf(runs.question.question)?.request;
+    const typed = runs.question && runs.memory.draftOf(runs.question.question)?.request;
     const { refused, notice } = await this.sender.send({ root, project, builtTasks, isRunHere, typed }, comment.path);
     this.draw();
     if (notice) void vscode.window.showInformationMessage(plainNotice(notice));
