@@ -11,10 +11,7 @@ import { count } from '../text/words';
 import { print, printJson } from './output';
 import type { Call } from './parse-call';
 
-export function findingsAt(
-  cwd: string,
-  positionals: readonly string[],
-): { paths: string[]; findings: ReportedFinding[] } {
+export function findingsAt(cwd: string, positionals: string[]): { paths: string[]; findings: ReportedFinding[] } {
   const root = findRoot(cwd) ?? (positionals[0] && findRoot(resolve(cwd, positionals[0]))) ?? cwd;
   const project = openProject(root);
   const asked = positionals.map((name) => existingPath(root, resolve(cwd, name)));

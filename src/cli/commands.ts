@@ -1,23 +1,40 @@
 // Every command of the command line: the built-in ones, one for each workflow, and `mcp`.
+import type { SettingName } from '../planning/preferences/schema';
 import { publicArguments } from '../workflows/arguments';
 import { WORKFLOWS } from '../workflows/execute';
 import type { Workflow } from '../workflows/workflow';
 import { BUILT_IN_COMMANDS, type Command, type Commands, type Flag } from './built-in-commands';
 
-/** Every workflow takes these. */
-const RUN_FLAGS: Record<string, Flag> = {
+/** Every workflow takes these. One with a `setting` overrides that setting. */
+export const RUN_FLAGS: Record<string, Flag & { setting?: SettingName }> = {
   yes: { about: 'Approve commands and gates. It answers no decision or checkpoint' },
-  budget: { valueName: 'USD', about: 'What the run may cost (20)' },
-  'budget-tokens': { valueName: 'COUNT', about: "How many of an agent's tokens the run may use (5000000)" },
-  'budget-action': { valueName: 'ACTION', about: 'At the budget: warn, pause or halt (pause)' },
-  model: { valueName: 'ID', about: 'One model for every job' },
-  profile: { valueName: 'NAME', about: 'budget, balanced or quality' },
-  provider: { valueName: 'NAME', about: 'anthropic, openai, agent, compatible, bedrock or vertex' },
-  sandbox: { valueName: 'MODE', about: 'Run commands in a sandbox: on, off or ask (ask)' },
-  record: { valueName: 'FILE', about: "Record the run's model traffic" },
+  budget: { valueName: 'USD', about: 'What the run may cost (20)', setting: 'budgetUsd' },
+  'budget-tokens': {
+    valueName: 'COUNT',
+    about: "How many of an agent's tokens the run may use (5000000)",
+    setting: 'budgetTokens',
+  },
+  'budget-action': {
+    valueName: 'ACTION',
+    about: 'At the budget: warn, pause or halt (pause)',
+    setting: 'budgetAction',
+  },
+  model: { valueName: 'ID', about: 'One model for every job', setting: 'model' },
+  profile: { valueName: 'NAME', about: 'budget, balanced or quality', setting: 'profile' },
+  provider: {
+    valueName: 'NAME',
+    about: 'anthropic, openai, agent, compatible, bedrock or vertex',
+    setting: 'provider',
+  },
+  sandbox: { valueName: 'MODE', about: 'Run commands in a sandbox: on, off or ask (ask)', setting: 'sandbox' },
+  record: { valueName: 'FILE', about: "Record the run's model traffic", setting: 'record' },
   replay: { valueName: 'FILE', about: 'Play a recording in place of a model' },
-  'command-timeout': { valueName: 'SECONDS', about: 'The time limit of one command (600)' },
-  'job-timeout': { valueName: 'MINUTES', about: 'The time limit of one model job (60)' },
+  'command-timeout': {
+    valueName: 'SECONDS',
+    about: 'The time limit of one command (600)',
+    setting: 'commandTimeoutSeconds',
+  },
+  'job-timeout': { valueName: 'MINUTES', about: 'The time limit of one model job (60)', setting: 'jobTimeoutMinutes' },
 };
 
 export const COMMANDS: Commands = new Map([

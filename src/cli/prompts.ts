@@ -1,6 +1,7 @@
 import {
   type Action,
   type Answer,
+  answerOfYes,
   defaultValues,
   type Field,
   fieldsOf,
@@ -28,10 +29,10 @@ const CANCEL_KEY = 0;
 
 /** Asks a question as numbered prompts on standard error: first what to do, and then only what that needs. */
 export async function askOnTerminal(question: Question, yes: boolean, signal: AbortSignal): Promise<Answer> {
-  const values = defaultValues(question);
-  const approval = { action: question.actions[0].id, values };
   if (signal.aborted) throw stopped();
-  if (yes && question.kind !== 'decision' && unanswered(question, approval).length === 0) return approval;
+  const approval = yes && answerOfYes(question);
+  if (approval) return approval;
+  const values = defaultValues(question);
   say(`\n${question.title}`);
   if (!process.stdin.isTTY) {
     say(question.plainText ?? partsText(question.parts, values));
@@ -49,7 +50,7 @@ export async function askOnTerminal(question: Question, yes: boolean, signal: Ab
   };
   try {
     const [first] = question.actions;
-    const open = unanswered(question, approval);
+    const open = unanswered(question, { action: first.id, values });
     const isPlainForm =
       question.actions.every((action) => action === first || action.id === 'cancel') &&
       open.length > 0 &&

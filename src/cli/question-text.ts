@@ -1,6 +1,7 @@
 // A question's parts as plain text.
-import { type Field, flatten, isField, isShown, type Part, type Values } from '../frontend/questions';
-import { lineDiff } from '../text/line-diff';
+import { type Field, flatten, isField, isShown, type Part, partText, type Values } from '../frontend/questions';
+
+const INDENTS: Partial<Record<Part['type'], string>> = { code: '    ', list: '  ', compare: '  ', quote: '  ' };
 
 /** Empty optional fields are left out, and a choice that has a default shows only that. */
 export function partsText(parts: readonly Part[], values: Values, withFields = true): string {
@@ -38,23 +39,8 @@ export function fieldText(field: Field, bullet?: string): string {
   return [field.label, field.help, ...options].filter(Boolean).join('\n');
 }
 
-function describe(part: Exclude<Part, Field>): string {
-  switch (part.type) {
-    case 'text':
-      return part.text;
-    case 'code':
-      return part.text.replace(/^/gm, '    ');
-    case 'list':
-      return part.items.map((item) => `  - ${item}`).join('\n');
-    case 'diff':
-      return [part.path, ...lineDiff(part.before, part.after)].join('\n');
-    case 'compare':
-      return `  Found: ${part.found.text}\n  ${part.expectedTitle ?? 'Expected'}: ${part.expected.text}`;
-    case 'quote':
-      return `  ${part.text}`;
-    case 'section':
-      return `\n${part.title}${part.count === undefined ? '' : ` (${part.count})`}`;
-    case 'card':
-      return `\n${part.title}${part.tag ? ` [${part.tag}]` : ''}`;
-  }
+function describe(part: Part): string {
+  if (part.type === 'section') return `\n${part.title}${part.count === undefined ? '' : ` (${part.count})`}`;
+  if (part.type === 'card') return `\n${part.title}${part.tag ? ` [${part.tag}]` : ''}`;
+  return partText(part).replace(/^(?=.)/gm, INDENTS[part.type] ?? '');
 }

@@ -1,4 +1,4 @@
-import type { RunState } from '../frontend/run-state';
+import { entriesOf, type RunState, type StepView } from '../frontend/run-state';
 
 /** A run as `--json` and the MCP server give it. */
 export function runJson({ end, steps, spending }: RunState): object {
@@ -12,15 +12,15 @@ export function runJson({ end, steps, spending }: RunState): object {
   };
 }
 
-function stepJson({ id, title, state, entries }: RunState['steps'][number]): object {
-  const commits = entries.flatMap((entry) => (entry.type === 'changes' && entry.commit) || []);
+function stepJson(step: StepView): object {
+  const { id, title, state } = step;
   return {
     id,
     title,
     state,
-    commits,
-    models: entries.flatMap((entry) => (entry.type === 'model' ? { name: entry.name, why: entry.why } : [])),
-    checks: entries.flatMap((entry) => (entry.type === 'check' ? [entry.result] : [])),
-    evidence: entries.findLast((entry) => entry.type === 'evidence')?.evidence,
+    commits: entriesOf(step, 'changes').flatMap(({ commit }) => commit || []),
+    models: entriesOf(step, 'model').map(({ name, why }) => ({ name, why })),
+    checks: entriesOf(step, 'check').map(({ result }) => result),
+    evidence: entriesOf(step, 'evidence').at(-1)?.evidence,
   };
 }

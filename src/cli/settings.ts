@@ -3,26 +3,12 @@ import { join, resolve } from 'node:path';
 import { type Settings, validatedSettings } from '../frontend/frontend';
 import { parseConfig, valueAt } from '../planning/documents/config';
 import { layered, readLayer } from '../planning/preferences/resolve';
-import type { SettingName } from '../planning/preferences/schema';
+import { DEFAULTS } from '../planning/preferences/schema';
 import { readBytes } from '../system/read-file';
 import { RunError } from '../system/run-error';
 import { decode } from '../text/encoding';
+import { RUN_FLAGS } from './commands';
 import type { Call } from './parse-call';
-
-const TEXT_FLAGS: Partial<Record<SettingName, string>> = {
-  model: 'model',
-  profile: 'profile',
-  provider: 'provider',
-  budgetAction: 'budget-action',
-  record: 'record',
-  sandbox: 'sandbox',
-};
-const NUMBER_FLAGS: Partial<Record<SettingName, string>> = {
-  budgetUsd: 'budget',
-  budgetTokens: 'budget-tokens',
-  commandTimeoutSeconds: 'command-timeout',
-  jobTimeoutMinutes: 'job-timeout',
-};
 
 /** Reads the user's settings file and environment. Flags go in `flags`, as they override the project's config. */
 export function settingsOf({ flags }: Pick<Call, 'flags'>): Settings {
@@ -32,11 +18,11 @@ export function settingsOf({ flags }: Pick<Call, 'flags'>): Settings {
   const { data, problem } = parseConfig(json);
   if (problem) throw new RunError('bad-input', `${file} is not valid JSON: ${problem}`);
   const flagged = readLayer((name) => {
-    const [text, amount] = [TEXT_FLAGS[name], NUMBER_FLAGS[name]];
-    const value = amount && flags[amount];
-    if (value !== undefined && !/^\d*\.?\d+$/.test(value))
-      throw new RunError('bad-input', `--${amount} needs a number, not "${value}".`);
-    return value === undefined ? text && flags[text] : Number(value);
+    const flag = Object.keys(flags).find((each) => RUN_FLAGS[each]?.setting === name);
+    const value = flag && flags[flag];
+    if (value === undefined || typeof DEFAULTS[name] !== 'number') return value;
+    if (!/^\d*\.?\d+$/.test(value)) throw new RunError('bad-input', `--${flag} needs a number, not "${value}".`);
+    return Number(value);
   });
   const stored = readLayer((name) => valueAt(data, name));
   const own = validatedSettings(stored, file);

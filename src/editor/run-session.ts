@@ -1,14 +1,16 @@
 // The one owner of a window's run: its state, its open question and its messages. It knows nothing of the editor.
 
+import { EventEmitter, once } from 'node:events';
 import type { AddedWorkflow } from '../api';
 import type { RunEnd, RunEvent } from '../frontend/events';
 import { type Frontend, PAUSED } from '../frontend/frontend';
-import { type Answer, isComplete, type Question } from '../frontend/questions';
+import { type OpenQuestion, QuestionSlot } from '../frontend/question-slot';
+import type { Answer } from '../frontend/questions';
 import { asEnded, NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { type Message, queuedMessage, sendToRun } from '../store/run-files';
 import { isEvent, type RunRecord } from '../store/run-history';
 import { isKeptForWork } from '../store/unfinished-work';
-import { messageOf, stopped } from '../system/run-error';
+import { messageOf } from '../system/run-error';
 import type { WorkflowArgs } from '../workflows/arguments';
 
 export interface OwnRequest {
@@ -30,11 +32,6 @@ export interface StartOptions {
 
 export type Steer = Pick<Message, 'text' | 'keep' | 'images'>;
 
-export interface OpenQuestion {
-  id: number;
-  question: Question;
-}
-
 /** What a run is given, to reach its session. */
 export type Link = Pick<Frontend, 'signal' | 'ask' | 'emit'>;
 
@@ -46,7 +43,6 @@ export function resumed(request: Request): Request {
 export abstract class RunSession {
   state: RunState = NO_RUN;
   request?: Request;
-  question?: OpenQuestion;
   /** A `restored` run is from before a reload, so the files may have moved on. `other` is another process's. */
   origin: 'own' | 'restored' | 'other' = 'own';
   /** The title of the question that another process's run waits on. */
@@ -55,10 +51,10 @@ export abstract class RunSession {
   isQuiet = false;
   /** Takes the project's secrets out of what the user has typed, before that is stored. */
   hide = <T>(value: T): T => value;
-  private resolveAnswer?: (answer: Answer) => void;
-  /** It starts from the clock, so that no id is given again after a reload. */
-  private lastQuestionId = Date.now();
-  private active?: { stop(reason?: string): void; isPausing?: boolean; ended: Deferred<RunEnd | undefined> };
+  /** Its ids start from the clock, so that none is given again after a reload. */
+  private readonly slot = new QuestionSlot(Date.now(), () => this.tell('question'));
+  private readonly endings = new EventEmitter();
+  private active?: { stop(reason?: string): void; isPausing?: boolean; ended: Promise<RunEnd | undefined> };
   /** The messages that came before the run could read any. */
   private early?: Steer[];
   private readonly sent = new Map<number, Steer>();
@@ -71,6 +67,10 @@ export abstract class RunSession {
 
   /** `replaced` says that the whole state is another. */
   protected abstract tell(change: RunEvent | 'question' | 'replaced'): void;
+
+  get question(): OpenQuestion | undefined {
+    return this.slot.open;
+  }
 
   get isRunning(): boolean {
     return this.active !== undefined;
@@ -90,31 +90,27 @@ export abstract class RunSession {
     if (this.isBusyFor(request.root)) return undefined;
     const { state, origin } = this;
     const controller = new AbortController();
-    const ended = deferred<RunEnd | undefined>();
     this.earlier =
       state.end && state.steps.length > 0 ? { ...options, state, origin, request: this.request } : undefined;
     this.early = [...this.leftBehind(request), ...(options.opening ?? [])];
-    this.active?.ended.resolve(undefined);
-    this.active = { stop: (reason) => controller.abort(reason), ended };
+    const { ended } = this.activate((reason) => controller.abort(reason));
     this.sent.clear();
     this.request = request;
     this.origin = 'own';
-    this.otherQuestion = undefined;
-    this.isQuiet = false;
     const { signal } = controller;
-    const ask: Link['ask'] = (question, questionSignal = signal) => this.ask(question, questionSignal);
+    const ask: Link['ask'] = (question, questionSignal = signal) => this.slot.ask(question, questionSignal);
     this.execute(request, { signal, ask, emit: (event) => this.emit(event) }).catch((error: unknown) => {
       this.emit({ type: 'start', title: 'Towpath' });
       this.sendEarly();
       this.emit({ type: 'end', outcome: 'failed', message: messageOf(error) });
     });
-    return ended.promise;
+    return ended;
   }
 
   async stop(): Promise<void> {
     const { active } = this;
     active?.stop();
-    await active?.ended.promise;
+    await active?.ended;
   }
 
   /** Resolves to whether work is left to pause: not if the run has ended by itself, nor for a second click. */
@@ -123,7 +119,7 @@ export abstract class RunSession {
     if (!active || active.isPausing || this.earlier?.amendsEnding) return false;
     active.isPausing = true;
     active.stop(PAUSED);
-    return (await active.ended.promise)?.outcome === 'stopped';
+    return (await active.ended)?.outcome === 'stopped';
   }
 
   /** Returns false if there is no run to take it. */
@@ -136,13 +132,8 @@ export abstract class RunSession {
     return true;
   }
 
-  /** Returns false, and changes nothing, for an answer to an earlier question or one that leaves a field empty. */
   answer(id: number, answer: Answer): boolean {
-    const { question: open, resolveAnswer } = this;
-    if (open?.id !== id || !isComplete(open.question, answer)) return false;
-    this.setQuestion(undefined);
-    resolveAnswer?.(answer);
-    return true;
+    return this.slot.answer(id, answer);
   }
 
   /** Shows the run that this window had before a reload. */
@@ -153,13 +144,10 @@ export abstract class RunSession {
 
   /** Shows a run of another window or a terminal. Returns what takes its further records, while it is shown. */
   follow(request: OwnRequest, records: readonly RunRecord[]): (record: RunRecord) => void {
-    const stop = (): unknown => sendToRun(request.root, { kind: 'pause', text: '' });
-    const active = { stop, ended: deferred<RunEnd | undefined>() };
+    const active = this.activate(() => sendToRun(request.root, { kind: 'pause', text: '' }));
     const questionIn = (record?: RunRecord): string | undefined =>
       record?.type === 'asked' ? record.title : undefined;
-    this.active = active;
     this.earlier = undefined;
-    this.isQuiet = false;
     this.otherQuestion = questionIn(records.findLast((record) => !isEvent(record)));
     const state = records.filter(isEvent).reduce(reduce, NO_RUN);
     this.replace({ request, state, origin: 'other' });
@@ -171,6 +159,15 @@ export abstract class RunSession {
         this.tell('question');
       }
     };
+  }
+
+  /** Whoever waits on another process's run, which this one replaces, is let go with no ending. */
+  private activate(stop: (reason?: string) => void): NonNullable<RunSession['active']> {
+    this.endings.emit('end');
+    this.otherQuestion = undefined;
+    this.isQuiet = false;
+    this.active = { stop, ended: once(this.endings, 'end').then(([end]) => end) };
+    return this.active;
   }
 
   /** A run keeps its messages for the next, unless it ended before it had taken up any work. */
@@ -206,9 +203,9 @@ export abstract class RunSession {
     const { active, earlier, state } = this;
     this.active = undefined;
     this.otherQuestion = undefined;
-    this.setQuestion(undefined);
+    this.endings.emit('end', end);
+    this.slot.close();
     this.tell(end);
-    active?.ended.resolve(end);
     // A run that was cancelled before it did anything, or that has nothing to show, gives the view back.
     const hasWords = this.request && 'args' in this.request && this.request.args.text;
     const isCancelled = end.outcome === 'stopped' && !active?.isPausing && !hasWords;
@@ -226,36 +223,4 @@ export abstract class RunSession {
     this.origin = origin;
     this.tell('replaced');
   }
-
-  private setQuestion(question: Question | undefined): void {
-    this.question = question && { id: ++this.lastQuestionId, question };
-    this.tell('question');
-  }
-
-  private ask(question: Question, signal: AbortSignal): Promise<Answer> {
-    if (signal.aborted) return Promise.reject(stopped());
-    const { promise, resolve, reject } = deferred<Answer>();
-    const abandon = (): void => {
-      // The question may have been answered in a chat, while the run goes on.
-      if (this.question?.question === question) this.setQuestion(undefined);
-      reject(stopped());
-    };
-    signal.addEventListener('abort', abandon);
-    this.resolveAnswer = resolve;
-    this.setQuestion(question);
-    return promise.finally(() => signal.removeEventListener('abort', abandon));
-  }
-}
-
-interface Deferred<T> {
-  promise: Promise<T>;
-  resolve(value: T): void;
-  reject(error: Error): void;
-}
-
-/** Node 20 has no `Promise.withResolvers`. */
-function deferred<T>(): Deferred<T> {
-  const parts: Partial<Deferred<T>> = {};
-  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));
-  return parts as Deferred<T>;
 }

@@ -1,8 +1,7 @@
 // What the status bar says. Pure.
 
 import { formatCost } from '../frontend/events';
-import type { RunState } from '../frontend/run-state';
-import { taskCount } from '../frontend/task-count';
+import { type RunState, taskCount } from '../frontend/run-state';
 import { unpadded } from '../planning/names';
 import type { Figures } from '../planning/project/figures';
 import { frontPhase } from '../planning/project/next-action';

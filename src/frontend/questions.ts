@@ -198,14 +198,21 @@ export function isComplete(question: Question, answer: Answer): boolean {
   return question.actions.some(({ id }) => id === answer.action) && unanswered(question, answer).length === 0;
 }
 
-function textOf(part: Part): string {
+/** What `--yes` answers, if it answers this question. */
+export function answerOfYes(question: Question): Answer | undefined {
+  const approval = { action: question.actions[0].id, values: defaultValues(question) };
+  return question.kind !== 'decision' && isComplete(question, approval) ? approval : undefined;
+}
+
+/** A part's own words, without those of the parts in it. A field has none. */
+export function partText(part: Part): string {
   switch (part.type) {
     case 'list':
       return bullets(part.items);
     case 'diff':
       return `${part.path}\n${lineDiff(part.before, part.after).join('\n')}`;
     case 'compare':
-      return `Found: ${part.found.text}\nExpected: ${part.expected.text}`;
+      return `Found: ${part.found.text}\n${part.expectedTitle ?? 'Expected'}: ${part.expected.text}`;
     case 'section':
     case 'card':
       return part.title;
@@ -219,5 +226,5 @@ function textOf(part: Part): string {
 
 /** The question without its fields, for where no form can be drawn. */
 export function questionText({ title, parts }: Question): string {
-  return [title, ...flatten(parts).map(textOf)].filter(Boolean).join('\n\n');
+  return [title, ...flatten(parts).map(partText)].filter(Boolean).join('\n\n');
 }

@@ -1,3 +1,4 @@
+import { count } from '../text/words';
 import type { CheckResult, RunEvent, Spending, Step, StepEntry, StepState, UserMessage, VerdictReport } from './events';
 import type { ChangeReport } from './evidence';
 
@@ -75,6 +76,25 @@ export function reduce(state: RunState, event: RunEvent): RunState {
   }
 }
 
+/**
+ * As `reduce`, for those who do not show the transcript, which over a night would fill the memory. A step that is not
+ * running loses its words, tool calls, verdicts' reasons and checks' output.
+ */
+export function reduceToFacts(state: RunState, event: RunEvent, keepsCheckOutput = false): RunState {
+  const factOf = (entry: StepEntry): StepEntry | [] => {
+    if (entry.type === 'narration' || entry.type === 'tool') return [];
+    if (entry.type === 'verdicts') {
+      const verdicts = entry.report.verdicts.map((verdict) => ({ ...verdict, reason: '' }));
+      return { ...entry, report: { ...entry.report, verdicts } };
+    }
+    return entry.type === 'check' && !keepsCheckOutput ? { ...entry, result: { ...entry.result, output: '' } } : entry;
+  };
+  const trimmed = (step: StepView): StepView =>
+    step.state === 'running' ? step : { ...step, entries: step.entries.flatMap(factOf) };
+  const next = reduce(state, event);
+  return event.type === 'step' ? { ...next, steps: next.steps.map(trimmed) } : next;
+}
+
 function stoppedIfRunning(entry: StepEntry): StepEntry {
   return entry.type === 'tool' && entry.state === 'running' ? { ...entry, state: 'stopped' } : entry;
 }
@@ -96,32 +116,41 @@ function withEntry(entries: readonly StepEntry[], entry: StepEntry): StepEntry[]
   return started < 0 ? [...entries, entry] : entries.with(started, entry);
 }
 
-function hasMessage({ unread = [], steps }: RunState, id: number): boolean {
-  return (
-    unread.some((message) => message.id === id) ||
-    steps.some(({ entries }) => entries.some((entry) => entry.type === 'message' && entry.message.id === id))
-  );
+function hasMessage(state: RunState, id: number): boolean {
+  const read = entriesOf(state, 'message').map(({ message }) => message);
+  return [...(state.unread ?? []), ...read].some((message) => message.id === id);
 }
 
-/** The run's entries of one type, in the order of its steps. */
+/** The entries of one type in a step, or in a run in the order of its steps. */
 export function entriesOf<Type extends StepEntry['type']>(
-  { steps }: Pick<RunState, 'steps'>,
+  within: StepView | Pick<RunState, 'steps'>,
   type: Type,
 ): Extract<StepEntry, { type: Type }>[] {
-  return steps.flatMap(({ entries }) =>
-    entries.filter((entry): entry is Extract<StepEntry, { type: Type }> => entry.type === type),
-  );
+  const entries = 'steps' in within ? within.steps.flatMap((step) => step.entries) : within.entries;
+  return entries.filter((entry): entry is Extract<StepEntry, { type: Type }> => entry.type === type);
 }
 
 /** The check that ended the run, with the plan of the task that it belongs to. */
 export function failedCheckOf({ steps }: RunState): (CheckResult & { plan?: string }) | undefined {
   return steps
     .filter(({ state }) => state === 'failed')
-    .flatMap((step) => entriesOf({ steps: [step] }, 'check').map(({ result }) => ({ ...result, plan: step.plan })))
+    .flatMap((step) => entriesOf(step, 'check').map(({ result }) => ({ ...result, plan: step.plan })))
     .findLast(({ outcome }) => outcome === 'failed');
 }
 
 /** The last report of these steps that has a tab of its own. */
 export function lastReportOf({ steps }: Pick<RunState, 'steps'>): VerdictReport | ChangeReport | undefined {
   return [...entriesOf({ steps }, 'verdicts'), ...entriesOf({ steps }, 'change-report')].at(-1)?.report;
+}
+
+/** How many of the tasks among these steps are built, such as `2/3 tasks`. A step that is no task does not count. */
+export function taskCount(steps: readonly StepView[]): { done: number; total: number; text: string } {
+  // Auto may announce one task in two of its stages, and the later one speaks for it.
+  const states = [
+    ...new Map(steps.flatMap(({ plan, task, state }) => (task ? [[`${plan} ${task}`, state]] : []))).values(),
+  ];
+  const unverified = states.filter((state) => state === 'unverified').length;
+  const [done, total] = [states.filter((state) => state === 'done').length + unverified, states.length];
+  const text = `${done}/${count(total, 'task')}${unverified > 0 ? `, ${unverified} unverified` : ''}`;
+  return { done, total, text: total > 0 ? text : '' };
 }

@@ -40,3 +40,8 @@ test('an elicited edit that comes with "Allow once" is asked about again, and is
   });
   expect(requests[1].requestedSchema.properties.command.default).toBe('ls src');
 });
+
+test('an agent or a chat is told what the second half of a comparison is', () => {
+  const part = { type: 'compare', found: { text: 'Use cents' }, expected: { text: 'Plan 2' }, expectedTitle: 'Impact' };
+  expect(questionText({ ...approval(), parts: [part] })).toContain('Found: Use cents\nImpact: Plan 2');
+});

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { taskStateIn } from '../../src/editor/tree/task-state';
-import { taskCount } from '../../src/frontend/task-count';
+import { taskCount } from '../../src/frontend/run-state';
 import { projectStatus } from '../../src/store/project-status';
 import { openProject } from '../../src/system/disk-source';
 import { runOnFakes } from '../support/fakes';

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { formatCost, totalTokens } from '../../src/frontend/events';
-import type { RunState } from '../../src/frontend/run-state';
-import { taskCount } from '../../src/frontend/task-count';
+import { type RunState, taskCount } from '../../src/frontend/run-state';
 import { send } from '../bridge';
 import { IconButton } from '../controls';
 import { unmarked } from '../markdown';

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { useContext, useEffect } from 'preact/hooks';
-import type { RunState, StepView } from '../../src/frontend/run-state';
-import { taskCount } from '../../src/frontend/task-count';
+import { type RunState, type StepView, taskCount } from '../../src/frontend/run-state';
 import { count } from '../../src/text/words';
 import { send } from '../bridge';
 import { Button, Fold, Icon, Link } from '../controls';

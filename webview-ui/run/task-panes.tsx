@@ -22,12 +22,12 @@ export function TaskPanes({ groups, asking, question, before, after }: Props): V
   const steps = groups.flat();
   const latest =
     steps.findLast(({ state }) => state === 'running' || state === 'failed') ??
-    steps.findLast((step) => entriesOf({ steps: [step] }, 'evidence').length > 0) ??
+    steps.findLast((step) => entriesOf(step, 'evidence').length > 0) ??
     steps.findLast(({ entries }) => entries.length > 0);
   const shown = steps.find(({ id }) => id === chosen) ?? asking ?? latest;
   // A new question shows the work that it is about.
   useEffect(() => asking && choose(undefined), [asking?.id]);
-  const commit = shown && entriesOf({ steps: [shown] }, 'changes').at(-1)?.commit;
+  const commit = shown && entriesOf(shown, 'changes').at(-1)?.commit;
   return (
     <div class="panes">
       <nav aria-label="Steps">

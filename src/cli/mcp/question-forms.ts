@@ -1,5 +1,6 @@
 // Converts a question for MCP: to text for an agent, or to a form for elicitation.
 import type { ElicitRequestFormParams } from '@modelcontextprotocol/sdk/types.js';
+import type { OpenQuestion } from '../../frontend/question-slot';
 import { type Answer, fieldsOf, type Question, questionText, type Values } from '../../frontend/questions';
 
 type Schema = ElicitRequestFormParams['requestedSchema'];
@@ -34,7 +35,7 @@ export function answerFrom({ [ACTION]: action, ...values }: Record<string, unkno
   return { action: String(action), values: { ...earlier, ...Object.fromEntries(typed) } };
 }
 
-export function questionJson(id: number, question: Question): object {
+export function questionJson({ id, question }: OpenQuestion): object {
   const { kind, actions } = question;
   return { id, kind, text: questionText(question), fields: fieldsOf(question), actions };
 }

@@ -1,8 +1,10 @@
 import { EventEmitter, once } from 'node:events';
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import type { Settings } from '../../frontend/frontend';
+import { QuestionSlot } from '../../frontend/question-slot';
 import {
   type Answer,
+  answerOfYes,
   defaultValues,
   fieldsOf,
   isComplete,
@@ -13,8 +15,7 @@ import {
   unanswered,
   type Values,
 } from '../../frontend/questions';
-import { reduceToFacts } from '../../frontend/run-facts';
-import { entriesOf, NO_RUN, type RunState } from '../../frontend/run-state';
+import { entriesOf, NO_RUN, type RunState, reduceToFacts } from '../../frontend/run-state';
 import { RunError, stopped } from '../../system/run-error';
 import type { WorkflowArgs } from '../../workflows/arguments';
 import { execute } from '../../workflows/execute';
@@ -39,11 +40,10 @@ export class ServedRun {
   private state = NO_RUN;
   private readonly controller = new AbortController();
   private readonly changes = new EventEmitter();
-  private questionId = 0;
+  private readonly slot = new QuestionSlot(0, () => this.slot.open && this.changes.emit('news'));
   /** How many of the client's calls are waiting for a report. */
   private waitingCalls = 0;
   private eliciting?: Promise<unknown>;
-  private open?: { question: Question; resolve(answer: Answer): void };
 
   constructor(
     readonly id: string,
@@ -64,7 +64,9 @@ export class ServedRun {
         ask: (question, questionSignal = signal) => this.ask(question, questionSignal),
         emit: (event) => {
           this.state = reduceToFacts(this.state, event, true);
-          if (event.type === 'end') this.changes.emit('news');
+          if (event.type !== 'end') return;
+          this.slot.close();
+          this.changes.emit('news');
         },
       },
       name,
@@ -78,7 +80,7 @@ export class ServedRun {
 
   /** Reports the run's state, after waiting up to `seconds` for the run to end or ask a question. */
   async report(seconds: number): Promise<object> {
-    if (!this.outcome && !this.open && seconds > 0) {
+    if (!this.outcome && !this.slot.open && seconds > 0) {
       const news = once(this.changes, 'news', { signal: AbortSignal.timeout(Math.ceil(seconds * 1000)) });
       this.waitingCalls++;
       this.changes.emit('call');
@@ -86,7 +88,7 @@ export class ServedRun {
       while (this.eliciting) await this.eliciting;
       this.waitingCalls--;
     }
-    const question = this.outcome ? undefined : this.open && questionJson(this.questionId, this.open.question);
+    const question = this.slot.open && questionJson(this.slot.open);
     return {
       run: this.id,
       state: this.outcome ? 'ended' : question ? 'asking' : 'running',
@@ -96,15 +98,14 @@ export class ServedRun {
   }
 
   answer(id: number, action: string, values: Values): void {
-    const { open } = this;
-    if (!open || id !== this.questionId || this.outcome) throw new Error(`Run ${this.id} has no open question ${id}.`);
+    const { open } = this.slot;
+    if (open?.id !== id) throw new Error(`Run ${this.id} has no open question ${id}.`);
     const answer = { action, values: { ...defaultValues(open.question), ...values } };
     if (!open.question.actions.some((known) => known.id === action))
       throw new Error(`The action must be one of: ${open.question.actions.map((known) => known.id).join(', ')}.`);
     const missing = unanswered(open.question, answer).map((field) => field.id);
     if (missing.length > 0) throw new Error(`These fields need a valid value: ${missing.join(', ')}.`);
-    this.open = undefined;
-    open.resolve(answer);
+    this.slot.answer(id, answer);
   }
 
   cancel(): Promise<void> {
@@ -119,20 +120,10 @@ export class ServedRun {
         'waiting',
         `${question.title}: secrets do not pass through MCP. The user can put them in the project's .env file, or start this build in the editor or a terminal.`,
       );
-    const approval = { action: question.actions[0].id, values: defaultValues(question) };
-    if (this.setup.yes && question.kind !== 'decision' && isComplete(question, approval)) return approval;
+    const approval = this.setup.yes && answerOfYes(question);
+    if (approval) return approval;
     if (this.setup.server.getClientCapabilities()?.elicitation?.form) return this.elicitWithinCall(question, signal);
-    const offered = relayed(question);
-    this.questionId++;
-    return new Promise((resolve, reject) => {
-      const abandon = (): void => {
-        if (this.open?.question === offered) this.open = undefined;
-        reject(stopped());
-      };
-      signal.addEventListener('abort', abandon, { once: true });
-      this.open = { question: offered, resolve };
-      this.changes.emit('news');
-    });
+    return this.slot.ask(relayed(question), signal);
   }
 
   /** MCP allows an elicitation only while a call of the client's is open, so it waits for one, and holds it open. */

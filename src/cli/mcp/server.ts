@@ -16,10 +16,8 @@ A call that writes is a run. If its state is "running", call poll_run. If it is 
 export async function serve(call: Call, version: string): Promise<number> {
   const mcp = new Server({ name: 'towpath', version }, { instructions: INSTRUCTIONS, capabilities: { tools: {} } });
   const runs = new Map<string, ServedRun>();
-  registerTools(
-    { root: findRoot(call.cwd) ?? call.cwd, server: mcp, settings: settingsOf(call), yes: 'yes' in call.flags },
-    runs,
-  );
+  const root = findRoot(call.cwd) ?? call.cwd;
+  registerTools({ root, server: mcp, settings: settingsOf(call), yes: 'yes' in call.flags }, runs);
   process.stdout.on('error', () => {});
   await mcp.connect(new StdioServerTransport());
   await Promise.race([

@@ -141,15 +141,8 @@ export function registerTools(setup: McpSetup, runs: Map<string, ServedRun>): vo
       check: text.optional().describe('A command that fails without your work and passes with it'),
       dispute: text.optional().describe("Why the plan's check fails on correct work. `check` is then its correction"),
     },
-    (input) =>
-      start('commit-task', {
-        plan: input.plan,
-        task: String(input.task),
-        text: input.summary,
-        files: input.files?.join(','),
-        check: input.check,
-        dispute: input.dispute,
-      }),
+    ({ task, summary, files, ...given }) =>
+      start('commit-task', { ...given, task: String(task), text: summary, files: files?.join(',') }),
   );
 
   const startable = WORKFLOWS.filter(({ hiddenFromMcp }) => !hiddenFromMcp);

@@ -68,7 +68,7 @@ export async function showRun(root: string, state: RunState): Promise<void> {
     step.entries.some(({ type }) => type === 'worktree') ? step.plan : [],
   );
   for (const step of state.steps)
-    for (const { commit, paths } of entriesOf({ steps: [step] }, 'changes'))
+    for (const { commit, paths } of entriesOf(step, 'changes'))
       for (const path of commit || !unmerged.includes(step.plan)
         ? paths.filter((each) => !each.startsWith(`${PLANNING_DIR}/`))
         : []) {

@@ -60,9 +60,7 @@ export function sendMessage(
 /** What Undo should revert: the plans that the run built. It is empty if they span phases, so that the user chooses. */
 export function undoTarget({ state }: Runs): { plan?: string; phase?: string; plans?: string } | undefined {
   const hasCodeCommit = (step: (typeof state.steps)[number]): boolean =>
-    entriesOf({ steps: [step] }, 'changes').some(
-      ({ commit, paths }) => commit && paths.some((path) => !isPlanning(path)),
-    );
+    entriesOf(step, 'changes').some(({ commit, paths }) => commit && paths.some((path) => !isPlanning(path)));
   const plans = [...new Set(state.steps.filter(hasCodeCommit).flatMap(({ plan }) => plan ?? []))];
   const [phase, ...others] = new Set(plans.map((plan) => plan.replace(/\/[^/]*$/, '')));
   if (!phase) return undefined;
