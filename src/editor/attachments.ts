@@ -33,40 +33,37 @@ export function attachmentOf(
   return { label: `${name}:${lines}`, text, isSelection: true };
 }
 
-export class Attachments implements vscode.Disposable {
-  /** Each terminal's latest command, with the end of its output. The editor tells of it only as it runs. */
-  private readonly commands = new WeakMap<vscode.Terminal, { line: string; output: string }>();
-  private readonly listening = vscode.window.onDidStartTerminalShellExecution(async ({ terminal, execution }) => {
+/** The open file, or its selection. */
+export function currentAttachment(root: string): Attachment | undefined {
+  const editor = vscode.window.activeTextEditor;
+  return editor && attachmentOf(root, editor.document, editor.selection);
+}
+
+/** What `@problems` and `@terminal` in the message stand for. */
+export function mentionedIn(root: string, message: string): string {
+  const has = (name: string): boolean => new RegExp(`(?<!\\S)@${name}(?![\\w/-]|\\.\\w)`).test(message);
+  return paragraphs(has('problems') && problemsIn(root), has('terminal') && lastCommand());
+}
+
+/** Each terminal's latest command, with the end of its output. The editor tells of it only as it runs. */
+const commands = new WeakMap<vscode.Terminal, { line: string; output: string }>();
+
+export function watchTerminals(): vscode.Disposable {
+  return vscode.window.onDidStartTerminalShellExecution(async ({ terminal, execution }) => {
     const command = { line: execution.commandLine.value, output: '' };
-    this.commands.set(terminal, command);
+    commands.set(terminal, command);
     for await (const data of execution.read()) command.output = (command.output + data).slice(-4 * MAX_OUTPUT);
   });
+}
 
-  /** The open file, or its selection. */
-  current(root: string): Attachment | undefined {
-    const editor = vscode.window.activeTextEditor;
-    return editor && attachmentOf(root, editor.document, editor.selection);
-  }
-
-  /** What `@problems` and `@terminal` in the message stand for. */
-  mentionedIn(root: string, message: string): string {
-    const has = (name: string): boolean => new RegExp(`(?<!\\S)@${name}(?![\\w/-]|\\.\\w)`).test(message);
-    return paragraphs(has('problems') && problemsIn(root), has('terminal') && this.lastCommand());
-  }
-
-  dispose(): void {
-    this.listening.dispose();
-  }
-
-  private lastCommand(): string {
-    const command = vscode.window.activeTerminal && this.commands.get(vscode.window.activeTerminal);
-    if (!command)
-      return 'No command was seen in the active terminal. That takes shell integration, and a command that is run from now on.';
-    // A cut at a line's start leaves no half of a secret.
-    const output = stripVTControlCharacters(command.output.replace(SHELL_MARK, '')).replaceAll('\r', '');
-    const end = output.length > MAX_OUTPUT ? output.slice(-MAX_OUTPUT).replace(/.*\n/, '') : output;
-    return `The terminal's last command:\n\n${fenced(`$ ${command.line}\n${end.trim() || '(The editor passed on no output.)'}`)}`;
-  }
+function lastCommand(): string {
+  const command = vscode.window.activeTerminal && commands.get(vscode.window.activeTerminal);
+  if (!command)
+    return 'No command was seen in the active terminal. That takes shell integration, and a command that is run from now on.';
+  // A cut at a line's start leaves no half of a secret.
+  const output = stripVTControlCharacters(command.output.replace(SHELL_MARK, '')).replaceAll('\r', '');
+  const end = output.length > MAX_OUTPUT ? output.slice(-MAX_OUTPUT).replace(/.*\n/, '') : output;
+  return `The terminal's last command:\n\n${fenced(`$ ${command.line}\n${end.trim() || '(The editor passed on no output.)'}`)}`;
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it matches the escape sequences of shell integration.

@@ -15,9 +15,9 @@ interface Saves {
 }
 
 /** What this window knows of the user's typing and saving. */
-export class EditorBuffers implements vscode.Disposable {
+export class EditorBuffers {
   private readonly saves = new Map<string, Saves>();
-  private readonly listeners = vscode.Disposable.from(
+  readonly listeners = vscode.Disposable.from(
     vscode.workspace.onWillSaveTextDocument(({ document: { uri } }) => {
       const known = this.saves.get(uri.fsPath) ?? { time: 0 };
       const changedAt = statsOf(uri.fsPath)?.ctimeMs;
@@ -60,10 +60,6 @@ export class EditorBuffers implements vscode.Disposable {
         return foundAt >= time || statsOf(fileOf(path))?.ctimeMs !== changedAt;
       },
     };
-  }
-
-  dispose(): void {
-    this.listeners.dispose();
   }
 }
 

@@ -7,15 +7,12 @@ import { Thread } from '../store/thread';
 import { messageOf } from '../system/run-error';
 import { paragraphs } from '../text/template';
 import { clip, listed } from '../text/words';
-import { Attachments } from './attachments';
-import { commandOf } from './command-ids';
-import type { Projects } from './projects';
-import { openFolder, workspaceRoots } from './projects';
+import { openFolder, type Projects, workspaceRoots } from './projects';
 import type { Runs } from './runs';
+import { runCommand } from './target';
 
 /** The questions that the message box and the chat put to a model. One is answered at a time, beside any run. */
-export class Conversation implements vscode.Disposable {
-  readonly attachments = new Attachments();
+export class Conversation {
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
   private pending?: { root: string; question: string; doing: string; controller: AbortController };
@@ -84,7 +81,7 @@ export class Conversation implements vscode.Disposable {
     };
     mark(true);
     // It gives no ending if it did not start, as during another run.
-    if (!(await vscode.commands.executeCommand(commandOf(offer.name), { root, ...offer.args }))) mark(false);
+    if (!(await runCommand(offer.name, { root, ...offer.args }))) mark(false);
   }
 
   stop(): void {
@@ -97,12 +94,6 @@ export class Conversation implements vscode.Disposable {
     this.problem = undefined;
     if (root) new Thread(root).clear();
     this.changed.fire();
-  }
-
-  dispose(): void {
-    this.stop();
-    this.attachments.dispose();
-    this.changed.dispose();
   }
 
   private fail(message: string, needsModel = false): string {

@@ -6,7 +6,7 @@ import * as vscode from 'vscode';
 import { severitySettings } from '../diagnostics/codes';
 import { activeFindings } from '../diagnostics/diagnose';
 import { toReportedFinding } from '../diagnostics/report';
-import type { ChangeReport } from '../frontend/evidence';
+import type { RunEvent } from '../frontend/events';
 import { parseGaps } from '../planning/documents/gaps';
 import { unpadded } from '../planning/names';
 import { isReadOnly } from '../planning/project/project';
@@ -32,26 +32,28 @@ export function markProblems(projects: Projects): vscode.Disposable {
   );
 }
 
+function lineIn(root: string, path: string, line: number, column = 1): vscode.Location {
+  return new vscode.Location(vscode.Uri.file(join(root, path)), new vscode.Range(line - 1, column - 1, line - 1, 1000));
+}
+
+function markerAt({ uri, range }: vscode.Location, message: string, details: Partial<vscode.Diagnostic>): Marker {
+  return [uri, [Object.assign(new vscode.Diagnostic(range, message), details)]];
+}
+
 /** Marks each open gap of a review on the lines that it cites, or else on its own line in the report. */
 function gapMarkers({ root, project }: LiveProject): Marker[] {
-  const lineIn = (path: string, line: number): vscode.Location =>
-    new vscode.Location(vscode.Uri.file(join(root, path)), new vscode.Range(line - 1, 0, line - 1, 1000));
   return project.phases.flatMap((phase) => {
     const { status, verificationPath: report } = phase;
     if (status !== 'needs-fixes' || !report || phase.shipped || phase.objection) return [];
     return project.documents.parse(parseGaps, report).flatMap(({ claim, reason, offset, places }) => {
-      const inReport = lineIn(report, project.documents.parse(positionsIn, report, 20)(offset).line);
+      const inReport = lineIn(root, report, project.documents.parse(positionsIn, report, 20)(offset).line);
       const inCode = places
         .filter(({ path }) => pathWithin(root, resolve(root, path)) && existsSync(join(root, path)))
-        .map(({ path, line }) => lineIn(path, line));
-      return (inCode.length > 0 ? inCode : [inReport]).map(({ uri, range }): Marker => {
-        const marker = new vscode.Diagnostic(range, `Not shown to hold: ${claim}${reason && `\n${reason}`}`, Warning);
-        marker.source = 'towpath review';
-        marker.relatedInformation = [
-          new vscode.DiagnosticRelatedInformation(inReport, `The review of phase ${unpadded(phase.number)}`),
-        ];
-        return [uri, [marker]];
-      });
+        .map(({ path, line }) => lineIn(root, path, line));
+      const message = `Not shown to hold: ${claim}${reason && `\n${reason}`}`;
+      const review = new vscode.DiagnosticRelatedInformation(inReport, `The review of phase ${unpadded(phase.number)}`);
+      const details = { severity: Warning, source: 'towpath review', relatedInformation: [review] };
+      return (inCode.length > 0 ? inCode : [inReport]).map((place) => markerAt(place, message, details));
     });
   });
 }
@@ -62,34 +64,27 @@ function readOnlyMarkers({ root, project }: LiveProject): Marker[] {
   const severities = severitySettings(vscode.workspace.getConfiguration('towpath').get('severity'));
   return activeFindings(project, { exists: (path) => existsSync(join(root, path)), severities }).map((finding) => {
     const { path, line, column, message, severity, code } = toReportedFinding(project, finding);
-    const marker = new vscode.Diagnostic(
-      new vscode.Range(line - 1, column - 1, line - 1, 1000),
-      message,
-      SEVERITIES[severity],
-    );
-    return [vscode.Uri.file(join(root, path)), [Object.assign(marker, { source: 'towpath', code })]];
+    const details = { severity: SEVERITIES[severity], source: 'towpath', code };
+    return markerAt(lineIn(root, path, line, column), message, details);
   });
 }
 
 /** Marks the faults that Verify Changes found. A file's marks go when it is saved, and all go with the next verdict. */
 export function markFaults(runs: Runs): vscode.Disposable {
   const markers = vscode.languages.createDiagnosticCollection('towpath-verify');
-  const mark = (root: string, { evidence, isCheckedOut }: ChangeReport): void => {
+  const mark = (event: RunEvent): void => {
+    if (event.type !== 'entry' || event.entry.type !== 'change-report') return;
+    const { evidence, isCheckedOut } = event.entry.report;
+    const [root, details] = [runs.request?.root ?? '', { severity: ERROR, source: 'towpath verify' }];
+    const faults = isCheckedOut ? (evidence.faults ?? []) : [];
     markers.clear();
-    const marked = (isCheckedOut ? (evidence.faults ?? []) : []).flatMap(({ path, line, what }): Marker[] => {
-      const marker = line && new vscode.Diagnostic(new vscode.Range(line - 1, 0, line - 1, 1000), what, ERROR);
-      return marker ? [[vscode.Uri.file(join(root, path)), [Object.assign(marker, { source: 'towpath verify' })]]] : [];
-    });
-    markers.set(marked);
+    markers.set(
+      faults.flatMap(({ path, line, what }) => (line ? [markerAt(lineIn(root, path, line), what, details)] : [])),
+    );
   };
   return vscode.Disposable.from(
     markers,
-    runs.onEvent(
-      (event) =>
-        event.type === 'entry' &&
-        event.entry.type === 'change-report' &&
-        mark(runs.request?.root ?? '', event.entry.report),
-    ),
+    runs.onEvent(mark),
     vscode.workspace.onDidSaveTextDocument(({ uri }) => markers.delete(uri)),
   );
 }

@@ -40,7 +40,6 @@ export function offerMcpServer(context: vscode.ExtensionContext, projects: Proje
   // Some editors that are built on VS Code have no such API.
   const registration = vscode.lm.registerMcpServerDefinitionProvider?.('towpath', provider) ?? changed;
   return vscode.Disposable.from(
-    changed,
     registration,
     projects.onDidChange(refresh),
     vscode.workspace.onDidGrantWorkspaceTrust(refresh),

@@ -1,4 +1,3 @@
-import * as vscode from 'vscode';
 import { unpadded } from '../planning/names';
 import { phaseHandle } from '../planning/project/lookup';
 import { type MilestoneStep, nextMilestoneStep } from '../planning/project/milestone-audit';
@@ -7,8 +6,8 @@ import { baseName } from '../planning/source';
 import { interruptedWork, pausedCallAt } from '../store/interrupted-work';
 import type { LiveProject } from '../system/live-project';
 import { orUndefined } from '../system/run-error';
-import { commandOf } from './command-ids';
 import { openFile } from './open-file';
+import { runCommand } from './target';
 
 export interface Offer {
   label: string;
@@ -51,7 +50,7 @@ export function nextOffer(live: LiveProject): Offer | undefined {
     return {
       label: `Convert, to ${offer?.label.replace(/^./, (letter) => letter.toLowerCase()) ?? 'work on it'}`,
       reason: `${action.reason} Towpath only reads ${readOnly}, so it has to be converted first.`,
-      take: () => vscode.commands.executeCommand('towpath.convert', { root }),
+      take: () => runCommand('convert', { root }),
     };
   }
   // A damaged note must not take the tree down with it. Resume itself reports that.
@@ -61,7 +60,7 @@ export function nextOffer(live: LiveProject): Offer | undefined {
     return {
       label: `Resume: ${interrupted.title.replace(/: .*/, '')}`,
       reason: `"${interrupted.title}" ended before it was done. Its finished work is kept.`,
-      take: () => vscode.commands.executeCommand('towpath.resume', { root }),
+      take: () => runCommand('resume', { root }),
     };
   return offerOf(live, action);
 }
@@ -69,23 +68,15 @@ export function nextOffer(live: LiveProject): Offer | undefined {
 function offerOf(live: LiveProject, { command, phase, reason, path, second }: NextAction): Offer | undefined {
   const { root, project } = live;
   const title = command === 'milestone' ? MILESTONE_TITLES[nextMilestoneStep(project)] : TITLES[command];
-  if (title) {
-    const label = title + (phase ? `${command === 'plan-gaps' ? ' of' : ''} phase ${unpadded(phase.number)}` : '');
-    const handle = phase && phaseHandle(phase);
-    return {
-      label,
-      reason,
-      phase: handle,
-      second: second && offerOf(live, second),
-      take: () =>
-        vscode.commands.executeCommand(commandOf(command), {
-          root,
-          phase: handle,
-          item: path,
-          all: true,
-          ...(command === 'change' && { text: '' }),
-        }),
-    };
-  }
-  return path ? { label: `Open ${baseName(path)}`, reason, take: () => openFile(root, path) } : undefined;
+  if (!title) return path ? { label: `Open ${baseName(path)}`, reason, take: () => openFile(root, path) } : undefined;
+  const label = title + (phase ? `${command === 'plan-gaps' ? ' of' : ''} phase ${unpadded(phase.number)}` : '');
+  const handle = phase && phaseHandle(phase);
+  const target = { root, phase: handle, item: path, all: true, ...(command === 'change' && { text: '' }) };
+  return {
+    label,
+    reason,
+    phase: handle,
+    second: second && offerOf(live, second),
+    take: () => runCommand(command, target),
+  };
 }

@@ -28,15 +28,11 @@ async function list(root: string): Promise<string[]> {
 /** What `@` offers. Files and folders whose name starts with the query come first, and planning files last. */
 export async function mentionsMatching(root: string, query: string): Promise<string[]> {
   const wanted = query.toLowerCase();
-  const rank = (path: string): number =>
-    (path
-      .toLowerCase()
-      .replace(/.*\/(?=.)/, '')
-      .startsWith(wanted)
-      ? 0
-      : 1000) +
-    (path.startsWith('.') ? 2000 : 0) +
-    (MENTIONS.includes(path) ? 0 : path.length);
+  const rank = (path: string): number => {
+    const name = path.toLowerCase().replace(/.*\/(?=.)/, '');
+    const length = MENTIONS.includes(path) ? 0 : path.length;
+    return (name.startsWith(wanted) ? 0 : 1000) + (path.startsWith('.') ? 2000 : 0) + length;
+  };
   const files = await projectFiles(root);
   const folders = new Set(files.flatMap(foldersAbove));
   return [...MENTIONS, ...files, ...[...folders].map((folder) => `${folder}/`)]

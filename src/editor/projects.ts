@@ -5,6 +5,7 @@ import { followingAuto, usersCheckout } from '../store/auto-worktree';
 import { hasProject } from '../system/disk-source';
 import { pathWithin } from '../system/files';
 import { LiveProject } from '../system/live-project';
+import { delayed } from './timing';
 
 const RESCAN_DELAY_MS = 100;
 const POLL_MS = 5000;
@@ -36,18 +37,20 @@ export function openFolder(): string | undefined {
 }
 
 /** The workspace folders that have a project, kept in step with the disk. Auto's worktree stands in for its folder. */
-export class Projects implements vscode.Disposable {
+export class Projects {
   all: LiveProject[] = [];
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly scanned = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
   /** Fires after each delayed rescan, even if it found nothing: the language server reads files that we do not. */
   readonly onDidSuspectChange = this.scanned.event;
-  private readonly subscriptions: vscode.Disposable[];
-  private readonly poll = setInterval(() => vscode.window.state.focused && this.rescan(), POLL_MS);
-  private rescanTimer?: NodeJS.Timeout;
+  readonly rescanSoon = delayed(RESCAN_DELAY_MS, () => {
+    this.rescan();
+    this.scanned.fire();
+  });
 
-  constructor() {
+  constructor({ subscriptions }: vscode.ExtensionContext) {
+    const poll = setInterval(() => vscode.window.state.focused && this.rescan(), POLL_MS);
     // The watcher misses files in new folders, so its events only trigger a rescan.
     const watcher = vscode.workspace.createFileSystemWatcher(
       `**/{${[PLANNING_DIR, ...GSD_DIRS].flatMap((dir) => [dir, `${dir}/**`]).join(',')}}`,
@@ -59,12 +62,8 @@ export class Projects implements vscode.Disposable {
       vscode.window.onDidChangeWindowState,
       vscode.workspace.onDidChangeWorkspaceFolders,
     ];
-    this.subscriptions = [
-      watcher,
-      this.changed,
-      this.scanned,
-      ...events.map((event) => event(() => this.rescanSoon())),
-    ];
+    subscriptions.push(watcher, this.rescanSoon, { dispose: () => clearInterval(poll) });
+    for (const event of events) subscriptions.push(event(this.rescanSoon));
     this.rescan();
   }
 
@@ -90,14 +89,6 @@ export class Projects implements vscode.Disposable {
     );
   }
 
-  rescanSoon(): void {
-    this.rescanTimer ??= setTimeout(() => {
-      this.rescanTimer = undefined;
-      this.rescan();
-      this.scanned.fire();
-    }, RESCAN_DELAY_MS);
-  }
-
   rescan(): void {
     const before = this.all;
     this.all = workspaceRoots()
@@ -106,11 +97,5 @@ export class Projects implements vscode.Disposable {
       .map((root) => before.find((live) => live.root === root) ?? new LiveProject(root));
     const differs = this.all.filter((live, index) => live.rescan().length > 0 || live !== before[index]);
     if (differs.length > 0 || before.length !== this.all.length) this.changed.fire();
-  }
-
-  dispose(): void {
-    clearInterval(this.poll);
-    clearTimeout(this.rescanTimer);
-    for (const subscription of this.subscriptions) subscription.dispose();
   }
 }

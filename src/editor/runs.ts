@@ -2,7 +2,6 @@ import * as vscode from 'vscode';
 import type { RunEnd, RunEvent } from '../frontend/events';
 import type { Frontend, LandedEdit } from '../frontend/frontend';
 import type { Question } from '../frontend/questions';
-import { NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { orUndefined, RunError } from '../system/run-error';
 import type { Secrets } from '../system/secrets';
 import { userDir } from '../system/user-dirs';
@@ -21,7 +20,7 @@ import { KEY_ADVICE, readSettings } from './settings';
 import { terminalVariables } from './terminal-variables';
 
 /** Runs workflows with the editor's services, and tells the views of each change to the window's run. */
-export class Runs extends RunSession implements vscode.Disposable {
+export class Runs extends RunSession {
   /** The window is going away, so a run that ends now was interrupted, not finished. */
   isClosing = false;
   isShownElsewhere = false;
@@ -47,6 +46,7 @@ export class Runs extends RunSession implements vscode.Disposable {
     super();
     const { storageUri, globalStorageUri } = context;
     this.memory = new PanelMemory((storageUri ?? globalStorageUri).fsPath, () => this.allSecrets());
+    context.subscriptions.push(this.terminal, this.buffers.listeners);
   }
 
   override async start(given: Request, options: StartOptions = {}): Promise<RunEnd | undefined> {
@@ -74,10 +74,10 @@ export class Runs extends RunSession implements vscode.Disposable {
     { root, name, args }: OwnRequest,
     signal = new AbortController().signal,
     onEvent?: (event: RunEvent) => void,
-  ): Promise<RunState['end']> {
-    let state = NO_RUN;
+  ): Promise<RunEnd | undefined> {
+    let end: RunEnd | undefined;
     const emit = (event: RunEvent): void => {
-      state = reduce(state, event);
+      if (event.type === 'end') end = event;
       onEvent?.(event);
     };
     const ask = ({ title }: Question): Promise<never> =>
@@ -85,7 +85,7 @@ export class Runs extends RunSession implements vscode.Disposable {
     const frontend = await this.frontendFor(withUpperCaseDrive(root), { signal, emit, ask });
     await (await import('../workflows/execute')).execute(frontend, name, args);
     this.projects.rescanSoon();
-    return state.end;
+    return end;
   }
 
   async hidingIn(root: string): Promise<RunSession['hide']> {
@@ -100,21 +100,13 @@ export class Runs extends RunSession implements vscode.Disposable {
     if (this.origin === 'own') await this.stop();
   }
 
-  dispose(): void {
-    const { terminal, events, questions, replaced, edits, closing, buffers } = this;
-    vscode.Disposable.from(terminal, events, questions, replaced, edits, closing, buffers).dispose();
-  }
-
   protected async execute(request: Request, link: Link): Promise<void> {
-    const [{ execute, executeAdded, findWorkflow }, frontend, hide] = await Promise.all([
-      import('../workflows/execute'),
-      this.frontendFor(request.root, link),
-      this.hidingIn(request.root),
-    ]);
-    this.hide = hide;
+    const { execute, executeAdded, findWorkflow } = await import('../workflows/execute');
+    const frontend = await this.frontendFor(request.root, link);
+    this.hide = await this.hidingIn(request.root);
     if ('args' in request && (request.args.text || request.args.selection)) {
       const { text, selection } = request.args;
-      this.request = { ...request, args: { ...request.args, ...hide({ text, selection }) } };
+      this.request = { ...request, args: { ...request.args, ...this.hide({ text, selection }) } };
     }
     this.isQuiet = this.isShownElsewhere || ('name' in request && findWorkflow(request.name)?.editor?.quiet === true);
     await ('added' in request ? executeAdded(frontend, request.added) : execute(frontend, request.name, request.args));
@@ -141,10 +133,8 @@ export class Runs extends RunSession implements vscode.Disposable {
   }
 
   private async secretFinder(): Promise<(root: string) => Secrets> {
-    const [{ secretsOf }, settings] = await Promise.all([
-      import('../workflows/execute'),
-      readSettings(this.context.secrets),
-    ]);
+    const { secretsOf } = await import('../workflows/execute');
+    const settings = await readSettings(this.context.secrets);
     return (root) => secretsOf({ root, settings });
   }
 
@@ -154,12 +144,11 @@ export class Runs extends RunSession implements vscode.Disposable {
   }
 
   private async frontendFor(root: string, link: Link): Promise<Frontend> {
-    const [settings, binary] = await Promise.all([readSettings(this.context.secrets), gitBinary()]);
     return {
       root,
-      settings,
+      settings: await readSettings(this.context.secrets),
       ...link,
-      gitBinary: binary,
+      gitBinary: await gitBinary(),
       terminalVariables: terminalVariables(root),
       keyAdvice: KEY_ADVICE,
       editorModels,

@@ -1,3 +1,6 @@
+import * as vscode from 'vscode';
+import { commandOf } from './command-ids';
+
 /** What a tree row, a code lens or another extension passes to a command. It may hold any of a workflow's arguments. */
 export interface Target {
   root?: string;
@@ -13,4 +16,9 @@ export interface Target {
   text?: string;
   selection?: string;
   check?: string;
+}
+
+/** Runs one of Towpath's commands, by the name that its workflow has or would have, such as `run-checks`. */
+export function runCommand(name: string, target?: object): Thenable<unknown> {
+  return vscode.commands.executeCommand(commandOf(name), target);
 }

@@ -6,3 +6,19 @@ export function keptFor<Key, T>(ms: number, work: (key: Key) => T): (key: Key) =
     return last.result;
   };
 }
+
+/** Calls to the returned function are gathered, and `work` runs once, `ms` after the first. */
+export function delayed(ms: number, work: () => void): { (): void; dispose(): void } {
+  let timer: NodeJS.Timeout | undefined;
+  const dispose = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+  };
+  const request = (): void => {
+    timer ??= setTimeout(() => {
+      dispose();
+      work();
+    }, ms);
+  };
+  return Object.assign(request, { dispose });
+}

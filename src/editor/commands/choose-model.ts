@@ -77,19 +77,22 @@ async function providerItems(secrets: vscode.SecretStorage, current: Settings): 
     take: () => setApiKey(secrets, settings, name),
   };
   if (lacksKey({ settings })) return [setKey];
-  const keyItems = takesKey(name) ? [setKey] : [];
+  const items = (models: readonly ModelInfo[] = [], ...problems: ActionItem[]): ActionItem[] => [
+    heading(name),
+    ...modelItems(current, name, models),
+    ...problems,
+    ...(takesKey(name) ? [setKey] : []),
+  ];
   try {
     const provider = await connect({ settings, keyAdvice: KEY_ADVICE });
-    const models = await provider.list?.().finally(() => provider.close?.());
-    return [heading(name), ...modelItems(current, name, models ?? []), ...keyItems];
+    return items(await provider.list?.().finally(() => provider.close?.()));
   } catch (error) {
     const detail = plainLabel(messageOf(error));
-    return [
-      heading(name),
-      ...modelItems(current, name, []),
-      { label: '$(warning) Its models could not be listed', detail, take: () => askForProvider(secrets) },
-      ...keyItems,
-    ];
+    return items([], {
+      label: '$(warning) Its models could not be listed',
+      detail,
+      take: () => askForProvider(secrets),
+    });
   }
 }
 

@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
 import { todos } from '../../planning/project/side-work';
+import { currentAttachment } from '../attachments';
 import { IN_TITLE } from '../command-ids';
 import type { Conversation } from '../conversation';
 import { toggleFollowing } from '../follow-builder';
 import { setApiKey } from '../keys';
 import { nextOffer } from '../next-offer';
 import { openFile } from '../open-file';
-import type { DashboardPanel } from '../panels/dashboard-panel';
 import type { RunView } from '../panels/run-view';
 import { pickItem, pickProjectRoot, pickWorkspaceRoot } from '../pickers';
 import type { Note, PlanReview } from '../plans/plan-review';
@@ -16,10 +16,9 @@ import { openSample } from '../sample';
 import { readSettings } from '../settings';
 import type { Target } from '../target';
 import { chooseModel } from './choose-model';
-import { pickPastRun, saveAccount } from './history';
+import { pickCopy, pickPastRun, saveAccount } from './history';
 import { showMenu } from './menu';
 import type { OwnCommand } from './own-commands';
-import { pickCopy } from './pick-copy';
 import { runWorkflowCommand } from './workflow-command';
 
 interface Parts {
@@ -27,20 +26,13 @@ interface Parts {
   projects: Projects;
   runs: Runs;
   runView: RunView;
-  dashboard: DashboardPanel;
+  showDashboard(root: string): void;
   conversation: Conversation;
   review: PlanReview;
 }
 
-export function registerCommands({
-  context,
-  projects,
-  runs,
-  runView,
-  dashboard,
-  conversation,
-  review,
-}: Parts): vscode.Disposable[] {
+export function registerCommands(parts: Parts): vscode.Disposable[] {
+  const { context, projects, runs, runView, showDashboard, conversation, review } = parts;
   const inProject = (action: (root: string) => unknown) => async (target?: Target) => {
     const root = target?.root ?? (await pickProjectRoot(projects));
     return root ? action(root) : undefined;
@@ -51,7 +43,7 @@ export function registerCommands({
       const live = projects.at(target?.root ?? '') ?? projects.nearest;
       return live && nextOffer(live)?.take();
     },
-    'towpath.showStatus': inProject((root) => dashboard.show(root)),
+    'towpath.showStatus': inProject(showDashboard),
     'towpath.showRun': () => runView.reveal(),
     'towpath.openRunTab': () => runView.openTab(),
     'towpath.followBuilder': () => toggleFollowing(context).then(() => runView.postOffers()),
@@ -63,7 +55,7 @@ export function registerCommands({
         (await vscode.window.showInputBox({ title: 'Ask', prompt: 'What do you want to know about the code?' }));
       if (!root || !text?.trim()) return undefined;
       runView.show(false);
-      return conversation.ask(root, { text, selection: conversation.attachments.current(root)?.text });
+      return conversation.ask(root, { text, selection: currentAttachment(root)?.text });
     },
     'towpath.takeOffer': (target) => conversation.take(Number(target?.item), target?.root),
     'towpath.steer': async (target) => {

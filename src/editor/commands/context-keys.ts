@@ -58,19 +58,17 @@ export function followContextKeys(projects: Projects, runs: Runs): vscode.Dispos
     const withoutProject = workspaceRoots()
       .filter((root) => !projects.at(root))
       .map((root) => new DiskSource(root));
-    const held = Object.entries(KEYS).map(([key, holds]) => [
-      key,
-      writable.some((live) => holds(live.project, live.root)),
-    ]);
-    const values: Record<string, boolean> = {
-      ...Object.fromEntries(held),
-      canShowStatus: projects.all.length > 0,
-      canConvert: writable.length < projects.all.length,
-      hasOtherGsd: withoutProject.some(isOtherToolsFolder),
-      hasFeatureFolders: withoutProject.some((source) => featureFolders(source).length > 0),
-    };
-    for (const [key, value] of Object.entries(values))
-      void vscode.commands.executeCommand('setContext', `towpath.${key}`, value);
+    const set = (key: string, value: boolean): unknown =>
+      vscode.commands.executeCommand('setContext', `towpath.${key}`, value);
+    for (const [key, holds] of Object.entries(KEYS))
+      set(
+        key,
+        writable.some(({ project, root }) => holds(project, root)),
+      );
+    set('canShowStatus', projects.all.length > 0);
+    set('canConvert', writable.length < projects.all.length);
+    set('hasOtherGsd', withoutProject.some(isOtherToolsFolder));
+    set('hasFeatureFolders', withoutProject.flatMap((source) => featureFolders(source)).length > 0);
   };
   return vscode.Disposable.from(
     projects.follow(update),

@@ -7,6 +7,7 @@ import { plainLabel } from '../notices';
 import { type ActionItem, heading, NO_PROJECT, pickAction } from '../pickers';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
+import { runCommand } from '../target';
 
 export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
   const live = projects.nearest;
@@ -15,13 +16,13 @@ export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
   const item = (icon: string, label: string, description: string, command: string): ActionItem => ({
     label: `$(${icon}) ${label}`,
     description,
-    take: () => vscode.commands.executeCommand(`towpath.${command}`, { root }),
+    take: () => runCommand(command, { root }),
   });
   const offer = nextOffer(live);
-  const todo = item('tasklist', 'Add Todo…', 'Note something for later', 'addTodo');
+  const todo = item('tasklist', 'Add Todo…', 'Note something for later', 'add-todo');
   const whileRunning: Record<string, ActionItem[]> = {
     'This run': [
-      item('output', 'Show Run', plainLabel(runs.state.title), 'showRun'),
+      item('output', 'Show Run', plainLabel(runs.state.title), 'show-run'),
       item('debug-pause', 'Pause', 'Stop, and write down where the work stands', 'pause'),
       item('debug-stop', 'Stop', 'Finished tasks stay committed', 'stop'),
     ],
@@ -47,7 +48,7 @@ export async function showMenu(projects: Projects, runs: Runs): Promise<void> {
   const groups = {
     ...(runs.isRunning ? whileRunning : isReadOnly(project) ? { Next: whileIdle.Next ?? [] } : whileIdle),
     Project: [
-      item('dashboard', 'Show Status Dashboard', 'What is proved, the roadmap, cost and past runs', 'showStatus'),
+      item('dashboard', 'Show Status Dashboard', 'What is proved, the roadmap, cost and past runs', 'show-status'),
     ],
   };
   const items = Object.entries(groups).flatMap(([label, members]): ActionItem[] =>

@@ -10,14 +10,12 @@ interface Declaration {
   menus?: MenuItem[];
 }
 
+const IN_TRUSTED_FOLDER = 'isWorkspaceTrusted && workspaceFolderCount > 0';
+const OUR_COMMENT = 'commentController == towpath';
+
 /** A command that is only a button of a comment on a plan. */
 function onComment(title: string, menu: string, group: string, icon?: string): Declaration {
-  return {
-    title,
-    icon,
-    when: 'false',
-    menus: [{ menu: `comments/${menu}`, when: 'commentController == towpath', group }],
-  };
+  return { title, icon, when: 'false', menus: [{ menu: `comments/${menu}`, when: OUR_COMMENT, group }] };
 }
 
 export const OWN_COMMANDS = {
@@ -34,23 +32,15 @@ export const OWN_COMMANDS = {
     when: 'towpath.canShowStatus',
     menus: [inViewMenu('navigation@2', 'towpath.canShowStatus')],
   },
-  'towpath.ask': { title: 'Ask…', icon: 'comment-discussion', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
-  'towpath.history': {
-    title: 'History…',
-    when: 'isWorkspaceTrusted && workspaceFolderCount > 0',
-    menus: [inViewMenu('9_other@0', false)],
-  },
+  'towpath.ask': { title: 'Ask…', icon: 'comment-discussion', when: IN_TRUSTED_FOLDER },
+  'towpath.history': { title: 'History…', when: IN_TRUSTED_FOLDER, menus: [inViewMenu('9_other@0', false)] },
   'towpath.saveAccount': { title: "Save a Run's Account…", when: 'false' },
   'towpath.takeOffer': { title: 'Start the Work That Was Offered', when: 'false' },
   'towpath.steer': { title: 'Steer…', enablement: 'towpath.running' },
-  'towpath.showRun': { title: 'Show Run', icon: 'output', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
-  'towpath.openRunTab': { title: 'Open the Run in a Tab', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
-  'towpath.followBuilder': { title: 'Follow the Builder', when: 'isWorkspaceTrusted && workspaceFolderCount > 0' },
-  'towpath.showTerminal': {
-    title: 'Show Command Output',
-    icon: 'terminal',
-    when: 'isWorkspaceTrusted && workspaceFolderCount > 0',
-  },
+  'towpath.showRun': { title: 'Show Run', icon: 'output', when: IN_TRUSTED_FOLDER },
+  'towpath.openRunTab': { title: 'Open the Run in a Tab', when: IN_TRUSTED_FOLDER },
+  'towpath.followBuilder': { title: 'Follow the Builder', when: IN_TRUSTED_FOLDER },
+  'towpath.showTerminal': { title: 'Show Command Output', icon: 'terminal', when: IN_TRUSTED_FOLDER },
   'towpath.stop': {
     title: 'Stop',
     icon: 'debug-stop',
@@ -84,11 +74,7 @@ export const OWN_COMMANDS = {
     icon: 'send',
     when: 'towpath.hasComments',
     menus: [
-      {
-        menu: 'comments/commentThread/title',
-        when: 'commentController == towpath && !commentThreadIsEmpty',
-        group: 'navigation',
-      },
+      { menu: 'comments/commentThread/title', when: `${OUR_COMMENT} && !commentThreadIsEmpty`, group: 'navigation' },
     ],
   },
   'towpath.listTodos': { title: 'List Todos', when: 'towpath.hasTodos' },

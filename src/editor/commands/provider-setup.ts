@@ -26,11 +26,11 @@ const OFFERS: Offer[] = [
     asks: ['agentCommand', 'model'],
   },
   ...Object.values(SERVICES).map(
-    ({ title, address }): Offer => ({
-      label: title,
-      description: address,
+    ({ title: label, address: baseUrl }): Offer => ({
+      label,
+      description: baseUrl,
       provider: 'openai',
-      baseUrl: address,
+      baseUrl,
       asks: ['model'],
     }),
   ),

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { words } from '../../agent/command-policy';
 import { entriesOf, type RunState } from '../../frontend/run-state';
-import { PLANNING_DIR } from '../../planning/source';
+import { isPlanning } from '../../proof/file-kinds';
 import { openRepository, revisionUris } from '../git-extension';
 import { openFile } from '../open-file';
 
@@ -25,62 +25,40 @@ type Sides = [file: vscode.Uri, before: vscode.Uri | undefined, after: vscode.Ur
 export async function showFile(root: string, path: string, commit: string | undefined): Promise<void> {
   const [[, before, after] = []] = await sidesOf(root, [changeBy(path, commit)]);
   const empty = ownUri(root, path, '');
-  await vscode.commands.executeCommand(
-    'vscode.diff',
-    before ?? empty,
-    after ?? empty,
-    `${path} (${commit?.slice(0, 7) ?? 'uncommitted'})`,
-  );
+  const title = `${path} (${commit?.slice(0, 7) ?? 'uncommitted'})`;
+  await vscode.commands.executeCommand('vscode.diff', before ?? empty, after ?? empty, title);
 }
 
 /** A summary may name a commit that was squashed or never fetched. `orPath` opens in its place. */
 export async function showCommit(root: string, commit: string, orPath?: string): Promise<void> {
-  const repository = await openRepository(root);
-  const shown = await repository?.attempt([
-    'show',
-    '--format=%s',
-    '--name-only',
-    '--no-renames',
-    '--relative',
-    '-z',
-    `${commit}^{commit}`,
-    '--',
-  ]);
+  const show = words('show --format=%s --name-only --no-renames --relative -z');
+  const shown = await (await openRepository(root))?.attempt([...show, `${commit}^{commit}`, '--']);
   if (shown?.exitCode !== 0) {
     vscode.window.setStatusBarMessage(`The commit ${commit.slice(0, 7)} is not in this repository`, 5000);
     if (orPath) await openFile(root, orPath);
     return;
   }
   const [subject, ...paths] = shown.stdout.split(/\0\n?/).filter(Boolean);
-  await showAll(
-    root,
-    `${commit.slice(0, 7)} ${subject}`,
-    paths.map((path) => changeBy(path, commit)),
-  );
+  const changes = paths.map((path) => changeBy(path, commit));
+  await showAll(root, `${commit.slice(0, 7)} ${subject}`, changes);
 }
 
 /** Each file from before the run's first change to after its last. Other files are left out, whoever changed them. */
 export async function showRun(root: string, state: RunState): Promise<void> {
-  const changes = new Map<string, FileChange>();
-  const lastPlan = new Map<string, string | undefined>();
+  const changes = new Map<string, FileChange & { plan?: string }>();
   // What a plan left in its worktree is not in this checkout.
-  const unmerged = state.steps.flatMap((step) =>
-    step.entries.some(({ type }) => type === 'worktree') ? step.plan : [],
-  );
+  const unmerged = state.steps.filter((step) => entriesOf(step, 'worktree').length > 0).map(({ plan }) => plan);
   for (const step of state.steps)
-    for (const { commit, paths } of entriesOf(step, 'changes'))
-      for (const path of commit || !unmerged.includes(step.plan)
-        ? paths.filter((each) => !each.startsWith(`${PLANNING_DIR}/`))
-        : []) {
+    for (const { commit, paths } of entriesOf(step, 'changes')) {
+      if (!commit && unmerged.includes(step.plan)) continue;
+      for (const path of paths.filter((each) => !isPlanning(each))) {
+        const earlier = changes.get(path);
         // Two plans may have changed it side by side, and then only their merge has both changes.
-        const isShared = changes.get(path)?.to === 'HEAD' || (lastPlan.has(path) && lastPlan.get(path) !== step.plan);
-        changes.set(path, {
-          ...changeBy(path, commit),
-          ...changes.get(path),
-          to: commit && isShared ? 'HEAD' : commit,
-        });
-        lastPlan.set(path, step.plan);
+        const isShared = earlier && (earlier.to === 'HEAD' || earlier.plan !== step.plan);
+        const to = commit && isShared ? 'HEAD' : commit;
+        changes.set(path, { ...changeBy(path, commit), ...earlier, to, plan: step.plan });
       }
+    }
   await showAll(root, state.title, [...changes.values()]);
 }
 

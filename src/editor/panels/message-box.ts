@@ -2,14 +2,13 @@
 
 import * as vscode from 'vscode';
 import type { FromPanel, Offers } from '../../../webview-ui/messages';
-import { entriesOf } from '../../frontend/run-state';
+import { entriesOf, type StepView } from '../../frontend/run-state';
 import { isPlanning } from '../../proof/file-kinds';
 import { usersCheckout } from '../../store/auto-worktree';
 import { saveImages } from '../../store/images';
 import { paragraphs } from '../../text/template';
-import type { Attachment } from '../attachments';
-import type { Conversation } from '../conversation';
-import { recapOf } from '../conversation';
+import { type Attachment, mentionedIn } from '../attachments';
+import { type Conversation, recapOf } from '../conversation';
 import { openFolder } from '../projects';
 import { resumed, type Steer } from '../run-session';
 import type { Runs } from '../runs';
@@ -42,11 +41,9 @@ export function sendMessage(
   const root = role === 'ask' || role === 'quick' ? conversation.root : request?.root;
   if (!mayBeSent || !root) return false;
   const names = vscode.workspace.isTrusted ? saveImages(root, images) : [];
-  const attached = paragraphs(open?.text, conversation.attachments.mentionedIn(root, text));
-  const [args, message] = [
-    { text, selection: attached || undefined, images: names.join(' ') },
-    { text: paragraphs(text, attached), images: names },
-  ];
+  const attached = paragraphs(open?.text, mentionedIn(root, text));
+  const args = { text, selection: attached || undefined, images: names.join(' ') };
+  const message = { text: paragraphs(text, attached), images: names };
   if (role === 'steer') return steer({ ...message, keep });
   if (role === 'ask') {
     void conversation.ask(root, args);
@@ -59,7 +56,7 @@ export function sendMessage(
 
 /** What Undo should revert: the plans that the run built. It is empty if they span phases, so that the user chooses. */
 export function undoTarget({ state }: Runs): { plan?: string; phase?: string; plans?: string } | undefined {
-  const hasCodeCommit = (step: (typeof state.steps)[number]): boolean =>
+  const hasCodeCommit = (step: StepView): boolean =>
     entriesOf(step, 'changes').some(({ commit, paths }) => commit && paths.some((path) => !isPlanning(path)));
   const plans = [...new Set(state.steps.filter(hasCodeCommit).flatMap(({ plan }) => plan ?? []))];
   const [phase, ...others] = new Set(plans.map((plan) => plan.replace(/\/[^/]*$/, '')));

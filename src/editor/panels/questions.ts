@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
 import type { FromPanel, OpenQuestion } from '../../../webview-ui/messages';
-import type { Answer } from '../../frontend/questions';
-import { changeAction, defaultValues, flatten, isLarge } from '../../frontend/questions';
+import { type Answer, changeAction, defaultValues, flatten, isLarge } from '../../frontend/questions';
 import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
 import { plainNotice } from '../notices';
@@ -94,8 +93,7 @@ export class Questions {
   private receiveFromTab(message: FromPanel): unknown {
     const root = this.runs.request?.root;
     if (message.type === 'ready') return this.post();
-    if (message.type === 'open')
-      return root && openNamedFile(root, message.path, message.line, vscode.ViewColumn.Beside);
+    if (message.type === 'open') return root && openNamedFile(root, message, vscode.ViewColumn.Beside);
     this.receive(message);
     // The tab has closed, and the run goes on in the view.
     return message.type === 'answer' && !this.tab.isOpen && this.view.show(true);
@@ -115,13 +113,10 @@ export class Questions {
 
   /** A notification with progress is the only kind that an extension can take down again. */
   private notify(title: string): void {
-    const options = {
-      location: vscode.ProgressLocation.Notification,
-      title: `Waiting for you: ${plainNotice(title)} [Show](command:towpath.showRun)`,
-    };
+    const text = `Waiting for you: ${plainNotice(title)} [Show](command:towpath.showRun)`;
     const seen = new Promise<void>((resolve) => {
       this.dismissNotice = resolve;
     });
-    void vscode.window.withProgress(options, () => seen);
+    void vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title: text }, () => seen);
   }
 }

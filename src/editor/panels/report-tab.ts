@@ -6,6 +6,7 @@ import { oneLine } from '../../text/words';
 import type { WorkflowArgs } from '../../workflows/arguments';
 import { openNamedFile } from '../open-file';
 import type { Request } from '../run-session';
+import { runCommand } from '../target';
 import type { Tab } from './webview';
 
 type Report = VerdictReport | ChangeReport | Account;
@@ -14,15 +15,10 @@ type Report = VerdictReport | ChangeReport | Account;
 export function showReport(tab: Tab, root: string, report: Report, request?: Request, preserveFocus = false): void {
   const receive = (message: FromPanel): unknown => {
     if (message.type === 'ready') return tab.post({ type: 'report', report });
-    if (message.type === 'open') return openNamedFile(root, message.path, message.line, vscode.ViewColumn.Beside);
+    if (message.type === 'open') return openNamedFile(root, message, vscode.ViewColumn.Beside);
     if (message.type === 'gap' && 'phase' in report)
-      return vscode.commands.executeCommand('towpath.review', {
-        root,
-        phase: report.phase,
-        [message.action]: message.claim,
-      });
-    if (message.type === 'export' && 'run' in report)
-      return vscode.commands.executeCommand('towpath.saveAccount', { root, item: report.run });
+      return runCommand('review', { root, phase: report.phase, [message.action]: message.claim });
+    if (message.type === 'export' && 'run' in report) return runCommand('save-account', { root, item: report.run });
     return message.type === 'mend' && takeOffer(root, report, request);
   };
   const title = 'run' in report ? `Account: ${report.title}` : 'verdicts' in report ? report.title : 'Verify Changes';
@@ -33,5 +29,5 @@ export function showReport(tab: Tab, root: string, report: Report, request?: Req
 export function takeOffer(root: string, report: Report | undefined, request?: Request): unknown {
   const { range, task, check } = request && 'args' in request ? request.args : ({} as WorkflowArgs);
   const offer = report && 'offer' in report && report.offer;
-  return offer && vscode.commands.executeCommand('towpath.verify', { root, range, task, check, [offer]: true });
+  return offer && runCommand('verify', { root, range, task, check, [offer]: true });
 }

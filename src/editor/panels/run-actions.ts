@@ -8,7 +8,6 @@ import { failedCheckOf, lastReportOf } from '../../frontend/run-state';
 import { usersCheckout } from '../../store/auto-worktree';
 import type { LiveProject } from '../../system/live-project';
 import { paragraphs } from '../../text/template';
-import { commandOf } from '../command-ids';
 import { type Conversation, recapOf } from '../conversation';
 import { nextOffer } from '../next-offer';
 import { mentionsMatching } from '../project-files';
@@ -16,6 +15,7 @@ import { workspaceRoots } from '../projects';
 import { resumed } from '../run-session';
 import type { Runs } from '../runs';
 import { sampleProposal } from '../sample';
+import { runCommand } from '../target';
 import { patchOf } from './diffs';
 import { messageRole, undoTarget } from './message-box';
 import { showReport, takeOffer } from './report-tab';
@@ -37,7 +37,6 @@ export async function takeAction(
 ): Promise<unknown> {
   const { request, state } = runs;
   const root = request?.root ?? project?.root ?? workspaceRoots()[0];
-  const command = (name: string, target?: object): unknown => vscode.commands.executeCommand(commandOf(name), target);
   switch (message.type) {
     case 'patch':
       return root && reply({ ...message, files: await patchOf(root, message.commit) });
@@ -73,23 +72,23 @@ export async function takeAction(
     case 'debug': {
       const failed = failedCheckOf(state);
       const plan = request && 'name' in request && request.name !== 'run-checks' ? failed?.plan : undefined;
-      return failed && command('debug', { root, check: failed.command, selection: failed.output, plan });
+      return failed && runCommand('debug', { root, check: failed.command, selection: failed.output, plan });
     }
     case 'show-account':
       return root && state.end?.account && showReport(report, root, state.end.account);
     case 'mend':
       return root && takeOffer(root, lastReportOf(state), request);
     case 'undo':
-      return command('undo', { root, ...undoTarget(runs) });
+      return runCommand('undo', { root, ...undoTarget(runs) });
     case 'import-sample':
-      return command('import', sampleProposal(project));
+      return runCommand('import', sampleProposal(project));
     case 'pause':
     case 'set-api-key':
     case 'choose-model':
     case 'show-terminal':
     case 'open-run-tab':
     case 'follow-builder':
-      return command(message.type);
+      return runCommand(message.type);
     default:
       return root && followLink(message, root, state, report, request);
   }

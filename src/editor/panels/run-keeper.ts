@@ -1,8 +1,10 @@
 import * as vscode from 'vscode';
 import { usersCheckout } from '../../store/auto-worktree';
+import { orUndefined } from '../../system/run-error';
 import { withUpperCaseDrive, workspaceRoots } from '../projects';
 import { resumed } from '../run-session';
 import type { Runs } from '../runs';
+import { delayed } from '../timing';
 
 const SAVE_DELAY_MS = 2000;
 /** After longer than this, the window was closed and not reloaded, and nothing should start by itself. */
@@ -10,26 +12,19 @@ const RELOAD_MS = 10 * 60_000;
 
 /** Saves the run as it goes, so that its transcript survives a reload. */
 export function keepRuns(runs: Runs): vscode.Disposable {
-  let timer: NodeJS.Timeout | undefined;
   const save = (): void => {
-    clearTimeout(timer);
-    timer = undefined;
+    saveSoon.dispose();
     const { request, state, question, isClosing } = runs;
-    try {
-      if (request && 'name' in request && !isClosing && runs.origin !== 'other')
-        runs.memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() });
-    } catch {
-      // The run matters more than its transcript.
-    }
+    if (!request || !('name' in request) || isClosing || runs.origin === 'other') return;
+    // The run matters more than its transcript.
+    orUndefined(() => runs.memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() }));
   };
+  const saveSoon = delayed(SAVE_DELAY_MS, save);
   return vscode.Disposable.from(
-    runs.onEvent(({ type }) => {
-      if (type === 'start' || type === 'end') save();
-      else timer ??= setTimeout(save, SAVE_DELAY_MS);
-    }),
+    saveSoon,
+    runs.onEvent(({ type }) => (type === 'start' || type === 'end' ? save() : saveSoon())),
     runs.onDidChangeQuestion(save),
     runs.onWillClose(() => runs.isRunning && save()),
-    { dispose: () => clearTimeout(timer) },
   );
 }
 

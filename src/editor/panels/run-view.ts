@@ -4,7 +4,7 @@ import type { Account, RunEvent } from '../../frontend/events';
 import { newsIn } from '../../frontend/news';
 import { lastReportOf } from '../../frontend/run-state';
 import { paragraphs } from '../../text/template';
-import type { Attachment } from '../attachments';
+import { type Attachment, currentAttachment } from '../attachments';
 import type { Conversation } from '../conversation';
 import { followsBuilder } from '../follow-builder';
 import { plainLabel, plainNotice } from '../notices';
@@ -132,8 +132,11 @@ export class RunView implements vscode.WebviewViewProvider {
   }
 
   postOffers(): void {
-    if (this.view || this.tab.isOpen)
-      this.post({ type: 'offers', offers: offersOf(this.parts, followsBuilder(this.context)) });
+    if (this.isOpen) this.post({ type: 'offers', offers: offersOf(this.parts, followsBuilder(this.context)) });
+  }
+
+  private get isOpen(): boolean {
+    return this.view !== undefined || this.tab.isOpen;
   }
 
   private get parts(): RunParts {
@@ -153,15 +156,15 @@ export class RunView implements vscode.WebviewViewProvider {
   }
 
   private postThread(): void {
-    if (!this.view && !this.tab.isOpen) return;
+    if (!this.isOpen) return;
     this.post({ type: 'thread', thread: this.conversation.view });
     this.postOffers();
     this.postAttachment();
   }
 
   private postAttachment(): void {
-    const { root, attachments } = this.conversation;
-    this.attachment = root && (this.view || this.tab.isOpen) ? attachments.current(root) : undefined;
+    const { root } = this.conversation;
+    this.attachment = root && this.isOpen ? currentAttachment(root) : undefined;
     const { label, isSelection = false } = this.attachment ?? {};
     this.post({ type: 'attachment', label, isSelection });
   }

@@ -14,7 +14,7 @@ import type { Tab } from './webview';
 export function followLink(message: FromPanel, root: string, state: RunState, report: Tab, request?: Request): unknown {
   switch (message.type) {
     case 'open':
-      return openNamedFile(root, message.path, message.line);
+      return openNamedFile(root, message);
     case 'diff':
       return showFile(root, message.path, message.commit);
     case 'commit':

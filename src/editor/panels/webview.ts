@@ -28,15 +28,11 @@ export function mountPage(webview: vscode.Webview, extensionUri: vscode.Uri, pag
 <body data-page="${page}"><script nonce="${nonce}" src="${asset('main.js')}"></script></body>
 </html>`;
   webview.onDidReceiveMessage(async (data: unknown) => {
-    const message = fromPanel.safeParse(data);
+    const { data: message } = fromPanel.safeParse(data);
     try {
-      if (message.data?.type === 'screenshot')
-        await webview.postMessage({
-          ...message.data,
-
-          source: screenshotSource(message.data.path),
-        } satisfies ToPanel);
-      else if (message.success) await receive(message.data);
+      if (message?.type === 'screenshot')
+        await webview.postMessage({ ...message, source: screenshotSource(message.path) } satisfies ToPanel);
+      else if (message) await receive(message);
     } catch (error) {
       void vscode.window.showErrorMessage(plainNotice(messageOf(error)));
     }
@@ -83,12 +79,8 @@ export class Tab {
 
   private open(title: string, viewColumn: vscode.ViewColumn, preserveFocus: boolean, mayRetry: boolean): void {
     const options = { enableFindWidget: true, retainContextWhenHidden: true };
-    const panel = vscode.window.createWebviewPanel(
-      `towpath.${this.page}`,
-      title,
-      { viewColumn, preserveFocus },
-      options,
-    );
+    const place = { viewColumn, preserveFocus };
+    const panel = vscode.window.createWebviewPanel(`towpath.${this.page}`, title, place, options);
     this.mount(panel, mayRetry);
   }
 

@@ -1,5 +1,5 @@
 // Sends a phase's comments to the planner together. The planning workflow removes them once a model has read them.
-import { flatten } from '../../frontend/questions';
+import { changeAction, flatten } from '../../frontend/questions';
 import { unpadded } from '../../planning/names';
 import { phaseContaining, phaseHandle, planAt } from '../../planning/project/lookup';
 import type { Project } from '../../planning/project/project';
@@ -9,7 +9,7 @@ import { paragraphs } from '../../text/template';
 import type { Runs } from '../runs';
 import { linesIn, taskAt, wordingOf } from './comment-text';
 
-export interface Sending {
+interface Sending {
   sent: PlanComment[];
   /** Those that no planner can act on. They are kept. */
   refused: { comment: PlanComment; why: string }[];
@@ -51,31 +51,22 @@ export class CommentSender {
     const fresh = ofPhase().filter(({ id }) => !underWay.has(id) && !refused.some(({ comment }) => comment.id === id));
     if (!phase || fresh.length === 0) return { sent: [], refused };
     const asked = isRunHere ? runs.question : undefined;
-    const revise = asked?.question.actions.find(({ id }) => id === 'revise');
+    const revise = asked && changeAction(asked.question);
     const isApproval = flatten(asked?.question.parts ?? []).some(
       (part) => part.type === 'diff' && phase.plans.some((plan) => plan.path === part.path),
     );
-    if (runs.isRunning && !(isApproval && revise))
-      return {
-        sent: [],
-        refused,
-        notice: `"${runs.state.title}" is still running. Your comments are kept, to send after it.`,
-      };
+    const notice = `"${runs.state.title}" is still running. Your comments are kept, to send after it.`;
+    if (runs.isRunning && !(isApproval && revise)) return { sent: [], refused, notice };
     const sent = fresh.map((comment) => ({ ...comment, sentAs: wordingOf(comment) }));
     store.update((data) => {
       data.comments = data.comments.map((old) => sent.find(({ id }) => id === old.id) ?? old);
     });
     for (const { id } of sent) underWay.add(id);
     const request = paragraphs('Act on each of these comments on the plans.', ...sent.map(({ sentAs }) => sentAs));
-    if (asked && revise) runs.answer(asked.id, { action: revise.id, values: { request: paragraphs(typed, request) } });
-    else
-      void runs
-        .start({
-          root,
-          name: 'plan',
-          args: { phase: phaseHandle(phase), revise: request, research: false, resume: true },
-        })
-        .then(() => runs.isRunning || underWay.clear());
+    const args = { phase: phaseHandle(phase), revise: request, research: false, resume: true };
+    if (asked && revise?.needs)
+      runs.answer(asked.id, { action: revise.id, values: { [revise.needs]: paragraphs(typed, request) } });
+    else void runs.start({ root, name: 'plan', args }).then(() => runs.isRunning || underWay.clear());
     return { sent, refused };
   }
 }

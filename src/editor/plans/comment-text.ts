@@ -13,10 +13,8 @@ const linesOf = (text: string): string[] => splitLines(text).map((line) => line.
 
 /** The first and last line in the plan's present text. A rewritten line gives way to what stands in its place. */
 export function linesIn(text: string, { planText, lines: [first, last] }: PlanComment): [number, number] {
-  const [before, now] = [planText, text].map((each) => linesOf(each).map((line) => line.trim())) as [
-    string[],
-    string[],
-  ];
+  const trimmed = (whole: string): string[] => linesOf(whole).map((line) => line.trim());
+  const [before, now] = [trimmed(planText), trimmed(text)];
   const follow = (line: number): number => {
     let [from, to] = [0, 0];
     for (const { added, removed, count } of diffArrays(before, now, { maxEditLength: MAX_EDITS }) ?? []) {
@@ -42,9 +40,6 @@ export function taskAt(text: string, line: number): Task | undefined {
 export function wordingOf({ path, planText, lines: [first, last], text }: PlanComment): string {
   const task = taskAt(planText, first);
   const place = `${baseName(path)}, line ${first + 1}${task ? `, in the task "${task.name}"` : ''}`;
-  return `On ${place}:\n${fenced(
-    linesOf(planText)
-      .slice(first, last + 1)
-      .join('\n'),
-  )}\n${text.trim()}`;
+  const quoted = linesOf(planText).slice(first, last + 1);
+  return `On ${place}:\n${fenced(quoted.join('\n'))}\n${text.trim()}`;
 }

@@ -22,14 +22,14 @@ interface Shown {
   thread: vscode.CommentThread;
 }
 
-export class PlanReview implements vscode.Disposable {
+export class PlanReview {
   private readonly controller = vscode.comments.createCommentController('towpath', 'Towpath');
   private readonly shown = new Map<string, Shown>();
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly sender: CommentSender;
-  private readonly subscriptions: vscode.Disposable;
 
   constructor(
+    { subscriptions }: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly runs: Runs,
   ) {
@@ -37,14 +37,12 @@ export class PlanReview implements vscode.Disposable {
     this.controller.options = { prompt: 'Comment for the planner', placeHolder: 'What should change here?' };
     this.controller.commentingRangeProvider = {
       provideCommentingRanges: ({ uri, lineCount }) => {
-        const found = planOf(projects, uri);
-        const phase = found && phaseContaining(found.live.project, found.plan.path);
+        const phase = planOf(projects, uri)?.phase;
         return phase && !phase.archive ? [new vscode.Range(0, 0, lineCount - 1, 0)] : [];
       },
     };
-    this.subscriptions = vscode.Disposable.from(
+    subscriptions.push(
       this.controller,
-      this.changed,
       runs.onEvent(({ type }) => type === 'end' && this.sender.underWay.clear()),
       projects.follow(() => this.draw()),
       projects.onDidSuspectChange(() => this.draw()),
@@ -117,10 +115,6 @@ export class PlanReview implements vscode.Disposable {
       for (const { comment: each } of refused) this.remove(each);
   }
 
-  dispose(): void {
-    this.subscriptions.dispose();
-  }
-
   private replace(id: string, change: (old: PlanComment) => PlanComment[]): void {
     const shown = this.shown.get(id);
     if (!shown) return;
@@ -132,8 +126,7 @@ export class PlanReview implements vscode.Disposable {
   }
 
   private ofPhaseAt(uri: vscode.Uri): Shown[] {
-    const found = planOf(this.projects, uri);
-    const phase = found && phaseContaining(found.live.project, found.plan.path);
+    const phase = planOf(this.projects, uri)?.phase;
     return [...this.shown.values()].filter(
       ({ live, comment }) => phase && phaseContaining(live.project, comment.path) === phase,
     );

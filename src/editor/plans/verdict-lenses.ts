@@ -34,21 +34,10 @@ export function showVerdicts(projects: Projects): vscode.Disposable {
         query: JSON.stringify([document.uri.fsPath, item.number]),
       });
       const verdict = `$(${ICONS[result] ?? 'circle-outline'})\u00a0${plainLabel(result, 40)}`;
-      return [
-        lens(verdict, 'Show the evidence', SHOW_EVIDENCE, evidence),
-        ...(commit
-          ? [
-              lens(
-                `$(git-commit)\u00a0${commit.slice(0, 7)}`,
-                'Show the commit',
-                SHOW_COMMIT,
-                live.root,
-                commit,
-                plan.summaryPath,
-              ),
-            ]
-          : []),
-      ];
+      const lenses = [lens(verdict, 'Show the evidence', SHOW_EVIDENCE, evidence)];
+      if (!commit) return lenses;
+      const hash = `$(git-commit)\u00a0${commit.slice(0, 7)}`;
+      return [...lenses, lens(hash, 'Show the commit', SHOW_COMMIT, live.root, commit, plan.summaryPath)];
     });
   };
   const provideTextDocumentContent = async ({ query }: vscode.Uri): Promise<string> => {
@@ -58,16 +47,14 @@ export function showVerdicts(projects: Projects): vscode.Disposable {
     const verdicts = found ? await verdictsOf(found.live, found.plan, document.getText()) : [];
     return verdicts.find(({ item }) => item.number === task)?.evidence() ?? 'This task no longer has a verdict.';
   };
+  const refresh = (): void => {
+    lensesChanged.fire();
+    for (const { uri } of vscode.workspace.textDocuments) if (uri.scheme === SCHEME) evidenceChanged.fire(uri);
+  };
   return vscode.Disposable.from(
-    evidenceChanged,
-    lensesChanged,
     // A commit or a failure changes no planning file, but each step of a run is followed by a rescan.
-    ...[projects.onDidChange, projects.onDidSuspectChange].map((event) =>
-      event(() => {
-        lensesChanged.fire();
-        for (const { uri } of vscode.workspace.textDocuments) if (uri.scheme === SCHEME) evidenceChanged.fire(uri);
-      }),
-    ),
+    projects.onDidSuspectChange(refresh),
+    projects.onDidChange(refresh),
     vscode.languages.registerCodeLensProvider(PLAN_FILES, {
       provideCodeLenses,
       onDidChangeCodeLenses: lensesChanged.event,

@@ -10,6 +10,7 @@ const QUIET_MS = 1000;
 const LONGEST_WAIT_MS = 6000;
 const LONGEST_START_MS = 20_000;
 const MAX_DIAGNOSTICS = 100;
+const SYMBOLS = 'vscode.executeDocumentSymbolProvider';
 const COMMANDS = { definition: 'vscode.executeDefinitionProvider', references: 'vscode.executeReferenceProvider' };
 
 /** One at a time, so that no call closes the tab that another waits in. */
@@ -18,25 +19,20 @@ const turns = new Queue();
 const started = new Set<string>();
 
 export function codeIntelligence(root: string): CodeIntelligence {
-  const open = async (path: string): Promise<vscode.Uri> =>
-    (await vscode.workspace.openTextDocument(join(root, path))).uri;
+  const open = (path: string): Thenable<vscode.TextDocument> => vscode.workspace.openTextDocument(join(root, path));
   return {
     diagnostics: (path) =>
       turns.add(async () => {
-        const document = await vscode.workspace.openTextDocument(join(root, path));
+        const document = await open(path);
         return problemLines(path, await inTab(document, () => checked(document))).slice(0, MAX_DIAGNOSTICS);
       }),
     async symbols(path) {
-      const { uri, isDirty } = await vscode.workspace.openTextDocument(join(root, path));
-      const asking = vscode.commands.executeCommand<vscode.DocumentSymbol[] | undefined>(
-        'vscode.executeDocumentSymbolProvider',
-        uri,
-      );
+      const { uri, isDirty } = await open(path);
+      const asking = vscode.commands.executeCommand<vscode.DocumentSymbol[] | undefined>(SYMBOLS, uri);
       return isDirty ? [] : definitionsAmong(await Promise.race([asking, sleep(QUIET_MS, undefined)]));
     },
-
     async locate(what, path, line, column) {
-      const uri = await open(path);
+      const { uri } = await open(path);
       const ask = (): Thenable<(vscode.Location | vscode.LocationLink)[] | undefined> =>
         vscode.commands.executeCommand(COMMANDS[what], uri, new vscode.Position(line - 1, column - 1));
       let found = await ask();
@@ -109,7 +105,7 @@ async function checked({ uri, languageId }: vscode.TextDocument): Promise<vscode
     packageJSON.activationEvents?.includes(`onLanguage:${languageId}`),
   );
   const isStarting = (): boolean => hasChecker && !started.has(languageId) && !changedAt && Date.now() < limit;
-  while (isStarting() && !(await ask('vscode.executeDocumentSymbolProvider'))) await sleep(QUIET_MS / 2);
+  while (isStarting() && !(await ask(SYMBOLS))) await sleep(QUIET_MS / 2);
   started.add(languageId);
   // An outline takes only the file. Code actions wait for the whole project to be loaded, as errors do.
   await ask('vscode.executeCodeActionProvider', new vscode.Selection(0, 0, 0, 0));

@@ -28,11 +28,7 @@ export const editorModels: EditorModels = {
   list: async () =>
     (await vscode.lm.selectChatModels())
       .filter(({ vendor }) => !SESSION_VENDORS.includes(vendor))
-      .map((model) => ({
-        id: idOf(model),
-        name: model.name,
-        window: model.maxInputTokens,
-      })),
+      .map((model) => ({ id: idOf(model), name: model.name, window: model.maxInputTokens })),
   open: ({ id }) => ({ name: id, scripted: false, start: (setup) => new EditorConversation(id, setup) }),
   choose: (model) => saveSettings({ provider: 'editor', model }),
 };
@@ -107,11 +103,7 @@ class EditorConversation implements Conversation {
       };
     });
     const read = async (): Promise<Answer> => {
-      const tools = this.setup.tools.map(({ name, description, schema }) => ({
-        name,
-        description,
-        inputSchema: schema,
-      }));
+      const tools = this.setup.tools.map(({ schema, ...tool }) => ({ ...tool, inputSchema: schema }));
       const options = { tools, justification: JUSTIFICATION };
       const response = await model.sendRequest(this.messages, options, cancellation.token);
       const answer: Answer = { text: '', calls: [], thinking: [] };

@@ -58,7 +58,6 @@ export class RunTerminal implements Terminal, vscode.Disposable {
 
   dispose(): void {
     this.terminal?.dispose();
-    this.output.dispose();
   }
 
   private create(): vscode.Terminal {
@@ -78,12 +77,8 @@ export class RunTerminal implements Terminal, vscode.Disposable {
         if (!data.startsWith('\x1B')) for (const key of data) this.press(key);
       },
     };
-    return vscode.window.createTerminal({
-      name: 'Towpath',
-      pty,
-      isTransient: true,
-      iconPath: new vscode.ThemeIcon('tools'),
-    });
+    const iconPath = new vscode.ThemeIcon('tools');
+    return vscode.window.createTerminal({ name: 'Towpath', pty, isTransient: true, iconPath });
   }
 
   private press(key: string): void {

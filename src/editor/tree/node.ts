@@ -9,7 +9,7 @@ import { type RowWords, rowText } from './row-text';
 
 export type Icon = [codicon: string, colour?: string];
 
-/** A tree item is also the target of its commands. */
+/** A tree item is also the target of its commands. It has its parent's `root`. */
 export interface Node extends Target, RowWords {
   /** Unique among siblings, and stable, so that an expanded node stays expanded across refreshes. */
   key: string;

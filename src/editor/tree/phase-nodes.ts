@@ -51,23 +51,17 @@ export function phaseNode(context: TreeContext, phase: Phase, current: boolean):
   const alert = isRunning ? 'running' : context.figures.alertOf(phase);
   // There is room for one fact, so the row has the one that its icon does not tell.
   const brief = status === 'building' && !alert ? built : label === word ? word : 'Changed';
+  const isBuildable = hasUnbuiltPlans(phase) && !phase.shipped && phase.status !== 'discussed';
   return {
     // The editor remembers which rows are open by key, so a new key folds a phase once the work has moved on.
     key: `${phaseHandle(phase)}${current ? ' current' : ''}`,
-    root: context.live.root,
     phase: phaseHandle(phase),
     label: `${unpadded(phase.number)}. ${plainText(phase.name)}`,
     description: isRunning ? 'Running' : brief,
     detail: [isRunning ? 'Running' : label, built].filter(Boolean).join(' · '),
     tooltip: plainText(phaseDetail(entry, 'goal')?.text ?? ''),
     icon: alert && alert !== 'dropped' ? STATE_ICONS[alert] : [PHASE_ICONS[status], COLOURS[state]],
-    traits: phase.archive
-      ? []
-      : [
-          'phase',
-          `is-${phase.status}`,
-          ...(hasUnbuiltPlans(phase) && !phase.shipped && phase.status !== 'discussed' ? ['buildable'] : []),
-        ],
+    traits: phase.archive ? [] : ['phase', `is-${phase.status}`, ...(isBuildable ? ['buildable'] : [])],
     command: place
       ? opens(context, scope.roadmapPath, place.start)
       : opens(context, phase.contextPath ?? plans[0]?.path ?? documents[0]),
@@ -88,7 +82,7 @@ export function documentNode(context: TreeContext, path: string): Node {
 }
 
 function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined): Node {
-  const { root, project } = context.live;
+  const { project } = context.live;
   const content = readPlan(project.documents, plan.path);
   const state: StepState =
     plan.outcome === 'unfinished' ? 'failed' : (plan.outcome ?? (plan.done ? 'done' : 'waiting'));
@@ -107,22 +101,20 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
       // A phase's records follow Undo and other windows' runs, which the last run of this window does not.
       const shown = phase && run.end ? undefined : taskStateIn(run, plan.path, task.number);
       const taskState = task.isDone ? 'done' : (shown ?? result ?? recorded);
-      const caveat = taskState === 'unverified' ? (unproved?.skipped ? 'skipped' : 'unverified') : undefined;
       const lost = broken.find((proof) => proof.task === task.number);
+      const caveats = [
+        lost && 'broken',
+        task.checkpoint && 'checkpoint',
+        uninspected.includes(task.number) && NOT_INSPECTED,
+        taskState === 'unverified' && (unproved?.skipped ? 'skipped' : 'unverified'),
+      ];
       return {
         key: String(task.number),
-        root,
         plan: plan.path,
         task: String(task.number),
         label: plainText(task.name) || `Task ${task.number}`,
         tooltip: lost && plainText(lost.reason),
-        description: lost
-          ? 'broken'
-          : task.checkpoint
-            ? 'checkpoint'
-            : uninspected.includes(task.number)
-              ? NOT_INSPECTED
-              : caveat,
+        description: caveats.find(Boolean) || undefined,
         icon: task.checkpoint && taskState === 'waiting' ? ['person'] : STATE_ICONS[lost ? 'failed' : taskState],
         traits: task.checkpoint ? [] : traits,
         command: opens(context, plan.path, task.start),
@@ -130,7 +122,6 @@ function planNode(context: TreeContext, plan: PlanFile, phase: Phase | undefined
     });
   return {
     key: plan.path,
-    root,
     plan: plan.path,
     label: `${plan.id} ${title}`.trim(),
     description: alert ?? figures.tasksBuilt([plan])?.text,

@@ -50,33 +50,30 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
     ];
   };
   const byMilestone = (phases: Phase[] = [], expanded: boolean): Node[] =>
-    [...groupBy(phases, (phase) => phase.milestone?.title ?? phase.archive)].flatMap(([title, members]): Node[] => {
-      const rows = (): Node[] => (expanded ? withFinishedFolded(members) : members.map(nodeOf));
-      if (title === undefined) return rows();
-      const description = `${members.filter(isDone).length}/${count(members.length, 'phase')}`;
-      const command = opens(context, members[0]?.milestone && scope.roadmapPath, members[0]?.milestone?.offset);
-      return [
-        {
+    [...groupBy(phases, (phase) => phase.milestone?.title ?? phase.archive)].flatMap(
+      ([title, members]): Node | Node[] => {
+        const rows = (): Node[] => (expanded ? withFinishedFolded(members) : members.map(nodeOf));
+        if (title === undefined) return rows();
+        const description = `${members.filter(isDone).length}/${count(members.length, 'phase')}`;
+        return {
           key: title,
           label: plainText(title),
           description,
           detail: `${description} finished`,
-          root: context.live.root,
           traits: members.some((phase) => phase === current) || (!current && expanded) ? ['open-milestone'] : [],
           icon: ['milestone'],
           expanded,
-          command,
+          command: opens(context, members[0]?.milestone && scope.roadmapPath, members[0]?.milestone?.offset),
           children: rows,
-        },
-      ];
-    });
+        };
+      },
+    );
   const queued = queuedMilestones(context.live.project, scope).map(
     ({ path, title }): Node => ({
-      key: path,
+      ...documentNode(context, path),
       label: plainText(title),
       description: 'queued',
       icon: ['milestone'],
-      command: opens(context, path),
     }),
   );
   const archived = sections.get('archive') ?? [];
@@ -89,12 +86,11 @@ function phaseNodes(context: TreeContext, scope: Scope): Node[] {
 }
 
 function sideNodes(context: TreeContext, scope: Scope): Node[] {
-  const { project, root } = context.live;
+  const { project } = context.live;
   const group = (label: string, kind: string, icon: string, items: SideItem[]): Node[] => {
     const open = items.filter((item) => item.open);
     const nodeOf = (item: SideItem): Node => ({
       key: handleOf(item),
-      root,
       item: handleOf(item),
       traits: item.open ? [`open-${kind}`] : [],
       label: plainText(item.title),
@@ -106,7 +102,7 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
     if (items.length === 0) return [];
     const children = (): Node[] => [...open, ...items.filter((item) => !item.open)].map(nodeOf);
     const description = `${open.length} open`;
-    return [{ key: label, root, traits: [`${kind}-list`], label, description, icon: [icon], children }];
+    return [{ key: label, traits: [`${kind}-list`], label, description, icon: [icon], children }];
   };
   const quick = quickTasks(project, scope).map((task): Node => {
     const unbuilt = task.plans.find(({ done }) => !done);
@@ -115,7 +111,6 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
     const state = task.summaries.length > 0 && !unbuilt ? 'done' : 'waiting';
     return {
       key: task.dir,
-      root,
       plan: (unbuilt ?? task.plans[0])?.path,
       traits: unbuilt ? ['open-quick'] : task.plans.length > 0 && !undone ? ['built-quick'] : [],
       label: task.title,
@@ -134,7 +129,6 @@ function sideNodes(context: TreeContext, scope: Scope): Node[] {
         .filter((record) => record.kind === kind && record.state === 'in-force' && record.id)
         .map(({ label: id, words, path, start }, at) => ({
           key: `${id} ${at}`,
-          root,
           record: id,
           traits: ['record'],
           label: `${id} ${plainText(words)}`,

@@ -39,7 +39,8 @@ export class ShownRows {
     return (parent ? (parent.children?.() ?? []) : this.topNodes()).map((node) => {
       const duplicates = seen.get(node.key) ?? 0;
       seen.set(node.key, duplicates + 1);
-      return { ...node, id: `${parent?.id ?? ''}/${node.key}~${duplicates}`, depth: parent ? parent.depth + 1 : 0 };
+      const id = `${parent?.id ?? ''}/${node.key}~${duplicates}`;
+      return { root: parent?.root, ...node, id, depth: parent ? parent.depth + 1 : 0 };
     });
   }
 }
