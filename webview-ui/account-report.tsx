@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Account } from '../src/frontend/events';
 import { send } from './bridge';
 import { Button } from './controls';
-import { InlineMarkdown, Markdown } from './markdown';
+import { List, Markdown } from './markdown';
 
 export function AccountView({ title, summary, sections }: Account): VNode {
   return (
@@ -12,17 +12,7 @@ export function AccountView({ title, summary, sections }: Account): VNode {
       {sections.map(({ title: heading, items }, index) => (
         <section key={heading}>
           <h2>{index === 0 ? heading : `${heading} (${items.length})`}</h2>
-          {index === 0 ? (
-            <Markdown text={items.join('\n')} />
-          ) : (
-            <ul>
-              {items.map((item, at) => (
-                <li key={at}>
-                  <InlineMarkdown text={item} />
-                </li>
-              ))}
-            </ul>
-          )}
+          {index === 0 ? <Markdown text={items.join('\n')} /> : <List items={items} />}
         </section>
       ))}
       <p class="actions">

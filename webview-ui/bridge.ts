@@ -2,6 +2,9 @@ import { type FromPanel, type ToPanel, toPanel } from './messages';
 
 const editor = acquireVsCodeApi<{ message?: string }>();
 
+/** A run in an editor tab has the room to show diffs and evidence unfolded. */
+export const IS_WIDE = document.body.dataset.page === 'run';
+
 export function send(message: FromPanel): void {
   editor.postMessage(message);
 }

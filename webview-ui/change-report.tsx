@@ -15,6 +15,7 @@ export function ChangeReportView(report: ChangeReport): VNode {
   const { title, sentence, evidence, changedTests, failures, isCheckedOut, offer } = report;
   const { tone, icon } = LOOKS[evidence.verdict];
   const { faults = [], notes = [], inspected } = evidence;
+  const without = evidence.without === 'source' ? 'without its source' : 'without it';
   return (
     <main class="verdicts">
       <h1>Verify {title}</h1>
@@ -42,18 +43,10 @@ export function ChangeReportView(report: ChangeReport): VNode {
         ))}
       </Section>
       <Section title="From red to green" icon="pass passed">
-        {testsTurnedGreen(evidence).map((name) => (
-          <p key={name}>
-            <code>{name}</code>
-          </p>
-        ))}
+        {testsTurnedGreen(evidence).map((name) => row(name))}
       </Section>
       <Section title="Lost or rewritten" icon="warning unverified">
-        {changedTests.map(({ name, now }) => (
-          <p key={name}>
-            <code>{name}</code> <span class="muted">{TEST_FATES[now]}</span>
-          </p>
-        ))}
+        {changedTests.map(({ name, now }) => row(name, TEST_FATES[now]))}
       </Section>
       <Section title="What failed" icon="terminal">
         {failures.map(({ command, output, isOriginal }) => (
@@ -71,20 +64,25 @@ export function ChangeReportView(report: ChangeReport): VNode {
         ))}
       </Section>
       <Section title="What was run" icon="beaker">
-        {evidence.checks.map(({ command, before, after }) => (
-          <p key={command}>
-            <code>{command}</code>{' '}
-            <span class="muted">
-              {inWords(after)} with the change, and {before === 'not-run' ? 'was not run' : before} without{' '}
-              {evidence.without === 'source' ? 'its source' : 'it'}.
-            </span>
-          </p>
-        ))}
+        {evidence.checks.map(({ command, before, after }) =>
+          row(
+            command,
+            `${inWords(after)} with the change, and ${before === 'not-run' ? 'was not run' : before} ${without}.`,
+          ),
+        )}
       </Section>
       <p class="muted">
         The tests ran in a copy of the project.{' '}
         {inspected ? 'A model has read the change too.' : 'No model has read the change.'}
       </p>
     </main>
+  );
+}
+
+function row(name: string, remark?: string): VNode {
+  return (
+    <p key={name}>
+      <code>{name}</code> <span class="muted">{remark}</span>
+    </p>
   );
 }

@@ -9,7 +9,10 @@ import {
 import { type ComponentChildren, h, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
 
-provideVSCodeDesignSystem().register(vsCodeBadge(), vsCodeButton(), vsCodeTextArea(), vsCodeTextField());
+/** The exported report does not call this, and so is bundled without the toolkit. */
+export function registerToolkit(): void {
+  provideVSCodeDesignSystem().register(vsCodeBadge(), vsCodeButton(), vsCodeTextArea(), vsCodeTextField());
+}
 
 type Clickable = { onClick(): void; children: ComponentChildren };
 
@@ -21,13 +24,9 @@ export function Badge({ children }: { children: ComponentChildren }): VNode {
   return h('vscode-badge', null, children) as VNode;
 }
 
-export function TextBox(props: {
-  label: ComponentChildren;
-  value: string;
-  rows: number;
-  masked?: boolean;
-  onInput(value: string): void;
-}): VNode {
+type Typed = { label: ComponentChildren; value: string; rows: number; masked?: boolean; onInput(value: string): void };
+
+export function TextBox(props: Typed): VNode {
   const { label, value, rows } = props;
   const onInput = (event: Event): void => props.onInput((event.currentTarget as HTMLInputElement).value);
   return (
@@ -42,6 +41,15 @@ export function Icon({ name, label }: { name: string; label?: string }): VNode {
   return <span class={`codicon codicon-${name}`} {...meaning} />;
 }
 
+/** An icon with its text beside it. */
+export function Line(props: { icon: string; label?: string; muted?: boolean; text: ComponentChildren }): VNode {
+  return (
+    <p class={props.muted ? 'muted line' : 'line'}>
+      <Icon name={props.icon} label={props.label} /> {props.text}
+    </p>
+  );
+}
+
 export function Link({ onClick, children }: Clickable): VNode {
   return (
     <button type="button" class="link" onClick={onClick}>
@@ -52,15 +60,9 @@ export function Link({ onClick, children }: Clickable): VNode {
 
 export function IconButton(props: { icon: string; label: string; isPressed?: boolean; onClick(): void }): VNode {
   const { icon, label, isPressed, onClick } = props;
+  const meaning = { title: label, 'aria-label': label, 'aria-pressed': isPressed };
   return (
-    <button
-      type="button"
-      class="icon-button"
-      title={label}
-      aria-label={label}
-      aria-pressed={isPressed}
-      onClick={onClick}
-    >
+    <button type="button" class="icon-button" {...meaning} onClick={onClick}>
       <Icon name={icon} />
     </button>
   );

@@ -5,37 +5,26 @@ import { NO_RUN, reduce } from '../src/frontend/run-state';
 import { AccountView } from './account-report';
 import { listen, send } from './bridge';
 import { ChangeReportView } from './change-report';
-import { DashboardPanel } from './dashboard-panel';
-import type { ToPanel } from './messages';
+import { registerToolkit } from './controls';
+import { DashboardView } from './dashboard/dashboard-view';
+import type { Latest } from './messages';
 import { QuestionForm } from './question-form';
 import { keepingLatestInView } from './run/follow';
-import { IsWide } from './run/is-wide';
 import { RunView } from './run/run-view';
 import { VerdictReportView } from './verdict-report';
 
 let run = NO_RUN;
-/** The newest message of each type. A page is drawn from these, and from the run. */
-const latest: { [Message in ToPanel as Message['type']]?: Message } = {};
+const latest: Latest = {};
 let isRedrawDue = false;
 
-const runPage =
-  (isWide: boolean) =>
-  ({ offers, question, thread, attachment }: typeof latest): VNode | undefined =>
-    offers && (
-      <IsWide.Provider value={isWide}>
-        <RunView
-          run={run}
-          open={question?.open}
-          offers={offers.offers}
-          thread={thread?.thread}
-          attachment={attachment}
-        />
-      </IsWide.Provider>
-    );
+const runPage = ({ offers, question, thread, attachment }: Latest): VNode | undefined =>
+  offers && (
+    <RunView run={run} open={question?.open} offers={offers.offers} thread={thread?.thread} attachment={attachment} />
+  );
 
-const PAGES: Record<string, (state: typeof latest) => VNode | undefined> = {
-  view: runPage(false),
-  run: runPage(true),
+const PAGES: Record<string, (state: Latest) => VNode | undefined> = {
+  view: runPage,
+  run: runPage,
   transcript: () => <RunView run={run} />,
   form: ({ question }) =>
     question?.open && (
@@ -48,9 +37,10 @@ const PAGES: Record<string, (state: typeof latest) => VNode | undefined> = {
     if (!report || 'run' in report) return report && <AccountView {...report} />;
     return 'verdicts' in report ? <VerdictReportView {...report} /> : <ChangeReportView {...report} />;
   },
-  dashboard: ({ dashboard }) => dashboard && <DashboardPanel {...dashboard} />,
+  dashboard: ({ dashboard }) => dashboard && <DashboardView {...dashboard} send={send} />,
 };
 
+registerToolkit();
 listen((message) => {
   if (message.type === 'run') run = message.state;
   else if (message.type === 'event') run = reduce(run, message.event);

@@ -20,9 +20,21 @@ export function Markdown({ text, muted }: { text: string; muted?: boolean }): VN
 }
 
 /** For a label or a list item. A single word may be a file's name, so it stays as it is unless it is code or bold. */
-export function InlineMarkdown({ text }: { text: string }): VNode {
+export function InlineMarkdown({ text, muted }: { text: string; muted?: boolean }): VNode {
   const content = useMemo(() => (/\s|`|^\*\*\w/.test(text) ? elementsOf(parser.parseInline(text, {})) : text), [text]);
-  return <span class="markdown">{content}</span>;
+  return <span class={muted ? 'markdown muted' : 'markdown'}>{content}</span>;
+}
+
+export function List({ items }: { items: readonly string[] }): VNode {
+  return (
+    <ul>
+      {items.map((item, index) => (
+        <li key={index}>
+          <InlineMarkdown text={item} />
+        </li>
+      ))}
+    </ul>
+  );
 }
 
 /** For a title in a button, which can hold no link. Underscores stay, as they may be part of a name. */
@@ -79,12 +91,10 @@ function leaf({ type, content, children }: Token, isInLink: boolean): ComponentC
     case 'image':
       // Loading it would tell its server that the text was read, and its address could carry data out.
       return `[image${content ? `: ${content}` : ''}]`;
-    case 'code_inline':
-      return !isInLink && PATH_IN_CODE.test(content) ? (
-        fileLink(content, <code>{content}</code>)
-      ) : (
-        <code>{content}</code>
-      );
+    case 'code_inline': {
+      const code = <code>{content}</code>;
+      return !isInLink && PATH_IN_CODE.test(content) ? fileLink(content, code) : code;
+    }
     default:
       return isInLink
         ? content

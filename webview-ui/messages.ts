@@ -9,10 +9,9 @@ import { IMAGE_TYPES } from '../src/frontend/model';
 import type { Question } from '../src/frontend/questions';
 import type { RunState } from '../src/frontend/run-state';
 
+const optionalText = z.optional(z.string());
 const values = z.record(z.string(), z.string());
-
 const commit = z.string().check(z.regex(/^[0-9a-f]{7,64}$/));
-
 const images = z.array(z.object({ type: z.enum(IMAGE_TYPES), data: z.string() }));
 /** What a message in the box does. */
 const messageRole = z.enum(['steer', 'continue', 'ask', 'quick']);
@@ -20,8 +19,7 @@ const messageRole = z.enum(['steer', 'continue', 'ask', 'quick']);
 export const fromPanel = z.union([
   z.object({ type: z.literal(['ready', 'stop', 'again', 'next', 'undo', 'debug', 'export', 'import-sample']) }),
   z.object({ type: z.literal(['show-form', 'show-report', 'show-account', 'show-changes', 'mend', 'send-unread']) }),
-  z.object({ type: z.literal(['stop-answer', 'ask-again', 'new-conversation']) }),
-  z.object({ type: z.literal('prove') }),
+  z.object({ type: z.literal(['stop-answer', 'ask-again', 'new-conversation', 'prove']) }),
   z.object({ type: z.literal('take-offer'), id: z.number() }),
   z.object({ type: z.literal('gap'), action: z.enum(['fix', 'dismiss', 'defer']), claim: z.string() }),
   // Each of these runs the editor command of its name.
@@ -41,22 +39,18 @@ export const fromPanel = z.union([
     attaches: z.optional(z.boolean()),
     images,
   }),
-  z.object({ type: z.literal('unsent'), text: z.optional(z.string()), images: z.optional(images) }),
+  z.object({ type: z.literal('unsent'), text: optionalText, images: z.optional(images) }),
   z.object({ type: z.literal('patch'), commit }),
   z.object({ type: z.literal('find-files'), query: z.string() }),
   z.object({ type: z.literal('focus'), state: z.enum(['away', 'idle', 'typing']) }),
-  z.object({ type: z.literal('commit'), commit, orPath: z.optional(z.string()) }),
+  z.object({ type: z.literal('commit'), commit, orPath: optionalText }),
   z.object({ type: z.literal('conflict'), dir: z.string(), path: z.string() }),
   z.object({ type: z.literal('screenshot'), path: z.string() }),
   z.object({ type: z.literal('edit'), path: z.string() }),
   z.object({ type: z.literal('worktree'), dir: z.string() }),
   z.object({ type: z.literal('draft'), id: z.number(), values }),
   z.object({ type: z.literal('answer'), id: z.number(), action: z.string(), values }),
-  z.object({
-    type: z.literal('diff'),
-    path: z.string(),
-    commit: z.optional(commit),
-  }),
+  z.object({ type: z.literal('diff'), path: z.string(), commit: z.optional(commit) }),
   z.object({ type: z.literal('open'), path: z.string(), line: z.optional(z.int().check(z.positive())) }),
 ]);
 
@@ -71,7 +65,6 @@ function shaped<T>(shape: z.core.$ZodShape): z.ZodMiniCustom<T> {
 }
 
 const list = z.array(z.object({}));
-const optionalText = z.optional(z.string());
 
 const openQuestion = z.object({
   id: z.number(),
@@ -106,30 +99,12 @@ const thread = z.object({
   problem: z.optional(z.object({ message: z.string(), needsModel: z.boolean() })),
 });
 
+const EVENTS = ['start', 'title', 'model', 'estimate', 'steps', 'step', 'entry', 'queued', 'spending', 'moved', 'end'];
+
 export const toPanel = z.union([
   z.object({ type: z.literal('screenshot'), path: z.string(), source: z.string() }),
-  z.object({
-    type: z.literal('run'),
-    state: shaped<RunState>({ title: z.string(), steps: list }),
-  }),
-  z.object({
-    type: z.literal('event'),
-    event: shaped<RunEvent>({
-      type: z.literal([
-        'start',
-        'title',
-        'model',
-        'estimate',
-        'steps',
-        'step',
-        'entry',
-        'queued',
-        'spending',
-        'moved',
-        'end',
-      ]),
-    }),
-  }),
+  z.object({ type: z.literal('run'), state: shaped<RunState>({ title: z.string(), steps: list }) }),
+  z.object({ type: z.literal('event'), event: shaped<RunEvent>({ type: z.enum(EVENTS) }) }),
   z.object({ type: z.literal('question'), open: z.optional(openQuestion) }),
   z.object({ type: z.literal('offers'), offers }),
   z.object({ type: z.literal('files'), query: z.string(), paths: z.array(z.string()) }),
@@ -142,21 +117,21 @@ export const toPanel = z.union([
   }),
   z.object({ type: z.literal('thread'), thread }),
   z.object({ type: z.literal('attachment'), label: optionalText, isSelection: z.boolean() }),
-  z.object({
-    type: z.literal('report'),
-    report: shaped<VerdictReport | ChangeReport | Account>({ title: z.string() }),
-  }),
+  z.object({ type: z.literal('report'), report: shaped<Report>({ title: z.string() }) }),
   z.object({
     type: z.literal('dashboard'),
     dashboard: shaped<Dashboard>({ project: z.string(), phases: list }),
     canProve: z.boolean(),
     /** The paths of the plans that are being built. */
-    running: z.optional(z.array(z.string())),
+    running: z.array(z.string()),
     next: optionalText,
   }),
 ]);
 
+export type Report = VerdictReport | ChangeReport | Account;
 export type ToPanel = z.infer<typeof toPanel>;
 export type OpenQuestion = z.infer<typeof openQuestion>;
 export type Offers = z.infer<typeof offers>;
 export type ThreadView = z.infer<typeof thread>;
+/** The newest message of each type, from which a page is drawn. */
+export type Latest = { [Message in ToPanel as Message['type']]?: Message };

@@ -13,7 +13,7 @@ import {
 import { lineDiff } from '../src/text/line-diff';
 import { send } from './bridge';
 import { Badge, Icon, Link, Output, TextBox } from './controls';
-import { InlineMarkdown, Markdown, PlaceLink, unmarked } from './markdown';
+import { InlineMarkdown, List, Markdown, PlaceLink, unmarked } from './markdown';
 
 export interface Form {
   values: Values;
@@ -35,28 +35,18 @@ function partView(part: Part, form: Form): VNode | undefined {
     case 'code':
       return <Output text={part.text} />;
     case 'list':
-      return (
-        <ul>
-          {part.items.map((item) => (
-            <li key={item}>
-              <InlineMarkdown text={item} />
-            </li>
-          ))}
-        </ul>
-      );
-    case 'diff':
+      return <List items={part.items} />;
+    case 'diff': {
+      const { path, before, after, editableIn } = part;
       return (
         <figure>
           <figcaption>
-            {part.editableIn ? (
-              <Link onClick={() => send({ type: 'edit', path: part.path })}>Edit {part.path}</Link>
-            ) : (
-              part.path
-            )}
+            {editableIn ? <Link onClick={() => send({ type: 'edit', path })}>Edit {path}</Link> : path}
           </figcaption>
-          <Output diff={lineDiff(part.before, part.after)} />
+          <Output diff={lineDiff(before, after)} />
         </figure>
       );
+    }
     case 'compare':
       return (
         <div class="compare">
@@ -70,7 +60,7 @@ function partView(part: Part, form: Form): VNode | undefined {
       return (
         <section>
           <h3>
-            {part.tone && <Icon name={`${part.tone} tone-${part.tone}`} />} <InlineMarkdown text={part.title} />{' '}
+            {part.tone && <Icon name={`${part.tone} ${part.tone}`} />} <InlineMarkdown text={part.title} />{' '}
             {part.count !== undefined && <Badge>{part.count}</Badge>}
           </h3>
           <Parts parts={part.parts} form={form} />
@@ -174,11 +164,7 @@ function OptionText({ label, description, pros, cons, recommended }: Option): VN
       <span class="label">
         <InlineMarkdown text={label} /> {recommended && <span class="tag accent">Recommended</span>}
       </span>
-      {description && (
-        <span class="muted">
-          <InlineMarkdown text={description} />
-        </span>
-      )}
+      {description && <InlineMarkdown muted text={description} />}
       {pros && (
         <span class="muted point">
           <Icon name="add passed" label="For" /> <InlineMarkdown text={pros} />

@@ -33,10 +33,8 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
   const element = useRef<HTMLFormElement>(null);
   const [isArmed, arm] = useState(false);
   useEffect(() => {
-    const timer = setTimeout(
-      () => arm(true),
-      Math.max(AFTER_APPEARING_MS, lastAnswered + AFTER_ANSWER_MS - Date.now()),
-    );
+    const delay = Math.max(AFTER_APPEARING_MS, lastAnswered + AFTER_ANSWER_MS - Date.now());
+    const timer = setTimeout(() => arm(true), delay);
     return () => clearTimeout(timer);
   }, []);
   const missing = tried ? unanswered(question, { action: tried, values }).map((field) => field.id) : [];
@@ -85,6 +83,7 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
       }),
   };
   const buttons = chosen ? [chosen] : question.actions.filter(({ isRare }) => !isRare);
+  const links = chosen ? [] : question.actions.filter(({ isRare }) => isRare);
   const likely = primaryAction(question, values);
   const primary = buttons.includes(likely) ? likely : buttons[0];
   const onKeyDown = ({ key, ctrlKey, metaKey, repeat }: KeyboardEvent): void => {
@@ -121,15 +120,12 @@ export function QuestionForm({ id, question, draft }: OpenQuestion): VNode {
         ))}
         {chosen && <Button onClick={() => choose(undefined)}>Back</Button>}
         {copied && <Button onClick={() => send({ type: 'copy', text: copied })}>Copy as text</Button>}
-        {!chosen &&
-          question.actions
-            .filter(({ isRare }) => isRare)
-            .map((action) => (
-              <Link key={action.id} onClick={() => (opensField(action) ? choose(action) : submit(action.id))}>
-                {action.label}
-                {opensField(action) && '…'}
-              </Link>
-            ))}
+        {links.map((action) => (
+          <Link key={action.id} onClick={() => (opensField(action) ? choose(action) : submit(action.id))}>
+            {action.label}
+            {opensField(action) && '…'}
+          </Link>
+        ))}
         <span class="problem" role="alert">
           {missing.length > 0 &&
             (missing.length === 1 ? 'One answer is missing.' : `${missing.length} answers are missing.`)}

@@ -7,11 +7,8 @@ export function Screenshot({ path }: { path?: string }): VNode | null {
   const [source, setSource] = useState('');
   useEffect(() => {
     if (path) send({ type: 'screenshot', path });
-    return listen((message) => {
-      if (message.type === 'screenshot' && message.path === path) setSource(message.source);
-    });
+    return listen((message) => message.type === 'screenshot' && message.path === path && setSource(message.source));
   }, [path]);
-  return path && source ? (
-    <img class="screenshot" src={source} alt="The page, after the last step that was taken" />
-  ) : null;
+  if (!path || !source) return null;
+  return <img class="screenshot" src={source} alt="The page, after the last step that was taken" />;
 }

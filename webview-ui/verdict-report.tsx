@@ -8,12 +8,9 @@ import { Button, Link, Output, Section } from './controls';
 import { InlineMarkdown, Markdown, PlaceLink } from './markdown';
 import { Screenshot } from './screenshot';
 
-export const VERDICT_LOOKS: Record<
-  ClaimVerdict['result'],
-  { heading: string; word: string; icon: string; tone: string }
-> = {
+export const VERDICT_LOOKS = {
   failed: { heading: 'Gaps', word: 'Does not hold', icon: 'warning unverified', tone: 'warning' },
-  person: { heading: 'For a person to try', word: 'Not tried', icon: 'person tone-info', tone: 'info' },
+  person: { heading: 'For a person to try', word: 'Not tried', icon: 'person info', tone: 'info' },
   passed: { heading: 'Shown to hold', word: 'Holds', icon: 'pass passed', tone: 'success' },
 };
 
@@ -50,13 +47,9 @@ function Row(row: ClaimVerdict & { hasActions?: boolean }): VNode {
         <span>{isCheck ? <code>{claim}</code> : <InlineMarkdown text={claim} />}</span>{' '}
         <span class={`tag accent ${tone}`}>{isFinding && result === 'failed' ? 'Fault' : word}</span>
       </h3>
-      {!isCheck ? (
-        <Markdown muted text={reason} />
-      ) : result === 'passed' ? (
-        <p class="muted">Towpath ran this check again, and it passed.</p>
-      ) : (
-        <Output text={reason.trim()} />
-      )}
+      {!isCheck && <Markdown muted text={reason} />}
+      {isCheck && result === 'passed' && <p class="muted">Towpath ran this check again, and it passed.</p>}
+      {isCheck && result !== 'passed' && <Output text={reason.trim()} />}
       <Screenshot path={screenshot} />
       {places.length > 0 && (
         <p class="changes">

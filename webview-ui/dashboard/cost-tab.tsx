@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Dashboard } from '../../src/frontend/dashboard-data';
 import { formatCost, totalTokens } from '../../src/frontend/events';
-import { FileLink } from './links';
+import { FileLink } from './shared';
 
 type Rows = Dashboard['cost']['byPhase'];
 

@@ -37,17 +37,12 @@ export function Graph({ label, nodes, running, selected, onChoose }: Props): VNo
         {nodes.map((node) => {
           const { x = 0, y = 0 } = corners.get(node.id) ?? {};
           const isRunning = running.includes(node.id);
-          const classes = [
-            'node',
-            isRunning ? 'running' : node.state,
-            node.critical && 'critical',
-            node.id === selected && 'selected',
-          ];
+          const marks = `${node.critical ? ' critical' : ''}${node.id === selected ? ' selected' : ''}`;
           return (
             <button
               type="button"
               key={node.id}
-              class={classes.filter(Boolean).join(' ')}
+              class={`node ${isRunning ? 'running' : node.state}${marks}`}
               style={{ left: `${x}px`, top: `${y}px`, width: `${NODE.width}px`, height: `${NODE.height}px` }}
               title={`${node.title}${node.critical ? ' (on the critical path)' : ''}`}
               onClick={() => onChoose(node)}

@@ -1,8 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { ProvedRequirement, ShownProof } from '../../src/planning/overview/proved';
-import { count, groupBy } from '../../src/text/words';
-import { FileLink } from './links';
-import { formatTime } from './time';
+import { count } from '../../src/text/words';
+import { FileLink, formatTime } from './shared';
 
 /** In the order in which they are listed: what needs the owner, then what is proved, then what is still to come. */
 const STATES: Record<ProvedRequirement['state'], [label: string, tone: string]> = {
@@ -27,25 +26,23 @@ interface Props {
 
 export function RequirementsTab({ requirements, action }: Props): VNode {
   if (requirements.length === 0) return <p class="muted">REQUIREMENTS.md lists no requirement with an id to prove.</p>;
-  const byState = groupBy(requirements, ({ state }) => state);
-  const groups = Object.entries(STATES).flatMap(([state, [label]]) => {
-    const members = byState.get(state as ProvedRequirement['state']);
-    return members ? { state, label, members } : [];
-  });
-  const rest = groups.flatMap(({ state, label, members }) => (state === 'proved' ? [] : `${label}: ${members.length}`));
+  const membersOf = (state: string): ProvedRequirement[] => requirements.filter((each) => each.state === state);
+  const rest = Object.entries(STATES)
+    .filter(([state]) => state !== 'proved' && membersOf(state).length > 0)
+    .map(([state, [label]]) => `${label}: ${membersOf(state).length}`);
   return (
     <>
       <div class="toolbar answer">
         <div>
           <h2>
-            {byState.get('proved')?.length ?? 0} of {count(requirements.length, 'requirement')} proved now
+            {membersOf('proved').length} of {count(requirements.length, 'requirement')} proved now
           </h2>
           <p class="muted">{rest.join(' · ')}</p>
         </div>
         {requirements.some(({ proofs }) => proofs.length > 0) && action}
       </div>
-      {groups
-        .flatMap(({ members }) => members)
+      {Object.keys(STATES)
+        .flatMap(membersOf)
         .map((each) => (
           <Requirement key={`${each.place?.path} ${each.id}`} {...each} />
         ))}

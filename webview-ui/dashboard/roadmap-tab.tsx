@@ -2,13 +2,13 @@ import type { VNode } from 'preact';
 import { useContext, useState } from 'preact/hooks';
 import type { Dashboard } from '../../src/frontend/dashboard-data';
 import { Graph } from './graph';
-import { FileLink, Opener } from './links';
+import { FileLink, Host } from './shared';
 
 /** Finished phases are hidden by default if the roadmap has more phases than this. */
 const FEW_PHASES = 12;
 
 export function RoadmapTab({ phases, current, running }: Dashboard & { running: readonly string[] }): VNode {
-  const open = useContext(Opener);
+  const send = useContext(Host);
   const [chosen, choose] = useState<string>();
   const [wantsAll, setWantsAll] = useState<boolean>();
   const unfinished = phases.filter(({ id, state, shelved }) => id === current || (state !== 'done' && !shelved));
@@ -19,6 +19,10 @@ export function RoadmapTab({ phases, current, running }: Dashboard & { running: 
     phases.findLast(({ plans }) => plans.length > 0) ??
     phases.at(-1);
   if (!selected) return <p class="muted">The roadmap has no phases yet.</p>;
+  const whyNoPlans =
+    selected.state === 'waiting'
+      ? 'Its plans appear here once it is planned.'
+      : 'This folder holds no plan files for it.';
   return (
     <>
       <p class="toolbar">
@@ -51,16 +55,12 @@ export function RoadmapTab({ phases, current, running }: Dashboard & { running: 
               label="Plans"
               nodes={selected.plans}
               running={running}
-              onChoose={({ place }) => place && open(place)}
+              onChoose={({ place }) => place && send({ type: 'open', ...place })}
             />
           ) : (
             <>
               <p>{selected.goal}</p>
-              <p class="muted">
-                {selected.state === 'waiting'
-                  ? `${selected.detail}. Its plans appear here once it is planned.`
-                  : `${selected.detail}. This folder holds no plan files for it.`}
-              </p>
+              <p class="muted">{`${selected.detail}. ${whyNoPlans}`}</p>
             </>
           )}
         </div>

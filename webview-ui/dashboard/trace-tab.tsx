@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TraceLink, TraceRow } from '../../src/planning/overview/trace';
-import { FileLink } from './links';
+import { Link } from '../controls';
+import { FileLink, Table } from './shared';
 
 const PAGE = 100;
 const LINKS_SHOWN = 4;
@@ -15,6 +16,7 @@ export function TraceTab({ trace }: { trace: readonly TraceRow[] }): VNode {
     ({ id, text, hole }) =>
       (hole || !holesOnly) && `${id} ${text} ${hole ?? ''}`.toLowerCase().includes(words.toLowerCase()),
   );
+  const left = matching.length - limit;
   return (
     <>
       <p class="toolbar">
@@ -30,31 +32,20 @@ export function TraceTab({ trace }: { trace: readonly TraceRow[] }): VNode {
           {trace.filter(({ hole }) => hole).length} of {trace.length})
         </label>
       </p>
-      <div class="scrolls">
-        <table>
-          <tr>
-            {['Requirement or decision', 'Plans', 'Commits', 'Review', 'Hole'].map((title) => (
-              <th key={title}>{title}</th>
-            ))}
+      <Table titles={['Requirement or decision', 'Plans', 'Commits', 'Review', 'Hole']}>
+        {matching.slice(0, limit).map(({ id, text, place, plans, commits, evidence, hole }) => (
+          <tr key={`${place?.path} ${place?.line} ${id}`}>
+            <td class="wide">
+              <FileLink place={place}>{id}</FileLink> {text}
+            </td>
+            <Links links={plans} />
+            <Links links={commits} />
+            <Links links={evidence} />
+            <td>{hole && <span class="tag warning">{hole}</span>}</td>
           </tr>
-          {matching.slice(0, limit).map(({ id, text, place, plans, commits, evidence, hole }) => (
-            <tr key={`${place?.path} ${place?.line} ${id}`}>
-              <td class="wide">
-                <FileLink place={place}>{id}</FileLink> {text}
-              </td>
-              <Links links={plans} />
-              <Links links={commits} />
-              <Links links={evidence} />
-              <td>{hole && <span class="tag warning">{hole}</span>}</td>
-            </tr>
-          ))}
-        </table>
-      </div>
-      {matching.length > limit && (
-        <button type="button" class="link" onClick={() => setLimit(limit + 5 * PAGE)}>
-          Show more ({matching.length - limit} left)
-        </button>
-      )}
+        ))}
+      </Table>
+      {left > 0 && <Link onClick={() => setLimit(limit + 5 * PAGE)}>Show more ({left} left)</Link>}
     </>
   );
 }
@@ -69,11 +60,7 @@ function Links({ links }: { links: readonly TraceLink[] }): VNode {
           {link.label}
         </FileLink>
       ))}
-      {shown.length < links.length && (
-        <button type="button" class="link" onClick={() => setAll(true)}>
-          +{links.length - shown.length}
-        </button>
-      )}
+      {shown.length < links.length && <Link onClick={() => setAll(true)}>+{links.length - shown.length}</Link>}
     </td>
   );
 }

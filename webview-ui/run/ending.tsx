@@ -52,26 +52,22 @@ export function Ending({ run, end, offers }: { run: RunState; end: RunEnd; offer
           ))}
         </div>
         <p class="actions links">
-          {end.account && offers && (
-            <Link onClick={() => send({ type: 'show-account' })}>
-              <Icon name="history" /> Open the account
-            </Link>
-          )}
-          {changedCode && (
-            <Link onClick={() => send({ type: 'show-changes' })}>
-              <Icon name="diff-multiple" /> See all changes
-            </Link>
-          )}
-          {offers?.canUndo && (
-            <Link onClick={() => send({ type: 'undo' })}>
-              <Icon name="discard" /> Undo
-            </Link>
-          )}
+          {end.account && offers && link('show-account', 'history', 'Open the account')}
+          {changedCode && link('show-changes', 'diff-multiple', 'See all changes')}
+          {offers?.canUndo && link('undo', 'discard', 'Undo')}
           {offers?.canImportSample && outcome === 'done' && (
             <Link onClick={() => send({ type: 'import-sample' })}>Import a proposal with conflicts</Link>
           )}
         </p>
       </div>
     </section>
+  );
+}
+
+function link(type: 'show-account' | 'show-changes' | 'undo', icon: string, label: string): VNode {
+  return (
+    <Link onClick={() => send({ type })}>
+      <Icon name={icon} /> {label}
+    </Link>
   );
 }

@@ -1,26 +1,19 @@
 // How each kind of entry in a step is shown.
 
 import type { VNode } from 'preact';
-import { useContext, useEffect, useState } from 'preact/hooks';
-import type {
-  CheckResult,
-  StepEntry,
-  StepState,
-  ToolEntry,
-  UserMessage,
-  VerdictReport,
-} from '../../src/frontend/events';
+import { useEffect, useState } from 'preact/hooks';
+import type { CheckResult, StepEntry, ToolEntry, UserMessage, VerdictReport } from '../../src/frontend/events';
 import { PLANNING_DIR } from '../../src/planning/source';
 import { count, describeWait } from '../../src/text/words';
-import { send } from '../bridge';
-import { Fold, Icon, Link, Output } from '../controls';
+import { IS_WIDE, send } from '../bridge';
+import { Fold, Icon, Line, Link, Output } from '../controls';
 import { InlineMarkdown, Markdown } from '../markdown';
+import type { FromPanel } from '../messages';
 import { Screenshot } from '../screenshot';
 import { VERDICT_LOOKS } from '../verdict-report';
 import { EvidenceView } from './evidence';
-import { IsWide } from './is-wide';
 
-export const ICONS: Record<StepState | CheckResult['outcome'], string> = {
+export const ICONS = {
   waiting: 'circle-large-outline',
   running: 'loading codicon-modifier-spin',
   done: 'pass',
@@ -64,22 +57,11 @@ const OPEN_CLAIMS_SHOWN = 3;
 export function EntryView({ entry, isLatest }: { entry: StepEntry; isLatest?: boolean }): VNode {
   switch (entry.type) {
     case 'model':
-      return (
-        <p class="muted line">
-          <Icon name="sparkle" />{' '}
-          <span>
-            {entry.name}: {entry.why}
-          </span>
-        </p>
-      );
+      return <Line muted icon="sparkle" text={`${entry.name}: ${entry.why}`} />;
     case 'narration':
       return <Markdown text={entry.text} />;
     case 'notice':
-      return (
-        <p class="muted line">
-          <Icon name="info" /> <InlineMarkdown text={entry.text} />
-        </p>
-      );
+      return <Line muted icon="info" text={<InlineMarkdown text={entry.text} />} />;
     case 'wait':
       return <Countdown {...entry} />;
     case 'message':
@@ -87,25 +69,13 @@ export function EntryView({ entry, isLatest }: { entry: StepEntry; isLatest?: bo
     case 'tool':
       return <ToolView {...entry} />;
     case 'worktree':
-      return (
-        <p class="line">
-          <Icon name="git-branch" />{' '}
-          <Link onClick={() => send({ type: 'worktree', dir: entry.dir })}>Open its worktree in a new window</Link>
-        </p>
+      return linkLine('git-branch', 'Open its worktree in a new window', { type: 'worktree', dir: entry.dir });
+    case 'conflicts': {
+      const lines = entry.paths.map((path) =>
+        linkLine('git-merge', `Resolve ${path} in the merge editor`, { type: 'conflict', dir: entry.dir, path }),
       );
-    case 'conflicts':
-      return (
-        <div>
-          {entry.paths.map((path) => (
-            <p class="line" key={path}>
-              <Icon name="git-merge" />{' '}
-              <Link onClick={() => send({ type: 'conflict', dir: entry.dir, path })}>
-                Resolve {path} in the merge editor
-              </Link>
-            </p>
-          ))}
-        </div>
-      );
+      return <div>{lines}</div>;
+    }
     case 'check':
       return <CheckView result={entry.result} isLatest={isLatest} />;
     case 'evidence':
@@ -119,6 +89,10 @@ export function EntryView({ entry, isLatest }: { entry: StepEntry; isLatest?: bo
   }
 }
 
+function linkLine(icon: string, words: string, message: FromPanel): VNode {
+  return <Line icon={icon} text={<Link onClick={() => send(message)}>{words}</Link>} />;
+}
+
 function Countdown({ cause, since, until }: Extract<StepEntry, { type: 'wait' }>): VNode {
   const [ticks, setTicks] = useState(0);
   const left = until - Date.now();
@@ -126,14 +100,8 @@ function Countdown({ cause, since, until }: Extract<StepEntry, { type: 'wait' }>
     const timer = left > 0 ? setTimeout(() => setTicks(ticks + 1), 1000) : undefined;
     return () => clearTimeout(timer);
   });
-  return (
-    <p class="muted line">
-      <Icon name="clock" />{' '}
-      <span>
-        {cause}. {left > 0 ? `Asking again in ${describeWait(left)}.` : `Waited ${describeWait(until - since)}.`}
-      </span>
-    </p>
-  );
+  const wait = left > 0 ? `Asking again in ${describeWait(left)}` : `Waited ${describeWait(until - since)}`;
+  return <Line muted icon="clock" text={`${cause}. ${wait}.`} />;
 }
 
 export function SentMessage({ text, images = [], state }: Partial<UserMessage>): VNode {
@@ -152,7 +120,6 @@ export function SentMessage({ text, images = [], state }: Partial<UserMessage>):
 }
 
 function ToolView({ name, subject, state, output, diff, screenshot }: ToolEntry): VNode {
-  const isWide = useContext(IsWide);
   const icons = { done: diff ? 'edit' : 'tools', denied: 'circle-slash', stopped: 'debug-stop' };
   const icon = state === 'running' || state === 'failed' ? `${ICONS[state]} ${state}` : icons[state];
   const summary = (
@@ -167,7 +134,7 @@ function ToolView({ name, subject, state, output, diff, screenshot }: ToolEntry)
   if (output === undefined) return <p class="muted line">{summary}</p>;
   const hasFile = state === 'done' && /^(?:read|write|edit)_file$/.test(name);
   return (
-    <Fold class="tool muted" open={isWide && diff !== undefined} summary={summary}>
+    <Fold class="tool muted" open={IS_WIDE && diff !== undefined} summary={summary}>
       {diff?.length ? <Output diff={diff} /> : <Output text={output.trimEnd() || 'No output.'} />}
       <Screenshot path={screenshot} />
       {hasFile && <Link onClick={() => send({ type: 'open', path: subject })}>Open the file</Link>}
@@ -196,17 +163,13 @@ function CheckView({ result, isLatest }: { result: CheckResult; isLatest?: boole
 }
 
 function OpenClaims({ verdicts }: VerdictReport): VNode {
+  const open = verdicts.filter(({ result }) => result !== 'passed');
   return (
     <div>
-      {verdicts
-        .filter(({ result }) => result !== 'passed')
-        .slice(0, OPEN_CLAIMS_SHOWN)
-        .map(({ claim, result }) => (
-          <p class="line" key={claim}>
-            <Icon name={VERDICT_LOOKS[result].icon} label={VERDICT_LOOKS[result].word} />{' '}
-            <InlineMarkdown text={claim} />
-          </p>
-        ))}
+      {open.slice(0, OPEN_CLAIMS_SHOWN).map(({ claim, result }) => {
+        const { icon, word } = VERDICT_LOOKS[result];
+        return <Line key={claim} icon={icon} label={word} text={<InlineMarkdown text={claim} />} />;
+      })}
       <Link onClick={() => send({ type: 'show-report' })}>Open the report</Link>
     </div>
   );

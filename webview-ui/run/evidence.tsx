@@ -1,24 +1,10 @@
 import type { VNode } from 'preact';
-import { useContext } from 'preact/hooks';
-import {
-  CHECK_ORIGINS,
-  type Evidence,
-  type Fault,
-  inWords,
-  RULE_TITLES,
-  type RuleEvidence,
-  WITHOUT_TITLES,
-} from '../../src/frontend/evidence';
-import { Fold, Icon } from '../controls';
+import { CHECK_ORIGINS, type Evidence, inWords, RULE_TITLES, WITHOUT_TITLES } from '../../src/frontend/evidence';
+import { IS_WIDE } from '../bridge';
+import { Fold, Icon, Line } from '../controls';
 import { InlineMarkdown, PlaceLink } from '../markdown';
-import { IsWide } from './is-wide';
 
-const RULE_ICONS: Record<RuleEvidence['result'], string> = {
-  held: 'check passed',
-  broken: 'error failed',
-  'not-tried': 'circle-slash',
-};
-
+const RULE_ICONS = { held: 'check passed', broken: 'error failed', 'not-tried': 'circle-slash' };
 const VERDICT_ICONS = { verified: 'verified passed', unverified: 'question unverified', rejected: 'error failed' };
 
 export function EvidenceView(evidence: Evidence): VNode {
@@ -41,7 +27,7 @@ export function EvidenceView(evidence: Evidence): VNode {
   );
   return (
     <>
-      <Fold class="evidence" open={useContext(IsWide)} summary={summary}>
+      <Fold class="evidence" open={IS_WIDE} summary={summary}>
         <div>
           {checks.map(({ command, source, role, ...results }) => (
             <p key={command}>
@@ -58,37 +44,26 @@ export function EvidenceView(evidence: Evidence): VNode {
             <p class="line" key={rule}>
               <Icon name={RULE_ICONS[result]} />
               <span>
-                {RULE_TITLES[rule]}: {inWords(result)}.{' '}
-                <span class="muted">
-                  <InlineMarkdown text={why} />
-                </span>
+                {RULE_TITLES[rule]}: {inWords(result)}. <InlineMarkdown muted text={why} />
               </span>
             </p>
           ))}
           {notes.map((note) => (
-            <p class="line muted" key={note}>
-              <Icon name="comment" label="The inspector notes" /> <InlineMarkdown text={note} />
-            </p>
+            <Line muted key={note} icon="comment" label="The inspector notes" text={<InlineMarkdown text={note} />} />
           ))}
         </div>
       </Fold>
-      {faults.map((fault, index) => (
-        <FaultView key={index} {...fault} />
+      {faults.map(({ what, path, line, quote }, index) => (
+        <p class="line fault" key={index}>
+          <Icon name="warning unverified" label="Fault" />
+          <span>
+            <InlineMarkdown text={what} /> {path && <PlaceLink path={path} line={line} />}
+            <br />
+            <code>{quote}</code>
+          </span>
+        </p>
       ))}
     </>
-  );
-}
-
-function FaultView({ what, path, line, quote }: Fault): VNode {
-  return (
-    <p class="line fault">
-      <Icon name="warning unverified" label="Fault" />
-      <span>
-        <InlineMarkdown text={what} /> {path && <PlaceLink path={path} line={line} />}
-        <br />
-        <code>{quote}</code>
-      </span>
-    </p>
   );
 }
 

@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { IMAGE_TYPES, MAX_IMAGE_BYTES } from '../../src/frontend/model';
 import { listen, send } from '../bridge';
 import { Icon, IconButton } from '../controls';
-import type { Offers } from '../messages';
+import type { Latest, Offers } from '../messages';
 import { useDraft } from './draft';
 
 const PROMPTS: Record<Offers['message'], string> = {
@@ -14,14 +14,8 @@ const PROMPTS: Record<Offers['message'], string> = {
 };
 const MAX_IMAGES = 5;
 
-/** The open file, or its selection. */
-export interface Attached {
-  label?: string;
-  isSelection: boolean;
-}
-
 type Props = Pick<Offers, 'message' | 'takesImages' | 'asksForChange' | 'folders'> & {
-  attachment?: Attached;
+  attachment: Latest['attachment'];
   isAnswering: boolean;
 };
 
@@ -76,25 +70,14 @@ export function MessageBox({ message, takesImages, asksForChange, folders, attac
     }
     if (sent.current.isSettled && sent.current.text !== text) sent.current = unsent();
     sent.current.text ||= text;
-    send({
-      type: 'message',
-      id: sent.current.id,
-      role,
-      text: text.trim(),
-      keep,
-      images,
-      attaches: attached !== undefined,
-    });
+    const { id } = sent.current;
+    send({ type: 'message', id, role, text: text.trim(), keep, images, attaches: attached !== undefined });
   };
   const insert = (path: string): void => {
     const area = box.current;
     if (!area) return;
-    area.setRangeText(
-      `${/\s/.test(path) ? `"${path}"` : path} `,
-      area.selectionStart - (mention()?.length ?? 0),
-      area.selectionStart,
-      'end',
-    );
+    const start = area.selectionStart - (mention()?.length ?? 0);
+    area.setRangeText(`${/\s/.test(path) ? `"${path}"` : path} `, start, area.selectionStart, 'end');
     write(area.value);
     setFiles([]);
     area.focus();

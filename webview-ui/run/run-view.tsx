@@ -1,18 +1,16 @@
 import type { VNode } from 'preact';
-import { useContext, useEffect } from 'preact/hooks';
+import { useEffect } from 'preact/hooks';
 import { type RunState, type StepView, taskCount } from '../../src/frontend/run-state';
 import { count } from '../../src/text/words';
-import { send } from '../bridge';
+import { IS_WIDE, send } from '../bridge';
 import { Button, Fold, Icon, Link } from '../controls';
 import { unmarked } from '../markdown';
-import type { Offers, OpenQuestion, ThreadView } from '../messages';
+import type { Latest, Offers, OpenQuestion, ThreadView } from '../messages';
 import { QuestionForm } from '../question-form';
 import { Ending } from './ending';
 import { SentMessage } from './entries';
 import { reportFocus } from './focus';
 import { Header } from './header';
-import { IsWide } from './is-wide';
-import type { Attached } from './message-box';
 import { MessageBox } from './message-box';
 import { StepItem } from './step-item';
 import { TaskPanes, Transcript } from './task-panes';
@@ -24,13 +22,12 @@ interface Props {
   /** Absent for a past run, which is only read. */
   offers?: Offers;
   thread?: ThreadView;
-  attachment?: Attached;
+  attachment?: Latest['attachment'];
 }
 
 export function RunView({ run, open, offers, thread, attachment }: Props): VNode {
   const { title, model, steps, unread = [], end } = run;
   useEffect(reportFocus, []);
-  const isWide = useContext(IsWide) && steps.length > 0;
   const asking =
     open && (steps.find(({ id }) => id === open.question.step) ?? steps.findLast(({ state }) => state === 'running'));
   const question = open && (open.isInTab ? <FormInTab {...open} /> : <QuestionForm key={open.id} {...open} />);
@@ -81,7 +78,7 @@ export function RunView({ run, open, offers, thread, attachment }: Props): VNode
   return (
     <main class={offers ? 'run-view' : 'run-view past'}>
       {title && <Header run={run} offers={offers} />}
-      {isWide ? (
+      {IS_WIDE && steps.length > 0 ? (
         <TaskPanes groups={byGroup(steps)} asking={asking} question={question} before={preface} after={closing} />
       ) : (
         <Transcript>

@@ -4,18 +4,14 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Exchange } from '../../src/frontend/conversation';
 import { send } from '../bridge';
-import { Button, Fold, Icon, IconButton, Link, Output } from '../controls';
+import { Button, Fold, Icon, IconButton, Line, Link, Output } from '../controls';
 import { Markdown } from '../markdown';
 import type { ThreadView } from '../messages';
-import { SentMessage } from './entries';
+import { ICONS, SentMessage } from './entries';
 
 /** It folds away when a run starts, and opens when a question is sent. */
-export function ThreadPane({
-  exchanges,
-  doing,
-  problem,
-  isRunning,
-}: ThreadView & { isRunning: boolean }): VNode | null {
+export function ThreadPane(props: ThreadView & { isRunning: boolean }): VNode | null {
+  const { exchanges, doing, problem, isRunning } = props;
   const [isOpen, setOpen] = useState(!isRunning);
   const pane = useRef<HTMLDivElement>(null);
   const last = exchanges.at(-1);
@@ -43,11 +39,7 @@ export function ThreadPane({
             <ExchangeView key={each.id} {...each} />
           ))}
           <div role="status">
-            {doing && (
-              <p class="muted line">
-                <Icon name="loading codicon-modifier-spin" /> {doing}
-              </p>
-            )}
+            {doing && <Line muted icon={ICONS.running} text={doing} />}
             {problem && <Markdown text={problem.message} />}
           </div>
           <p class="actions links">

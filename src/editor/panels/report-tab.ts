@@ -1,15 +1,11 @@
 import * as vscode from 'vscode';
-import type { FromPanel } from '../../../webview-ui/messages';
-import type { Account, VerdictReport } from '../../frontend/events';
-import type { ChangeReport } from '../../frontend/evidence';
+import type { FromPanel, Report } from '../../../webview-ui/messages';
 import { oneLine } from '../../text/words';
 import type { WorkflowArgs } from '../../workflows/arguments';
 import { openNamedFile } from '../open-file';
 import type { Request } from '../run-session';
 import { runCommand } from '../target';
 import type { Tab } from './webview';
-
-type Report = VerdictReport | ChangeReport | Account;
 
 /** Shows the verdicts of a review or an audit, the verdict on a change, or the account of a run. */
 export function showReport(tab: Tab, root: string, report: Report, request?: Request, preserveFocus = false): void {
