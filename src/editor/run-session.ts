@@ -19,7 +19,10 @@ export interface OwnRequest {
   args: WorkflowArgs;
 }
 
-export type Request = OwnRequest | { root: string; added: AddedWorkflow };
+export type Request = OwnRequest | { root: string; added: AddedWorkflow; name?: undefined; args?: undefined };
+
+/** The others are ids, paths and commands, which must stay as they are for the request to be tried again. */
+const TYPED_ARGUMENTS = ['text', 'selection', 'name', 'goal', 'trigger', 'revise', 'task'];
 
 export interface StartOptions {
   /** Messages for the run's first request. */
@@ -161,6 +164,17 @@ export abstract class RunSession {
     };
   }
 
+  /** The request is stored with the run, and shown, so it loses the secrets that the user typed. */
+  protected hideWith(hide: RunSession['hide']): void {
+    const { request } = this;
+    this.hide = hide;
+    const typed = Object.entries(request?.args ?? {}).filter(
+      ([name, value]) => value && TYPED_ARGUMENTS.includes(name),
+    );
+    if (request?.args && typed.length > 0)
+      this.request = { ...request, args: { ...request.args, ...hide(Object.fromEntries(typed)) } };
+  }
+
   /** Whoever waits on another process's run, which this one replaces, is let go with no ending. */
   private activate(stop: (reason?: string) => void): NonNullable<RunSession['active']> {
     this.endings.emit('end');
@@ -173,7 +187,7 @@ export abstract class RunSession {
   /** A run keeps its messages for the next, unless it ended before it had taken up any work. */
   private leftBehind(next: Request): Steer[] {
     const { request, state } = this;
-    const continues = 'name' in next && (next.args.resume || ['resume', 'continue'].includes(next.name));
+    const continues = next.args && (next.args.resume || ['resume', 'continue'].includes(next.name));
     if (!continues || request?.root !== next.root || state.end?.outcome === 'done') return [];
     return (state.unread ?? []).flatMap(({ id, text, images }) =>
       isKeptForWork(next.root, id) ? [] : { text, images },
@@ -207,8 +221,7 @@ export abstract class RunSession {
     this.slot.close();
     this.tell(end);
     // A run that was cancelled before it did anything, or that has nothing to show, gives the view back.
-    const hasWords = this.request && 'args' in this.request && this.request.args.text;
-    const isCancelled = end.outcome === 'stopped' && !active?.isPausing && !hasWords;
+    const isCancelled = end.outcome === 'stopped' && !active?.isPausing && !this.request?.args?.text;
     const didNothing = isCancelled && state.steps.every(({ entries }) => entries.length === 0);
     const isAside =
       end.outcome === 'done' && !end.report && !earlier?.isShownElsewhere && (this.isQuiet || earlier?.amendsEnding);

@@ -103,12 +103,8 @@ export class Runs extends RunSession {
   protected async execute(request: Request, link: Link): Promise<void> {
     const { execute, executeAdded, findWorkflow } = await import('../workflows/execute');
     const frontend = await this.frontendFor(request.root, link);
-    this.hide = await this.hidingIn(request.root);
-    if ('args' in request && (request.args.text || request.args.selection)) {
-      const { text, selection } = request.args;
-      this.request = { ...request, args: { ...request.args, ...this.hide({ text, selection }) } };
-    }
-    this.isQuiet = this.isShownElsewhere || ('name' in request && findWorkflow(request.name)?.editor?.quiet === true);
+    this.hideWith(await this.hidingIn(request.root));
+    this.isQuiet = this.isShownElsewhere || findWorkflow(request.name ?? '')?.editor?.quiet === true;
     await ('added' in request ? executeAdded(frontend, request.added) : execute(frontend, request.name, request.args));
   }
 

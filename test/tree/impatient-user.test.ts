@@ -140,6 +140,15 @@ test('a secret in a message is stored nowhere, and a double click on Pause pause
   expect(stored).toMatchObject(stored.map(() => [{ text: `Log in with ${PLACEHOLDER}` }]));
 });
 
+test('a request is kept without the secrets in any of its texts, and with its paths as they are', async () => {
+  const { root } = folder({ '.env': 'DB_PASSWORD=hunter2-x9Qz7\n' });
+  const window = new Window({ runs: 0, questions: 0, committed: [] });
+  void window.start({ root, name: 'plan', args: { phase: 'hunter2-x9Qz7', revise: 'Use hunter2-x9Qz7' } });
+  window.hideWith((value) => secretsOf({ root, settings: DEFAULTS }).redactAll(value));
+  await window.stop();
+  expect(window.request.args).toEqual({ phase: 'hunter2-x9Qz7', revise: `Use ${PLACEHOLDER}` });
+});
+
 test('a request that is stopped at once stays in sight, where a cancelled command gives the view back', async () => {
   const { root } = folder({});
   const shownAfter = async (args) => {

@@ -30,7 +30,6 @@ const KEYS: Record<string, (project: Project, root: string) => boolean> = {
   hasProject: () => true,
   hasRoadmap: ({ scopes }) =>
     scopes.some(({ roadmapPath, phases }) => roadmapPath || phases.some(({ shipped }) => shipped)),
-  hasPlans: inSomePhase(({ plans }) => plans.length > 0),
   hasOpenPhase: inSomePhase((phase) => !isFinished(phase)),
   hasUnbuiltPlans: inSomePhase(hasUnbuiltPlans),
   hasBuiltPhase: inSomePhase(hasBeenBuilt),

@@ -23,9 +23,7 @@ export function messageRole({ isRunning, request, state: { end, steps } }: Runs)
   if (!request || !end || steps.length === 0 || isAboutAnother) return 'ask';
   // Gaps that a review found are new work.
   const wasReviewed = steps.at(-1)?.entries.some(({ type }) => type === 'verdicts');
-  return end.outcome !== 'done' && !wasReviewed && 'name' in request && TAKE_HINTS.includes(request.name)
-    ? 'continue'
-    : 'ask';
+  return end.outcome !== 'done' && !wasReviewed && TAKE_HINTS.includes(request.name ?? '') ? 'continue' : 'ask';
 }
 
 /** Returns whether the message was taken. `open` is the attachment that the box showed, unless the user removed it. */

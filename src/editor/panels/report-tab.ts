@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
 import type { FromPanel, Report } from '../../../webview-ui/messages';
 import { oneLine } from '../../text/words';
-import type { WorkflowArgs } from '../../workflows/arguments';
 import { openNamedFile } from '../open-file';
 import type { Request } from '../run-session';
 import { runCommand } from '../target';
@@ -23,7 +22,7 @@ export function showReport(tab: Tab, root: string, report: Report, request?: Req
 
 /** Verifies the same change again, and has a model do what its report offers. */
 export function takeOffer(root: string, report: Report | undefined, request?: Request): unknown {
-  const { range, task, check } = request && 'args' in request ? request.args : ({} as WorkflowArgs);
+  const { range, task, check } = request?.args ?? {};
   const offer = report && 'offer' in report && report.offer;
   return offer && runCommand('verify', { root, range, task, check, [offer]: true });
 }

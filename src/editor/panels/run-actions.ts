@@ -71,7 +71,7 @@ export async function takeAction(
       return project && nextOffer(project)?.take();
     case 'debug': {
       const failed = failedCheckOf(state);
-      const plan = request && 'name' in request && request.name !== 'run-checks' ? failed?.plan : undefined;
+      const plan = request?.name && request.name !== 'run-checks' ? failed?.plan : undefined;
       return failed && runCommand('debug', { root, check: failed.command, selection: failed.output, plan });
     }
     case 'show-account':
@@ -98,7 +98,7 @@ export async function takeAction(
 export function offersOf({ runs, conversation, project }: RunParts, followsBuilder: boolean): Offers {
   const { request, question, origin } = runs;
   const next = project && nextOffer(project);
-  const text = request && 'name' in request && request.name === 'quick' ? request.args.text : undefined;
+  const text = request?.name === 'quick' ? request.args.text : undefined;
   const nameOf = (root: string | undefined): string | undefined => root && basename(usersCheckout(root));
   return {
     next: next && { label: next.label, reason: next.reason },

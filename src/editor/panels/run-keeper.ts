@@ -15,7 +15,7 @@ export function keepRuns(runs: Runs): vscode.Disposable {
   const save = (): void => {
     saveSoon.dispose();
     const { request, state, question, isClosing } = runs;
-    if (!request || !('name' in request) || isClosing || runs.origin === 'other') return;
+    if (!request?.args || isClosing || runs.origin === 'other') return;
     // The run matters more than its transcript.
     orUndefined(() => runs.memory.keepRun({ request, state, waiting: question !== undefined, time: Date.now() }));
   };
