@@ -2,13 +2,15 @@ import * as vscode from 'vscode';
 import type { RunEnd, RunEvent } from '../frontend/events';
 import type { Frontend, LandedEdit } from '../frontend/frontend';
 import type { Question } from '../frontend/questions';
-import { NO_RUN, type RunState, reduce } from '../frontend/run-state';
 import { orUndefined, RunError } from '../system/run-error';
+import type { Secrets } from '../system/secrets';
+import { userDir } from '../system/user-dirs';
 import { Additions } from './additions';
 import { EditorBuffers } from './buffers';
 import { gitBinary, pushWithEditor, refreshSourceControl } from './git-extension';
 import { plainNotice } from './notices';
 import { openInBrowser } from './open-file';
+import { PanelMemory } from './panel-memory';
 import { type Projects, withUpperCaseDrive, workspaceRoots } from './projects';
 import { type Link, type OwnRequest, type Request, RunSession, type StartOptions } from './run-session';
 import { codeIntelligence } from './services/code-intelligence';
@@ -18,7 +20,7 @@ import { KEY_ADVICE, readSettings } from './settings';
 import { terminalVariables } from './terminal-variables';
 
 /** Runs workflows with the editor's services, and tells the views of each change to the window's run. */
-export class Runs extends RunSession implements vscode.Disposable {
+export class Runs extends RunSession {
   /** The window is going away, so a run that ends now was interrupted, not finished. */
   isClosing = false;
   isShownElsewhere = false;
@@ -34,6 +36,7 @@ export class Runs extends RunSession implements vscode.Disposable {
   readonly onDidEdit = this.edits.event;
   readonly onWillClose = this.closing.event;
   readonly terminal = new RunTerminal();
+  readonly memory: PanelMemory;
   private readonly buffers = new EditorBuffers(() => this.isRunning);
 
   constructor(
@@ -41,6 +44,9 @@ export class Runs extends RunSession implements vscode.Disposable {
     private readonly projects: Projects,
   ) {
     super();
+    const { storageUri, globalStorageUri } = context;
+    this.memory = new PanelMemory((storageUri ?? globalStorageUri).fsPath, () => this.allSecrets());
+    context.subscriptions.push(this.terminal, this.buffers.listeners);
   }
 
   override async start(given: Request, options: StartOptions = {}): Promise<RunEnd | undefined> {
@@ -68,10 +74,10 @@ export class Runs extends RunSession implements vscode.Disposable {
     { root, name, args }: OwnRequest,
     signal = new AbortController().signal,
     onEvent?: (event: RunEvent) => void,
-  ): Promise<RunState['end']> {
-    let state = NO_RUN;
+  ): Promise<RunEnd | undefined> {
+    let end: RunEnd | undefined;
     const emit = (event: RunEvent): void => {
-      state = reduce(state, event);
+      if (event.type === 'end') end = event;
       onEvent?.(event);
     };
     const ask = ({ title }: Question): Promise<never> =>
@@ -79,16 +85,13 @@ export class Runs extends RunSession implements vscode.Disposable {
     const frontend = await this.frontendFor(withUpperCaseDrive(root), { signal, emit, ask });
     await (await import('../workflows/execute')).execute(frontend, name, args);
     this.projects.rescanSoon();
-    return state.end;
+    return end;
   }
 
   async hidingIn(root: string): Promise<RunSession['hide']> {
-    const [{ secretsOf }, settings] = await Promise.all([
-      import('../workflows/execute'),
-      readSettings(this.context.secrets),
-    ]);
+    const secretsIn = await this.secretFinder();
     // They are looked up each time, as the user may only just have put one in a file.
-    return (value) => orUndefined(() => secretsOf({ root, settings }).redactAll(value)) ?? value;
+    return (value) => orUndefined(() => secretsIn(root).redactAll(value)) ?? value;
   }
 
   async close(): Promise<void> {
@@ -97,23 +100,11 @@ export class Runs extends RunSession implements vscode.Disposable {
     if (this.origin === 'own') await this.stop();
   }
 
-  dispose(): void {
-    const { terminal, events, questions, replaced, edits, closing, buffers } = this;
-    vscode.Disposable.from(terminal, events, questions, replaced, edits, closing, buffers).dispose();
-  }
-
   protected async execute(request: Request, link: Link): Promise<void> {
-    const [{ execute, executeAdded, findWorkflow }, frontend, hide] = await Promise.all([
-      import('../workflows/execute'),
-      this.frontendFor(request.root, link),
-      this.hidingIn(request.root),
-    ]);
-    this.hide = hide;
-    if ('args' in request && (request.args.text || request.args.selection)) {
-      const { text, selection } = request.args;
-      this.request = { ...request, args: { ...request.args, ...hide({ text, selection }) } };
-    }
-    this.isQuiet = this.isShownElsewhere || ('name' in request && findWorkflow(request.name)?.editor?.quiet === true);
+    const { execute, executeAdded, findWorkflow } = await import('../workflows/execute');
+    const frontend = await this.frontendFor(request.root, link);
+    this.hideWith(await this.hidingIn(request.root));
+    this.isQuiet = this.isShownElsewhere || findWorkflow(request.name ?? '')?.editor?.quiet === true;
     await ('added' in request ? executeAdded(frontend, request.added) : execute(frontend, request.name, request.args));
   }
 
@@ -130,18 +121,30 @@ export class Runs extends RunSession implements vscode.Disposable {
     this.events.fire(change);
   }
 
+  /** Those of every folder, as a draft belongs to none yet. */
+  private async allSecrets(): Promise<Secrets[]> {
+    // With no folder open, the user's keys are still secrets.
+    const roots = new Set([...workspaceRoots(), this.request?.root ?? workspaceRoots()[0] ?? userDir()]);
+    return [...roots].map(await this.secretFinder());
+  }
+
+  private async secretFinder(): Promise<(root: string) => Secrets> {
+    const { secretsOf } = await import('../workflows/execute');
+    const settings = await readSettings(this.context.secrets);
+    return (root) => secretsOf({ root, settings });
+  }
+
   private setContext(): void {
     const isBusy = workspaceRoots().every((root) => this.isBusyFor(root));
     void vscode.commands.executeCommand('setContext', 'towpath.running', this.isRunning && isBusy);
   }
 
   private async frontendFor(root: string, link: Link): Promise<Frontend> {
-    const [settings, binary] = await Promise.all([readSettings(this.context.secrets), gitBinary()]);
     return {
       root,
-      settings,
+      settings: await readSettings(this.context.secrets),
       ...link,
-      gitBinary: binary,
+      gitBinary: await gitBinary(),
       terminalVariables: terminalVariables(root),
       keyAdvice: KEY_ADVICE,
       editorModels,

@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
 import type { FromPanel, OpenQuestion } from '../../../webview-ui/messages';
-import type { Answer } from '../../frontend/questions';
-import { changeAction, defaultValues, flatten, isLarge } from '../../frontend/questions';
+import { type Answer, changeAction, defaultValues, flatten, isLarge } from '../../frontend/questions';
 import { paragraphs } from '../../text/template';
 import { oneLine } from '../../text/words';
 import { plainNotice } from '../notices';
@@ -9,7 +8,6 @@ import { wantsNews } from '../notifications';
 import { openNamedFile } from '../open-file';
 import type { Runs } from '../runs';
 import { showFile } from './diffs';
-import type { PanelMemory } from './panel-memory';
 import { Tab } from './webview';
 
 /** What the questions need of the run view. */
@@ -30,7 +28,6 @@ export class Questions {
   constructor(
     context: vscode.ExtensionContext,
     private readonly runs: Runs,
-    private readonly memory: PanelMemory,
     private readonly view: View,
   ) {
     this.tab = new Tab(context, 'form');
@@ -42,7 +39,11 @@ export class Questions {
 
   post(): void {
     const open = this.runs.question;
-    const message = open && { ...open, draft: this.memory.draftOf(open.question), isInTab: isLarge(open.question) };
+    const message = open && {
+      ...open,
+      draft: this.runs.memory.draftOf(open.question),
+      isInTab: isLarge(open.question),
+    };
     this.view.postQuestion(message);
     if (message?.isInTab) this.tab.post({ type: 'question', open: message });
   }
@@ -62,7 +63,8 @@ export class Questions {
     const open = this.runs.question;
     if (!open) return undefined;
     if (message.type === 'copy') return vscode.env.clipboard.writeText(message.text);
-    if (message.type === 'draft' && open.id === message.id) return this.memory.keepDraft(open.question, message.values);
+    if (message.type === 'draft' && open.id === message.id)
+      return this.runs.memory.keepDraft(open.question, message.values);
     if (message.type === 'edit') {
       const diffs = flatten(open.question.parts).filter((part) => part.type === 'diff');
       const dir = diffs.find(({ path }) => path === message.path)?.editableIn;
@@ -76,7 +78,7 @@ export class Questions {
     const open = this.runs.question;
     const { id: action = '', needs } = (open && changeAction(open.question)) ?? {};
     if (!open || !needs) return false;
-    const values = { ...defaultValues(open.question), ...this.memory.draftOf(open.question) };
+    const values = { ...defaultValues(open.question), ...this.runs.memory.draftOf(open.question) };
     return this.answer(open.id, { action, values: { ...values, [needs]: paragraphs(values[needs], text) } });
   }
 
@@ -84,15 +86,14 @@ export class Questions {
     const question = this.runs.question?.question;
     if (!question || !this.runs.answer(id, answer)) return false;
     if (!question.actions.find((action) => action.id === answer.action)?.leaves)
-      this.memory.keepDraft(question, undefined);
+      void this.runs.memory.keepDraft(question, undefined);
     return true;
   }
 
   private receiveFromTab(message: FromPanel): unknown {
     const root = this.runs.request?.root;
     if (message.type === 'ready') return this.post();
-    if (message.type === 'open')
-      return root && openNamedFile(root, message.path, message.line, vscode.ViewColumn.Beside);
+    if (message.type === 'open') return root && openNamedFile(root, message, vscode.ViewColumn.Beside);
     this.receive(message);
     // The tab has closed, and the run goes on in the view.
     return message.type === 'answer' && !this.tab.isOpen && this.view.show(true);
@@ -112,13 +113,10 @@ export class Questions {
 
   /** A notification with progress is the only kind that an extension can take down again. */
   private notify(title: string): void {
-    const options = {
-      location: vscode.ProgressLocation.Notification,
-      title: `Waiting for you: ${plainNotice(title)} [Show](command:towpath.showRun)`,
-    };
+    const text = `Waiting for you: ${plainNotice(title)} [Show](command:towpath.showRun)`;
     const seen = new Promise<void>((resolve) => {
       this.dismissNotice = resolve;
     });
-    void vscode.window.withProgress(options, () => seen);
+    void vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title: text }, () => seen);
   }
 }

@@ -8,7 +8,6 @@ import { failedCheckOf, lastReportOf } from '../../frontend/run-state';
 import { usersCheckout } from '../../store/auto-worktree';
 import type { LiveProject } from '../../system/live-project';
 import { paragraphs } from '../../text/template';
-import { commandOf } from '../command-ids';
 import { type Conversation, recapOf } from '../conversation';
 import { nextOffer } from '../next-offer';
 import { mentionsMatching } from '../project-files';
@@ -16,6 +15,7 @@ import { workspaceRoots } from '../projects';
 import { resumed } from '../run-session';
 import type { Runs } from '../runs';
 import { sampleProposal } from '../sample';
+import { runCommand } from '../target';
 import { patchOf } from './diffs';
 import { messageRole, undoTarget } from './message-box';
 import { showReport, takeOffer } from './report-tab';
@@ -37,7 +37,6 @@ export async function takeAction(
 ): Promise<unknown> {
   const { request, state } = runs;
   const root = request?.root ?? project?.root ?? workspaceRoots()[0];
-  const command = (name: string, target?: object): unknown => vscode.commands.executeCommand(commandOf(name), target);
   switch (message.type) {
     case 'patch':
       return root && reply({ ...message, files: await patchOf(root, message.commit) });
@@ -72,24 +71,24 @@ export async function takeAction(
       return project && nextOffer(project)?.take();
     case 'debug': {
       const failed = failedCheckOf(state);
-      const plan = request && 'name' in request && request.name !== 'run-checks' ? failed?.plan : undefined;
-      return failed && command('debug', { root, check: failed.command, selection: failed.output, plan });
+      const plan = request?.name && request.name !== 'run-checks' ? failed?.plan : undefined;
+      return failed && runCommand('debug', { root, check: failed.command, selection: failed.output, plan });
     }
     case 'show-account':
       return root && state.end?.account && showReport(report, root, state.end.account);
     case 'mend':
       return root && takeOffer(root, lastReportOf(state), request);
     case 'undo':
-      return command('undo', { root, ...undoTarget(runs) });
+      return runCommand('undo', { root, ...undoTarget(runs) });
     case 'import-sample':
-      return command('import', sampleProposal(project));
+      return runCommand('import', sampleProposal(project));
     case 'pause':
     case 'set-api-key':
     case 'choose-model':
     case 'show-terminal':
     case 'open-run-tab':
     case 'follow-builder':
-      return command(message.type);
+      return runCommand(message.type);
     default:
       return root && followLink(message, root, state, report, request);
   }
@@ -99,7 +98,7 @@ export async function takeAction(
 export function offersOf({ runs, conversation, project }: RunParts, followsBuilder: boolean): Offers {
   const { request, question, origin } = runs;
   const next = project && nextOffer(project);
-  const text = request && 'name' in request && request.name === 'quick' ? request.args.text : undefined;
+  const text = request?.name === 'quick' ? request.args.text : undefined;
   const nameOf = (root: string | undefined): string | undefined => root && basename(usersCheckout(root));
   return {
     next: next && { label: next.label, reason: next.reason },

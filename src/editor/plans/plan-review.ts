@@ -8,7 +8,6 @@ import type { LiveProject } from '../../system/live-project';
 import { orUndefined } from '../../system/run-error';
 import { count } from '../../text/words';
 import { plainNotice } from '../notices';
-import { PanelMemory } from '../panels/panel-memory';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { CommentSender } from './comment-sender';
@@ -23,15 +22,14 @@ interface Shown {
   thread: vscode.CommentThread;
 }
 
-export class PlanReview implements vscode.Disposable {
+export class PlanReview {
   private readonly controller = vscode.comments.createCommentController('towpath', 'Towpath');
   private readonly shown = new Map<string, Shown>();
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly sender: CommentSender;
-  private readonly subscriptions: vscode.Disposable;
 
   constructor(
-    private readonly context: vscode.ExtensionContext,
+    { subscriptions }: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly runs: Runs,
   ) {
@@ -39,14 +37,12 @@ export class PlanReview implements vscode.Disposable {
     this.controller.options = { prompt: 'Comment for the planner', placeHolder: 'What should change here?' };
     this.controller.commentingRangeProvider = {
       provideCommentingRanges: ({ uri, lineCount }) => {
-        const found = planOf(projects, uri);
-        const phase = found && phaseContaining(found.live.project, found.plan.path);
+        const phase = planOf(projects, uri)?.phase;
         return phase && !phase.archive ? [new vscode.Range(0, 0, lineCount - 1, 0)] : [];
       },
     };
-    this.subscriptions = vscode.Disposable.from(
+    subscriptions.push(
       this.controller,
-      this.changed,
       runs.onEvent(({ type }) => type === 'end' && this.sender.underWay.clear()),
       projects.follow(() => this.draw()),
       projects.onDidSuspectChange(() => this.draw()),
@@ -108,7 +104,7 @@ export class PlanReview implements vscode.Disposable {
       return verdicts.flatMap(({ item, isBuilt }) => (isBuilt ? item.number : []));
     };
     const isRunHere = projects.at(runs.request?.root ?? '') === live;
-    const typed = runs.question && new PanelMemory(this.context).draftOf(runs.question.question)?.request;
+    const typed = runs.question && runs.memory.draftOf(runs.question.question)?.request;
     const { refused, notice } = await this.sender.send({ root, project, builtTasks, isRunHere, typed }, comment.path);
     this.draw();
     if (notice) void vscode.window.showInformationMessage(plainNotice(notice));
@@ -117,10 +113,6 @@ export class PlanReview implements vscode.Disposable {
     const amount = count(refused.length, 'comment');
     if (await vscode.window.showWarningMessage(plainNotice(`${amount} not sent. ${reasons}`, 500), `Delete ${amount}`))
       for (const { comment: each } of refused) this.remove(each);
-  }
-
-  dispose(): void {
-    this.subscriptions.dispose();
   }
 
   private replace(id: string, change: (old: PlanComment) => PlanComment[]): void {
@@ -134,8 +126,7 @@ export class PlanReview implements vscode.Disposable {
   }
 
   private ofPhaseAt(uri: vscode.Uri): Shown[] {
-    const found = planOf(this.projects, uri);
-    const phase = found && phaseContaining(found.live.project, found.plan.path);
+    const phase = planOf(this.projects, uri)?.phase;
     return [...this.shown.values()].filter(
       ({ live, comment }) => phase && phaseContaining(live.project, comment.path) === phase,
     );
