@@ -24,8 +24,9 @@ export function startGitFromShells(scratch) {
 
   function newShell() {
     const dir = mkdtempSync(join(scratch, 'shell-'));
-    const loop = 'while read -r; do . "$0/call" < "$0/in" > "$0/out" 2> "$0/err"; echo $?; done';
-    shells.push(spawn('/bin/bash', ['--norc', '-c', loop, dir], { env: {}, stdio: ['pipe', 'pipe', 'ignore'] }));
+    // Tests look for processes that are left in a project, or that name its folder.
+    const loop = 'while read -r; do . "$at/call" < "$at/in" > "$at/out" 2> "$at/err"; code=$?; cd /; echo $code; done';
+    shells.push(spawn('/bin/bash', ['--norc', '-c', loop], { env: { at: dir }, stdio: ['pipe', 'pipe', 'ignore'] }));
     return { dir, process: shells.at(-1) };
   }
 
