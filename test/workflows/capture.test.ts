@@ -34,6 +34,14 @@ test("completing a todo commits none of the user's edits to it", async () => {
   expect(project.git('log', '-p')).not.toContain('private');
 });
 
+test('the user is never asked to save a todo that has been copied, and is about to be removed', async () => {
+  const [from, to] = ['.planning/todos/pending/a.md', '.planning/todos/done/a.md'];
+  const project = repository({ ...shop(), [from]: '# Tidy up\n' });
+  const host = { buffers: { isUnsaved: (path) => path === from && project.has(to), savedSince: () => false } };
+  const { outcome, questions } = await runOnFakes(project, 'complete-todo', { args: { item: 'tidy' }, host });
+  expect([outcome, questions]).toEqual(['done', []]);
+});
+
 test.each([
   ['no notes', {}],
   ['dated notes', { '.planning/NOTES.md': '# Notes\r\n\r\n- [2026-02-08 20:45] [promoted] old\r\n' }],

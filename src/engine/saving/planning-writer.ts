@@ -76,7 +76,7 @@ export class PlanningWriter {
     for (const path of changes.keys()) await this.prepare(path);
     this.keepCopy(...changes.keys());
     for (const [path, text] of changes) if (text !== null) await this.write(path, text);
-    for (const [path, text] of changes) if (text === null) await this.remove(path);
+    for (const [path, text] of changes) if (text === null) this.remove(path);
   }
 
   /** As `apply`, for one file. */
@@ -113,17 +113,23 @@ export class PlanningWriter {
     for (const [from, to] of batch.copies) if (!has(to)) await this.copy(from, to);
     for (const [from, to] of batch.moves) {
       if (has(from) && !has(to)) await this.move(from, to);
-      else if (has(from) && bytesOf(from)?.equals(bytesOf(to) ?? Buffer.alloc(0))) await this.remove(from);
+      else if (has(from) && bytesOf(from)?.equals(bytesOf(to) ?? Buffer.alloc(0))) {
+        await this.prepare(from);
+        this.remove(from);
+      }
     }
     for (const { path, replaces, text } of batch.texts)
       await this.edit(path, (now) => (fingerprintOf(now) === replaces ? text : now));
-    for (const path of batch.removals?.filter(has) ?? []) await this.remove(path);
+    for (const path of batch.removals?.filter(has) ?? []) {
+      await this.prepare(path);
+      this.remove(path);
+    }
   }
 
   /** Moves a file with its bytes as they are. */
   async move(from: string, to: string): Promise<void> {
     await this.copy(from, to);
-    await this.remove(from);
+    this.remove(from);
     if (this.state.files[from]?.users) delete this.state.files[from];
   }
 
@@ -177,9 +183,9 @@ export class PlanningWriter {
     if (copy) this.copies.push(copy);
   }
 
-  private async remove(path: string): Promise<void> {
+  /** The caller prepares the file before it copies it. To wait for a save here would delete what the user had saved. */
+  private remove(path: string): void {
     const { root } = this.workspace;
-    await this.prepare(path);
     this.journalWrite(path, '');
     removeFile(join(root, path));
     const isEmpty = (dir: string): boolean => existsSync(join(root, dir)) && readdirSync(join(root, dir)).length === 0;
