@@ -9,6 +9,7 @@ import { followingAuto } from '../../src/store/auto-worktree';
 import { pausedCallAt } from '../../src/store/interrupted-work';
 import { sendToRun } from '../../src/store/run-files';
 import { PLACEHOLDER } from '../../src/text/placeholders';
+import { buildOnFakes } from '../support/fakes';
 import { PHASE, plan, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { API_KEY, briefOf, read, result, submit, write } from '../support/messages-server';
@@ -148,6 +149,19 @@ describe.concurrent('held work', () => {
       ['Commit this? Add a', 'Commit this? Add a'],
       'done',
     ]);
+  });
+
+  test('needs no second builder if git fails while its files are read', async () => {
+    const project = oneTask();
+    const index = readFileSync(`${project.root}/.git/index`);
+    const breakGit = () => {
+      project.write('.git/index', 'damaged');
+      return 'commit';
+    };
+    expect((await buildOnFakes(project, writesTheFile, holding(breakGit))).outcome).toBe('failed');
+    project.write('.git/index', index);
+    const run = await buildOnFakes(project, writesTheFile, holding('commit'));
+    expect([run.outcome, run.requests.length]).toEqual(['done', 0]);
   });
 
   test("is discarded from a parallel plan's worktree, and a message outlasts that", async () => {
