@@ -1,6 +1,6 @@
 import { removeFile } from '../system/file-trees';
 import { writeAtomically } from '../system/files';
-import { readBytes, textIfSmall } from '../system/read-file';
+import { readBytes } from '../system/read-file';
 import { RunError } from '../system/run-error';
 
 const textOf = (data: object): string => `${JSON.stringify(data, null, 2)}\n`;
@@ -39,7 +39,7 @@ export class StoredJson<T extends { version: number }> {
 
   /** A write waits for the disk, and outdates the status cache. */
   writeIfChanged(data: T): void {
-    if (textOf(data) !== (textIfSmall(this.file) || textOf(this.empty))) this.write(data);
+    if (textOf(data) !== (readBytes(this.file)?.toString() ?? textOf(this.empty))) this.write(data);
   }
 
   remove(): void {

@@ -5,6 +5,7 @@ import { accountText } from '../../src/store/account';
 import { addToLedger, NOTHING_SPENT, readLedger } from '../../src/store/ledger';
 import { recordsPath } from '../../src/store/records-path';
 import { appendRecords, keepSummary, pastRuns } from '../../src/store/run-history';
+import { StoredJson } from '../../src/store/stored-json';
 import { userDirFor } from '../../src/system/user-dirs';
 import { folder } from '../support/folder';
 
@@ -66,4 +67,12 @@ test("a run's summary is written only when it changes", () => {
 test('the later lines of an item in an account line up with its first', () => {
   const sections = [{ title: 'How it ended', items: ['It failed.\nTry again.'] }];
   expect(accountText({ title: 'Build', summary: '', sections })).toContain('- It failed.\n  Try again.');
+});
+
+test('a stored file of any size can be emptied', () => {
+  const empty = { version: 1, text: '' };
+  const store = new StoredJson(join(folder().root, 'a.json'), { parse: Object }, empty);
+  store.write({ version: 1, text: 'a'.repeat(2 ** 20) });
+  store.writeIfChanged(empty);
+  expect(store.read().text.length).toBe(0);
 });
