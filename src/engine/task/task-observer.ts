@@ -99,8 +99,9 @@ async function gatherFacts(
     });
     for (const { source, work } of observations.suites)
       if (source === 'project') workspace.ui.show(step, { type: 'check', result: resultOf(work) });
-    // A git hook may have rewritten some at every try to commit.
-    const unsettled = [...rewritten, ...((rechecks === MAX_REFORMATS && attempt.rewritten) || [])];
+    // The files that a git hook has rewritten at every try to commit.
+    const alwaysRewritten = rechecks === MAX_REFORMATS ? (attempt.rewritten ?? []) : [];
+    const unsettled = [...rewritten, ...alwaysRewritten];
     const nested = edits.nestedPaths;
     let { isolation } = observations;
     if (!('paths' in isolation)) {
