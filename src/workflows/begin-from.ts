@@ -67,6 +67,7 @@ async function start(answers: SavedAnswers, given: string | undefined): Promise<
     `Nothing in ${path} changes.`,
   ];
   await askGate(answers, `Start a project from ${name}?`, { start: 'Start' }, [steps]);
+  if (hasProject(run.root)) throw new RunError('failed', `${PLANNING_DIR} was made meanwhile. Run this again.`);
   const goal = `${name} works as ${path} describes it.`;
   const criteria = spec.removed.map((removed) => `The product no longer has this: ${removed.name}`);
   const files = projectFiles({

@@ -119,9 +119,10 @@ async function askAboutDependants(
   return async (writer) => {
     for (const phase of dependants) {
       for (const plan of plansOf(phase)) {
-        const kept = edgesOf(project, { plan, phase }).filter(({ target }) => target?.phase !== removed);
-        const line = `depends_on: ${JSON.stringify(kept.map(({ written }) => written.text))}`;
         await writer.edit(plan.path, (text) => {
+          const edges = edgesOf(run.planning.project(), { plan, phase });
+          const kept = edges.filter(({ target }) => target?.phase !== removed);
+          const line = `depends_on: ${JSON.stringify(kept.map(({ written }) => written.text))}`;
           const old = frontmatterEntries(text).find(({ key }) => /^depends[_-]?on$/i.test(key.text));
           return old ? withEdit(text, { start: old.key.start, end: old.end, text: line }) : text;
         });

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { sendToRun, unfinishedRun } from '../../src/store/run-files';
 import { reaching, towpath } from '../support/cli';
+import { runOnFakes } from '../support/fakes';
 import { findingsIn } from '../support/findings';
-import { PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
+import { builtShop, PHASE, plan, ROADMAP, shop, task } from '../support/fixtures';
 import { repository } from '../support/folder';
 import { briefOf, call, lastResults, result, startMessagesServer, submit } from '../support/messages-server';
 import { holds, JOBS, judging, planData, writesTheFile } from '../support/scripts';
@@ -61,6 +62,26 @@ describe.concurrent('auto', () => {
       'waiting',
       expect.stringContaining('**Goal**: A smaller cart.'),
     ]);
+  });
+
+  test('a goal that is edited while a new one is offered stays', async () => {
+    const project = repository(builtShop());
+    const path = '.planning/ROADMAP.md';
+    const editsAndAgrees = () => {
+      project.write(path, project.read(path).replace(/(### Phase 2[\s\S]*?\*\*Goal\*\*: ).*/, '$1Mine.'));
+      return 'change';
+    };
+    const script = {
+      [JOBS.review]: [judging(() => holds('a.js', project.read('a.js').split('\n')[0]))],
+      [JOBS.reassess]: [result({ changes: [{ phase: '2', goal: 'A smaller cart.', reason: 'Half exists.' }] })],
+    };
+    const run = await runOnFakes(project, 'auto', {
+      args: { reassess: true },
+      script,
+      answers: ['here', editsAndAgrees],
+    });
+    expect(JSON.stringify(run.entries)).toContain('The goal of phase 2 was edited meanwhile');
+    expect(project.read(path)).toContain('**Goal**: Mine.');
   });
 
   test('notices fixes that leave the same gap', async () => {

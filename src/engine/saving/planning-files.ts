@@ -3,10 +3,10 @@ import { fingerprintOf } from '../../planning/project/fingerprints';
 import { dirOf } from '../../planning/project/layout';
 import { scopeContaining } from '../../planning/project/lookup';
 import type { Phase, Project, Scope } from '../../planning/project/project';
-import type { SourceText } from '../../planning/source';
+import { filesUnder, PLANNING_DIR, type SourceText } from '../../planning/source';
 import { DiskSource, openProject, readProjectAt } from '../../system/disk-source';
 import { isRunError, messageOf, RunError } from '../../system/run-error';
-import { assertConfigReadable, assertNoConflicts } from '../workspace/preconditions';
+import { assertConfigReadable, assertNoConflicts, untilSaved } from '../workspace/preconditions';
 import { lockProject } from '../workspace/project-lock';
 import type { Workspace } from '../workspace/workspace';
 import { isUnfinished, type Pending, pendingIn } from './pending-save';
@@ -25,9 +25,15 @@ export interface Saving {
 
 class FirstReadings extends DiskSource {
   private readonly kept = new Map<string, SourceText | undefined>();
+  /** In lower case, as a file system may ignore case. */
+  private readonly existing = new Set(filesUnder(this, PLANNING_DIR).map((path) => path.toLowerCase()));
 
   override read(path: string): SourceText | undefined {
-    if (!this.kept.has(path)) this.kept.set(path, super.read(path));
+    if (!this.kept.has(path)) {
+      const found = super.read(path);
+      const isNew = path.startsWith(`${PLANNING_DIR}/`) && !this.existing.has(path.toLowerCase());
+      this.kept.set(path, isNew && !found?.problem ? undefined : found);
+    }
     return this.kept.get(path);
   }
 }
@@ -41,15 +47,21 @@ export class PlanningFiles {
     return openProject(this.workspace.planningRoot ?? this.workspace.projectRoot);
   }
 
-  /** As `project`, but each file stays as it was first read. For work that saves, after a wait, what it made of them. */
-  snapshot(): Project {
-    return openProject(this.workspace.planningRoot ?? this.workspace.projectRoot, undefined, FirstReadings);
+  /**
+   * As `project`, for work that saves after a wait. Each file stays as it was first read, and one that is made later
+   * stays absent. `paths` are read at once.
+   */
+  snapshot(...paths: string[]): Project {
+    const project = openProject(this.workspace.planningRoot ?? this.workspace.projectRoot, undefined, FirstReadings);
+    for (const path of paths) project.documents.text(path);
+    return project;
   }
 
-  /** Fails if one of the files is no longer as the snapshot has it. */
-  assertUnedited(snapshot: Project, paths: Iterable<string>): void {
+  /** Fails if one of the files is no longer as the snapshot has it. An edit may still be in an unsaved buffer. */
+  async assertUnedited(snapshot: Project, paths: readonly string[]): Promise<void> {
+    for (const path of paths) await untilSaved(this.workspace.ui, path);
     const { documents } = this.project();
-    const edited = [...paths].find((path) => documents.text(path) !== snapshot.documents.text(path));
+    const edited = paths.find((path) => documents.text(path) !== snapshot.documents.text(path));
     if (edited) throw new RunError('failed', `${edited} was edited meanwhile. Run this again.`);
   }
 

@@ -11,6 +11,7 @@ import { option, optional } from '../arguments';
 import { askingForText, onTreeRow } from '../editor-command';
 import { agreePlans } from '../plan/drafting';
 import { savePlans } from '../plan/plan';
+import { planPaths } from '../plan/plan-checker';
 import { replacingUnbuilt } from '../plan/render-plans';
 import { withRecordMarks } from '../review/verification';
 import { defineWorkflow } from '../workflow';
@@ -112,9 +113,11 @@ async function carryOut(
   const ids = listed(changes.map(({ record }) => record?.label ?? 'a decision'));
   const reopened = settled.reopened.find(isLive);
   const progress = reopened && { phase: reopened, activity: `Reopened phase ${reopened.number}` };
-  await run.planning.save({ subject: `docs: change ${ids}`, scope: scope.config, progress }, (writer) => {
-    run.planning.assertUnedited(before, settled.texts.keys());
-    return writer.apply(settled.texts);
+  await run.planning.save({ subject: `docs: change ${ids}`, scope: scope.config, progress }, async (writer) => {
+    // The plans are saved second, and must not fail once the change is committed.
+    const later = destination ? planPaths(destination, plans) : [];
+    await run.planning.assertUnedited(before, [...settled.texts.keys(), ...later]);
+    await writer.apply(settled.texts);
   });
   forgetBroken(run, before, settled);
   const planned = destination && (await savePlans(run, destination, plans));

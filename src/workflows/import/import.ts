@@ -20,6 +20,7 @@ import { savingFor, setPhaseTitle } from '../phase-work';
 import { agreePlans, describePlans, writePlans } from '../plan/drafting';
 import { featureWork } from '../plan/feature-work';
 import { readSource, type Source } from '../plan/imported-source';
+import { planPaths } from '../plan/plan-checker';
 import { replacingUnbuilt } from '../plan/render-plans';
 import { defineWorkflow } from '../workflow';
 import { JUDGED_CHECKS, judgedConflicts } from './judged-conflicts';
@@ -132,7 +133,8 @@ async function convert(answers: SavedAnswers, original: Phase, report: Report): 
   const origin = report.source.path ? basename(report.source.path) : 'pasted text';
   const saving = savingFor(phase, `import ${describePlans(plans)}`, `Imported phase ${phase.number} from ${origin}`);
   await run.planning.save(saving, async (writer) => {
-    run.planning.assertUnedited(report.project, [...decisions.keys(), ...changes.keys()]);
+    const paths = [...decisions.keys(), ...planPaths(destination, plans), ...changes.keys()];
+    await run.planning.assertUnedited(report.project, paths);
     await writer.apply(decisions);
     await writePlans(run, writer, destination, plans);
     await writer.apply(changes);

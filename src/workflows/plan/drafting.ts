@@ -188,7 +188,7 @@ export async function writePlans(
   const { project, phase } = destination;
   const changes = planChanges(destination, plans);
   // The preview may have been open for a long time.
-  run.planning.assertUnedited(project, changes.keys());
+  await run.planning.assertUnedited(project, [...changes.keys()]);
   await writer.apply(changes);
   await recordApp(run, writer, phase, plans);
   const { roadmapPath } = phase.scope;

@@ -39,6 +39,11 @@ export function planChanges({ replaced }: Destination, plans: readonly RenderedP
   ]);
 }
 
+/** The files that saving these plans writes or removes. */
+export function planPaths(destination: Destination, plans: readonly RenderedPlan[]): string[] {
+  return [...planChanges(destination, plans).keys()];
+}
+
 /** Runs the language server's rules on the project as it would be. They need no model, so they run first. */
 export function ruleIssues(destination: Destination, plans: readonly RenderedPlan[]): PlanIssue[] {
   const project = withChanges(destination.project, planChanges(destination, plans));

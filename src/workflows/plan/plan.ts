@@ -101,6 +101,7 @@ export async function savePlans(
   const { phase } = destination;
   const saving = savingFor(phase, `plan the phase (${describePlans(plans)})`, `Planned phase ${phase.number}`);
   await run.planning.save(saving, async (writer) => {
+    if (more) await run.planning.assertUnedited(destination.project, [...more.keys()]);
     await writePlans(run, writer, destination, plans);
     if (more) await writer.apply(more);
   });

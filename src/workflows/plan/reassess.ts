@@ -62,7 +62,10 @@ export async function reassess(run: Run, finished: Phase): Promise<void> {
       const edits = unplannedPhases.flatMap((unplanned) => {
         const goal = changes.find(({ phase }) => unplannedPhase(phase) === unplanned)?.goal;
         const old = phaseDetail(refreshed(now, unplanned).entry, 'goal');
-        return goal && old ? [replace(old, oneLine(goal, 2000))] : [];
+        if (!goal || !old) return [];
+        if (old.text === phaseDetail(unplanned.entry, 'goal')?.text) return replace(old, oneLine(goal, 2000));
+        run.ui.notice('save', `The goal of phase ${unpadded(unplanned.number)} was edited meanwhile, so it stays.`);
+        return [];
       });
       return applyEdits(text, edits);
     }),

@@ -23,7 +23,7 @@ import { plan } from '../plan/plan';
 import { type ArgsOf, defineWorkflow } from '../workflow';
 import { buildQuickTask } from './quick-build';
 import { planQuickTask, type QuickPlan, requestLine, unplannedTask } from './quick-plan';
-import { type QuickRequest, quickRequest, requestOf } from './request';
+import { type QuickRequest, quickFile, quickRequest, requestOf } from './request';
 
 /** One small change outside the roadmap: built, checked and committed. It is planned only if it needs that. */
 export const quick = defineWorkflow({
@@ -143,11 +143,11 @@ async function buildOrPlan(run: Run, repository: Repository, place: QuickPlace, 
   stage.ui.setTitle('Plan it first');
   const request = { text: ending.request, full };
   const next = await SavedAnswers.during(stage, 'quick', true, async (answers) => {
-    const project = run.planning.project();
+    const project = run.planning.snapshot(quickFile(place, 'PLAN'));
     const planned = await planQuickTask(answers, project, activeScope(project), request, () => place);
-    await saveUncommitted(run, (writer) =>
-      writer.carryOut({ copies: [], moves: [], texts: [], removals: [...planned.files.keys()] }),
-    );
+    const removals = [...planned.files.keys()];
+    await stage.planning.assertUnedited(project, removals);
+    await saveUncommitted(run, (writer) => writer.carryOut({ copies: [], moves: [], texts: [], removals }));
     return settle(answers, repository, planned, request);
   });
   return next();

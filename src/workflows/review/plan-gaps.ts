@@ -14,6 +14,7 @@ import { optional } from '../arguments';
 import { askingForPhase, onTreeRow } from '../editor-command';
 import { savingFor, setPhaseTitle } from '../phase-work';
 import { agreePlans, describePlans, writePlans } from '../plan/drafting';
+import { planPaths } from '../plan/plan-checker';
 import type { CheckCorrection } from '../plan/plan-data';
 import { defineWorkflow } from '../workflow';
 import { agreeCorrections, withCorrections } from './check-corrections';
@@ -40,7 +41,7 @@ export const planGaps = defineWorkflow({
     ),
   },
   async perform(run, args): Promise<string> {
-    const project = run.planning.project();
+    const project = run.planning.snapshot();
     const phase = args.phase
       ? selectPhase(project, args.phase)
       : project.phases.findLast(({ status, shipped }) => status === 'needs-fixes' && !shipped);
@@ -61,12 +62,15 @@ export const planGaps = defineWorkflow({
         faultsIn: (offered) => withCorrections(project, phase, offered).faults,
       });
       const agreed = await agreeCorrections(answers, corrections);
-      const { texts, faults } = withCorrections(run.planning.project(), phase, agreed);
+      const now = run.planning.snapshot();
+      const { texts, faults } = withCorrections(now, phase, agreed);
       if (faults.length > 0) throw new RunError('failed', faults.join('\n'));
       if (plans.length + agreed.length === 0)
         throw new RunError('stopped', 'The checks stay as they are, and so do the gaps.');
       const saving = savingFor(phase, 'plan the gaps', `Planned the gaps of phase ${phase.number}`);
       await run.planning.save(saving, async (writer) => {
+        await run.planning.assertUnedited(now, [...texts.keys()]);
+        await run.planning.assertUnedited(project, planPaths(destination, plans));
         for (const [planPath, text] of texts) await writer.write(planPath, text);
         // With no new plan, nothing else would say that the phase needs another review.
         const marked = (text: string): string =>
