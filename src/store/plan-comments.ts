@@ -1,6 +1,7 @@
 // The user's comments on the lines of plans, kept until a planner has read them.
 import { join } from 'node:path';
 import * as z from 'zod/mini';
+import type { Secrets } from '../system/secrets';
 import { sharedDirFor } from './auto-worktree';
 import { StoredJson } from './stored-json';
 
@@ -23,10 +24,11 @@ export function planComments(root: string): StoredJson<z.infer<typeof schema>> {
   return new StoredJson(join(sharedDirFor(root), 'plan-comments.json'), schema, { version: 1, comments: [] });
 }
 
-/** Removes the comments that are in a text which a model has read. */
-export function forgetCommentsIn(root: string, read: string): void {
+/** Removes the comments that are in a text which a model has read. Either side may still spell out a secret. */
+export function forgetCommentsIn(root: string, brief: string, secrets: Secrets): void {
   const store = planComments(root);
   const data = store.read();
-  const comments = data.comments.filter(({ sentAs }) => !sentAs || !read.includes(sentAs));
+  const read = secrets.redact(brief);
+  const comments = data.comments.filter(({ sentAs }) => !sentAs || !read.includes(secrets.redact(sentAs)));
   if (comments.length < data.comments.length) store.write({ ...data, comments });
 }

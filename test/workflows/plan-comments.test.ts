@@ -1,16 +1,17 @@
 import { expect, test } from 'vitest';
 import { CommentSender } from '../../src/editor/plans/comment-sender';
-import { linesIn } from '../../src/editor/plans/comment-text';
+import { linesIn, withoutSecrets } from '../../src/editor/plans/comment-text';
 import { taskVerdicts } from '../../src/engine/plan/task-verdicts';
 import { Repository } from '../../src/git/repository';
 import { readPlan } from '../../src/planning/plan/plan';
 import { workItems } from '../../src/planning/plan/work-items';
 import { planAt } from '../../src/planning/project/lookup';
-import { type PlanComment, planComments } from '../../src/store/plan-comments';
+import { forgetCommentsIn, type PlanComment, planComments } from '../../src/store/plan-comments';
 import { openProject } from '../../src/system/disk-source';
+import { Secrets } from '../../src/system/secrets';
 import { buildOnFakes, runOnFakes } from '../support/fakes';
 import { PHASE, plan, shop, task } from '../support/fixtures';
-import { repository } from '../support/folder';
+import { folder, repository } from '../support/folder';
 import { briefOf, result, submit, write } from '../support/messages-server';
 import { JOBS, planData } from '../support/scripts';
 
@@ -139,6 +140,29 @@ test('a task has its verdict before the summary and after, and a built one takes
 test("another tool's summary gives no verdict", async () => {
   const project = repository({ ...shop(TEXT), [`${PHASE}/01-01-SUMMARY.md`]: '### Add a\nAll verified.' });
   expect((await verdictsIn(project)).map(({ result: each }) => each)).toEqual(Array(2).fill('no verdict recorded'));
+});
+
+test('a comment is stored without the secrets in it or in its plan, and keeps to its line', () => {
+  const secrets = new Secrets();
+  for (const secret of ['hunter2-x9Qz7', 'first half\nsecond half']) secrets.hide(secret);
+  const planText = 'Key: first half\nsecond half\nLog in with hunter2-x9Qz7\nLog out\n';
+  const typed: PlanComment = { id: '1', path: PLAN, text: 'Not hunter2-x9Qz7', planText, lines: [3, 3] };
+  expect(withoutSecrets(typed, (text) => secrets.redact(text))).toMatchObject({
+    text: 'Not [redacted]',
+    planText: 'Key: [redacted]\nLog in with [redacted]\nLog out\n',
+    lines: [2, 2],
+  });
+});
+
+test.for(['hunter2-x9Qz7', '[redacted]'])('a comment with a secret is forgotten once a brief has it as %s', (read) => {
+  const { root } = folder({});
+  const secrets = new Secrets();
+  secrets.hide('hunter2-x9Qz7');
+  const sent = ['Use hunter2-x9Qz7', 'Use [redacted]', 'Unread'];
+  const store = planComments(root);
+  store.write({ version: 1, comments: sent.map((sentAs) => ({ ...commentOn('Write b.txt', sentAs), sentAs })) });
+  forgetCommentsIn(root, `The user asks: Use ${read}`, secrets);
+  expect(store.read().comments).toMatchObject([{ text: 'Unread' }]);
 });
 
 test.for([

@@ -1,4 +1,4 @@
-// Where a comment stands in its plan now, and how it is put to the planner.
+// Where a comment stands in its plan now, and how it is stored and put to the planner.
 import { diffArrays } from 'diff';
 import { parsePlan } from '../../planning/plan/plan';
 import type { Task } from '../../planning/plan/task';
@@ -29,6 +29,12 @@ export function linesIn(text: string, { planText, lines: [first, last] }: PlanCo
   };
   const start = Math.min(follow(first), now.length - 1);
   return [start, Math.max(start, Math.min(follow(last), now.length - 1))];
+}
+
+/** The lines are found again, as a secret of several lines becomes one. */
+export function withoutSecrets(comment: PlanComment, hide: (text: string) => string): PlanComment {
+  const planText = hide(comment.planText);
+  return { ...comment, text: hide(comment.text), planText, lines: linesIn(planText, comment) };
 }
 
 export function taskAt(text: string, line: number): Task | undefined {

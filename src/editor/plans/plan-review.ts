@@ -11,7 +11,7 @@ import { plainNotice } from '../notices';
 import type { Projects } from '../projects';
 import type { Runs } from '../runs';
 import { CommentSender } from './comment-sender';
-import { linesIn } from './comment-text';
+import { linesIn, withoutSecrets } from './comment-text';
 import { PLAN_FILES, planOf, verdictsOf } from './open-plan';
 
 export type Note = vscode.Comment & { id: string };
@@ -53,14 +53,17 @@ export class PlanReview {
     );
   }
 
-  add({ thread, text }: vscode.CommentReply): void {
+  async add({ thread, text }: vscode.CommentReply): Promise<void> {
     const found = planOf(this.projects, thread.uri);
-    // A second click comes with the same thread.
-    if (!found || !text.trim() || [...this.shown.values()].some((each) => each.thread === thread)) return;
-    const { start, end } = thread.range ?? new vscode.Range(0, 0, 0, 0);
+    if (!found || !text.trim()) return;
     const { live, plan } = found;
+    const hide = await this.runs.hidingIn(live.root);
+    // A second click comes with the same thread.
+    if ([...this.shown.values()].some((each) => each.thread === thread)) return;
+    const { start, end } = thread.range ?? new vscode.Range(0, 0, 0, 0);
     const planText = this.textOf(live, plan.path, thread.uri);
-    const comment: PlanComment = { id: randomUUID(), path: plan.path, text, planText, lines: [start.line, end.line] };
+    const typed: PlanComment = { id: randomUUID(), path: plan.path, text, planText, lines: [start.line, end.line] };
+    const comment = withoutSecrets(typed, hide);
     planComments(live.root).update(({ comments }) => comments.push(comment));
     this.shown.set(comment.id, { live, comment, thread });
     this.draw();
@@ -73,11 +76,13 @@ export class PlanReview {
   }
 
   /** The planner has not read the new words, so it is a new comment to the sender. */
-  save(note: Note): void {
+  async save(note: Note): Promise<void> {
     const text = typeof note.body === 'string' ? note.body : note.body.value;
-    if (text.trim() && text !== this.shown.get(note.id)?.comment.text) {
+    const shown = this.shown.get(note.id);
+    if (shown && text.trim() && text !== shown.comment.text) {
+      const hide = await this.runs.hidingIn(shown.live.root);
       this.sender.underWay.delete(note.id);
-      this.replace(note.id, (old) => [{ ...old, text, sentAs: undefined }]);
+      this.replace(note.id, (old) => [withoutSecrets({ ...old, text, sentAs: undefined }, hide)]);
     }
     this.setEditing(note, false);
   }

@@ -113,7 +113,7 @@ async function draftPlans(
     return { plans: completed(plans), corrections, issues };
   });
   // A damaged store is the editor's to report, and must not cost this draft.
-  orUndefined(() => forgetCommentsIn(run.root, brief));
+  orUndefined(() => forgetCommentsIn(run.root, brief, run.workspace.secrets));
   return draft;
 }
 
