@@ -22,7 +22,7 @@ export async function bench(scratch) {
   const { launchEditor } = await loadSource(`export * from './test/support/editor';`);
   const server = await support.startMessagesServer(support.writesTheFile);
   const env = { ANTHROPIC_API_KEY: support.API_KEY, ANTHROPIC_BASE_URL: server.url, XDG_STATE_HOME: scratch };
-  const editor = await launchEditor({ env, nodeFlags: [] });
+  const editor = await launchEditor({ env });
   const ways = {
     cli: (cwd, phase) => timed(async () => expectDone((await build(cwd, server, phase)).message)),
     mcp: (cwd, phase) => throughMcp(cwd, phase, env),

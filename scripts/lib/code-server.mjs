@@ -70,7 +70,6 @@ export async function startCodeServer({
   baseEnv = process.env,
   env = {},
   args = [],
-  nodeFlags = [],
   isOlder = false,
 }) {
   const [program, entry] = programOf(isOlder);
@@ -90,7 +89,7 @@ export async function startCodeServer({
     ...['--disable-telemetry', '--disable-update-check', '--disable-proxy'],
     ...['--disable-getting-started-override', '--ignore-last-opened'],
   ];
-  const child = spawn(program, [...nodeFlags, ...profile, ...flags, ...args], { env: fullEnv, detached: true });
+  const child = spawn(program, [...profile, ...flags, ...args], { env: fullEnv, detached: true });
   const stop = () => {
     try {
       process.kill(-child.pid, 'SIGKILL');

@@ -8,7 +8,7 @@ import { startCodeServer } from '../../scripts/lib/code-server.mjs';
 import { repoRoot } from '../../scripts/lib/process.mjs';
 import { folder } from './folder';
 import { applyTheme, audit, copyPanel, themeOf } from './panel-audit';
-import { NODE_FLAGS, TEST_ENV, TEST_SETTINGS } from './shared-editors';
+import { TEST_ENV, TEST_SETTINGS } from './shared-editors';
 import { borrowPage, returnPage } from './shared-page';
 
 const TIMEOUT_MS = Number(process.env.EDITOR_TIMEOUT_MS ?? 60_000);
@@ -42,7 +42,6 @@ export async function launchEditor({
   args = ['--disable-workspace-trust'],
   vsix = vsixPath,
   isOlder = false,
-  nodeFlags = NODE_FLAGS,
 } = {}) {
   const home = mkdtempSync(join(process.env.TEST_SCRATCH, 'editor-'));
   // A remote editor reads settings of machine scope, as Towpath's are, from this file alone.
@@ -51,7 +50,6 @@ export async function launchEditor({
     home,
     vsix,
     isOlder,
-    nodeFlags,
     args,
     baseEnv,
     env: { ...TEST_ENV, HOME: home, ...env },

@@ -30,9 +30,6 @@ export const TEST_ENV = {
   NODE_COMPILE_CACHE: join(cacheDir, 'editor-compile-cache'),
 };
 
-/** An extension host lives for seconds, so optimising its code costs more than it saves. */
-export const NODE_FLAGS = ['--no-opt', '--no-maglev'];
-
 export default async function setup(project) {
   const editors = await Promise.all(Array.from({ length: project.config.maxWorkers }, startEditor));
   project.provide(
@@ -59,7 +56,6 @@ async function startEditor() {
   const editor = await startCodeServer({
     home,
     vsix: vsixPath,
-    nodeFlags: NODE_FLAGS,
     args: ['--disable-workspace-trust'],
     settings: TEST_SETTINGS,
     baseEnv: env,

@@ -3,7 +3,7 @@ import { chromium } from 'playwright-core';
 import { findBrowser } from '../../scripts/lib/dependencies.mjs';
 
 // A page lives for seconds, so optimising its code costs more than it saves.
-const BROWSER_FLAGS = ['--disable-gpu', '--disable-software-rasterizer', '--js-flags=--no-opt --no-maglev'];
+const BROWSER_FLAGS = ['--disable-gpu', '--disable-software-rasterizer', '--js-flags=--no-opt'];
 
 let idle: object | undefined;
 
