@@ -94,13 +94,13 @@ export class PlanningWriter {
       ...edits.flatMap(([path, edit]) => (path ? [[path, edit] as const] : [])),
     ];
     for (const path of [...changes.keys(), ...all.map(([path]) => path)]) await this.prepare(path);
-    this.keepCopy(...changes.keys());
+    const removals = [...changes].flatMap(([path, text]) => (text === null ? path : []));
+    this.keepCopy(...[...changes.keys()].filter((path) => !removals.includes(path)));
     const { documents } = openProject(this.workspace.projectRoot);
     const texts = all.map(([path, edit]) => {
       const old = documents.text(path);
       return { path, replaces: fingerprintOf(old), text: this.workspace.secrets.redactAdded(old, edit(old)) };
     });
-    const removals = [...changes].flatMap(([path, text]) => (text === null ? path : []));
     await this.carryOut({ copies: [], moves: [], texts, removals });
   }
 
@@ -112,18 +112,15 @@ export class PlanningWriter {
     this.journalWrite('');
     for (const [from, to] of batch.copies) if (!has(to)) await this.copy(from, to);
     for (const [from, to] of batch.moves) {
-      if (has(from) && !has(to)) await this.move(from, to);
-      else if (has(from) && bytesOf(from)?.equals(bytesOf(to) ?? Buffer.alloc(0))) {
-        await this.prepare(from);
-        this.remove(from);
-      }
+      if (!has(from)) continue;
+      await this.prepare(from);
+      if (!has(to)) await this.move(from, to);
+      else if (bytesOf(from)?.equals(bytesOf(to) ?? Buffer.alloc(0))) this.remove(from);
     }
     for (const { path, replaces, text } of batch.texts)
       await this.edit(path, (now) => (fingerprintOf(now) === replaces ? text : now));
-    for (const path of batch.removals?.filter(has) ?? []) {
-      await this.prepare(path);
-      this.remove(path);
-    }
+    // They are copied only now, as the user may have edited them since a crash.
+    await this.apply(new Map(batch.removals?.filter(has).map((path) => [path, null])));
   }
 
   /** Moves a file with its bytes as they are. */
