@@ -195,10 +195,22 @@ test('a project cannot turn it on, or open a host', async () => {
   expect((await build(shopping, writesTheFile, { askCommands: true })).outcome).toBe('waiting');
 });
 
-test('where it cannot start, the user is told why, and is asked as before', async () => {
+function breakSandbox() {
   const broken = folder();
   broken.write('bwrap', '#!/bin/sh\necho "bwrap: setting up uid map: Permission denied" >&2\nexit 1\n', 0o755);
   withEnv({ PATH: `${broken.root}:${process.env.PATH}` });
+}
+
+test('where it cannot start, --yes runs nothing unconfined', async () => {
+  breakSandbox();
+  const ask = (question) => askOnTerminal(question, true, new AbortController().signal);
+  const { outcome, terminal } = await confined(project(), writesTheFile, { host: { approvesCommands: true, ask } });
+  expect([outcome, terminal]).toEqual(['waiting', expect.stringContaining('no sandbox here')]);
+  expect(terminal).not.toContain('\n$ ');
+});
+
+test('where it cannot start, the user is told why, and is asked as before', async () => {
+  breakSandbox();
   const { outcome, questions } = await confined(project(), writesTheFile);
   expect([outcome, questions[0].actions.some(({ id }) => id === 'sandbox')]).toEqual(['waiting', false]);
   expect(questions[0].parts.at(-1).text).toMatch(/no sandbox here.*uid map.*apparmor/s);

@@ -79,10 +79,12 @@ export class Approvals {
 
   /** Whether commands are to run in the sandbox, and nothing has shown that they cannot. */
   get usesSandbox(): boolean {
+    return this.wantsSandbox && !this.sandboxes.failure;
+  }
+
+  private get wantsSandbox(): boolean {
     const { settings, root } = this.frontend;
-    const isWanted =
-      settings.sandbox === 'on' || (settings.sandbox === 'ask' && storeFor(root).read().sandbox === true);
-    return isWanted && !this.sandboxes.failure;
+    return settings.sandbox === 'on' || (settings.sandbox === 'ask' && storeFor(root).read().sandbox === true);
   }
 
   close(): Promise<void> {
@@ -133,9 +135,9 @@ export class Approvals {
     return isAllowed;
   }
 
-  /** `--yes` answers every question about a command, and no decision. So it never lifts the sandbox. */
+  /** `--yes` answers every question about a command, and no decision. So it never lifts the sandbox, even a broken one. */
   private leavingSandbox(ui: Ui): Pick<Ui, 'ask'> {
-    const needsPerson = (): boolean => this.frontend.approvesCommands === true && this.usesSandbox;
+    const needsPerson = (): boolean => this.frontend.approvesCommands === true && this.wantsSandbox;
     return { ask: (question) => ui.ask(needsPerson() ? { ...question, kind: 'decision' } : question) };
   }
 
@@ -166,9 +168,7 @@ export class Approvals {
     const missing = this.missingPrefixes(command);
     const hasTerminal = this.frontend.terminal.runInteractively !== undefined;
     const question = approvalQuestion(command, isCheck, reason, missing, hasTerminal);
-    const { action, values } = await (checkout
-      ? ui.ask(this.offeringSandbox(question))
-      : this.leavingSandbox(ui).ask(question));
+    const { action, values } = await this.leavingSandbox(ui).ask(checkout ? this.offeringSandbox(question) : question);
     if (action === 'sandbox') {
       storeFor(this.frontend.root).update((data) => {
         data.sandbox = true;
