@@ -14,10 +14,9 @@ import {
 } from './lib/dependencies.mjs';
 import { CORPUS, repoRoot } from './lib/process.mjs';
 
+const isProject = (arg) => ['quick', 'unit', 'editor', 'release', 'corpus', 'runners', 'agents', 'live'].includes(arg);
 const args = process.argv.slice(2);
-const projects = args.filter((arg) =>
-  ['quick', 'unit', 'editor', 'release', 'corpus', 'runners', 'agents', 'live'].includes(arg),
-);
+const projects = args.filter(isProject);
 if (projects.includes('corpus') && !existsSync(CORPUS)) {
   console.error(`The corpus tests are skipped, as there is no ${CORPUS}. TOWPATH_CORPUS names another folder.`);
   projects.splice(projects.indexOf('corpus'), 1);
@@ -43,7 +42,7 @@ const vitest = (names) => [
   join(repoRoot, 'node_modules', 'vitest', 'vitest.mjs'),
   'run',
   ...[...names, ...(names.includes('unit') ? ['mocking'] : [])].map((name) => `--project=${name}`),
-  ...args.filter((arg) => !projects.includes(arg)),
+  ...args.filter((arg) => !isProject(arg)),
 ];
 const others = projects.filter((name) => name !== 'agents');
 // A real agent would call its vendor if it could.
