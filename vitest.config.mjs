@@ -46,8 +46,8 @@ const online = { reachesRegistries: true };
 
 export default defineConfig({
   test: {
-    // Most tests wait on child processes.
-    maxWorkers: 4,
+    // Tests often wait on child processes, but each worker has to load the source and warm up.
+    maxWorkers: 3,
     projects: [
       project('quick', { include: QUICK }),
       project('unit', {

@@ -6,11 +6,7 @@ import { expect, test } from 'vitest';
 import { repoRoot } from '../../scripts/lib/process.mjs';
 import { folder } from '../support/folder';
 
-// Under `npm test`, these would point npm back at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(?:package|lifecycle|config_local)/.test(name)),
-);
-const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
 
 function buildsTheSampleFrom(source) {
   const home = folder({ 'package.json': '{ "private": true }' });

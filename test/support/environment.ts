@@ -16,6 +16,9 @@ export function isolate(env, reachesRegistries = false, area = tmpdir()) {
       )
     )
       delete env[name];
+  // Under `npm test`, these would point a project's npm back at this checkout, and under `npm test -s` silence it.
+  for (const name of Object.keys(env))
+    if (/^npm_(?:package|lifecycle|config_(?:local|loglevel))/.test(name)) delete env[name];
   // Node reads these certificates each time that it starts, which doubles the cost of a small check.
   if (!reachesRegistries) delete env.NODE_EXTRA_CA_CERTS;
   Object.assign(env, {
