@@ -38,7 +38,8 @@ test('one process serves the run, with a new session for each job, behind a toke
   expect(stdout, stderr).toBe('Built phase 1: 2 tasks verified.\n');
   expect([told('sessionId'), told('withoutToken'), told('keys')]).toEqual([['0', '2'], [401, 401, 401, 401], []]);
   expect(told('inspectsIn').map((folder) => folder.startsWith(shopping.root))).toEqual([false, false]);
-  expect([...new Set(told('pid'))].map(isAlive)).toEqual([false]);
+  // It is killed as the command line ends, and counts as alive until the system has collected it.
+  await expect.poll(() => [...new Set(told('pid'))].map(isAlive), { timeout: 10_000 }).toEqual([false]);
 });
 
 test('calls that arrive late and shuffled run in the order in which they were announced', async () => {
