@@ -148,6 +148,8 @@ async function openWindow(server) {
     /** The button shows only under the pointer, and a banner that comes late moves the row away from it. */
     inline: (name, action) =>
       persist(async (patience) => {
+        // The tooltip of the row that came under the pointer would cover this one.
+        await page.mouse.move(800, 400);
         await editor.item(name).hover(patience);
         await editor.item(name).getByRole('button', { name: action }).click(patience);
       }),
