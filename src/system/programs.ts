@@ -95,7 +95,7 @@ function findGitBash(root: string, gitBinary: string): string | undefined {
 
 function isProgram(file: string): boolean {
   try {
-    // Most places on the PATH have no such file, and an error costs ten times as much as the look.
+    // Most places on the PATH have no such file, and to raise an error for each is slow.
     if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return false;
     accessSync(file, constants.X_OK);
     return true;

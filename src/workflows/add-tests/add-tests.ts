@@ -84,8 +84,7 @@ export const addTests = defineWorkflow({
         const saving = savingFor(phase, 'report the tests');
         const path = documentPathFor(phase, 'TESTS');
         const text = reportText(phase, results, run.planning.project().documents.text(path));
-        if (results.length > 0)
-          await ignoringStop(run).planning.save(saving, (writer) => writer.apply(new Map([[path, text]])));
+        if (results.length > 0) await ignoringStop(run).planning.save(saving, (writer) => writer.replace(path, text));
       }
       const { passed, failed, blocked } = tally(results);
       const open = results.filter(({ result }) => result !== 'passed');
